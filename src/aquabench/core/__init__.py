@@ -1,0 +1,1 @@
+"""The problems, their optima, well files and the evaluation kernels."""

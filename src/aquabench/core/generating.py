@@ -1,0 +1,23 @@
+"""Random well fields that are the same on every machine and in every release."""
+
+import random
+
+from aquabench.core import checks
+
+SIDE = 1000.0
+
+
+def scatter_wells(n_wells: int, seed: int, xmin: float = 0.0) -> list[tuple[float, float]]:
+    """Wells drawn uniformly from the published square east of `xmin`.
+
+    Python guarantees the sequence of `random.Random.random`; NumPy's generators may change.
+    """
+    count = checks.whole_number("n_wells", n_wells, 1, checks.MAX_WELLS)
+    draw = random.Random(checks.whole_number("seed", seed, 0)).random
+    return [(xmin + (SIDE - xmin) * draw(), SIDE * draw()) for _ in range(count)]
+
+
+def refuse_fixed_options(options: dict[str, object], *fixed: str) -> None:
+    for name in fixed:
+        if name in options:
+            raise ValueError(f"{name} cannot be set on a generated instance")

@@ -1,0 +1,1 @@
+"""The shortest pipe network for new wells."""

@@ -1,0 +1,54 @@
+"""The fixed nodes of a network, measurable with any number of new wells."""
+
+import numpy as np
+
+from aquabench.core import kernels
+from aquabench.core.checks import Area, Floats
+from aquabench.core.kernels import Indices
+
+
+class Field:
+    """The existing wells followed by the tank, with their spanning tree."""
+
+    def __init__(self, nodes: Floats, area: Area) -> None:
+        self.nodes = nodes
+        self.area = area
+        self._packed = kernels.pack_network(nodes, 0, area)
+        squared = self._packed[kernels.NODES + kernels.PIPE_SQUARED :: kernels.NODE_SIZE]
+        self.bare_length = float(np.sqrt(squared[:-1]).sum())
+        self.mean_pipe = self.bare_length / (len(nodes) - 1)
+
+    def packed(self, new_wells: int) -> Floats:
+        data = self._packed.copy()
+        data[kernels.NEW] = new_wells
+        return data
+
+    def with_new_wells(self, design: Floats) -> Floats:
+        return np.concatenate([self.nodes, design.reshape(-1, 2)])
+
+    def lengths(self, designs: Floats) -> Floats:
+        values = np.full(len(designs), self.bare_length)
+        if designs.shape[1]:
+            kernels.network_values()(designs, self.packed(designs.shape[1] // 2), values)
+        return values
+
+    def length(self, design: Floats) -> float:
+        return float(self.lengths(design.reshape(1, -1))[0])
+
+    def pipes(self, design: Floats) -> Indices:
+        return kernels.network_pipes(design, self.packed(design.size // 2))
+
+    def longest_possible(self, new_wells: int) -> float:
+        """An upper bound on D: a new well adds at most its distance to the nearest node."""
+        from scipy.spatial import KDTree, Voronoi
+
+        low, high = np.reshape(self.area, (2, 2))
+        nodes, size = self.nodes - low, high - low
+        # The remotest point is a corner or a Voronoi vertex. Mirroring the nodes in the four
+        # sides turns the places where a Voronoi edge meets a side into vertices too.
+        flips = [((-1, 1), (0, 0)), ((-1, 1), (2, 0)), ((1, -1), (0, 0)), ((1, -1), (0, 2))]
+        mirrored = np.vstack([nodes, *(nodes * sign + size * shift for sign, shift in flips)])
+        vertices = Voronoi(np.unique(mirrored, axis=0), qhull_options="Qbb Qc Qz Q12").vertices
+        corners = size * [(0, 0), (0, 1), (1, 0), (1, 1)]
+        distances = KDTree(nodes).query(np.vstack([np.clip(vertices, 0, size), corners]))[0]
+        return self.bare_length + new_wells * float(distances.max())

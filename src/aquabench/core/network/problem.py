@@ -1,0 +1,112 @@
+"""The network-length problem."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar, Self
+
+from numpy.typing import ArrayLike
+
+from aquabench.core import checks, kernels, published
+from aquabench.core.checks import Floats
+from aquabench.core.generating import refuse_fixed_options, scatter_wells
+from aquabench.core.kernels import Indices
+from aquabench.core.optimum import Optimum
+from aquabench.core.problem import Problem
+
+if TYPE_CHECKING:
+    from aquabench.core.network.catalogue import Catalogue
+    from aquabench.core.network.field import Field
+
+
+class NetworkLength(Problem):
+    """Place new wells so that the pipe network joining all wells and the tank is shortest.
+
+    The value D is the length in m of the minimum spanning tree. The variables are x1, y1, x2, ...
+
+    Parameters
+    ----------
+    wells : the existing wells, one (x, y) row each, in m.
+    tank : the tank's (x, y).
+    new_wells : how many wells to place.
+    area : (xmin, ymin, xmax, ymax), which holds all wells and the tank.
+
+    Examples
+    --------
+    >>> network = NetworkLength()
+    >>> round(network.evaluate([742.17, 500, 197.17, 52.83]), 2)
+    2451.49
+    >>> network.classify([742.17, 500, 197.17, 52.83]).variant
+    'F1 + F6'
+    """
+
+    _presets: ClassVar[Mapping[str, Mapping[str, Any]]] = {"network-length": {}}
+    _defaults: ClassVar[Mapping[str, Any]] = {
+        "wells": published.NETWORK_WELLS,
+        "tank": published.TANK,
+        "new_wells": 2,
+        "area": published.AREA,
+    }
+    _load_value = kernels.network_value
+    _load_values = kernels.network_values
+    _slope = kernels.network_gradient
+
+    tank: tuple[float, float]
+    sense = "min"
+
+    def __init__(
+        self,
+        *,
+        wells: ArrayLike = published.NETWORK_WELLS,
+        tank: ArrayLike = published.TANK,
+        new_wells: int = 2,
+        area: ArrayLike = published.AREA,
+    ) -> None:
+        self._set_field(wells, new_wells, area)
+        self._set(tank=checks.finite_numbers("tank", tank, ("x", "y")))
+        checks.require_inside("tank", self.tank, self.area)
+        self._set_variables(n_flows=0, most_flow=0.0, first_new_well=1)
+
+    @classmethod
+    def generate(cls, *, n_wells: int = 10, seed: int = 0, **options: Any) -> Self:
+        """An instance with wells drawn uniformly from the published square.
+
+        Further `options` go to the constructor.
+        """
+        refuse_fixed_options(options, "wells", "area")
+        wells = scatter_wells(n_wells, seed)
+        return cls._rebuild({"wells": wells, **options}, {"n_wells": n_wells, "seed": seed})
+
+    def nodes(self, x: ArrayLike) -> Floats:
+        """The (x, y) of the existing wells, then the tank, then the new wells of design `x`."""
+        return self._field.with_new_wells(self.repair(self._one_design(x)))
+
+    def pipes(self, x: ArrayLike) -> Indices:
+        """The tree's edges, one row each, as pairs of indices into `nodes(x)`."""
+        return kernels.network_pipes(self._one_design(x), self._data)
+
+    @property
+    def local_optima(self) -> tuple[Optimum, ...]:
+        return self._catalogue.optima
+
+    @cached_property
+    def value_range(self) -> tuple[float, float]:
+        return self.optimum.value, self._field.longest_possible(self.new_wells)
+
+    def _classify(self, x: Floats, value: float, tolerance: float) -> Optimum | None:
+        return self._catalogue.classify(self.repair(x), value, tolerance)
+
+    def _pack(self) -> Floats:
+        return self._field.packed(self.new_wells)
+
+    @cached_property
+    def _field(self) -> "Field":
+        from aquabench.core.network.field import Field
+
+        return Field(checks.frozen([*self.wells, self.tank]), self.area)
+
+    @cached_property
+    def _catalogue(self) -> "Catalogue":
+        # Imported late: SciPy's optimisers take longer to load than a whole pygmo run.
+        from aquabench.core.network.catalogue import catalogue_for
+
+        return catalogue_for(self._field, self.new_wells)

@@ -1,0 +1,70 @@
+"""The record of one optimum."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from aquabench.core.checks import Floats, frozen
+
+DEFAULT_TOLERANCE = 1e-3
+# Relative difference below which two computed values count as one level.
+SAME_LEVEL = 1e-10
+BEYOND_BEST_FOUND = "better than the best found"
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Optimum:
+    """One level of the landscape, with the designs that reach it.
+
+    Two objects are equal when they stand for the same level, whichever variant they show.
+
+    Attributes
+    ----------
+    value : the objective at `x`, with its natural sign.
+    x : one design of this level.
+    label : a readable name, unique within the problem.
+    is_global : whether this is the best level known.
+    proven : False where the level comes from a search rather than from the geometry.
+    designs : one row per design; only representatives where `infinite`.
+    variant : which of the level's designs `x` is, such as "F1 + F6" or "type a".
+    infinite : whether some well can move without changing the value.
+    published : whether the paper lists this level.
+    """
+
+    value: float
+    x: Floats = field(repr=False)
+    label: str
+    is_global: bool
+    proven: bool
+    designs: Floats = field(repr=False)
+    variant: str = ""
+    infinite: bool = False
+    published: bool = False
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "x", frozen(self.x))
+        object.__setattr__(self, "designs", frozen(self.designs))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        self.__post_init__()
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Optimum):
+            return NotImplemented
+        return self.label == other.label and np.array_equal(self.designs, other.designs)
+
+    def __hash__(self) -> int:
+        return hash(self.label)
+
+
+def as_variant(optimum: Optimum, variant: str, x: Floats, value: float | None = None) -> Optimum:
+    """The same level, showing another of its designs."""
+    if variant == optimum.variant and value is None:
+        return optimum
+    return replace(optimum, variant=variant, x=x, value=optimum.value if value is None else value)
+
+
+def within(value: float, level: float, tolerance: float) -> bool:
+    return abs(value - level) <= max(tolerance, SAME_LEVEL) * abs(level)

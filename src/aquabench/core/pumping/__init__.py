@@ -1,0 +1,1 @@
+"""The pumping cost in a two-zone aquifer."""

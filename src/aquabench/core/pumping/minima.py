@@ -1,0 +1,119 @@
+"""The best minima of K that a seeded search finds. None of them is proven."""
+
+import random
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment, minimize
+from scipy.spatial.distance import cdist
+
+from aquabench.core.checks import Floats
+from aquabench.core.optimum import BEYOND_BEST_FOUND, Optimum, as_variant, within
+
+if TYPE_CHECKING:
+    from aquabench.core.pumping.problem import PumpingCost
+
+# Descents end this near each other, relatively, when they have found the same level.
+SAME_MINIMUM = 1e-8
+# New wells stand "at" a minimum's places within this share of the area's diagonal.
+SAME_PLACE = 0.05
+
+
+class Minima:
+    """`problem` must be the repair form with sense "min"."""
+
+    def __init__(self, problem: "PumpingCost") -> None:
+        self._problem = problem
+        xmin, ymin, xmax, ymax = problem.area
+        self._near = SAME_PLACE * float(np.hypot(xmax - xmin, ymax - ymin))
+        ends = sorted((self._descend(start) for start in self._starts()), key=problem.evaluate)
+        levels: list[list[Floats]] = []
+        for end in ends:
+            if any(self._same_places(end, known) for level in levels for known in level):
+                continue
+            if levels and within(
+                problem.evaluate(end), problem.evaluate(levels[-1][0]), SAME_MINIMUM
+            ):
+                levels[-1].append(end)
+            else:
+                levels.append([end])
+        self.optima = tuple(
+            Optimum(
+                value=problem.evaluate(designs[0]),
+                x=designs[0],
+                label=f"local minimum {rank}" if rank else "best found",
+                is_global=rank == 0,
+                proven=False,
+                designs=np.array(designs),
+                variant=self._name_places(designs[0]),
+            )
+            for rank, designs in enumerate(levels)
+        )
+
+    def _starts(self) -> list[Floats]:
+        """Places for the new wells on the area's rim, since wells that are far apart cost least."""
+        problem = self._problem
+        xmin, ymin, xmax, ymax = problem.area
+        corners = [(xmin, ymin), (xmax, ymin), (xmax, ymax), (xmin, ymax), (xmin, ymin)]
+        per_side = 2 * problem.new_wells
+        rim = np.linspace(corners[:-1], corners[1:], per_side, endpoint=False).reshape(-1, 2)
+
+        # One start is built well by well, each where the others draw the water down least.
+        cheapest = np.concatenate([np.ones(len(problem.wells)), np.zeros(3 * problem.new_wells)])
+        places = cheapest[problem.n_flows :].reshape(-1, 2)
+        for new in range(problem.new_wells):
+            places[new] = rim[problem.drawdown(cheapest, at=rim).argmin()]
+            cheapest[len(problem.wells) + new] = 1
+        starts = [places]
+
+        draw = random.Random(0).random
+        effort = problem.n_flows * (problem.n_flows + 30 * problem.new_wells)
+        for index in range(int(np.clip(4e6 / effort, 1, 80))):
+            choices = rim[:4] if index % 2 == 0 and problem.new_wells <= 4 else rim
+            starts.append(choices[np.argsort([draw() for _ in choices])[: problem.new_wells]])
+        return starts
+
+    def _descend(self, places: Floats) -> Floats:
+        problem = self._problem
+        lower, upper = problem.bounds
+        # In these units every variable has about the same effect on K.
+        scale = upper - lower
+        scale[: problem.n_flows] /= 4 * problem.n_flows
+        start = problem.repair(np.concatenate([np.zeros(problem.n_flows), places.ravel()]))
+        unit = problem.evaluate(start) / problem.n_flows
+
+        def cost(scaled: Floats) -> tuple[float, Floats]:
+            x = np.minimum(lower + scaled * scale, upper)
+            return problem.evaluate(x) / unit, problem.gradient(x) * scale / unit
+
+        result = minimize(
+            cost,
+            (start - lower) / scale,
+            jac=True,
+            method="L-BFGS-B",
+            bounds=[(0, most) for most in (upper - lower) / scale],
+            options={"ftol": 1e-15, "gtol": 1e-9, "maxiter": 1000},
+        )
+        return problem.repair(lower + result.x * scale)
+
+    def _places(self, design: Floats) -> Floats:
+        return design[self._problem.n_flows :].reshape(-1, 2)
+
+    def _name_places(self, design: Floats) -> str:
+        places = sorted(np.rint(self._places(design)).tolist())
+        return " + ".join(f"({x:.0f}, {y:.0f})" for x, y in places)
+
+    def _same_places(self, first: Floats, second: Floats) -> bool:
+        too_far = cdist(self._places(first), self._places(second)) > self._near
+        return not too_far[linear_sum_assignment(too_far)].any()
+
+    def classify(self, design: Floats, value: float, tolerance: float) -> Optimum | None:
+        for optimum in self.optima:
+            if within(value, optimum.value, tolerance):
+                for known in optimum.designs:
+                    if self._same_places(design, known):
+                        return as_variant(optimum, self._name_places(known), known)
+        best, feasible_value = self.optima[0], self._problem.evaluate(design)
+        if feasible_value < best.value:
+            return as_variant(best, BEYOND_BEST_FOUND, design, feasible_value)
+        return None

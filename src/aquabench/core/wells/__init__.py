@@ -1,0 +1,1 @@
+"""Well coordinates from spreadsheet and GIS exports."""

@@ -1,0 +1,63 @@
+"""Numbers as people write them, with either decimal mark."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Sequence
+from typing import Any
+
+_OTHER_MARK = {".": ",", ",": "."}
+_NUMBER = {
+    mark: re.compile(
+        rf"[+-]?((\d+|[1-9]\d{{0,2}}(?P<group>[{other} '’])\d{{3}}((?P=group)\d{{3}})*)"
+        rf"([{mark}]\d*)?|[{mark}]\d+)([eE][+-]?\d+)?",
+        re.ASCII,
+    )
+    for mark, other in _OTHER_MARK.items()
+}
+
+
+def readings(cell: Any) -> dict[str, float]:
+    """The cell's value under each decimal mark that makes it a number."""
+    if isinstance(cell, float):
+        return dict.fromkeys(_NUMBER, cell)
+    text = re.sub(r"\s*m$|\s+#.*", "", cell.replace("−", "-")).lstrip("'")
+    text = "".join(" " if unicodedata.category(c) == "Zs" else c for c in text).strip()
+    found = {}
+    for mark, pattern in _NUMBER.items():
+        if pattern.fullmatch(text):
+            value = float(re.sub(rf"[{_OTHER_MARK[mark]} '’]", "", text).replace(mark, "."))
+            if math.isfinite(value):
+                found[mark] = value
+    return found
+
+
+def parse_all(
+    cells: Sequence[tuple[str, Any]], decimal: str | None, usual: str | None
+) -> list[float]:
+    """The values of (place, cell) pairs, which must agree on one decimal mark.
+
+    Where the cells leave the mark open and it matters, the file type's `usual` mark is taken, but
+    only if it turns nothing into a thousands separator.
+    """
+    marks, decided_by = {decimal} if decimal else set(_NUMBER), f"decimal={decimal!r}"
+    options = []
+    for place, cell in cells:
+        found = readings(cell)
+        if not found:
+            shown = "is missing" if cell == "" else f"is not a number: {cell[:40]!r}"
+            raise ValueError(f"{place} {shown}")
+        if not marks & found.keys():
+            raise ValueError(f"{place} is {cell!r}, whose decimal mark contradicts {decided_by}")
+        if marks - found.keys():
+            marks, decided_by = marks & found.keys(), f"{place}, {cell!r}"
+        options.append(found)
+    if len(marks) > 1:
+        for (place, cell), found in zip(cells, options, strict=True):
+            if found["."] != found[","] and (usual is None or usual not in cell):
+                raise ValueError(
+                    f"{place} is ambiguous: {cell!r} may be {min(found.values()):g} or "
+                    f"{max(found.values()):g}; give the decimal mark, as in decimal=','"
+                )
+    mark = usual if usual in marks else min(marks)
+    return [found[mark] for found in options]

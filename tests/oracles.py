@@ -1,0 +1,87 @@
+"""Independent references: nothing here shares code with the package."""
+
+import math
+
+import numpy as np
+from scipy.sparse.csgraph import minimum_spanning_tree
+from scipy.spatial.distance import pdist, squareform
+
+import aquabench as ab
+
+
+def tree_length(points):
+    # SciPy reads a zero as "no edge", so coincident points are merged first.
+    distinct = np.unique(points, axis=0)
+    return minimum_spanning_tree(squareform(pdist(distinct))).sum()
+
+
+def network_length(problem, x):
+    return tree_length(np.vstack([problem.wells, problem.tank, np.reshape(x, (-1, 2))]))
+
+
+def image_drawdown(problem, x):
+    """Equations 2.9 and 2.10 with explicit image wells. Distinct wells must be r0 apart."""
+    count = len(problem.wells) + problem.new_wells
+    wells = np.vstack([problem.wells, np.reshape(x[count:], (-1, 2))])
+    flows = np.array(x[:count]) / 1000
+    if problem.constraint == "repair":
+        flows *= problem.total_flow / 1000 / flows.sum()
+    big_r, line = problem.influence_radius, problem.interface_x
+    drawdown = np.zeros(count)
+    for i, (xi, yi) in enumerate(wells):
+        own, other = problem.transmissivity[:: 1 if xi < line else -1]
+        for j, (xj, yj) in enumerate(wells):
+            dy = problem.well_radius if i == j else yi - yj
+            direct = math.log(big_r / math.hypot(xi - xj, dy))
+            if (xi < line) == (xj < line):
+                image = math.log(big_r / math.hypot(xi - (2 * line - xj), dy))
+                response = (direct + (own - other) / (own + other) * image) / (2 * math.pi * own)
+            else:
+                response = direct / (math.pi * (own + other))
+            drawdown[i] += flows[j] * response
+    return flows, drawdown
+
+
+def pumping_cost(problem, x):
+    flows, drawdown = image_drawdown(problem, x)
+    return problem.cost_factor * flows @ drawdown
+
+
+def central_differences(function, x, step=1e-4):
+    return np.array(
+        [(function(x + h) - function(x - h)) / (2 * step) for h in np.eye(len(x)) * step]
+    )
+
+
+def random_points(problem, count, seed=0):
+    return np.random.default_rng(seed).uniform(*problem.bounds, (count, problem.dimension))
+
+
+def random_network(seed):
+    rng = np.random.default_rng(seed)
+    wells = rng.uniform(-300, 900, (rng.integers(1, 40), 2))
+    new_wells = int(rng.integers(1, 7))
+    return ab.NetworkLength(
+        wells=wells, tank=(5, 7), new_wells=new_wells, area=(-300, -400, 900, 950)
+    )
+
+
+def random_aquifer(seed, **options):
+    rng = np.random.default_rng(seed)
+    return ab.PumpingCost(
+        wells=rng.uniform(-300, 900, (rng.integers(1, 15), 2)),
+        new_wells=int(rng.integers(1, 5)),
+        area=(-300, -400, 900, 950),
+        interface_x=rng.uniform(-400, 1000),
+        transmissivity=10 ** rng.uniform(-4, -2, 2),
+        total_flow=rng.uniform(10, 500),
+        well_radius=rng.uniform(0.05, 0.5),
+        influence_radius=rng.uniform(3000, 9000),
+        cost_factor=rng.uniform(1, 2000),
+        **options,
+    )
+
+
+def pumping_design(flows, first=(600, 100), second=(600, 900)):
+    """A design of the published instance, from {well number: flow}."""
+    return np.array([*(flows.get(well, 0.0) for well in range(1, 13)), *first, *second], float)
