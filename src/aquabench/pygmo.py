@@ -1,0 +1,86 @@
+"""The problems for pygmo. Only `PygmoProblem.to_pygmo` needs pygmo itself."""
+
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from aquabench.core.checks import Floats, float_array
+from aquabench.core.names import as_problem
+from aquabench.core.problem import Problem
+
+__all__ = ["PygmoProblem"]
+
+
+def import_pygmo() -> ModuleType:
+    try:
+        import pygmo
+    except ImportError as error:
+        raise ImportError(
+            "pygmo is not installed, or does not load. pip has it for Linux on x86_64 and aarch64 "
+            "only; elsewhere get it from conda-forge: conda install -c conda-forge pygmo"
+        ) from error
+    module: ModuleType = pygmo
+    return module
+
+
+class PygmoProblem:
+    """A problem, or its name, as a pygmo user-defined problem.
+
+    The fitness is negated where the problem is maximised.
+
+    Examples
+    --------
+    >>> udp = PygmoProblem("network-length")
+    >>> round(udp.fitness(udp.best_known())[0], 2)
+    2451.49
+    """
+
+    def __init__(self, problem: str | Problem) -> None:
+        self.problem = as_problem(problem)
+        self._sign = self.problem.sign
+        self._constrained = self.problem.n_equalities > 0
+
+    def to_pygmo(self, *, c_tol: float | None = None) -> Any:
+        """A `pygmo.problem` with a usable `c_tol`; pygmo's own 0 finds next to nothing feasible."""
+        problem = import_pygmo().problem(self)
+        if self._constrained:
+            problem.c_tol = self.problem.equality_tolerance if c_tol is None else c_tol
+        return problem
+
+    def fitness(self, x: ArrayLike) -> tuple[float, ...]:
+        if self._constrained:
+            return (self._sign * self.problem.evaluate(x), *self.problem.equalities(x))
+        return (self._sign * self.problem.evaluate(x),)
+
+    def batch_fitness(self, xs: ArrayLike) -> Floats:
+        flat, dimension = float_array("x", xs), self.problem.dimension
+        if flat.size % dimension or flat.shape[1:] not in ((), (dimension,)):
+            raise ValueError(f"x must hold designs of {dimension} values, got shape {flat.shape}")
+        points = flat.reshape(-1, dimension)
+        values: Floats = self.problem.evaluate(points)
+        values *= self._sign
+        if self._constrained:
+            return np.column_stack([values, self.problem.equalities(points)]).ravel()
+        return values
+
+    def gradient(self, x: ArrayLike) -> Floats:
+        slope = self._sign * self.problem.gradient(x)
+        return np.append(slope, self.problem.equalities_gradient(x)) if self._constrained else slope
+
+    def get_bounds(self) -> tuple[Floats, Floats]:
+        return self.problem.bounds
+
+    def get_nec(self) -> int:
+        return self.problem.n_equalities
+
+    def get_name(self) -> str:
+        return self.problem.name
+
+    def get_extra_info(self) -> str:
+        fitness = "the negated value" if self._sign < 0 else "the value"
+        return f"\tFitness: {fitness}\n\tVariables: {', '.join(self.problem.variables)}\n"
+
+    def best_known(self) -> Floats:
+        return self.problem.optimum.x.copy()
