@@ -1,0 +1,176 @@
+"""Pictures of a design. Each function draws onto a matplotlib Axes and returns it."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import LinearSegmentedColormap, PowerNorm
+from matplotlib.patheffects import withStroke
+from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import ScaledTranslation
+from numpy.typing import ArrayLike
+
+from aquabench.core import checks
+from aquabench.core.checks import Floats
+from aquabench.core.network.problem import NetworkLength
+from aquabench.core.problem import Problem
+from aquabench.core.pumping.problem import PumpingCost
+
+__all__ = ["plot_aquifer", "plot_design", "plot_landscape", "plot_network"]
+
+# Okabe and Ito's colours, which stay distinct for colour-blind readers.
+BLUE, VERMILION, INK = "#0072B2", "#D55E00", "#222222"
+MOST_NUMBERED_WELLS = 30
+_HALO = [withStroke(linewidth=2.5, foreground="white")]
+_WATER = LinearSegmentedColormap.from_list("water", ["#ffffff", "#9ecae1", "#3182bd"])
+
+
+def plot_design(problem: Problem, x: ArrayLike | None = None, ax: Axes | None = None) -> Axes:
+    """`plot_network` or `plot_aquifer`, whichever suits the problem."""
+    if isinstance(problem, PumpingCost):
+        return plot_aquifer(problem, x, ax)
+    return plot_network(problem, x, ax)
+
+
+def plot_network(problem: Problem, x: ArrayLike | None = None, ax: Axes | None = None) -> Axes:
+    """The wells, the tank and the pipes of design `x` (default: the optimum)."""
+    if not isinstance(problem, NetworkLength):
+        raise TypeError(f"plot_network needs a NetworkLength, got {problem!r}")
+    x = problem.optimum.x if x is None else x
+    nodes, n = problem.nodes(x), len(problem.wells)
+    ax = _map_axes(problem, ax)
+    pipes = list(nodes[problem.pipes(x)])
+    ax.add_collection(LineCollection(pipes, colors="#555555", linewidths=1.4, label="pipe"))
+    _draw_network_nodes(ax, problem, nodes[n + 1 :])
+    ax.set_title(f"D = {problem.evaluate(x):,.2f} m")
+    _legend(ax)
+    return ax
+
+
+def plot_aquifer(problem: Problem, x: ArrayLike | None = None, ax: Axes | None = None) -> Axes:
+    """The zones, drawdown contours, and wells sized by flow, for `x` (default: the optimum)."""
+    if not isinstance(problem, PumpingCost):
+        raise TypeError(f"plot_aquifer needs a PumpingCost, got {problem!r}")
+    x = problem.optimum.x if x is None else x
+    nodes, n = problem.nodes(x), len(problem.wells)
+    ax = _map_axes(problem, ax)
+    east, north, places = _grid(problem, 161)
+    drawdown = problem.drawdown(x, at=places).reshape(east.shape)
+    if np.ptp(drawdown) > 0:
+        # The narrow cones at the wells would otherwise take most of the levels.
+        levels = MaxNLocator(8).tick_values(drawdown.min(), np.quantile(drawdown, 0.995))
+        filled = ax.contourf(east, north, drawdown, levels=levels, cmap=_WATER, extend="max")
+        ax.contour(east, north, drawdown, levels=levels, colors=BLUE, linewidths=0.3)
+        _colour_bar(ax, filled, "drawdown (m)")
+    _draw_zones(ax, problem)
+
+    sizes = 12 + 380 * problem.flows(x) / problem.total_flow
+    _scatter(ax, nodes[:n], s=sizes[:n], color=INK, label="existing well")
+    _scatter(ax, nodes[n:], s=sizes[n:], color=VERMILION, label="new well")
+    _number_wells(ax, nodes[:n], sizes[:n])
+    ax.set_title(f"K = {problem.evaluate(x):,.2f}")
+    _legend(ax, title="circle area shows flow", title_fontsize="small")
+    return ax
+
+
+def plot_landscape(
+    problem: Problem, x: ArrayLike | None = None, ax: Axes | None = None, *, well: int = 1
+) -> Axes:
+    """The length D as new well number `well` moves, the others staying as in `x`."""
+    if not isinstance(problem, NetworkLength):
+        raise TypeError(f"plot_landscape needs a NetworkLength, got {problem!r}")
+    moving = checks.whole_number("well", well, 1, problem.new_wells) - 1
+    new = problem.nodes(problem.optimum.x if x is None else x)[len(problem.wells) + 1 :]
+    ax = _map_axes(problem, ax)
+    east, north, places = _grid(problem, 301)
+    designs = np.tile(new.ravel(), (len(places), 1))
+    designs[:, 2 * moving : 2 * moving + 2] = places
+    lengths = problem.evaluate(designs).reshape(east.shape)
+    # The minima are shallow, so the levels crowd towards the bottom.
+    low, high = lengths.min(), lengths.max()
+    levels = low + (high - low) * np.linspace(0, 1, 22) ** 3
+    norm = PowerNorm(1 / 3, low, high)
+    filled = ax.contourf(east, north, lengths, levels=levels, norm=norm, cmap="YlGnBu_r")
+    _colour_bar(ax, filled, "D (m)", format="{x:,.0f}" if high - low > 100 else "{x:,.2f}")
+    _draw_network_nodes(ax, problem, np.delete(new, moving, axis=0), "new well, held fixed")
+    ax.set_title(f"D as new well {well} moves")
+    _legend(ax)
+    return ax
+
+
+def _map_axes(problem: Problem, ax: Axes | None) -> Axes:
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.subplots(figsize=(5.6, 5.4), layout="compressed")[1]
+    xmin, ymin, xmax, ymax = problem.area
+    pad = 0.04 * max(xmax - xmin, ymax - ymin)
+    ax.set(xlim=(xmin - pad, xmax + pad), ylim=(ymin - pad, ymax + pad), aspect="equal")
+    ax.set(xlabel="x (m)", ylabel="y (m)")
+    ax.ticklabel_format(style="plain", useOffset=False)
+    ax.locator_params(nbins=4 if max(abs(xmin), abs(xmax)) > 1e5 else 6)
+    return ax
+
+
+def _grid(problem: Problem, size: int) -> tuple[Floats, Floats, Floats]:
+    xmin, ymin, xmax, ymax = problem.area
+    east, north = np.meshgrid(np.linspace(xmin, xmax, size), np.linspace(ymin, ymax, size))
+    return east, north, np.column_stack([east.ravel(), north.ravel()])
+
+
+def _scatter(ax: Axes, points: Floats, **style: Any) -> None:
+    if len(points):
+        ax.scatter(*points.T, edgecolors="white", linewidths=0.7, zorder=3, clip_on=False, **style)
+
+
+def _draw_network_nodes(
+    ax: Axes, problem: NetworkLength, new: Floats, new_label: str = "new well"
+) -> None:
+    size = 42 if len(problem.wells) <= 100 else 12
+    _scatter(ax, problem.wells, s=size, color=INK, label="existing well")
+    _scatter(ax, np.array([problem.tank]), s=90, marker="s", color=BLUE, label="tank")
+    _scatter(ax, new, s=55, marker="D", color=VERMILION, label=new_label)
+    _number_wells(ax, problem.wells, np.full(len(problem.wells), size))
+
+
+def _number_wells(ax: Axes, wells: Floats, sizes: Floats) -> None:
+    if len(wells) <= MOST_NUMBERED_WELLS:
+        for number, ((x, y), size) in enumerate(zip(wells, sizes, strict=True), 1):
+            shift = (2 + np.sqrt(size) / 2, -8)
+            style: dict[str, Any] = {"fontsize": "small", "path_effects": _HALO, "zorder": 4}
+            ax.annotate(str(number), (x, y), shift, textcoords="offset points", **style)
+
+
+def _draw_zones(ax: Axes, problem: PumpingCost) -> None:
+    xmin, _, xmax, _ = problem.area
+    line = min(max(problem.interface_x, xmin), xmax)
+    if line == problem.interface_x:
+        ax.axvline(line, color=INK, linestyle="--", linewidth=1, label="interface")
+    for zone, (west, east) in enumerate([(xmin, line), (line, xmax)]):
+        if east > west:
+            text = f"$T_{zone + 1}$ = {problem.transmissivity[zone]:g} m²/s"
+            style: dict[str, Any] = {"ha": "center", "fontsize": "small", "path_effects": _HALO}
+            ax.text((west + east) / 2, 0.915, text, transform=ax.get_xaxis_transform(), **style)
+
+
+def _colour_bar(ax: Axes, contours: Any, label: str, **options: Any) -> None:
+    ax.figure.colorbar(contours, cax=ax.inset_axes((1.03, 0, 0.04, 1)), label=label, **options)
+
+
+def _legend(ax: Axes, **options: Any) -> None:
+    below_the_label = ax.transAxes + ScaledTranslation(0, -0.5, ax.figure.dpi_scale_trans)
+    legend = ax.legend(
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        bbox_transform=below_the_label,
+        ncols=4,
+        frameon=False,
+        fontsize="small",
+        columnspacing=1,
+        handletextpad=0.3,
+        **options,
+    )
+    for handle in legend.legend_handles:
+        if handle is not None and hasattr(handle, "set_sizes"):
+            handle.set_sizes([40])
