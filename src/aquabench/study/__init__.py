@@ -1,0 +1,1 @@
+"""Comparative studies: running them, storing them and reporting on them."""

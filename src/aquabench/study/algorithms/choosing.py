@@ -1,0 +1,39 @@
+"""From what the user names or hands over, to a study's entries."""
+
+import inspect
+from collections.abc import Mapping
+from typing import Any
+
+from aquabench.core.options import parse_spec, require_known
+from aquabench.study.algorithms import pygmo_host, pymoo_host, scipy_host
+from aquabench.study.algorithms.entry import Entry, Named
+from aquabench.study.algorithms.fingerprint import describe
+
+HOST_ALGORITHMS = pymoo_host.NAMED | pygmo_host.NAMED | scipy_host.NAMED
+
+
+def entry_for(label: str, algorithm: Any, named: Mapping[str, Named]) -> Entry:
+    if isinstance(algorithm, str):
+        name, options = parse_spec(algorithm)
+        require_known("algorithm", name, named)
+        return named[name].build(name, options)
+    if isinstance(algorithm, type):
+        raise TypeError(f"{label} is a class; pass an instance, such as {algorithm.__name__}()")
+    if isinstance(algorithm, tuple) and len(algorithm) == 2 and _is_pygmo(algorithm[0]):
+        return pygmo_host.from_object(label, *algorithm)
+    if any(kind.__module__ == "pymoo.core.algorithm" for kind in type(algorithm).__mro__):
+        return pymoo_host.from_object(label, algorithm)
+    if _is_pygmo(algorithm):
+        return pygmo_host.from_object(label, algorithm, None)
+    try:
+        inspect.signature(algorithm).bind("problem", "seed")
+    except (TypeError, ValueError):
+        raise TypeError(
+            f"{label} must be an algorithm's name, a pymoo or pygmo algorithm, or a function "
+            f"f(problem, seed); got {algorithm!r}"
+        ) from None
+    return Entry(algorithm, {"function": describe(algorithm)})
+
+
+def _is_pygmo(algorithm: Any) -> bool:
+    return hasattr(algorithm, "evolve") or type(algorithm).__module__.startswith("pygmo")

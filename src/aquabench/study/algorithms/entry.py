@@ -1,0 +1,48 @@
+"""What a study needs to know about an algorithm."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from aquabench.core import checks
+from aquabench.core.options import require_known
+
+Options = dict[str, Any]
+# Calls `problem.evaluate` until it has finished or is stopped.
+Solver = Callable[[Any, int], object]
+
+
+@dataclass(frozen=True)
+class Entry:
+    solve: Solver
+    # Plain data that tells this algorithm from any other. It is stored with the results.
+    settings: Mapping[str, Any]
+    takes_equality: bool = True
+    # Run on the equality form of a pumping problem, whichever form the study names.
+    needs_equality: bool = False
+    restarts: bool = True
+
+
+@dataclass(frozen=True)
+class Named:
+    summary: str
+    build: Callable[[str, Options], Entry]
+
+
+def with_defaults(name: str, options: Options, defaults: Mapping[str, Any]) -> Options:
+    """All settings, after checking that each given one exists and is of its default's kind."""
+    for key, value in options.items():
+        require_known(f"{name} option", key, defaults)
+        default, place = defaults[key], f"{name} option {key}"
+        if isinstance(default, bool):
+            if not isinstance(value, bool):
+                raise ValueError(f"{place} must be true or false, got {value!r}")
+        elif isinstance(default, int):
+            checks.whole_number(place, value, 0)
+        elif isinstance(default, float) or (default is None and value is not None):
+            checks.finite(place, value)
+    return {**defaults, **options}
+
+
+def require_population(name: str, size: Any, least: int) -> int:
+    return checks.whole_number(f"the population (pop_size) of {name}", size, least)

@@ -1,0 +1,194 @@
+"""pygmo's algorithms, by name or as the user's objects."""
+
+import copy
+import math
+import re
+import warnings
+from functools import partial
+from typing import Any, NamedTuple
+
+from aquabench.core import checks
+from aquabench.core.options import require_known
+from aquabench.pygmo import PygmoProblem, import_pygmo
+from aquabench.study.algorithms.entry import Entry, Named, Options, require_population
+from aquabench.study.algorithms.fingerprint import describe
+
+POPULATION = 50
+
+
+class _Stock(NamedTuple):
+    summary: str
+    options: str
+    least_population: int = 1
+    population: int = POPULATION
+    takes_equality: bool = False
+
+
+_SWARM = "gen omega eta1 eta2 max_vel variant neighb_type neighb_param"
+_GAUSSIAN = "gen sigma0 ftol xtol force_bounds"
+_NLOPT = "xtol_rel xtol_abs ftol_rel ftol_abs maxeval"
+_STOCK = {
+    "sga": _Stock(
+        "genetic algorithm", "gen cr eta_c m param_m param_s crossover mutation selection", 2
+    ),
+    "sea": _Stock("(N+1) evolutionary algorithm", "gen"),
+    "de": _Stock("differential evolution", "gen F CR variant ftol xtol", 5),
+    "sade": _Stock(
+        "self-adaptive differential evolution", "gen variant variant_adptv ftol xtol", 7
+    ),
+    "de1220": _Stock(
+        "differential evolution that also adapts its variant",
+        "gen allowed_variants variant_adptv ftol xtol",
+        7,
+    ),
+    "cmaes": _Stock("CMA-ES", f"{_GAUSSIAN} cc cs c1 cmu", 5, 20),
+    "xnes": _Stock(
+        "exponential natural evolution strategy", f"{_GAUSSIAN} eta_mu eta_sigma eta_b", 4, 20
+    ),
+    "pso": _Stock("particle swarm", _SWARM, 2),
+    "pso_gen": _Stock("generational particle swarm", _SWARM, 2),
+    "bee_colony": _Stock("artificial bee colony", "gen limit", 2),
+    "gwo": _Stock("grey wolf optimiser", "gen", 3),
+    "gaco": _Stock(
+        "extended ant colony",
+        "gen ker q oracle acc threshold n_gen_mark impstop evalstop focus",
+        2,
+        63,
+        True,
+    ),
+    "ihs": _Stock(
+        "improved harmony search", "gen phmcr ppar_min ppar_max bw_min bw_max", 1, 50, True
+    ),
+    "simulated_annealing": _Stock(
+        "Corana's simulated annealing", "Ts Tf n_T_adj n_range_adj bin_size start_range", 1, 1
+    ),
+    "compass_search": _Stock(
+        "compass search", "max_fevals start_range stop_range reduction_coeff", 1, 1, True
+    ),
+    "mbh": _Stock("monotonic basin hopping over compass search", "stop perturb", 1, 1, True),
+    "slsqp": _Stock("NLopt's SQP", _NLOPT, 1, 1, True),
+    "cobyla": _Stock("NLopt's COBYLA", _NLOPT, 1, 1, True),
+    "nlopt": _Stock("any NLopt solver (default: solver=bobyqa)", f"solver {_NLOPT}", 1, 1),
+    "ipopt": _Stock("Ipopt's interior-point method", "tol max_iter", 1, 1, True),
+}
+_NLOPT_WITH_EQUALITIES = ("slsqp", "cobyla", "auglag", "auglag_eq")
+
+
+def _construct(short: str, options: Options, budget: int, population: int, seed: int) -> Any:
+    """The algorithm, with enough generations for the budget unless the options say otherwise."""
+    pg, options = import_pygmo(), dict(options)
+    if short in ("slsqp", "cobyla", "nlopt"):
+        algorithm = pg.nlopt(options.pop("solver", "bobyqa" if short == "nlopt" else short))
+        for key, value in options.items():
+            setattr(algorithm, key, value)
+        return algorithm
+    if short == "ipopt":
+        algorithm = pg.ipopt()
+        algorithm.set_string_option("sb", "yes")  # no banner
+        algorithm.set_numeric_options({k: v for k, v in options.items() if k == "tol"})
+        algorithm.set_integer_options({k: v for k, v in options.items() if k == "max_iter"})
+        return algorithm
+    if short == "compass_search":
+        return pg.compass_search(**{"max_fevals": budget, **options})
+    if short == "mbh":
+        return pg.mbh(pg.compass_search(max_fevals=budget), **options, seed=seed)
+    if "gen" in _STOCK[short].options.split():
+        # Some schedule their parameters over the generations, so the number has to be right.
+        per_generation = {"sea": 1, "ihs": 1, "bee_colony": 2 * population}.get(short, population)
+        options.setdefault("gen", max(math.ceil((budget - population) / per_generation), 1))
+    return getattr(pg, short)(**options, seed=seed)
+
+
+def _build(name: str, options: Options) -> Entry:
+    short = name.removeprefix("pygmo.")
+    stock = _STOCK[short]
+    for key, value in options.items():
+        require_known(f"{name} option", key, ["pop_size", *stock.options.split()])
+        if isinstance(value, float):
+            checks.finite(f"{name} option {key}", value)
+    options = dict(options)
+    population = require_population(name, options.pop("pop_size", stock.population), 1)
+    try:
+        example = _construct(short, options, 10**6, population, 1)
+    except (TypeError, ValueError, RuntimeError) as error:
+        reason = re.search(r"what: (.*)", str(error))
+        cause = reason[1] if reason else "one is of the wrong kind"
+        raise ValueError(f"pygmo refuses the options {options} of {name}: {cause}") from None
+    takes_equality = _check(name, import_pygmo().algorithm(example), population)
+    settings = {"name": name, "options": {"pop_size": population, **describe(options)}}
+    return Entry(partial(_solve_named, short, options, population), settings, takes_equality)
+
+
+NAMED = {f"pygmo.{short}": Named(stock.summary, _build) for short, stock in _STOCK.items()}
+
+
+def from_object(label: str, algorithm: Any, population: int | None) -> Entry:
+    pg = import_pygmo()
+    algorithm = algorithm if isinstance(algorithm, pg.algorithm) else pg.algorithm(algorithm)
+    if population is None:
+        stock = _stock_of(algorithm)
+        population = stock.population if stock else POPULATION
+    takes_equality = _check(label, algorithm, population)
+    info = [line.strip() for line in algorithm.get_extra_info().splitlines() if line.strip()]
+    if "Generations: 1" in info:
+        warnings.warn(
+            f"{label} stops after one generation, and is then restarted; raise its gen=",
+            stacklevel=2,
+        )
+    settings = {
+        "class": algorithm.get_name(),
+        "pop_size": population,
+        "info": [line for line in info if not line.lower().startswith("seed")],
+        "state": describe(algorithm.extract(object)),
+    }
+    return Entry(partial(_solve_object, algorithm, population), settings, takes_equality)
+
+
+def _stock_of(algorithm: Any) -> _Stock | None:
+    pg = import_pygmo()
+    known = (
+        stock for s, stock in _STOCK.items() if hasattr(pg, s) and algorithm.is_(getattr(pg, s))
+    )
+    return next(known, None)
+
+
+def _check(label: str, algorithm: Any, population: int) -> bool:
+    """Refuse too small a population; return whether the algorithm takes equalities."""
+    pg, stock = import_pygmo(), _stock_of(algorithm)
+    sized = re.search(
+        r"(?:Kernel|Selection size|Tournament size): (\d+)", algorithm.get_extra_info()
+    )
+    least = max(stock.least_population, int(sized[1]) if sized else 1) if stock else 1
+    require_population(label, population, least)
+    if algorithm.is_(pg.mbh):
+        return _check(label, algorithm.extract(pg.mbh).inner_algorithm, population)
+    if algorithm.is_(pg.nlopt):
+        return algorithm.extract(pg.nlopt).get_solver_name() in _NLOPT_WITH_EQUALITIES
+    return stock.takes_equality if stock else True
+
+
+def _evolve(algorithm: Any, population: int, problem: Any, seed: int) -> None:
+    pg = import_pygmo()
+    pg.set_global_rng_seed(seed)
+    # Given one seed, the population and the algorithm would draw the same numbers.
+    algorithm.evolve(pg.population(PygmoProblem(problem).to_pygmo(), population, seed=seed + 2**31))
+
+
+def _solve_named(short: str, options: Options, population: int, problem: Any, seed: int) -> None:
+    algorithm = _construct(short, options, problem.remaining, population, seed)
+    _evolve(import_pygmo().algorithm(algorithm), population, problem, seed)
+
+
+def _solve_object(algorithm: Any, population: int, problem: Any, seed: int) -> None:
+    algorithm = copy.deepcopy(algorithm)
+    _seed_all(algorithm, seed)
+    _evolve(algorithm, population, problem, seed)
+
+
+def _seed_all(algorithm: Any, seed: int) -> None:
+    pg = import_pygmo()
+    if algorithm.has_set_seed():
+        algorithm.set_seed(seed)
+    for wrapper in (pg.mbh, pg.cstrs_self_adaptive):
+        if algorithm.is_(wrapper):
+            _seed_all(algorithm.extract(wrapper).inner_algorithm, seed + 1)

@@ -1,0 +1,142 @@
+"""pymoo's algorithms, by name or as the user's objects."""
+
+import importlib
+import inspect
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from types import SimpleNamespace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from aquabench.study.algorithms.entry import (
+    Entry,
+    Named,
+    Options,
+    require_population,
+    with_defaults,
+)
+from aquabench.study.algorithms.fingerprint import describe
+
+
+class _Stock(NamedTuple):
+    path: str
+    summary: str
+    least_population: int = 2
+
+
+_STOCK = {
+    "ga": _Stock("ga.GA", "genetic algorithm"),
+    "niche_ga": _Stock("ga_niching.NicheGA", "niching genetic algorithm"),
+    "brkga": _Stock("brkga.BRKGA", "biased random-key genetic algorithm"),
+    "g3pcx": _Stock("g3pcx.G3PCX", "generalised generation gap, parent-centric crossover", 3),
+    "de": _Stock("de.DE", "differential evolution", 4),
+    "cmaes": _Stock("cmaes.CMAES", "CMA-ES"),
+    "bipop_cmaes": _Stock("cmaes.BIPOPCMAES", "CMA-ES with its own two-population restarts"),
+    "es": _Stock("es.ES", "evolution strategy", 1),
+    "sres": _Stock("sres.SRES", "stochastic ranking evolution strategy", 1),
+    "isres": _Stock("isres.ISRES", "improved stochastic ranking evolution strategy"),
+    "pso": _Stock("pso.PSO", "particle swarm"),
+    "eppso": _Stock("pso_ep.EPPSO", "particle swarm with evolving parameters"),
+    "nrbo": _Stock("nrbo.NRBO", "Newton-Raphson-based optimiser", 3),
+    "nelder_mead": _Stock("nelder.NelderMead", "Nelder-Mead simplex"),
+    "pattern_search": _Stock("pattern.PatternSearch", "Hooke and Jeeves pattern search"),
+    "direct": _Stock("direct.DIRECT", "dividing rectangles"),
+}
+# Passed on through **kwargs, so absent from the signatures.
+_FURTHER_OPTIONS: dict[str, Options] = {
+    "ga": {"repair": False},
+    "de": {"repair": False, "F": 0.5, "CR": 0.2, "jitter": False, "prob_mut": 0.1},
+}
+# These do not shape the search, or cannot be written as text.
+_NOT_OPTIONS = {
+    *("output", "display", "callback", "archive", "save_history", "verbose", "seed", "evaluator"),
+    *("return_least_infeasible", "termination", "cmaes_verbose", "verb_log", "noise_handler"),
+    *("x0", "initial", "survival", "selection", "bipop"),
+}
+
+
+def _defaults(kind: type) -> Options:
+    """The plain-valued parameters, following **kwargs to the parents that users configure."""
+    defaults: Options = {}
+    for parent in kind.__mro__:
+        if parent is kind or parent.__name__ in ("CMAES", "SRES", "ES", "LocalSearch"):
+            for key, parameter in inspect.signature(parent).parameters.items():
+                if (
+                    isinstance(parameter.default, int | float | str | None)
+                    and key not in _NOT_OPTIONS
+                ):
+                    defaults.setdefault(key, parameter.default)
+    return defaults
+
+
+def _build(name: str, options: Options) -> Entry:
+    from aquabench.pymoo import FlowRepair
+
+    short = name.removeprefix("pymoo.")
+    module, _, class_name = _STOCK[short].path.partition(".")
+    kind = getattr(importlib.import_module(f"pymoo.algorithms.soo.nonconvex.{module}"), class_name)
+    settings = with_defaults(name, options, _defaults(kind) | _FURTHER_OPTIONS.get(short, {}))
+    arguments = dict(options)
+    if arguments.pop("repair", False):
+        arguments["repair"] = FlowRepair()
+    if options.get("pop_size") is not None:
+        require_population(name, options["pop_size"], _STOCK[short].least_population)
+    try:
+        algorithm = kind(**arguments)
+    except Exception as error:  # pymoo raises plain Exception
+        raise ValueError(f"pymoo refuses the options of {name}: {error}") from None
+    return _entry(name, algorithm, {"name": name, "options": describe(settings)})
+
+
+NAMED = {f"pymoo.{short}": Named(stock.summary, _build) for short, stock in _STOCK.items()}
+
+
+def from_object(label: str, algorithm: Any) -> Entry:
+    if algorithm.problem is not None:
+        raise ValueError(f"{label} is already set up on a problem; pass a fresh pymoo algorithm")
+    state = {key: value for key, value in vars(algorithm).items() if key not in ("output", "seed")}
+    return _entry(label, algorithm, {"class": describe(type(algorithm)), "state": describe(state)})
+
+
+def _entry(label: str, algorithm: Any, settings: Options) -> Entry:
+    ancestors = [parent.__name__ for parent in type(algorithm).__mro__]
+    by_class = {stock.path.partition(".")[2]: stock for stock in _STOCK.values()}
+    least = next((by_class[name].least_population for name in ancestors if name in by_class), 1)
+    if "DE" in ancestors and hasattr(algorithm.mating, "n_diffs"):
+        least = 2 + 2 * algorithm.mating.n_diffs.get()  # with fewer it looks for parents for ever
+    if getattr(algorithm, "pop_size", None) is not None:
+        require_population(label, algorithm.pop_size, least)
+    # pymoo's CMA-ES gives every infeasible point the same infinite value, so it learns nothing.
+    takes_equality = not {"CMAES", "SimpleCMAES"} & set(ancestors)
+    return Entry(partial(solve, algorithm), settings, takes_equality)
+
+
+def solve(algorithm: Any, problem: Any, seed: int) -> None:
+    from pymoo.optimize import minimize
+
+    from aquabench.pymoo import PymooProblem
+
+    with _seeded_fallback(seed):
+        minimize(PymooProblem(problem), algorithm, seed=seed)
+
+
+@contextmanager
+def _seeded_fallback(seed: int) -> Iterator[None]:
+    """Seed the generators that pymoo makes when an algorithm forgets to hand its own on.
+
+    Pattern search, DIRECT and others would otherwise draw from the operating system.
+    """
+    import pymoo.util
+
+    fallback = np.random.default_rng([seed, 1])
+
+    def default_rng(seed: int | None = None) -> np.random.Generator:
+        return fallback if seed is None else np.random.default_rng(seed)
+
+    pymoo.util.np = SimpleNamespace(random=SimpleNamespace(default_rng=default_rng))
+    try:
+        yield
+    finally:
+        pymoo.util.np = np

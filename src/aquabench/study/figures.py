@@ -1,0 +1,162 @@
+"""A study's figures, for the report and for export."""
+
+import io
+import math
+import textwrap
+import warnings
+from collections import Counter
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.figure import Figure
+
+from aquabench.core.checks import Floats
+from aquabench.plots import BLUE, plot_design
+from aquabench.study import measures
+from aquabench.study.results import Results
+
+_COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
+_DASHES = ["-", "--", ":", "-.", (0, (6, 1, 1, 1, 1, 1)), (0, (9, 3))]
+_STYLE: Any = {
+    "font.size": 9,
+    "text.usetex": False,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "aquabench",
+    "pdf.fonttype": 42,
+}
+SMALLEST_GAP = 1e-8
+MOST_OUTCOMES = 16
+
+
+def _as_text(label: str, width: int = 34) -> str:
+    """A label as matplotlib must get it to draw it literally, on at most two lines."""
+    printable = "".join(c if c.isprintable() else " " for c in label)
+    lines = textwrap.wrap(printable, width)
+    if len(lines) > 2:  # options differ at the end, so that is kept
+        lines = [printable[: width - 1] + "…", printable[-width:]]
+    return "\n".join(lines).replace("$", r"\$")
+
+
+def _checkpoints(results: Results) -> Floats:
+    return np.unique(np.geomspace(1, results.settings["budget"], 160).round())
+
+
+def outcomes_figure(results: Results, problem: str) -> Figure:
+    cells = results.cells(problem)
+    counts = [Counter(cell.column("outcome")) for cell in cells]
+    best, *others = results.outcome_labels(problem)
+    overall = sum(counts, Counter())
+    common = {label for label, _ in overall.most_common(MOST_OUTCOMES)}
+    labels = [best, *(label for label in others if label in common)]
+    shares = np.array([[count[label] / count.total() for label in labels] for count in counts])
+    values = {o["label"]: f" ({o['value']:.1f})" for o in results.answers[problem]["optima"]}
+    names = [_as_text(label + values.get(label, ""), 48) for label in labels]
+    if overall.keys() - set(labels):
+        shares, names = (
+            np.column_stack([shares, 1 - shares.sum(axis=1)]),
+            [*names, "rarer outcomes"],
+        )
+
+    size = (4.2 + 0.45 * len(names), 1.9 + 0.32 * len(cells))
+    figure = Figure(figsize=size, layout="constrained")
+    ax = figure.subplots()
+    ax.pcolormesh(shares, cmap="Blues", vmin=0, vmax=1, edgecolors="#dddddd", linewidth=0.5)
+    for (row, column), share in np.ndenumerate(shares):
+        if share > 1e-9:
+            text = "<1" if share < 0.005 else f"{100 * share:.0f}"
+            colour = "white" if share > 0.55 else "black"
+            ax.text(column + 0.5, row + 0.5, text, ha="center", va="center", color=colour)
+    ax.invert_yaxis()
+    ax.xaxis.tick_top()
+    ax.set_xticks(
+        np.arange(len(names)) + 0.5, names, rotation=35, ha="left", rotation_mode="anchor"
+    )
+    ax.set_yticks(np.arange(len(cells)) + 0.5, [_as_text(cell.algorithm) for cell in cells])
+    ax.set_xlabel("% of runs")
+    ax.tick_params(length=0)
+    return figure
+
+
+def convergence_figure(results: Results, problem: str) -> Figure:
+    """One panel per algorithm, since overlapping bands cannot be read."""
+    cells, evaluations = results.cells(problem), _checkpoints(results)
+    bands = [measures.quartiles(measures.gaps_at(c.column("trace"), evaluations)) for c in cells]
+    finite = np.concatenate([[1.0], *(band[np.isfinite(band)] for band in bands)])
+    top = 2 * finite.max()
+    bands = [np.clip(band, SMALLEST_GAP, 10 * top) for band in bands]
+    columns = min(4, len(cells))
+    rows = math.ceil(len(cells) / columns)
+    figure = Figure(figsize=(0.8 + 2.2 * columns, 0.6 + 1.9 * rows), layout="constrained")
+    for index, (cell, (low, median, high)) in enumerate(zip(cells, bands, strict=True)):
+        ax = figure.add_subplot(rows, columns, index + 1)
+        # One path for all the others keeps the file small when there are many.
+        others = np.concatenate([np.append(band[1], np.nan) for band in bands])
+        ax.loglog(np.tile(np.append(evaluations, np.nan), len(bands)), others, c="#dddddd", lw=0.6)
+        ax.fill_between(evaluations, low, high, color=BLUE, alpha=0.25, linewidth=0, zorder=2)
+        ax.plot(evaluations, median, color=BLUE, linewidth=1.5)
+        ax.axhline(results.settings["tolerance"], color="black", linestyle=":", linewidth=0.7)
+        ax.set(xlim=(1, max(evaluations[-1], 2)), ylim=(SMALLEST_GAP / 2, top))
+        ax.set_title(_as_text(cell.algorithm, 28), fontsize=9)
+        ax.minorticks_off()
+        ax.tick_params(labelleft=index % columns == 0, labelbottom=index >= len(cells) - columns)
+    figure.supxlabel("evaluations", fontsize=9)
+    figure.supylabel("relative gap", fontsize=9)
+    return figure
+
+
+def ecdf_figure(results: Results, problem: str) -> Figure:
+    cells, evaluations = results.cells(problem), _checkpoints(results)
+    curves = [measures.runtime_ecdf(cell.column("trace"), evaluations) for cell in cells]
+    names = [_as_text(cell.algorithm) for cell in cells]
+    text_lines = sum(name.count("\n") + 1.3 for name in names)
+    figure = Figure(figsize=(8.6, max(4.0, 0.5 + 0.17 * text_lines)), layout="constrained")
+    ax = figure.subplots()
+    lines = []
+    for index, curve in enumerate(curves):
+        dash, colour = divmod(index, len(_COLOURS))
+        style: Any = {"color": _COLOURS[colour], "linestyle": _DASHES[dash % len(_DASHES)]}
+        lines += ax.step(evaluations, curve, where="post", linewidth=1.3, **style)
+    ax.set(xscale="log", xlim=(1, max(evaluations[-1], 2)), ylim=(0, 1.02))
+    ax.set(xlabel="evaluations", ylabel="share of (run, target) pairs reached")
+    ax.grid(color="#eeeeee")
+    order = np.argsort([-curve[-1] for curve in curves], kind="stable")
+    # The space stops matplotlib from hiding a label that starts with an underscore.
+    labels = [f" {names[i]}" for i in order]
+    figure.legend(
+        [lines[i] for i in order], labels, loc="outside right upper", frameon=False, handlelength=3
+    )
+    return figure
+
+
+def design_figure(results: Results, problem: str) -> Figure | None:
+    best = min((cell.best for cell in results.cells(problem)), key=lambda run: run["gap"])
+    if best["x"] is None:
+        return None
+    figure = Figure(figsize=(5.4, 5.2), layout="constrained")
+    ax = plot_design(results.problem(problem), best["x"], figure.subplots())
+    ax.set_title(f"{ax.get_title()}\n{_as_text(best['algorithm'], 50)}, run {best['run']}")
+    return figure
+
+
+_FIGURES: dict[str, Callable[[Results, str], Figure | None]] = {
+    "outcomes": outcomes_figure,
+    "convergence": convergence_figure,
+    "ecdf": ecdf_figure,
+    "design": design_figure,
+}
+
+
+def rendered(results: Results, problem: str, file_type: str) -> Iterator[tuple[str, bytes]]:
+    """Each figure's name and file content, as "svg" or "pdf"."""
+    for name, draw in _FIGURES.items():
+        content = io.BytesIO()
+        with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+            if file_type == "svg":  # the browser draws the text, with all its fonts
+                warnings.filterwarnings("ignore", "Glyph .* missing")
+            if (figure := draw(results, problem)) is None:
+                continue
+            undated = {"Date" if file_type == "svg" else "CreationDate": None}
+            figure.savefig(content, format=file_type, bbox_inches="tight", metadata=undated)
+        yield name, content.getvalue()

@@ -1,0 +1,79 @@
+"""The measures, as functions of plain arrays. docs/measures.md defines each one."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import stats
+
+from aquabench.core.checks import Floats
+
+# Five per decade, from a gap of 100 % down to one in a million.
+ECDF_TARGETS = np.logspace(0, -6, 31)
+# Gaps are ranked at this many decimals, so that rounding noise at one optimum is a tie.
+RANKED_DECIMALS = 8
+_HUGE = 1e300
+
+# A run's improvements: rows of (evaluation, gap).
+Trace = Floats
+
+
+def wilson_interval(successes: int, runs: int) -> tuple[float, float]:
+    low, high = stats.binomtest(successes, runs).proportion_ci(0.95, method="wilson")
+    return float(low), float(high)
+
+
+def quartiles(gaps: ArrayLike) -> Floats:
+    """Along the first axis. Failed runs have an infinite gap, which plain quantiles turn to NaN."""
+    found = np.quantile(np.minimum(gaps, _HUGE), [0.25, 0.5, 0.75], axis=0)
+    return np.where(found > _HUGE / 1e6, np.inf, found)
+
+
+def runtimes(trace: Trace, targets: ArrayLike) -> Floats:
+    """The first evaluation at which each target gap was reached; infinite if never."""
+    first = np.searchsorted(-trace[:, 1], -np.asarray(targets))
+    reached: Floats = np.append(trace[:, 0], np.inf)[first]
+    return reached
+
+
+def expected_runtime(
+    traces: Sequence[Trace], evaluations: ArrayLike, successes: ArrayLike, target: float
+) -> float:
+    """COCO's ERT: all evaluations spent until success or the end, per success."""
+    to_target = [runtimes(trace, [target])[0] for trace in traces]
+    spent = np.where(successes, np.minimum(to_target, evaluations), evaluations)
+    count = np.count_nonzero(successes)
+    return float(spent.sum() / count) if count else np.inf
+
+
+def gaps_at(traces: Sequence[Trace], evaluations: ArrayLike) -> Floats:
+    """Each run's best gap after each number of evaluations."""
+    return np.array(
+        [np.append(np.inf, t[:, 1])[np.searchsorted(t[:, 0], evaluations, "right")] for t in traces]
+    )
+
+
+def runtime_ecdf(traces: Sequence[Trace], evaluations: ArrayLike) -> Floats:
+    """The share of (run, target) pairs reached after each number of evaluations."""
+    times = np.sort(np.concatenate([runtimes(trace, ECDF_TARGETS) for trace in traces]))
+    return np.asarray(np.searchsorted(times, evaluations, "right") / len(times))
+
+
+def rank_sum(first: ArrayLike, second: ArrayLike) -> tuple[float, float]:
+    """The two-sided p, and Vargha and Delaney's A: the chance that `first` has the smaller gap."""
+    a, b = (
+        np.minimum(np.round(gaps, RANKED_DECIMALS), _HUGE)
+        for gaps in map(np.asarray, (first, second))
+    )
+    if np.ptp(np.concatenate([a, b])) == 0:
+        return 1.0, 0.5
+    test = stats.mannwhitneyu(b, a)
+    return float(test.pvalue), float(test.statistic / (len(a) * len(b)))
+
+
+def holm(p_values: ArrayLike) -> Floats:
+    p = np.asarray(p_values, dtype=float)
+    order = np.argsort(p)
+    adjusted = np.empty(len(p))
+    adjusted[order] = np.maximum.accumulate(p[order] * np.arange(len(p), 0, -1))
+    return np.minimum(adjusted, 1)

@@ -1,0 +1,159 @@
+"""A study as asked for, checked in full before anything runs or is written."""
+
+import json
+import pickle
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import product
+from typing import Any
+
+from aquabench.core import checks
+from aquabench.core.names import as_problem, kind_of
+from aquabench.core.optimum import DEFAULT_TOLERANCE, within
+from aquabench.core.problem import Problem
+from aquabench.core.pumping.problem import PumpingCost
+from aquabench.study.algorithms.choosing import entry_for
+from aquabench.study.algorithms.entry import Entry, Named
+from aquabench.study.run import Task, derive_seed
+from aquabench.study.shipping import pack
+from aquabench.study.store import Definitions, StoreError
+
+
+def _labelled(kind: str, given: Any) -> dict[str, Any]:
+    if isinstance(given, Mapping):
+        pairs = list(given.items())
+    else:
+        several = isinstance(given, Iterable) and not isinstance(given, str)
+        pairs = [(_label_of(item), item) for item in (given if several else [given])]
+    labels = [label for label, _ in pairs]
+    if not labels:
+        raise ValueError(f"a study needs at least one {kind}")
+    for label in labels:
+        if not isinstance(label, str) or not label.strip() or "\0" in label:
+            raise ValueError(f"each {kind}'s label must be text that is not empty, got {label!r}")
+        if labels.count(label) > 1:
+            raise ValueError(f"two {kind}s are called {label!r}; label them with a dict")
+    return dict(pairs)
+
+
+def _label_of(item: Any) -> str:
+    if isinstance(item, str | Problem):
+        return item.strip() if isinstance(item, str) else item.name
+    return str(getattr(item, "__name__", type(item).__name__))
+
+
+class Plan:
+    def __init__(
+        self,
+        problems: Any,
+        algorithms: Any,
+        named: Mapping[str, Named],
+        *,
+        runs: int,
+        budget: int,
+        seed: int,
+        restarts: bool = True,
+        time_limit: float | None = None,
+    ) -> None:
+        self.runs = checks.whole_number("runs", runs, 1)
+        self.budget = checks.whole_number("budget", budget, 1, 2**31)
+        self.seed = checks.whole_number("seed", seed, 0)
+        self.restarts = bool(restarts)
+        self.time_limit = None if time_limit is None else checks.positive("time_limit", time_limit)
+        self.problems = {k: as_problem(v) for k, v in _labelled("problem", problems).items()}
+        self.entries = {
+            label: entry_for(label, algorithm, named)
+            for label, algorithm in _labelled("algorithm", algorithms).items()
+        }
+        for (label, problem), (algorithm, entry) in product(
+            self.problems.items(), self.entries.items()
+        ):
+            if problem.n_equalities and not entry.takes_equality:
+                works = "pumping-cost" if problem.sense == "max" else "pumping-cost-min"
+                raise ValueError(
+                    f"{algorithm} cannot take the equality constraint of {label}; "
+                    f"use {works} (constraint='repair'), which has bounds only"
+                )
+        self._solvers = {label: pack(label, entry.solve) for label, entry in self.entries.items()}
+
+    def additions_to(self, stored: Definitions, place: str) -> Definitions:
+        """The definitions that the store lacks. Any that it holds must be the same as ours."""
+        study = {"budget": self.budget, "seed": self.seed, "restarts": self.restarts}
+        wanted: dict[str, dict[str, Any]] = {
+            "study": {"settings": study | {"tolerance": DEFAULT_TOLERANCE}},
+            "problem": {
+                label: {"kind": kind_of(problem), "name": problem.name, **problem.options}
+                for label, problem in self.problems.items()
+            },
+            "algorithm": {
+                label: {**entry.settings, "time_limit": self.time_limit}
+                for label, entry in self.entries.items()
+            },
+        }
+        for kind, labelled in wanted.items():
+            for label in labelled.keys() & stored[kind].keys():
+                changes = _differences(stored[kind][label], json.loads(json.dumps(labelled[label])))
+                if change := next(changes, None):
+                    what = "the study" if kind == "study" else f"the {kind} {label!r}"
+                    way_out = "folder" if kind == "study" else "label or folder"
+                    raise StoreError(
+                        f"{place} holds {what} with different settings ({change}); "
+                        f"use another {way_out}"
+                    )
+        wanted["answers"] = {label: _answers(problem) for label, problem in self.problems.items()}
+        for label in wanted["answers"].keys() & stored["answers"].keys():
+            then, now = (side["answers"][label]["optima"][0]["value"] for side in (stored, wanted))
+            if not within(now, then, 1e-7):
+                raise StoreError(
+                    f"{place} judged {label!r} against the optimum {then}, which is now {now}; "
+                    "use another folder"
+                )
+        return {
+            kind: {label: value for label, value in labelled.items() if label not in stored[kind]}
+            for kind, labelled in wanted.items()
+        }
+
+    def count_missing(self, finished: Mapping[tuple[str, str], set[int]]) -> int:
+        cells = product(self.problems, self.entries)
+        return sum(self.runs - sum(r <= self.runs for r in finished.get(c, ())) for c in cells)
+
+    def tasks(self, finished: Mapping[tuple[str, str], set[int]]) -> Iterator[Task]:
+        """Run by run across all pairs, so that an interrupted study is evenly filled."""
+        packed = {
+            (label, algorithm): pickle.dumps(_form_for(entry, problem))
+            for label, problem in self.problems.items()
+            for algorithm, entry in self.entries.items()
+        }
+        for run in range(1, self.runs + 1):
+            for (problem, algorithm), packed_problem in packed.items():
+                if run not in finished.get((problem, algorithm), ()):
+                    yield Task(
+                        problem=problem,
+                        algorithm=algorithm,
+                        run=run,
+                        seed=derive_seed(self.seed, problem, algorithm, run),
+                        budget=self.budget,
+                        restarts=self.restarts and self.entries[algorithm].restarts,
+                        time_limit=self.time_limit,
+                        packed_problem=packed_problem,
+                        packed_solver=self._solvers[algorithm],
+                    )
+
+
+def _form_for(entry: Entry, problem: Problem) -> Problem:
+    if entry.needs_equality and isinstance(problem, PumpingCost):
+        return PumpingCost(**problem.options | {"constraint": "equality"})
+    return problem
+
+
+def _answers(problem: Problem) -> dict[str, Any]:
+    """Stored so that a study reads the same in every later release."""
+    optima = [{"label": o.label, "value": o.value} for o in problem.local_optima]
+    return {"sense": problem.sense, "proven": problem.optimum.proven, "optima": optima}
+
+
+def _differences(stored: Any, wanted: Any, path: str = "") -> Iterator[str]:
+    if isinstance(stored, dict) and isinstance(wanted, dict):
+        for key in stored | wanted:
+            yield from _differences(stored.get(key), wanted.get(key), f"{path}.{key}".lstrip("."))
+    elif stored != wanted:
+        yield f"{path}: stored {str(stored)[:60]}, now {str(wanted)[:60]}"

@@ -1,0 +1,90 @@
+"""The study as one HTML page that needs nothing else."""
+
+import base64
+import json
+import os
+import shlex
+from collections import Counter
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from aquabench.study import figures, tables
+from aquabench.study.results import Results
+from aquabench.study.run import OK
+
+SIGNIFICANCE = 0.05
+
+
+def write_report(results: Results, path: str | os.PathLike[str] | None = None) -> Path:
+    """Write the report, by default as report.html beside the store."""
+    rows = tables.summary_rows(results)
+    if not rows:
+        raise ValueError(f"the study in {results.folder} has no finished run yet")
+    tests = results.pairwise_tests()
+    sections = [
+        {
+            "label": problem,
+            "optimum": tables.optimum_text(results, problem),
+            "proven": results.answers[problem]["proven"],
+            "rows": rows[problem],
+            "figures": {
+                name: base64.b64encode(svg).decode()
+                for name, svg in figures.rendered(results, problem, "svg")
+            },
+            "tests": _test_matrix(tests[tests["problem"] == problem]),
+            "failures": Counter(
+                (cell.algorithm, status)
+                for cell in results.cells(problem)
+                for status in cell.column("status")
+                if status != OK
+            ),
+        }
+        for problem in rows
+    ]
+    source = resources.files(__package__).joinpath("report.html.jinja").read_text("utf-8")
+    template = jinja2.Template(source, autoescape=True, undefined=jinja2.StrictUndefined)
+    page = template.render(
+        results=results,
+        sections=sections,
+        headings=tables.HEADINGS,
+        significance=SIGNIFICANCE,
+        commands=_commands(results),
+        as_json=lambda value: json.dumps(value, ensure_ascii=False),
+    )
+    target = results.folder / "report.html" if path is None else Path(path)
+    target.write_text(page, encoding="utf-8")
+    return target
+
+
+def _test_matrix(tests: Any) -> dict[tuple[str, str], tuple[float, float]]:
+    matrix = {}
+    for test in tests.itertuples():
+        matrix[test.first, test.second] = test.effect, test.p_holm
+        matrix[test.second, test.first] = 1 - test.effect, test.p_holm
+    return matrix
+
+
+def _commands(results: Results) -> list[str]:
+    """Commands that repeat every pair whose labels are its names; seeds derive from the labels."""
+    groups: dict[tuple[str, int, float | None], list[str]] = {}
+    for cell in results.cells():
+        problem, algorithm = results.problems[cell.problem], results.algorithms[cell.algorithm]
+        is_named = cell.algorithm.partition(":")[0] == algorithm.get("name")
+        if is_named and cell.problem == problem["name"] and "#" not in cell.problem:
+            key = cell.problem, cell.runs[-1]["run"], algorithm["time_limit"]
+            groups.setdefault(key, []).append(cell.algorithm)
+    merged: dict[tuple[tuple[str, ...], int, float | None], list[str]] = {}
+    for (label, runs, time_limit), algorithms in groups.items():
+        merged.setdefault((tuple(algorithms), runs, time_limit), []).append(label)
+
+    settings, commands = results.settings, []
+    for (names, runs, time_limit), problems in merged.items():
+        words = ["aquabench", "compare", "--problems", *problems, "--algorithms", *names]
+        words += ["--runs", str(runs), "--budget", str(settings["budget"])]
+        words += ["--seed", str(settings["seed"]), *["--no-restarts"] * (not settings["restarts"])]
+        words += [] if time_limit is None else ["--time-limit", str(time_limit)]
+        commands.append(shlex.join([*words, "--out", "repeat"]))
+    return commands

@@ -1,0 +1,64 @@
+"""The coordinator: it hands out the missing runs, judges each one, and commits it."""
+
+import os
+import sys
+from pathlib import Path
+from typing import Any
+
+from tqdm.auto import tqdm
+
+from aquabench.core import checks
+from aquabench.core.problem import Problem
+from aquabench.study import store
+from aquabench.study.plan import Plan
+from aquabench.study.run import Ending, Task
+from aquabench.study.scheduling import run_all
+
+NO_OPTIMUM, FAILED = "no optimum", "failed"
+
+
+def run_study(
+    plan: Plan,
+    out: str | os.PathLike[str],
+    *,
+    workers: int | None = None,
+    executor: Any = None,
+    progress: bool | None = None,
+) -> None:
+    if workers is not None:
+        checks.whole_number("workers", workers, 1)
+    if executor is not None and not hasattr(executor, "submit"):
+        raise TypeError(f"executor must be a concurrent.futures executor, got {executor!r}")
+    with store.writing(Path(out)) as study:
+        finished = study.finished()
+        study.define(plan.additions_to(study.definitions(), str(study.path)))
+        total = plan.runs * len(plan.problems) * len(plan.entries)
+        with tqdm(
+            total=total,
+            initial=total - plan.count_missing(finished),
+            unit="run",
+            smoothing=0.02,
+            disable=None if progress is None else not progress,
+            mininterval=0.2 if sys.stderr.isatty() else 5,
+        ) as bar:
+
+            def record(task: Task, ending: Ending) -> None:
+                names = {key: getattr(task, key) for key in ("problem", "algorithm", "run", "seed")}
+                study.add_run(
+                    **names, **vars(ending), **_judge(plan.problems[task.problem], ending)
+                )
+                bar.update()
+
+            run_all(plan.tasks(finished), record, workers, executor)
+
+
+def _judge(problem: Problem, ending: Ending) -> dict[str, Any]:
+    if ending.x is None:
+        return {"best_value": None, "outcome": FAILED, "variant": "", "success": 0}
+    reached = problem.classify(ending.x)
+    return {
+        "best_value": ending.improvements[-1][1],
+        "outcome": reached.label if reached else NO_OPTIMUM,
+        "variant": reached.variant if reached else "",
+        "success": int(reached is not None and reached.is_global),
+    }
