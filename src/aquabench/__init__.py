@@ -1,5 +1,8 @@
 """Two water-resources benchmark problems with known answers, for pymoo and pygmo."""
 
+import importlib
+from typing import TYPE_CHECKING, Any
+
 from aquabench.core.names import get_problem
 from aquabench.core.network.problem import NetworkLength
 from aquabench.core.optimum import Optimum
@@ -7,4 +10,30 @@ from aquabench.core.problem import Problem
 from aquabench.core.pumping.problem import PumpingCost
 from aquabench.core.wells.reading import read_wells
 
-__all__ = ["NetworkLength", "Optimum", "Problem", "PumpingCost", "get_problem", "read_wells"]
+if TYPE_CHECKING:
+    from aquabench.comparing import compare
+    from aquabench.study.results import load_results
+
+__all__ = [
+    "NetworkLength",
+    "Optimum",
+    "Problem",
+    "PumpingCost",
+    "compare",
+    "get_problem",
+    "load_results",
+    "read_wells",
+]
+
+# Loaded on first use, since they bring pandas with them.
+_LAZY = {"compare": "aquabench.comparing", "load_results": "aquabench.study.results"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LAZY:
+        raise AttributeError(f"module 'aquabench' has no attribute {name!r}")
+    return getattr(importlib.import_module(_LAZY[name]), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *_LAZY})

@@ -1,0 +1,80 @@
+"""`compare`: the study runner, with every named algorithm, the paper's included."""
+
+import os
+from collections.abc import Iterable, Mapping
+from concurrent.futures import Executor
+from importlib.util import find_spec
+from typing import Any
+
+from aquabench.core.problem import Problem
+from aquabench.paper.algorithms import PAPER_ALGORITHMS
+from aquabench.study.algorithms.choosing import HOST_ALGORITHMS
+from aquabench.study.plan import Plan
+from aquabench.study.results import Results
+from aquabench.study.runner import run_study
+
+ALGORITHMS = HOST_ALGORITHMS | PAPER_ALGORITHMS
+DEFAULT_PROBLEMS = ("network-length", "pumping-cost")
+
+
+def default_algorithms() -> list[str]:
+    """GA, DE, CMA-ES, PSO and SQP; from pymoo alone where pygmo cannot be had."""
+    if find_spec("pygmo") is None:
+        return ["pymoo.ga", "pymoo.de", "pymoo.cmaes", "pymoo.pso", "scipy.slsqp"]
+    return [
+        "pymoo.ga",
+        "pygmo.sga",
+        "pymoo.de",
+        "pygmo.de",
+        "pygmo.cmaes",
+        "pygmo.pso",
+        "scipy.slsqp",
+    ]
+
+
+def compare(
+    problems: str | Problem | Iterable[str | Problem] | Mapping[str, str | Problem] | None = None,
+    algorithms: Any = None,
+    *,
+    runs: int = 30,
+    budget: int = 8000,
+    seed: int = 1,
+    out: str | os.PathLike[str] = "results",
+    workers: int | None = None,
+    executor: Executor | None = None,
+    restarts: bool = True,
+    time_limit: float | None = None,
+    progress: bool | None = None,
+) -> Results:
+    """Run each algorithm on each problem, and return everything that `out` then holds.
+
+    Runs that are already stored in `out` are not repeated.
+
+    Parameters
+    ----------
+    problems : names or problems, or a dict from label to either. Default: both published ones.
+    algorithms : names, or a dict from label to a name, a pymoo algorithm, a pygmo algorithm,
+        a (pygmo algorithm, population size) pair, or a function `f(problem, seed)` that calls
+        `problem.evaluate` until it is stopped.
+    runs : per problem and algorithm.
+    budget : evaluations per run.
+    seed : the study's seed, from which each run's derives.
+    out : the folder of the store.
+    workers : local processes; by default one per core.
+    executor : a `concurrent.futures` executor or a Dask client, to use instead of local workers.
+    restarts : whether an algorithm that stops early starts again with the rest of the budget.
+    time_limit : seconds after which a run fails.
+    progress : whether to show a progress bar; by default only on a terminal.
+    """
+    plan = Plan(
+        DEFAULT_PROBLEMS if problems is None else problems,
+        default_algorithms() if algorithms is None else algorithms,
+        ALGORITHMS,
+        runs=runs,
+        budget=budget,
+        seed=seed,
+        restarts=restarts,
+        time_limit=time_limit,
+    )
+    run_study(plan, out, workers=workers, executor=executor, progress=progress)
+    return Results(out)

@@ -1,0 +1,1 @@
+"""The methods and experiments of Katsifarakis and Karpouzos (2015)."""

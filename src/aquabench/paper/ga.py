@@ -1,0 +1,54 @@
+"""The published binary GA, assembled from pymoo's."""
+
+from typing import Any
+
+from pymoo.algorithms.soo.nonconvex.ga import GA
+from pymoo.operators.crossover.pntx import SinglePointCrossover
+from pymoo.operators.sampling.rnd import BinaryRandomSampling
+from pymoo.optimize import minimize
+from pymoo.termination.max_gen import MaximumGenerationTermination
+
+from aquabench.core import checks
+from aquabench.paper.operators import (
+    AlternatingMutation,
+    BinaryEncoding,
+    KeepBestSurvival,
+    Tournament,
+)
+
+
+def published_ga(
+    *,
+    pop_size: int = 50,
+    generations: int = 160,
+    tournament_size: int = 3,
+    crossover_rate: float = 0.6,
+    mutation_rate: float | None = None,
+) -> GA:
+    """A pymoo algorithm for a `BinaryEncoding`. The first generation is the random one.
+
+    Examples
+    --------
+    >>> bits = BinaryEncoding("network-length")
+    >>> result = minimize(bits, published_ga(generations=5), seed=1)
+    >>> bits.decode(result.X).shape, result.algorithm.evaluator.n_eval
+    ((4,), 250)
+    """
+    if not 0 <= checks.finite("crossover_rate", crossover_rate) <= 1:
+        raise ValueError(f"crossover_rate must be from 0 to 1, got {crossover_rate!r}")
+    algorithm = GA(
+        pop_size=checks.whole_number("the population (pop_size)", pop_size, 2),
+        sampling=BinaryRandomSampling(),
+        selection=Tournament(tournament_size),
+        crossover=SinglePointCrossover(prob=crossover_rate),
+        mutation=AlternatingMutation(mutation_rate),
+        survival=KeepBestSurvival(),
+        eliminate_duplicates=False,
+    )
+    last = checks.whole_number("generations", generations, 1)
+    algorithm.termination = MaximumGenerationTermination(last)
+    return algorithm
+
+
+def solve(algorithm: GA, problem: Any, seed: int) -> None:
+    minimize(BinaryEncoding(problem), algorithm, seed=seed)
