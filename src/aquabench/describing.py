@@ -6,6 +6,7 @@ from itertools import groupby
 from aquabench.core.names import PROBLEMS
 from aquabench.core.optimum import Optimum
 from aquabench.core.problem import Problem
+from aquabench.core.pumping.maxima import COINCIDENT
 from aquabench.core.text import aligned
 
 MOST_OPTIMA = 25
@@ -59,6 +60,8 @@ def _bounds(problem: Problem) -> list[tuple[str, str, str]]:
 
 def _level(optimum: Optimum) -> tuple[str, str, str, str]:
     label = f"{optimum.label} (global)" if optimum.is_global and optimum.proven else optimum.label
+    if label == COINCIDENT:
+        label += f" (here {optimum.variant})"
     designs = "infinite" if optimum.infinite else str(len(optimum.designs))
     return f"{optimum.value:.4f}", label, designs, "yes" if optimum.published else "no"
 

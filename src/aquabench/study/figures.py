@@ -13,6 +13,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from aquabench.core.checks import Floats
+from aquabench.core.pumping.maxima import COINCIDENT
 from aquabench.plots import BLUE, plot_design
 from aquabench.study import measures
 from aquabench.study.results import Results
@@ -52,6 +53,7 @@ def outcomes_figure(results: Results, problem: str) -> Figure:
     labels = [best, *(label for label in others if label in common)]
     shares = np.array([[count[label] / count.total() for label in labels] for count in counts])
     values = {o["label"]: f" ({o['value']:.1f})" for o in results.answers[problem]["optima"]}
+    values.pop(COINCIDENT, None)  # its value depends on the spot
     names = [_as_text(label + values.get(label, ""), 48) for label in labels]
     if overall.keys() - set(labels):
         shares, names = (

@@ -47,7 +47,9 @@ def write_ioh(results: Results, folder: Path) -> None:
 def _rows(run: dict[str, Any], worst: float) -> list[tuple[int, float]]:
     """Readers tell runs apart by a row at evaluation 1; until one is feasible it holds `worst`."""
     rows = [(int(evaluation), value) for evaluation, value in run["improvements"].tolist()]
-    return rows if rows and rows[0][0] == 1 else [(1, worst), *rows]
+    # iohinspector drops a row that repeats the value before it, and with it a whole failed run.
+    placeholder = worst + 1e-9 * max(worst, 1) * (run["run"] % 2)
+    return rows if rows and rows[0][0] == 1 else [(1, placeholder), *rows]
 
 
 def _data(run: dict[str, Any], worst: float) -> str:

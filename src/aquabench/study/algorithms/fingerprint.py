@@ -1,18 +1,22 @@
 """A user's algorithm as plain data, so that a changed one is noticed when a study resumes."""
 
+import dis
 import functools
 import hashlib
 import re
+import sys
 from collections.abc import Iterator, Mapping
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
 import numpy as np
 
+from aquabench.core.problem import Problem
+
 _SCALARS = (bool, int, float, str, type(None))
 _MAX_DEPTH = 10
 # The code of these is pinned by the stored library versions instead.
-_LIBRARIES = ("pymoo", "pygmo", "scipy", "numpy", "aquabench", "builtins", "abc")
+_LIBRARIES = {"pymoo", "pygmo", "scipy", "numpy", "aquabench", *sys.stdlib_module_names}
 
 
 def describe(thing: Any, _within: tuple[int, ...] = ()) -> Any:
@@ -32,6 +36,8 @@ def describe(thing: Any, _within: tuple[int, ...] = ()) -> Any:
         return [part(item) for item in thing]
     if isinstance(thing, set | frozenset):
         return sorted((part(item) for item in thing), key=repr)
+    if isinstance(thing, Problem):
+        return thing.name
     if isinstance(thing, ModuleType):
         return thing.__name__
     if isinstance(thing, CodeType):
@@ -41,15 +47,19 @@ def describe(thing: Any, _within: tuple[int, ...] = ()) -> Any:
     if isinstance(thing, MethodType):
         return {"method": part(thing.__func__), "of": part(thing.__self__)}
     if isinstance(thing, FunctionType | type):
-        if str(thing.__module__).partition(".")[0] in _LIBRARIES:
+        if _package(thing) in _LIBRARIES:
             return f"{thing.__module__}.{thing.__qualname__}"
         parts = _function_parts(thing) if isinstance(thing, FunctionType) else _class_parts(thing)
-        return {"name": thing.__name__, **part(parts)}
+        return {"name": thing.__name__, **{key: part(value) for key, value in parts.items()}}
     state = dict(getattr(thing, "__dict__", {}))
     state |= {slot: getattr(thing, slot, None) for slot in getattr(thing, "__slots__", ())}
-    if hasattr(thing, "__fspath__") or not state:
-        return {"class": part(type(thing)), "text": re.sub(r"0x[0-9a-fA-F]+", "", repr(thing))}
-    return {"class": part(type(thing)), **part(state)}
+    if _package(type(thing)) in sys.stdlib_module_names or not state:
+        state = {"text": re.sub(r"0x[0-9a-fA-F]+", "", repr(thing))}
+    return {"class": part(type(thing)), **{key: part(value) for key, value in state.items()}}
+
+
+def _package(thing: Any) -> str:
+    return str(thing.__module__).partition(".")[0]
 
 
 def _digest(description: Any) -> str:
@@ -57,7 +67,7 @@ def _digest(description: Any) -> str:
 
 
 def _names_used(code: CodeType) -> Iterator[str]:
-    yield from code.co_names
+    yield from (step.argval for step in dis.get_instructions(code) if step.opname == "LOAD_GLOBAL")
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
             yield from _names_used(constant)

@@ -71,6 +71,7 @@ _STOCK = {
     "nlopt": _Stock("any NLopt solver (default: solver=bobyqa)", f"solver {_NLOPT}", 1, 1),
     "ipopt": _Stock("Ipopt's interior-point method", "tol max_iter", 1, 1, True),
 }
+_NOT_SETTINGS = ("Seed", "Pseudo-random", "Last optimisation", "Verbosity")
 _NLOPT_WITH_EQUALITIES = ("slsqp", "cobyla", "auglag", "auglag_eq")
 
 
@@ -130,7 +131,7 @@ def from_object(label: str, algorithm: Any, population: int | None) -> Entry:
         population = stock.population if stock else POPULATION
     takes_equality = _check(label, algorithm, population)
     info = [line.strip() for line in algorithm.get_extra_info().splitlines() if line.strip()]
-    if "Generations: 1" in info:
+    if {"Generations: 1", "Number of generations: 1"} & set(info):
         warnings.warn(
             f"{label} stops after one generation, and is then restarted; raise its gen=",
             stacklevel=2,
@@ -138,7 +139,7 @@ def from_object(label: str, algorithm: Any, population: int | None) -> Entry:
     settings = {
         "class": algorithm.get_name(),
         "pop_size": population,
-        "info": [line for line in info if not line.lower().startswith("seed")],
+        "info": [line for line in info if not line.startswith(_NOT_SETTINGS)],
         "state": describe(algorithm.extract(object)),
     }
     return Entry(partial(_solve_object, algorithm, population), settings, takes_equality)

@@ -106,8 +106,9 @@ def _entry(label: str, algorithm: Any, settings: Options) -> Entry:
     least = next((by_class[name].least_population for name in ancestors if name in by_class), 1)
     if "DE" in ancestors and hasattr(algorithm.mating, "n_diffs"):
         least = 2 + 2 * algorithm.mating.n_diffs.get()  # with fewer it looks for parents for ever
-    if getattr(algorithm, "pop_size", None) is not None:
-        require_population(label, algorithm.pop_size, least)
+    population = getattr(algorithm, "pop_size", None)
+    if population is not None:  # some hold it as a tunable variable
+        require_population(label, getattr(population, "value", population), least)
     # pymoo's CMA-ES gives every infeasible point the same infinite value, so it learns nothing.
     takes_equality = not {"CMAES", "SimpleCMAES"} & set(ancestors)
     return Entry(partial(solve, algorithm), settings, takes_equality)

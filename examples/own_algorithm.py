@@ -1,0 +1,33 @@
+"""Your own algorithm against a configured pymoo object and a named one."""
+
+import numpy as np
+from pymoo.algorithms.soo.nonconvex.de import DE
+
+import aquabench as ab
+from aquabench.study.report import write_report
+
+
+def hill_climber(problem: ab.Problem, seed: int) -> None:
+    """Return when stuck, and the study restarts it; at the budget, `evaluate` stops it."""
+    rng = np.random.default_rng(seed)
+    lower, upper = problem.bounds
+    x = rng.uniform(lower, upper)
+    best, step = problem.sign * problem.evaluate(x), 0.3
+    while step > 1e-4:
+        trial = np.clip(rng.normal(x, step * (upper - lower)), lower, upper)
+        value = problem.sign * problem.evaluate(trial)
+        if value < best:
+            x, best, step = trial, value, step * 1.5
+        else:
+            step *= 0.9
+
+
+results = ab.compare(
+    ["network-length"],
+    {"hill climber": hill_climber, "small DE": DE(pop_size=20, CR=0.9), "baseline": "random"},
+    runs=10,
+    budget=2000,
+    out="results/own-algorithm",
+)
+print(results.summary()[["algorithm", "success_rate", "gap_median", "ert"]])
+print(write_report(results))

@@ -1,0 +1,161 @@
+"""Every algorithm, the budget, and the checks made before a study starts."""
+
+import re
+import sys
+
+import numpy as np
+import pytest
+from oracles import pumping_design, random_points
+from pymoo.algorithms.soo.nonconvex.de import DE
+from pymoo.algorithms.soo.nonconvex.ga import GA
+
+import aquabench as ab
+from aquabench.comparing import ALGORITHMS
+from aquabench.study.counting import CountedProblem, RunStopped
+
+pg = pytest.importorskip("pygmo")
+
+
+@pytest.mark.parametrize("name", ALGORITHMS)
+def test_named_algorithms_keep_the_rules_and_repeat(compare, tmp_path, name):
+    problems = ["network-length", "pumping-cost"]
+    problems += ["pumping-cost-equality"] * ALGORITHMS[name].build(name, {}).takes_equality
+    budget = 1100 if name in ("pymoo.brkga", "pymoo.direct") else 433
+    first, second = (
+        compare(name, problems, runs=1, budget=budget, out=tmp_path / out) for out in "ab"
+    )
+    assert first.runs().equals(second.runs())
+    assert first.improvements().equals(second.improvements())
+    for run in first.runs().itertuples():
+        problem = ab.get_problem(run.problem)
+        assert run.evaluations == budget or (name == "paper.sqp" and run.evaluations < budget)
+        if problem.n_equalities and run.status.startswith("infeasible"):
+            continue
+        assert run.status == "ok"
+        assert problem.evaluate(run.x) == run.best_value
+        assert problem.repair(run.x) == pytest.approx(run.x, abs=1e-12)
+        assert run.gap >= -1e-14
+
+
+def test_the_least_populations_work(compare):
+    least = {
+        "pygmo": {"pso": 2, "pso_gen": 2, "de": 5, "sade": 7, "de1220": 7, "cmaes": 5, "xnes": 4},
+        "pymoo": {"ga": 2, "de": 4, "pso": 2, "g3pcx": 3, "nrbo": 3, "cmaes": 2, "eppso": 2},
+    }
+    least["pygmo"] |= {"gwo": 3, "sga": 2, "bee_colony": 2, "gaco": 63}
+    sizes = {f"{host}.{name}": size for host in least for name, size in least[host].items()}
+    names = [f"{name}:pop_size={size}" for name, size in sizes.items()]
+    assert set(compare(names, runs=1, budget=130).runs()["status"]) == {"ok"}
+    for name, size in sizes.items():
+        with pytest.raises(ValueError, match=f"population .* at least {size}"):
+            compare(f"{name}:pop_size={size - 1}")
+
+
+@pytest.mark.parametrize(
+    ("algorithms", "problem", "message"),
+    [
+        ("pymoo.dee", "network-length", "did you mean 'pymoo.de'"),
+        ("cmaes", "network-length", "'pymoo.cmaes' or 'pygmo.cmaes'"),
+        ("pymoo.ga:popsize=10", "network-length", "did you mean 'pop_size'"),
+        ("pygmo.de:f=0.5", "network-length", "did you mean 'F'"),
+        ("pygmo.de:F=7", "network-length", "pygmo refuses"),
+        ("pygmo.nlopt:solver=best", "network-length", "pygmo refuses"),
+        ("pymoo.de:F=high", "network-length", "must be a finite number"),
+        ("pymoo.de:variant=DE/rand/2/bin,pop_size=5", "network-length", "at least 6"),
+        ("scipy.differential_evolution:strategy=x", "network-length", "'best1bin'"),
+        ("paper.ga:mutation_rate=2", "network-length", "from 0 to 1"),
+        ("random:size=3", "network-length", "there are none"),
+        (["random", "random"], "network-length", "two algorithms"),
+        ([], "network-length", "at least one"),
+        ("pygmo.sade", "pumping-cost-equality", "use pumping-cost "),
+        ({"mine": pg.pso(gen=9)}, "pumping-cost-equality", "mine cannot take"),
+        ({"mine": (pg.pso(gen=9), 1)}, "network-length", "at least 2"),
+        ({"mine": DE(pop_size=3)}, "network-length", "at least 4"),
+        ({"mine": GA}, "network-length", "pass an instance"),
+        ({"mine": lambda x: x}, "network-length", "f(problem, seed)"),
+    ],
+)
+def test_mistakes_are_caught_before_anything_is_written(
+    compare, tmp_path, algorithms, problem, message
+):
+    with pytest.raises((ValueError, TypeError), match=re.escape(message)):
+        compare(algorithms, problem)
+    assert not list(tmp_path.iterdir())
+
+
+def test_missing_pygmo_is_caught_first(compare, monkeypatch):
+    monkeypatch.setitem(sys.modules, "pygmo", None)
+    with pytest.raises(ImportError, match="conda-forge"):
+        compare(["random", "pygmo.de"])
+
+
+def test_options_reach_the_host(compare, tmp_path):
+    named = compare({"a": "pymoo.de:pop_size=10,CR=0.9", "b": "pygmo.de:gen=20,F=0.4,pop_size=8"})
+    objects = {"a": DE(pop_size=10, CR=0.9), "b": (pg.de(gen=20, F=0.4), 8)}
+    assert compare(objects, out=tmp_path / "objects").runs().equals(named.runs())
+    stock = compare({"a": "pymoo.de", "b": "pygmo.de"}, out=tmp_path / "stock")
+    assert (stock.runs()["best_value"] != named.runs()["best_value"]).all()
+
+
+def test_a_pygmo_object_with_one_generation_is_warned_about(compare):
+    with pytest.warns(UserWarning, match="raise its gen="):
+        compare({"mine": pg.de()})
+
+
+def test_counting_stops_in_the_middle_of_a_batch():
+    problem = ab.NetworkLength()
+    counted, points = CountedProblem(problem, 20), random_points(problem, 30)
+    points[15] = problem.optimum.x
+    counted.gradient(points[0])
+    counted.evaluate(points[0].tolist())
+    assert counted.evaluations == 5
+    with pytest.raises(RunStopped):
+        counted.evaluate(points)
+    assert counted.evaluations == 20
+    values = problem.evaluate(points[:15])
+    assert counted.improvements[0] == (5, values[0])
+    assert counted.improvements[-1] == (6 + values.argmin(), values.min())
+
+
+def test_a_gradient_cannot_overdraw_the_budget():
+    counted = CountedProblem(ab.PumpingCost(), 20)
+    counted.gradient(pumping_design({}))
+    with pytest.raises(RunStopped):
+        counted.gradient(pumping_design({}))
+    assert counted.evaluations == 20
+
+
+def test_only_feasible_designs_score():
+    problem = ab.get_problem("pumping-cost-equality")
+    counted = CountedProblem(problem, 10)
+    counted.evaluate(pumping_design({1: 100, 2: 100}))
+    assert counted.best_x is None
+    x = pumping_design({11: 50.00005, 12: 50}, (-1, 5), (0, 5))
+    assert counted.evaluate(x) < problem.evaluate(np.maximum(x, 0)) > problem.optimum.value
+    assert counted.best_x[12] == 0
+    assert counted.improvements == [(2, pytest.approx(problem.optimum.value, rel=1e-14))]
+
+
+def test_restarts_get_fresh_seeds(compare, tmp_path):
+    def one_guess(problem, seed):
+        problem.evaluate(np.random.default_rng(seed).uniform(*problem.bounds))
+
+    once = compare(one_guess, restarts=False, out=tmp_path / "once").runs()
+    again = compare(one_guess).runs()
+    assert (once["evaluations"].tolist(), again["evaluations"].tolist()) == ([1, 1], [300, 300])
+    assert (again["best_value"] < once["best_value"]).all()
+
+
+def test_global_generators_are_seeded_and_restored(compare, tmp_path):
+    def careless(problem, seed):
+        while True:
+            try:
+                problem.evaluate(np.random.uniform(*problem.bounds))
+            except Exception:
+                continue
+
+    np.random.seed(5)
+    runs = compare(careless).runs()
+    assert np.random.random() == np.random.RandomState(5).random()
+    assert compare(careless, out=tmp_path / "again").runs().equals(runs)
+    assert runs["best_value"].nunique() == 2

@@ -1,0 +1,138 @@
+"""Real worker processes, executors and a Dask cluster, with algorithms that misbehave."""
+
+import multiprocessing
+import os
+import signal
+import threading
+import time
+from concurrent.futures import ProcessPoolExecutor
+
+import numpy as np
+import pytest
+from distributed import Client, LocalCluster
+from pymoo.algorithms.soo.nonconvex.ga import GA
+
+import aquabench as ab
+from aquabench.cli import main
+
+
+def guess(problem, seed):
+    problem.evaluate(
+        np.random.default_rng(seed).uniform(*problem.bounds, (1000, problem.dimension))
+    )
+
+
+def raises(problem, seed):
+    problem.evaluate(problem.optimum.x)
+    raise RuntimeError("no luck")
+
+
+def exits(problem, seed):
+    os._exit(3)
+
+
+def sleeps(problem, seed):
+    time.sleep(100)
+
+
+def holds_the_interpreter(problem, seed):
+    sum(range(10**12))
+
+
+def statuses(results):
+    return dict(results.runs()[["algorithm", "status"]].drop_duplicates().values)
+
+
+def test_results_do_not_depend_on_the_workers(compare, tmp_path):
+    pg = pytest.importorskip("pygmo")
+
+    class OwnUda:
+        def evolve(self, population):
+            population.push_back(population.champion_x * 0.99)
+            return population
+
+    own = {"ga": GA(pop_size=10), "gaco": pg.gaco(gen=9), "uda": OwnUda(), "guess": guess}
+    algorithms = own | {"cma": "pymoo.cmaes"}
+    on_threads = compare(algorithms).runs()
+    assert set(on_threads["status"]) == {"ok"}
+    for workers in (1, 2):
+        local = compare(algorithms, executor=None, workers=workers, out=tmp_path / str(workers))
+        assert local.runs().equals(on_threads)
+
+
+def test_a_failure_costs_only_its_own_run(compare):
+    idle = {"idle": lambda problem, seed: None}
+    algorithms = {
+        f.__name__: f for f in (raises, exits, sleeps, holds_the_interpreter, guess)
+    } | idle
+    results = compare(algorithms, runs=1, executor=None, workers=2, time_limit=2)
+    assert statuses(results) == {
+        "raises": "error: RuntimeError: no luck",
+        "exits": "crashed: its worker died (EXIT(3))",
+        "sleeps": "timeout: passed the limit of 2 s",
+        "holds_the_interpreter": "timeout: passed the limit of 2 s",
+        "guess": "ok",
+        "idle": "error: the algorithm returned without evaluating anything",
+    }
+    failed = results.summary().query("algorithm != 'guess'")
+    assert (
+        failed[["failed", "success_rate", "gap_median", "ert"]].values.tolist()
+        == [[1, 0, np.inf, np.inf]] * 5
+    )
+
+
+def test_a_worker_killed_from_outside_is_not_the_runs_fault(compare, tmp_path):
+    marker = tmp_path / "killed"
+
+    def unlucky(problem, seed):
+        if not marker.exists():
+            marker.touch()
+            os.kill(os.getpid(), signal.SIGKILL)
+        guess(problem, seed)
+
+    assert statuses(compare(unlucky, runs=1, executor=None, workers=1)) == {"unlucky": "ok"}
+    assert marker.exists()
+
+
+def test_a_broken_executor_hands_over_to_local_workers(compare):
+    pool = ProcessPoolExecutor(1, mp_context=multiprocessing.get_context("spawn"))
+    with pool, pytest.warns(UserWarning, match="executor broke"):
+        results = compare([guess, exits, "random"], runs=1, executor=pool)
+    assert [status[:7] for status in statuses(results).values()] == ["ok", "crashed", "ok"]
+
+
+def test_dask(compare, tmp_path, capsys):
+    def slow_guess(problem, seed):
+        time.sleep(0.1)
+        guess(problem, seed)
+
+    def kill_a_worker_midway():
+        while not done.wait(0.05):
+            if (out / "study.sqlite").exists() and len(ab.load_results(out).runs()) >= 4:
+                os.kill(victim, signal.SIGKILL)
+                return
+
+    out, done = tmp_path / "dask", threading.Event()
+    cluster = LocalCluster(
+        n_workers=2,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"allowed_failures": 0, "dashboard": False},
+    )
+    with cluster, Client(cluster) as client:
+        victim, _ = client.run(os.getpid).values()
+        threading.Thread(target=kill_a_worker_midway).start()
+        try:
+            on_dask = compare({"guess": slow_guess}, runs=24, executor=client, out=out).runs()
+        finally:
+            done.set()
+        client.wait_for_workers(2)
+        assert victim not in client.run(os.getpid).values()
+        assert on_dask.equals(compare(guess, runs=24).runs())
+
+        results = compare([exits, "random"], runs=1, executor=client, out=out)
+        assert (statuses(results)["exits"][:7], statuses(results)["random"]) == ("crashed", "ok")
+        command = f"compare -p network-length -a random --runs 3 --budget 300 --out {out}"
+        assert main([*command.split(), "--scheduler", cluster.scheduler_address]) == 0
+    assert len(ab.load_results(out).runs().query("algorithm == 'random'")) == 3

@@ -1,0 +1,77 @@
+import pytest
+
+from aquabench.cli import main
+from aquabench.comparing import ALGORITHMS, default_algorithms
+from aquabench.core.names import PROBLEMS
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def run(command):
+        try:
+            status = main(command.split())
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return run
+
+
+def test_list(cli):
+    assert {*PROBLEMS, *ALGORITHMS} <= set(cli("list")[1].split())
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("network-length", "2451.4882 to 3523.9495"),
+        ("pumping-cost-equality", "13817.4607  well 1"),
+        ("pumping-cost-min", "not proven"),
+        ("pumping-cost --n-wells 40 --transmissivity 0.002 0.001", "new well on x = 1000"),
+    ],
+)
+def test_describe(cli, name, expected):
+    assert expected in cli(f"describe {name}")[1]
+
+
+def test_describe_own_wells(cli, tmp_path):
+    (tmp_path / "field.csv").write_text("a;b\n400000;4500100\n400100;4500000\n400100;4500100\n")
+    options = "--area 400000,4500000,400100,4500100 --tank 400000 4500000 --columns a,b"
+    status, out, _ = cli(f"describe network-length --wells field.csv {options} --plot field.pdf")
+    assert (status, f"{100 + 100 * 3**0.5:.4f}" in out) == (0, True)
+    assert (tmp_path / "field.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_compare_with_its_default_entries(cli, tmp_path):
+    status, out, errors = cli("compare --runs 1 --budget 200")
+    assert status == 0
+    assert "network-length: minimum 2451.488" in out
+    assert all(out.count(f"\n{name} ") == 2 for name in default_algorithms())
+    assert "100%" in errors
+    assert (tmp_path / "results" / "report.html").exists()
+
+
+@pytest.mark.parametrize(
+    ("command", "cause"),
+    [
+        ("describe network", "did you mean"),
+        ("describe network-length --wells absent.csv", "absent.csv"),
+        ("describe network-length --tank 5000,0", "outside the area"),
+        ("describe network-length --tank here", "tank"),
+        ("describe network-length:wells=7", "wells"),
+        ("describe network-length --sense min", "option 'sense'"),
+        ("describe network-length --sheet A", "goes with --wells"),
+        ("describe pumping-cost --plot picture.xyz", "xyz"),
+        ("compare --runs many", "--runs"),
+        ("compare --runs 0", "runs"),
+        ("compare -a random --workers 0", "workers"),
+        ("compare -a pygmo.pso:pop_size=1", "population"),
+        ("report nowhere", "no study in nowhere"),
+    ],
+)
+def test_user_errors_take_one_line(cli, command, cause):
+    status, _, errors = cli(command)
+    assert status != 0
+    assert (errors.count("\n"), cause in errors) == (1, True)

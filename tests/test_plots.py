@@ -1,0 +1,46 @@
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+from oracles import network_length, pumping_design
+
+import aquabench as ab
+from aquabench import plots
+
+
+def drawn(plot, problem, x=None, **options):
+    ax = Figure().subplots()
+    assert plot(problem, x, ax, **options) is ax
+    ax.figure.draw_without_rendering()
+    return ax, {collection.get_label(): collection for collection in ax.collections}
+
+
+def test_the_drawn_pipes_have_the_designs_length():
+    network, x = ab.NetworkLength(), [500, 100, 900, 900]
+    _, parts = drawn(plots.plot_design, network, x)
+    lengths = [np.hypot(*(a - b)) for a, b in parts["pipe"].get_segments()]
+    assert sum(lengths) == pytest.approx(network.evaluate(x))
+    assert parts["new well"].get_offsets().ravel().tolist() == x
+
+
+def test_wells_are_sized_by_flow():
+    _, parts = drawn(plots.plot_design, ab.PumpingCost(), pumping_design({2: 1, 5: 3}))
+    sizes = parts["existing well"].get_sizes()
+    assert sizes[4] - sizes[0] == pytest.approx(3 * (sizes[1] - sizes[0]))
+    assert sizes[1] > sizes[0]
+
+
+def test_no_flow_can_be_drawn():
+    ax, _ = drawn(plots.plot_aquifer, ab.PumpingCost(constraint="equality"), pumping_design({}))
+    assert ax.get_title() == "K = 0.00"
+
+
+def test_the_landscape_holds_the_other_well_fixed():
+    ax, parts = drawn(plots.plot_landscape, ab.NetworkLength(), [742.169, 500, 0, 0], well=2)
+    assert parts["new well, held fixed"].get_offsets().tolist() == [[742.169, 500]]
+    longest = network_length(ab.NetworkLength(), [742.169, 500, 1000, 0])
+    assert ax.collections[0].levels[[0, -1]] == pytest.approx([2451.49, longest], abs=0.05)
+
+
+def test_the_wrong_kind_of_problem_is_refused():
+    with pytest.raises(TypeError, match="needs a NetworkLength"):
+        plots.plot_landscape(ab.PumpingCost())
