@@ -86,6 +86,8 @@ def test_western_code_page(read):
         ("x,y\n22.95,40.63\n22.97,40.61\n", "look like degrees"),
         ("x (deg),y (deg)\n20,40\n", "metres are needed"),
         ("x (ft),y (ft)\n200,400\n", "not in metres"),
+        ("x,y\n22°56'E,40°38'N\n", "metres are needed"),
+        ("well x y\nWell 1 100 200\n", "line 2 has 4 values"),
         ("x,y\n", "no wells found"),
         ("", "no wells found"),
     ],

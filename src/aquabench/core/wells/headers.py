@@ -55,11 +55,15 @@ def names_degrees(cells: Sequence[Any]) -> bool:
 
 
 def is_summary(cell: Any) -> bool:
-    return bool(words(cell)) and set(words(cell)) <= _SUMMARIES and not re.search(r"\d", cell)
+    return _consists_of(cell, _SUMMARIES)
 
 
 def is_unit(cell: Any) -> bool:
-    return bool(words(cell)) and set(words(cell)) <= _UNITS and not re.search(r"\d", cell)
+    return _consists_of(cell, _UNITS)
+
+
+def _consists_of(cell: Any, vocabulary: set[str]) -> bool:
+    return not re.search(r"\d", str(cell)) and set() < set(words(cell)) <= vocabulary
 
 
 def metres_per_unit(heading: str) -> float | None:

@@ -63,9 +63,11 @@ def below_header(rows: list[Row], delimiter: str | None, wanted: Columns | None)
             continue
         if body and not header.commented and _named_columns(body[0], wanted):
             continue  # a title that mentions x and y, above the true header
-        is_prose = delimiter == SPACES or header.commented
-        if is_prose and all(len(row.cells) != len(header.cells) for row in body[:20]):
+        widths = {len(row.cells) for row in body[:20]}
+        if header.commented and len(header.cells) not in widths:
             continue
+        if delimiter == SPACES and len(header.cells) > max(widths):
+            continue  # a sentence that mentions x and y
         for row in data_rows(rows[:index]):
             if all(readings(cell_at(row, column)) for column in (x, y)):
                 raise ValueError(f"line {row.line} holds coordinates above the header")

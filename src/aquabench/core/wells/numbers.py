@@ -2,7 +2,6 @@
 
 import math
 import re
-import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
@@ -22,7 +21,7 @@ def readings(cell: Any) -> dict[str, float]:
     if isinstance(cell, float):
         return dict.fromkeys(_NUMBER, cell)
     text = re.sub(r"\s*m$|\s+#.*", "", cell.replace("−", "-")).lstrip("'")
-    text = "".join(" " if unicodedata.category(c) == "Zs" else c for c in text).strip()
+    text = re.sub(r"[^\S\t\n]", " ", text).strip()  # no-break spaces too
     found = {}
     for mark, pattern in _NUMBER.items():
         if pattern.fullmatch(text):

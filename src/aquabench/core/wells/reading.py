@@ -87,6 +87,8 @@ def _splittings(text: str) -> dict[str | None, list[Row]]:
             rows = list(files.text_rows(text, delimiter))
             if any(len(row.cells) > 1 and numeric_columns(row) for row in data_rows(rows)[:300]):
                 found[delimiter] = rows
+    if not found and "°" in text:
+        raise ValueError(f"the coordinates are in degrees; {headers.PROJECT_FIRST}")
     if not found:
         raise ValueError("no wells found: no line holds two coordinates")
     return found
