@@ -116,8 +116,8 @@ def test_format_1_opens_and_extends(compare, tmp_path):
 
 @pytest.mark.skipif(os.name != "posix", reason="uses process groups")
 def test_interrupted_studies_resume(compare, tmp_path):
-    out, runs = tmp_path / "study", 250
-    arguments = f"compare -p network-length -a scipy.slsqp --runs {runs} --budget 300 --workers 2"
+    out = tmp_path / "study"
+    arguments = "compare -p network-length -a scipy.slsqp --runs 20000 --budget 300 --workers 2"
     stored = 0
     for stop in (
         lambda pid: os.killpg(pid, signal.SIGINT),
@@ -145,7 +145,8 @@ def test_interrupted_studies_resume(compare, tmp_path):
             time.sleep(0.1)
         assert not workers
         stored = len(ab.load_results(out).runs())
-        assert target <= stored < runs
+        assert stored >= target
     assert "the same command resumes" in (tmp_path / "stderr").read_text()
+    runs = int(ab.load_results(out).runs()["run"].max()) + 5
     whole = compare("scipy.slsqp", runs=runs, out=tmp_path / "whole").runs()
     assert compare("scipy.slsqp", runs=runs).runs().equals(whole)

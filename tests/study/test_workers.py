@@ -23,7 +23,7 @@ def guess(problem, seed):
 
 
 def raises(problem, seed):
-    problem.evaluate(problem.optimum.x)
+    problem.evaluate([742.17, 500, 197.17, 52.83])  # a success, but for the error
     raise RuntimeError("no luck")
 
 
