@@ -4,17 +4,20 @@ import tempfile
 import threading
 import time
 from collections.abc import Callable
+from functools import partial
+from statistics import median
 
 import psutil
 import pygmo as pg
 from pymoo.algorithms.soo.nonconvex.ga import GA
 from pymoo.optimize import minimize
+from pymoo.termination.default import DefaultSingleObjectiveTermination
 
 import aquabench as ab
 from aquabench.pygmo import PygmoProblem
 from aquabench.pymoo import PymooProblem
 
-PROBLEM, BUDGET = "pumping-cost", 8000
+PROBLEM, BUDGET, ROUNDS = "pumping-cost", 8000, 5
 
 
 def seconds(job: Callable[[], object]) -> float:
@@ -32,7 +35,9 @@ def study(algorithm: str, runs: int, workers: int, budget: int = BUDGET) -> floa
 
 def bare_pymoo(runs: int) -> None:
     for seed in range(runs):
-        minimize(PymooProblem(PROBLEM), GA(), ("n_eval", BUDGET), seed=seed)
+        # The GA's stock stopping rule, as in a study.
+        termination = DefaultSingleObjectiveTermination(n_max_evals=BUDGET)
+        minimize(PymooProblem(PROBLEM), GA(), termination, seed=seed)
 
 
 def bare_pygmo(runs: int) -> None:
@@ -59,6 +64,10 @@ def time_and_memory(runs: int) -> tuple[float, float]:
         done.set()
 
 
+def median_and_range(ratios: list[float]) -> str:
+    return f"{median(ratios):.2f} ({min(ratios):.2f} to {max(ratios):.2f})"
+
+
 def main(quick: bool) -> None:
     pymoo_runs, pygmo_runs, sizes = (1, 2, (2, 20)) if quick else (100, 1000, (1000, 10_000))
     study("random", 1, 1)
@@ -67,12 +76,14 @@ def main(quick: bool) -> None:
         ("pymoo.ga", pymoo_runs, bare_pymoo),
         ("pygmo.de", pygmo_runs, bare_pygmo),
     ):
-        one, two = study(algorithm, runs, 1), study(algorithm, runs, 2)
-        overhead = one / seconds(lambda bare=bare, runs=runs: bare(runs))
-        print(
-            f"{algorithm}, {runs} runs: study over bare runs {overhead:.2f},",
-            f"two workers {one / two:.2f} times faster than one",
-        )
+        overheads, speedups = [], []
+        for _ in range(1 if quick else ROUNDS):  # in turns, since a machine's speed drifts
+            plain = seconds(partial(bare, runs))
+            one, two = study(algorithm, runs, 1), study(algorithm, runs, 2)
+            overheads.append(one / plain)
+            speedups.append(one / two)
+        print(f"{algorithm}, {runs} runs: study over bare runs {median_and_range(overheads)}")
+        print(f"{algorithm}, {runs} runs: one worker over two {median_and_range(speedups)}")
     for runs in sizes:
         elapsed, growth = time_and_memory(runs)
         print(f"{runs} short runs: {elapsed:.1f} s, coordinator grew {growth:.1f} MB")
