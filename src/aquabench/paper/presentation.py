@@ -54,7 +54,7 @@ def as_figure(table: pd.DataFrame) -> Figure:
         variants = list(experiment.groupby("algorithm", sort=False))
         for index, (name, rows) in enumerate(variants):
             ours = rows["ours"].astype(float)
-            legend[f"{name}, 95 % interval"] = ax.errorbar(
+            legend[name] = ax.errorbar(
                 ours,
                 places + 0.75 * (index - (len(variants) - 1) / 2) / len(variants),
                 xerr=np.maximum([ours - rows["low"], rows["high"] - ours], 0),
@@ -67,7 +67,7 @@ def as_figure(table: pd.DataFrame) -> Figure:
         ax.set_yticks(places, outcomes["outcome"] + unlisted, fontsize=8.5)
         ax.set(xlim=(-1, 101), ylim=(len(places) - 0.4, -0.6))
         ax.set_title(title, loc="left", fontsize=10, fontweight="bold")
-    axes[-1].set_xlabel("% of runs († not listed in the paper)")
+    axes[-1].set_xlabel("% of runs, with 95 % intervals († not listed in the paper)")
     figure.legend(
         list(legend.values()),
         list(legend),
