@@ -1,0 +1,83 @@
+"""The examples and the snippets in the README and docs run, and say what is true."""
+
+import doctest
+import re
+from pathlib import Path
+
+import pytest
+
+import aquabench as ab
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.S | re.M)
+
+
+def pages_with(language):
+    return [pytest.param(page, id=page.name) for page in PAGES if blocks(page, language)]
+
+
+def skip_without_pygmo(source):
+    if "pygmo" in source:
+        pytest.importorskip("pygmo")
+
+
+@pytest.mark.parametrize("page", pages_with("python"))
+def test_snippets(page, python):
+    source = "\n".join(blocks(page, "python"))
+    skip_without_pygmo(source)
+    assert python("-c", source).strip()
+
+
+@pytest.mark.parametrize("page", pages_with("pycon"))
+def test_sessions(page):
+    session = doctest.DocTestParser().get_doctest(
+        "\n".join(blocks(page, "pycon")), {}, page.name, None, 0
+    )
+    failed, attempted = doctest.DocTestRunner().run(session)
+    assert (failed, attempted > 0) == (0, True)
+
+
+def test_links_lead_somewhere():
+    for page in PAGES:
+        for target in re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text("utf-8")):
+            assert (page.parent / target).exists(), f"{page.name}: {target}"
+
+
+def test_the_reference_covers_the_public_names():
+    reference = (ROOT / "docs" / "api.md").read_text("utf-8")
+    members = {*dir(ab.NetworkLength()), *dir(ab.PumpingCost()), *ab.__all__}
+    assert [name for name in members if name[0] != "_" and name not in reference] == []
+
+
+@pytest.mark.parametrize(
+    ("command", "expected"),
+    [
+        ("pymoo_run.py", "(optimum 2451.49)"),
+        ("scipy_slsqp.py", "(optimum 13935.84), at well"),
+        ("own_algorithm.py", "hill climber"),
+        ("pictures.py", "Three pictures"),
+        ("baseline.py 1 60", "| paper.sqp | 1 |"),
+        ("difficulty.py 1 20", "scipy.slsqp"),
+        ("benchmark.py --quick --studies", "coordinator grew"),
+    ],
+)
+def test_examples(command, expected, python):
+    name, *arguments = command.split()
+    skip_without_pygmo(
+        (ROOT / "examples" / name).read_text("utf-8") + "pygmo" * (name == "baseline.py")
+    )
+    assert expected in python(ROOT / "examples" / name, *arguments)
+
+
+def test_the_archipelago_with_a_cold_kernel_cache(python, tmp_path):
+    pytest.importorskip("pygmo")
+    cache = tmp_path / "cache"
+    printed = python(ROOT / "examples" / "pygmo_archipelago.py", NUMBA_CACHE_DIR=str(cache))
+    values = [float(value) for value in re.findall(r"island: ([\d.]+)", printed)]
+    assert len(values) == 2
+    assert all(7000 < value <= 13935.85 for value in values)
+    assert list(cache.rglob("*.nbi"))
