@@ -21,6 +21,7 @@ __all__ = ["plot_aquifer", "plot_design", "plot_landscape", "plot_network"]
 
 # Okabe and Ito's colours, which stay distinct for colour-blind readers.
 BLUE, VERMILION, INK = "#0072B2", "#D55E00", "#222222"
+PALETTE = (BLUE, VERMILION, "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 MOST_NUMBERED_WELLS = 30
 _HALO = [withStroke(linewidth=2.5, foreground="white")]
 _WATER = LinearSegmentedColormap.from_list("water", ["#ffffff", "#9ecae1", "#3182bd"])

@@ -59,6 +59,12 @@ def positive(name: str, value: Any) -> float:
     return number
 
 
+def probability(name: str, value: Any) -> float:
+    if not 0 <= finite(name, value) <= 1:
+        raise ValueError(f"{name} must be from 0 to 1, got {value!r}")
+    return float(value)
+
+
 def finite_numbers(name: str, values: ArrayLike, parts: Sequence[str]) -> tuple[float, ...]:
     array = float_array(name, values)
     if array.shape != (len(parts),):

@@ -34,8 +34,7 @@ def published_ga(
     >>> bits.decode(result.X).shape, result.algorithm.evaluator.n_eval
     ((4,), 250)
     """
-    if not 0 <= checks.finite("crossover_rate", crossover_rate) <= 1:
-        raise ValueError(f"crossover_rate must be from 0 to 1, got {crossover_rate!r}")
+    checks.probability("crossover_rate", crossover_rate)
     algorithm = GA(
         pop_size=checks.whole_number("the population (pop_size)", pop_size, 2),
         sampling=BinaryRandomSampling(),

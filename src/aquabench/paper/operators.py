@@ -68,9 +68,7 @@ def antimetathesis(chromosomes: Bits, chosen: Bits) -> Bits:
 class _PerBit(Mutation):
     def __init__(self, rate: float | None = None) -> None:
         super().__init__()
-        if rate is not None and not 0 <= checks.finite("mutation_rate", rate) <= 1:
-            raise ValueError(f"mutation_rate must be from 0 to 1, got {rate!r}")
-        self.rate = rate
+        self.rate = None if rate is None else checks.probability("mutation_rate", rate)
 
     def _choose(self, X: Bits, random_state: np.random.Generator) -> Bits:
         rate = default_rate(X.shape[1]) if self.rate is None else self.rate

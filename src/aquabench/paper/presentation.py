@@ -9,11 +9,11 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from aquabench.core.text import aligned
-from aquabench.plots import BLUE, INK, VERMILION
+from aquabench.plots import INK, PALETTE
 from aquabench.study.export import write_csv
 from aquabench.study.tables import percent_with_interval
 
-_COLOURS = [BLUE, VERMILION, "#009E73", "#CC79A7", "#E69F00"]
+_COLOURS = PALETTE[:5]  # short of black, which stands for SQP
 _FOOTNOTE = """\
 Shares of runs in %, ours with 95 % Wilson intervals.
 * The published share lies outside our interval. The paper does not say how many trials it ran,

@@ -27,8 +27,6 @@ _LATEX = {
 def export(results: Results, folder: str | os.PathLike[str] | None = None) -> Path:
     """Write CSV files, a LaTeX table, PDF figures and IOHprofiler files, by default to export/."""
     rows = tables.summary_rows(results)
-    if not rows:
-        raise ValueError(f"the study in {results.folder} has no finished run yet")
     target = results.folder / "export" if folder is None else Path(folder)
     (target / "figures").mkdir(parents=True, exist_ok=True)
 

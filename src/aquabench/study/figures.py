@@ -14,11 +14,10 @@ from matplotlib.figure import Figure
 
 from aquabench.core.checks import Floats
 from aquabench.core.pumping.maxima import COINCIDENT
-from aquabench.plots import BLUE, plot_design
+from aquabench.plots import BLUE, PALETTE, plot_design
 from aquabench.study import measures
 from aquabench.study.results import Results
 
-_COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
 _DASHES = ["-", "--", ":", "-.", (0, (6, 1, 1, 1, 1, 1)), (0, (9, 3))]
 _STYLE: Any = {
     "font.size": 9,
@@ -88,14 +87,15 @@ def convergence_figure(results: Results, problem: str) -> Figure:
     finite = np.concatenate([[1.0], *(band[np.isfinite(band)] for band in bands)])
     top = 2 * finite.max()
     bands = [np.clip(band, SMALLEST_GAP, 10 * top) for band in bands]
+    # One path for all the medians keeps the file small when there are many.
+    all_evaluations = np.tile(np.append(evaluations, np.nan), len(bands))
+    all_medians = np.concatenate([np.append(band[1], np.nan) for band in bands])
     columns = min(4, len(cells))
     rows = math.ceil(len(cells) / columns)
     figure = Figure(figsize=(0.8 + 2.2 * columns, 0.6 + 1.9 * rows), layout="constrained")
     for index, (cell, (low, median, high)) in enumerate(zip(cells, bands, strict=True)):
         ax = figure.add_subplot(rows, columns, index + 1)
-        # One path for all the others keeps the file small when there are many.
-        others = np.concatenate([np.append(band[1], np.nan) for band in bands])
-        ax.loglog(np.tile(np.append(evaluations, np.nan), len(bands)), others, c="#dddddd", lw=0.6)
+        ax.loglog(all_evaluations, all_medians, c="#dddddd", lw=0.6)
         ax.fill_between(evaluations, low, high, color=BLUE, alpha=0.25, linewidth=0, zorder=2)
         ax.plot(evaluations, median, color=BLUE, linewidth=1.5)
         ax.axhline(results.settings["tolerance"], color="black", linestyle=":", linewidth=0.7)
@@ -117,8 +117,8 @@ def ecdf_figure(results: Results, problem: str) -> Figure:
     ax = figure.subplots()
     lines = []
     for index, curve in enumerate(curves):
-        dash, colour = divmod(index, len(_COLOURS))
-        style: Any = {"color": _COLOURS[colour], "linestyle": _DASHES[dash % len(_DASHES)]}
+        dash, colour = divmod(index, len(PALETTE))
+        style: Any = {"color": PALETTE[colour], "linestyle": _DASHES[dash % len(_DASHES)]}
         lines += ax.step(evaluations, curve, where="post", linewidth=1.3, **style)
     ax.set(xscale="log", xlim=(1, max(evaluations[-1], 2)), ylim=(0, 1.02))
     ax.set(xlabel="evaluations", ylabel="share of (run, target) pairs reached")

@@ -21,8 +21,6 @@ SIGNIFICANCE = 0.05
 def write_report(results: Results, path: str | os.PathLike[str] | None = None) -> Path:
     """Write the report, by default as report.html beside the store."""
     rows = tables.summary_rows(results)
-    if not rows:
-        raise ValueError(f"the study in {results.folder} has no finished run yet")
     tests = results.pairwise_tests()
     sections = [
         {

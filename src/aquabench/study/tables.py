@@ -19,8 +19,6 @@ def percent_with_interval(share: float, low: float, high: float) -> str:
 
 
 def _gap(gap: float) -> str:
-    if math.isinf(gap):
-        return "inf"
     percent = 100 * round(gap, RANKED_DECIMALS) + 0.0
     return f"{percent:.0f}" if abs(percent) >= 100 else f"{percent:.2g}"
 
@@ -38,7 +36,9 @@ def _cells(row: Any) -> list[str]:
 
 
 def summary_rows(results: Results) -> dict[str, list[list[str]]]:
-    """Each problem's rows under `HEADINGS`."""
+    """Each problem's rows under `HEADINGS`. A study with nothing to show is refused."""
+    if not results.cells():
+        raise ValueError(f"the study in {results.folder} has no finished run yet")
     rows: dict[str, list[list[str]]] = {}
     for row in results.summary().itertuples():
         rows.setdefault(row.problem, []).append(_cells(row))

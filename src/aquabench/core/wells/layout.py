@@ -61,7 +61,7 @@ def below_header(rows: list[Row], delimiter: str | None, wanted: Columns | None)
             headings = f"{headings[0]} {units.cells[x]}", f"{headings[1]} {units.cells[y]}"
         if not any(readings(cell_at(row, column)) for row in body[:20] for column in (x, y)):
             continue
-        if body and not header.commented and _named_columns(body[0], wanted):
+        if not header.commented and _named_columns(body[0], wanted):
             continue  # a title that mentions x and y, above the true header
         widths = {len(row.cells) for row in body[:20]}
         if header.commented and len(header.cells) not in widths:
