@@ -7,7 +7,7 @@ import sys
 
 import aquabench as ab
 from aquabench.comparing import ALGORITHMS
-from aquabench.study.tables import HEADINGS, optimum_text, summary_rows
+from aquabench.study.report.tables import HEADINGS, optimum_text, summary_rows
 
 runs = int(sys.argv[1]) if len(sys.argv) > 1 else 50
 budget = int(sys.argv[2]) if len(sys.argv) > 2 else 8000

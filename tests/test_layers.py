@@ -1,4 +1,7 @@
+"""Imports point one way. Those inside functions and those for type hints count too."""
+
 import ast
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import aquabench
@@ -7,16 +10,30 @@ PACKAGE = Path(aquabench.__file__).parent
 LAYERS = [
     "__main__",
     "cli",
-    "__init__",
-    "describing",
+    "",  # the package's own __init__
     "comparing",
     "paper",
+    "study.export",
+    "study.report",
+    "study.analysis",
+    "study.running",
+    "study.algorithms",
+    "study.store",
     "study",
     "plots",
     "pymoo",
     "pygmo",
     "core",
+    "wells",
 ]
+
+
+def module_name(path):
+    parts = path.relative_to(PACKAGE.parent).with_suffix("").parts
+    return ".".join(parts).removesuffix(".__init__")
+
+
+MODULES = {module_name(path): path for path in PACKAGE.rglob("*.py")}
 
 
 def imported_modules(path):
@@ -25,13 +42,30 @@ def imported_modules(path):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
             assert node.level == 0
-            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+            for alias in node.names:
+                submodule = f"{node.module}.{alias.name}"
+                yield submodule if submodule in MODULES else node.module
+
+
+IMPORTS = {name: set(imported_modules(path)) & set(MODULES) for name, path in MODULES.items()}
+
+
+def layer(module):
+    inside = module.removeprefix("aquabench").lstrip(".")
+    return max((name for name in LAYERS if f"{inside}.".startswith(f"{name}.")), key=len)
 
 
 def test_imports_point_down():
-    for path in PACKAGE.rglob("*.py"):
-        own = LAYERS.index(path.relative_to(PACKAGE).parts[0].removesuffix(".py"))
-        for module in imported_modules(path):
-            package, layer, *_ = [*module.split("."), "__init__"]
-            if package == "aquabench":
-                assert LAYERS.index(layer) >= own, f"{path.name} imports {module}"
+    for module, imported in IMPORTS.items():
+        for other in imported:
+            assert LAYERS.index(layer(other)) >= LAYERS.index(layer(module)), (module, other)
+
+
+def test_running_and_analysis_meet_only_in_the_store():
+    for module, imported in IMPORTS.items():
+        if layer(module) in ("study.export", "study.report", "study.analysis"):
+            assert not {"study.running", "study.algorithms"} & set(map(layer, imported)), module
+
+
+def test_no_import_circles():
+    assert set(TopologicalSorter(IMPORTS).static_order()) == set(MODULES)

@@ -8,11 +8,11 @@ from aquabench.core.network.problem import NetworkLength
 from aquabench.core.optimum import Optimum
 from aquabench.core.problem import Problem
 from aquabench.core.pumping.problem import PumpingCost
-from aquabench.core.wells.reading import read_wells
+from aquabench.wells.reading import read_wells
 
 if TYPE_CHECKING:
     from aquabench.comparing import compare
-    from aquabench.study.results import load_results
+    from aquabench.study.analysis.results import load_results
 
 __all__ = [
     "NetworkLength",
@@ -26,7 +26,7 @@ __all__ = [
 ]
 
 # Loaded on first use, since they bring pandas with them.
-_LAZY = {"compare": "aquabench.comparing", "load_results": "aquabench.study.results"}
+_LAZY = {"compare": "aquabench.comparing", "load_results": "aquabench.study.analysis.results"}
 
 
 def __getattr__(name: str) -> Any:

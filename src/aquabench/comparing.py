@@ -9,9 +9,9 @@ from typing import Any
 from aquabench.core.problem import Problem
 from aquabench.paper.algorithms import PAPER_ALGORITHMS
 from aquabench.study.algorithms.choosing import HOST_ALGORITHMS
-from aquabench.study.plan import Plan
-from aquabench.study.results import Results
-from aquabench.study.runner import run_study
+from aquabench.study.analysis.results import Results
+from aquabench.study.running.coordinator import run_study
+from aquabench.study.running.plan import Plan
 
 ALGORITHMS = HOST_ALGORITHMS | PAPER_ALGORITHMS
 DEFAULT_PROBLEMS = ("network-length", "pumping-cost")

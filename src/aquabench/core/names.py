@@ -7,7 +7,7 @@ from aquabench.core.network.problem import NetworkLength
 from aquabench.core.options import parse_spec, require_known
 from aquabench.core.problem import Problem
 from aquabench.core.pumping.problem import PumpingCost
-from aquabench.core.wells.reading import read_wells
+from aquabench.wells.reading import read_wells
 
 PROBLEMS = {
     "network-length": "shortest pipe network for two new wells (minimise)",
@@ -42,8 +42,8 @@ def get_problem(name: str, **options: Any) -> Problem:
     require_known("problem", base, PROBLEMS)
     kind = next(kind for kind in KINDS.values() if base in kind._presets)
     preset = kind._presets[base]
-    for key in written.keys() & options.keys():
-        raise ValueError(f"option {key!r} is given twice")
+    if twice := written.keys() & options.keys():
+        raise ValueError(f"option {min(twice)!r} is given twice")
     options = written | options
     for key, value in options.items():
         require_known(f"{base} option", key, [*kind._defaults, *_GENERATOR_OPTIONS[kind]])

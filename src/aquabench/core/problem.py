@@ -202,6 +202,10 @@ class Problem(ABC):
             changed["wells"] = f"{len(self.wells)}#{digest}"
         return format_spec(name, {**self._generated, **changed})
 
+    def _with(self, **changes: Any) -> Self:
+        """The same problem but for these options."""
+        return type(self)(**{**self.options, **changes})
+
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.name}>"
 

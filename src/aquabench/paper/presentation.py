@@ -10,8 +10,8 @@ from matplotlib.lines import Line2D
 
 from aquabench.core.text import aligned
 from aquabench.plots import INK, PALETTE
-from aquabench.study.export import write_csv
-from aquabench.study.tables import percent_with_interval
+from aquabench.study.export.files import write_csv
+from aquabench.study.report.tables import percent_with_interval
 
 _COLOURS = PALETTE[:5]  # short of black, which stands for SQP
 _FOOTNOTE = """\

@@ -11,10 +11,10 @@ from aquabench.core.optimum import SAME_LEVEL
 from aquabench.paper import shares
 from aquabench.paper.algorithms import PAPER_ALGORITHMS
 from aquabench.paper.shares import EXPERIMENTS, Experiment
-from aquabench.study.measures import wilson_interval
-from aquabench.study.plan import Plan
-from aquabench.study.results import Results
-from aquabench.study.runner import run_study
+from aquabench.study.analysis.measures import wilson_interval
+from aquabench.study.analysis.results import Results
+from aquabench.study.running.coordinator import run_study
+from aquabench.study.running.plan import Plan
 
 # Out of both methods' reach: each stops by its own published rule.
 BUDGET = 100_000

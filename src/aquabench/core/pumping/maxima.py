@@ -5,7 +5,7 @@ G_ii rises steadily towards the zone of lower transmissivity, so the best spot i
 """
 
 from itertools import groupby
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -13,9 +13,7 @@ from aquabench.core import published
 from aquabench.core.checks import Floats
 from aquabench.core.optimum import SAME_LEVEL, Optimum, as_variant, within
 from aquabench.core.options import format_value
-
-if TYPE_CHECKING:
-    from aquabench.core.pumping.problem import PumpingCost
+from aquabench.core.pumping.aquifer import Aquifer
 
 COINCIDENT = "coincident new wells"
 # A well counts as holding flow from this share of the total.
@@ -25,7 +23,7 @@ SPOT_RADII = 4
 
 
 class Maxima:
-    def __init__(self, problem: "PumpingCost") -> None:
+    def __init__(self, problem: Aquifer) -> None:
         self._problem = problem
         self._n_wells = len(problem.wells)
         options = problem.options | {"constraint": "repair", "sense": "max"}
@@ -37,7 +35,9 @@ class Maxima:
         self._uniform = west == east
         self._edge = np.array([xmin if west <= east else xmax, (ymin + ymax) / 2])
         # One existing well and one new one suffice to price any spot, however many there are.
-        self._probe = type(problem)(**options | {"wells": problem.wells[:1], "new_wells": 1})
+        self._probe = problem._with(
+            wells=problem.wells[:1], new_wells=1, constraint="repair", sense="max"
+        )
 
         self._global = self._global_family()
         self._of_well = self._existing_wells()

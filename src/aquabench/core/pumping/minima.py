@@ -1,7 +1,6 @@
 """The best minima of K that a seeded search finds. None of them is proven."""
 
 import random
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment, minimize
@@ -9,9 +8,7 @@ from scipy.spatial.distance import cdist
 
 from aquabench.core.checks import Floats
 from aquabench.core.optimum import BEYOND_BEST_FOUND, Optimum, as_variant, within
-
-if TYPE_CHECKING:
-    from aquabench.core.pumping.problem import PumpingCost
+from aquabench.core.pumping.aquifer import Aquifer
 
 # Descents end this near each other, relatively, when they have found the same level.
 SAME_MINIMUM = 1e-8
@@ -22,7 +19,7 @@ SAME_PLACE = 0.05
 class Minima:
     """`problem` must be the repair form with sense "min"."""
 
-    def __init__(self, problem: "PumpingCost") -> None:
+    def __init__(self, problem: Aquifer) -> None:
         self._problem = problem
         xmin, ymin, xmax, ymax = problem.area
         self._near = SAME_PLACE * float(np.hypot(xmax - xmin, ymax - ymin))

@@ -1,25 +1,22 @@
 """The pumping-cost problem."""
 
-import math
-from collections.abc import Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from aquabench.core import checks, kernels, published
+from aquabench.core import checks
 from aquabench.core.checks import Floats
 from aquabench.core.generating import SIDE, refuse_fixed_options, scatter_wells
 from aquabench.core.optimum import Optimum
-from aquabench.core.problem import Problem
+from aquabench.core.pumping.aquifer import Aquifer
 from aquabench.core.pumping.maxima import Maxima
 
 if TYPE_CHECKING:
     from aquabench.core.pumping.minima import Minima
 
 
-class PumpingCost(Problem):
+class PumpingCost(Aquifer):
     """Place new wells and share a total flow among all wells of a two-zone aquifer.
 
     The value is K = A · Σ Q_i · s_i, with Q in m³/s and the drawdown s in m. The variables are
@@ -48,83 +45,6 @@ class PumpingCost(Problem):
     'well 1'
     """
 
-    _presets: ClassVar[Mapping[str, Mapping[str, Any]]] = {
-        "pumping-cost": {},
-        "pumping-cost-equality": {"constraint": "equality"},
-        "pumping-cost-min": {"sense": "min"},
-        "pumping-cost-easy": {"wells": published.PUMPING_WELLS[1:]},
-    }
-    _defaults: ClassVar[Mapping[str, Any]] = {
-        "wells": published.PUMPING_WELLS,
-        "new_wells": 2,
-        "area": published.AREA,
-        "interface_x": 500,
-        "transmissivity": (0.001, 0.002),
-        "total_flow": 100,
-        "well_radius": 0.25,
-        "influence_radius": 2000,
-        "cost_factor": 1000,
-        "constraint": "repair",
-        "sense": "max",
-    }
-    _load_value = kernels.pumping_value
-    _load_values = kernels.pumping_values
-    _slope = kernels.pumping_gradient
-
-    interface_x: float
-    transmissivity: tuple[float, float]
-    total_flow: float
-    well_radius: float
-    influence_radius: float
-    cost_factor: float
-    constraint: str
-    n_flows: int
-
-    def __init__(
-        self,
-        *,
-        wells: ArrayLike = published.PUMPING_WELLS,
-        new_wells: int = 2,
-        area: ArrayLike = published.AREA,
-        interface_x: float = 500,
-        transmissivity: ArrayLike = (0.001, 0.002),
-        total_flow: float = 100,
-        well_radius: float = 0.25,
-        influence_radius: float = 2000,
-        cost_factor: float = 1000,
-        constraint: str = "repair",
-        sense: str = "max",
-    ) -> None:
-        self._set_field(wells, new_wells, area)
-        zones = checks.finite_numbers("transmissivity", transmissivity, ("T1", "T2"))
-        self._set(
-            interface_x=checks.finite("interface_x", interface_x),
-            transmissivity=tuple(checks.positive("transmissivity", value) for value in zones),
-            total_flow=checks.positive("total_flow", total_flow),
-            well_radius=checks.positive("well_radius", well_radius),
-            influence_radius=checks.positive("influence_radius", influence_radius),
-            cost_factor=checks.positive("cost_factor", cost_factor),
-            constraint=checks.one_of("constraint", constraint, ("repair", "equality")),
-            sense=checks.one_of("sense", sense, ("max", "min")),
-            n_equalities=int(constraint == "equality"),
-            n_flows=len(self.wells) + self.new_wells,
-        )
-        self._set(equality_tolerance=self.total_flow / 1e6)  # as published, pymoo's own 1e-4
-        self._require_influence_everywhere()
-        self._set_variables(self.n_flows, self.total_flow, first_new_well=len(self.wells) + 1)
-
-    def _require_influence_everywhere(self) -> None:
-        """Beyond R the logarithm turns negative, and pumping would raise the water level."""
-        xmin, ymin, xmax, ymax = self.area
-        to_image = 2 * max(abs(xmin - self.interface_x), abs(xmax - self.interface_x))
-        farthest = math.hypot(to_image, max(ymax - ymin, self.well_radius))
-        if self.influence_radius < farthest:
-            raise ValueError(
-                f"influence_radius {self.influence_radius:g} is below the largest distance to a "
-                f"well or its image, {farthest:.7g} m; raise it, or check area and interface_x "
-                f"(now {self.interface_x:g})"
-            )
-
     @classmethod
     def generate(
         cls, *, n_wells: int = 10, clearance: float = 100, seed: int = 0, **options: Any
@@ -143,50 +63,6 @@ class PumpingCost(Problem):
         generated = {"n_wells": n_wells, "clearance": nearest, "seed": seed}
         return cls._rebuild({"wells": wells, **options}, generated)
 
-    def repair(self, x: ArrayLike) -> Floats:
-        """The nearest point of the box, with flows scaled to sum to Q_T (all zero: equal)."""
-        designs = super().repair(x)
-        kernels.share_out_flows()(designs.reshape(-1, self.dimension), self._data)
-        return designs
-
-    def equalities(self, x: ArrayLike) -> Floats:
-        if not self.n_equalities:
-            return super().equalities(x)
-        # The flows that K is computed from: else negative ones could pay for too large a total.
-        flows = self._nearest_inside(self._checked(x))[..., : self.n_flows]
-        residual: Floats = flows.sum(axis=-1, keepdims=True) - self.total_flow
-        return residual
-
-    def equalities_gradient(self, x: ArrayLike) -> Floats:
-        if not self.n_equalities:
-            return super().equalities_gradient(x)
-        points = self._checked(x)
-        slope: Floats = (points == self._nearest_inside(points)).astype(np.float64)
-        slope[..., self.n_flows :] = 0
-        return slope[..., np.newaxis, :]
-
-    def nodes(self, x: ArrayLike) -> Floats:
-        """The (x, y) of the existing wells, then the new wells of design `x`."""
-        new = self._nearest_inside(self._one_design(x))[self.n_flows :]
-        return np.concatenate([self.wells, new.reshape(-1, 2)])
-
-    def flows(self, x: ArrayLike) -> Floats:
-        """Each well's flow in l/s, as the evaluation sees it."""
-        return self._as_evaluated(x)[: self.n_flows]
-
-    def drawdown(self, x: ArrayLike, *, at: ArrayLike | None = None) -> Floats:
-        """The drawdown in m at each well, or at the (x, y) rows given as `at`."""
-        places = self.nodes(x) if at is None else checks.float_array("at", at)
-        if places.ndim != 2 or places.shape[1] != 2 or not np.isfinite(places).all():
-            raise ValueError(f"at must be rows of finite (x, y), got shape {places.shape}")
-        drawdown = np.zeros(len(places))
-        kernels.add_drawdown()(self._as_evaluated(x), self._data, places, drawdown)
-        return drawdown
-
-    def _as_evaluated(self, x: ArrayLike) -> Floats:
-        point = self._one_design(x)
-        return self._nearest_inside(point) if self.n_equalities else self.repair(point)
-
     @property
     def local_optima(self) -> tuple[Optimum, ...]:
         return self._catalogue.optima
@@ -199,9 +75,6 @@ class PumpingCost(Problem):
         if np.any(np.abs(self.equalities(x)) > max(tolerance, 1e-12) * self.total_flow):
             return None
         return self._catalogue.classify(self.repair(x), value, tolerance)
-
-    def _pack(self) -> Floats:
-        return kernels.pack_pumping(**{name: getattr(self, name) for name in self._defaults})
 
     @property
     def _catalogue(self) -> "Maxima | Minima":
@@ -218,4 +91,4 @@ class PumpingCost(Problem):
 
         if (self.constraint, self.sense) == ("repair", "min"):
             return Minima(self)
-        return Minima(PumpingCost(**self.options | {"constraint": "repair", "sense": "min"}))
+        return Minima(self._with(constraint="repair", sense="min"))

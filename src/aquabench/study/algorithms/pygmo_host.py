@@ -18,58 +18,83 @@ POPULATION = 50
 
 class _Stock(NamedTuple):
     summary: str
-    options: str
+    options: tuple[str, ...]
     least_population: int = 1
     population: int = POPULATION
     takes_equality: bool = False
 
 
-_SWARM = "gen omega eta1 eta2 max_vel variant neighb_type neighb_param"
-_GAUSSIAN = "gen sigma0 ftol xtol force_bounds"
-_NLOPT = "xtol_rel xtol_abs ftol_rel ftol_abs maxeval"
+_SWARM = ("gen", "omega", "eta1", "eta2", "max_vel", "variant", "neighb_type", "neighb_param")
+_GAUSSIAN = ("gen", "sigma0", "ftol", "xtol", "force_bounds")
+_NLOPT = ("xtol_rel", "xtol_abs", "ftol_rel", "ftol_abs", "maxeval")
 _STOCK = {
     "sga": _Stock(
-        "genetic algorithm", "gen cr eta_c m param_m param_s crossover mutation selection", 2
+        "genetic algorithm",
+        ("gen", "cr", "eta_c", "m", "param_m", "param_s", "crossover", "mutation", "selection"),
+        2,
     ),
-    "sea": _Stock("(N+1) evolutionary algorithm", "gen"),
-    "de": _Stock("differential evolution", "gen F CR variant ftol xtol", 5),
+    "sea": _Stock("(N+1) evolutionary algorithm", ("gen",)),
+    "de": _Stock("differential evolution", ("gen", "F", "CR", "variant", "ftol", "xtol"), 5),
     "sade": _Stock(
-        "self-adaptive differential evolution", "gen variant variant_adptv ftol xtol", 7
+        "self-adaptive differential evolution",
+        ("gen", "variant", "variant_adptv", "ftol", "xtol"),
+        7,
     ),
     "de1220": _Stock(
         "differential evolution that also adapts its variant",
-        "gen allowed_variants variant_adptv ftol xtol",
+        ("gen", "allowed_variants", "variant_adptv", "ftol", "xtol"),
         7,
     ),
-    "cmaes": _Stock("CMA-ES", f"{_GAUSSIAN} cc cs c1 cmu", 5, 20),
+    "cmaes": _Stock("CMA-ES", (*_GAUSSIAN, "cc", "cs", "c1", "cmu"), 5, 20),
     "xnes": _Stock(
-        "exponential natural evolution strategy", f"{_GAUSSIAN} eta_mu eta_sigma eta_b", 4, 20
+        "exponential natural evolution strategy",
+        (*_GAUSSIAN, "eta_mu", "eta_sigma", "eta_b"),
+        4,
+        20,
     ),
     "pso": _Stock("particle swarm", _SWARM, 2),
     "pso_gen": _Stock("generational particle swarm", _SWARM, 2),
-    "bee_colony": _Stock("artificial bee colony", "gen limit", 2),
-    "gwo": _Stock("grey wolf optimiser", "gen", 3),
+    "bee_colony": _Stock("artificial bee colony", ("gen", "limit"), 2),
+    "gwo": _Stock("grey wolf optimiser", ("gen",), 3),
     "gaco": _Stock(
         "extended ant colony",
-        "gen ker q oracle acc threshold n_gen_mark impstop evalstop focus",
+        (
+            "gen",
+            "ker",
+            "q",
+            "oracle",
+            "acc",
+            "threshold",
+            "n_gen_mark",
+            "impstop",
+            "evalstop",
+            "focus",
+        ),
         2,
         63,
         True,
     ),
     "ihs": _Stock(
-        "improved harmony search", "gen phmcr ppar_min ppar_max bw_min bw_max", 1, 50, True
+        "improved harmony search",
+        ("gen", "phmcr", "ppar_min", "ppar_max", "bw_min", "bw_max"),
+        1,
+        50,
+        True,
     ),
     "simulated_annealing": _Stock(
-        "Corana's simulated annealing", "Ts Tf n_T_adj n_range_adj bin_size start_range", 1, 1
+        "Corana's simulated annealing",
+        ("Ts", "Tf", "n_T_adj", "n_range_adj", "bin_size", "start_range"),
+        1,
+        1,
     ),
     "compass_search": _Stock(
-        "compass search", "max_fevals start_range stop_range reduction_coeff", 1, 1, True
+        "compass search", ("max_fevals", "start_range", "stop_range", "reduction_coeff"), 1, 1, True
     ),
-    "mbh": _Stock("monotonic basin hopping over compass search", "stop perturb", 1, 1, True),
+    "mbh": _Stock("monotonic basin hopping over compass search", ("stop", "perturb"), 1, 1, True),
     "slsqp": _Stock("NLopt's SQP", _NLOPT, 1, 1, True),
     "cobyla": _Stock("NLopt's COBYLA", _NLOPT, 1, 1, True),
-    "nlopt": _Stock("any NLopt solver (default: solver=bobyqa)", f"solver {_NLOPT}", 1, 1),
-    "ipopt": _Stock("Ipopt's interior-point method", "tol max_iter", 1, 1, True),
+    "nlopt": _Stock("any NLopt solver (default: solver=bobyqa)", ("solver", *_NLOPT), 1, 1),
+    "ipopt": _Stock("Ipopt's interior-point method", ("tol", "max_iter"), 1, 1, True),
 }
 _NOT_SETTINGS = ("Seed", "Pseudo-random", "Last optimisation", "Verbosity")
 _NLOPT_WITH_EQUALITIES = ("slsqp", "cobyla", "auglag", "auglag_eq")
@@ -93,7 +118,7 @@ def _construct(short: str, options: Options, budget: int, population: int, seed:
         return pg.compass_search(**{"max_fevals": budget, **options})
     if short == "mbh":
         return pg.mbh(pg.compass_search(max_fevals=budget), **options, seed=seed)
-    if "gen" in _STOCK[short].options.split():
+    if "gen" in _STOCK[short].options:
         # Some schedule their parameters over the generations, so the number has to be right.
         per_generation = {"sea": 1, "ihs": 1, "bee_colony": 2 * population}.get(short, population)
         options.setdefault("gen", max(math.ceil((budget - population) / per_generation), 1))
@@ -104,7 +129,7 @@ def _build(name: str, options: Options) -> Entry:
     short = name.removeprefix("pygmo.")
     stock = _STOCK[short]
     for key, value in options.items():
-        require_known(f"{name} option", key, ["pop_size", *stock.options.split()])
+        require_known(f"{name} option", key, ["pop_size", *stock.options])
         if isinstance(value, float):
             checks.finite(f"{name} option {key}", value)
     options = dict(options)

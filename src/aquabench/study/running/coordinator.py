@@ -9,12 +9,11 @@ from tqdm.auto import tqdm
 
 from aquabench.core import checks
 from aquabench.core.problem import Problem
-from aquabench.study import store
-from aquabench.study.plan import Plan
-from aquabench.study.run import Ending, Task
-from aquabench.study.scheduling import run_all
-
-NO_OPTIMUM, FAILED = "no optimum", "failed"
+from aquabench.study.running.plan import Plan
+from aquabench.study.running.run import Ending, Task
+from aquabench.study.running.scheduling import run_all
+from aquabench.study.store import database
+from aquabench.study.store.statuses import FAILED, NO_OPTIMUM
 
 
 def run_study(
@@ -29,7 +28,7 @@ def run_study(
         checks.whole_number("workers", workers, 1)
     if executor is not None and not hasattr(executor, "submit"):
         raise TypeError(f"executor must be a concurrent.futures executor, got {executor!r}")
-    with store.writing(Path(out)) as study:
+    with database.writing(Path(out)) as study:
         finished = study.finished()
         study.define(plan.additions_to(study.definitions(), str(study.path)))
         total = plan.runs * len(plan.problems) * len(plan.entries)

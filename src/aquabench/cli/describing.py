@@ -31,7 +31,10 @@ def description(problem: Problem) -> str:
         "",
         aligned([("variables", "lower", "upper"), *_bounds(problem)]),
         "",
-        *(["Constraint: the flows sum to their upper bound."] * problem.n_equalities),
+    ]
+    if problem.n_equalities:
+        lines.append("Constraint: the flows sum to their upper bound.")
+    lines += [
         f"Values lie within {low:.4f} to {high:.4f}.",
         "The optimum is proven."
         if optima[0].proven

@@ -5,13 +5,11 @@ import re
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
-from aquabench.core import checks
-from aquabench.core.checks import Floats
-from aquabench.core.options import require_known
-from aquabench.core.wells import files, headers
-from aquabench.core.wells.files import DELIMITERS, SPACES, Row
-from aquabench.core.wells.layout import (
+from aquabench.wells import files, headers
+from aquabench.wells.files import DELIMITERS, SPACES, Row
+from aquabench.wells.layout import (
     Columns,
     Layout,
     below_header,
@@ -21,8 +19,9 @@ from aquabench.core.wells.layout import (
     numeric_columns,
     without_header,
 )
-from aquabench.core.wells.numbers import parse_all
+from aquabench.wells.numbers import parse_all
 
+Floats = NDArray[np.float64]
 _TWO_IN_ONE_CELL = re.compile(r"[\d.+-]+[\s;|]+[\d.+-]+")
 
 
@@ -46,8 +45,8 @@ def read_wells(
     sheet : the name of a workbook's sheet.
     encoding : a Python codec name.
     """
-    if decimal is not None:
-        checks.one_of("decimal", decimal, (".", ","))
+    if decimal not in (None, ".", ","):
+        raise ValueError(f"decimal must be '.' or ',', got {decimal!r}")
     if columns is not None:
         kinds = {type(column) for column in columns} if isinstance(columns, tuple | list) else set()
         if kinds not in ({str}, {int}) or len(columns) != 2 or columns[0] == columns[1]:
@@ -75,7 +74,8 @@ def _from_workbook(
         if not sheets:
             raise ValueError("no wells found: the workbook is empty")
         sheet = next(iter(tables or sheets))
-    require_known("sheet", sheet, sheets)
+    if sheet not in sheets:
+        raise ValueError(f"unknown sheet {sheet!r}; choose from {', '.join(sheets)}")
     return _coordinates(_find_layout({None: sheets[sheet]}, columns)[1], None, decimal)
 
 
@@ -99,7 +99,9 @@ def _find_layout(
 ) -> tuple[str | None, Layout]:
     by_number = None
     if columns is not None and isinstance(columns[0], int):
-        x, y = (checks.whole_number("columns", column, 1) - 1 for column in columns)
+        x, y = int(columns[0]) - 1, int(columns[1]) - 1
+        if min(x, y) < 0:
+            raise ValueError(f"columns must be whole numbers of at least 1, got {columns!r}")
         by_number = x, y
     else:
         for delimiter, rows in splittings.items():

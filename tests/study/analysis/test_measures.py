@@ -7,7 +7,7 @@ from scipy import stats
 from statsmodels.stats.multitest import multipletests
 from statsmodels.stats.proportion import proportion_confint
 
-from aquabench.study import measures
+from aquabench.study.analysis import measures
 
 TRACES = [np.array([[1, 0.5], [40, 1e-3], [90, 0.0]]), np.array([[10, 0.02]]), np.empty((0, 2))]
 

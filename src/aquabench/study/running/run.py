@@ -17,9 +17,9 @@ import numpy as np
 
 from aquabench.core.problem import Problem
 from aquabench.study.algorithms.entry import Solver
-from aquabench.study.counting import CountedProblem, RunStopped
+from aquabench.study.running.counting import CountedProblem, RunStopped
+from aquabench.study.store.statuses import OK
 
-OK = "ok"
 _LIBRARIES = ("aquabench", "numpy", "scipy", "numba", "pymoo", "cma", "pygmo")
 # Hosts and users' functions draw from global generators, so runs in one process take turns.
 _ONE_RUN_AT_A_TIME = threading.Lock()

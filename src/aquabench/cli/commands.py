@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 import aquabench as ab
-from aquabench import describing
+from aquabench.cli import describing
 from aquabench.core.options import parse_value
 
 Arguments = argparse.Namespace
@@ -69,12 +69,13 @@ def _describe(arguments: Arguments) -> None:
 
 def _compare(arguments: Arguments) -> None:
     from aquabench.study.report import write_report
-    from aquabench.study.scheduling import dask_client
-    from aquabench.study.tables import summary_text
+    from aquabench.study.report.tables import summary_text
+    from aquabench.study.running.scheduling import dask_client
 
-    names = "problems algorithms runs budget seed out workers restarts time_limit progress"
+    options = _given(arguments, "problems", "algorithms", "budget", "restarts", "time_limit")
+    options |= _given(arguments, "runs", "seed", "out", "workers", "progress")
     with dask_client(arguments.scheduler) as client:
-        results = ab.compare(**_given(arguments, *names.split()), executor=client)
+        results = ab.compare(**options, executor=client)
     print(summary_text(results))
     print(f"\nReport: {write_report(results)}")
 
@@ -94,7 +95,7 @@ def _export(arguments: Arguments) -> None:
 def _reproduce(arguments: Arguments) -> None:
     from aquabench.paper import presentation
     from aquabench.paper.reproduction import reproduce
-    from aquabench.study.scheduling import dask_client
+    from aquabench.study.running.scheduling import dask_client
 
     options = _given(arguments, "runs", "seed", "out", "workers", "tournament_sizes", "progress")
     with dask_client(arguments.scheduler) as client:
@@ -172,8 +173,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         arguments.call(arguments)
     except KeyboardInterrupt:
-        resumable = arguments.call in (_compare, _reproduce)
-        print("aquabench: interrupted" + "; the same command resumes" * resumable, file=sys.stderr)
+        message = "aquabench: interrupted"
+        if arguments.call in (_compare, _reproduce):
+            message += "; the same command resumes"
+        print(message, file=sys.stderr)
         return 130
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -7,9 +7,9 @@ import re
 from pathlib import Path
 from typing import Any
 
-from aquabench.study import figures, tables
-from aquabench.study.ioh import file_name, write_ioh
-from aquabench.study.results import Results
+from aquabench.study.analysis.results import Results
+from aquabench.study.export.ioh import file_name, write_ioh
+from aquabench.study.report import figures, tables
 
 _LATEX = {
     **{sign: f"\\{sign}" for sign in "&%$#_{}"},

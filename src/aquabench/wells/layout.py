@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
-from aquabench.core.wells import headers
-from aquabench.core.wells.files import SPACES, Row
-from aquabench.core.wells.numbers import readings
+from aquabench.wells import headers
+from aquabench.wells.files import SPACES, Row
+from aquabench.wells.numbers import readings
 
 Columns = tuple[str | int, str | int]
 HOW_TO_CHOOSE = "name them x and y in a header, or choose them, as in columns=(2, 3)"

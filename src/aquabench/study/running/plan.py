@@ -13,9 +13,9 @@ from aquabench.core.problem import Problem
 from aquabench.core.pumping.problem import PumpingCost
 from aquabench.study.algorithms.choosing import entry_for
 from aquabench.study.algorithms.entry import Entry, Named
-from aquabench.study.run import Task, derive_seed
-from aquabench.study.shipping import pack
-from aquabench.study.store import Definitions, StoreError
+from aquabench.study.running.run import Task, derive_seed
+from aquabench.study.running.shipping import pack
+from aquabench.study.store.database import Definitions, StoreError
 
 
 def _labelled(kind: str, given: Any) -> dict[str, Any]:
@@ -141,7 +141,7 @@ class Plan:
 
 def _form_for(entry: Entry, problem: Problem) -> Problem:
     if entry.needs_equality and isinstance(problem, PumpingCost):
-        return PumpingCost(**problem.options | {"constraint": "equality"})
+        return problem._with(constraint="equality")
     return problem
 
 

@@ -11,7 +11,7 @@ from pymoo.algorithms.soo.nonconvex.ga import GA
 
 import aquabench as ab
 from aquabench.comparing import ALGORITHMS
-from aquabench.study.counting import CountedProblem, RunStopped
+from aquabench.study.running.counting import CountedProblem, RunStopped
 
 pg = pytest.importorskip("pygmo")
 

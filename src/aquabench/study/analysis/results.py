@@ -13,8 +13,9 @@ import pandas as pd
 from aquabench.core.checks import Floats
 from aquabench.core.names import KINDS
 from aquabench.core.problem import Problem
-from aquabench.study import measures, store
-from aquabench.study.runner import FAILED, NO_OPTIMUM
+from aquabench.study.analysis import measures
+from aquabench.study.store import database
+from aquabench.study.store.statuses import FAILED, NO_OPTIMUM
 
 _RUN_COLUMNS = (
     *("problem", "algorithm", "run", "seed", "evaluations", "best_value", "x", "outcome"),
@@ -61,7 +62,7 @@ class Results:
 
     def __init__(self, folder: str | os.PathLike[str]) -> None:
         self.versions: list[dict[str, str]] = []
-        with store.reading(Path(folder)) as study:
+        with database.reading(Path(folder)) as study:
             self.folder = study.path.parent
             stored = study.definitions()
             self.settings: dict[str, Any] = stored["study"].get("settings", {})

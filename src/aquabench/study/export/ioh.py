@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from aquabench.study.results import Cell, Results
+from aquabench.study.analysis.results import Cell, Results
 
 # The version of IOHexperimenter whose format this is.
 FORMAT_VERSION = "0.3.18"

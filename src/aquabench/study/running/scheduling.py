@@ -9,8 +9,8 @@ from itertools import chain, islice
 from queue import SimpleQueue
 from typing import Any
 
-from aquabench.study.run import Ending, Task, crashed, perform
-from aquabench.study.workers import LocalWorkers
+from aquabench.study.running.run import Ending, Task, crashed, perform
+from aquabench.study.running.workers import LocalWorkers
 
 Record = Callable[[Task, Ending], None]
 # Runs handed to an executor of unknown size at a time.

@@ -12,7 +12,7 @@ from typing import Any, Self
 
 import loky
 
-from aquabench.study.run import Ending, Task, crashed, perform, timed_out, warm_up
+from aquabench.study.running.run import Ending, Task, crashed, perform, timed_out, warm_up
 
 # The runs already fill the cores.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")

@@ -4,8 +4,8 @@ import math
 from typing import Any
 
 from aquabench.core.text import aligned
-from aquabench.study.measures import RANKED_DECIMALS
-from aquabench.study.results import Results
+from aquabench.study.analysis.measures import RANKED_DECIMALS
+from aquabench.study.analysis.results import Results
 
 HEADINGS = (
     *("algorithm", "runs", "failed", "success % (95 % CI)", "median gap % (quartiles)"),

@@ -15,8 +15,8 @@ from matplotlib.figure import Figure
 from aquabench.core.checks import Floats
 from aquabench.core.pumping.maxima import COINCIDENT
 from aquabench.plots import BLUE, PALETTE, plot_design
-from aquabench.study import measures
-from aquabench.study.results import Results
+from aquabench.study.analysis import measures
+from aquabench.study.analysis.results import Results
 
 _DASHES = ["-", "--", ":", "-.", (0, (6, 1, 1, 1, 1, 1)), (0, (9, 3))]
 _STYLE: Any = {

@@ -11,9 +11,9 @@ from typing import Any
 
 import jinja2
 
-from aquabench.study import figures, tables
-from aquabench.study.results import Results
-from aquabench.study.run import OK
+from aquabench.study.analysis.results import Results
+from aquabench.study.report import figures, tables
+from aquabench.study.store.statuses import OK
 
 SIGNIFICANCE = 0.05
 
@@ -82,7 +82,10 @@ def _commands(results: Results) -> list[str]:
     for (names, runs, time_limit), problems in merged.items():
         words = ["aquabench", "compare", "--problems", *problems, "--algorithms", *names]
         words += ["--runs", str(runs), "--budget", str(settings["budget"])]
-        words += ["--seed", str(settings["seed"]), *["--no-restarts"] * (not settings["restarts"])]
-        words += [] if time_limit is None else ["--time-limit", str(time_limit)]
+        words += ["--seed", str(settings["seed"])]
+        if not settings["restarts"]:
+            words.append("--no-restarts")
+        if time_limit is not None:
+            words += ["--time-limit", str(time_limit)]
         commands.append(shlex.join([*words, "--out", "repeat"]))
     return commands

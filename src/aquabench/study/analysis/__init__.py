@@ -1,0 +1,1 @@
+"""What a stored study shows. It reads the store, and nothing else."""

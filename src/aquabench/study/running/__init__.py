@@ -1,0 +1,1 @@
+"""Performing a study. It meets the analysis only in the store."""
