@@ -71,8 +71,7 @@ def _outcomes(experiment: Experiment, results: Results, trials: Any) -> Iterator
     published = experiment.published
     yield shares.GLOBAL, trials["success"]
     if shares.BELOW_GROUP_A in published:
-        optima = results.answers[experiment.problem]["optima"]
-        level = next(optimum["value"] for optimum in optima if optimum["label"] == shares.GROUP_A)
+        level = results.definitions.answers[experiment.problem].levels[shares.GROUP_A]
         yield shares.BELOW_GROUP_A, trials["best_value"] < level * (1 - SAME_LEVEL)
     for label in results.outcome_labels(experiment.problem)[1:]:
         yield label, trials["outcome"] == label

@@ -2,7 +2,8 @@
 
 import os
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
 from itertools import combinations, product
 from pathlib import Path
 from typing import Any
@@ -10,11 +11,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from aquabench.core.checks import Floats
-from aquabench.core.names import KINDS
 from aquabench.core.problem import Problem
 from aquabench.study.analysis import measures
 from aquabench.study.store import database
+from aquabench.study.store.records import Answers, Run
 from aquabench.study.store.statuses import FAILED, NO_OPTIMUM
 
 _RUN_COLUMNS = (
@@ -33,14 +33,28 @@ class Cell:
 
     problem: str
     algorithm: str
-    runs: list[dict[str, Any]] = field(default_factory=list)
+    answers: Answers
+    runs: list[Run] = field(default_factory=list)
 
     def column(self, name: str) -> list[Any]:
-        return [run[name] for run in self.runs]
+        return [getattr(run, name) for run in self.runs]
+
+    @cached_property
+    def traces(self) -> list[measures.Trace]:
+        best, traces = self.answers.optimum, []
+        for run in self.runs:
+            evaluations, values = np.reshape(run.improvements, (-1, 2)).T
+            worse_by = values - best if self.answers.sense == "min" else best - values
+            traces.append(np.column_stack([evaluations, worse_by / (abs(best) or 1.0)]))
+        return traces
 
     @property
-    def best(self) -> dict[str, Any]:
-        return min(self.runs, key=lambda run: run["gap"])
+    def gaps(self) -> list[float]:
+        return [float(trace[-1, 1]) if len(trace) else np.inf for trace in self.traces]
+
+    @property
+    def best(self) -> Run:
+        return self.runs[int(np.argmin(self.gaps))]
 
 
 def load_results(folder: str | os.PathLike[str]) -> "Results":
@@ -64,69 +78,59 @@ class Results:
         self.versions: list[dict[str, str]] = []
         with database.reading(Path(folder)) as study:
             self.folder = study.path.parent
-            stored = study.definitions()
-            self.settings: dict[str, Any] = stored["study"].get("settings", {})
-            self.problems, self.algorithms = stored["problem"], stored["algorithm"]
-            self.answers = stored["answers"]
-            cells = {pair: Cell(*pair) for pair in product(self.problems, self.algorithms)}
+            self.definitions = stored = study.definitions()
+            cells = {
+                (problem, algorithm): Cell(problem, algorithm, stored.answers[problem])
+                for problem, algorithm in product(stored.problems, stored.algorithms)
+            }
             for run in study.runs():
-                cells[run["problem"], run["algorithm"]].runs.append(self._prepared(run))
+                cells[run.problem, run.algorithm].runs.append(run)
+                if run.versions not in self.versions:
+                    self.versions.append(dict(run.versions))
+        self.settings = asdict(stored.settings) if stored.settings else {}
+        self.problems = {label: d.to_json() for label, d in stored.problems.items()}
+        self.algorithms = {label: d.to_json() for label, d in stored.algorithms.items()}
+        self.answers = {label: d.to_json() for label, d in stored.answers.items()}
         self._cells = [cell for cell in cells.values() if cell.runs]
         for cell in self._cells:
-            cell.runs.sort(key=lambda run: run["run"])
-
-    def _prepared(self, run: dict[str, Any]) -> dict[str, Any]:
-        if (versions := run.pop("versions")) not in self.versions:
-            self.versions.append(versions)
-        improvements = np.array(run["improvements"], dtype=float).reshape(-1, 2)
-        gaps = self._gaps(run["problem"], improvements[:, 1])
-        return run | {
-            "success": bool(run["success"]),
-            "best_value": np.nan if run["best_value"] is None else run["best_value"],
-            "gap": float(gaps[-1]) if len(gaps) else np.inf,
-            "improvements": improvements,
-            "trace": np.column_stack([improvements[:, 0], gaps]),
-        }
-
-    def _gaps(self, problem: str, values: Floats) -> Floats:
-        best = self.optimum(problem)
-        worse_by = values - best if self.answers[problem]["sense"] == "min" else best - values
-        return worse_by / (abs(best) or 1.0)
+            cell.runs.sort(key=lambda run: run.run)
 
     def __repr__(self) -> str:
         return f"<Results: {sum(len(cell.runs) for cell in self._cells)} runs in {self.folder}>"
 
     def optimum(self, problem: str) -> float:
-        return float(self.answers[problem]["optima"][0]["value"])
+        return self.definitions.answers[problem].optimum
 
     def problem(self, label: str) -> Problem:
         """The problem rebuilt from its stored definition."""
-        definition = self.problems[label]
-        options = {key: value for key, value in definition.items() if key not in ("kind", "name")}
-        return KINDS[definition["kind"]](**options)
+        return self.definitions.problems[label].build()
 
     def cells(self, problem: str | None = None) -> list[Cell]:
         return [cell for cell in self._cells if problem in (None, cell.problem)]
 
     def outcome_labels(self, problem: str) -> list[str]:
         """The catalogue, best first, then the other ways in which a run can end."""
-        labels = [optimum["label"] for optimum in self.answers[problem]["optima"]]
-        seen = {run["outcome"] for cell in self.cells(problem) for run in cell.runs}
+        labels = list(self.definitions.answers[problem].levels)
+        seen = {run.outcome for cell in self.cells(problem) for run in cell.runs}
         return [*labels, *sorted(seen - {*labels, NO_OPTIMUM, FAILED}), NO_OPTIMUM, FAILED]
 
     def runs(self) -> pd.DataFrame:
         """One row per run. A failed run has no `x` or `best_value`, and an infinite `gap`."""
-        rows = [[run[name] for name in _RUN_COLUMNS] for cell in self._cells for run in cell.runs]
-        table = pd.DataFrame(rows, columns=_RUN_COLUMNS)
+        rows = [
+            [*(getattr(run, name) for name in _RUN_COLUMNS[:-1]), gap]
+            for cell in self._cells
+            for run, gap in zip(cell.runs, cell.gaps, strict=True)
+        ]
+        table = pd.DataFrame(rows, columns=_RUN_COLUMNS).astype({"best_value": float})
         return table.assign(x=[None if x is None else list(x) for x in table["x"]])
 
     def improvements(self) -> pd.DataFrame:
         """One row each time a run's best feasible value improved."""
         rows = [
-            (cell.problem, cell.algorithm, run["run"], int(evaluation), value)
+            (cell.problem, cell.algorithm, run.run, evaluation, value)
             for cell in self._cells
             for run in cell.runs
-            for evaluation, value in run["improvements"].tolist()
+            for evaluation, value in run.improvements
         ]
         return pd.DataFrame(rows, columns=["problem", "algorithm", "run", "evaluation", "value"])
 
@@ -140,14 +144,14 @@ class Results:
         count, successes = len(cell.runs), cell.column("success")
         outcomes = Counter(cell.column("outcome"))
         ert = measures.expected_runtime(
-            cell.column("trace"), cell.column("evaluations"), successes, self.settings["tolerance"]
+            cell.traces, cell.column("evaluations"), successes, self.settings["tolerance"]
         )
+        best_value = np.nan if cell.best.best_value is None else cell.best.best_value
         values = (
             *(cell.problem, cell.algorithm, count, outcomes[FAILED], sum(successes) / count),
             *measures.wilson_interval(sum(successes), count),
-            *measures.quartiles(cell.column("gap")),
-            *(ert, cell.best["best_value"], self.optimum(cell.problem)),
-            self.answers[cell.problem]["proven"],
+            *measures.quartiles(cell.gaps),
+            *(ert, best_value, cell.answers.optimum, cell.answers.proven),
         )
         shares = {f"share: {label}": outcomes[label] / count for label in labels}
         return dict(zip(_SUMMARY_COLUMNS, values, strict=True)) | shares
@@ -160,7 +164,7 @@ class Results:
         rows = []
         for problem in self.problems:
             pairs = list(combinations(self.cells(problem), 2))
-            tests = [measures.rank_sum(a.column("gap"), b.column("gap")) for a, b in pairs]
+            tests = [measures.rank_sum(a.gaps, b.gaps) for a, b in pairs]
             adjusted = measures.holm([p for p, _ in tests])
             for (a, b), (p, effect), p_holm in zip(pairs, tests, adjusted, strict=True):
                 rows.append((problem, a.algorithm, b.algorithm, p, p_holm, effect))

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from aquabench.study.analysis.results import Cell, Results
+from aquabench.study.store.records import Run
 
 # The version of IOHexperimenter whose format this is.
 FORMAT_VERSION = "0.3.18"
@@ -44,18 +45,18 @@ def write_ioh(results: Results, folder: Path) -> None:
             (home / f"IOHprofiler_{stem}.json").write_text(json.dumps(index, indent=1))
 
 
-def _rows(run: dict[str, Any], worst: float) -> list[tuple[int, float]]:
+def _rows(run: Run, worst: float) -> list[tuple[int, float]]:
     """Readers tell runs apart by a row at evaluation 1; until one is feasible it holds `worst`."""
-    rows = [(int(evaluation), value) for evaluation, value in run["improvements"].tolist()]
+    rows = list(run.improvements)
     # iohinspector drops a row that repeats the value before it, and with it a whole failed run.
-    placeholder = worst + 1e-9 * max(worst, 1) * (run["run"] % 2)
+    placeholder = worst + 1e-9 * max(worst, 1) * (run.run % 2)
     return rows if rows and rows[0][0] == 1 else [(1, placeholder), *rows]
 
 
-def _data(run: dict[str, Any], worst: float) -> str:
+def _data(run: Run, worst: float) -> str:
     rows = _rows(run, worst)
-    if run["evaluations"] > rows[-1][0]:
-        rows.append((run["evaluations"], rows[-1][1]))
+    if run.evaluations > rows[-1][0]:
+        rows.append((run.evaluations, rows[-1][1]))
     return "evaluations raw_y\n" + "".join(f"{count} {value!r}\n" for count, value in rows)
 
 
@@ -63,6 +64,6 @@ def _index(cell: Cell, worst: float) -> list[dict[str, Any]]:
     entries = []
     for run in cell.runs:
         count, value = _rows(run, worst)[-1]
-        best = {"evals": count, "y": value, "x": run["x"] or []}
-        entries.append({"instance": 1, "evals": max(run["evaluations"], 1), "best": best})
+        best = {"evals": count, "y": value, "x": run.x or []}
+        entries.append({"instance": 1, "evals": max(run.evaluations, 1), "best": best})
     return entries

@@ -51,7 +51,7 @@ def outcomes_figure(results: Results, problem: str) -> Figure:
     common = {label for label, _ in overall.most_common(MOST_OUTCOMES)}
     labels = [best, *(label for label in others if label in common)]
     shares = np.array([[count[label] / count.total() for label in labels] for count in counts])
-    values = {o["label"]: f" ({o['value']:.1f})" for o in results.answers[problem]["optima"]}
+    values = {label: f" ({value:.1f})" for label, value in cells[0].answers.levels.items()}
     values.pop(COINCIDENT, None)  # its value depends on the spot
     names = [_as_text(label + values.get(label, ""), 48) for label in labels]
     if overall.keys() - set(labels):
@@ -83,7 +83,7 @@ def outcomes_figure(results: Results, problem: str) -> Figure:
 def convergence_figure(results: Results, problem: str) -> Figure:
     """One panel per algorithm, since overlapping bands cannot be read."""
     cells, evaluations = results.cells(problem), _checkpoints(results)
-    bands = [measures.quartiles(measures.gaps_at(c.column("trace"), evaluations)) for c in cells]
+    bands = [measures.quartiles(measures.gaps_at(c.traces, evaluations)) for c in cells]
     finite = np.concatenate([[1.0], *(band[np.isfinite(band)] for band in bands)])
     top = 2 * finite.max()
     bands = [np.clip(band, SMALLEST_GAP, 10 * top) for band in bands]
@@ -110,7 +110,7 @@ def convergence_figure(results: Results, problem: str) -> Figure:
 
 def ecdf_figure(results: Results, problem: str) -> Figure:
     cells, evaluations = results.cells(problem), _checkpoints(results)
-    curves = [measures.runtime_ecdf(cell.column("trace"), evaluations) for cell in cells]
+    curves = [measures.runtime_ecdf(cell.traces, evaluations) for cell in cells]
     names = [_as_text(cell.algorithm) for cell in cells]
     text_lines = sum(name.count("\n") + 1.3 for name in names)
     figure = Figure(figsize=(8.6, max(4.0, 0.5 + 0.17 * text_lines)), layout="constrained")
@@ -133,12 +133,12 @@ def ecdf_figure(results: Results, problem: str) -> Figure:
 
 
 def design_figure(results: Results, problem: str) -> Figure | None:
-    best = min((cell.best for cell in results.cells(problem)), key=lambda run: run["gap"])
-    if best["x"] is None:
+    best = min(results.cells(problem), key=lambda cell: min(cell.gaps)).best
+    if best.x is None:
         return None
     figure = Figure(figsize=(5.4, 5.2), layout="constrained")
-    ax = plot_design(results.problem(problem), best["x"], figure.subplots())
-    ax.set_title(f"{ax.get_title()}\n{_as_text(best['algorithm'], 50)}, run {best['run']}")
+    ax = plot_design(results.problem(problem), best.x, figure.subplots())
+    ax.set_title(f"{ax.get_title()}\n{_as_text(best.algorithm, 50)}, run {best.run}")
     return figure
 
 

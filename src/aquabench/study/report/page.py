@@ -26,7 +26,7 @@ def write_report(results: Results, path: str | os.PathLike[str] | None = None) -
         {
             "label": problem,
             "optimum": tables.optimum_text(results, problem),
-            "proven": results.answers[problem]["proven"],
+            "proven": results.definitions.answers[problem].proven,
             "rows": rows[problem],
             "figures": {
                 name: base64.b64encode(svg).decode()
@@ -69,10 +69,11 @@ def _commands(results: Results) -> list[str]:
     """Commands that repeat every pair whose labels are its names; seeds derive from the labels."""
     groups: dict[tuple[str, int, float | None], list[str]] = {}
     for cell in results.cells():
-        problem, algorithm = results.problems[cell.problem], results.algorithms[cell.algorithm]
-        is_named = cell.algorithm.partition(":")[0] == algorithm.get("name")
-        if is_named and cell.problem == problem["name"] and "#" not in cell.problem:
-            key = cell.problem, cell.runs[-1]["run"], algorithm["time_limit"]
+        problem = results.definitions.problems[cell.problem]
+        algorithm = results.definitions.algorithms[cell.algorithm]
+        is_named = cell.algorithm.partition(":")[0] == algorithm.name
+        if is_named and cell.problem == problem.name and "#" not in cell.problem:
+            key = cell.problem, cell.runs[-1].run, algorithm.time_limit
             groups.setdefault(key, []).append(cell.algorithm)
     merged: dict[tuple[tuple[str, ...], int, float | None], list[str]] = {}
     for (label, runs, time_limit), algorithms in groups.items():

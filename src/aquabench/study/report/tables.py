@@ -46,9 +46,9 @@ def summary_rows(results: Results) -> dict[str, list[list[str]]]:
 
 
 def optimum_text(results: Results, problem: str) -> str:
-    answers = results.answers[problem]
-    text = f"{answers['sense']}imum {results.optimum(problem):.3f}"
-    return text if answers["proven"] else f"{text} ({NOT_PROVEN})"
+    answers = results.definitions.answers[problem]
+    text = f"{answers.sense}imum {results.optimum(problem):.3f}"
+    return text if answers.proven else f"{text} ({NOT_PROVEN})"
 
 
 def summary_text(results: Results) -> str:

@@ -13,6 +13,7 @@ from aquabench.study.running.plan import Plan
 from aquabench.study.running.run import Ending, Task
 from aquabench.study.running.scheduling import run_all
 from aquabench.study.store import database
+from aquabench.study.store.records import Run
 from aquabench.study.store.statuses import FAILED, NO_OPTIMUM
 
 
@@ -42,22 +43,23 @@ def run_study(
         ) as bar:
 
             def record(task: Task, ending: Ending) -> None:
-                names = {key: getattr(task, key) for key in ("problem", "algorithm", "run", "seed")}
-                study.add_run(
-                    **names, **vars(ending), **_judge(plan.problems[task.problem], ending)
-                )
+                study.add_run(_judged(plan.problems[task.problem], task, ending))
                 bar.update()
 
             run_all(plan.tasks(finished), record, workers, executor)
 
 
-def _judge(problem: Problem, ending: Ending) -> dict[str, Any]:
-    if ending.x is None:
-        return {"best_value": None, "outcome": FAILED, "variant": "", "success": 0}
-    reached = problem.classify(ending.x)
-    return {
-        "best_value": ending.improvements[-1][1],
-        "outcome": reached.label if reached else NO_OPTIMUM,
-        "variant": reached.variant if reached else "",
-        "success": int(reached is not None and reached.is_global),
-    }
+def _judged(problem: Problem, task: Task, ending: Ending) -> Run:
+    reached = None if ending.x is None else problem.classify(ending.x)
+    unreached = FAILED if ending.x is None else NO_OPTIMUM
+    return Run(
+        problem=task.problem,
+        algorithm=task.algorithm,
+        run=task.run,
+        seed=task.seed,
+        best_value=ending.improvements[-1][1] if ending.improvements else None,
+        outcome=reached.label if reached else unreached,
+        variant=reached.variant if reached else "",
+        success=reached is not None and reached.is_global,
+        **vars(ending),
+    )

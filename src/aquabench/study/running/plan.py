@@ -1,13 +1,13 @@
 """A study as asked for, checked in full before anything runs or is written."""
 
-import json
 import pickle
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import asdict
 from itertools import product
 from typing import Any
 
 from aquabench.core import checks
-from aquabench.core.names import as_problem, kind_of
+from aquabench.core.names import as_problem
 from aquabench.core.optimum import DEFAULT_TOLERANCE, within
 from aquabench.core.problem import Problem
 from aquabench.core.pumping.problem import PumpingCost
@@ -15,7 +15,15 @@ from aquabench.study.algorithms.choosing import entry_for
 from aquabench.study.algorithms.entry import Entry, Named
 from aquabench.study.running.run import Task, derive_seed
 from aquabench.study.running.shipping import pack
-from aquabench.study.store.database import Definitions, StoreError
+from aquabench.study.store.database import StoreError
+from aquabench.study.store.records import (
+    AlgorithmDefinition,
+    Answers,
+    Definitions,
+    ProblemDefinition,
+    Settings,
+    as_stored,
+)
 
 
 def _labelled(kind: str, given: Any) -> dict[str, Any]:
@@ -77,40 +85,44 @@ class Plan:
 
     def additions_to(self, stored: Definitions, place: str) -> Definitions:
         """The definitions that the store lacks. Any that it holds must be the same as ours."""
-        study = {"budget": self.budget, "seed": self.seed, "restarts": self.restarts}
-        wanted: dict[str, dict[str, Any]] = {
-            "study": {"settings": study | {"tolerance": DEFAULT_TOLERANCE}},
-            "problem": {
-                label: {"kind": kind_of(problem), "name": problem.name, **problem.options}
-                for label, problem in self.problems.items()
-            },
-            "algorithm": {
-                label: {**entry.settings, "time_limit": self.time_limit}
-                for label, entry in self.entries.items()
-            },
-        }
-        for kind, labelled in wanted.items():
-            for label in labelled.keys() & stored[kind].keys():
-                changes = _differences(stored[kind][label], json.loads(json.dumps(labelled[label])))
-                if change := next(changes, None):
-                    what = "the study" if kind == "study" else f"the {kind} {label!r}"
-                    way_out = "folder" if kind == "study" else "label or folder"
-                    raise StoreError(
-                        f"{place} holds {what} with different settings ({change}); "
-                        f"use another {way_out}"
-                    )
-        wanted["answers"] = {label: _answers(problem) for label, problem in self.problems.items()}
-        for label in wanted["answers"].keys() & stored["answers"].keys():
-            then, now = (side["answers"][label]["optima"][0]["value"] for side in (stored, wanted))
-            if not within(now, then, 1e-7):
+
+        def require_same(what: str, way_out: str, then: Any, now: Any) -> None:
+            if change := next(_differences(then, now), None):
                 raise StoreError(
-                    f"{place} judged {label!r} against the optimum {then}, which is now {now}; "
+                    f"{place} holds {what} with different settings ({change}); "
+                    f"use another {way_out}"
+                )
+
+        new = Definitions(Settings(self.budget, self.seed, self.restarts, DEFAULT_TOLERANCE))
+        if stored.settings and new.settings:
+            require_same("the study", "folder", asdict(stored.settings), asdict(new.settings))
+            new.settings = None
+        for label, problem in self.problems.items():
+            field = ProblemDefinition.of(problem)
+            if label in stored.problems:
+                old = stored.problems[label].to_json()
+                require_same(f"the problem {label!r}", "label or folder", old, field.to_json())
+            else:
+                new.problems[label] = field
+        for label, entry in self.entries.items():
+            algorithm = AlgorithmDefinition(as_stored(entry.settings), self.time_limit)
+            if label in stored.algorithms:
+                old = stored.algorithms[label].to_json()
+                what = f"the algorithm {label!r}"
+                require_same(what, "label or folder", old, algorithm.to_json())
+            else:
+                new.algorithms[label] = algorithm
+        for label, problem in self.problems.items():
+            answers = Answers.of(problem)
+            if label not in stored.answers:
+                new.answers[label] = answers
+            elif not within(answers.optimum, stored.answers[label].optimum, 1e-7):
+                raise StoreError(
+                    f"{place} judged {label!r} against the optimum "
+                    f"{stored.answers[label].optimum}, which is now {answers.optimum}; "
                     "use another folder"
                 )
-        return {
-            kind: {label: value for label, value in labelled.items() if label not in stored[kind]}
-            for kind, labelled in wanted.items()
-        }
+        return new
 
     def count_missing(self, finished: Mapping[tuple[str, str], set[int]]) -> int:
         cells = product(self.problems, self.entries)
@@ -143,12 +155,6 @@ def _form_for(entry: Entry, problem: Problem) -> Problem:
     if entry.needs_equality and isinstance(problem, PumpingCost):
         return problem._with(constraint="equality")
     return problem
-
-
-def _answers(problem: Problem) -> dict[str, Any]:
-    """Stored so that a study reads the same in every later release."""
-    optima = [{"label": o.label, "value": o.value} for o in problem.local_optima]
-    return {"sense": problem.sense, "proven": problem.optimum.proven, "optima": optima}
 
 
 def _differences(stored: Any, wanted: Any, path: str = "") -> Iterator[str]:

@@ -4,20 +4,26 @@ import json
 import os
 import sqlite3
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, fields
 from pathlib import Path
 from typing import Any
+
+from aquabench.study.store.records import (
+    AlgorithmDefinition,
+    Answers,
+    Definitions,
+    ProblemDefinition,
+    Run,
+    Settings,
+)
 
 FILE_NAME = "study.sqlite"
 FORMAT_VERSION = 1
 APPLICATION_ID = int.from_bytes(b"aqua", "big")
 
-RUN_COLUMNS = (
-    *("problem", "algorithm", "run", "seed", "status", "evaluations", "best_value", "x"),
-    *("outcome", "variant", "success", "improvements", "versions"),
-)
+RUN_COLUMNS = tuple(column.name for column in fields(Run))
 _JSON_COLUMNS = ("x", "improvements", "versions")
 _SCHEMA = f"""
 PRAGMA application_id = {APPLICATION_ID};
@@ -34,8 +40,6 @@ CREATE TABLE runs (
     PRIMARY KEY (problem, algorithm, run)
 );
 """
-# What is stored under each kind and label: "study", "problem", "answers" and "algorithm".
-Definitions = Mapping[str, Mapping[str, Any]]
 
 
 class StoreError(ValueError):
@@ -63,21 +67,26 @@ class Store:
             f"INSERT INTO {table} VALUES ({slots})", (*values, _checksum(values))
         )
 
-    def definitions(self) -> dict[str, dict[str, Any]]:
-        found: dict[str, dict[str, Any]] = {
-            "study": {},
-            "problem": {},
-            "answers": {},
-            "algorithm": {},
-        }
-        for kind, label, definition in self._rows("definitions"):
-            found[kind][label] = json.loads(definition)
+    def definitions(self) -> Definitions:
+        found = Definitions()
+        for kind, label, text in self._rows("definitions"):
+            stored = json.loads(text)
+            if kind == "study":
+                found.settings = Settings(**stored)
+            elif kind == "problem":
+                found.problems[label] = ProblemDefinition.from_json(stored)
+            elif kind == "answers":
+                found.answers[label] = Answers.from_json(stored)
+            else:
+                found.algorithms[label] = AlgorithmDefinition.from_json(stored)
         return found
 
-    def runs(self) -> Iterator[dict[str, Any]]:
+    def runs(self) -> Iterator[Run]:
         for row in self._rows("runs"):
             run = dict(zip(RUN_COLUMNS, row, strict=True))
-            yield run | {column: json.loads(run[column]) for column in _JSON_COLUMNS}
+            run |= {column: json.loads(run[column]) for column in _JSON_COLUMNS}
+            run["success"] = bool(run["success"])
+            yield Run(**run)
 
     def finished(self) -> dict[tuple[str, str], set[int]]:
         """The stored run numbers of each problem and algorithm."""
@@ -87,12 +96,18 @@ class Store:
         return found
 
     def define(self, definitions: Definitions) -> None:
+        rows = []
+        if definitions.settings is not None:
+            rows.append(("study", "settings", asdict(definitions.settings)))
+        rows += [("problem", label, d.to_json()) for label, d in definitions.problems.items()]
+        rows += [("algorithm", label, d.to_json()) for label, d in definitions.algorithms.items()]
+        rows += [("answers", label, d.to_json()) for label, d in definitions.answers.items()]
         with self.connection:
-            for kind, labelled in definitions.items():
-                for label, definition in labelled.items():
-                    self._insert("definitions", (kind, label, json.dumps(definition)))
+            for kind, label, definition in rows:
+                self._insert("definitions", (kind, label, json.dumps(definition)))
 
-    def add_run(self, **run: Any) -> None:
+    def add_run(self, record: Run) -> None:
+        run = vars(record) | {"success": int(record.success)}
         run |= {column: json.dumps(run[column], separators=(",", ":")) for column in _JSON_COLUMNS}
         with self.connection:
             self._insert("runs", tuple(run[column] for column in RUN_COLUMNS))
