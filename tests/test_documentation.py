@@ -60,16 +60,16 @@ def test_the_reference_covers_the_public_names():
         ("scipy_slsqp.py", "(optimum 13935.84), at well"),
         ("own_algorithm.py", "hill climber"),
         ("pictures.py", "Three pictures"),
-        ("baseline.py 1 60", "| paper.sqp | 1 |"),
-        ("difficulty.py 1 20", "scipy.slsqp"),
-        ("benchmark.py --quick --studies", "coordinator grew"),
+        pytest.param("topologies.py 2 1000", "fully_connected", marks=pytest.mark.slow),
+        pytest.param("baseline.py 1 60", "| paper.sqp | 1 |", marks=pytest.mark.slow),
+        pytest.param("difficulty.py 1 20", "scipy.slsqp", marks=pytest.mark.slow),
+        pytest.param("benchmark.py --quick --studies", "coordinator grew", marks=pytest.mark.slow),
     ],
 )
 def test_examples(command, expected, python):
     name, *arguments = command.split()
-    skip_without_pygmo(
-        (ROOT / "examples" / name).read_text("utf-8") + "pygmo" * (name == "baseline.py")
-    )
+    source = (ROOT / "examples" / name).read_text("utf-8")
+    skip_without_pygmo("pygmo" if name == "baseline.py" else source)
     assert expected in python(ROOT / "examples" / name, *arguments)
 
 

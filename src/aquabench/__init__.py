@@ -11,7 +11,7 @@ from aquabench.core.pumping.problem import PumpingCost
 from aquabench.wells.reading import read_wells
 
 if TYPE_CHECKING:
-    from aquabench.comparing import compare
+    from aquabench.comparing import compare, run_once
     from aquabench.study.analysis.results import load_results
 
 __all__ = [
@@ -23,10 +23,15 @@ __all__ = [
     "get_problem",
     "load_results",
     "read_wells",
+    "run_once",
 ]
 
 # Loaded on first use, since they bring pandas with them.
-_LAZY = {"compare": "aquabench.comparing", "load_results": "aquabench.study.analysis.results"}
+_LAZY = {
+    "compare": "aquabench.comparing",
+    "run_once": "aquabench.comparing",
+    "load_results": "aquabench.study.analysis.results",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -1,4 +1,4 @@
-"""`compare`: the study runner, with every named algorithm, the paper's included."""
+"""The calls that run something, with every named algorithm, the paper's included."""
 
 import os
 from collections.abc import Iterable, Mapping
@@ -6,12 +6,15 @@ from concurrent.futures import Executor
 from importlib.util import find_spec
 from typing import Any
 
+from aquabench.core.names import as_problem
 from aquabench.core.problem import Problem
 from aquabench.paper.algorithms import PAPER_ALGORITHMS
 from aquabench.study.algorithms.choosing import HOST_ALGORITHMS
 from aquabench.study.analysis.results import Results
 from aquabench.study.running.coordinator import run_study
+from aquabench.study.running.once import run_here
 from aquabench.study.running.plan import Plan
+from aquabench.study.store.records import Run
 
 ALGORITHMS = HOST_ALGORITHMS | PAPER_ALGORITHMS
 DEFAULT_PROBLEMS = ("network-length", "pumping-cost")
@@ -37,7 +40,7 @@ def compare(
     algorithms: Any = None,
     *,
     runs: int = 30,
-    budget: int = 8000,
+    budget: int | str = 8000,
     seed: int = 1,
     out: str | os.PathLike[str] = "results",
     workers: int | None = None,
@@ -45,10 +48,12 @@ def compare(
     restarts: bool = True,
     time_limit: float | None = None,
     progress: bool | None = None,
+    replace: str | Iterable[str] | None = None,
 ) -> Results:
     """Run each algorithm on each problem, and return everything that `out` then holds.
 
-    Runs that are already stored in `out` are not repeated.
+    Runs that are already stored in `out` are kept. One of each algorithm is made again, and an
+    algorithm that has changed is refused.
 
     Parameters
     ----------
@@ -57,7 +62,7 @@ def compare(
         a (pygmo algorithm, population size) pair, or a function `f(problem, seed)` that calls
         `problem.evaluate` until it is stopped.
     runs : per problem and algorithm.
-    budget : evaluations per run.
+    budget : evaluations per run, or per run and variable as in "500d".
     seed : the study's seed, from which each run's derives.
     out : the folder of the store.
     workers : local processes; by default one per core.
@@ -65,6 +70,7 @@ def compare(
     restarts : whether an algorithm that stops early starts again with the rest of the budget.
     time_limit : seconds after which a run fails.
     progress : whether to show a progress bar; by default only on a terminal.
+    replace : labels of algorithms whose stored runs are dropped, and made afresh.
     """
     plan = Plan(
         DEFAULT_PROBLEMS if problems is None else problems,
@@ -75,6 +81,30 @@ def compare(
         seed=seed,
         restarts=restarts,
         time_limit=time_limit,
+        replace=() if replace is None else replace,
     )
     run_study(plan, out, workers=workers, executor=executor, progress=progress)
     return Results(out)
+
+
+def run_once(
+    problem: str | Problem,
+    algorithm: Any,
+    *,
+    budget: int | str = 8000,
+    seed: int = 1,
+    restarts: bool = True,
+) -> Run:
+    """One run in this process. Nothing is stored, and exceptions come through, for a debugger.
+
+    `seed` is the run's own, so the `seed` of a row of `results.runs()` gives that run again.
+
+    Examples
+    --------
+    >>> run = run_once("network-length", "scipy.slsqp", budget=2000)
+    >>> round(run.best_value, 2), run.evaluations, run.outcome
+    (2451.49, 2000, 'F1 with one of F4-F7')
+    """
+    return run_here(
+        as_problem(problem), algorithm, ALGORITHMS, budget=budget, seed=seed, restarts=restarts
+    )

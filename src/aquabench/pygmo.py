@@ -10,7 +10,7 @@ from aquabench.core.checks import Floats, float_array
 from aquabench.core.names import as_problem
 from aquabench.core.problem import Problem
 
-__all__ = ["PygmoProblem"]
+__all__ = ["LocalIsland", "PygmoProblem"]
 
 
 def import_pygmo() -> ModuleType:
@@ -51,7 +51,8 @@ class PygmoProblem:
 
     def fitness(self, x: ArrayLike) -> tuple[float, ...]:
         if self._constrained:
-            return (self._sign * self.problem.evaluate(x), *self.problem.equalities(x))
+            value, residual = self.problem._value_and_equality(x)
+            return self._sign * value, residual
         return (self._sign * self.problem.evaluate(x),)
 
     def batch_fitness(self, xs: ArrayLike) -> Floats:
@@ -66,8 +67,10 @@ class PygmoProblem:
         return values
 
     def gradient(self, x: ArrayLike) -> Floats:
-        slope = self._sign * self.problem.gradient(x)
-        return np.append(slope, self.problem.equalities_gradient(x)) if self._constrained else slope
+        if self._constrained:
+            slope = self._sign * self.problem._gradient_beside_equality(x)
+            return np.append(slope, self.problem.equalities_gradient(x))
+        return self._sign * self.problem.gradient(x)
 
     def get_bounds(self) -> tuple[Floats, Floats]:
         return self.problem.bounds
@@ -84,3 +87,17 @@ class PygmoProblem:
 
     def best_known(self) -> Floats:
         return self.problem.optimum.x.copy()
+
+
+class LocalIsland:
+    """A pygmo island that evolves in this process, where a study can count its evaluations.
+
+    An archipelago of these repeats if `pygmo.set_global_rng_seed` comes first, each island has its
+    own seeds, and they take turns with `island.evolve(); island.wait_check()`.
+    """
+
+    def run_evolve(self, algorithm: Any, population: Any) -> tuple[Any, Any]:
+        return algorithm, algorithm.evolve(population)
+
+    def get_name(self) -> str:
+        return "aquabench local island"

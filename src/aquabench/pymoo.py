@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 from pymoo.core.problem import ElementwiseProblem
 from pymoo.core.repair import Repair
 
@@ -62,7 +63,7 @@ class PymooProblem(ElementwiseProblem):
             out["dH"] = self.problem.equalities_gradient(X)
 
     def _calc_pareto_front(self) -> Any:
-        return self._sign * self.problem.evaluate([self.problem.optimum.x])
+        return np.array([self._sign * self.problem.optimum.value])
 
     def _calc_pareto_set(self) -> Floats:
         return self.problem.optimum.designs.copy()

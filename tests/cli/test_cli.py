@@ -1,5 +1,10 @@
+import os
+import subprocess
+import sys
+
 import pytest
 
+import aquabench as ab
 from aquabench.cli import main
 from aquabench.comparing import ALGORITHMS, default_algorithms
 from aquabench.core.names import PROBLEMS
@@ -75,3 +80,29 @@ def test_user_errors_take_one_line(cli, command, cause):
     status, _, errors = cli(command)
     assert status != 0
     assert (errors.count("\n"), cause in errors) == (1, True)
+
+
+def test_an_entry_that_always_fails_is_an_error_after_the_report(cli, tmp_path):
+    study = "compare -p pumping-cost-equality --runs 1 --budget 5d --workers 1 -a random"
+    status, _, errors = cli(f"{study} pygmo.gaco --replace random")
+    assert (status, (tmp_path / "results" / "report.html").exists()) == (1, True)
+    assert "aquabench: warning: pygmo.gaco failed in 1 of 1 runs" in errors
+    assert errors.endswith("every run of pygmo.gaco failed; the report has the reasons\n")
+
+
+@pytest.mark.skipif(os.name != "posix", reason="limits the size of files")
+@pytest.mark.parametrize("room", [4096, 60_000])
+def test_a_full_disk(cli, room):
+    import resource
+
+    def limit_files():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
+
+    study = "compare -p pumping-cost -a random --runs 60 --budget 99 --workers 1 --no-progress"
+    command = [sys.executable, "-B", "-m", "aquabench", *study.split()]
+    done = subprocess.run(command, preexec_fn=limit_files, capture_output=True, text=True)
+    assert (done.returncode, done.stderr.count("\n")) == (1, 1)
+    assert "the same command resumes" in done.stderr
+    if room > 4096:
+        assert 0 < len(ab.load_results("results").runs()) < 60
+        assert len(ab.compare("pumping-cost", "random", runs=60, budget=99).runs()) == 60

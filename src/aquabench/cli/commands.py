@@ -3,6 +3,7 @@
 import argparse
 import os
 import sys
+import warnings
 from collections.abc import Callable, Sequence
 from importlib import metadata
 from pathlib import Path
@@ -68,28 +69,41 @@ def _describe(arguments: Arguments) -> None:
 
 
 def _compare(arguments: Arguments) -> None:
+    from aquabench.comparing import DEFAULT_PROBLEMS, default_algorithms
     from aquabench.study.report import write_report
     from aquabench.study.report.tables import summary_text
     from aquabench.study.running.scheduling import dask_client
 
     options = _given(arguments, "problems", "algorithms", "budget", "restarts", "time_limit")
+    options |= _given(arguments, "replace")
     options |= _given(arguments, "runs", "seed", "out", "workers", "progress")
     with dask_client(arguments.scheduler) as client:
         results = ab.compare(**options, executor=client)
     print(summary_text(results))
     print(f"\nReport: {write_report(results)}")
+    asked_for = results.select(
+        problems=[name.strip() for name in arguments.problems or DEFAULT_PROBLEMS],
+        algorithms=[name.strip() for name in arguments.algorithms or default_algorithms()],
+    )
+    totals = asked_for.summary().groupby("algorithm")[["runs", "failed"]].sum()
+    if hopeless := totals.index[totals["failed"] == totals["runs"]].tolist():
+        raise ValueError(f"every run of {', '.join(hopeless)} failed; the report has the reasons")
+
+
+def _stored(arguments: Arguments) -> Any:
+    return ab.load_results(*arguments.folders).select(**_given(arguments, "problems", "algorithms"))
 
 
 def _report(arguments: Arguments) -> None:
     from aquabench.study.report import write_report
 
-    print(write_report(ab.load_results(arguments.folder), arguments.out))
+    print(write_report(_stored(arguments), arguments.out))
 
 
 def _export(arguments: Arguments) -> None:
     from aquabench.study.export import export
 
-    print(export(ab.load_results(arguments.folder), arguments.out))
+    print(export(_stored(arguments), arguments.out))
 
 
 def _reproduce(arguments: Arguments) -> None:
@@ -102,6 +116,11 @@ def _reproduce(arguments: Arguments) -> None:
         table = reproduce(**options, executor=client)
     print(presentation.as_text(table))
     print("\nWritten:", *presentation.save(table, Path(arguments.out)))
+
+
+def _add_label_flags(parser: argparse.ArgumentParser, shape: str, text: str) -> None:
+    for flags in (("-p", "--problems"), ("-a", "--algorithms")):
+        parser.add_argument(*flags, nargs="+", action="extend", metavar=shape, help=text)
 
 
 def _add_study_flags(parser: argparse.ArgumentParser, runs: int, out: str) -> None:
@@ -137,12 +156,16 @@ def _parser() -> argparse.ArgumentParser:
             group.add_argument(f"--{name.replace('_', '-')}", metavar=shape, nargs=count)
 
     compare = command(_compare, "run a study, print its table and write its report")
-    for flag in ("problems", "algorithms"):
-        help_text = "names from `aquabench list`, with options after a colon"
-        compare.add_argument(
-            f"-{flag[0]}", f"--{flag}", nargs="+", action="extend", metavar="NAME", help=help_text
-        )
-    compare.add_argument("--budget", type=int, metavar="N", help="evaluations a run (default 8000)")
+    _add_label_flags(compare, "NAME", "names from `aquabench list`, with options after a colon")
+    compare.add_argument(
+        "--budget",
+        type=parse_value,
+        metavar="N",
+        help="evaluations a run (default 8000); 500d is 500 per variable",
+    )
+    compare.add_argument(
+        "--replace", nargs="+", action="extend", metavar="NAME", help="run these algorithms afresh"
+    )
     _add_study_flags(compare, runs=30, out="results")
     compare.add_argument("--time-limit", type=float, metavar="SECONDS", help="fail longer runs")
     compare.add_argument(
@@ -157,7 +180,10 @@ def _parser() -> argparse.ArgumentParser:
         (_export, "write a stored study as CSV, LaTeX, PDF and IOHprofiler files", "DIR/export"),
     ):
         stored = command(call, summary)
-        stored.add_argument("folder", metavar="DIR", help="the study's folder")
+        stored.add_argument(
+            "folders", nargs="+", metavar="DIR", help="one study, or several as one"
+        )
+        _add_label_flags(stored, "LABEL", "only these")
         stored.add_argument("--out", metavar="PATH", help=f"default {default}")
 
     reproduce = command(_reproduce, "run the paper's five experiments and compare the shares")
@@ -168,10 +194,16 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    print(f"aquabench: warning: {message}", file=sys.stderr)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = _parser().parse_args(argv)
     try:
-        arguments.call(arguments)
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            arguments.call(arguments)
     except KeyboardInterrupt:
         message = "aquabench: interrupted"
         if arguments.call in (_compare, _reproduce):

@@ -59,6 +59,14 @@ class Optimum:
         return hash(self.label)
 
 
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """What a search or a proof ended in: enough to list the optima without doing it again."""
+
+    designs: Floats
+    proven: bool
+
+
 def as_variant(optimum: Optimum, variant: str, x: Floats, value: float | None = None) -> Optimum:
     """The same level, showing another of its designs."""
     if variant == optimum.variant and value is None:

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from aquabench.core import checks
 from aquabench.core.checks import Area, Floats
-from aquabench.core.optimum import DEFAULT_TOLERANCE, Optimum
+from aquabench.core.optimum import DEFAULT_TOLERANCE, Findings, Optimum
 from aquabench.core.options import format_spec
 
 _FLOAT64 = np.dtype(np.float64)
@@ -40,6 +40,8 @@ class Problem(ABC):
     equality_tolerance: float = 0.0
     # The arguments of `generate`, if that made the wells.
     _generated: Mapping[str, Any] = {}
+    # The optima, if they were handed over rather than worked out here.
+    _findings: Findings | None = None
 
     def _set(self, **fields: Any) -> None:
         for name, value in fields.items():
@@ -118,6 +120,14 @@ class Problem(ABC):
         """The derivative of `equalities`: one row per equality."""
         return np.empty((*self._checked(x).shape[:-1], 0, self.dimension))
 
+    # For hosts that ask for the objective and the one equality together.
+
+    def _value_and_equality(self, x: ArrayLike) -> tuple[float, float]:
+        return self.evaluate(x), self.equalities(x).item()
+
+    def _gradient_beside_equality(self, x: ArrayLike) -> Floats:
+        return self.gradient(x)
+
     def _nearest_inside(self, points: Floats) -> Floats:
         inside: Floats = np.minimum(np.maximum(points, self.bounds[0]), self.bounds[1], order="C")
         return inside
@@ -179,6 +189,17 @@ class Problem(ABC):
 
     @abstractmethod
     def _classify(self, x: Floats, value: float, tolerance: float) -> Optimum | None: ...
+
+    def _knowing(self, findings: Findings) -> Self:
+        """The same problem, which takes its optima from here instead of searching."""
+        problem = self._rebuild(self.options, self._generated)
+        problem._set(_findings=findings)
+        return problem
+
+    @property
+    def _itself(self) -> Self:
+        """Through a stand-in that counts evaluations, this gives the problem that does not."""
+        return self
 
     # Plain data
 

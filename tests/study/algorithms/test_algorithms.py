@@ -19,7 +19,8 @@ pg = pytest.importorskip("pygmo")
 @pytest.mark.parametrize("name", ALGORITHMS)
 def test_named_algorithms_keep_the_rules_and_repeat(compare, tmp_path, name):
     problems = ["network-length", "pumping-cost"]
-    problems += ["pumping-cost-equality"] * ALGORITHMS[name].build(name, {}).takes_equality
+    if ALGORITHMS[name].build(name, {}).takes_equality:
+        problems.append("pumping-cost-equality")
     budget = 1100 if name in ("pymoo.brkga", "pymoo.direct") else 433
     first, second = (
         compare(name, problems, runs=1, budget=budget, out=tmp_path / out) for out in "ab"
@@ -37,6 +38,7 @@ def test_named_algorithms_keep_the_rules_and_repeat(compare, tmp_path, name):
         assert run.gap >= -1e-14
 
 
+@pytest.mark.slow
 def test_the_least_populations_work(compare):
     least = {
         "pygmo": {"pso": 2, "pso_gen": 2, "de": 5, "sade": 7, "de1220": 7, "cmaes": 5, "xnes": 4},
@@ -95,11 +97,6 @@ def test_options_reach_the_host(compare, tmp_path):
     assert compare(objects, out=tmp_path / "objects").runs().equals(named.runs())
     stock = compare({"a": "pymoo.de", "b": "pygmo.de"}, out=tmp_path / "stock")
     assert (stock.runs()["best_value"] != named.runs()["best_value"]).all()
-
-
-def test_a_pygmo_object_with_one_generation_is_warned_about(compare):
-    with pytest.warns(UserWarning, match="raise its gen="):
-        compare({"mine": pg.de()})
 
 
 def test_counting_stops_in_the_middle_of_a_batch():

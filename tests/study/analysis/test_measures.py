@@ -1,3 +1,5 @@
+import math
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -76,9 +78,17 @@ def test_summary_of_scripted_runs(compare):
         [1, 0],
         [0, 1],
     ]
-    p = stats.mannwhitneyu([0] * 6, [1] * 6).pvalue
-    assert results.pairwise_tests()[["p_holm", "effect"]].values.tolist() == [
-        [3 * p, 1],
-        [3 * p, 1],
-        [1, 0.5],
-    ]
+    p = 2 / math.comb(12, 6)
+    tests = results.pairwise_tests()[["p_holm", "effect"]].to_numpy()
+    assert tests == pytest.approx(np.array([[3 * p, 1], [3 * p, 1], [1, 0.5]]), rel=1e-12)
+
+
+@given(*[st.lists(st.integers(0, 3), min_size=2, max_size=5)] * 2)
+def test_small_tied_samples_against_all_permutations(first, second):
+    exact = stats.mannwhitneyu(first, second, method=stats.PermutationMethod(n_resamples=np.inf))
+    assert measures.rank_sum(first, second)[0] == pytest.approx(exact.pvalue)
+
+
+def test_a_few_runs_against_very_many():
+    p, _ = measures.rank_sum([0, 0], [0] * 150 + [1] * 150)
+    assert p == pytest.approx(2 * stats.hypergeom.pmf(2, 302, 152, 2), abs=0.03)

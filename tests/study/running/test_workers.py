@@ -96,11 +96,13 @@ def test_a_worker_killed_from_outside_is_not_the_runs_fault(compare, tmp_path):
 
 def test_a_broken_executor_hands_over_to_local_workers(compare):
     pool = ProcessPoolExecutor(1, mp_context=multiprocessing.get_context("spawn"))
-    with pool, pytest.warns(UserWarning, match="executor broke"):
+    with pool:
         results = compare([guess, exits, "random"], runs=1, executor=pool)
+    assert "executor broke" in compare.warnings[0]
     assert [status[:7] for status in statuses(results).values()] == ["ok", "crashed", "ok"]
 
 
+@pytest.mark.slow
 def test_dask(compare, tmp_path, capsys):
     def slow_guess(problem, seed):
         time.sleep(0.1)
@@ -136,3 +138,24 @@ def test_dask(compare, tmp_path, capsys):
         command = f"compare -p network-length -a random --runs 3 --budget 300 --out {out}"
         assert main([*command.split(), "--scheduler", cluster.scheduler_address]) == 0
     assert len(ab.load_results(out).runs().query("algorithm == 'random'")) == 3
+
+
+def test_a_lost_scheduler_hands_over_to_local_workers(compare, tmp_path):
+    def slow_guess(problem, seed):
+        time.sleep(0.1)
+        guess(problem, seed)
+
+    def close_midway():
+        while not ((out / "study.sqlite").exists() and len(ab.load_results(out).runs()) >= 2):
+            time.sleep(0.05)
+        cluster.close()
+
+    out = tmp_path / "dask"
+    cluster = LocalCluster(
+        n_workers=1, processes=False, protocol="tcp", host="127.0.0.1", dashboard_address=None
+    )
+    with Client(cluster.scheduler_address, timeout=3, set_as_default=False) as client:
+        threading.Thread(target=close_midway, daemon=True).start()
+        runs = compare({"guess": slow_guess}, runs=20, executor=client, workers=1, out=out).runs()
+    assert compare.warnings == ["the executor broke; the other runs go to local workers"]
+    assert runs.equals(compare(guess, runs=20).runs())

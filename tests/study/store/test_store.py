@@ -15,8 +15,8 @@ import pytest
 from pymoo.algorithms.soo.nonconvex.ga import GA
 
 import aquabench as ab
-from aquabench.study.running.run import derive_seed
-from aquabench.study.store import database
+from aquabench.study.running.tasks import derive_seed
+from aquabench.study.store import opening
 
 
 def scaled_guesses(scale):
@@ -39,8 +39,10 @@ def test_a_study_grows_without_repeating_runs(compare, tmp_path):
         problem.evaluate(np.random.default_rng(seed).uniform(0, 1000, (300, 4)))
 
     compare([logged])
+    log.unlink()
     grown = compare([logged, "random"], runs=3).runs()
-    assert sorted(map(int, log.read_text().split())) == sorted(grown["seed"][:3])
+    replayed, added = map(int, log.read_text().split())
+    assert (replayed in set(grown["seed"][:2]), added) == (True, grown["seed"][2])
     reordered = compare(["random", logged], runs=3, out=tmp_path / "other").runs()
     assert reordered.sort_values(["algorithm", "run"], ignore_index=True).equals(grown)
 
@@ -53,7 +55,10 @@ def test_a_study_grows_without_repeating_runs(compare, tmp_path):
         ({"restarts": False}, "restarts"),
         ({"time_limit": 9}, "time_limit"),
         ({"problems": {"p": "network-length:tank=(0,0)"}}, "problem 'p'"),
-        ({"algorithms": {"new": "random", "named": "pymoo.ga:pop_size=11"}}, "pop_size: stored 10"),
+        (
+            {"algorithms": {"new": "random", "named": "pymoo.ga:pop_size=11"}},
+            "pop_size: stored 100",
+        ),
         ({"algorithms": {"object": GA(pop_size=11)}}, "algorithm 'object'"),
         ({"algorithms": {"function": scaled_guesses(999)}}, "scale: stored 1000, now 999"),
         ({"algorithms": {"function": lambda problem, seed: None}}, "algorithm 'function'"),
@@ -62,15 +67,15 @@ def test_a_study_grows_without_repeating_runs(compare, tmp_path):
 def test_changed_settings_are_refused(compare, tmp_path, change, message):
     def study():
         own = {"object": GA(pop_size=10), "function": scaled_guesses(1000)}
-        algorithms = {"named": "pymoo.ga:pop_size=10", **own}
+        algorithms = {"named": "pymoo.ga", **own}
         return {"algorithms": algorithms, "problems": {"p": "network-length"}, "runs": 1}
 
     compare(**study())
-    before = (tmp_path / "study" / database.FILE_NAME).read_bytes()
+    before = (tmp_path / "study" / opening.FILE_NAME).read_bytes()
     with pytest.raises(ValueError, match=message):
         compare(**study() | change)
     compare(**study())
-    assert (tmp_path / "study" / database.FILE_NAME).read_bytes() == before
+    assert (tmp_path / "study" / opening.FILE_NAME).read_bytes() == before
 
 
 def execute(path, statement):
@@ -81,7 +86,7 @@ def execute(path, statement):
 @pytest.mark.parametrize(
     ("harm", "message"),
     [
-        (lambda path: execute(path, "PRAGMA user_version = 2"), "newer format 2"),
+        (lambda path: execute(path, "PRAGMA user_version = 3"), "newer format 3"),
         (lambda path: execute(path, "UPDATE runs SET best_value = 1"), "fails its checksum"),
         (lambda path: execute(path, "DROP TABLE runs"), "damaged"),
         (lambda path: execute(path, "PRAGMA application_id = 0"), "not an aquabench study"),
@@ -91,7 +96,7 @@ def execute(path, statement):
     ],
 )
 def test_unusable_stores_are_left_alone(compare, harm, message):
-    path = compare("random").folder / database.FILE_NAME
+    path = compare("random").folder / opening.FILE_NAME
     harm(path)
     before = path.read_bytes()
     for use in (lambda: compare("random", runs=3), lambda: ab.load_results(path.parent)):
@@ -102,7 +107,7 @@ def test_unusable_stores_are_left_alone(compare, harm, message):
 
 def test_format_1_opens_and_extends(compare, tmp_path):
     (tmp_path / "study").mkdir()
-    with closing(sqlite3.connect(tmp_path / "study" / database.FILE_NAME)) as connection:
+    with closing(sqlite3.connect(tmp_path / "study" / opening.FILE_NAME)) as connection:
         connection.executescript((Path(__file__).parent / "format_1.sql").read_text())
     results = ab.load_results(tmp_path / "study")
     old = results.runs()

@@ -11,27 +11,37 @@ from aquabench.core.network.enumeration import local_minima
 from aquabench.core.network.field import Field
 from aquabench.core.network.search import Search, settle
 from aquabench.core.network.structure import StructureReader
-from aquabench.core.optimum import BEYOND_BEST_FOUND, SAME_LEVEL, Optimum, as_variant, within
+from aquabench.core.optimum import (
+    BEYOND_BEST_FOUND,
+    SAME_LEVEL,
+    Findings,
+    Optimum,
+    as_variant,
+    within,
+)
 
 EXACT_WELLS, EXACT_NEW_WELLS = 30, 2
 UNCATALOGUED = "uncatalogued minimum"
 
 
-def catalogue_for(field: Field, new_wells: int) -> "Catalogue":
+def catalogue_for(field: Field, new_wells: int, findings: Findings | None) -> "Catalogue":
     if len(field.nodes) - 1 <= EXACT_WELLS and new_wells <= EXACT_NEW_WELLS:
-        return ExactCatalogue(field, new_wells)
-    return SearchedCatalogue(field, new_wells)
+        return ExactCatalogue(field, new_wells, findings)
+    return SearchedCatalogue(field, new_wells, findings)
 
 
 class Catalogue(ABC):
     proven: bool
     same_level: float
 
-    def __init__(self, field: Field, new_wells: int) -> None:
+    def __init__(self, field: Field, new_wells: int, findings: Findings | None) -> None:
         self._field, self._new_wells = field, new_wells
         self._reader = StructureReader(field)
         self._by_variant: dict[str, tuple[Optimum, Floats]] = {}
-        designs = self._designs() if field.bare_length > 0 else self._completed([np.empty(0)])
+        if findings is not None:
+            designs = findings.designs
+        else:
+            designs = self._designs() if field.bare_length > 0 else self._completed([np.empty(0)])
         self.optima = tuple(
             self._level(variants, is_global=rank == 0)
             for rank, variants in enumerate(self._variants_by_level(designs))

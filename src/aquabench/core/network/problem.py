@@ -109,4 +109,4 @@ class NetworkLength(Problem):
         # Imported late: SciPy's optimisers take longer to load than a whole pygmo run.
         from aquabench.core.network.catalogue import catalogue_for
 
-        return catalogue_for(self._field, self.new_wells)
+        return catalogue_for(self._field, self.new_wells, self._findings)

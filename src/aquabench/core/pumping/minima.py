@@ -7,7 +7,7 @@ from scipy.optimize import linear_sum_assignment, minimize
 from scipy.spatial.distance import cdist
 
 from aquabench.core.checks import Floats
-from aquabench.core.optimum import BEYOND_BEST_FOUND, Optimum, as_variant, within
+from aquabench.core.optimum import BEYOND_BEST_FOUND, Findings, Optimum, as_variant, within
 from aquabench.core.pumping.aquifer import Aquifer
 
 # Descents end this near each other, relatively, when they have found the same level.
@@ -19,11 +19,12 @@ SAME_PLACE = 0.05
 class Minima:
     """`problem` must be the repair form with sense "min"."""
 
-    def __init__(self, problem: Aquifer) -> None:
+    def __init__(self, problem: Aquifer, findings: Findings | None) -> None:
         self._problem = problem
         xmin, ymin, xmax, ymax = problem.area
         self._near = SAME_PLACE * float(np.hypot(xmax - xmin, ymax - ymin))
-        ends = sorted((self._descend(start) for start in self._starts()), key=problem.evaluate)
+        found = map(self._descend, self._starts()) if findings is None else findings.designs
+        ends = sorted(found, key=problem.evaluate)
         levels: list[list[Floats]] = []
         for end in ends:
             if any(self._same_places(end, known) for level in levels for known in level):

@@ -89,6 +89,7 @@ class PumpingCost(Aquifer):
         # Imported late: SciPy's optimisers take longer to load than a whole pygmo run.
         from aquabench.core.pumping.minima import Minima
 
+        findings = self._findings if self.sense == "min" else None
         if (self.constraint, self.sense) == ("repair", "min"):
-            return Minima(self)
-        return Minima(self._with(constraint="repair", sense="min"))
+            return Minima(self, findings)
+        return Minima(self._with(constraint="repair", sense="min"), findings)

@@ -5,14 +5,24 @@ from collections.abc import Mapping
 from typing import Any
 
 from aquabench.core.options import parse_spec, require_known
-from aquabench.study.algorithms import pygmo_host, pymoo_host, scipy_host
+from aquabench.study.algorithms import archipelago, pygmo_host, pymoo_host, scipy_host
 from aquabench.study.algorithms.entry import Entry, Named
-from aquabench.study.algorithms.fingerprint import describe
+from aquabench.study.algorithms.fingerprint import Describe, describe
+from aquabench.study.warning import warn
 
-HOST_ALGORITHMS = pymoo_host.NAMED | pygmo_host.NAMED | scipy_host.NAMED
+HOST_ALGORITHMS = pymoo_host.NAMED | pygmo_host.NAMED | archipelago.NAMED | scipy_host.NAMED
 
 
 def entry_for(label: str, algorithm: Any, named: Mapping[str, Named]) -> Entry:
+    entry = build_entry(label, algorithm, named, describe)
+    for text in entry.cautions:
+        warn(f"{label} {text}")
+    return entry
+
+
+def build_entry(
+    label: str, algorithm: Any, named: Mapping[str, Named], describe: Describe
+) -> Entry:
     if isinstance(algorithm, str):
         name, options = parse_spec(algorithm)
         require_known("algorithm", name, named)
@@ -20,11 +30,11 @@ def entry_for(label: str, algorithm: Any, named: Mapping[str, Named]) -> Entry:
     if isinstance(algorithm, type):
         raise TypeError(f"{label} is a class; pass an instance, such as {algorithm.__name__}()")
     if isinstance(algorithm, tuple) and len(algorithm) == 2 and _is_pygmo(algorithm[0]):
-        return pygmo_host.from_object(label, *algorithm)
+        return pygmo_host.from_object(label, algorithm[0], algorithm[1], describe)
     if any(kind.__module__ == "pymoo.core.algorithm" for kind in type(algorithm).__mro__):
-        return pymoo_host.from_object(label, algorithm)
+        return pymoo_host.from_object(label, algorithm, describe)
     if _is_pygmo(algorithm):
-        return pygmo_host.from_object(label, algorithm, None)
+        return pygmo_host.from_object(label, algorithm, None, describe)
     try:
         inspect.signature(algorithm).bind("problem", "seed")
     except (TypeError, ValueError):

@@ -11,6 +11,8 @@ Options = dict[str, Any]
 # Calls `problem.evaluate` until it has finished or is stopped.
 Solver = Callable[[Any, int], object]
 
+ONE_GENERATION = "stops after one generation of each start; raise its {option}"
+
 
 @dataclass(frozen=True)
 class Entry:
@@ -21,6 +23,14 @@ class Entry:
     # Run on the equality form of a pumping problem, whichever form the study names.
     needs_equality: bool = False
     restarts: bool = True
+    # What the user should be warned of, each to follow the entry's label.
+    cautions: tuple[str, ...] = ()
+    # The settings with the host's defaults, where `settings` holds only those that were given.
+    complete_settings: Any = None
+
+    @property
+    def in_effect(self) -> Any:
+        return self.complete_settings or self.settings
 
 
 @dataclass(frozen=True)

@@ -3,20 +3,26 @@
 import copy
 import math
 import re
-import warnings
 from functools import partial
+from itertools import takewhile
 from typing import Any, NamedTuple
 
 from aquabench.core import checks
 from aquabench.core.options import require_known
 from aquabench.pygmo import PygmoProblem, import_pygmo
-from aquabench.study.algorithms.entry import Entry, Named, Options, require_population
-from aquabench.study.algorithms.fingerprint import describe
+from aquabench.study.algorithms.entry import (
+    ONE_GENERATION,
+    Entry,
+    Named,
+    Options,
+    require_population,
+)
+from aquabench.study.algorithms.fingerprint import Describe, describe
 
 POPULATION = 50
 
 
-class _Stock(NamedTuple):
+class Stock(NamedTuple):
     summary: str
     options: tuple[str, ...]
     least_population: int = 1
@@ -27,36 +33,36 @@ class _Stock(NamedTuple):
 _SWARM = ("gen", "omega", "eta1", "eta2", "max_vel", "variant", "neighb_type", "neighb_param")
 _GAUSSIAN = ("gen", "sigma0", "ftol", "xtol", "force_bounds")
 _NLOPT = ("xtol_rel", "xtol_abs", "ftol_rel", "ftol_abs", "maxeval")
-_STOCK = {
-    "sga": _Stock(
+STOCK = {
+    "sga": Stock(
         "genetic algorithm",
         ("gen", "cr", "eta_c", "m", "param_m", "param_s", "crossover", "mutation", "selection"),
         2,
     ),
-    "sea": _Stock("(N+1) evolutionary algorithm", ("gen",)),
-    "de": _Stock("differential evolution", ("gen", "F", "CR", "variant", "ftol", "xtol"), 5),
-    "sade": _Stock(
+    "sea": Stock("(N+1) evolutionary algorithm", ("gen",)),
+    "de": Stock("differential evolution", ("gen", "F", "CR", "variant", "ftol", "xtol"), 5),
+    "sade": Stock(
         "self-adaptive differential evolution",
         ("gen", "variant", "variant_adptv", "ftol", "xtol"),
         7,
     ),
-    "de1220": _Stock(
+    "de1220": Stock(
         "differential evolution that also adapts its variant",
         ("gen", "allowed_variants", "variant_adptv", "ftol", "xtol"),
         7,
     ),
-    "cmaes": _Stock("CMA-ES", (*_GAUSSIAN, "cc", "cs", "c1", "cmu"), 5, 20),
-    "xnes": _Stock(
+    "cmaes": Stock("CMA-ES", (*_GAUSSIAN, "cc", "cs", "c1", "cmu"), 5, 20),
+    "xnes": Stock(
         "exponential natural evolution strategy",
         (*_GAUSSIAN, "eta_mu", "eta_sigma", "eta_b"),
         4,
         20,
     ),
-    "pso": _Stock("particle swarm", _SWARM, 2),
-    "pso_gen": _Stock("generational particle swarm", _SWARM, 2),
-    "bee_colony": _Stock("artificial bee colony", ("gen", "limit"), 2),
-    "gwo": _Stock("grey wolf optimiser", ("gen",), 3),
-    "gaco": _Stock(
+    "pso": Stock("particle swarm", _SWARM, 2),
+    "pso_gen": Stock("generational particle swarm", _SWARM, 2),
+    "bee_colony": Stock("artificial bee colony", ("gen", "limit"), 2),
+    "gwo": Stock("grey wolf optimiser", ("gen",), 3),
+    "gaco": Stock(
         "extended ant colony",
         (
             "gen",
@@ -74,33 +80,42 @@ _STOCK = {
         63,
         True,
     ),
-    "ihs": _Stock(
+    "ihs": Stock(
         "improved harmony search",
         ("gen", "phmcr", "ppar_min", "ppar_max", "bw_min", "bw_max"),
         1,
         50,
         True,
     ),
-    "simulated_annealing": _Stock(
+    "simulated_annealing": Stock(
         "Corana's simulated annealing",
         ("Ts", "Tf", "n_T_adj", "n_range_adj", "bin_size", "start_range"),
         1,
         1,
     ),
-    "compass_search": _Stock(
+    "compass_search": Stock(
         "compass search", ("max_fevals", "start_range", "stop_range", "reduction_coeff"), 1, 1, True
     ),
-    "mbh": _Stock("monotonic basin hopping over compass search", ("stop", "perturb"), 1, 1, True),
-    "slsqp": _Stock("NLopt's SQP", _NLOPT, 1, 1, True),
-    "cobyla": _Stock("NLopt's COBYLA", _NLOPT, 1, 1, True),
-    "nlopt": _Stock("any NLopt solver (default: solver=bobyqa)", ("solver", *_NLOPT), 1, 1),
-    "ipopt": _Stock("Ipopt's interior-point method", ("tol", "max_iter"), 1, 1, True),
+    "mbh": Stock("monotonic basin hopping over compass search", ("stop", "perturb"), 1, 1, True),
+    "slsqp": Stock("NLopt's SQP", _NLOPT, 1, 1, True),
+    "cobyla": Stock("NLopt's COBYLA", _NLOPT, 1, 1, True),
+    "nlopt": Stock("any NLopt solver (default: solver=bobyqa)", ("solver", *_NLOPT), 1, 1),
+    "ipopt": Stock("Ipopt's interior-point method", ("tol", "max_iter"), 1, 1, True),
 }
 _NOT_SETTINGS = ("Seed", "Pseudo-random", "Last optimisation", "Verbosity")
+UNSEEDABLE = "cannot be seeded, since NLopt's PRAXIS draws from the clock; its runs do not repeat"
+# How each algorithm says that it stops after one step, and the option that changes it.
+_ONE_STEP = {
+    "Generations: 1": "gen=",
+    "Number of generations: 1": "gen=",
+    "Maximum number of generations: 1": "gen=",
+    "Maximum number of objective function evaluations: 1": "max_fevals=",
+    "Iterations: 1": "iters=",
+}
 _NLOPT_WITH_EQUALITIES = ("slsqp", "cobyla", "auglag", "auglag_eq")
 
 
-def _construct(short: str, options: Options, budget: int, population: int, seed: int) -> Any:
+def construct(short: str, options: Options, budget: int, population: int, seed: int) -> Any:
     """The algorithm, with enough generations for the budget unless the options say otherwise."""
     pg, options = import_pygmo(), dict(options)
     if short in ("slsqp", "cobyla", "nlopt"):
@@ -118,16 +133,16 @@ def _construct(short: str, options: Options, budget: int, population: int, seed:
         return pg.compass_search(**{"max_fevals": budget, **options})
     if short == "mbh":
         return pg.mbh(pg.compass_search(max_fevals=budget), **options, seed=seed)
-    if "gen" in _STOCK[short].options:
+    if "gen" in STOCK[short].options:
         # Some schedule their parameters over the generations, so the number has to be right.
         per_generation = {"sea": 1, "ihs": 1, "bee_colony": 2 * population}.get(short, population)
         options.setdefault("gen", max(math.ceil((budget - population) / per_generation), 1))
     return getattr(pg, short)(**options, seed=seed)
 
 
-def _build(name: str, options: Options) -> Entry:
+def build(name: str, options: Options) -> Entry:
     short = name.removeprefix("pygmo.")
-    stock = _STOCK[short]
+    stock = STOCK[short]
     for key, value in options.items():
         require_known(f"{name} option", key, ["pop_size", *stock.options])
         if isinstance(value, float):
@@ -135,45 +150,61 @@ def _build(name: str, options: Options) -> Entry:
     options = dict(options)
     population = require_population(name, options.pop("pop_size", stock.population), 1)
     try:
-        example = _construct(short, options, 10**6, population, 1)
+        example = construct(short, options, 10**6, population, 1)
     except (TypeError, ValueError, RuntimeError) as error:
         reason = re.search(r"what: (.*)", str(error))
         cause = reason[1] if reason else "one is of the wrong kind"
         raise ValueError(f"pygmo refuses the options {options} of {name}: {cause}") from None
-    takes_equality = _check(name, import_pygmo().algorithm(example), population)
+    example = import_pygmo().algorithm(example)
     settings = {"name": name, "options": {"pop_size": population, **describe(options)}}
-    return Entry(partial(_solve_named, short, options, population), settings, takes_equality)
+    return Entry(
+        partial(_solve_named, short, options, population),
+        settings,
+        _check(name, example, population),
+        cautions=_cautions(example),
+        complete_settings=[population, _info(example)],
+    )
 
 
-NAMED = {f"pygmo.{short}": Named(stock.summary, _build) for short, stock in _STOCK.items()}
+NAMED = {f"pygmo.{short}": Named(stock.summary, build) for short, stock in STOCK.items()}
 
 
-def from_object(label: str, algorithm: Any, population: int | None) -> Entry:
+def from_object(label: str, algorithm: Any, population: int | None, describe: Describe) -> Entry:
     pg = import_pygmo()
     algorithm = algorithm if isinstance(algorithm, pg.algorithm) else pg.algorithm(algorithm)
     if population is None:
         stock = _stock_of(algorithm)
         population = stock.population if stock else POPULATION
     takes_equality = _check(label, algorithm, population)
-    info = [line.strip() for line in algorithm.get_extra_info().splitlines() if line.strip()]
-    if {"Generations: 1", "Number of generations: 1"} & set(info):
-        warnings.warn(
-            f"{label} stops after one generation, and is then restarted; raise its gen=",
-            stacklevel=2,
-        )
     settings = {
         "class": algorithm.get_name(),
         "pop_size": population,
-        "info": [line for line in info if not line.startswith(_NOT_SETTINGS)],
+        "info": _info(algorithm),
         "state": describe(algorithm.extract(object)),
     }
-    return Entry(partial(_solve_object, algorithm, population), settings, takes_equality)
+    solve = partial(_solve_object, algorithm, population)
+    return Entry(solve, settings, takes_equality, cautions=_cautions(algorithm))
 
 
-def _stock_of(algorithm: Any) -> _Stock | None:
+def _info(algorithm: Any) -> list[str]:
+    lines = (line.strip() for line in algorithm.get_extra_info().splitlines())
+    return [line for line in lines if line and not line.startswith(_NOT_SETTINGS)]
+
+
+def _cautions(algorithm: Any) -> tuple[str, ...]:
+    info = _info(algorithm)
+    # A wrapper calls its inner algorithm again and again, so one generation there is as meant.
+    own = takewhile(lambda line: not line.startswith("Inner algorithm"), info)
+    cautions = [ONE_GENERATION.format(option=_ONE_STEP[line]) for line in own if line in _ONE_STEP]
+    if "Solver: 'praxis'" in info:
+        cautions.append(UNSEEDABLE)
+    return tuple(cautions)
+
+
+def _stock_of(algorithm: Any) -> Stock | None:
     pg = import_pygmo()
     known = (
-        stock for s, stock in _STOCK.items() if hasattr(pg, s) and algorithm.is_(getattr(pg, s))
+        stock for s, stock in STOCK.items() if hasattr(pg, s) and algorithm.is_(getattr(pg, s))
     )
     return next(known, None)
 
@@ -193,15 +224,20 @@ def _check(label: str, algorithm: Any, population: int) -> bool:
     return stock.takes_equality if stock else True
 
 
+def seeds(seed: int) -> tuple[int, int]:
+    """For an algorithm and its population, which under one seed would draw the same numbers."""
+    return seed % 2**31, seed % 2**31 + 2**31
+
+
 def _evolve(algorithm: Any, population: int, problem: Any, seed: int) -> None:
     pg = import_pygmo()
     pg.set_global_rng_seed(seed)
-    # Given one seed, the population and the algorithm would draw the same numbers.
-    algorithm.evolve(pg.population(PygmoProblem(problem).to_pygmo(), population, seed=seed + 2**31))
+    udp = PygmoProblem(problem).to_pygmo()
+    algorithm.evolve(pg.population(udp, population, seed=seeds(seed)[1]))
 
 
 def _solve_named(short: str, options: Options, population: int, problem: Any, seed: int) -> None:
-    algorithm = _construct(short, options, problem.remaining, population, seed)
+    algorithm = construct(short, options, problem.remaining, population, seed)
     _evolve(import_pygmo().algorithm(algorithm), population, problem, seed)
 
 

@@ -11,13 +11,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from aquabench.study.algorithms.entry import (
+    ONE_GENERATION,
     Entry,
     Named,
     Options,
     require_population,
     with_defaults,
 )
-from aquabench.study.algorithms.fingerprint import describe
+from aquabench.study.algorithms.fingerprint import Describe, describe
 
 
 class _Stock(NamedTuple):
@@ -93,7 +94,7 @@ def _build(name: str, options: Options) -> Entry:
 NAMED = {f"pymoo.{short}": Named(stock.summary, _build) for short, stock in _STOCK.items()}
 
 
-def from_object(label: str, algorithm: Any) -> Entry:
+def from_object(label: str, algorithm: Any, describe: Describe) -> Entry:
     if algorithm.problem is not None:
         raise ValueError(f"{label} is already set up on a problem; pass a fresh pymoo algorithm")
     state = {key: value for key, value in vars(algorithm).items() if key not in ("output", "seed")}
@@ -111,7 +112,10 @@ def _entry(label: str, algorithm: Any, settings: Options) -> Entry:
         require_population(label, getattr(population, "value", population), least)
     # pymoo's CMA-ES gives every infeasible point the same infinite value, so it learns nothing.
     takes_equality = not {"CMAES", "SimpleCMAES"} & set(ancestors)
-    return Entry(partial(solve, algorithm), settings, takes_equality)
+    cautions = []
+    if getattr(algorithm.termination, "n_max_gen", None) == 1:
+        cautions.append(ONE_GENERATION.format(option="termination"))
+    return Entry(partial(solve, algorithm), settings, takes_equality, cautions=tuple(cautions))
 
 
 def solve(algorithm: Any, problem: Any, seed: int) -> None:

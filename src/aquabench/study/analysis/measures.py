@@ -13,6 +13,10 @@ ECDF_TARGETS = np.logspace(0, -6, 31)
 # Gaps are ranked at this many decimals, so that rounding noise at one optimum is a tie.
 RANKED_DECIMALS = 8
 _HUGE = 1e300
+# Up to this many runs on the smaller side, ties make the normal approximation unsafe.
+SMALL_SAMPLE = 20
+# Beyond this many runs on both sides together, counting all splits takes too long.
+_MOST_COUNTED = 300
 
 # A run's improvements: rows of (evaluation, gap).
 Trace = Floats
@@ -68,7 +72,28 @@ def rank_sum(first: ArrayLike, second: ArrayLike) -> tuple[float, float]:
     if np.ptp(np.concatenate([a, b])) == 0:
         return 1.0, 0.5
     test = stats.mannwhitneyu(b, a)
-    return float(test.pvalue), float(test.statistic / (len(a) * len(b)))
+    effect = float(test.statistic / (len(a) * len(b)))
+    pooled = np.concatenate(sorted([a, b], key=len))
+    smaller = min(len(a), len(b))
+    if smaller > SMALL_SAMPLE or len(np.unique(pooled)) == len(pooled):
+        return float(test.pvalue), effect
+    if len(pooled) <= _MOST_COUNTED:
+        return _exact_p(pooled, smaller), effect
+    return float(stats.mannwhitneyu(b, a, method=stats.PermutationMethod(rng=0)).pvalue), effect
+
+
+def _exact_p(pooled: Floats, size: int) -> float:
+    """Twice the smaller tail of the first `size` values' rank sum, over all splits of `pooled`.
+
+    SciPy's exact method ignores ties, and its permutation test would list every split.
+    """
+    ranks = np.rint(2 * stats.rankdata(pooled)).astype(int)  # doubled, since ties give halves
+    ways = np.zeros((size + 1, 2 * size * len(pooled) + 1))  # by number chosen and their sum
+    ways[0, 0] = 1
+    for rank in ranks:
+        ways[1:, rank:] += ways[:-1, :-rank].copy()
+    observed, sums = ranks[:size].sum(), ways[size]
+    return float(min(1, 2 * min(sums[: observed + 1].sum(), sums[observed:].sum()) / sums.sum()))
 
 
 def holm(p_values: ArrayLike) -> Floats:

@@ -1,21 +1,25 @@
 """A stored study, as tables."""
 
 import os
-from collections import Counter
-from dataclasses import asdict, dataclass, field
-from functools import cached_property
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import asdict, replace
 from itertools import combinations, product
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
+from aquabench.core.options import require_known
 from aquabench.core.problem import Problem
 from aquabench.study.analysis import measures
-from aquabench.study.store import database
-from aquabench.study.store.records import Answers, Run
-from aquabench.study.store.statuses import FAILED, NO_OPTIMUM
+from aquabench.study.analysis.cells import Cell
+from aquabench.study.analysis.merging import Snapshot, merged, read_snapshot
+from aquabench.study.store.records import OLDER_COUNT, Definitions, Run, budget_for
+from aquabench.study.store.statuses import FAILED, NO_OPTIMUM, OK
+
+Value = TypeVar("Value")
 
 _RUN_COLUMNS = (
     *("problem", "algorithm", "run", "seed", "evaluations", "best_value", "x", "outcome"),
@@ -27,39 +31,32 @@ _SUMMARY_COLUMNS = (
 )
 
 
-@dataclass
-class Cell:
-    """All runs of one algorithm on one problem."""
-
-    problem: str
-    algorithm: str
-    answers: Answers
-    runs: list[Run] = field(default_factory=list)
-
-    def column(self, name: str) -> list[Any]:
-        return [getattr(run, name) for run in self.runs]
-
-    @cached_property
-    def traces(self) -> list[measures.Trace]:
-        best, traces = self.answers.optimum, []
-        for run in self.runs:
-            evaluations, values = np.reshape(run.improvements, (-1, 2)).T
-            worse_by = values - best if self.answers.sense == "min" else best - values
-            traces.append(np.column_stack([evaluations, worse_by / (abs(best) or 1.0)]))
-        return traces
-
-    @property
-    def gaps(self) -> list[float]:
-        return [float(trace[-1, 1]) if len(trace) else np.inf for trace in self.traces]
-
-    @property
-    def best(self) -> Run:
-        return self.runs[int(np.argmin(self.gaps))]
+def load_results(
+    folder: "str | os.PathLike[str] | Results", *more: "str | os.PathLike[str] | Results"
+) -> "Results":
+    """The study stored in a folder, as far as it has got; or several studies as one."""
+    parts = [
+        source._snapshot if isinstance(source, Results) else read_snapshot(Path(source))
+        for source in (folder, *more)
+    ]
+    return Results(merged(parts) if more else parts[0])
 
 
-def load_results(folder: str | os.PathLike[str]) -> "Results":
-    """The study stored in a folder, as far as it has got."""
-    return Results(folder)
+def _chosen(kind: str, wanted: str | Iterable[str] | None, known: Collection[str]) -> list[str]:
+    if wanted is None:
+        return list(known)
+    labels = [wanted] if isinstance(wanted, str) else list(wanted)
+    for label in labels:
+        require_known(kind, str(label), known)
+    return labels
+
+
+def _only(labels: list[str], labelled: Mapping[str, Value]) -> dict[str, Value]:
+    return {label: labelled[label] for label in labels if label in labelled}
+
+
+def _table(runs: list[Run], columns: list[str]) -> pd.DataFrame:
+    return pd.DataFrame([[getattr(run, name) for name in columns] for run in runs], columns=columns)
 
 
 class Results:
@@ -74,26 +71,49 @@ class Results:
     versions : each distinct set of library versions that performed runs.
     """
 
-    def __init__(self, folder: str | os.PathLike[str]) -> None:
-        self.versions: list[dict[str, str]] = []
-        with database.reading(Path(folder)) as study:
-            self.folder = study.path.parent
-            self.definitions = stored = study.definitions()
-            cells = {
-                (problem, algorithm): Cell(problem, algorithm, stored.answers[problem])
-                for problem, algorithm in product(stored.problems, stored.algorithms)
-            }
-            for run in study.runs():
-                cells[run.problem, run.algorithm].runs.append(run)
-                if run.versions not in self.versions:
-                    self.versions.append(dict(run.versions))
+    def __init__(self, folder: str | os.PathLike[str] | Snapshot) -> None:
+        self._snapshot = folder if isinstance(folder, Snapshot) else read_snapshot(Path(folder))
+        self.folder = self._snapshot.folder
+        self.definitions = stored = self._snapshot.definitions
         self.settings = asdict(stored.settings) if stored.settings else {}
         self.problems = {label: d.to_json() for label, d in stored.problems.items()}
         self.algorithms = {label: d.to_json() for label, d in stored.algorithms.items()}
         self.answers = {label: d.to_json() for label, d in stored.answers.items()}
-        self._cells = [cell for cell in cells.values() if cell.runs]
-        for cell in self._cells:
-            cell.runs.sort(key=lambda run: run.run)
+        self.versions: list[dict[str, str]] = []
+        by_pair: dict[tuple[str, str], list[Run]] = defaultdict(list)
+        for run in sorted(self._snapshot.runs, key=lambda run: run.run):
+            by_pair[run.problem, run.algorithm].append(run)
+            if run.versions not in self.versions:
+                self.versions.append(dict(run.versions))
+        self._cells = [
+            Cell(problem, algorithm, stored.answers[problem], by_pair[problem, algorithm])
+            for problem, algorithm in product(stored.problems, stored.algorithms)
+            if (problem, algorithm) in by_pair
+        ]
+
+    def select(
+        self,
+        *,
+        problems: str | Iterable[str] | None = None,
+        algorithms: str | Iterable[str] | None = None,
+    ) -> "Results":
+        """The part of the study with these labels, in this order. The store stays as it is."""
+        stored = self.definitions
+        problems = _chosen("problem", problems, stored.problems)
+        algorithms = _chosen("algorithm", algorithms, stored.algorithms)
+        part = Definitions(
+            stored.settings,
+            _only(problems, stored.problems),
+            _only(problems, stored.answers),
+            _only(algorithms, stored.algorithms),
+            _only(algorithms, stored.remarks),
+        )
+        runs = [
+            run
+            for run in self._snapshot.runs
+            if run.problem in part.problems and run.algorithm in part.algorithms
+        ]
+        return Results(replace(self._snapshot, definitions=part, runs=runs))
 
     def __repr__(self) -> str:
         return f"<Results: {sum(len(cell.runs) for cell in self._cells)} runs in {self.folder}>"
@@ -103,7 +123,21 @@ class Results:
 
     def problem(self, label: str) -> Problem:
         """The problem rebuilt from its stored definition."""
-        return self.definitions.problems[label].build()
+        return self.definitions.problem(label)
+
+    def budget(self, problem: str) -> int:
+        """The evaluations of each run on this problem."""
+        return budget_for(self.settings["budget"], self.definitions.problems[problem].dimension)
+
+    def remarks(self) -> list[str]:
+        """What a reader should know about how some algorithms' runs came about."""
+        stored = self.definitions
+        found = [f"{label} {text}" for label, texts in stored.remarks.items() for text in texts]
+        for cell in self._cells:
+            is_pygmo = stored.algorithms[cell.algorithm].is_pygmo
+            if is_pygmo and stored.may_have_paid_twice(cell.runs[0]):
+                found.append(f"{cell.algorithm} {OLDER_COUNT.format(problem=cell.problem)}")
+        return list(dict.fromkeys(found))
 
     def cells(self, problem: str | None = None) -> list[Cell]:
         return [cell for cell in self._cells if problem in (None, cell.problem)]
@@ -123,6 +157,16 @@ class Results:
         ]
         table = pd.DataFrame(rows, columns=_RUN_COLUMNS).astype({"best_value": float})
         return table.assign(x=[None if x is None else list(x) for x in table["x"]])
+
+    def errors(self) -> pd.DataFrame:
+        """One row per failed run. `traceback` is empty where there was none to keep."""
+        failed = [run for cell in self._cells for run in cell.runs if run.status != OK]
+        return _table(failed, ["problem", "algorithm", "run", "status", "traceback"])
+
+    def timings(self) -> pd.DataFrame:
+        """Each run's wall-clock time on its worker; NaN where that is not known."""
+        runs = [run for cell in self._cells for run in cell.runs]
+        return _table(runs, ["problem", "algorithm", "run", "seconds"]).astype({"seconds": float})
 
     def improvements(self) -> pd.DataFrame:
         """One row each time a run's best feasible value improved."""

@@ -5,7 +5,8 @@ import re
 from pathlib import Path
 from typing import Any
 
-from aquabench.study.analysis.results import Cell, Results
+from aquabench.study.analysis.cells import Cell
+from aquabench.study.analysis.results import Results
 from aquabench.study.store.records import Run
 
 # The version of IOHexperimenter whose format this is.

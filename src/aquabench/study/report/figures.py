@@ -39,8 +39,8 @@ def _as_text(label: str, width: int = 34) -> str:
     return "\n".join(lines).replace("$", r"\$")
 
 
-def _checkpoints(results: Results) -> Floats:
-    return np.unique(np.geomspace(1, results.settings["budget"], 160).round())
+def _checkpoints(results: Results, problem: str) -> Floats:
+    return np.unique(np.geomspace(1, results.budget(problem), 160).round())
 
 
 def outcomes_figure(results: Results, problem: str) -> Figure:
@@ -82,7 +82,7 @@ def outcomes_figure(results: Results, problem: str) -> Figure:
 
 def convergence_figure(results: Results, problem: str) -> Figure:
     """One panel per algorithm, since overlapping bands cannot be read."""
-    cells, evaluations = results.cells(problem), _checkpoints(results)
+    cells, evaluations = results.cells(problem), _checkpoints(results, problem)
     bands = [measures.quartiles(measures.gaps_at(c.traces, evaluations)) for c in cells]
     finite = np.concatenate([[1.0], *(band[np.isfinite(band)] for band in bands)])
     top = 2 * finite.max()
@@ -109,7 +109,7 @@ def convergence_figure(results: Results, problem: str) -> Figure:
 
 
 def ecdf_figure(results: Results, problem: str) -> Figure:
-    cells, evaluations = results.cells(problem), _checkpoints(results)
+    cells, evaluations = results.cells(problem), _checkpoints(results, problem)
     curves = [measures.runtime_ecdf(cell.traces, evaluations) for cell in cells]
     names = [_as_text(cell.algorithm) for cell in cells]
     text_lines = sum(name.count("\n") + 1.3 for name in names)

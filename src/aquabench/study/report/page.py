@@ -4,7 +4,7 @@ import base64
 import json
 import os
 import shlex
-from collections import Counter
+from dataclasses import dataclass
 from importlib import resources
 from pathlib import Path
 from typing import Any
@@ -13,6 +13,7 @@ import jinja2
 
 from aquabench.study.analysis.results import Results
 from aquabench.study.report import figures, tables
+from aquabench.study.store.records import Run
 from aquabench.study.store.statuses import OK
 
 SIGNIFICANCE = 0.05
@@ -33,12 +34,6 @@ def write_report(results: Results, path: str | os.PathLike[str] | None = None) -
                 for name, svg in figures.rendered(results, problem, "svg")
             },
             "tests": _test_matrix(tests[tests["problem"] == problem]),
-            "failures": Counter(
-                (cell.algorithm, status)
-                for cell in results.cells(problem)
-                for status in cell.column("status")
-                if status != OK
-            ),
         }
         for problem in rows
     ]
@@ -49,12 +44,47 @@ def write_report(results: Results, path: str | os.PathLike[str] | None = None) -
         sections=sections,
         headings=tables.HEADINGS,
         significance=SIGNIFICANCE,
+        budget=tables.budget_text(results),
+        failures=_failures(results),
+        versions=_versions(results),
         commands=_commands(results),
         as_json=lambda value: json.dumps(value, ensure_ascii=False),
     )
     target = results.folder / "report.html" if path is None else Path(path)
-    target.write_text(page, encoding="utf-8")
+    # Under another name first, so that a full disk leaves the earlier report whole.
+    draft = target.with_name(f".{target.name}.draft")
+    try:
+        draft.write_text(page, encoding="utf-8")
+        draft.replace(target)
+    except OSError as error:
+        raise type(error)(error.errno, error.strerror, str(target)) from None
+    finally:
+        draft.unlink(missing_ok=True)
     return target
+
+
+@dataclass
+class _Failure:
+    example: Run
+    count: int = 0
+
+
+def _failures(results: Results) -> list[_Failure]:
+    """Each algorithm's distinct failures, the commonest first."""
+    found: dict[tuple[str, str], _Failure] = {}
+    for cell in results.cells():
+        for run in cell.runs:
+            if run.status != OK:
+                found.setdefault((run.algorithm, run.status), _Failure(run)).count += 1
+    return sorted(found.values(), key=lambda failure: -failure.count)
+
+
+def _versions(results: Results) -> dict[str, list[str]]:
+    libraries = dict.fromkeys(library for versions in results.versions for library in versions)
+    return {
+        library: sorted({versions[library] for versions in results.versions if library in versions})
+        for library in libraries
+    }
 
 
 def _test_matrix(tests: Any) -> dict[tuple[str, str], tuple[float, float]]:

@@ -51,6 +51,13 @@ def optimum_text(results: Results, problem: str) -> str:
     return text if answers.proven else f"{text} ({NOT_PROVEN})"
 
 
+def budget_text(results: Results) -> str:
+    budget = results.settings["budget"]
+    if isinstance(budget, str):
+        return f"{int(budget.removesuffix('d')):,} evaluations per variable"
+    return f"{budget:,} evaluations"
+
+
 def summary_text(results: Results) -> str:
     return "\n\n".join(
         f"{problem}: {optimum_text(results, problem)}\n{aligned([HEADINGS, *rows])}"

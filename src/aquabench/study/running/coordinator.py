@@ -1,20 +1,33 @@
-"""The coordinator: it hands out the missing runs, judges each one, and commits it."""
+"""A study from start to end: the checks, the missing runs, and a look over the results."""
 
 import os
 import sys
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 from tqdm.auto import tqdm
 
-from aquabench.core import checks
 from aquabench.core.problem import Problem
+from aquabench.study.running import agreement
+from aquabench.study.running.judging import judged, run_from
 from aquabench.study.running.plan import Plan
-from aquabench.study.running.run import Ending, Task
-from aquabench.study.running.scheduling import run_all
-from aquabench.study.store import database
-from aquabench.study.store.records import Run
-from aquabench.study.store.statuses import FAILED, NO_OPTIMUM
+from aquabench.study.running.remarks import REPLAYS_ITS_START, Remarks
+from aquabench.study.running.replaying import DOES_NOT_REPEAT, Replays
+from aquabench.study.running.scheduling import Dispatcher
+from aquabench.study.running.tasks import Ending, Task
+from aquabench.study.running.trials import Trials
+from aquabench.study.store import opening
+from aquabench.study.store.database import Store
+from aquabench.study.store.records import (
+    OLDER_COUNT,
+    SECOND_CALL_CHARGED,
+    SECOND_CALL_FREE,
+    Definitions,
+)
 
 
 def run_study(
@@ -25,41 +38,102 @@ def run_study(
     executor: Any = None,
     progress: bool | None = None,
 ) -> None:
-    if workers is not None:
-        checks.whole_number("workers", workers, 1)
-    if executor is not None and not hasattr(executor, "submit"):
-        raise TypeError(f"executor must be a concurrent.futures executor, got {executor!r}")
-    with database.writing(Path(out)) as study:
-        finished = study.finished()
-        study.define(plan.additions_to(study.definitions(), str(study.path)))
-        total = plan.runs * len(plan.problems) * len(plan.entries)
-        with tqdm(
-            total=total,
-            initial=total - plan.count_missing(finished),
-            unit="run",
-            smoothing=0.02,
-            disable=None if progress is None else not progress,
-            mininterval=0.2 if sys.stderr.isatty() else 5,
-        ) as bar:
+    """Whatever is refused leaves the folder as it was."""
+    folder = Path(out)
+    with Dispatcher(workers, executor) as dispatcher:
+        known = _known_entries(plan, folder)
+        new = [label for label in plan.entries if label not in known]
+        noted = list(Trials(plan, dispatcher).remarks(new))
+        with opening.writing(folder) as study:
+            stored = study.definitions()
+            agreement.require_same_setting(plan, stored, study.path)
+            kept = [k for k in plan.entries if k in stored.algorithms and k not in plan.replace]
+            noted += Replays(plan, study, dispatcher).require_unchanged(kept)
+            added = agreement.additions(plan, stored, study.path)
+            study.define(added.definitions, forgetting=plan.replace)
 
-            def record(task: Task, ending: Ending) -> None:
-                study.add_run(_judged(plan.problems[task.problem], task, ending))
-                bar.update()
+            remarks, missing = Remarks(plan, study), _MissingRuns(plan, study)
+            for label, text in [*noted, *missing.remarks()]:
+                remarks.add(label, text)
+            replaying = _perform(missing, added.problems, study, dispatcher, progress)
 
-            run_all(plan.tasks(finished), record, workers, executor)
+            for label in replaying:
+                remarks.add(label, REPLAYS_ITS_START)
+            # The test suite holds the stock algorithms to repeating.
+            untried = [label for label in new if not plan.is_stock(label)]
+            for label in Replays(plan, study, dispatcher).not_repeating(untried):
+                remarks.add(label, DOES_NOT_REPEAT)
+            for label in plan.entries:
+                remarks.repeat(label)
+                remarks.review(label)
 
 
-def _judged(problem: Problem, task: Task, ending: Ending) -> Run:
-    reached = None if ending.x is None else problem.classify(ending.x)
-    unreached = FAILED if ending.x is None else NO_OPTIMUM
-    return Run(
-        problem=task.problem,
-        algorithm=task.algorithm,
-        run=task.run,
-        seed=task.seed,
-        best_value=ending.improvements[-1][1] if ending.improvements else None,
-        outcome=reached.label if reached else unreached,
-        variant=reached.variant if reached else "",
-        success=reached is not None and reached.is_global,
-        **vars(ending),
-    )
+def _known_entries(plan: Plan, folder: Path) -> set[str]:
+    stored = Definitions()
+    if (folder / opening.FILE_NAME).exists():
+        with opening.reading(folder) as study:
+            stored = study.definitions()
+        agreement.require_same_setting(plan, stored, study.path)  # sooner than after the trials
+    return stored.algorithms.keys() - set(plan.replace)
+
+
+class _MissingRuns:
+    def __init__(self, plan: Plan, study: Store) -> None:
+        self._plan = plan
+        self._stored = study.definitions()
+        self._finished: dict[tuple[str, str], set[int]] = defaultdict(set)
+        # Pairs that go on under the count of their stored runs, since the two must not be pooled.
+        self._older_count: set[tuple[str, str]] = set()
+        for run in study.runs():
+            self._finished[run.problem, run.algorithm].add(run.run)
+            if self._stored.may_have_paid_twice(run):
+                self._older_count.add((run.problem, run.algorithm))
+        self.planned = plan.runs * len(plan.problems) * len(plan.entries)
+        self.count = sum(1 for _ in self._keys())
+
+    def _keys(self) -> Iterator[tuple[int, str, str]]:
+        """Run by run across all pairs, so that an interrupted study is evenly filled."""
+        for run in range(1, self._plan.runs + 1):
+            for problem, algorithm in product(self._plan.problems, self._plan.entries):
+                if run not in self._finished[problem, algorithm]:
+                    yield run, problem, algorithm
+
+    def tasks(self) -> Iterator[Task]:
+        for run, problem, algorithm in self._keys():
+            task = self._plan.task(problem, self._plan.problems[problem], algorithm, run)
+            is_older = (problem, algorithm) in self._older_count
+            yield replace(task, counting=SECOND_CALL_CHARGED if is_older else SECOND_CALL_FREE)
+
+    def remarks(self) -> Iterator[tuple[str, str]]:
+        for problem, algorithm in sorted(self._older_count):
+            parcel = self._plan.parcels.get(algorithm)
+            if parcel and any("pygmo" in module for module in parcel.modules):
+                yield algorithm, OLDER_COUNT.format(problem=problem)
+
+
+def _perform(
+    missing: _MissingRuns,
+    problems: Mapping[str, Problem],
+    study: Store,
+    dispatcher: Dispatcher,
+    progress: bool | None,
+) -> list[str]:
+    """Judge and commit each run as it ends. Return the entries whose restarts are replays."""
+    replaying = set()
+    with tqdm(
+        total=missing.planned,
+        initial=missing.planned - missing.count,
+        unit="run",
+        smoothing=0.02,
+        disable=None if progress is None else not progress,
+        mininterval=0.2 if sys.stderr.isatty() else 5,
+    ) as bar:
+
+        def record(task: Task, ending: Ending) -> None:
+            study.add_runs(judged(problems[task.problem], run_from(task, ending)))
+            if ending.replays_its_start:
+                replaying.add(task.algorithm)
+            bar.update()
+
+        dispatcher.run(missing.tasks(), record)
+    return sorted(replaying)

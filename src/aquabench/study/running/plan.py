@@ -1,29 +1,20 @@
-"""A study as asked for, checked in full before anything runs or is written."""
+"""A study as asked for, checked as far as it can be without running anything."""
 
 import pickle
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import asdict
+from collections.abc import Iterable, Mapping
 from itertools import product
 from typing import Any
 
 from aquabench.core import checks
 from aquabench.core.names import as_problem
-from aquabench.core.optimum import DEFAULT_TOLERANCE, within
+from aquabench.core.optimum import DEFAULT_TOLERANCE
+from aquabench.core.options import parse_spec, require_known
 from aquabench.core.problem import Problem
-from aquabench.core.pumping.problem import PumpingCost
 from aquabench.study.algorithms.choosing import entry_for
 from aquabench.study.algorithms.entry import Entry, Named
-from aquabench.study.running.run import Task, derive_seed
 from aquabench.study.running.shipping import pack
-from aquabench.study.store.database import StoreError
-from aquabench.study.store.records import (
-    AlgorithmDefinition,
-    Answers,
-    Definitions,
-    ProblemDefinition,
-    Settings,
-    as_stored,
-)
+from aquabench.study.running.tasks import Task, derive_seed
+from aquabench.study.store.records import AlgorithmDefinition, Settings, as_stored, checked_budget
 
 
 def _labelled(kind: str, given: Any) -> dict[str, Any]:
@@ -31,7 +22,7 @@ def _labelled(kind: str, given: Any) -> dict[str, Any]:
         pairs = list(given.items())
     else:
         several = isinstance(given, Iterable) and not isinstance(given, str)
-        pairs = [(_label_of(item), item) for item in (given if several else [given])]
+        pairs = [(label_of(item), item) for item in (given if several else [given])]
     labels = [label for label, _ in pairs]
     if not labels:
         raise ValueError(f"a study needs at least one {kind}")
@@ -43,10 +34,25 @@ def _labelled(kind: str, given: Any) -> dict[str, Any]:
     return dict(pairs)
 
 
-def _label_of(item: Any) -> str:
+def label_of(item: Any) -> str:
     if isinstance(item, str | Problem):
         return item.strip() if isinstance(item, str) else item.name
     return str(getattr(item, "__name__", type(item).__name__))
+
+
+def require_fit(label: str, problem: Problem, algorithm: str, entry: Entry) -> None:
+    if problem.n_equalities and not entry.takes_equality:
+        works = "pumping-cost" if problem.sense == "max" else "pumping-cost-min"
+        raise ValueError(
+            f"{algorithm} cannot take the equality constraint of {label}; "
+            f"use {works} (constraint='repair'), which has bounds only"
+        )
+
+
+def form_for(entry: Entry, problem: Problem) -> Problem:
+    if entry.needs_equality and "constraint" in problem.options:
+        return problem._with(constraint="equality")
+    return problem
 
 
 class Plan:
@@ -57,109 +63,64 @@ class Plan:
         named: Mapping[str, Named],
         *,
         runs: int,
-        budget: int,
+        budget: int | str,
         seed: int,
         restarts: bool = True,
         time_limit: float | None = None,
+        replace: str | Iterable[str] = (),
     ) -> None:
         self.runs = checks.whole_number("runs", runs, 1)
-        self.budget = checks.whole_number("budget", budget, 1, 2**31)
-        self.seed = checks.whole_number("seed", seed, 0)
-        self.restarts = bool(restarts)
+        self.settings = Settings(
+            checked_budget(budget),
+            checks.whole_number("seed", seed, 0),
+            bool(restarts),
+            DEFAULT_TOLERANCE,
+        )
         self.time_limit = None if time_limit is None else checks.positive("time_limit", time_limit)
         self.problems = {k: as_problem(v) for k, v in _labelled("problem", problems).items()}
-        self.entries = {
-            label: entry_for(label, algorithm, named)
-            for label, algorithm in _labelled("algorithm", algorithms).items()
-        }
-        for (label, problem), (algorithm, entry) in product(
-            self.problems.items(), self.entries.items()
-        ):
-            if problem.n_equalities and not entry.takes_equality:
-                works = "pumping-cost" if problem.sense == "max" else "pumping-cost-min"
-                raise ValueError(
-                    f"{algorithm} cannot take the equality constraint of {label}; "
-                    f"use {works} (constraint='repair'), which has bounds only"
-                )
-        self._solvers = {label: pack(label, entry.solve) for label, entry in self.entries.items()}
+        self.named = named
+        self.algorithms = _labelled("algorithm", algorithms)
+        self.entries = {k: entry_for(k, v, named) for k, v in self.algorithms.items()}
+        for problem, algorithm in product(self.problems, self.entries):
+            require_fit(problem, self.problems[problem], algorithm, self.entries[algorithm])
+        self.replace = _labels(replace)
+        for label in self.replace:
+            require_known("algorithm to replace", label, self.entries)
+        self.parcels = {label: pack(label, entry.solve) for label, entry in self.entries.items()}
+        self._packed_problems: dict[tuple[str, bool], bytes] = {}
 
-    def additions_to(self, stored: Definitions, place: str) -> Definitions:
-        """The definitions that the store lacks. Any that it holds must be the same as ours."""
+    def has_options(self, algorithm: str) -> bool:
+        given = self.algorithms[algorithm]
+        return isinstance(given, str) and bool(parse_spec(given)[1])
 
-        def require_same(what: str, way_out: str, then: Any, now: Any) -> None:
-            if change := next(_differences(then, now), None):
-                raise StoreError(
-                    f"{place} holds {what} with different settings ({change}); "
-                    f"use another {way_out}"
-                )
+    def is_stock(self, algorithm: str) -> bool:
+        return isinstance(self.algorithms[algorithm], str) and not self.has_options(algorithm)
 
-        new = Definitions(Settings(self.budget, self.seed, self.restarts, DEFAULT_TOLERANCE))
-        if stored.settings and new.settings:
-            require_same("the study", "folder", asdict(stored.settings), asdict(new.settings))
-            new.settings = None
-        for label, problem in self.problems.items():
-            field = ProblemDefinition.of(problem)
-            if label in stored.problems:
-                old = stored.problems[label].to_json()
-                require_same(f"the problem {label!r}", "label or folder", old, field.to_json())
-            else:
-                new.problems[label] = field
-        for label, entry in self.entries.items():
-            algorithm = AlgorithmDefinition(as_stored(entry.settings), self.time_limit)
-            if label in stored.algorithms:
-                old = stored.algorithms[label].to_json()
-                what = f"the algorithm {label!r}"
-                require_same(what, "label or folder", old, algorithm.to_json())
-            else:
-                new.algorithms[label] = algorithm
-        for label, problem in self.problems.items():
-            answers = Answers.of(problem)
-            if label not in stored.answers:
-                new.answers[label] = answers
-            elif not within(answers.optimum, stored.answers[label].optimum, 1e-7):
-                raise StoreError(
-                    f"{place} judged {label!r} against the optimum "
-                    f"{stored.answers[label].optimum}, which is now {answers.optimum}; "
-                    "use another folder"
-                )
-        return new
+    def definition(self, algorithm: str) -> AlgorithmDefinition:
+        description = as_stored(self.entries[algorithm].settings)
+        return AlgorithmDefinition(description, self.time_limit, self.parcels[algorithm].generators)
 
-    def count_missing(self, finished: Mapping[tuple[str, str], set[int]]) -> int:
-        cells = product(self.problems, self.entries)
-        return sum(self.runs - sum(r <= self.runs for r in finished.get(c, ())) for c in cells)
-
-    def tasks(self, finished: Mapping[tuple[str, str], set[int]]) -> Iterator[Task]:
-        """Run by run across all pairs, so that an interrupted study is evenly filled."""
-        packed = {
-            (label, algorithm): pickle.dumps(_form_for(entry, problem))
-            for label, problem in self.problems.items()
-            for algorithm, entry in self.entries.items()
-        }
-        for run in range(1, self.runs + 1):
-            for (problem, algorithm), packed_problem in packed.items():
-                if run not in finished.get((problem, algorithm), ()):
-                    yield Task(
-                        problem=problem,
-                        algorithm=algorithm,
-                        run=run,
-                        seed=derive_seed(self.seed, problem, algorithm, run),
-                        budget=self.budget,
-                        restarts=self.restarts and self.entries[algorithm].restarts,
-                        time_limit=self.time_limit,
-                        packed_problem=packed_problem,
-                        packed_solver=self._solvers[algorithm],
-                    )
+    def task(self, label: str, problem: Problem, algorithm: str, run: int) -> Task:
+        """The problem need not be one of the plan's: a stored run may be on another."""
+        entry = self.entries[algorithm]
+        form = label, entry.needs_equality
+        if form not in self._packed_problems:
+            self._packed_problems[form] = pickle.dumps(form_for(entry, problem))
+        return Task(
+            problem=label,
+            algorithm=algorithm,
+            run=run,
+            seed=derive_seed(self.settings.seed, label, algorithm, run),
+            budget=self.settings.budget_for(problem.dimension),
+            restarts=self.settings.restarts and entry.restarts,
+            time_limit=self.time_limit,
+            packed_problem=self._packed_problems[form],
+            parcel=self.parcels[algorithm],
+        )
 
 
-def _form_for(entry: Entry, problem: Problem) -> Problem:
-    if entry.needs_equality and isinstance(problem, PumpingCost):
-        return problem._with(constraint="equality")
-    return problem
-
-
-def _differences(stored: Any, wanted: Any, path: str = "") -> Iterator[str]:
-    if isinstance(stored, dict) and isinstance(wanted, dict):
-        for key in stored | wanted:
-            yield from _differences(stored.get(key), wanted.get(key), f"{path}.{key}".lstrip("."))
-    elif stored != wanted:
-        yield f"{path}: stored {str(stored)[:60]}, now {str(wanted)[:60]}"
+def _labels(given: Any) -> list[str]:
+    labels = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    if not all(isinstance(label, str) for label in labels):
+        raise ValueError(f"replace must list labels of algorithms, got {given!r}")
+    return labels

@@ -1,39 +1,70 @@
 """One dispatcher for local workers, any executor, and Dask."""
 
-import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Future
 from contextlib import contextmanager
 from functools import partial
 from itertools import chain, islice
-from queue import SimpleQueue
-from typing import Any
+from queue import Empty, SimpleQueue
+from types import TracebackType
+from typing import Any, Self
 
-from aquabench.study.running.run import Ending, Task, crashed, perform
+from aquabench.core import checks
+from aquabench.study.running.run import perform
+from aquabench.study.running.tasks import Ending, Task, crashed
 from aquabench.study.running.workers import LocalWorkers
+from aquabench.study.warning import warn
 
 Record = Callable[[Task, Ending], None]
 # Runs handed to an executor of unknown size at a time.
 EXECUTOR_WINDOW = 256
+# Seconds between looks at whether a Dask client still has its scheduler.
+_POLL = 1.0
 
 
 class WorkerError(OSError):
     """The workers failed through no fault of an algorithm."""
 
 
-def run_all(tasks: Iterable[Task], record: Record, workers: int | None, executor: Any) -> None:
-    """Perform the tasks, calling `record` in this thread as each one ends."""
-    tasks = iter(tasks)
-    if executor is not None:
-        if hasattr(executor, "get_executor"):  # a Dask client
-            executor = executor.get_executor(pure=False)
-        unfinished = _run_on(executor, tasks, record, 2 * workers if workers else EXECUTOR_WINDOW)
-        if not unfinished:
-            return
-        warnings.warn("the executor broke; the other runs go to local workers", stacklevel=2)
-        tasks, workers = chain(unfinished, tasks), None
-    with LocalWorkers(workers) as local:
-        _dispatch(local.submit, tasks, 2 * local.count, record, _give_up)
+class Dispatcher:
+    """Performs tasks on the executor, or on local workers, which start when first needed."""
+
+    def __init__(self, workers: int | None, executor: Any) -> None:
+        if workers is not None:
+            checks.whole_number("workers", workers, 1)
+        if executor is not None and not hasattr(executor, "submit"):
+            raise TypeError(f"executor must be a concurrent.futures executor, got {executor!r}")
+        self._client = executor if hasattr(executor, "get_executor") else None  # Dask's
+        self._executor = self._client.get_executor(pure=False) if self._client else executor
+        self._window = 2 * workers if workers else EXECUTOR_WINDOW
+        self._local = LocalWorkers(workers if executor is None else None)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: type | None, error: object, traceback: TracebackType | None) -> None:
+        self._local.close(kill=kind is not None)
+
+    def run(self, tasks: Iterable[Task], record: Record, locally: bool = False) -> None:
+        """Perform the tasks, calling `record` in this thread as each one ends."""
+        tasks = iter(tasks)
+        if self._executor is not None and not locally:
+            unfinished = _run_on(self._executor, tasks, record, self._window, self._is_lost)
+            if not unfinished:
+                return
+            self._executor = None
+            warn("the executor broke; the other runs go to local workers")
+            tasks = chain(unfinished, tasks)
+        _dispatch(self._local.submit, tasks, 2 * self._local.count, record, _give_up, lambda: False)
+
+    def endings(self, tasks: Iterable[Task], locally: bool = False) -> list[Ending]:
+        tasks = list(tasks)
+        ended: dict[Task, Ending] = {}
+        self.run(tasks, ended.__setitem__, locally)
+        return [ended[task] for task in tasks]
+
+    def _is_lost(self) -> bool:
+        return self._client is not None and self._client.status != "running"
 
 
 def _give_up(task: Task, error: BaseException) -> None:
@@ -44,13 +75,16 @@ def _give_up(task: Task, error: BaseException) -> None:
     ) from error
 
 
-def _run_on(executor: Any, tasks: Iterator[Task], record: Record, window: int) -> list[Task]:
+def _run_on(
+    executor: Any, tasks: Iterator[Task], record: Record, window: int, is_lost: Callable[[], bool]
+) -> list[Task]:
     """Return the tasks taken but not finished; there are some only if the executor broke."""
     suspects: list[Task] = []
     unfinished: list[Task] = []
 
     def sort_out(task: Task, error: BaseException, alone: bool) -> None:
-        if isinstance(error, BrokenExecutor):
+        # Dask cancels the tasks of a scheduler that is going away.
+        if isinstance(error, BrokenExecutor | CancelledError) or is_lost():
             unfinished.append(task)
         elif type(error).__name__ != "KilledWorker":
             _give_up(task, error)
@@ -64,9 +98,9 @@ def _run_on(executor: Any, tasks: Iterator[Task], record: Record, window: int) -
             yield task
 
     submit = partial(executor.submit, perform)
-    _dispatch(submit, while_unbroken(), window, record, partial(sort_out, alone=False))
+    _dispatch(submit, while_unbroken(), window, record, partial(sort_out, alone=False), is_lost)
     for suspect in suspects:
-        _dispatch(submit, iter([suspect]), 1, record, partial(sort_out, alone=True))
+        _dispatch(submit, iter([suspect]), 1, record, partial(sort_out, alone=True), is_lost)
     return unfinished
 
 
@@ -76,6 +110,7 @@ def _dispatch(
     window: int,
     record: Record,
     on_error: Callable[[Task, BaseException], None],
+    is_lost: Callable[[], bool],
 ) -> None:
     """Keep at most `window` tasks in flight, so that memory does not grow with the study."""
     in_flight: dict[Future[Ending], Task] = {}
@@ -84,15 +119,26 @@ def _dispatch(
         while True:
             for task in islice(tasks, window - len(in_flight)):
                 try:
+                    if is_lost():
+                        raise BrokenExecutor
                     future = submit(task)
-                except RuntimeError as error:
+                except Exception as error:  # Dask's errors share no base
                     on_error(task, error)
                 else:
                     in_flight[future] = task
                     future.add_done_callback(finished.put)
             if not in_flight:
                 return
-            future = finished.get()
+            try:
+                future = finished.get(timeout=_POLL)
+            except Empty:
+                if is_lost():
+                    for task in in_flight.values():
+                        on_error(task, BrokenExecutor())
+                    in_flight.clear()
+                continue
+            if future not in in_flight:
+                continue
             task = in_flight.pop(future)
             failure = CancelledError() if future.cancelled() else future.exception()
             if failure is None:

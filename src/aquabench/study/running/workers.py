@@ -7,12 +7,12 @@ import signal
 import threading
 import time
 from concurrent.futures import Future, ThreadPoolExecutor
-from types import TracebackType
-from typing import Any, Self
+from typing import Any
 
 import loky
 
-from aquabench.study.running.run import Ending, Task, crashed, perform, timed_out, warm_up
+from aquabench.study.running.run import perform, warm_up
+from aquabench.study.running.tasks import Ending, Task, crashed, overdue
 
 # The runs already fill the cores.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -46,7 +46,7 @@ class _Worker:
         try:
             ending: Ending = pool.submit(perform, task).result(deadline)
         except TimeoutError:
-            ending = timed_out(task, task.budget)
+            ending = Ending(overdue(task), task.budget, left_a_mess=True)
         except loky.BrokenProcessPool as error:
             self._stop(kill=True)
             exit_code = re.search(r"\{(.+?)\}", str(error))
@@ -54,8 +54,8 @@ class _Worker:
             if second_chance and _OUTSIDE_SIGNALS.search(detail):
                 return self.perform(task, second_chance=False)
             return crashed(task, detail)
-        if ending.status.startswith("timeout"):
-            self._stop(kill=True)  # the algorithm may still be running
+        if ending.left_a_mess:
+            self._stop(kill=True)
         return ending
 
     def _ready_for(self, task: Task) -> Any:
@@ -102,10 +102,7 @@ class LocalWorkers:
         finally:
             self._idle.put(worker)
 
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, kind: type | None, error: object, traceback: TracebackType | None) -> None:
+    def close(self, kill: bool) -> None:
         self._threads.shutdown(wait=False, cancel_futures=True)
         with ThreadPoolExecutor(self.count) as closing:
-            closing.map(lambda worker: worker.close(kill=kind is not None), self._workers)
+            closing.map(lambda worker: worker.close(kill), self._workers)

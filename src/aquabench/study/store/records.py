@@ -1,12 +1,42 @@
 """What a store holds, as typed records."""
 
 import json
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Self
 
+import numpy as np
+
+from aquabench.core import checks
 from aquabench.core.names import KINDS, kind_of
+from aquabench.core.optimum import Findings, within
 from aquabench.core.problem import Problem
+
+# How a run counted pygmo's second call at one point of the equality form, for the constraint.
+SECOND_CALL_CHARGED, SECOND_CALL_FREE = 1, 2
+OLDER_COUNT = (
+    "keeps an older count on {problem}, which also charged pygmo's second call at a point and so "
+    "can double the runtimes; replace it to count once"
+)
+# Optima this near each other, relatively, are one: no search or proof here is more exact.
+_SAME_OPTIMUM = 1e-6
+
+
+def checked_budget(budget: Any) -> int | str:
+    """A number of evaluations, or evaluations per variable, as in "500d"."""
+    if not isinstance(budget, str):
+        return checks.whole_number("budget", budget, 1, 2**31)
+    if not re.fullmatch(r"[1-9][0-9]{0,8}d", budget):
+        raise ValueError(
+            f"budget must be a whole number, or one per variable such as '500d', got {budget!r}"
+        )
+    return budget
+
+
+def budget_for(budget: int | str, dimension: int) -> int:
+    return int(budget.removesuffix("d")) * dimension if isinstance(budget, str) else budget
 
 
 def as_stored(value: Any) -> Any:
@@ -16,10 +46,13 @@ def as_stored(value: Any) -> Any:
 
 @dataclass(frozen=True)
 class Settings:
-    budget: int
+    budget: int | str
     seed: int
     restarts: bool
     tolerance: float
+
+    def budget_for(self, dimension: int) -> int:
+        return budget_for(self.budget, dimension)
 
 
 @dataclass(frozen=True)
@@ -43,6 +76,10 @@ class ProblemDefinition:
     def build(self) -> Problem:
         return KINDS[self.kind](**self.options)
 
+    @cached_property
+    def dimension(self) -> int:
+        return self.build().dimension
+
 
 @dataclass(frozen=True)
 class Answers:
@@ -52,24 +89,42 @@ class Answers:
     proven: bool
     # Each optimum's label and value, best first.
     levels: Mapping[str, float]
+    # The optima's designs, which spare the search on resuming. Format 1 has none.
+    designs: list[list[float]] | None
 
     @classmethod
     def of(cls, problem: Problem) -> Self:
         levels = {optimum.label: optimum.value for optimum in problem.local_optima}
-        return cls(problem.sense, problem.optimum.proven, levels)
+        designs = []
+        if problem.sense == "min":  # the maxima have a closed form
+            designs = [x for optimum in problem.local_optima for x in optimum.designs.tolist()]
+        return cls(problem.sense, problem.optimum.proven, levels, designs)
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> Self:
         levels = {optimum["label"]: optimum["value"] for optimum in stored["optima"]}
-        return cls(stored["sense"], stored["proven"], levels)
+        return cls(stored["sense"], stored["proven"], levels, stored.get("designs"))
 
     def to_json(self) -> dict[str, Any]:
         optima = [{"label": label, "value": value} for label, value in self.levels.items()]
-        return {"sense": self.sense, "proven": self.proven, "optima": optima}
+        return {
+            "sense": self.sense,
+            "proven": self.proven,
+            "optima": optima,
+            "designs": self.designs,
+        }
 
     @property
     def optimum(self) -> float:
         return next(iter(self.levels.values()))
+
+    def has_the_optimum_of(self, other: Self) -> bool:
+        return within(self.optimum, other.optimum, _SAME_OPTIMUM)
+
+    def given_to(self, problem: Problem) -> Problem:
+        if not self.designs:
+            return problem
+        return problem._knowing(Findings(np.array(self.designs), self.proven))
 
 
 @dataclass(frozen=True)
@@ -77,28 +132,25 @@ class AlgorithmDefinition:
     # A name and its options, or what can be told of the user's object or function.
     description: Mapping[str, Any]
     time_limit: float | None
+    # A digest of the state of the random generators that the entry carried, if any.
+    generators: str
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> Self:
         description = dict(stored)
-        return cls(description, description.pop("time_limit"))
+        return cls(description, description.pop("time_limit"), description.pop("generators", ""))
 
     def to_json(self) -> dict[str, Any]:
-        return {**self.description, "time_limit": self.time_limit}
+        generators = {"generators": self.generators} if self.generators else {}
+        return {**self.description, "time_limit": self.time_limit, **generators}
 
     @property
     def name(self) -> str | None:
         return self.description.get("name")
 
-
-@dataclass
-class Definitions:
-    """Everything in a study but its runs, by label."""
-
-    settings: Settings | None = None
-    problems: dict[str, ProblemDefinition] = field(default_factory=dict)
-    answers: dict[str, Answers] = field(default_factory=dict)
-    algorithms: dict[str, AlgorithmDefinition] = field(default_factory=dict)
+    @property
+    def is_pygmo(self) -> bool:
+        return (self.name or "").startswith("pygmo.") or "info" in self.description
 
 
 @dataclass(frozen=True)
@@ -117,3 +169,37 @@ class Run:
     # The evaluation and the value, each time the best feasible value improved.
     improvements: list[tuple[int, float]] = field(repr=False)
     versions: Mapping[str, str] = field(repr=False)
+    traceback: str = field(repr=False)
+    seconds: float | None = field(repr=False)
+    # A digest of every value that the run evaluated.
+    signature: str = field(repr=False)
+    counting: int = field(repr=False)
+    # The disguise that a bias check put on the problem for this run; otherwise 0.
+    disguise: int = field(repr=False)
+
+    @property
+    def key(self) -> tuple[str, str, int, int]:
+        return self.problem, self.algorithm, self.run, self.disguise
+
+
+@dataclass
+class Definitions:
+    """Everything in a study but its runs, by label."""
+
+    settings: Settings | None = None
+    problems: dict[str, ProblemDefinition] = field(default_factory=dict)
+    answers: dict[str, Answers] = field(default_factory=dict)
+    algorithms: dict[str, AlgorithmDefinition] = field(default_factory=dict)
+    # What the user was warned of, for each algorithm.
+    remarks: dict[str, list[str]] = field(default_factory=dict)
+
+    def problem(self, label: str) -> Problem:
+        return self.answers[label].given_to(self.problems[label].build())
+
+    def may_have_paid_twice(self, run: Run) -> bool:
+        algorithm = self.algorithms[run.algorithm]
+        return (
+            run.counting == SECOND_CALL_CHARGED
+            and self.problems[run.problem].options.get("constraint") == "equality"
+            and (algorithm.is_pygmo or "function" in algorithm.description)
+        )

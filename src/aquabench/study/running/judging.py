@@ -1,0 +1,42 @@
+"""Which optimum each run reached."""
+
+from dataclasses import replace
+
+from aquabench.core.problem import Problem
+from aquabench.study.running.tasks import Ending, Task
+from aquabench.study.store.records import Run
+from aquabench.study.store.statuses import FAILED, NO_OPTIMUM
+
+
+def run_from(task: Task, ending: Ending) -> Run:
+    """The record of a run, yet to be judged."""
+    return Run(
+        problem=task.problem,
+        algorithm=task.algorithm,
+        run=task.run,
+        seed=task.seed,
+        status=ending.status,
+        evaluations=ending.evaluations,
+        best_value=ending.improvements[-1][1] if ending.improvements else None,
+        x=ending.x,
+        outcome=FAILED,
+        variant="",
+        success=False,
+        improvements=ending.improvements,
+        versions=ending.versions,
+        traceback=ending.traceback,
+        seconds=ending.seconds,
+        signature=ending.signature,
+        counting=task.counting,
+        disguise=task.disguise,
+    )
+
+
+def judged(problem: Problem, run: Run) -> Run:
+    if run.x is None:
+        return run
+    if reached := problem.classify(run.x):
+        return replace(
+            run, outcome=reached.label, variant=reached.variant, success=reached.is_global
+        )
+    return replace(run, outcome=NO_OPTIMUM, variant="", success=False)

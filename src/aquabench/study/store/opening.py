@@ -1,0 +1,131 @@
+"""Finding, creating, locking and checking a study's file."""
+
+import os
+import shutil
+import sqlite3
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+from aquabench.study.store.database import Store, StoreError
+from aquabench.study.store.format import (
+    APPLICATION_ID,
+    DEFINITIONS_TABLE,
+    FORMAT_VERSION,
+    RUNS_TABLE,
+)
+
+FILE_NAME = "study.sqlite"
+_NO_ROOM = ("SQLITE_FULL", "SQLITE_IOERR")
+_NO_ACCESS = ("SQLITE_BUSY", "SQLITE_READONLY", "SQLITE_CANTOPEN")
+
+
+@contextmanager
+def reading(folder: Path) -> Iterator[Store]:
+    """One snapshot, even while a study is writing. No file in the folder changes."""
+    path = folder if folder.is_file() else folder / FILE_NAME
+    if not path.is_file():
+        raise FileNotFoundError(f"no study in {folder}: {FILE_NAME} is missing")
+    with _explaining_errors(path), ExitStack() as stack:
+        connection = stack.enter_context(_connect(path, "ro"))
+        if _was_cut_in_half(connection):
+            # SQLite must write to undo that commit, so it gets a copy.
+            scratch = stack.enter_context(tempfile.TemporaryDirectory())
+            shutil.copyfile(f"{path}-journal", Path(scratch, f"{path.name}-journal"))
+            copy = shutil.copyfile(path, Path(scratch, path.name))
+            connection = stack.enter_context(_connect(copy, "rw"))
+        connection.execute("BEGIN")
+        yield _checked(path, connection)
+
+
+@contextmanager
+def writing(folder: Path) -> Iterator[Store]:
+    if folder.exists() and not folder.is_dir():
+        raise StoreError(f"{folder} is a file; the output must be a folder")
+    folder.mkdir(parents=True, exist_ok=True)
+    path = folder / FILE_NAME
+    with _only_writer(folder), _explaining_errors(path):
+        if not path.exists():
+            _create(path)
+        with _connect(path, "rw") as connection:
+            yield _checked(path, connection)
+
+
+def _connect(path: Path, mode: str) -> closing[sqlite3.Connection]:
+    address = f"{path.resolve().as_uri()}?mode={mode}"
+    return closing(sqlite3.connect(address, uri=True, timeout=120, isolation_level=None))
+
+
+def _was_cut_in_half(connection: sqlite3.Connection) -> bool:
+    try:
+        connection.execute("PRAGMA user_version").fetchall()
+    except sqlite3.Error as error:
+        if error.sqlite_errorname != "SQLITE_READONLY_ROLLBACK":
+            raise
+        return True
+    return False
+
+
+@contextmanager
+def _only_writer(folder: Path) -> Iterator[None]:
+    """SQLite's lock on a file of its own: it ends with the process and no child inherits it."""
+    with ExitStack() as stack:
+        try:
+            lock = stack.enter_context(closing(sqlite3.connect(folder / ".lock", timeout=0)))
+            lock.execute("PRAGMA journal_mode = OFF")
+            lock.execute("BEGIN EXCLUSIVE")
+        except sqlite3.Error as error:
+            if error.sqlite_errorname == "SQLITE_BUSY":
+                raise StoreError(f"another study is already writing to {folder}") from None
+            raise StoreError(f"cannot lock {folder / '.lock'}: {error}") from None
+        yield
+
+
+@contextmanager
+def _explaining_errors(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except sqlite3.Error as error:
+        name = getattr(error, "sqlite_errorname", "")
+        if name.startswith(_NO_ROOM):
+            raise StoreError(
+                f"{path} cannot be used: {error}. If the disk is full, make room; "
+                "the finished runs are stored, and the same command resumes"
+            ) from None
+        state = "cannot be used" if name.startswith(_NO_ACCESS) else "is damaged"
+        raise StoreError(f"{path} {state}: {error}") from None
+
+
+def _checked(path: Path, connection: sqlite3.Connection) -> Store:
+    def pragma(name: str) -> Any:
+        return connection.execute(f"PRAGMA {name}").fetchall()[0][0]
+
+    version = pragma("user_version")
+    if pragma("application_id") != APPLICATION_ID or version < 1:
+        raise StoreError(f"{path} is damaged, or is not an aquabench study")
+    if version > FORMAT_VERSION:
+        raise StoreError(
+            f"{path} has the newer format {version}, and this aquabench reads "
+            f"format {FORMAT_VERSION}; upgrade aquabench"
+        )
+    if (verdict := pragma("integrity_check(1)")) != "ok":
+        raise StoreError(f"{path} is damaged: {' '.join(verdict.split())}")
+    return Store(path, connection, version)
+
+
+def _create(path: Path) -> None:
+    """Under another name first, so that neither a kill nor a full disk leaves half a store."""
+    draft = path.with_suffix(".draft")
+    draft.unlink(missing_ok=True)
+    try:
+        with _connect(draft, "rwc") as connection:
+            connection.execute("PRAGMA journal_mode = OFF")
+            connection.execute(f"PRAGMA application_id = {APPLICATION_ID}")
+            connection.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+            connection.execute(DEFINITIONS_TABLE)
+            connection.execute(RUNS_TABLE)
+        os.replace(draft, path)
+    finally:
+        draft.unlink(missing_ok=True)

@@ -1,0 +1,63 @@
+import pytest
+
+import aquabench as ab
+from aquabench.cli import main
+
+BOTH = ["network-length", "pumping-cost"]
+
+
+def test_a_budget_per_variable(compare):
+    results = compare("random", BOTH, budget="50d")
+    assert results.runs()["evaluations"].tolist() == [200, 200, 800, 800]
+    assert (results.timings()["seconds"] > 0).all()
+    for wrong in ("d", "0d", "1.5d", "500", "-3d"):
+        with pytest.raises(ValueError, match="such as '500d'"):
+            compare("random", budget=wrong)
+
+
+def test_select(compare, tmp_path):
+    whole = compare(["random", "scipy.slsqp"], BOTH)
+    alone = compare("scipy.slsqp", "pumping-cost", out=tmp_path / "alone")
+    part = whole.select(problems="pumping-cost", algorithms=["scipy.slsqp"])
+    assert part.summary().equals(alone.summary())
+    assert (part.problems, part.algorithms) == (alone.problems, alone.algorithms)
+    with pytest.raises(ValueError, match="did you mean 'random'"):
+        whole.select(algorithms="randon")
+    page = tmp_path / "part.html"
+    assert (
+        main(["report", str(whole.folder), "-a", "random", "-p", BOTH[0], "--out", str(page)]) == 0
+    )
+    assert not {"scipy.slsqp", "pumping-cost"} & set(page.read_text("utf-8").split())
+
+
+def test_several_folders_as_one(compare, tmp_path):
+    whole = compare(["random", "scipy.slsqp"], BOTH)
+    compare(["random", "scipy.slsqp"], BOTH[0], out=tmp_path / "laptop")
+    compare("random", BOTH, runs=1, out=tmp_path / "overlap")
+    compare(["random", "scipy.slsqp"], BOTH[1], out=tmp_path / "cluster")
+    joined = ab.load_results(*(tmp_path / name for name in ("laptop", "overlap", "cluster")))
+    assert joined.runs().equals(whole.runs())
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"budget": 301}, "budget: first 300, second 301"),
+        ({"problems": {"p": "pumping-cost-easy"}}, "problem 'p' differs"),
+        ({"algorithms": {"a": "scipy.slsqp"}}, "algorithm 'a' differs"),
+        ({}, "run 1 of 'a' on 'p' differs"),
+    ],
+)
+def test_conflicts_are_refused_by_name(compare, tmp_path, monkeypatch, change, message):
+    def by_environment(problem, seed):
+        import os
+
+        problem.evaluate([float(os.environ["PLACE"]) + seed % 9] * problem.dimension)
+
+    study = {"algorithms": {"a": by_environment}, "problems": {"p": "network-length"}, "runs": 1}
+    monkeypatch.setenv("PLACE", "100")
+    compare(**study, out=tmp_path / "one")
+    monkeypatch.setenv("PLACE", "700")
+    compare(**study | change, out=tmp_path / "two")
+    with pytest.raises(ValueError, match=f"one and .*two cannot be one study.*{message}"):
+        ab.load_results(tmp_path / "one", tmp_path / "two")

@@ -1,0 +1,116 @@
+"""What commit 619b189 stored still opens."""
+
+import pickle
+import shutil
+import sqlite3
+import subprocess
+import sys
+from contextlib import closing
+
+import numpy as np
+import pytest
+from oracles import random_points
+from released import FOLDER
+
+import aquabench as ab
+from aquabench.study.store.opening import FILE_NAME
+
+pytest.importorskip("pygmo")
+PROBLEMS = ["network-length", "pumping-cost-equality"]
+
+
+@pytest.fixture
+def store(tmp_path):
+    (tmp_path / "study").mkdir()
+    return shutil.copyfile(FOLDER / "study.sqlite", tmp_path / "study" / FILE_NAME)
+
+
+def version_of(path):
+    with closing(sqlite3.connect(path)) as connection:
+        return connection.execute("PRAGMA user_version").fetchone()[0]
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+def test_pickled_problems_and_adapters():
+    for problem, for_pymoo, for_pygmo in pickle.loads((FOLDER / "problems.pickle").read_bytes()):
+        assert problem == ab.get_problem(problem.name)
+        points = random_points(problem, 3)
+        expected = problem.sign * problem.evaluate(points)
+        values, slopes = for_pymoo.evaluate(points, return_values_of=["F", "dF"])
+        assert np.array_equal(values[:, 0], expected)
+        assert np.array_equal(slopes[:, 0], problem.sign * problem.gradient(points))
+        assert [for_pygmo.fitness(x)[0] for x in points] == expected.tolist()
+        assert for_pygmo.batch_fitness(points[0])[0] == expected[0]
+        assert np.array_equal(for_pygmo.gradient(points[0])[: problem.dimension], slopes[0, 0])
+
+
+def test_reading_alters_nothing(store):
+    store.chmod(0o444)
+    store.parent.chmod(0o555)
+    before = contents(store.parent)
+    results = ab.load_results(store.parent)
+    store.parent.chmod(0o755)
+    assert (len(results.runs()), contents(store.parent)) == (28, before)
+    assert results.timings()["seconds"].isna().all()
+    assert set(results.errors().query("algorithm == 'broken'")["traceback"]) == {""}
+    assert "pygmo.slsqp keeps an older count on pumping-cost-equality" in results.remarks()[0]
+
+
+def test_it_resumes_whole_and_keeps_each_pair_under_one_count(compare, store, tmp_path):
+    from released.entries import entries
+
+    old, algorithms = ab.load_results(store.parent), entries()
+    if sys.version_info[:2] != (3, 11):  # these go by their bytecode
+        del algorithms["unseeded"], algorithms["broken"]
+    resumed = compare(algorithms, PROBLEMS, runs=3, budget=200)
+    assert version_of(store) == 2
+    assert resumed.runs().query("run < 3").reset_index(drop=True).equals(old.runs())
+    assert len(resumed.runs()) == 28 + 2 * len(algorithms)
+    older = [text.split()[0] for text in compare.warnings if "older count" in text]
+    assert older == ["ihs", "pygmo.slsqp"]
+    cell = resumed.select(algorithms="pygmo.slsqp").cells("pumping-cost-equality")[0]
+    assert len(set(cell.column("counting"))) == 1
+
+    fresh = compare("pygmo.slsqp", PROBLEMS, runs=3, budget=200, out=tmp_path / "fresh")
+    with pytest.raises(
+        ValueError, match=r"'pygmo\.slsqp' on 'pumping-cost-equality' under the older"
+    ):
+        ab.load_results(resumed, fresh)
+    replaced = compare("pygmo.slsqp", PROBLEMS, runs=3, budget=200, replace=["pygmo.slsqp"])
+    assert replaced.select(algorithms="pygmo.slsqp").runs().equals(fresh.runs())
+    assert not fresh.runs().equals(resumed.select(algorithms="pygmo.slsqp").runs())
+    assert compare.warnings == []
+
+
+def test_a_refusal_does_not_migrate(compare, store, monkeypatch):
+    from released import entries
+
+    monkeypatch.setattr(entries, "SHARE", 0.6)
+    with pytest.raises(ValueError, match=r"SHARE: stored 0\.5, now 0\.6"):
+        compare(entries.guess, PROBLEMS, budget=200)
+    assert store.read_bytes() == (FOLDER / "study.sqlite").read_bytes()
+
+
+KILLED_WHILE_MIGRATING = """
+import os, pathlib, sys
+from aquabench.study.store import opening, records
+with opening.writing(pathlib.Path(sys.argv[1])) as study:
+    study.connection.execute("PRAGMA cache_size = 1")  # so that half of it reaches the file
+    study.connection.set_trace_callback(lambda sql: "user_version" in sql and os._exit(9))
+    study.define(records.Definitions(remarks={"random": []}))
+"""
+
+
+def test_a_kill_during_the_migration_loses_nothing(compare, store):
+    old = ab.load_results(store.parent).runs()
+    command = [sys.executable, "-c", KILLED_WHILE_MIGRATING, store.parent]
+    assert subprocess.run(command).returncode == 9
+    before = contents(store.parent)
+    assert before[FILE_NAME] != (FOLDER / "study.sqlite").read_bytes()
+    assert ab.load_results(store.parent).runs().equals(old)
+    assert contents(store.parent) == before
+    assert compare("random", PROBLEMS, budget=200).runs().equals(old)
+    assert version_of(store) == 2
