@@ -16,6 +16,7 @@ import pygmo as pg
 from pymoo.algorithms.soo.nonconvex.ga import GA
 from pymoo.core.problem import Problem
 from pymoo.optimize import minimize
+from threadpoolctl import threadpool_limits
 
 import aquabench as ab
 from aquabench.pygmo import PygmoProblem
@@ -91,6 +92,7 @@ def measure(problem: Any, script: Callable[[Any], float]) -> dict[str, str]:
     bbob = ratio(one_by_one(f15, points / 200), singly)[0]
     sized = [problem.generate(n_wells=count) for count in (1000, 100)]
     growth = ratio(*(partial(p.evaluate, random_points(p, 200)) for p in sized))[0]
+    slope = ratio(one_by_one(problem.gradient, points), singly)[0]
     return {
         "plain script, µs per point": f"{script_time / len(few) * 1e6:.0f}",
         "one evaluate, µs": f"{single_time / len(points) * 1e6:.2f}",
@@ -101,14 +103,39 @@ def measure(problem: Any, script: Callable[[Any], float]) -> dict[str, str]:
         "pygmo de run, over an idle UDP": f"{de:.2f}",
         "pymoo GA run, over an idle problem": f"{ga:.2f}",
         "1,000 wells over 100 wells": f"{growth:.1f}",
+        "one gradient, over one evaluate": f"{slope:.1f}",
     }
 
 
-network = measure(ab.NetworkLength(), plain_scripts.network_length)
-pumping = measure(ab.PumpingCost(), plain_scripts.pumping_cost)
-print(f"{'':44}{'network':>9}{'pumping':>9}")
-for label in network:
-    print(f"{label:44}{network[label]:>9}{pumping[label]:>9}")
+def measure_pumping(n_wells: int) -> dict[str, str]:
+    repaired, equality = (
+        ab.PumpingCost.generate(n_wells=n_wells, constraint=form) for form in ("repair", "equality")
+    )
+    points, peer = random_points(repaired, 100), plain_scripts.BatchedPumping(repaired.wells)
+    np.testing.assert_allclose(repaired.evaluate(points), peer(points), rtol=1e-11)
+    batches = [points] * max(1000 // n_wells, 2)
+    lead, _, batch_time = ratio(one_by_one(peer, batches), one_by_one(repaired.evaluate, batches))
+    rows = np.concatenate(batches)
+    slope = ratio(one_by_one(repaired.gradient, rows), one_by_one(repaired.evaluate, rows))[0]
+    forms = ratio(*(one_by_one(PygmoProblem(p).fitness, rows) for p in (equality, repaired)))[0]
+    return {
+        "batch of 100, µs per point": f"{batch_time / len(rows) * 1e6:.2f}",
+        "batch of 100, times faster than NumPy": f"{lead:.1f}",
+        "one gradient, over one evaluate": f"{slope:.1f}",
+        "equality form's fitness, over the repaired": f"{forms:.2f}",
+    }
+
+
+def show(columns: dict[str, dict[str, str]]) -> None:
+    print("\n" + " " * 44 + "".join(f"{heading:>13}" for heading in columns))
+    for label in next(iter(columns.values())):
+        print(f"{label:44}" + "".join(f"{column[label]:>13}" for column in columns.values()))
+
+
+with threadpool_limits(1):
+    network = measure(ab.NetworkLength(), plain_scripts.network_length)
+    show({"network": network, "pumping": measure(ab.PumpingCost(), plain_scripts.pumping_cost)})
+    show({f"{count:,} wells": measure_pumping(count) for count in (10, 100, 1000)})
 if "--studies" in sys.argv:
     import benchmark_studies
 

@@ -17,6 +17,34 @@ def network_length(x: NDArray[np.float64]) -> float:
     return float(minimum_spanning_tree(squareform(pdist(points))).sum())
 
 
+def responses(first: NDArray[np.float64], second: NDArray[np.float64]) -> NDArray[np.float64]:
+    """G between points, which broadcast against each other along all but their last axis."""
+    (x0, y0), (x1, y1) = np.moveaxis(first, -1, 0), np.moveaxis(second, -1, 0)
+    squared = np.maximum((x0 - x1) ** 2 + (y0 - y1) ** 2, R0**2)
+    offsets = (x0 - INTERFACE) * (x1 - INTERFACE)
+    direct = np.log(R**2 / squared)
+    image = np.log(R**2 / (squared + 4 * np.abs(offsets)))
+    own = np.where(x0 < INTERFACE, T1, T2)
+    same = (direct + (2 * own / (T1 + T2) - 1) * image) / (4 * np.pi * own)
+    return np.where(offsets > 0, same, direct / (2 * np.pi * (T1 + T2)))
+
+
+class BatchedPumping:
+    """What a good user would write: the existing wells' matrix once, then matrix products."""
+
+    def __init__(self, wells: NDArray[np.float64]) -> None:
+        self.wells = wells
+        self.matrix = responses(wells[:, None], wells)
+
+    def __call__(self, designs: NDArray[np.float64]) -> NDArray[np.float64]:
+        flows = designs[:, :-4] * (0.1 / designs[:, :-4].sum(axis=1, keepdims=True))
+        old, new, places = flows[:, :-2], flows[:, -2:], designs[:, -4:].reshape(-1, 2, 1, 2)
+        among_old = np.einsum("di,di->d", old @ self.matrix, old)
+        between = np.einsum("dk,dki,di->d", new, responses(places, self.wells), old)
+        among_new = np.einsum("dk,dkl,dl->d", new, responses(places, places.swapaxes(1, 2)), new)
+        return 1000 * (among_old + 2 * between + among_new)
+
+
 def pumping_cost(x: NDArray[np.float64]) -> float:
     flows = x[:12] / x[:12].sum() * 0.1
     points = np.vstack([WELLS, x[12:].reshape(-1, 2)])

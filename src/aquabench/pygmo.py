@@ -1,5 +1,6 @@
 """The problems for pygmo. Only `PygmoProblem.to_pygmo` needs pygmo itself."""
 
+import copy
 from types import ModuleType
 from typing import Any
 
@@ -37,6 +38,8 @@ class PygmoProblem:
     2451.49
     """
 
+    _gradient_fits = False
+
     def __init__(self, problem: str | Problem) -> None:
         self.problem = as_problem(problem)
         self._sign = self.problem.sign
@@ -60,17 +63,34 @@ class PygmoProblem:
         if flat.size % dimension or flat.shape[1:] not in ((), (dimension,)):
             raise ValueError(f"x must hold designs of {dimension} values, got shape {flat.shape}")
         points = flat.reshape(-1, dimension)
-        values: Floats = self.problem.evaluate(points)
-        values *= self._sign
+        if self._is_stock("batch_fitness") and not self._is_stock("fitness"):
+            return np.array([self.fitness(x) for x in points], dtype=float).ravel()
+        values: Floats = self._sign * self.problem.evaluate(points)
         if self._constrained:
             return np.column_stack([values, self.problem.equalities(points)]).ravel()
         return values
 
     def gradient(self, x: ArrayLike) -> Floats:
+        if not self._gradient_fits:
+            self._require_fitting_gradient(x)
         if self._constrained:
             slope = self._sign * self.problem._gradient_beside_equality(x)
-            return np.append(slope, self.problem.equalities_gradient(x))
+            return np.concatenate([slope, self.problem.equalities_gradient(x)[0]])
         return self._sign * self.problem.gradient(x)
+
+    def _is_stock(self, method: str) -> bool:
+        return getattr(getattr(self, method), "__func__", None) is getattr(PygmoProblem, method)
+
+    def _require_fitting_gradient(self, x: ArrayLike) -> None:
+        """A subclass that only watches keeps our gradient; one that changes the fitness cannot."""
+        if self._is_stock("gradient") and not self._is_stock("fitness"):
+            probe = copy.deepcopy(self)
+            probe.problem = self.problem._itself
+            if not np.array_equal(probe.fitness(x), PygmoProblem.fitness(probe, x)):
+                raise NotImplementedError(
+                    f"{type(self).__name__} changes the fitness, so it needs its own gradient too"
+                )
+        self._gradient_fits = True
 
     def get_bounds(self) -> tuple[Floats, Floats]:
         return self.problem.bounds

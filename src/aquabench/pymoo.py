@@ -3,21 +3,30 @@
 from typing import Any
 
 import numpy as np
-from pymoo.core.problem import ElementwiseProblem
+import pymoo.gradient
+from pymoo.core.problem import (
+    ElementwiseEvaluationFunction,
+    ElementwiseProblem,
+    LoopedElementwiseEvaluation,
+)
 from pymoo.core.repair import Repair
 
-from aquabench.core.checks import Floats
+from aquabench.core.checks import Floats, chosen_bounds
 from aquabench.core.names import as_problem
 from aquabench.core.problem import Problem
 
 __all__ = ["FlowRepair", "PymooProblem"]
+
+Out = dict[str, Any]
+# Clipping and scaling in turn converge geometrically; this many turns reach rounding error.
+_REPAIR_TURNS = 200
 
 
 class PymooProblem(ElementwiseProblem):
     """A problem, or its name, as a pymoo problem. F is negated where the problem is maximised.
 
     Further keywords go to `ElementwiseProblem`. Whole populations go through the batch kernel,
-    unless you pass an `elementwise_runner`.
+    unless you pass an `elementwise_runner` or have an `_evaluate` of your own.
 
     Examples
     --------
@@ -25,48 +34,81 @@ class PymooProblem(ElementwiseProblem):
     array([[-13935.842]])
     """
 
+    # The bounds that the user gave, if any. Wrappers overwrite `xl` and `xu`.
+    _box: tuple[Floats, Floats] | None = None
+
     def __init__(self, problem: str | Problem, **kwargs: Any) -> None:
         self.problem = as_problem(problem)
         self._sign = self.problem.sign
         lower, upper = self.problem.bounds
-        super().__init__(
-            n_var=self.problem.dimension,
-            n_eq_constr=self.problem.n_equalities,
-            xl=lower,
-            xu=upper,
-            vtype=float,
-            **kwargs,
-        )
-        self._stock = type(self.elementwise_runner), self.elementwise_func
-        self._batched = not kwargs.keys() & {"elementwise_runner", "elementwise_func"}
+        shape = {"n_var": len(lower), "n_obj": 1, "n_eq_constr": self.problem.n_equalities}
+        if self._is_stock():
+            for key, value in (shape | {"n_ieq_constr": 0, "n_constr": 0, "vars": None}).items():
+                if kwargs.get(key, value) != value:
+                    raise ValueError(f"{key} is {value} here; another needs your own _evaluate")
+        if kwargs.keys() & {"xl", "xu"} and kwargs.get("n_var", len(lower)) == len(lower):
+            self._box = chosen_bounds(lower, upper, kwargs.get("xl"), kwargs.get("xu"))
+        super().__init__(**{**shape, "xl": lower, "xu": upper, "vtype": float, **kwargs})
 
     def name(self) -> str:
         return self.problem.name
 
-    def _evaluate(self, x: Floats, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+    def _is_stock(self) -> bool:
+        return getattr(self._evaluate, "__func__", None) is PymooProblem._evaluate
+
+    def _evaluate(self, x: Floats, out: Out, *args: Any, **kwargs: Any) -> None:
+        if hasattr(x, "_trace") or (isinstance(x, np.ndarray) and x.dtype.kind == "c"):
+            pymoo.gradient.deactivate()  # its wrappers leave their backend on after an error
+            raise TypeError(
+                "pymoo's gradient wrappers cannot trace compiled code, and need not: "
+                'ask the problem itself, with evaluate(X, return_values_of=["F", "dF"])'
+            )
         out["F"] = self._sign * self.problem.evaluate(x)
-        if self.n_eq_constr:
+        if self.problem.n_equalities:
             out["H"] = self.problem.equalities(x)
 
-    def _evaluate_elementwise(
-        self, X: Floats, out: dict[str, Any], *args: Any, **kwargs: Any
-    ) -> None:
-        untouched = self._stock == (type(self.elementwise_runner), self.elementwise_func)
-        # A subclass's own `_evaluate` expects one point at a time.
-        if self._batched and untouched and type(self)._evaluate is PymooProblem._evaluate:
+    def _evaluate_vectorized(self, X: Floats, out: Out, *args: Any, **kwargs: Any) -> None:
+        super()._evaluate_vectorized(X, out, *args, **kwargs)
+        self._add_gradients(X, out)
+
+    def _evaluate_elementwise(self, X: Floats, out: Out, *args: Any, **kwargs: Any) -> None:
+        runner = self.elementwise_runner  # None after `exclude_from_serialization`
+        is_plain_loop = runner is None or type(runner) is LoopedElementwiseEvaluation
+        is_plain_call = self.elementwise_func is ElementwiseEvaluationFunction
+        if is_plain_loop and is_plain_call and self._is_stock():
             self._evaluate(X, out)
         else:
             super()._evaluate_elementwise(X, out, *args, **kwargs)
-        if "dF" in out:
+        self._add_gradients(X, out)
+
+    def _add_gradients(self, X: Floats, out: Out) -> None:
+        """Those that are asked for and that a subclass has not given."""
+        if "dF" in out and out["dF"] is None:
+            if not self._is_stock():
+                self._require_unchanged("F", out, self._sign * self.problem._itself.evaluate(X))
             out["dF"] = self._sign * self.problem.gradient(X)
-        if "dH" in out:
+        if "dH" in out and out["dH"] is None:
+            if not self._is_stock() and self.n_eq_constr:
+                self._require_unchanged("H", out, self.problem.equalities(X))
             out["dH"] = self.problem.equalities_gradient(X)
 
-    def _calc_pareto_front(self) -> Any:
+    def _require_unchanged(self, key: str, out: Out, ours: Floats) -> None:
+        if not np.array_equal(np.ravel(out.get(key, ours)), ours.ravel()):
+            raise NotImplementedError(
+                f"{type(self).__name__}._evaluate changes {key}, so it must set d{key} too"
+            )
+
+    def _calc_pareto_front(self, *args: Any, **kwargs: Any) -> Floats | None:
+        if self._calc_pareto_set() is None:
+            return None
         return np.array([self._sign * self.problem.optimum.value])
 
-    def _calc_pareto_set(self) -> Floats:
-        return self.problem.optimum.designs.copy()
+    def _calc_pareto_set(self, *args: Any, **kwargs: Any) -> Floats | None:
+        """None if the user's bounds shut out every listed design of the optimum."""
+        designs = self.problem.optimum.designs
+        lower, upper = self._box or self.problem.bounds
+        inside: Floats = designs[((lower <= designs) & (designs <= upper)).all(axis=1)]
+        return inside if len(inside) else None
 
 
 class FlowRepair(Repair):
@@ -75,4 +117,11 @@ class FlowRepair(Repair):
     def _do(self, problem: PymooProblem, X: Floats, **kwargs: Any) -> Floats:
         if not isinstance(problem, PymooProblem):
             raise TypeError(f"FlowRepair needs a PymooProblem, got {type(problem).__name__}")
-        return problem.problem.repair(X)
+        if problem._box is None:
+            return problem.problem.repair(X)
+        for _ in range(_REPAIR_TURNS):
+            scaled = problem.problem.repair(X)
+            X = np.clip(scaled, *problem._box)
+            if np.array_equal(X, scaled):
+                break
+        return X

@@ -201,7 +201,7 @@ def test_works_where_no_cache_folder_is_writable(python, tmp_path):
     # A file in each folder's place stops even the superuser.
     package = tmp_path / "aquabench"
     shutil.copytree(Path(ab.__file__).parent, package, ignore=shutil.ignore_patterns("__pycache__"))
-    blocker = package / "core" / "__pycache__"
+    blocker = package / "core" / "kernels" / "__pycache__"
     blocker.touch()
     folders = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(blocker / "below"))
     code = "import aquabench as ab; print(ab.__file__, round(ab.NetworkLength().evaluate([0] * 4)))"

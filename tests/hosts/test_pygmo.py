@@ -88,3 +88,78 @@ def test_missing_pygmo_is_explained(monkeypatch):
     assert udp.fitness([0, 0, 0, 0])[0] == pytest.approx(2524.9)
     with pytest.raises(ImportError, match="conda-forge"):
         udp.to_pygmo()
+
+
+class WithFee(PygmoProblem):
+    def fitness(self, x):
+        value, *rest = super().fitness(x)
+        return [value + x[0], *rest]
+
+
+class Watched(PygmoProblem):
+    calls = 0
+
+    def fitness(self, x):
+        self.calls += 1
+        return super().fitness(x)
+
+
+@pytest.mark.parametrize("name", ["network-length", "pumping-cost-equality"])
+def test_a_subclass_is_never_bypassed(name):
+    singly, in_batch = (pg.population(WithFee(name), 3, b=b, seed=1) for b in (None, pg.bfe()))
+    assert np.array_equal(singly.get_f(), in_batch.get_f())
+    x = singly.get_x()[0]
+    with pytest.raises(NotImplementedError, match="its own gradient"):
+        pg.problem(WithFee(name)).gradient(x)
+
+    watched = Watched(name)
+    watched.batch_fitness(singly.get_x().ravel())
+    assert np.array_equal(watched.gradient(x), PygmoProblem(name).gradient(x))
+    assert watched.calls == 3
+
+
+def test_a_subclass_with_its_own_batch_builds_on_ours():
+    class InBatchesToo(WithFee):
+        def batch_fitness(self, xs):
+            return super().batch_fitness(xs) + xs[::4]
+
+    udp, x = InBatchesToo("network-length"), np.full(4, 7.0)
+    assert udp.batch_fitness(x).tolist() == udp.fitness(x)
+
+
+def test_a_subclass_of_the_problem_is_never_bypassed():
+    class Doubled(ab.PumpingCost):
+        def evaluate(self, x):
+            return 2 * super().evaluate(x)
+
+    plain = ab.PumpingCost(constraint="equality")
+    x = random_points(plain, 1)[0]
+    assert PygmoProblem(Doubled(constraint="equality")).fitness(x)[0] == -2 * plain.evaluate(x)
+
+
+@pytest.mark.parametrize("name", ["network-length", "pumping-cost-equality"])
+def test_wrappers_and_optional_methods_against_the_plain_path(name):
+    udp = PygmoProblem(name)
+    problem, points = udp.to_pygmo(), random_points(udp.problem, 3)
+    expected = np.array([udp.fitness(x) for x in points])
+    for evaluator in (pg.default_bfe(), pg.member_bfe()):
+        assert np.array_equal(pg.bfe(evaluator)(problem, points.ravel()), expected.ravel())
+    assert len(problem.gradient_sparsity()) == len(problem.gradient(points[0]))
+    assert (problem.has_hessians(), problem.has_set_seed(), problem.get_nix()) == (False, False, 0)
+
+    moved = pg.problem(pg.translate(problem, [64.0] * points.shape[1]))
+    assert moved.batch_fitness(points.ravel() + 64) == pytest.approx(expected.ravel())
+    assert moved.gradient(points[0] + 64) == pytest.approx(problem.gradient(points[0]))
+    assert np.array_equal(pg.problem(pg.decorator_problem(problem)).fitness(points[0]), expected[0])
+    if problem.get_nec():
+        free = pg.problem(pg.unconstrain(problem, "weighted", [1.0]))
+        assert free.fitness(points[0])[0] == pytest.approx(expected[0, 0] + expected[0, 1] - 1e-4)
+
+
+@pytest.mark.parametrize("method", ["fitness", "gradient"])
+@pytest.mark.parametrize(
+    ("x", "message"), [(np.full(16, np.nan), "Q1 is nan"), (np.ones(3), "16 values")]
+)
+def test_the_equality_forms_fast_path_explains_bad_points(method, x, message):
+    with pytest.raises(ValueError, match=message):
+        getattr(PygmoProblem("pumping-cost-equality"), method)(x)

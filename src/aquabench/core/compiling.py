@@ -5,9 +5,12 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
+
+from aquabench.core.checks import Floats
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -18,17 +21,50 @@ VECTOR = types.float64[::1]
 MATRIX = types.float64[:, ::1]
 INDICES = types.int64[::1]
 
-STACK_FLOATS = 1024
+STACK_FLOATS = 4096
 
 
-@intrinsic  # type: ignore[untyped-decorator]
-def stack_floats(typing_context: Any) -> Any:
-    """A pointer to `STACK_FLOATS` floats that live until the calling kernel returns."""
+def compiled_as(typer: Callable[..., Any]) -> Callable[[Function], Function]:
+    """Put an intrinsic in the place of a function that says what it does.
 
+    The function itself runs only under NUMBA_DISABLE_JIT.
+    """
+    return lambda plain: plain if numba.config.DISABLE_JIT else intrinsic(typer)
+
+
+def _stack_floats(typing_context: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return cgutils.alloca_once(builder, context.get_data_type(types.float64), STACK_FLOATS)
+        floats = cgutils.alloca_once(builder, context.get_data_type(types.float64), STACK_FLOATS)
+        size, item = (context.get_constant(types.intp, number) for number in (STACK_FLOATS, 8))
+        array = context.make_array(VECTOR)(context, builder)
+        context.populate_array(
+            array, data=floats, shape=[size], strides=[item], itemsize=item, meminfo=None
+        )
+        return array._getvalue()
 
-    return types.CPointer(types.float64)(), generate
+    return VECTOR(), generate
+
+
+@compiled_as(_stack_floats)
+def stack_floats() -> Floats:
+    """Floats that live until the calling kernel returns."""
+    return np.empty(STACK_FLOATS)
+
+
+def _pointer(typing_context: Any, array: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return context.make_array(array)(context, builder, arguments[0]).data
+
+    return types.CPointer(array.dtype)(array), generate
+
+
+@compiled_as(_pointer)
+def pointer(array: Floats) -> Floats:
+    """A contiguous array that is never indexed from the end, which saves a test each time.
+
+    For helpers only: their caller keeps the array alive.
+    """
+    return array
 
 
 def helper(function: Function) -> Function:
@@ -38,26 +74,30 @@ def helper(function: Function) -> Function:
     return cast(Function, numba.njit(error_model="numpy", _nrt=False, **options)(function))
 
 
-def kernel(*arguments: Any, bare: bool = False) -> Callable[[Function], Callable[[], Function]]:
+def kernel(
+    *arguments: Any, direct: bool = False, allocates: bool = True
+) -> Callable[[Function], Callable[[], Function]]:
     """Turn a function into a loader that returns its compiled version.
 
     Each kernel has exactly one signature. Processes that fill a cold cache at the same time then
     write the same entry, whereas several signatures could end up under each other's file names.
 
-    A `bare` kernel is called in half the time, but cannot allocate, and nothing checks the types
-    of its arguments: the caller must.
+    A `direct` kernel is called in half the time, but nothing checks the types of its arguments:
+    the caller must. One that allocates nothing is spared the counting of references too.
     """
 
     def decorate(function: Function) -> Callable[[], Function]:
         @functools.cache
         def load() -> Function:
-            jit = functools.partial(numba.njit, arguments, error_model="numpy", _nrt=not bare)
+            if numba.config.DISABLE_JIT:
+                return function
+            jit = functools.partial(numba.njit, arguments, error_model="numpy", _nrt=allocates)
             try:
                 compiled = jit(cache=True)(function)
             except (RuntimeError, OSError):  # no cache folder is writable, or the disk is full
                 compiled = jit()(function)
             load.__dict__["owner"] = compiled  # the machine code goes when its dispatcher does
-            return cast(Function, compiled.get_overload(arguments) if bare else compiled)
+            return cast(Function, compiled.get_overload(arguments) if direct else compiled)
 
         return load
 

@@ -1,6 +1,7 @@
 """What both problems share: the rules of evaluation, and being immutable plain data."""
 
 import hashlib
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from functools import cached_property
@@ -15,7 +16,8 @@ from aquabench.core.checks import Area, Floats
 from aquabench.core.optimum import DEFAULT_TOLERANCE, Findings, Optimum
 from aquabench.core.options import format_spec
 
-_FLOAT64 = np.dtype(np.float64)
+FLOAT64 = np.dtype(np.float64)
+_NOT_LOADED = (lambda x, data: math.nan, np.empty(0))
 
 
 class Problem(ABC):
@@ -26,7 +28,10 @@ class Problem(ABC):
     _defaults: ClassVar[Mapping[str, Any]]
     _load_value: ClassVar[Callable[[], Callable[[Floats, Floats], float]]]
     _load_values: ClassVar[Callable[[], Callable[[Floats, Floats, Floats], None]]]
-    _slope: ClassVar[Callable[[Floats, Floats], Floats]]
+    _load_slope: ClassVar[Callable[[], Callable[[Floats, Floats, Floats], float]]]
+
+    # The kernel for one point and its data. Python looks a plain attribute up fastest.
+    _one_point: tuple[Callable[[Floats, Floats], float], Floats]
 
     wells: Floats
     new_wells: int
@@ -48,7 +53,7 @@ class Problem(ABC):
             object.__setattr__(self, name, value)
 
     def _set_field(self, wells: ArrayLike, new_wells: int, area: ArrayLike) -> None:
-        self._set(area=checks.area_of(area))
+        self._set(area=checks.area_of(area), _one_point=_NOT_LOADED)
         self._set(
             wells=checks.wells_in(self.area, wells),
             new_wells=checks.whole_number("new_wells", new_wells, 1, checks.MAX_NEW_WELLS),
@@ -76,10 +81,10 @@ class Problem(ABC):
     def _data(self) -> Floats:
         return self._pack()
 
-    def _value(self, x: Floats, data: Floats) -> float:
-        """Load the kernel, which then takes this method's place."""
-        self._set(_value=type(self)._load_value())
-        return self._value(x, data)
+    def _slope(self, x: Floats, data: Floats, slope: Floats) -> float:
+        kernel = type(self)._load_slope()
+        self._set(_slope=kernel)
+        return kernel(x, data, slope)
 
     def evaluate(self, x: ArrayLike) -> Any:
         """The objective with its natural sign: a float for one design, an array for rows of them.
@@ -87,11 +92,19 @@ class Problem(ABC):
         A point outside the box gets the value of the nearest point inside, made worse by the
         factor 1 + d², where d is its distance from the box in box widths.
         """
-        if type(x) is ndarray and x.dtype is _FLOAT64 and x.ndim == 1:
-            value = self._value(x, self._data)
+        if type(x) is ndarray and x.dtype is FLOAT64 and x.ndim == 1:
+            kernel, data = self._one_point
+            value = kernel(x, data)
             if value == value:
                 return value
         points = self._shaped(x)
+        if points.ndim == 1:
+            if self._one_point is _NOT_LOADED:
+                self._set(_one_point=(type(self)._load_value(), self._data))
+            kernel, data = self._one_point
+            value = kernel(points, data)
+            if value == value:
+                return value
         rows = points.reshape(1, -1) if points.ndim == 1 else points
         values = np.empty(len(rows))
         type(self)._load_values()(rows, self._data, values)
@@ -102,11 +115,20 @@ class Problem(ABC):
 
     def gradient(self, x: ArrayLike) -> Floats:
         """The derivative of `evaluate`, in the shape of `x`. At a kink it is that of one side."""
+        return self._slopes(self._slope, x)
+
+    def _slopes(self, kernel: Callable[[Floats, Floats, Floats], float], x: ArrayLike) -> Floats:
+        """The kernel fills in one point's slope, and returns NaN for a point that is not valid."""
+        if type(x) is ndarray and x.dtype is FLOAT64 and x.ndim == 1:
+            slope = np.empty(self.dimension)
+            penalty = kernel(x, self._data, slope)
+            if penalty == penalty:
+                return slope
         points = self._checked(x)
-        slope = type(self)._slope
-        if points.ndim == 1:
-            return slope(points, self._data)
-        return np.array([slope(point, self._data) for point in points]).reshape(points.shape)
+        slopes = np.empty(points.shape)
+        for point, slope in zip(np.atleast_2d(points), np.atleast_2d(slopes), strict=True):
+            kernel(point, self._data, slope)
+        return slopes
 
     def repair(self, x: ArrayLike) -> Floats:
         """The feasible design that `x` stands for, as a new array."""
@@ -145,7 +167,7 @@ class Problem(ABC):
 
     def _checked(self, x: ArrayLike) -> Floats:
         points = self._shaped(x)
-        if not np.isfinite(points).all():
+        if np.count_nonzero(np.isfinite(points)) < points.size:  # quicker than `all`
             place = tuple(np.argwhere(~np.isfinite(points))[0])
             row = f" in row {place[0]}" if points.ndim == 2 else ""
             raise ValueError(

@@ -14,7 +14,7 @@ from scipy.cluster.hierarchy import cophenet, linkage
 from scipy.spatial.distance import squareform
 
 from aquabench.core.checks import Floats
-from aquabench.core.kernels import Indices
+from aquabench.core.kernels.network import Indices
 from aquabench.core.network.field import Field
 from aquabench.core.network.junctions import (
     Points,

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from aquabench.core import kernels
 from aquabench.core.checks import Area, Floats
-from aquabench.core.kernels import Indices
+from aquabench.core.kernels import network as kernels
+from aquabench.core.kernels.box import NEW
+from aquabench.core.kernels.network import Indices
 
 
 class Field:
@@ -20,7 +21,7 @@ class Field:
 
     def packed(self, new_wells: int) -> Floats:
         data = self._packed.copy()
-        data[kernels.NEW] = new_wells
+        data[NEW] = new_wells
         return data
 
     def with_new_wells(self, design: Floats) -> Floats:
@@ -34,6 +35,11 @@ class Field:
 
     def length(self, design: Floats) -> float:
         return float(self.lengths(design.reshape(1, -1))[0])
+
+    def slope(self, design: Floats) -> Floats:
+        slope = np.empty(design.size)
+        kernels.network_slope()(np.asarray(design, float), self.packed(design.size // 2), slope)
+        return slope
 
     def pipes(self, design: Floats) -> Indices:
         return kernels.network_pipes(design, self.packed(design.size // 2))

@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from numpy.typing import ArrayLike
 
-from aquabench.core import checks, kernels, published
+from aquabench.core import checks, published
 from aquabench.core.checks import Floats
 from aquabench.core.generating import refuse_fixed_options, scatter_wells
-from aquabench.core.kernels import Indices
+from aquabench.core.kernels import network as kernels
+from aquabench.core.kernels.network import Indices
 from aquabench.core.optimum import Optimum
 from aquabench.core.problem import Problem
 
@@ -48,7 +49,7 @@ class NetworkLength(Problem):
     }
     _load_value = kernels.network_value
     _load_values = kernels.network_values
-    _slope = kernels.network_gradient
+    _load_slope = kernels.network_slope
 
     tank: tuple[float, float]
     sense = "min"

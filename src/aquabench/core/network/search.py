@@ -7,7 +7,6 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.spatial import Delaunay, KDTree
 
-from aquabench.core import kernels
 from aquabench.core.checks import Floats
 from aquabench.core.network.field import Field
 from aquabench.core.network.junctions import Points, as_designs, as_points, crossing, fermat
@@ -20,12 +19,12 @@ def settle(field: Field, design: Floats) -> Floats:
     if design.size == 0:
         return design
     # The first step is one unit long. A short one keeps each well in the basin where it starts.
-    data, unit = field.packed(design.size // 2), field.mean_pipe / 100
+    unit = field.mean_pipe / 100
     start = field.length(design)
 
     def length(shift: Floats) -> tuple[float, Floats]:
         x = design + shift * unit
-        return (field.length(x) - start) / unit, kernels.network_gradient(x, data)
+        return (field.length(x) - start) / unit, field.slope(x)
 
     options = {"ftol": 1e-15, "gtol": 1e-8, "maxiter": 300}
     result = minimize(length, np.zeros(design.size), jac=True, method="L-BFGS-B", options=options)

@@ -5,11 +5,14 @@ from collections.abc import Mapping
 from typing import Any, ClassVar
 
 import numpy as np
+from numpy import ndarray
 from numpy.typing import ArrayLike
 
-from aquabench.core import checks, kernels, published
+from aquabench.core import checks, published
 from aquabench.core.checks import Floats
-from aquabench.core.problem import Problem
+from aquabench.core.kernels import pumping as kernels
+from aquabench.core.kernels.response import pack_pumping
+from aquabench.core.problem import FLOAT64, Problem
 
 
 class Aquifer(Problem):
@@ -36,7 +39,7 @@ class Aquifer(Problem):
     }
     _load_value = kernels.pumping_value
     _load_values = kernels.pumping_values
-    _slope = kernels.pumping_gradient
+    _load_slope = kernels.pumping_slope
 
     interface_x: float
     transmissivity: tuple[float, float]
@@ -101,18 +104,30 @@ class Aquifer(Problem):
     def equalities(self, x: ArrayLike) -> Floats:
         if not self.n_equalities:
             return super().equalities(x)
-        # The flows that K is computed from: else negative ones could pay for too large a total.
-        flows = self._nearest_inside(self._checked(x))[..., : self.n_flows]
-        residual: Floats = flows.sum(axis=-1, keepdims=True) - self.total_flow
-        return residual
+        points = self._checked(x)
+        excess = np.empty((*points.shape[:-1], 1))
+        kernels.excess_flows()(points.reshape(-1, self.dimension), self._data, excess.ravel())
+        return excess
 
     def equalities_gradient(self, x: ArrayLike) -> Floats:
         if not self.n_equalities:
             return super().equalities_gradient(x)
-        points = self._checked(x)
-        slope: Floats = (points == self._nearest_inside(points)).astype(np.float64)
-        slope[..., self.n_flows :] = 0
-        return slope[..., np.newaxis, :]
+        return self._slopes(kernels.excess_slope(), x)[..., np.newaxis, :]
+
+    def _value_and_equality(self, x: ArrayLike) -> tuple[float, float]:
+        if type(x) is ndarray and x.dtype is FLOAT64 and x.ndim == 1:
+            both = self._both(x, self._data)
+            if both[0] == both[0]:
+                return both
+        return super()._value_and_equality(x)
+
+    def _both(self, x: Floats, data: Floats) -> tuple[float, float]:
+        """Load the kernel, which then takes this method's place, unless a subclass has its own."""
+        kind = type(self)
+        if kind.evaluate is not Aquifer.evaluate or kind.equalities is not Aquifer.equalities:
+            return super()._value_and_equality(x)
+        self._set(_both=kernels.pumping_value_and_excess())
+        return self._both(x, data)
 
     def nodes(self, x: ArrayLike) -> Floats:
         """The (x, y) of the existing wells, then the new wells of design `x`."""
@@ -137,4 +152,4 @@ class Aquifer(Problem):
         return self._nearest_inside(point) if self.n_equalities else self.repair(point)
 
     def _pack(self) -> Floats:
-        return kernels.pack_pumping(**{name: getattr(self, name) for name in self._defaults})
+        return pack_pumping(**{name: getattr(self, name) for name in self._defaults})

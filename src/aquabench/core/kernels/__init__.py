@@ -1,0 +1,10 @@
+"""The one evaluation module: both objectives and their gradients, as Numba kernels.
+
+An instance travels as a single flat array, because each further argument adds to the cost of a
+call. `pack_network` and `pack_pumping` build it. A kernel answers NaN for a point of the wrong
+length or with a non-finite entry, and leaves the explaining to its caller. The single-point
+values are worked out on the stack, and are also NaN when an instance needs more room than that.
+
+No kernel uses fast-math or reorders a sum, so a point has the same value alone, in a batch, and in
+every release.
+"""

@@ -1,0 +1,328 @@
+"""The pumping cost, its gradient, its equality and the drawdown."""
+
+import math
+
+import numpy as np
+from numba import uintp
+
+from aquabench.core.checks import Floats
+from aquabench.core.compiling import (
+    MATRIX,
+    POINT,
+    POINTS,
+    VECTOR,
+    helper,
+    kernel,
+    stack_floats,
+)
+from aquabench.core.kernels.box import (
+    FIXED,
+    NEW,
+    enter_box,
+    penalise_slope,
+)
+from aquabench.core.kernels.lanes import LANES, add_scaled, load, store, zero_lanes
+from aquabench.core.kernels.response import (
+    COST_FACTOR,
+    CUBIC_METRES_PER_LITRE,
+    MAXIMISES,
+    SCALES_FLOWS,
+    TOTAL_FLOW,
+    Source,
+    earlier_part,
+    existing_well,
+    later_part,
+    own_response,
+    padded,
+    response,
+    response_from_logs,
+    response_slope,
+    source_at,
+    squared_distances,
+)
+from aquabench.core.kernels.sums import PAIRWISE_WORK, pairwise_sum
+
+# A batch takes this many designs over each panel of the matrix while that is in the cache.
+_GROUP = 32
+
+
+@helper
+def _n_flows(data: Floats) -> int:
+    return int(data[FIXED] + data[NEW])
+
+
+@helper
+def _dimension(data: Floats) -> int:
+    return int(data[FIXED] + 3 * data[NEW])
+
+
+# The work array holds a design as it is evaluated, then its sums over earlier wells, then scratch.
+
+
+@helper
+def _sums_at(data: Floats) -> int:
+    return _dimension(data)
+
+
+@helper
+def _scratch_at(data: Floats) -> int:
+    return _sums_at(data) + padded(int(data[FIXED]))
+
+
+@helper
+def _work_size(data: Floats) -> int:
+    return _scratch_at(data) + 3 * int(data[FIXED]) + PAIRWISE_WORK
+
+
+@helper
+def _share_out(design: Floats, n_flows: int, total: float) -> float:
+    """Scale the flows in place to sum to `total`; return their former sum."""
+    given = 0.0
+    for i in range(n_flows):
+        given += design[i]
+    for i in range(n_flows):
+        design[i] = design[i] / given * total if given > 0 else total / n_flows
+    return given
+
+
+@helper
+def _well_position(well: int, data: Floats, design: Floats) -> tuple[float, float]:
+    n = int(data[FIXED])
+    if well < n:
+        return existing_well(well, data)
+    start = uintp(_n_flows(data) + 2 * (well - n))
+    return design[start], design[start + uintp(1)]
+
+
+@helper
+def _add_panel(
+    total: Floats, flows: Floats, data: Floats, panel: int, start: int, stop: int
+) -> Floats:
+    for j in range(start, stop):
+        total = add_scaled(total, flows[uintp(j)], load(data, panel + j * LANES))
+    return total
+
+
+@helper
+def _sum_over_earlier_wells(works: Floats, count: int, data: Floats) -> None:
+    """For each existing well i, Σ Q_j G_ij over j < i; for `count` designs, each in its work.
+
+    Two designs at a time share each load from the matrix. Unsigned indices, here and below, spare
+    the test for negative ones.
+    """
+    n, size = int(data[FIXED]), _work_size(data)
+    for first in range(0, n, LANES):
+        panel, sums = earlier_part(first, data), _sums_at(data) + first
+        earlier = min(first + LANES, n)
+        for pair in range(count // 2):
+            one, other = 2 * pair * size, (2 * pair + 1) * size
+            sum_of_one = sum_of_other = zero_lanes()
+            for j in range(earlier):
+                responses = load(data, panel + j * LANES)
+                sum_of_one = add_scaled(sum_of_one, works[uintp(one + j)], responses)
+                sum_of_other = add_scaled(sum_of_other, works[uintp(other + j)], responses)
+            store(works, one + sums, sum_of_one)
+            store(works, other + sums, sum_of_other)
+        if count % 2:
+            last = works[(count - 1) * size :]
+            store(last, sums, _add_panel(zero_lanes(), last, data, panel, 0, earlier))
+
+
+@helper
+def _add_existing(
+    source: Source, flow: float, work: Floats, data: Floats, heads: Floats | None
+) -> float:
+    """Σ Q_j G_j between a new well and the existing ones; `heads` gets its own share added.
+
+    The logarithms take most of the time, and go fastest in one loop without a branch.
+    """
+    n, logs = uintp(data[FIXED]), uintp(_scratch_at(data))
+    to_image, end = logs + n + n + uintp(1), logs + n
+    for j in range(n):
+        x, y = existing_well(int(j), data)
+        work[logs + j], squared = squared_distances(source, x, y)
+        work[to_image + j] = work[end] = squared
+        end += uintp(squared > 0)
+    for place in range(logs, end):
+        work[place] = math.log(work[place])
+    total, image = 0.0, logs + n
+    for j in range(n):
+        same_zone = work[to_image + j] > 0
+        mutual = response_from_logs(source, work[logs + j], work[image], same_zone)
+        image += uintp(same_zone)
+        total += work[j] * mutual
+        if heads is not None:
+            heads[j] += flow * mutual
+    return total
+
+
+@helper
+def _cost(work: Floats, data: Floats, heads: Floats | None) -> float:
+    """K = A · Σ Q_i Q_j G_ij over each pair once, given the sums over earlier existing wells.
+
+    If given, `heads` gets the terms of Σ_j Q_j G_ij that involve a new well added.
+    """
+    n, sums = int(data[FIXED]), _sums_at(data)
+    half = 0.0
+    for i in range(n):
+        own = work[i] * own_response(i, data)
+        half += work[i] * (work[uintp(sums + i)] + 0.5 * own)
+    for i in range(n, _n_flows(data)):
+        x, y = _well_position(i, data, work)
+        source, flow = source_at(x, y, data), work[uintp(i)]
+        from_earlier = _add_existing(source, flow, work, data, heads)
+        for j in range(n, i):
+            other_x, other_y = _well_position(j, data, work)
+            mutual = response(source, other_x, other_y)
+            from_earlier += work[j] * mutual
+            if heads is not None:
+                heads[j] += flow * mutual
+        own = flow * response(source, x, y)
+        half += flow * (from_earlier + 0.5 * own)
+        if heads is not None:
+            heads[i] += from_earlier + own
+    return float(2 * half * data[COST_FACTOR])
+
+
+@helper
+def _enter(x: Floats, data: Floats, work: Floats) -> tuple[float, float]:
+    """Write the design as it is evaluated; return the penalty factor and the flows' former sum."""
+    penalty = enter_box(x, _n_flows(data), data, work)
+    if data[SCALES_FLOWS]:
+        return penalty, _share_out(work, _n_flows(data), data[TOTAL_FLOW])
+    return penalty, data[TOTAL_FLOW]
+
+
+@helper
+def _penalised(cost: float, penalty: float, data: Floats) -> float:
+    return cost / penalty if data[MAXIMISES] else cost * penalty
+
+
+@helper
+def pumping_value_in(x: Floats, data: Floats, work: Floats) -> float:
+    if x.size != _dimension(data) or work.size < _work_size(data):
+        return math.nan
+    penalty = _enter(x, data, work)[0]
+    _sum_over_earlier_wells(work, 1, data)
+    return _penalised(_cost(work, data, None), penalty, data)
+
+
+@kernel(POINT, VECTOR, direct=True, allocates=False)
+def pumping_value(x: Floats, data: Floats) -> float:
+    return pumping_value_in(x, data, stack_floats())
+
+
+@kernel(POINTS, VECTOR, VECTOR)
+def pumping_values(points: Floats, data: Floats, values: Floats) -> None:
+    size = _work_size(data)
+    works = np.empty(min(_GROUP, len(points)) * size)
+    for first in range(0, len(points), _GROUP):
+        count = min(_GROUP, len(points) - first)
+        for i in range(count):
+            values[first + i] = _enter(points[first + i], data, works[i * size :])[0]
+        _sum_over_earlier_wells(works, count, data)
+        for i in range(count):
+            cost = _cost(works[i * size :], data, None)
+            values[first + i] = _penalised(cost, values[first + i], data)
+
+
+# The equality
+
+
+@helper
+def _excess_flow(work: Floats, data: Floats) -> float:
+    """Of the flows that K is computed from: else negative ones could pay for too large a total."""
+    scratch = work[_scratch_at(data) :]
+    return float(pairwise_sum(work, _n_flows(data), scratch) - data[TOTAL_FLOW])
+
+
+@helper
+def value_and_excess_in(x: Floats, data: Floats, work: Floats) -> tuple[float, float]:
+    value = pumping_value_in(x, data, work)
+    return value, _excess_flow(work, data) if value == value else math.nan
+
+
+@kernel(POINT, VECTOR, direct=True, allocates=False)
+def pumping_value_and_excess(x: Floats, data: Floats) -> tuple[float, float]:
+    return value_and_excess_in(x, data, stack_floats())
+
+
+@kernel(POINTS, VECTOR, VECTOR, direct=True)
+def excess_flows(points: Floats, data: Floats, excess: Floats) -> None:
+    work = np.empty(_work_size(data))
+    for i in range(len(points)):
+        enter_box(points[i], _n_flows(data), data, work)
+        excess[i] = _excess_flow(work, data)
+
+
+@kernel(POINT, VECTOR, VECTOR, direct=True, allocates=False)
+def excess_slope(x: Floats, data: Floats, slope: Floats) -> float:
+    if x.size != _dimension(data):
+        return math.nan
+    penalty = enter_box(x, _n_flows(data), data, slope)
+    for i in range(x.size):
+        slope[i] = i < _n_flows(data) and slope[i] == x[i]
+    return penalty
+
+
+# The gradient
+
+
+@helper
+def _heads_among_existing(work: Floats, data: Floats, heads: Floats) -> None:
+    """Continue each sum over the earlier wells with the well itself and the later ones."""
+    n, scratch = int(data[FIXED]), _scratch_at(data)
+    for first in range(0, n, LANES):
+        panel, total = later_part(first, data), load(work, _sums_at(data) + first)
+        store(work, scratch + first, _add_panel(total, work, data, panel, first, n))
+    for i in range(n):
+        heads[i] = work[uintp(scratch + i)]
+
+
+@kernel(POINT, VECTOR, VECTOR, direct=True)
+def pumping_slope(x: Floats, data: Floats, slope: Floats) -> float:
+    if x.size != _dimension(data):
+        return math.nan
+    n, n_flows = int(data[FIXED]), _n_flows(data)
+    total, twice = data[TOTAL_FLOW], 2 * data[COST_FACTOR]
+    design = work = np.empty(_work_size(data))
+    penalty, given = _enter(x, data, work)
+    _sum_over_earlier_wells(work, 1, data)
+    slope.fill(0)
+    _heads_among_existing(work, data, slope)
+    cost = _cost(work, data, slope)
+    for i in range(n_flows):
+        slope[i] *= twice
+        if data[SCALES_FLOWS]:  # raising one flow lowers all the others
+            slope[i] = (slope[i] * total - 2 * cost) / given if given > 0 else 0.0
+    for i in range(n, n_flows):
+        x0, y0 = _well_position(i, data, design)
+        east = north = 0.0
+        for j in range(n_flows):
+            x1, y1 = _well_position(j, data, design)
+            along_x, along_y = response_slope(x0, y0, x1, y1, data)
+            east += twice * design[i] * design[j] * along_x
+            north += twice * design[i] * design[j] * along_y
+        slope[n_flows + 2 * (i - n)], slope[n_flows + 2 * (i - n) + 1] = east, north
+    if data[MAXIMISES]:
+        penalise_slope(x, n_flows, data, 1 / penalty, -cost / penalty**2, slope)
+    else:
+        penalise_slope(x, n_flows, data, penalty, cost, slope)
+    return penalty
+
+
+@kernel(MATRIX, VECTOR)
+def share_out_flows(designs: Floats, data: Floats) -> None:
+    for i in range(len(designs)):
+        _share_out(designs[i], _n_flows(data), data[TOTAL_FLOW])
+
+
+@kernel(POINT, VECTOR, POINTS, VECTOR)
+def add_drawdown(design: Floats, data: Floats, places: Floats, drawdown: Floats) -> None:
+    """Add the drawdown in m at each place, with the flows of `design` as they stand."""
+    for well in range(_n_flows(data)):
+        x, y = _well_position(well, data, design)
+        flow = design[well] * CUBIC_METRES_PER_LITRE
+        if flow > 0:
+            for i in range(len(places)):
+                drawdown[i] += flow * response(source_at(places[i, 0], places[i, 1], data), x, y)
