@@ -1,6 +1,6 @@
 """Evaluation speed, as ratios within one run. Needs the `benchmark` extra.
 
-Usage: python benchmark.py [--studies] [--quick]
+Usage: python benchmark.py [--proofs] [--studies] [--quick]
 """
 
 import sys
@@ -126,16 +126,43 @@ def measure_pumping(n_wells: int) -> dict[str, str]:
     }
 
 
+def measure_proof(name: str) -> dict[str, str]:
+    """On fields with the seeds from 1, after the one with seed 0 has compiled the prover."""
+    seconds, proven = [], []
+    for seed in range(ROUNDS + 1):
+        problem = ab.get_problem(name, seed=seed) if "n_wells" in name else ab.get_problem(name)
+        start = time.perf_counter()
+        proven.append(problem.optimum.proven)
+        seconds.append(time.perf_counter() - start)
+    return {
+        "median, s": f"{np.median(seconds[1:]):.2f}",
+        "longest, s": f"{max(seconds[1:]):.2f}",
+        "proven": f"{sum(proven[1:])} of {ROUNDS}",
+    }
+
+
+def show_proofs() -> None:
+    sizes = [(15, 4), (25, 8), (40, 16), (100, 5)]
+    name = "network-length:n_wells={},new_wells={}"
+    show({f"network {n}, {k}": measure_proof(name.format(n, k)) for n, k in sizes})
+    name = "pumping-cost-min:clearance=0,n_wells={},new_wells={}"
+    sizes = [(30, 3), (100, 2), (100, 3)]
+    generated = {f"pumping {n}, {k}": measure_proof(name.format(n, k)) for n, k in sizes}
+    show({"published": measure_proof("pumping-cost-min"), **generated})
+
+
 def show(columns: dict[str, dict[str, str]]) -> None:
-    print("\n" + " " * 44 + "".join(f"{heading:>13}" for heading in columns))
+    print("\n" + " " * 44 + "".join(f"{heading:>16}" for heading in columns))
     for label in next(iter(columns.values())):
-        print(f"{label:44}" + "".join(f"{column[label]:>13}" for column in columns.values()))
+        print(f"{label:44}" + "".join(f"{column[label]:>16}" for column in columns.values()))
 
 
 with threadpool_limits(1):
     network = measure(ab.NetworkLength(), plain_scripts.network_length)
     show({"network": network, "pumping": measure(ab.PumpingCost(), plain_scripts.pumping_cost)})
     show({f"{count:,} wells": measure_pumping(count) for count in (10, 100, 1000)})
+    if "--proofs" in sys.argv:
+        show_proofs()
 if "--studies" in sys.argv:
     import benchmark_studies
 

@@ -1,5 +1,6 @@
 """Independent references: nothing here shares code with the package."""
 
+import functools
 import math
 
 import numpy as np
@@ -85,3 +86,50 @@ def random_aquifer(seed, **options):
 def pumping_design(flows, first=(600, 100), second=(600, 900)):
     """A design of the published instance, from {well number: flow}."""
     return np.array([*(flows.get(well, 0.0) for well in range(1, 13)), *first, *second], float)
+
+
+def shortest_network(nodes, new_wells):
+    """By brute force: each way for the new wells to have three or more neighbours is a convex
+    problem, which Weiszfeld's iteration solves. The best of those places is then measured."""
+    nodes = np.unique(nodes, axis=0)
+    best = tree_length(nodes)
+    for count in range(1, min(new_wells, len(nodes) - 2) + 1):
+        pipes = _trees(len(nodes), count)
+        places = np.tile(np.vstack([nodes, [nodes.mean(axis=0)] * count]), (len(pipes), 1, 1))
+        for steps, kept in ((25, 1000), (300, 100), (3000, 10)):
+            for _ in range(steps):
+                lengths = _move_wells(places, pipes, len(nodes))
+            shortest = np.argsort(lengths)[:kept]
+            places, pipes = places[shortest], pipes[shortest]
+        best = min(best, *map(tree_length, places))
+    return best
+
+
+@functools.cache
+def _trees(n_nodes, n_wells):
+    """Each tree's pipes by Prüfer's code, where a node with d pipes stands d - 1 times."""
+    size = n_nodes + n_wells
+    codes = np.indices([size] * (size - 2), np.int8).reshape(size - 2, -1).T
+    for well in range(n_nodes, size):
+        codes = codes[(codes == well).sum(axis=1) >= 2]
+    for well in range(n_nodes + 1, size):  # the wells' numbers do not matter
+        first_seen = (codes == well - 1).argmax(axis=1)
+        codes = codes[(codes == well).argmax(axis=1) > first_seen]
+    rows = np.arange(len(codes))
+    degrees = 1 + (codes[:, :, None] == np.arange(size)).sum(axis=1)
+    pipes = []
+    for node in [*codes.T, np.full(len(codes), size - 1)]:
+        leaf = (degrees == 1).argmax(axis=1)
+        pipes.append(np.column_stack([leaf, node]))
+        degrees[rows, leaf] -= 1
+        degrees[rows, node] -= 1
+    ends = np.stack(pipes, axis=1)
+    return np.eye(size)[ends[..., 0]] - np.eye(size)[ends[..., 1]]
+
+
+def _move_wells(places, pipes, n_nodes):
+    lengths = np.linalg.norm(pipes @ places, axis=2)
+    pull = (pipes[:, :, n_nodes:] / np.maximum(lengths, 1e-7)[..., None]).swapaxes(1, 2) @ pipes
+    fixed = pull[:, :, :n_nodes] @ places[:, :n_nodes]
+    places[:, n_nodes:] = np.linalg.solve(pull[:, :, n_nodes:], -fixed)
+    return lengths.sum(axis=1)

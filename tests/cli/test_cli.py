@@ -33,7 +33,7 @@ def test_list(cli):
     [
         ("network-length", "2451.4882 to 3523.9495"),
         ("pumping-cost-equality", "13817.4607  well 1"),
-        ("pumping-cost-min", "not proven"),
+        ("pumping-cost-min --new-wells 6 --n-wells 1", "not proven"),
         ("pumping-cost --n-wells 40 --transmissivity 0.002 0.001", "new well on x = 1000"),
     ],
 )

@@ -136,7 +136,7 @@ def test_utm_coordinates_give_the_same_levels():
     assert moved.value_range == pytest.approx(NETWORK.value_range)
 
 
-def test_larger_instances_are_searched_and_not_called_proven():
+def test_larger_instances_recognise_their_other_minima():
     three = ab.NetworkLength(new_wells=3)
     assert three.optimum.value == pytest.approx(three.evaluate([*F1, *F4, *F6]))
     assert three.classify([*F4, *F1, *F6]).is_global
@@ -146,4 +146,4 @@ def test_larger_instances_are_searched_and_not_called_proven():
 
     wide = ab.NetworkLength.generate(n_wells=31, seed=4)
     assert min(end.fun for end in descents(wide, 20)) >= wide.optimum.value - 1e-6
-    assert not any(o.proven for o in (*three.local_optima, *wide.local_optima))
+    assert (three.optimum.proven, wide.optimum.proven, trap.proven) == (True, True, False)

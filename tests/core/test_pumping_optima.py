@@ -33,7 +33,7 @@ def test_catalogue():
 def test_every_stated_design_reaches_its_optimum(form):
     problem = ab.get_problem(f"pumping-cost{form}")
     for optimum in problem.local_optima:
-        assert optimum.proven == (problem.sense == "max")
+        assert optimum.proven == (problem.sense == "max" or optimum.is_global)
         for x in optimum.designs:
             assert problem.evaluate(x) == pytest.approx(optimum.value, rel=1e-8)
             assert problem.classify(x) == optimum

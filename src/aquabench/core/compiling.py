@@ -67,11 +67,25 @@ def pointer(array: Floats) -> Floats:
     return array
 
 
+def _callable_from_kernels(function: Function, **options: bool) -> Function:
+    """It is compiled and cached as part of them."""
+    inner = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(Function, numba.njit(error_model="numpy", **inner, **options)(function))
+
+
 def helper(function: Function) -> Function:
-    """Make a function callable from kernels; it is compiled and cached as part of them."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
-    # Helpers allocate nothing, so they can do without reference counting.
-    return cast(Function, numba.njit(error_model="numpy", _nrt=False, **options)(function))
+    """Merged into its callers. It counts no references, so it must not make or return arrays."""
+    return _callable_from_kernels(function, _nrt=False, forceinline=True)
+
+
+def routine(function: Function) -> Function:
+    """A helper too large to be merged into each of its callers."""
+    return _callable_from_kernels(function, _nrt=False)
+
+
+def allocating(function: Function) -> Function:
+    """A routine that may make arrays."""
+    return _callable_from_kernels(function, _nrt=True)
 
 
 def kernel(

@@ -25,7 +25,7 @@ def broken(problem, seed):
 def results(tmp_path_factory):
     algorithms = {MARKUP: "random", FORMULA: "scipy.slsqp", TEX: broken, "random": "random"}
     problems, out = (
-        ["pumping-cost-equality", "network-length:new_wells=3"],
+        ["pumping-cost-equality", "pumping-cost-min:n_wells=1,new_wells=6"],
         tmp_path_factory.mktemp("s"),
     )
     with ThreadPoolExecutor(1) as thread:

@@ -167,8 +167,8 @@ def test_resuming_judges_by_the_stored_answers(compare, tmp_path, monkeypatch):
     def forbidden(*arguments):
         raise AssertionError("searched again")
 
-    monkeypatch.setattr(catalogue.ExactCatalogue, "_designs", forbidden)
-    monkeypatch.setattr(catalogue.SearchedCatalogue, "_designs", forbidden)
+    monkeypatch.setattr(catalogue.ExactCatalogue, "_find", forbidden)
+    monkeypatch.setattr(catalogue.OptimumCatalogue, "_find", forbidden)
     monkeypatch.setattr("aquabench.core.pumping.minima.Minima._starts", forbidden)
     resumed = compare(["random", "scipy.slsqp"], problems, budget=2000)
     assert resumed.runs().equals(whole.runs())

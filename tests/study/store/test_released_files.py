@@ -94,6 +94,29 @@ def test_a_refusal_does_not_migrate(compare, store, monkeypatch):
     assert store.read_bytes() == (FOLDER / "study.sqlite").read_bytes()
 
 
+def test_a_guessed_optimum_is_replaced_on_resuming_and_not_before(compare, store):
+    shutil.copyfile(FOLDER / "guessed_optima.sqlite", store)
+    old = ab.load_results(store.parent)
+    assert (round(old.optimum("six"), 3), old.answers["six"]["proven"]) == (1773.087, False)
+    assert old.select(problems="six").runs()["success"].all()
+
+    problems = {label: old.problem(label) for label in old.problems}
+    resumed = compare("pygmo.compass_search", problems, runs=6, budget=3000)
+    (notice,) = compare.warnings
+    assert notice.startswith("six was judged against 1773.08")
+    assert "The proven optimum is 1728.986485" in notice
+    assert all(answers["proven"] for answers in resumed.answers.values())
+    assert resumed.improvements().equals(old.improvements())
+    six = resumed.select(problems="six").runs()
+    assert not six["success"].any()
+    assert six["gap"].tolist() == pytest.approx((six["best_value"] / 1728.986485 - 1).tolist())
+    kept = [results.select(problems="pumping-cost-min").runs() for results in (old, resumed)]
+    assert kept[0]["outcome"].equals(kept[1]["outcome"])
+
+    compare("pygmo.compass_search", problems, runs=6, budget=3000)
+    assert compare.warnings == []
+
+
 KILLED_WHILE_MIGRATING = """
 import os, pathlib, sys
 from aquabench.study.store import opening, records

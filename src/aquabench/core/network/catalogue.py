@@ -1,7 +1,6 @@
 """The network's optima by level, and which of them a design has reached."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
 
 import numpy as np
 
@@ -9,7 +8,7 @@ from aquabench.core import published
 from aquabench.core.checks import Floats
 from aquabench.core.network.enumeration import local_minima
 from aquabench.core.network.field import Field
-from aquabench.core.network.search import Search, settle
+from aquabench.core.network.settling import settle
 from aquabench.core.network.structure import StructureReader
 from aquabench.core.optimum import (
     BEYOND_BEST_FOUND,
@@ -21,39 +20,37 @@ from aquabench.core.optimum import (
 )
 
 EXACT_WELLS, EXACT_NEW_WELLS = 30, 2
+# Relative; a design this near to the optimum ties with it, as far as the proof can tell.
+TIE = 1e-9
 UNCATALOGUED = "uncatalogued minimum"
 
 
 def catalogue_for(field: Field, new_wells: int, findings: Findings | None) -> "Catalogue":
     if len(field.nodes) - 1 <= EXACT_WELLS and new_wells <= EXACT_NEW_WELLS:
         return ExactCatalogue(field, new_wells, findings)
-    return SearchedCatalogue(field, new_wells, findings)
+    return OptimumCatalogue(field, new_wells, findings)
 
 
 class Catalogue(ABC):
-    proven: bool
     same_level: float
 
     def __init__(self, field: Field, new_wells: int, findings: Findings | None) -> None:
         self._field, self._new_wells = field, new_wells
         self._reader = StructureReader(field)
         self._by_variant: dict[str, tuple[Optimum, Floats]] = {}
-        if findings is not None:
-            designs = findings.designs
-        else:
-            designs = self._designs() if field.bare_length > 0 else self._completed([np.empty(0)])
+        findings = findings or self._find()
+        self.proven, designs = findings.proven, findings.designs
         self.optima = tuple(
             self._level(variants, is_global=rank == 0)
             for rank, variants in enumerate(self._variants_by_level(designs))
         )
 
     @abstractmethod
-    def _designs(self) -> Floats: ...
+    def _find(self) -> Findings: ...
 
-    def _completed(self, designs: Iterable[Floats]) -> Floats:
-        """The designs, with any missing wells parked on the tank, where they change nothing."""
-        spare = np.tile(self._field.nodes[-1], self._new_wells)
-        return np.array([np.concatenate([design, spare[design.size :]]) for design in designs])
+    def _completed(self, design: Floats) -> Floats:
+        completed: Floats = self._field.completed([design], self._new_wells)[0]
+        return completed
 
     def _variants_by_level(self, designs: Floats) -> list[dict[str, Floats]]:
         values = self._field.lengths(designs)
@@ -109,25 +106,33 @@ class Catalogue(ABC):
                 optimum, x = self._by_variant[variant]
                 if within(value, optimum.value, tolerance):
                     return as_variant(optimum, variant, x)
+        if within(value, self.optima[0].value, TIE):  # whatever its shape
+            return as_variant(self.optima[0], self._reader.read(design).variant, design)
         return None
 
 
 class ExactCatalogue(Catalogue):
-    proven = True
+    """Holds every local minimum."""
+
     same_level = SAME_LEVEL
 
-    def _designs(self) -> Floats:
-        return local_minima(self._field, self._new_wells)
+    def _find(self) -> Findings:
+        if self._field.bare_length == 0:
+            return Findings(self._completed(np.empty(0))[np.newaxis], proven=True)
+        return Findings(local_minima(self._field, self._new_wells), proven=True)
 
 
-class SearchedCatalogue(Catalogue):
-    """Holds the minima that the search met, and recognises others by descending from them."""
+class OptimumCatalogue(Catalogue):
+    """Holds the optimum and the network without new wells, and descends to recognise others."""
 
-    proven = False
-    same_level = 1e-9
+    same_level = TIE
 
-    def _designs(self) -> Floats:
-        return self._completed([*Search(self._field, self._new_wells).designs(), np.empty(0)])
+    def _find(self) -> Findings:
+        # Imported late, since small fields do without it.
+        from aquabench.core.network.steiner.shortest import shortest_network
+
+        found = shortest_network(self._field, self._new_wells)
+        return Findings(np.vstack([found.designs, self._completed(np.empty(0))]), found.proven)
 
     def classify(self, design: Floats, value: float, tolerance: float) -> Optimum | None:
         best = self.optima[0]
@@ -137,7 +142,7 @@ class SearchedCatalogue(Catalogue):
             return known
         structure = self._reader.read(design)
         junctions = design.reshape(-1, 2)[list(structure.junctions)].ravel()
-        bottom = self._completed([settle(self._field, junctions)])[0]
+        bottom = self._completed(settle(self._field, junctions))
         level = self._field.length(bottom)
         if (
             self._reader.read(bottom).variant != structure.variant

@@ -1,5 +1,7 @@
 """The fixed nodes of a network, measurable with any number of new wells."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from aquabench.core.checks import Area, Floats
@@ -23,6 +25,20 @@ class Field:
         data = self._packed.copy()
         data[NEW] = new_wells
         return data
+
+    def tree(self) -> tuple[list[int], list[int]]:
+        """The nodes with children before their parents, and each node's parent."""
+        records = self._packed[kernels.NODES :].reshape(-1, kernels.NODE_SIZE)
+        labels, parent_rows = records[:, [kernels.LABEL, kernels.PARENT]].T.astype(int)
+        return labels.tolist(), labels[parent_rows][np.argsort(labels)].tolist()
+
+    def completed(self, designs: Iterable[Floats], new_wells: int) -> Floats:
+        """The designs, with any missing wells parked on the tank, where they change nothing."""
+        spare = np.tile(self.nodes[-1], new_wells)
+        whole = np.array([np.concatenate([design, spare[design.size :]]) for design in designs])
+        low, high = np.tile(np.reshape(self.area, (2, 2)), new_wells)
+        inside: Floats = np.clip(whole, low, high)  # rounding can put a well a hair outside
+        return inside
 
     def with_new_wells(self, design: Floats) -> Floats:
         return np.concatenate([self.nodes, design.reshape(-1, 2)])

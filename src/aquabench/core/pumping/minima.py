@@ -1,4 +1,4 @@
-"""The best minima of K that a seeded search finds. None of them is proven."""
+"""The minima of K that a seeded search finds, of which the best is then proven."""
 
 import random
 
@@ -9,6 +9,7 @@ from scipy.spatial.distance import cdist
 from aquabench.core.checks import Floats
 from aquabench.core.optimum import BEYOND_BEST_FOUND, Findings, Optimum, as_variant, within
 from aquabench.core.pumping.aquifer import Aquifer
+from aquabench.core.pumping.proof import prove_cheapest
 
 # Descents end this near each other, relatively, when they have found the same level.
 SAME_MINIMUM = 1e-8
@@ -23,8 +24,8 @@ class Minima:
         self._problem = problem
         xmin, ymin, xmax, ymax = problem.area
         self._near = SAME_PLACE * float(np.hypot(xmax - xmin, ymax - ymin))
-        found = map(self._descend, self._starts()) if findings is None else findings.designs
-        ends = sorted(found, key=problem.evaluate)
+        findings = findings or self._find()
+        ends = sorted(findings.designs, key=problem.evaluate)
         levels: list[list[Floats]] = []
         for end in ends:
             if any(self._same_places(end, known) for level in levels for known in level):
@@ -41,12 +42,19 @@ class Minima:
                 x=designs[0],
                 label=f"local minimum {rank}" if rank else "best found",
                 is_global=rank == 0,
-                proven=False,
+                proven=rank == 0 and findings.proven,
                 designs=np.array(designs),
                 variant=self._name_places(designs[0]),
             )
             for rank, designs in enumerate(levels)
         )
+
+    def _find(self) -> Findings:
+        problem = self._problem
+        no_flows = np.zeros(problem.n_flows)
+        ends = [self._descend(np.append(no_flows, places)) for places in self._starts()]
+        best, proven = prove_cheapest(problem, min(ends, key=problem.evaluate), self._descend)
+        return Findings(np.array([*ends, best]), proven)
 
     def _starts(self) -> list[Floats]:
         """Places for the new wells on the area's rim, since wells that are far apart cost least."""
@@ -69,15 +77,15 @@ class Minima:
         for index in range(int(np.clip(4e6 / effort, 1, 80))):
             choices = rim[:4] if index % 2 == 0 and problem.new_wells <= 4 else rim
             starts.append(choices[np.argsort([draw() for _ in choices])[: problem.new_wells]])
-        return starts
+        return list({start.tobytes(): start for start in starts}.values())
 
-    def _descend(self, places: Floats) -> Floats:
+    def _descend(self, design: Floats) -> Floats:
         problem = self._problem
         lower, upper = problem.bounds
         # In these units every variable has about the same effect on K.
         scale = upper - lower
         scale[: problem.n_flows] /= 4 * problem.n_flows
-        start = problem.repair(np.concatenate([np.zeros(problem.n_flows), places.ravel()]))
+        start = problem.repair(design)
         unit = problem.evaluate(start) / problem.n_flows
 
         def cost(scaled: Floats) -> tuple[float, Floats]:
@@ -112,6 +120,8 @@ class Minima:
                     if self._same_places(design, known):
                         return as_variant(optimum, self._name_places(known), known)
         best, feasible_value = self.optima[0], self._problem.evaluate(design)
-        if feasible_value < best.value:
+        if feasible_value < best.value and not best.proven:
             return as_variant(best, BEYOND_BEST_FOUND, design, feasible_value)
+        if feasible_value <= best.value * (1 + SAME_MINIMUM):  # a tie, wherever its wells are
+            return as_variant(best, self._name_places(design), design, feasible_value)
         return None

@@ -28,6 +28,7 @@ from aquabench.study.store.records import (
     SECOND_CALL_FREE,
     Definitions,
 )
+from aquabench.study.warning import warn
 
 
 def run_study(
@@ -50,7 +51,9 @@ def run_study(
             kept = [k for k in plan.entries if k in stored.algorithms and k not in plan.replace]
             noted += Replays(plan, study, dispatcher).require_unchanged(kept)
             added = agreement.additions(plan, stored, study.path)
-            study.define(added.definitions, forgetting=plan.replace)
+            study.define(added.definitions, forgetting=plan.replace, judges=added.judges)
+            for notice in added.notices:
+                warn(notice)
 
             remarks, missing = Remarks(plan, study), _MissingRuns(plan, study)
             for label, text in [*noted, *missing.remarks()]:
