@@ -8,11 +8,12 @@ from aquabench.core.network.problem import NetworkLength
 from aquabench.core.optimum import Optimum
 from aquabench.core.problem import Problem
 from aquabench.core.pumping.problem import PumpingCost
+from aquabench.core.suite import suite
 from aquabench.wells.reading import read_wells
 
 if TYPE_CHECKING:
     from aquabench.comparing import compare, run_once
-    from aquabench.study.analysis.results import load_results
+    from aquabench.study.analysis.results import load_baseline, load_results
 
 __all__ = [
     "NetworkLength",
@@ -21,15 +22,18 @@ __all__ = [
     "PumpingCost",
     "compare",
     "get_problem",
+    "load_baseline",
     "load_results",
     "read_wells",
     "run_once",
+    "suite",
 ]
 
 # Loaded on first use, since they bring pandas with them.
 _LAZY = {
     "compare": "aquabench.comparing",
     "run_once": "aquabench.comparing",
+    "load_baseline": "aquabench.study.analysis.results",
     "load_results": "aquabench.study.analysis.results",
 }
 

@@ -10,7 +10,8 @@ from aquabench.core.names import as_problem
 from aquabench.core.problem import Problem
 from aquabench.paper.algorithms import PAPER_ALGORITHMS
 from aquabench.study.algorithms.choosing import HOST_ALGORITHMS
-from aquabench.study.analysis.results import Results
+from aquabench.study.analysis.baseline import require_comparable
+from aquabench.study.analysis.results import Results, as_baseline, load_results
 from aquabench.study.running.coordinator import run_study
 from aquabench.study.running.once import run_here
 from aquabench.study.running.plan import Plan
@@ -39,8 +40,8 @@ def compare(
     problems: str | Problem | Iterable[str | Problem] | Mapping[str, str | Problem] | None = None,
     algorithms: Any = None,
     *,
-    runs: int = 30,
-    budget: int | str = 8000,
+    runs: int | None = None,
+    budget: int | str | None = None,
     seed: int = 1,
     out: str | os.PathLike[str] = "results",
     workers: int | None = None,
@@ -49,6 +50,8 @@ def compare(
     time_limit: float | None = None,
     progress: bool | None = None,
     replace: str | Iterable[str] | None = None,
+    bias_check: bool = False,
+    baseline: str | Results | None = None,
 ) -> Results:
     """Run each algorithm on each problem, and return everything that `out` then holds.
 
@@ -61,8 +64,9 @@ def compare(
     algorithms : names, or a dict from label to a name, a pymoo algorithm, a pygmo algorithm,
         a (pygmo algorithm, population size) pair, or a function `f(problem, seed)` that calls
         `problem.evaluate` until it is stopped.
-    runs : per problem and algorithm.
-    budget : evaluations per run, or per run and variable as in "500d".
+    runs : per problem and algorithm. Default: 30, and 1 on the suite.
+    budget : evaluations per run, or per run and variable as in "500d". Default: 8000, and
+        "500d" on the suite.
     seed : the study's seed, from which each run's derives.
     out : the folder of the store.
     workers : local processes; by default one per core.
@@ -71,6 +75,8 @@ def compare(
     time_limit : seconds after which a run fails.
     progress : whether to show a progress bar; by default only on a terminal.
     replace : labels of algorithms whose stored runs are dropped, and made afresh.
+    bias_check : also make each run on a disguise of its problem, for `results.bias()`.
+    baseline : "suite" or "published"; the results then hold the shipped runs too.
     """
     plan = Plan(
         DEFAULT_PROBLEMS if problems is None else problems,
@@ -82,9 +88,13 @@ def compare(
         restarts=restarts,
         time_limit=time_limit,
         replace=() if replace is None else replace,
+        bias_check=bias_check,
     )
+    if baseline is not None:
+        baseline = as_baseline(baseline)
+        require_comparable(plan.definitions(), baseline.definitions)
     run_study(plan, out, workers=workers, executor=executor, progress=progress)
-    return Results(out)
+    return load_results(out, baseline=baseline)
 
 
 def run_once(

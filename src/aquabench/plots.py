@@ -29,7 +29,7 @@ _WATER = LinearSegmentedColormap.from_list("water", ["#ffffff", "#9ecae1", "#318
 
 def plot_design(problem: Problem, x: ArrayLike | None = None, ax: Axes | None = None) -> Axes:
     """`plot_network` or `plot_aquifer`, whichever suits the problem."""
-    problem = _uncounted(problem)
+    problem, x = _in_plain_terms(problem, x)
     if isinstance(problem, PumpingCost):
         return plot_aquifer(problem, x, ax)
     return plot_network(problem, x, ax)
@@ -37,7 +37,7 @@ def plot_design(problem: Problem, x: ArrayLike | None = None, ax: Axes | None = 
 
 def plot_network(problem: Problem, x: ArrayLike | None = None, ax: Axes | None = None) -> Axes:
     """The wells, the tank and the pipes of design `x` (default: the optimum)."""
-    problem = _uncounted(problem)
+    problem, x = _in_plain_terms(problem, x)
     if not isinstance(problem, NetworkLength):
         raise TypeError(f"plot_network needs a NetworkLength, got {problem!r}")
     x = problem.optimum.x if x is None else x
@@ -53,7 +53,7 @@ def plot_network(problem: Problem, x: ArrayLike | None = None, ax: Axes | None =
 
 def plot_aquifer(problem: Problem, x: ArrayLike | None = None, ax: Axes | None = None) -> Axes:
     """The zones, drawdown contours, and wells sized by flow, for `x` (default: the optimum)."""
-    problem = _uncounted(problem)
+    problem, x = _in_plain_terms(problem, x)
     if not isinstance(problem, PumpingCost):
         raise TypeError(f"plot_aquifer needs a PumpingCost, got {problem!r}")
     x = problem.optimum.x if x is None else x
@@ -82,7 +82,7 @@ def plot_landscape(
     problem: Problem, x: ArrayLike | None = None, ax: Axes | None = None, *, well: int = 1
 ) -> Axes:
     """The length D as new well number `well` moves, the others staying as in `x`."""
-    problem = _uncounted(problem)
+    problem, x = _in_plain_terms(problem, x)
     if not isinstance(problem, NetworkLength):
         raise TypeError(f"plot_landscape needs a NetworkLength, got {problem!r}")
     moving = checks.whole_number("well", well, 1, problem.new_wells) - 1
@@ -104,9 +104,11 @@ def plot_landscape(
     return ax
 
 
-def _uncounted(problem: Problem) -> Problem:
-    """A picture drawn during a study's run must neither cost evaluations nor score."""
-    return getattr(problem, "_itself", problem)
+def _in_plain_terms(problem: Problem, x: ArrayLike | None) -> tuple[Problem, ArrayLike | None]:
+    """Without a disguise, and without a study's count: a picture must neither cost nor score."""
+    if not hasattr(problem, "_plain"):
+        return problem, x
+    return problem._plain, None if x is None else problem.reveal(x)
 
 
 def _map_axes(problem: Problem, ax: Axes | None) -> Axes:

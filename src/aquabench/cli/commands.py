@@ -31,7 +31,9 @@ _INSTANCE_FLAGS = {
     "n_wells": "N",
     "clearance": "M",
     "seed": "N",
+    "disguise": "N",
 }
+_SUITE_FLAGS = {"families": str, "dimensions": int, "instances": int}
 _FILE_FLAGS = {"columns": "X,Y", "decimal": ".|,", "sheet": "NAME", "encoding": "NAME"}
 
 
@@ -72,26 +74,35 @@ def _compare(arguments: Arguments) -> None:
     from aquabench.comparing import DEFAULT_PROBLEMS, default_algorithms
     from aquabench.study.report import write_report
     from aquabench.study.report.tables import summary_text
+    from aquabench.study.running.plan import label_of
     from aquabench.study.running.scheduling import dask_client
 
     options = _given(arguments, "problems", "algorithms", "budget", "restarts", "time_limit")
-    options |= _given(arguments, "replace")
+    options |= _given(arguments, "replace", "bias_check", "baseline")
+    if arguments.suite:
+        selection = _given(arguments, *_SUITE_FLAGS)
+        options["problems"] = [*ab.suite(**selection).values(), *(arguments.problems or ())]
+    elif stray := _given(arguments, *_SUITE_FLAGS):
+        raise ValueError(f"--{next(iter(stray))} goes with --suite")
     options |= _given(arguments, "runs", "seed", "out", "workers", "progress")
     with dask_client(arguments.scheduler) as client:
         results = ab.compare(**options, executor=client)
     print(summary_text(results))
     print(f"\nReport: {write_report(results)}")
     asked_for = results.select(
-        problems=[name.strip() for name in arguments.problems or DEFAULT_PROBLEMS],
-        algorithms=[name.strip() for name in arguments.algorithms or default_algorithms()],
+        problems=map(label_of, options.get("problems", DEFAULT_PROBLEMS)),
+        algorithms=map(label_of, arguments.algorithms or default_algorithms()),
     )
-    totals = asked_for.summary().groupby("algorithm")[["runs", "failed"]].sum()
-    if hopeless := totals.index[totals["failed"] == totals["runs"]].tolist():
+    worked = asked_for.runs().groupby("algorithm")["best_value"].count()
+    if hopeless := worked.index[worked == 0].tolist():
         raise ValueError(f"every run of {', '.join(hopeless)} failed; the report has the reasons")
 
 
 def _stored(arguments: Arguments) -> Any:
-    return ab.load_results(*arguments.folders).select(**_given(arguments, "problems", "algorithms"))
+    results = ab.load_results(*arguments.folders).select(problems=arguments.problems)
+    return ab.load_results(results, baseline=arguments.baseline).select(
+        algorithms=arguments.algorithms
+    )
 
 
 def _report(arguments: Arguments) -> None:
@@ -123,7 +134,12 @@ def _add_label_flags(parser: argparse.ArgumentParser, shape: str, text: str) -> 
         parser.add_argument(*flags, nargs="+", action="extend", metavar=shape, help=text)
 
 
-def _add_study_flags(parser: argparse.ArgumentParser, runs: int, out: str) -> None:
+def _add_baseline_flag(parser: argparse.ArgumentParser) -> None:
+    text = "rank among the shipped runs: suite (if no name follows) or published"
+    parser.add_argument("--baseline", nargs="?", const="suite", metavar="NAME", help=text)
+
+
+def _add_study_flags(parser: argparse.ArgumentParser, runs: str, out: str) -> None:
     parser.add_argument("--runs", type=int, metavar="N", help=f"runs of each (default {runs})")
     parser.add_argument("--seed", type=int, metavar="N", help="the study's seed (default 1)")
     parser.add_argument("--out", default=out, metavar="DIR", help=f"output folder (default {out})")
@@ -161,12 +177,17 @@ def _parser() -> argparse.ArgumentParser:
         "--budget",
         type=parse_value,
         metavar="N",
-        help="evaluations a run (default 8000); 500d is 500 per variable",
+        help="evaluations a run (default 8000); 500d, as on the suite, is 500 per variable",
     )
+    compare.add_argument("--suite", action="store_true", help="run on the 180 disguised problems")
+    for name, kind in _SUITE_FLAGS.items():
+        compare.add_argument(f"--{name}", type=kind, nargs="+", help="only these of the suite")
+    _add_baseline_flag(compare)
+    compare.add_argument("--bias-check", action="store_true", help="also run on disguises")
     compare.add_argument(
         "--replace", nargs="+", action="extend", metavar="NAME", help="run these algorithms afresh"
     )
-    _add_study_flags(compare, runs=30, out="results")
+    _add_study_flags(compare, runs="30; 1 on the suite", out="results")
     compare.add_argument("--time-limit", type=float, metavar="SECONDS", help="fail longer runs")
     compare.add_argument(
         "--no-restarts",
@@ -184,10 +205,11 @@ def _parser() -> argparse.ArgumentParser:
             "folders", nargs="+", metavar="DIR", help="one study, or several as one"
         )
         _add_label_flags(stored, "LABEL", "only these")
+        _add_baseline_flag(stored)
         stored.add_argument("--out", metavar="PATH", help=f"default {default}")
 
     reproduce = command(_reproduce, "run the paper's five experiments and compare the shares")
-    _add_study_flags(reproduce, runs=100, out="reproduction")
+    _add_study_flags(reproduce, runs="100", out="reproduction")
     reproduce.add_argument(
         "--tournament-sizes", type=int, nargs="+", metavar="N", help="for the GA (default 3)"
     )

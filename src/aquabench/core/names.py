@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from aquabench.core.disguised import Disguised
 from aquabench.core.network.problem import NetworkLength
 from aquabench.core.options import parse_spec, require_known
 from aquabench.core.problem import Problem
@@ -29,7 +30,7 @@ _GENERATOR_OPTIONS = {
 def get_problem(name: str, **options: Any) -> Problem:
     """The problem of that name, with options after a colon or as keywords.
 
-    The options are the constructor's, or those of `generate`. `wells` may name a file.
+    The options are the constructor's, those of `generate`, and `disguise`. `wells` may name a file.
 
     Examples
     --------
@@ -45,8 +46,12 @@ def get_problem(name: str, **options: Any) -> Problem:
     if twice := written.keys() & options.keys():
         raise ValueError(f"option {min(twice)!r} is given twice")
     options = written | options
+    disguise = options.pop("disguise", None)
+    if disguise is not None:
+        return Disguised(get_problem(base, **options), disguise)
+    known = [*kind._defaults, *_GENERATOR_OPTIONS[kind], "disguise"]
     for key, value in options.items():
-        require_known(f"{base} option", key, [*kind._defaults, *_GENERATOR_OPTIONS[kind]])
+        require_known(f"{base} option", key, known)
         if key in preset and (key == "wells" or value != preset[key]):
             raise ValueError(f"{base} fixes {key}; use pumping-cost to set it")
     options = {**preset, **options}
@@ -64,4 +69,4 @@ def as_problem(problem: "str | Problem") -> Problem:
 
 
 def kind_of(problem: Problem) -> str:
-    return next(name for name, kind in KINDS.items() if isinstance(problem, kind))
+    return next(name for name, kind in KINDS.items() if isinstance(problem._plain, kind))

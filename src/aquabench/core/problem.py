@@ -17,7 +17,7 @@ from aquabench.core.optimum import DEFAULT_TOLERANCE, Findings, Optimum
 from aquabench.core.options import format_spec
 
 FLOAT64 = np.dtype(np.float64)
-_NOT_LOADED = (lambda x, data: math.nan, np.empty(0))
+NOT_LOADED = (lambda x, data: math.nan, np.empty(0))
 
 
 class Problem(ABC):
@@ -29,6 +29,9 @@ class Problem(ABC):
     _load_value: ClassVar[Callable[[], Callable[[Floats, Floats], float]]]
     _load_values: ClassVar[Callable[[], Callable[[Floats, Floats, Floats], None]]]
     _load_slope: ClassVar[Callable[[], Callable[[Floats, Floats, Floats], float]]]
+
+    # What `disguised` makes. It derives from this class, so its own module sets it.
+    _disguised_kind: ClassVar[type[Any]]
 
     # The kernel for one point and its data. Python looks a plain attribute up fastest.
     _one_point: tuple[Callable[[Floats, Floats], float], Floats]
@@ -53,7 +56,7 @@ class Problem(ABC):
             object.__setattr__(self, name, value)
 
     def _set_field(self, wells: ArrayLike, new_wells: int, area: ArrayLike) -> None:
-        self._set(area=checks.area_of(area), _one_point=_NOT_LOADED)
+        self._set(area=checks.area_of(area), _one_point=NOT_LOADED)
         self._set(
             wells=checks.wells_in(self.area, wells),
             new_wells=checks.whole_number("new_wells", new_wells, 1, checks.MAX_NEW_WELLS),
@@ -99,7 +102,7 @@ class Problem(ABC):
                 return value
         points = self._shaped(x)
         if points.ndim == 1:
-            if self._one_point is _NOT_LOADED:
+            if self._one_point is NOT_LOADED:
                 self._set(_one_point=(type(self)._load_value(), self._data))
             kernel, data = self._one_point
             value = kernel(points, data)
@@ -155,7 +158,7 @@ class Problem(ABC):
         return inside
 
     def _shaped(self, x: ArrayLike) -> Floats:
-        points = checks.float_array("x", x)
+        points = x if type(x) is ndarray and x.dtype is FLOAT64 else checks.float_array("x", x)
         if points.ndim not in (1, 2) or points.shape[-1] != self.dimension:
             names = self.variables
             shown = names if len(names) <= 6 else (names[0], "...", *names[-2:])
@@ -223,6 +226,31 @@ class Problem(ABC):
         """Through a stand-in that counts evaluations, this gives the problem that does not."""
         return self
 
+    # Disguises
+
+    def disguised(self, number: int) -> "Problem":
+        """The same problem with its variables shuffled, shifted, and half of them reversed.
+
+        A number gives the same disguise everywhere and in every release. It replaces any other.
+
+        Examples
+        --------
+        >>> from aquabench import NetworkLength
+        >>> problem = NetworkLength().disguised(3)
+        >>> problem.reveal(problem.optimum.x).round(1).tolist()
+        [472.8, 427.8, 742.2, 500.0]
+        """
+        problem: Problem = self._disguised_kind(self._plain, number)
+        return problem
+
+    def reveal(self, x: ArrayLike) -> Floats:
+        """The same design, or rows of them, in the variables of the problem without a disguise."""
+        return self._checked(x).copy()
+
+    @property
+    def _plain(self) -> "Problem":
+        return self
+
     # Plain data
 
     @property
@@ -270,7 +298,8 @@ class Problem(ABC):
         return self
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self)._rebuild, (self.options, dict(self._generated))
+        known = {"_findings": self._findings} if self._findings else None
+        return type(self)._rebuild, (self.options, dict(self._generated)), known
 
     @classmethod
     def _rebuild(cls, options: Mapping[str, Any], generated: Mapping[str, Any]) -> Self:

@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 
 from aquabench.core.text import aligned
 from aquabench.plots import INK, PALETTE
-from aquabench.study.export.files import write_csv
+from aquabench.study.export.files import csv_bytes
 from aquabench.study.report.tables import percent_with_interval
 
 _COLOURS = PALETTE[:5]  # short of black, which stands for SQP
@@ -81,7 +81,7 @@ def as_figure(table: pd.DataFrame) -> Figure:
 
 def save(table: pd.DataFrame, folder: Path) -> list[Path]:
     paths = [folder / f"reproduction.{ending}" for ending in ("csv", "png", "pdf")]
-    write_csv(table, paths[0])
+    paths[0].write_bytes(csv_bytes(table))
     figure = as_figure(table)
     for path in paths[1:]:
         figure.savefig(path, dpi=130)

@@ -1,8 +1,11 @@
 import base64
 import csv
 import html
+import json
 import re
 import shlex
+import shutil
+import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from html.parser import HTMLParser
 from xml.etree import ElementTree
@@ -13,6 +16,9 @@ import pytest
 
 import aquabench as ab
 from aquabench.cli import main
+from aquabench.study.export import export
+from aquabench.study.export.folder import MANIFEST
+from aquabench.study.report import figures, overview_figures, write_report
 
 MARKUP, FORMULA, TEX = "<script>alert(1)</script>", "=1+1;=2", r"_a & 5% $\frac$ ../é"
 
@@ -25,7 +31,7 @@ def broken(problem, seed):
 def results(tmp_path_factory):
     algorithms = {MARKUP: "random", FORMULA: "scipy.slsqp", TEX: broken, "random": "random"}
     problems, out = (
-        ["pumping-cost-equality", "pumping-cost-min:n_wells=1,new_wells=6"],
+        ["pumping-cost-equality", "pumping-cost-min:new_wells=6"],
         tmp_path_factory.mktemp("s"),
     )
     with ThreadPoolExecutor(1) as thread:
@@ -77,12 +83,124 @@ def test_export(results):
     assert r"\_a \& 5\% \$\textbackslash{}frac\$ ../é & 3 & 3 &" in table
     assert [path.read_bytes()[:4] for path in (folder / "figures").iterdir()] == [b"%PDF"] * 8
 
-    manager = iohinspector.DataManager()
-    manager.add_folder(str(folder / "ioh"))
-    loaded = manager.load(monotonic=True, include_meta_data=True).to_pandas()
-    by_run = loaded.groupby(["function_name", "algorithm_name", "run_id"])
+    numbers = pd.read_csv(folder / "ioh-numbers.csv").set_index("problem")["function_id"]
+    loaded = pd.concat(load_ioh(folder / "ioh" / sense) for sense in ("min", "max"))
+    by_run = loaded.groupby(["function_id", "algorithm_name", "run_id"])
     assert by_run.ngroups == len(runs)
     for run in runs.query("status == 'ok'").itertuples():
-        rows = by_run.get_group((run.problem, run.algorithm, run.run)).sort_values("evaluations")
+        key = numbers[run.problem], run.algorithm, run.run
+        rows = by_run.get_group(key).sort_values("evaluations")
         assert rows["evaluations"].iloc[0] == 1
         assert (rows["raw_y"].iloc[-1], rows["evals"].iloc[-1]) == (run.best_value, 200)
+
+
+def load_ioh(folder):
+    manager = iohinspector.DataManager()
+    manager.add_folder(str(folder))
+    return manager.load(monotonic=True, include_meta_data=True).to_pandas()
+
+
+@pytest.fixture
+def no_figures(monkeypatch):
+    for module in (figures, overview_figures):
+        monkeypatch.setattr(module, "rendered", lambda *_: iter([("ecdf", b"%PDF Matplotlib")]))
+
+
+def test_a_family_is_one_function_and_a_field_one_instance(compare, no_figures):
+    problems = ab.suite(families="pumping-cost", dimensions=[4, 8], instances=[3, 7])
+    results = compare(["random", "corners"], problems, budget=20)
+    loaded = load_ioh(export(results) / "ioh")
+    assert set(loaded["function_name"]) == {"pumping-cost"}
+    best = loaded.groupby(["algorithm_name", "dimension", "instance", "run_id"])["raw_y"].max()
+    expected = results.runs().sort_values("algorithm", kind="stable")["best_value"]
+    assert best.tolist() == expected.tolist()
+    assert set(best.index.droplevel([0, 3])) == {(4, 3), (4, 7), (8, 3), (8, 7)}
+
+
+def files_in(folder):
+    return {path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file()}
+
+
+@pytest.mark.parametrize("has_manifest", [True, False])
+def test_exporting_again_removes_our_files_alone(compare, tmp_path, no_figures, has_manifest):
+    first = compare({"old": "random", "mine": "random"}, {"a": "network-length"})
+    second = compare({"mine": "random"}, {"b": "pumping-cost"}, out=tmp_path / "second")
+    paper = export(first, tmp_path / "paper")
+    if not has_manifest:  # as the first release left it
+        for name in (MANIFEST, "scores.csv", "ranking.csv", "ranking.tex", "ioh-numbers.csv"):
+            (paper / name).unlink()
+    theirs = {"notes.txt", "figures/1-mine-ecdf.pdf", "ioh/1-old/notes.txt"}
+    for name in theirs:
+        (paper / name).write_text("the user's")
+    export(second, paper)
+    assert files_in(paper) == files_in(export(second, tmp_path / "fresh")) | theirs
+    assert not (paper / "ioh" / "2-mine").exists()
+
+
+def test_an_export_spares_what_it_did_not_write(compare, tmp_path, no_figures):
+    results = compare(["random", "corners"])
+    paper, outside = export(results, tmp_path / "paper"), tmp_path / "outside.txt"
+    (edited,) = paper.glob("ioh/2-corners/*.json")
+    outside.write_bytes(edited.read_bytes())
+    manifest = json.loads((paper / MANIFEST).read_text())
+    manifest["../outside.txt"] = manifest[edited.relative_to(paper).as_posix()]
+    (paper / MANIFEST).write_text(json.dumps(manifest))
+    edited.write_text("edited")
+    export(results.select(algorithms="random"), paper)
+    assert (edited.read_text(), outside.exists()) == ("edited", True)
+
+    (tmp_path / "summary.csv").write_text("the user's")
+    with pytest.raises(FileExistsError, match=r"summary\.csv was not written by aquabench"):
+        export(results, tmp_path)
+    assert (tmp_path / "summary.csv").read_text() == "the user's"
+    assert not (tmp_path / "runs.csv").exists()
+
+
+GREEK = "(μ+λ)-ES σ₁ Δ≤Αά"
+
+
+@pytest.fixture
+def paper(compare, no_figures):
+    letters = "".join(map(chr, [*range(0x391, 0x3A2), *range(0x3A3, 0x3CF), 0x3D1, 0x3D5, 0x3F5]))
+    labels = [GREEK, TEX, *(letters[start::4] for start in range(4))]
+    problems = {f"field {number}": "pumping-cost" for number in range(12)}
+    return export(compare(dict.fromkeys(labels, "random"), problems, budget=5))
+
+
+def test_latex_tables(paper):
+    summary, ranking = ((paper / f"{n}.tex").read_text("utf-8") for n in ("summary", "ranking"))
+    assert (r"\begin{longtable}" in summary, r"\begin{tabular}" in ranking) == (True, True)
+    for table in (summary, ranking):
+        assert r"(\ensuremath{\mu}+\ensuremath{\lambda})-ES" in table
+        assert "2 runs per problem and algorithm, with a budget of 5 evaluations" in table
+        assert table.replace("é", "").isascii()
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+def test_latex_tables_compile_and_break_across_pages(paper):
+    document = r"""\documentclass{article}\usepackage{booktabs,longtable}\begin{document}
+    \begin{table}\input{ranking}\end{table}\input{summary}\end{document}"""
+    (paper / "paper.tex").write_text(document)
+    command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "paper"]
+    log = subprocess.run(command, cwd=paper, capture_output=True, check=True).stdout
+    assert int(re.search(rb"paper.pdf \((\d+) pages", log)[1]) > 2
+    assert not re.search(rb"Overfull .vbox|too large", log)
+
+
+def test_a_report_of_many_problems_opens_with_the_ranking(compare):
+    problems = ab.suite(dimensions=[4, 8], instances=[1, 2, 3])
+    results = compare({MARKUP: "scipy.slsqp", TEX: "random"}, problems, runs=1, budget="20d")
+    compare({"partial": "corners"}, list(problems)[:2], runs=1, budget="20d")
+    page = write_report(ab.load_results(results.folder)).read_text("utf-8")
+    assert "<script" not in page
+    assert re.findall("<h[23][^>]*>([^<]*)", page)[:5] == [
+        *("Ranking", "Friedman's test", "Wins, ties and losses", "Runtime distributions"),
+        "Score by family and dimension",
+    ]
+    assert "has 2 of 18" in page
+    images = re.findall('base64,([^"]*)', page)
+    assert len(images) == 3
+    for image in images:
+        text = "".join(ElementTree.fromstring(base64.b64decode(image)).itertext())
+        assert MARKUP in text
+        assert TEX in text

@@ -10,7 +10,6 @@ from aquabench.core.compiling import (
     INDICES,
     POINT,
     POINTS,
-    STACK_FLOATS,
     VECTOR,
     helper,
     kernel,
@@ -128,8 +127,8 @@ def _tree_length(data: Floats, work: Floats, ends: Indices | None, pipes: Indice
 
 
 @helper
-def _network_value(x: Floats, data: Floats, work: Floats) -> float:
-    if x.size != 2 * data[NEW]:
+def network_value_in(x: Floats, data: Floats, work: Floats) -> float:
+    if x.size != 2 * data[NEW] or work.size < _network_work(data):
         return math.nan
     penalty = enter_box(x, 0, data, work)
     return _tree_length(pointer(data), pointer(work), None, None) * penalty
@@ -137,16 +136,14 @@ def _network_value(x: Floats, data: Floats, work: Floats) -> float:
 
 @kernel(POINT, VECTOR, direct=True, allocates=False)
 def network_value(x: Floats, data: Floats) -> float:
-    if _network_work(data) > STACK_FLOATS:
-        return math.nan
-    return _network_value(x, data, stack_floats())
+    return network_value_in(x, data, stack_floats())
 
 
 @kernel(POINTS, VECTOR, VECTOR)
 def network_values(points: Floats, data: Floats, values: Floats) -> None:
     work = np.empty(_network_work(data))
     for i in range(len(points)):
-        values[i] = _network_value(points[i], data, work)
+        values[i] = network_value_in(points[i], data, work)
 
 
 @helper

@@ -43,7 +43,8 @@ def least_responses(
     # well and its image nearly cancel, and this bound is the better one.
     is_close = _touches_the_interface(offset1) | _touches_the_interface(offset2)
     across_is_better = (image_factor < 0) & (is_close | (_middle(across) > _middle(within)))
-    return np.where(same_zone & ~across_is_better, within, across)
+    least: Floats = np.where(same_zone & ~across_is_better, within, across)
+    return least
 
 
 def _touches_the_interface(offsets: Floats) -> NDArray[np.bool]:

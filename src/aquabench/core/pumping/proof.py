@@ -19,6 +19,8 @@ MOST_NEW_WELLS, MOST_WELLS = 5, 1000
 # A box costs a step for each of its corners, and for each corner of a rectangle and existing well.
 # This is a few minutes on one core, and enough for three new wells in a 10 × 10 lattice.
 WORK_LIMIT = 400_000_000
+# Beyond these sizes a proof is either quick or hopeless, so it gets a tenth of that.
+_PROMISED_NEW_WELLS, _PROMISED_WELLS = 3, 100
 # Steps in one batch of boxes: enough to hide NumPy's overhead, and few enough for the cache.
 _BATCH_STEPS = 100_000
 # A descent is dear, so it starts only from a middle that beats all before it by this share.
@@ -45,7 +47,10 @@ def prove_cheapest(
     value, best_middle = problem.evaluate(best), np.inf
     # The largest boxes come first, so that their middles try the whole area early on.
     waiting = deque([first_boxes(problem, bound.size)])
-    with Work("proving the cheapest pumping", WORK_LIMIT) as work:
+    is_promised = problem.new_wells <= _PROMISED_NEW_WELLS and len(problem.wells) <= _PROMISED_WELLS
+    with Work(
+        "proving the cheapest pumping", WORK_LIMIT if is_promised else WORK_LIMIT // 10
+    ) as work:
         while waiting and not work.is_used_up:
             boxes = waiting.popleft()
             if len(boxes) > batch:

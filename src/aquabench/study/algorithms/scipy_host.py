@@ -1,4 +1,4 @@
-"""SciPy's optimisers, and random search as the baseline."""
+"""SciPy's optimisers, and blind sampling as the controls."""
 
 from collections.abc import Callable
 from functools import partial
@@ -55,6 +55,13 @@ def _random_search(problem: Any, seed: int) -> None:
         problem.evaluate(problem.repair(points) if problem.n_equalities else points)
 
 
+def _corners(problem: Any, seed: int) -> None:
+    generator, (lower, upper) = np.random.default_rng(seed), problem.bounds
+    while True:
+        points = np.where(generator.random((256, problem.dimension)) < 0.5, lower, upper)
+        problem.evaluate(problem.repair(points) if problem.n_equalities else points)
+
+
 def _named(
     summary: str, solve: Callable[..., None], takes_equality: bool, **defaults: Any
 ) -> Named:
@@ -97,5 +104,6 @@ NAMED = {
         accept=-5.0,
         no_local_search=False,
     ),
-    "random": _named("uniform random search, the baseline", _random_search, True),
+    "random": _named("uniform random search, a control", _random_search, True),
+    "corners": _named("random corners of the box, a control", _corners, True),
 }

@@ -1,5 +1,6 @@
 """The measures, as functions of plain arrays. docs/measures.md defines each one."""
 
+import functools
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,6 +9,7 @@ from scipy import stats
 
 from aquabench.core.checks import Floats
 
+SIGNIFICANCE = 0.05
 # Five per decade, from a gap of 100 % down to one in a million.
 ECDF_TARGETS = np.logspace(0, -6, 31)
 # Gaps are ranked at this many decimals, so that rounding noise at one optimum is a tie.
@@ -22,6 +24,7 @@ _MOST_COUNTED = 300
 Trace = Floats
 
 
+@functools.cache
 def wilson_interval(successes: int, runs: int) -> tuple[float, float]:
     low, high = stats.binomtest(successes, runs).proportion_ci(0.95, method="wilson")
     return float(low), float(high)

@@ -9,6 +9,7 @@ from typing import Any
 from aquabench.study.store import opening
 from aquabench.study.store.differences import first_difference
 from aquabench.study.store.records import Definitions, Run
+from aquabench.study.store.statuses import OK
 
 
 @dataclass(frozen=True)
@@ -16,6 +17,8 @@ class Snapshot:
     folder: Path
     definitions: Definitions
     runs: Sequence[Run]
+    # The algorithms with runs from a baseline.
+    from_baseline: frozenset[str] = frozenset()
 
 
 def read_snapshot(folder: Path) -> Snapshot:
@@ -42,7 +45,8 @@ def merged(parts: Sequence[Snapshot]) -> Snapshot:
             whole.remarks[label] = list(dict.fromkeys([*whole.remarks.get(label, []), *texts]))
         for run in part.runs:
             runs.setdefault(run.key, run)
-    return replace(parts[0], definitions=whole, runs=list(runs.values()))
+    from_baseline = frozenset(label for part in parts for label in part.from_baseline)
+    return Snapshot(parts[0].folder, whole, list(runs.values()), from_baseline)
 
 
 def _conflict(first: Snapshot, second: Snapshot) -> str:
@@ -77,9 +81,14 @@ def _conflict_of_runs(first: Snapshot, second: Snapshot) -> str:
         if paid_twice.get((run.problem, run.algorithm), is_older) != is_older:
             return f"one holds {pair} under the older count of pygmo's calls; replace it there"
         twin = runs.get(run.key, run)
-        if (twin.evaluations, twin.improvements) != (run.evaluations, run.improvements):
+        if _result(twin) != _result(run):
             return f"run {run.run} of {pair} differs"
     return ""
+
+
+def _result(run: Run) -> tuple[int, list[tuple[int, float]]]:
+    """Format 1 kept no improvements of failed runs."""
+    return run.evaluations, run.improvements if run.status == OK else []
 
 
 def _difference(one: Mapping[str, Any], other: Mapping[str, Any]) -> str:

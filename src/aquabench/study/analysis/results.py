@@ -4,6 +4,7 @@ import os
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import asdict, replace
+from functools import cached_property
 from itertools import combinations, product
 from pathlib import Path
 from typing import Any, TypeVar
@@ -11,13 +12,18 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
+from aquabench.core.checks import Floats
 from aquabench.core.options import require_known
 from aquabench.core.problem import Problem
-from aquabench.study.analysis import measures
+from aquabench.study.analysis import measures, scoring
+from aquabench.study.analysis.baseline import joined, shipped
+from aquabench.study.analysis.bias import bias_table
 from aquabench.study.analysis.cells import Cell
 from aquabench.study.analysis.merging import Snapshot, merged, read_snapshot
+from aquabench.study.analysis.ranking import ranking
 from aquabench.study.store.records import OLDER_COUNT, Definitions, Run, budget_for
 from aquabench.study.store.statuses import FAILED, NO_OPTIMUM, OK
+from aquabench.study.warning import warn
 
 Value = TypeVar("Value")
 
@@ -32,14 +38,29 @@ _SUMMARY_COLUMNS = (
 
 
 def load_results(
-    folder: "str | os.PathLike[str] | Results", *more: "str | os.PathLike[str] | Results"
+    folder: "str | os.PathLike[str] | Results",
+    *more: "str | os.PathLike[str] | Results",
+    baseline: "str | Results | None" = None,
 ) -> "Results":
-    """The study stored in a folder, as far as it has got; or several studies as one."""
+    """The study stored in a folder, as far as it has got; or several studies as one.
+
+    `baseline` adds the runs that `load_baseline` has on the study's problems.
+    """
     parts = [
         source._snapshot if isinstance(source, Results) else read_snapshot(Path(source))
         for source in (folder, *more)
     ]
-    return Results(merged(parts) if more else parts[0])
+    whole = merged(parts) if more else parts[0]
+    return Results(whole if baseline is None else joined(whole, as_baseline(baseline)._snapshot))
+
+
+def load_baseline(name: str = "suite") -> "Results":
+    """Shipped runs of the stock algorithms and the controls, on the "suite" or the "published"."""
+    return Results(shipped(name))
+
+
+def as_baseline(baseline: "str | Results") -> "Results":
+    return baseline if isinstance(baseline, Results) else load_baseline(baseline)
 
 
 def _chosen(kind: str, wanted: str | Iterable[str] | None, known: Collection[str]) -> list[str]:
@@ -80,9 +101,13 @@ class Results:
         self.algorithms = {label: d.to_json() for label, d in stored.algorithms.items()}
         self.answers = {label: d.to_json() for label, d in stored.answers.items()}
         self.versions: list[dict[str, str]] = []
+        self.from_baseline = [k for k in self.algorithms if k in self._snapshot.from_baseline]
+        # The bias check's runs. They count for nothing else.
+        self.disguised_runs = [run for run in self._snapshot.runs if run.disguise]
         by_pair: dict[tuple[str, str], list[Run]] = defaultdict(list)
         for run in sorted(self._snapshot.runs, key=lambda run: run.run):
-            by_pair[run.problem, run.algorithm].append(run)
+            if not run.disguise:
+                by_pair[run.problem, run.algorithm].append(run)
             if run.versions not in self.versions:
                 self.versions.append(dict(run.versions))
         self._cells = [
@@ -160,8 +185,11 @@ class Results:
 
     def errors(self) -> pd.DataFrame:
         """One row per failed run. `traceback` is empty where there was none to keep."""
-        failed = [run for cell in self._cells for run in cell.runs if run.status != OK]
-        return _table(failed, ["problem", "algorithm", "run", "status", "traceback"])
+        return _table(self.failed_runs(), ["problem", "algorithm", "run", "status", "traceback"])
+
+    def failed_runs(self) -> list[Run]:
+        runs = [run for cell in self._cells for run in cell.runs]
+        return [run for run in [*runs, *self.disguised_runs] if run.status != OK]
 
     def timings(self) -> pd.DataFrame:
         """Each run's wall-clock time on its worker; NaN where that is not known."""
@@ -213,3 +241,35 @@ class Results:
             for (a, b), (p, effect), p_holm in zip(pairs, tests, adjusted, strict=True):
                 rows.append((problem, a.algorithm, b.algorithm, p, p_holm, effect))
         return pd.DataFrame(rows, columns=["problem", "first", "second", "p", "p_holm", "effect"])
+
+    @cached_property
+    def runtimes_to_targets(self) -> dict[tuple[str, str], Floats]:
+        """By problem and algorithm: what the scores are made of."""
+        problems = {cell.problem: self.definitions.problems[cell.problem] for cell in self._cells}
+        medians = {k: scoring.median_of_uniform_designs(v.build()) for k, v in problems.items()}
+        return {
+            (cell.problem, cell.algorithm): scoring.runtimes_to_targets(cell, medians[cell.problem])
+            for cell in self._cells
+        }
+
+    def scores(self) -> pd.DataFrame:
+        """One row per problem and algorithm: from 0, for no target reached, to 1."""
+        rows = []
+        for (problem, algorithm), runtimes in self.runtimes_to_targets.items():
+            dimension = self.definitions.problems[problem].dimension
+            score = scoring.score(runtimes, dimension, self.budget(problem))
+            rows.append((problem, algorithm, dimension, score))
+        return pd.DataFrame(rows, columns=["problem", "algorithm", "dimension", "score"])
+
+    def ranking(self) -> pd.DataFrame:
+        """Each algorithm's mean score and mean rank, best first.
+
+        One that lacks some of the problems comes last, with neither; `select` those that it has.
+        """
+        return ranking(self.scores())
+
+    def bias(self) -> pd.DataFrame:
+        """Successes with and without disguises: Fisher's test, with Holm's correction over all."""
+        if not self.disguised_runs:
+            warn("this study has no bias check; compare again with bias_check=True")
+        return bias_table(self._cells, self.disguised_runs)

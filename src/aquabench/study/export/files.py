@@ -4,46 +4,71 @@ import csv
 import json
 import os
 import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from aquabench.core.suite import are_of_the_suite
+from aquabench.study.analysis.overview import Overview
 from aquabench.study.analysis.results import Results
-from aquabench.study.export.ioh import file_name, write_ioh
-from aquabench.study.report import figures, tables
-
-_LATEX = {
-    **{sign: f"\\{sign}" for sign in "&%$#_{}"},
-    # Braced, since a row that starts with one of these would be read as an argument of \\.
-    **{sign: f"{{{sign}}}" for sign in "[]*"},
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-}
+from aquabench.study.export import latex
+from aquabench.study.export.folder import replace_export
+from aquabench.study.export.ioh import file_name, ioh_files, numbers
+from aquabench.study.report import figures, overview_figures, tables
 
 
 def export(results: Results, folder: str | os.PathLike[str] | None = None) -> Path:
-    """Write CSV files, a LaTeX table, PDF figures and IOHprofiler files, by default to export/."""
-    rows = tables.summary_rows(results)
-    target = results.folder / "export" if folder is None else Path(folder)
-    (target / "figures").mkdir(parents=True, exist_ok=True)
+    """Write CSV files, LaTeX tables, PDF figures and IOHprofiler files, by default to export/.
 
-    runs = results.runs()
-    write_csv(runs.assign(x=[x and json.dumps(x) for x in runs["x"]]), target / "runs.csv")
-    write_csv(results.summary(), target / "summary.csv")
-    write_csv(results.pairwise_tests(), target / "tests.csv")
-    write_csv(results.improvements(), target / "improvements.csv")
-    (target / "summary.tex").write_text(_latex_table(results, rows), encoding="utf-8")
-    for number, problem in enumerate(results.problems, 1):
-        for name, pdf in figures.rendered(results, problem, "pdf") if problem in rows else ():
-            (target / "figures" / f"{number}-{file_name(problem)}-{name}.pdf").write_bytes(pdf)
-    write_ioh(results, target / "ioh")
+    They take the place of an earlier export there. Other files are left alone.
+    """
+    tables.require_runs(results)
+    overview = Overview(results)
+    files = {f"{name}.csv": csv_bytes(table) for name, table in _tables(overview)}
+    files["summary.tex"] = latex.summary_table(results).encode()
+    files["ranking.tex"] = latex.ranking_table(overview).encode()
+    files |= {f"figures/{name}.pdf": pdf for name, pdf in _figures(overview)}
+    files |= {f"ioh/{name}": text.encode() for name, text in ioh_files(results)}
+    target = results.folder / "export" if folder is None else Path(folder)
+    replace_export(target, files)
     return target
 
 
-def write_csv(table: Any, path: Path) -> None:
+def _is_a_large_part_of_the_suite(overview: Overview) -> bool:
+    """Its problems are meant to be pooled; one by one they would make hundreds of figures."""
+    problems = (overview.results.definitions.problems[k].build() for k in overview.problems)
+    return len(overview.problems) > tables.MOST_IN_DETAIL and are_of_the_suite(problems)
+
+
+def _tables(overview: Overview) -> Iterator[tuple[str, Any]]:
+    results = overview.results
+    runs, summary = results.runs(), results.summary()
+    if _is_a_large_part_of_the_suite(overview):  # where most outcomes never occur
+        shares = summary.filter(like="share: ")
+        summary = summary.drop(columns=shares.columns[~shares.any()])
+    yield "runs", runs.assign(x=[x and json.dumps(x) for x in runs["x"]])
+    yield "summary", summary
+    yield "tests", results.pairwise_tests()
+    yield "improvements", results.improvements()
+    yield "scores", overview.scores
+    yield "ranking", overview.ranking
+    yield "ioh-numbers", numbers(results)
+    if results.disguised_runs:
+        yield "bias", results.bias()
+
+
+def _figures(overview: Overview) -> Iterator[tuple[str, bytes]]:
+    if len(overview.problems) >= tables.LEAST_POOLED:
+        yield from overview_figures.rendered(overview, "pdf")
+    if _is_a_large_part_of_the_suite(overview):
+        return
+    for number, problem in enumerate(overview.results.problems, 1):
+        if problem in overview.problems:
+            for name, pdf in figures.rendered(overview.results, problem, "pdf"):
+                yield f"{number}-{file_name(problem)}-{name}", pdf
+
+
+def csv_bytes(table: Any) -> bytes:
     """An apostrophe keeps text from being a formula; the BOM tells Excel that this is UTF-8."""
 
     def defused(cell: Any) -> Any:
@@ -53,23 +78,5 @@ def write_csv(table: Any, path: Path) -> None:
     text = table.select_dtypes(exclude=["number", "bool"])
     safe = table.assign(**{column: text[column].map(defused) for column in text})
     # Quoting all text stops a semicolon in a label from starting a new cell, and a formula.
-    safe.to_csv(path, index=False, encoding="utf-8-sig", quoting=csv.QUOTE_NONNUMERIC)
-
-
-def _latex(text: str) -> str:
-    return "".join(_LATEX.get(c, c if c.isprintable() else " ") for c in text)
-
-
-def _latex_table(results: Results, rows: dict[str, list[list[str]]]) -> str:
-    def line(cells: Any) -> str:
-        return " & ".join(map(_latex, cells)) + r" \\"
-
-    count = len(tables.HEADINGS)
-    lines = [r"% Needs \usepackage{booktabs}.", rf"\begin{{tabular}}{{l{'r' * (count - 1)}}}"]
-    split = [re.fullmatch(r"(.*?) ?(\(.*\))?", heading) for heading in tables.HEADINGS]
-    lines += [r"\toprule", *(line(m[part] or "" for m in split if m) for part in (1, 2))]
-    for problem, cells in rows.items():
-        title = _latex(f"{problem}: {tables.optimum_text(results, problem)}")
-        lines += [r"\midrule", rf"\multicolumn{{{count}}}{{l}}{{\emph{{{title}}}}} \\"]
-        lines += map(line, cells)
-    return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", ""])
+    content: str = safe.to_csv(index=False, quoting=csv.QUOTE_NONNUMERIC)
+    return content.encode("utf-8-sig")

@@ -1,70 +1,123 @@
-"""A study in IOHprofiler's file format."""
+"""A study in IOHprofiler's file format: a function per family, and an instance per field."""
 
 import json
 import re
-from pathlib import Path
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from typing import Any
 
+import pandas as pd
+
+from aquabench.core.options import parse_spec
 from aquabench.study.analysis.cells import Cell
 from aquabench.study.analysis.results import Results
 from aquabench.study.store.records import Run
 
 # The version of IOHexperimenter whose format this is.
 FORMAT_VERSION = "0.3.18"
+# Fixed, so that the exports of different studies can be loaded together.
+_FUNCTION_IDS = {
+    "network-length": 1,
+    "pumping-cost": 2,
+    "pumping-cost-min": 3,
+    "pumping-cost-equality": 4,
+    "pumping-cost-min-equality": 5,
+}
+_LARGEST_ID = 2**15 - 1
 
 
 def file_name(label: str) -> str:
     return re.sub(r"[^A-Za-z0-9-]+", "-", label).strip("-")[:40] or "unnamed"
 
 
-def write_ioh(results: Results, folder: Path) -> None:
-    for function_id, label in enumerate(results.problems, 1):
-        problem = results.problem(label)
-        worst = 0.0 if problem.sense == "max" else problem.value_range[1]
-        stem = f"f{function_id}_{file_name(label)}"
-        data = f"data_{stem}/IOHprofiler_f{function_id}_DIM{problem.dimension}.dat"
-        for cell in results.cells(label):
-            number = list(results.algorithms).index(cell.algorithm) + 1
-            home = folder / f"{number}-{file_name(cell.algorithm)}"
-            (home / data).parent.mkdir(parents=True, exist_ok=True)
-            (home / data).write_text("".join(_data(run, worst) for run in cell.runs))
-            index = {
-                "version": FORMAT_VERSION,
-                "suite": "aquabench",
-                "function_id": function_id,
-                "function_name": label,
-                "maximization": problem.sense == "max",
-                "algorithm": {
-                    "name": cell.algorithm,
-                    "info": json.dumps(results.algorithms[cell.algorithm]),
-                },
-                "attributes": ["evaluations", "raw_y"],
-                "scenarios": [
-                    {"dimension": problem.dimension, "path": data, "runs": _index(cell, worst)}
-                ],
-            }
-            (home / f"IOHprofiler_{stem}.json").write_text(json.dumps(index, indent=1))
+def ioh_files(results: Results) -> Iterator[tuple[str, str]]:
+    """Each file's path and text. IOHanalyzer cannot mix senses, so two get a tree each."""
+    problems, instances = results.definitions.problems, _instances(results)
+    functions: dict[tuple[str, str, str], dict[int, list[Cell]]] = defaultdict(dict)
+    for cell in results.cells():
+        problem = problems[cell.problem]
+        by_dimension = functions[cell.answers.sense, cell.algorithm, problem.family]
+        by_dimension.setdefault(problem.dimension, []).append(cell)
+    has_both_senses = len({sense for sense, _, _ in functions}) > 1
+
+    for (sense, algorithm, family), by_dimension in functions.items():
+        home = f"{list(results.algorithms).index(algorithm) + 1}-{file_name(algorithm)}"
+        home = f"{sense}/{home}" if has_both_senses else home
+        function_id, scenarios = _FUNCTION_IDS[family], []
+        for dimension, cells in sorted(by_dimension.items()):
+            path = f"data_f{function_id}_{family}/IOHprofiler_f{function_id}_DIM{dimension}.dat"
+            text, runs = _scenario(results, cells, instances)
+            scenarios.append({"dimension": dimension, "path": path, "runs": runs})
+            yield f"{home}/{path}", text
+        index = {
+            "version": FORMAT_VERSION,
+            "suite": "aquabench",
+            "function_id": function_id,
+            "function_name": family,
+            "maximization": sense == "max",
+            "algorithm": {"name": algorithm, "info": json.dumps(results.algorithms[algorithm])},
+            "attributes": ["evaluations", "raw_y"],
+            "scenarios": scenarios,
+        }
+        yield f"{home}/IOHprofiler_f{function_id}_{family}.json", json.dumps(index, indent=1)
+
+
+def numbers(results: Results) -> pd.DataFrame:
+    """What each problem is called in those files."""
+    instances = _instances(results)
+    rows = [
+        (label, _FUNCTION_IDS[problem.family], problem.dimension, instances[label])
+        for label, problem in results.definitions.problems.items()
+    ]
+    return pd.DataFrame(rows, columns=["problem", "function_id", "dimension", "instance"])
+
+
+def _instances(results: Results) -> dict[str, int]:
+    """The fields' seeds where these tell a size's problems apart; otherwise their order."""
+    sizes = defaultdict(list)
+    for label, problem in results.definitions.problems.items():
+        sizes[problem.family, problem.dimension].append(label)
+    instances: dict[str, int] = {}
+    for labels in sizes.values():
+        names = [results.definitions.problems[label].name for label in labels]
+        seeds = [parse_spec(name)[1].get("seed", 0) for name in names]
+        are_usable = len(set(seeds)) == len(seeds) and min(seeds) > 0 and max(seeds) <= _LARGEST_ID
+        instances |= zip(labels, seeds if are_usable else range(1, len(labels) + 1), strict=True)
+    return instances
+
+
+def _scenario(
+    results: Results, cells: Sequence[Cell], instances: dict[str, int]
+) -> tuple[str, list[dict[str, Any]]]:
+    lines: list[str] = []
+    entries: list[dict[str, Any]] = []
+    for cell in cells:
+        worst = _worst(results, cell)
+        for run in cell.runs:
+            # iohinspector drops a row that repeats the value before it, and with it a failed run.
+            rows = _rows(run, worst + 1e-9 * max(worst, 1) * (len(entries) % 2 == 0))
+            best = {"evals": rows[-1][0], "y": rows[-1][1], "x": run.x or []}
+            evaluations = max(run.evaluations, 1)
+            entries.append(
+                {"instance": instances[cell.problem], "evals": evaluations, "best": best}
+            )
+            if evaluations > rows[-1][0]:
+                rows.append((evaluations, rows[-1][1]))
+            lines += ["evaluations raw_y", *(f"{count} {value!r}" for count, value in rows)]
+    return "\n".join([*lines, ""]), entries
+
+
+def _starts_feasible(run: Run) -> bool:
+    return bool(run.improvements) and run.improvements[0][0] == 1
+
+
+def _worst(results: Results, cell: Cell) -> float:
+    """Looked up only where it is needed, since that can take a proof."""
+    if cell.answers.sense == "max" or all(map(_starts_feasible, cell.runs)):
+        return 0.0
+    return results.problem(cell.problem).value_range[1]
 
 
 def _rows(run: Run, worst: float) -> list[tuple[int, float]]:
     """Readers tell runs apart by a row at evaluation 1; until one is feasible it holds `worst`."""
-    rows = list(run.improvements)
-    # iohinspector drops a row that repeats the value before it, and with it a whole failed run.
-    placeholder = worst + 1e-9 * max(worst, 1) * (run.run % 2)
-    return rows if rows and rows[0][0] == 1 else [(1, placeholder), *rows]
-
-
-def _data(run: Run, worst: float) -> str:
-    rows = _rows(run, worst)
-    if run.evaluations > rows[-1][0]:
-        rows.append((run.evaluations, rows[-1][1]))
-    return "evaluations raw_y\n" + "".join(f"{count} {value!r}\n" for count, value in rows)
-
-
-def _index(cell: Cell, worst: float) -> list[dict[str, Any]]:
-    entries = []
-    for run in cell.runs:
-        count, value = _rows(run, worst)[-1]
-        best = {"evals": count, "y": value, "x": run.x or []}
-        entries.append({"instance": 1, "evals": max(run.evaluations, 1), "best": best})
-    return entries
+    return list(run.improvements) if _starts_feasible(run) else [(1, worst), *run.improvements]

@@ -1,42 +1,22 @@
-"""A study's figures, for the report and for export."""
+"""Each problem's figures, for the report and for export."""
 
-import io
 import math
-import textwrap
-import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator
-from typing import Any
+from functools import partial
 
-import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
 
 from aquabench.core.checks import Floats
 from aquabench.core.pumping.maxima import COINCIDENT
-from aquabench.plots import BLUE, PALETTE, plot_design
+from aquabench.plots import BLUE, plot_design
 from aquabench.study.analysis import measures
 from aquabench.study.analysis.results import Results
+from aquabench.study.report.drawing import add_legend, as_text, line_style, render
 
-_DASHES = ["-", "--", ":", "-.", (0, (6, 1, 1, 1, 1, 1)), (0, (9, 3))]
-_STYLE: Any = {
-    "font.size": 9,
-    "text.usetex": False,
-    "svg.fonttype": "none",
-    "svg.hashsalt": "aquabench",
-    "pdf.fonttype": 42,
-}
 SMALLEST_GAP = 1e-8
 MOST_OUTCOMES = 16
-
-
-def _as_text(label: str, width: int = 34) -> str:
-    """A label as matplotlib must get it to draw it literally, on at most two lines."""
-    printable = "".join(c if c.isprintable() else " " for c in label)
-    lines = textwrap.wrap(printable, width)
-    if len(lines) > 2:  # options differ at the end, so that is kept
-        lines = [printable[: width - 1] + "…", printable[-width:]]
-    return "\n".join(lines).replace("$", r"\$")
 
 
 def _checkpoints(results: Results, problem: str) -> Floats:
@@ -53,7 +33,7 @@ def outcomes_figure(results: Results, problem: str) -> Figure:
     shares = np.array([[count[label] / count.total() for label in labels] for count in counts])
     values = {label: f" ({value:.1f})" for label, value in cells[0].answers.levels.items()}
     values.pop(COINCIDENT, None)  # its value depends on the spot
-    names = [_as_text(label + values.get(label, ""), 48) for label in labels]
+    names = [as_text(label + values.get(label, ""), 48) for label in labels]
     if overall.keys() - set(labels):
         shares, names = (
             np.column_stack([shares, 1 - shares.sum(axis=1)]),
@@ -74,7 +54,7 @@ def outcomes_figure(results: Results, problem: str) -> Figure:
     ax.set_xticks(
         np.arange(len(names)) + 0.5, names, rotation=35, ha="left", rotation_mode="anchor"
     )
-    ax.set_yticks(np.arange(len(cells)) + 0.5, [_as_text(cell.algorithm) for cell in cells])
+    ax.set_yticks(np.arange(len(cells)) + 0.5, [as_text(cell.algorithm) for cell in cells])
     ax.set_xlabel("% of runs")
     ax.tick_params(length=0)
     return figure
@@ -100,7 +80,7 @@ def convergence_figure(results: Results, problem: str) -> Figure:
         ax.plot(evaluations, median, color=BLUE, linewidth=1.5)
         ax.axhline(results.settings["tolerance"], color="black", linestyle=":", linewidth=0.7)
         ax.set(xlim=(1, max(evaluations[-1], 2)), ylim=(SMALLEST_GAP / 2, top))
-        ax.set_title(_as_text(cell.algorithm, 28), fontsize=9)
+        ax.set_title(as_text(cell.algorithm, 28), fontsize=9)
         ax.minorticks_off()
         ax.tick_params(labelleft=index % columns == 0, labelbottom=index >= len(cells) - columns)
     figure.supxlabel("evaluations", fontsize=9)
@@ -111,24 +91,18 @@ def convergence_figure(results: Results, problem: str) -> Figure:
 def ecdf_figure(results: Results, problem: str) -> Figure:
     cells, evaluations = results.cells(problem), _checkpoints(results, problem)
     curves = [measures.runtime_ecdf(cell.traces, evaluations) for cell in cells]
-    names = [_as_text(cell.algorithm) for cell in cells]
+    names = [as_text(cell.algorithm) for cell in cells]
     text_lines = sum(name.count("\n") + 1.3 for name in names)
     figure = Figure(figsize=(8.6, max(4.0, 0.5 + 0.17 * text_lines)), layout="constrained")
     ax = figure.subplots()
-    lines = []
-    for index, curve in enumerate(curves):
-        dash, colour = divmod(index, len(PALETTE))
-        style: Any = {"color": PALETTE[colour], "linestyle": _DASHES[dash % len(_DASHES)]}
-        lines += ax.step(evaluations, curve, where="post", linewidth=1.3, **style)
+    lines = [
+        ax.step(evaluations, c, where="post", **line_style(i))[0] for i, c in enumerate(curves)
+    ]
     ax.set(xscale="log", xlim=(1, max(evaluations[-1], 2)), ylim=(0, 1.02))
     ax.set(xlabel="evaluations", ylabel="share of (run, target) pairs reached")
     ax.grid(color="#eeeeee")
     order = np.argsort([-curve[-1] for curve in curves], kind="stable")
-    # The space stops matplotlib from hiding a label that starts with an underscore.
-    labels = [f" {names[i]}" for i in order]
-    figure.legend(
-        [lines[i] for i in order], labels, loc="outside right upper", frameon=False, handlelength=3
-    )
+    add_legend(figure, {cells[i].algorithm: lines[i] for i in order}, loc="outside right upper")
     return figure
 
 
@@ -138,7 +112,7 @@ def design_figure(results: Results, problem: str) -> Figure | None:
         return None
     figure = Figure(figsize=(5.4, 5.2), layout="constrained")
     ax = plot_design(results.problem(problem), best.x, figure.subplots())
-    ax.set_title(f"{ax.get_title()}\n{_as_text(best.algorithm, 50)}, run {best.run}")
+    ax.set_title(f"{ax.get_title()}\n{as_text(best.algorithm, 50)}, run {best.run}")
     return figure
 
 
@@ -152,13 +126,5 @@ _FIGURES: dict[str, Callable[[Results, str], Figure | None]] = {
 
 def rendered(results: Results, problem: str, file_type: str) -> Iterator[tuple[str, bytes]]:
     """Each figure's name and file content, as "svg" or "pdf"."""
-    for name, draw in _FIGURES.items():
-        content = io.BytesIO()
-        with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
-            if file_type == "svg":  # the browser draws the text, with all its fonts
-                warnings.filterwarnings("ignore", "Glyph .* missing")
-            if (figure := draw(results, problem)) is None:
-                continue
-            undated = {"Date" if file_type == "svg" else "CreationDate": None}
-            figure.savefig(content, format=file_type, bbox_inches="tight", metadata=undated)
-        yield name, content.getvalue()
+    drawings = {name: partial(draw, results, problem) for name, draw in _FIGURES.items()}
+    return render(drawings, file_type)

@@ -4,47 +4,40 @@ import base64
 import json
 import os
 import shlex
+from collections.abc import Iterable
 from dataclasses import dataclass
-from importlib import resources
 from pathlib import Path
 from typing import Any
 
 import jinja2
 
+from aquabench.core.suite import suite
+from aquabench.study.analysis.measures import SIGNIFICANCE
+from aquabench.study.analysis.overview import Overview
+from aquabench.study.analysis.ranking import wins_ties_losses
 from aquabench.study.analysis.results import Results
-from aquabench.study.report import figures, tables
+from aquabench.study.report import figures, overview_figures, tables
 from aquabench.study.store.records import Run
-from aquabench.study.store.statuses import OK
-
-SIGNIFICANCE = 0.05
 
 
 def write_report(results: Results, path: str | os.PathLike[str] | None = None) -> Path:
     """Write the report, by default as report.html beside the store."""
+    templates = jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__, ""),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+    )
     rows = tables.summary_rows(results)
-    tests = results.pairwise_tests()
-    sections = [
-        {
-            "label": problem,
-            "optimum": tables.optimum_text(results, problem),
-            "proven": results.definitions.answers[problem].proven,
-            "rows": rows[problem],
-            "figures": {
-                name: base64.b64encode(svg).decode()
-                for name, svg in figures.rendered(results, problem, "svg")
-            },
-            "tests": _test_matrix(tests[tests["problem"] == problem]),
-        }
-        for problem in rows
-    ]
-    source = resources.files(__package__).joinpath("report.html.jinja").read_text("utf-8")
-    template = jinja2.Template(source, autoescape=True, undefined=jinja2.StrictUndefined)
-    page = template.render(
+    in_detail = len(rows) <= tables.MOST_IN_DETAIL
+    page = templates.get_template("report.html.jinja").render(
         results=results,
-        sections=sections,
-        headings=tables.HEADINGS,
+        rows=rows,
+        optima={problem: tables.optimum_text(results, problem) for problem in rows},
+        details=_details(results, rows) if in_detail else None,
+        **(_overview(results) if tables.is_ranked(results) else {"overview": None}),
+        bias=tables.bias_table(results) if results.disguised_runs else None,
+        tables=tables,
         significance=SIGNIFICANCE,
-        budget=tables.budget_text(results),
         failures=_failures(results),
         versions=_versions(results),
         commands=_commands(results),
@@ -63,6 +56,33 @@ def write_report(results: Results, path: str | os.PathLike[str] | None = None) -
     return target
 
 
+def _embedded(rendered: Iterable[tuple[str, bytes]]) -> dict[str, str]:
+    return {name: base64.b64encode(svg).decode() for name, svg in rendered}
+
+
+def _overview(results: Results) -> dict[str, Any]:
+    overview = Overview(results)
+    is_pooled = len(overview.problems) >= tables.LEAST_POOLED
+    return {
+        "overview": overview,
+        "overview_figures": _embedded(
+            overview_figures.rendered(overview, "svg") if is_pooled else ()
+        ),
+        "duels": wins_ties_losses(overview.scores),
+    }
+
+
+def _details(results: Results, problems: Iterable[str]) -> dict[str, dict[str, Any]]:
+    tests = results.pairwise_tests()
+    return {
+        problem: {
+            "figures": _embedded(figures.rendered(results, problem, "svg")),
+            "tests": _test_matrix(tests[tests["problem"] == problem]),
+        }
+        for problem in problems
+    }
+
+
 @dataclass
 class _Failure:
     example: Run
@@ -72,10 +92,8 @@ class _Failure:
 def _failures(results: Results) -> list[_Failure]:
     """Each algorithm's distinct failures, the commonest first."""
     found: dict[tuple[str, str], _Failure] = {}
-    for cell in results.cells():
-        for run in cell.runs:
-            if run.status != OK:
-                found.setdefault((run.algorithm, run.status), _Failure(run)).count += 1
+    for run in results.failed_runs():
+        found.setdefault((run.algorithm, run.status), _Failure(run)).count += 1
     return sorted(found.values(), key=lambda failure: -failure.count)
 
 
@@ -102,7 +120,8 @@ def _commands(results: Results) -> list[str]:
         problem = results.definitions.problems[cell.problem]
         algorithm = results.definitions.algorithms[cell.algorithm]
         is_named = cell.algorithm.partition(":")[0] == algorithm.name
-        if is_named and cell.problem == problem.name and "#" not in cell.problem:
+        is_own = cell.algorithm not in results.from_baseline
+        if is_own and is_named and cell.problem == problem.name and "#" not in cell.problem:
             key = cell.problem, cell.runs[-1].run, algorithm.time_limit
             groups.setdefault(key, []).append(cell.algorithm)
     merged: dict[tuple[tuple[str, ...], int, float | None], list[str]] = {}
@@ -111,12 +130,19 @@ def _commands(results: Results) -> list[str]:
 
     settings, commands = results.settings, []
     for (names, runs, time_limit), problems in merged.items():
-        words = ["aquabench", "compare", "--problems", *problems, "--algorithms", *names]
+        chosen = ["--suite"] if _is_the_suite(problems) else ["--problems", *problems]
+        words = ["aquabench", "compare", *chosen, "--algorithms", *names]
         words += ["--runs", str(runs), "--budget", str(settings["budget"])]
         words += ["--seed", str(settings["seed"])]
         if not settings["restarts"]:
             words.append("--no-restarts")
+        if results.disguised_runs:
+            words.append("--bias-check")
         if time_limit is not None:
             words += ["--time-limit", str(time_limit)]
         commands.append(shlex.join([*words, "--out", "repeat"]))
     return commands
+
+
+def _is_the_suite(labels: list[str]) -> bool:
+    return "disguise" in labels[0] and set(labels) == set(suite())

@@ -1,10 +1,12 @@
 """The summary as people read it: the same cells in the terminal, the report and LaTeX."""
 
 import math
+from collections import Counter
 from typing import Any
 
 from aquabench.core.text import aligned
 from aquabench.study.analysis.measures import RANKED_DECIMALS
+from aquabench.study.analysis.overview import Overview
 from aquabench.study.analysis.results import Results
 
 HEADINGS = (
@@ -12,6 +14,10 @@ HEADINGS = (
     *("ERT", "best value"),
 )
 NOT_PROVEN = "best found, not proven"
+# From so many problems on they are pooled, and up to so many each is shown in detail.
+LEAST_POOLED, MOST_IN_DETAIL = 3, 12
+
+Table = tuple[tuple[str, ...], list[list[str]]]
 
 
 def percent_with_interval(share: float, low: float, high: float) -> str:
@@ -35,10 +41,14 @@ def _cells(row: Any) -> list[str]:
     ]
 
 
-def summary_rows(results: Results) -> dict[str, list[list[str]]]:
-    """Each problem's rows under `HEADINGS`. A study with nothing to show is refused."""
+def require_runs(results: Results) -> None:
     if not results.cells():
         raise ValueError(f"the study in {results.folder} has no finished run yet")
+
+
+def summary_rows(results: Results) -> dict[str, list[list[str]]]:
+    """Each problem's rows under `HEADINGS`."""
+    require_runs(results)
     rows: dict[str, list[list[str]]] = {}
     for row in results.summary().itertuples():
         rows.setdefault(row.problem, []).append(_cells(row))
@@ -58,8 +68,77 @@ def budget_text(results: Results) -> str:
     return f"{budget:,} evaluations"
 
 
+def effort_text(results: Results) -> str:
+    counts = [len(cell.runs) for cell in results.cells()]
+    least, most = min(counts), max(counts)
+    runs = f"{least} to {most} runs" if least < most else "1 run" if most == 1 else f"{most} runs"
+    return f"{runs} per problem and algorithm, with a budget of {budget_text(results)}."
+
+
+def fixed(value: float, decimals: int) -> str:
+    return "-" if math.isnan(value) else f"{value:.{decimals}f}"
+
+
+def p_text(p: float) -> str:
+    return "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
+
+
+def is_ranked(results: Results) -> bool:
+    problems = {cell.problem for cell in results.cells()}
+    return len(problems) >= LEAST_POOLED or bool(results.from_baseline)
+
+
+def ranking_table(overview: Overview) -> Table:
+    families = overview.families if len(overview.families) > 1 else {}
+    failed = Counter(run.algorithm for run in overview.results.failed_runs() if not run.disguise)
+    rows = []
+    for row in overview.ranking.itertuples():
+        score = fixed(row.score, 3)
+        if math.isnan(row.score):
+            score = f"has {row.problems} of {len(overview.problems)}"
+        by_family = [overview.mean_score(labels, row.algorithm) for labels in families.values()]
+        cells = [row.algorithm, score, fixed(row.mean_rank, 2), *(fixed(s, 3) for s in by_family)]
+        rows.append([*cells, str(failed[row.algorithm])] if failed else cells)
+    headings = ("algorithm", "score", "mean rank", *families)
+    return (*headings, "failed runs") if failed else headings, rows
+
+
+def bias_table(results: Results) -> Table:
+    """All pairs of a small study; of a large one, those that are flagged."""
+    table = results.bias()
+    if len(results.problems) > MOST_IN_DETAIL:
+        table = table[table["biased"]]
+    rows = [
+        [
+            *(row.problem, row.algorithm),
+            *(f"{100 * rate:.0f}" for rate in (row.success_rate, row.success_rate_disguised)),
+            *(f"{row.p_holm:.2g}", "biased" if row.biased else ""),
+        ]
+        for row in table.itertuples()
+    ]
+    return ("problem", "algorithm", "success %", "in disguise", "p", ""), rows
+
+
+def bias_text(results: Results) -> str:
+    table = results.bias()
+    if biased := table.loc[table["biased"], "algorithm"].unique().tolist():
+        return f"The success of {', '.join(biased)} depends on the layout of the variables."
+    return "No algorithm's success was shown to depend on the layout of the variables."
+
+
 def summary_text(results: Results) -> str:
-    return "\n\n".join(
-        f"{problem}: {optimum_text(results, problem)}\n{aligned([HEADINGS, *rows])}"
-        for problem, rows in summary_rows(results).items()
-    )
+    require_runs(results)
+    parts = []
+    if len(results.problems) <= MOST_IN_DETAIL or not is_ranked(results):
+        parts += [
+            f"{problem}: {optimum_text(results, problem)}\n{aligned([HEADINGS, *rows])}"
+            for problem, rows in summary_rows(results).items()
+        ]
+    if is_ranked(results):
+        headings, rows = ranking_table(Overview(results))
+        parts.append(f"Ranking: {effort_text(results)}\n{aligned([headings, *rows])}")
+    if results.disguised_runs:
+        headings, rows = bias_table(results)
+        table = f"\n{aligned([headings, *rows], text_columns=(0, 1))}" if rows else ""
+        parts.append(f"{bias_text(results)}{table}")
+    return "\n\n".join(parts)

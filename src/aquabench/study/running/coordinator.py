@@ -2,7 +2,6 @@
 
 import os
 import sys
-from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import product
@@ -84,26 +83,28 @@ class _MissingRuns:
     def __init__(self, plan: Plan, study: Store) -> None:
         self._plan = plan
         self._stored = study.definitions()
-        self._finished: dict[tuple[str, str], set[int]] = defaultdict(set)
+        self._finished: set[tuple[str, str, int, int]] = set()
         # Pairs that go on under the count of their stored runs, since the two must not be pooled.
         self._older_count: set[tuple[str, str]] = set()
         for run in study.runs():
-            self._finished[run.problem, run.algorithm].add(run.run)
+            self._finished.add(run.key)
             if self._stored.may_have_paid_twice(run):
                 self._older_count.add((run.problem, run.algorithm))
-        self.planned = plan.runs * len(plan.problems) * len(plan.entries)
-        self.count = sum(1 for _ in self._keys())
+        self.planned = sum(1 for _ in self._keys())
+        self.count = sum(key not in self._finished for key in self._keys())
 
-    def _keys(self) -> Iterator[tuple[int, str, str]]:
+    def _keys(self) -> Iterator[tuple[str, str, int, int]]:
         """Run by run across all pairs, so that an interrupted study is evenly filled."""
         for run in range(1, self._plan.runs + 1):
             for problem, algorithm in product(self._plan.problems, self._plan.entries):
-                if run not in self._finished[problem, algorithm]:
-                    yield run, problem, algorithm
+                for disguise in self._plan.disguises(problem, run):
+                    yield problem, algorithm, run, disguise
 
     def tasks(self) -> Iterator[Task]:
-        for run, problem, algorithm in self._keys():
-            task = self._plan.task(problem, self._plan.problems[problem], algorithm, run)
+        for problem, algorithm, run, disguise in self._keys():
+            if (problem, algorithm, run, disguise) in self._finished:
+                continue
+            task = self._plan.task(problem, self._plan.problems[problem], algorithm, run, disguise)
             is_older = (problem, algorithm) in self._older_count
             yield replace(task, counting=SECOND_CALL_CHARGED if is_older else SECOND_CALL_FREE)
 

@@ -17,7 +17,7 @@ def run_from(task: Task, ending: Ending) -> Run:
         seed=task.seed,
         status=ending.status,
         evaluations=ending.evaluations,
-        best_value=ending.improvements[-1][1] if ending.improvements else None,
+        best_value=None if ending.x is None else ending.improvements[-1][1],
         x=ending.x,
         outcome=FAILED,
         variant="",
@@ -35,6 +35,8 @@ def run_from(task: Task, ending: Ending) -> Run:
 def judged(problem: Problem, run: Run) -> Run:
     if run.x is None:
         return run
+    if run.disguise:
+        problem = problem.disguised(run.disguise)
     if reached := problem.classify(run.x):
         return replace(
             run, outcome=reached.label, variant=reached.variant, success=reached.is_global

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from itertools import product
 from typing import Any
 
-from aquabench.core import checks
+from aquabench.core import checks, suite
 from aquabench.core.names import as_problem
 from aquabench.core.optimum import DEFAULT_TOLERANCE
 from aquabench.core.options import parse_spec, require_known
@@ -14,7 +14,16 @@ from aquabench.study.algorithms.choosing import entry_for
 from aquabench.study.algorithms.entry import Entry, Named
 from aquabench.study.running.shipping import pack
 from aquabench.study.running.tasks import Task, derive_seed
-from aquabench.study.store.records import AlgorithmDefinition, Settings, as_stored, checked_budget
+from aquabench.study.store.records import (
+    AlgorithmDefinition,
+    Definitions,
+    ProblemDefinition,
+    Settings,
+    as_stored,
+    checked_budget,
+)
+
+RUNS, BUDGET = 30, 8000
 
 
 def _labelled(kind: str, given: Any) -> dict[str, Any]:
@@ -62,14 +71,22 @@ class Plan:
         algorithms: Any,
         named: Mapping[str, Named],
         *,
-        runs: int,
-        budget: int | str,
+        runs: int | None,
+        budget: int | str | None,
         seed: int,
         restarts: bool = True,
         time_limit: float | None = None,
         replace: str | Iterable[str] = (),
+        bias_check: bool = False,
     ) -> None:
+        self.problems = {k: as_problem(v) for k, v in _labelled("problem", problems).items()}
+        on_the_suite = suite.are_of_the_suite(self.problems.values())
+        if runs is None:
+            runs = suite.RUNS if on_the_suite else RUNS
+        if budget is None:
+            budget = suite.BUDGET if on_the_suite else BUDGET
         self.runs = checks.whole_number("runs", runs, 1)
+        self.bias_check = bool(bias_check)
         self.settings = Settings(
             checked_budget(budget),
             checks.whole_number("seed", seed, 0),
@@ -77,7 +94,6 @@ class Plan:
             DEFAULT_TOLERANCE,
         )
         self.time_limit = None if time_limit is None else checks.positive("time_limit", time_limit)
-        self.problems = {k: as_problem(v) for k, v in _labelled("problem", problems).items()}
         self.named = named
         self.algorithms = _labelled("algorithm", algorithms)
         self.entries = {k: entry_for(k, v, named) for k, v in self.algorithms.items()}
@@ -100,22 +116,36 @@ class Plan:
         description = as_stored(self.entries[algorithm].settings)
         return AlgorithmDefinition(description, self.time_limit, self.parcels[algorithm].generators)
 
-    def task(self, label: str, problem: Problem, algorithm: str, run: int) -> Task:
+    def definitions(self) -> Definitions:
+        """All but the answers, which may take long."""
+        problems = {label: ProblemDefinition.of(p) for label, p in self.problems.items()}
+        algorithms = {label: self.definition(label) for label in self.entries}
+        return Definitions(self.settings, problems, algorithms=algorithms)
+
+    def disguises(self, problem: str, run: int) -> tuple[int, ...]:
+        """0 stands for none. The bias check's is another in each run, and all algorithms' alike."""
+        return (0, derive_seed(self.settings.seed, problem, run)) if self.bias_check else (0,)
+
+    def task(
+        self, label: str, problem: Problem, algorithm: str, run: int, disguise: int = 0
+    ) -> Task:
         """The problem need not be one of the plan's: a stored run may be on another."""
         entry = self.entries[algorithm]
         form = label, entry.needs_equality
         if form not in self._packed_problems:
             self._packed_problems[form] = pickle.dumps(form_for(entry, problem))
+        seed = derive_seed(self.settings.seed, label, algorithm, run)
         return Task(
             problem=label,
             algorithm=algorithm,
             run=run,
-            seed=derive_seed(self.settings.seed, label, algorithm, run),
+            seed=derive_seed(seed, disguise) if disguise else seed,
             budget=self.settings.budget_for(problem.dimension),
             restarts=self.settings.restarts and entry.restarts,
             time_limit=self.time_limit,
             packed_problem=self._packed_problems[form],
             parcel=self.parcels[algorithm],
+            disguise=disguise,
         )
 
 

@@ -79,7 +79,7 @@ class Remarks:
 def _failure(run: Run, failed: int, count: int) -> str:
     text = (
         f"{run.algorithm} failed in {failed} of {count} runs. "
-        f"On {run.problem}, with seed {run.seed}: {run.status}"
+        f"On {run.problem}{run.in_disguise}, with seed {run.seed}: {run.status}"
     )
     own = [frame for frame in _FRAME.findall(run.traceback) if is_users_file(frame[0])]
     if own:

@@ -136,7 +136,7 @@ class Replays:
 
     def _task(self, run: Run) -> Task:
         problem = self._plan.problems.get(run.problem) or self._stored.problem(run.problem)
-        task = self._plan.task(run.problem, problem, run.algorithm, run.run)
+        task = self._plan.task(run.problem, problem, run.algorithm, run.run, run.disguise)
         return replace(task, counting=run.counting)
 
     def _refuse(self, label: str, change: str) -> NoReturn:

@@ -16,9 +16,11 @@ from aquabench.study.store.statuses import ERROR
 
 
 @functools.lru_cache(maxsize=32)
-def _load_problem(packed: bytes) -> Problem:
+def _load_problem(packed: bytes, disguise: int) -> Problem:
     """With its kernels compiled, which then counts neither as a run's time nor to its limit."""
     problem: Problem = pickle.loads(packed)
+    if disguise:
+        problem = problem.disguised(disguise)
     x = problem.repair(problem.bounds[1])
     problem.evaluate(x), problem.evaluate([x]), problem.gradient(x)
     return problem
@@ -26,13 +28,14 @@ def _load_problem(packed: bytes) -> Problem:
 
 def warm_up(task: Task) -> None:
     task.parcel.unpack()
-    _load_problem(task.packed_problem)
+    _load_problem(task.packed_problem, task.disguise)
 
 
 def perform(task: Task) -> Ending:
     """What the algorithm does wrong is returned; only trouble with the worker itself is raised."""
     with alone_in_this_process():
-        counted = CountedProblem(_load_problem(task.packed_problem), task.budget, task.counting)
+        problem = _load_problem(task.packed_problem, task.disguise)
+        counted = CountedProblem(problem, task.budget, task.counting)
         if task.stop_after is not None:
             counted.stop_after(task.stop_after)
         spending = Spending(task.parcel.unpack(), counted, task.seed, task.restarts)
@@ -52,12 +55,13 @@ def _attempt(spending: Spending) -> Ending:
     try:
         spending.spend()
     except NothingEvaluated as error:
-        return Ending(f"{ERROR}: {error}", counted.evaluations)
+        return Ending(f"{ERROR}: {error}", counted.evaluations, improvements=counted.improvements)
     except BaseException as error:  # workers ignore Ctrl-C, so even that is the algorithm's doing
         reason = " ".join(f"{type(error).__name__}: {error}".split())[:500]
         return Ending(
             _storable(f"{ERROR}: {reason}"),
             counted.evaluations,
+            improvements=counted.improvements,
             traceback=_storable(_from_the_algorithm_on(error)),
             left_a_mess=counted.escaped,  # pygmo's process pool would restart without end
         )

@@ -86,4 +86,5 @@ def _give_up(status: str, thread: threading.Thread, counted: CountedProblem) -> 
     counted.stop_after(0)
     thread.join(0.5)  # it stops at its next evaluation, if there is one
     stack = f"Stack when it was stopped (most recent call last):\n{where}"
-    return Ending(status, counted.evaluations, traceback=stack, left_a_mess=True)
+    reached = list(counted.improvements)
+    return Ending(status, counted.evaluations, None, reached, traceback=stack, left_a_mess=True)

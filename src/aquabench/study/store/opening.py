@@ -37,7 +37,7 @@ def reading(folder: Path) -> Iterator[Store]:
             copy = shutil.copyfile(path, Path(scratch, path.name))
             connection = stack.enter_context(_connect(copy, "rw"))
         connection.execute("BEGIN")
-        yield _checked(path, connection)
+        yield checked(path, connection)
 
 
 @contextmanager
@@ -50,7 +50,7 @@ def writing(folder: Path) -> Iterator[Store]:
         if not path.exists():
             _create(path)
         with _connect(path, "rw") as connection:
-            yield _checked(path, connection)
+            yield checked(path, connection)
 
 
 def _connect(path: Path, mode: str) -> closing[sqlite3.Connection]:
@@ -98,7 +98,7 @@ def _explaining_errors(path: Path) -> Iterator[None]:
         raise StoreError(f"{path} {state}: {error}") from None
 
 
-def _checked(path: Path, connection: sqlite3.Connection) -> Store:
+def checked(path: Path, connection: sqlite3.Connection) -> Store:
     def pragma(name: str) -> Any:
         return connection.execute(f"PRAGMA {name}").fetchall()[0][0]
 

@@ -74,7 +74,17 @@ class ProblemDefinition:
         return {"kind": self.kind, "name": self.name, **self.options}
 
     def build(self) -> Problem:
-        return KINDS[self.kind](**self.options)
+        options = dict(self.options)
+        disguise = options.pop("disguise", None)
+        plain = KINDS[self.kind](**options)
+        return plain if disguise is None else plain.disguised(disguise)
+
+    @property
+    def family(self) -> str:
+        """The problem's name, whatever its field, size and disguise."""
+        is_cheapest = self.options.get("sense") == "min"
+        family = f"{self.kind}-min" if is_cheapest else self.kind
+        return f"{family}-equality" if self.options.get("constraint") == "equality" else family
 
     @cached_property
     def dimension(self) -> int:
@@ -89,16 +99,17 @@ class Answers:
     proven: bool
     # Each optimum's label and value, best first.
     levels: Mapping[str, float]
-    # The optima's designs, which spare the search on resuming. Format 1 has none.
+    # The optima's designs without a disguise, which spare the proof on resuming. Not in format 1.
     designs: list[list[float]] | None
 
     @classmethod
     def of(cls, problem: Problem) -> Self:
-        levels = {optimum.label: optimum.value for optimum in problem.local_optima}
+        optima = problem._plain.local_optima
+        levels = {optimum.label: optimum.value for optimum in optima}
         designs = []
         if problem.sense == "min":  # the maxima have a closed form
-            designs = [x for optimum in problem.local_optima for x in optimum.designs.tolist()]
-        return cls(problem.sense, problem.optimum.proven, levels, designs)
+            designs = [x for optimum in optima for x in optimum.designs.tolist()]
+        return cls(problem.sense, optima[0].proven, levels, designs)
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> Self:
@@ -174,12 +185,17 @@ class Run:
     # A digest of every value that the run evaluated.
     signature: str = field(repr=False)
     counting: int = field(repr=False)
-    # The disguise that a bias check put on the problem for this run; otherwise 0.
+    # The disguise that a bias check put on the problem for this run, and `x` is in; otherwise 0.
     disguise: int = field(repr=False)
 
     @property
     def key(self) -> tuple[str, str, int, int]:
         return self.problem, self.algorithm, self.run, self.disguise
+
+    @property
+    def in_disguise(self) -> str:
+        """To follow the problem's label."""
+        return f" in disguise {self.disguise}" if self.disguise else ""
 
 
 @dataclass

@@ -1,0 +1,24 @@
+"""Prove the suite's optima, and write the answers that ship with the package.
+
+Usage: python prove_suite.py [FILE]
+"""
+
+import json
+import sys
+from pathlib import Path
+
+from tqdm import tqdm
+
+from aquabench.core import suite
+
+lines = []
+for problem in tqdm(suite.without_answers().values(), disable=None):
+    if not problem.optimum.proven:
+        sys.exit(f"{problem.name} could not be proven")
+    if problem.sense == "min":
+        designs = [x for optimum in problem._plain.local_optima for x in optimum.designs.tolist()]
+        lines.append(f"{json.dumps(problem.name)}:{json.dumps(designs, separators=(',', ':'))}")
+
+path = Path(sys.argv[1]) if sys.argv[1:] else Path(suite.__file__).with_name(suite.ANSWERS_FILE)
+path.write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8")
+print(f"{len(lines)} answers in {path}")

@@ -1,0 +1,94 @@
+"""The runs that ship with the package, and how they join a user's study."""
+
+import functools
+import lzma
+import sqlite3
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+
+from aquabench.core.options import require_known
+from aquabench.study.analysis.merging import Snapshot
+from aquabench.study.store import opening
+from aquabench.study.store.differences import first_difference
+from aquabench.study.store.records import Definitions, ProblemDefinition
+
+NAMES = ("suite", "published")
+FOLDER = Path(__file__).with_name("baselines")
+_SIDES = ("the baseline has", "this study")
+
+
+def path_of(name: str) -> Path:
+    require_known("baseline", str(name), NAMES)
+    return FOLDER / f"{name}.sqlite.xz"
+
+
+@functools.cache
+def shipped(name: str) -> Snapshot:
+    """It is an ordinary store, compressed."""
+    path = path_of(name)
+    with closing(sqlite3.connect(":memory:")) as connection:
+        connection.deserialize(lzma.decompress(path.read_bytes()))
+        study = opening.checked(path, connection)
+        definitions = study.definitions()
+        # Its report belongs where the user works, not in the installed package.
+        folder = Path(f"baseline-{name}")
+        return Snapshot(folder, definitions, list(study.runs()), frozenset(definitions.algorithms))
+
+
+def require_comparable(own: Definitions, baseline: Definitions) -> dict[str, str]:
+    """Return the baseline's label for each of the study's problems. The seeds may differ."""
+    if own.settings is None or baseline.settings is None:
+        return {}
+    labels = {label: _twin(label, problem, baseline) for label, problem in own.problems.items()}
+    for label, problem in own.problems.items():
+        theirs, ours = (s.budget_for(problem.dimension) for s in (baseline.settings, own.settings))
+        if theirs != ours:
+            raise ValueError(
+                f"the budget differs: the baseline has {theirs} evaluations on {label!r}, and this "
+                f"study {ours}; run it with budget={baseline.settings.budget!r}"
+            )
+    for name in ("restarts", "tolerance"):
+        theirs, ours = getattr(baseline.settings, name), getattr(own.settings, name)
+        if theirs != ours:
+            raise ValueError(f"{name} differs: the baseline has {theirs}, and this study {ours}")
+    for label in sorted(own.algorithms.keys() & baseline.algorithms.keys()):
+        there, here = baseline.algorithms[label], own.algorithms[label]
+        if change := first_difference(there.description, here.description, _SIDES):
+            raise ValueError(
+                f"the algorithm {label!r} is another than the baseline's of that label ({change}); "
+                "give yours a label of its own"
+            )
+    return labels
+
+
+def _twin(label: str, problem: ProblemDefinition, baseline: Definitions) -> str:
+    for their_label, theirs in baseline.problems.items():
+        if (theirs.kind, theirs.options) == (problem.kind, problem.options):
+            return their_label
+    raise ValueError(
+        f'the baseline has no runs on the problem {label!r}; "suite" has those of '
+        'aquabench.suite(), and "published" has network-length and pumping-cost'
+    )
+
+
+def joined(own: Snapshot, baseline: Snapshot) -> Snapshot:
+    """The study, with the baseline's runs on its problems wherever it has none of its own."""
+    ours, theirs = own.definitions, baseline.definitions
+    labels = require_comparable(ours, theirs)
+    for label, their_label in labels.items():
+        if not ours.answers[label].has_the_optimum_of(theirs.answers[their_label]):
+            raise ValueError(f"the baseline judged {label!r} against another optimum")
+    covered = {(run.problem, run.algorithm) for run in own.runs}
+    added = [
+        replace(run, problem=label)
+        for label, their_label in labels.items()
+        for run in baseline.runs
+        if run.problem == their_label and (label, run.algorithm) not in covered
+    ]
+    others = {k: v for k, v in theirs.algorithms.items() if k not in ours.algorithms}
+    definitions = replace(
+        ours, algorithms=ours.algorithms | others, remarks=theirs.remarks | ours.remarks
+    )
+    borrowed = frozenset(run.algorithm for run in added)
+    return Snapshot(own.folder, definitions, [*own.runs, *added], borrowed)

@@ -1,0 +1,99 @@
+"""Tables for a paper."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+
+from aquabench.study.analysis.overview import Overview
+from aquabench.study.analysis.results import Results
+from aquabench.study.report import tables
+
+# More lines than these may not fit on one page, so they go into a table that can break.
+_LINES_ON_A_PAGE = 36
+_MATHS = {
+    **{"≤": r"\leq", "≥": r"\geq", "≈": r"\approx", "≠": r"\neq", "∞": r"\infty", "−": "-"},
+    **{"√": r"\surd", "∇": r"\nabla", "∑": r"\Sigma", "∆": r"\Delta", "′": "'"},
+    **{"ς": r"\varsigma", "ϕ": r"\phi", "φ": r"\varphi", "ε": r"\varepsilon", "ο": "o"},
+    **{sign: f"{{}}_{digit}" for digit, sign in enumerate("₀₁₂₃₄₅₆₇₈₉")},
+    # TeX has no commands for the capitals that look like Latin ones.
+    **{
+        greek: rf"\mathrm{{{latin}}}"
+        for greek, latin in zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧ", "ABEZHIKMNOPTX", strict=True)
+    },
+}
+_TEXT = {
+    **{sign: f"\\{sign}" for sign in "&%$#_{}"},
+    # Braced, since a row that starts with one of these would be read as an argument of \\.
+    **{sign: f"{{{sign}}}" for sign in "[]*"},
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+}
+
+
+def _maths(sign: str) -> str | None:
+    if sign in _MATHS:
+        return _MATHS[sign]
+    if not unicodedata.name(sign, "").startswith("GREEK"):
+        return None
+    letter = unicodedata.normalize("NFKD", sign)[0]  # without its accents
+    greek = re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(letter))
+    if letter in _MATHS or not greek or not "α" <= letter.lower() <= "ω":
+        return _MATHS.get(letter)
+    name = greek[2].lower().replace("lamda", "lambda")
+    return f"\\{name if greek[1] == 'SMALL' else name.title()}"
+
+
+def escaped(text: str) -> str:
+    def command(sign: str) -> str:
+        if maths := _maths(sign):
+            return rf"\ensuremath{{{maths}}}"
+        return _TEXT.get(sign, sign if sign.isprintable() else " ")
+
+    return "".join(map(command, unicodedata.normalize("NFC", text)))
+
+
+def _row(cells: Iterable[str]) -> str:
+    return " & ".join(map(escaped, cells)) + r" \\"
+
+
+def _table(columns: int, head: Sequence[str], body: Sequence[str], notes: Sequence[str]) -> str:
+    """The notes are rows, so that they come along wherever the table is pasted."""
+    head = [r"\toprule", *head]
+    foot = [r"\bottomrule"]
+    foot += [rf"\multicolumn{{{columns}}}{{l}}{{\footnotesize {escaped(n)}}} \\" for n in notes]
+    kind, packages, lines = "tabular", "booktabs", [*head, *body, *foot]
+    if len(body) > _LINES_ON_A_PAGE:
+        kind, packages = "longtable", "booktabs,longtable"
+        lines = [*head, r"\endhead", *foot, r"\endfoot", *body]
+    begin = rf"\begin{{{kind}}}{{l{'r' * (columns - 1)}}}"
+    return "\n".join(
+        [rf"% Needs \usepackage{{{packages}}}.", begin, *lines, rf"\end{{{kind}}}", ""]
+    )
+
+
+def summary_table(results: Results) -> str:
+    count = len(tables.HEADINGS)
+    names, _, brackets = zip(*(text.partition(" (") for text in tables.HEADINGS), strict=True)
+    head = [_row(names), _row(f"({rest}" if rest else "" for rest in brackets)]
+    body = []
+    for problem, rows in tables.summary_rows(results).items():
+        title = escaped(f"{problem}: {tables.optimum_text(results, problem)}")
+        # The star keeps a title on the page of its first row.
+        body += [r"\midrule", rf"\multicolumn{{{count}}}{{l}}{{\emph{{{title}}}}} \\*"]
+        body += map(_row, rows)
+    return _table(count, head, body, [tables.effort_text(results)])
+
+
+def ranking_table(overview: Overview) -> str:
+    headings, rows = tables.ranking_table(overview)
+    # The families' names are long, so each takes two lines.
+    first, dashes, second = zip(*(text.partition("-") for text in headings), strict=True)
+    head = [_row(map(str.__add__, first, dashes)), *([_row(second)] if any(second) else [])]
+    count = len(overview.problems)
+    notes = [f"Means over {count} problem{'' if count == 1 else 's'}."]
+    notes.append(tables.effort_text(overview.results))
+    return _table(len(headings), [*head, r"\midrule"], list(map(_row, rows)), notes)

@@ -1,0 +1,127 @@
+import copy
+import pickle
+
+import numpy as np
+import oracles
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from matplotlib.figure import Figure
+from pymoo.algorithms.soo.nonconvex.ga import GA
+from pymoo.optimize import minimize
+
+import aquabench as ab
+from aquabench.core.names import PROBLEMS
+from aquabench.plots import plot_design
+from aquabench.pygmo import PygmoProblem
+from aquabench.pymoo import FlowRepair, PymooProblem
+
+
+@st.composite
+def problems(draw):
+    seed = draw(st.integers(0, 1000))
+    constraint = draw(st.sampled_from([None, "repair", "equality"]))
+    if constraint is None:
+        return oracles.random_network(seed)
+    return oracles.random_aquifer(seed, constraint=constraint)
+
+
+@given(problems(), st.integers(0, 2**40))
+def test_it_is_a_shuffle_a_shift_and_a_reversal_of_half(plain, number):
+    problem = plain.disguised(number)
+    lower, upper = problem.bounds
+    steps = problem.reveal(lower + np.eye(problem.dimension)) - problem.reveal(lower)
+    assert np.allclose(steps @ steps.T, np.eye(problem.dimension))
+    assert np.allclose(np.abs(steps).sum(axis=0), 1)
+    assert (steps < -0.5).sum() == problem.dimension // 2
+    assert (lower > 0).all()
+    corners = np.sort(problem.reveal([lower, upper]), axis=0)
+    assert np.allclose(corners, plain.bounds, rtol=1e-13)
+    assert (plain.bounds[0] == corners[0]).all()
+    assert (corners[1] <= plain.bounds[1]).all()
+
+
+@given(problems(), st.integers(0, 100))
+def test_evaluation_carries_over(plain, number):
+    problem = plain.disguised(number)
+    points = oracles.random_points(problem, 4, number)
+    points[3] += np.ptp(problem.bounds, axis=0) / 3  # partly outside
+    designs = problem.reveal(points)
+    assert problem.evaluate(points).tolist() == plain.evaluate(designs).tolist()
+    assert [problem.evaluate(x) for x in points] == plain.evaluate(designs).tolist()
+    assert problem.evaluate(points[0].tolist()) == plain.evaluate(designs[0])
+    assert np.array_equal(problem.equalities(points), plain.equalities(designs))
+    assert np.allclose(problem.reveal(problem.repair(points)), plain.repair(designs))
+    for x, design, slope in zip(points, designs, problem.gradient(points), strict=True):
+        assert PygmoProblem(problem).fitness(x) == PygmoProblem(plain).fitness(design)
+        assert np.array_equal(problem.gradient(x), slope)
+        assert np.array_equal(problem.nodes(x), plain.nodes(design))
+
+
+@pytest.mark.parametrize("name", PROBLEMS)
+def test_gradients_and_answers_carry_over(name):
+    plain, problem = ab.get_problem(name), ab.get_problem(f"{name}:disguise=4")
+    x = oracles.random_points(problem, 1)[0]
+    expected = oracles.central_differences(problem.evaluate, x)
+    assert problem.gradient(x) == pytest.approx(expected, rel=1e-5, abs=1e-6)
+    expected = oracles.central_differences(problem.equalities, x).T
+    assert problem.equalities_gradient(x) == pytest.approx(expected, abs=1e-6)
+    assert problem.value_range == plain.value_range
+    for hidden, optimum in zip(problem.local_optima, plain.local_optima, strict=True):
+        assert (hidden.label, hidden.value) == (optimum.label, optimum.value)
+        assert problem.evaluate(hidden.designs) == pytest.approx(optimum.value, rel=1e-8)
+        assert problem.classify(hidden.x) == hidden != optimum
+    assert PymooProblem(problem).pareto_set().tolist() == problem.optimum.designs.tolist()
+    titles = [
+        plot_design(p, design, Figure().subplots()).get_title()
+        for p, design in ((problem, x), (plain, problem.reveal(x)))
+    ]
+    assert titles[0] == titles[1]
+
+
+def test_a_number_never_changes_its_meaning():
+    problem = ab.NetworkLength().disguised(3)
+    assert problem.variables == ("x1'", "x2'", "y1'", "y2'")
+    assert problem.bounds[0].tolist() == [1750.0, 1687.5, 3937.5, 2375.0]
+    assert problem.reveal(problem.bounds[0] + [1, 2, 3, 4]).tolist() == [1.0, 997.0, 998.0, 4.0]
+
+
+def test_it_is_plain_data():
+    problem = ab.get_problem("pumping-cost-min:n_wells=3", disguise=2)
+    assert problem == ab.get_problem(problem.name) == problem.disguised(5).disguised(2)
+    assert problem == pickle.loads(pickle.dumps(problem)) == copy.copy(problem)
+    assert len({problem, problem.disguised(3), ab.get_problem("pumping-cost-min:n_wells=3")}) == 3
+    assert (problem.disguise, problem.total_flow, problem.n_flows) == (2, 100, 5)
+    with pytest.raises(AttributeError, match="immutable"):
+        problem.disguise = 3
+
+
+@pytest.mark.parametrize("number", [-1, 1.5, "a", True])
+def test_a_bad_number_is_refused(number):
+    with pytest.raises(ValueError, match="disguise must be a whole number"):
+        ab.NetworkLength().disguised(number)
+
+
+def test_errors_name_the_disguised_variable():
+    problem = ab.NetworkLength().disguised(3)
+    for method in (problem.evaluate, problem.gradient, problem.repair, problem.reveal):
+        with pytest.raises(ValueError, match=f"{problem.variables[0]} is nan"):
+            method(np.array([np.nan, 1, 1, 1]))
+        with pytest.raises(ValueError, match="must hold 4 values"):
+            method(np.ones(5))
+
+
+def test_a_subclass_is_not_bypassed():
+    class Doubled(ab.NetworkLength):
+        def evaluate(self, x):
+            return 2 * super().evaluate(x)
+
+    problem = Doubled().disguised(1)
+    for _ in range(2):
+        assert problem.evaluate(problem.optimum.x) == pytest.approx(2 * 2451.4882)
+
+
+def test_the_equality_form_in_pymoo():
+    problem = ab.get_problem("pumping-cost-equality:disguise=1")
+    result = minimize(PymooProblem(problem), GA(20, repair=FlowRepair()), ("n_gen", 3), seed=1)
+    assert problem.flows(result.X).sum() == pytest.approx(100)
