@@ -41,6 +41,21 @@ def test_the_landscape_holds_the_other_well_fixed():
     assert ax.collections[0].levels[[0, -1]] == pytest.approx([2451.49, longest], abs=0.05)
 
 
+@pytest.mark.parametrize("size", [(300, 1500), (1500, 100), (900, 900)])
+def test_labels_do_not_overlap_on_a_utm_field(size):
+    corner = np.array([412_100, 4_512_000])
+    area = (*corner, *corner + size)
+    options = {"area": area, "interface_x": area[0] + 50, "influence_radius": 4000}
+    problem = ab.PumpingCost(wells=[corner + np.multiply(size, 0.6)], **options)
+    ax, _ = drawn(plots.plot_design, problem, names=["$x_{$"])
+    low, high = ax.get_xlim()
+    ticks = [tick for tick in ax.get_xticklabels() if low <= tick.get_position()[0] <= high]
+    boxes = [text.get_window_extent() for text in (*ax.texts, *ticks, ax.title)]
+    assert len(ticks) >= 2
+    assert [box.count_overlaps(boxes) for box in boxes] == [1] * len(boxes)
+    assert ax.texts[-1].get_text() == "$x_{$"
+
+
 def test_the_wrong_kind_of_problem_is_refused():
     with pytest.raises(TypeError, match="needs a NetworkLength"):
         plots.plot_landscape(ab.PumpingCost())

@@ -1,5 +1,6 @@
 """Pictures of a design. Each function draws onto a matplotlib Axes and returns it."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -16,26 +17,37 @@ from aquabench.core.checks import Floats
 from aquabench.core.network.problem import NetworkLength
 from aquabench.core.problem import Problem
 from aquabench.core.pumping.problem import PumpingCost
+from aquabench.core.text import printable
 
 __all__ = ["plot_aquifer", "plot_design", "plot_landscape", "plot_network"]
+
+# Of the existing wells, which are otherwise numbered.
+Names = Sequence[str] | None
 
 # Okabe and Ito's colours, which stay distinct for colour-blind readers.
 BLUE, VERMILION, INK = "#0072B2", "#D55E00", "#222222"
 PALETTE = (BLUE, VERMILION, "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 MOST_NUMBERED_WELLS = 30
+_LONGEST_NAME = 20
+# In points, between the map and its title.
+_ROOM_FOR_ZONES = 20
 _HALO = [withStroke(linewidth=2.5, foreground="white")]
 _WATER = LinearSegmentedColormap.from_list("water", ["#ffffff", "#9ecae1", "#3182bd"])
 
 
-def plot_design(problem: Problem, x: ArrayLike | None = None, ax: Axes | None = None) -> Axes:
+def plot_design(
+    problem: Problem, x: ArrayLike | None = None, ax: Axes | None = None, *, names: Names = None
+) -> Axes:
     """`plot_network` or `plot_aquifer`, whichever suits the problem."""
     problem, x = _in_plain_terms(problem, x)
     if isinstance(problem, PumpingCost):
-        return plot_aquifer(problem, x, ax)
-    return plot_network(problem, x, ax)
+        return plot_aquifer(problem, x, ax, names=names)
+    return plot_network(problem, x, ax, names=names)
 
 
-def plot_network(problem: Problem, x: ArrayLike | None = None, ax: Axes | None = None) -> Axes:
+def plot_network(
+    problem: Problem, x: ArrayLike | None = None, ax: Axes | None = None, *, names: Names = None
+) -> Axes:
     """The wells, the tank and the pipes of design `x` (default: the optimum)."""
     problem, x = _in_plain_terms(problem, x)
     if not isinstance(problem, NetworkLength):
@@ -45,13 +57,15 @@ def plot_network(problem: Problem, x: ArrayLike | None = None, ax: Axes | None =
     ax = _map_axes(problem, ax)
     pipes = list(nodes[problem.pipes(x)])
     ax.add_collection(LineCollection(pipes, colors="#555555", linewidths=1.4, label="pipe"))
-    _draw_network_nodes(ax, problem, nodes[n + 1 :])
+    _draw_network_nodes(ax, problem, nodes[n + 1 :], names)
     ax.set_title(f"D = {problem.evaluate(x):,.2f} m")
     _legend(ax)
     return ax
 
 
-def plot_aquifer(problem: Problem, x: ArrayLike | None = None, ax: Axes | None = None) -> Axes:
+def plot_aquifer(
+    problem: Problem, x: ArrayLike | None = None, ax: Axes | None = None, *, names: Names = None
+) -> Axes:
     """The zones, drawdown contours, and wells sized by flow, for `x` (default: the optimum)."""
     problem, x = _in_plain_terms(problem, x)
     if not isinstance(problem, PumpingCost):
@@ -72,8 +86,8 @@ def plot_aquifer(problem: Problem, x: ArrayLike | None = None, ax: Axes | None =
     sizes = 12 + 380 * problem.flows(x) / problem.total_flow
     _scatter(ax, nodes[:n], s=sizes[:n], color=INK, label="existing well")
     _scatter(ax, nodes[n:], s=sizes[n:], color=VERMILION, label="new well")
-    _number_wells(ax, nodes[:n], sizes[:n])
-    ax.set_title(f"K = {problem.evaluate(x):,.2f}")
+    _label_wells(ax, nodes[:n], sizes[:n], names)
+    ax.set_title(f"K = {problem.evaluate(x):,.2f}", pad=_ROOM_FOR_ZONES)
     _legend(ax, title="circle area shows flow", title_fontsize="small")
     return ax
 
@@ -98,7 +112,7 @@ def plot_landscape(
     norm = PowerNorm(1 / 3, low, high)
     filled = ax.contourf(east, north, lengths, levels=levels, norm=norm, cmap="YlGnBu_r")
     _colour_bar(ax, filled, "D (m)", format="{x:,.0f}" if high - low > 100 else "{x:,.2f}")
-    _draw_network_nodes(ax, problem, np.delete(new, moving, axis=0), "new well, held fixed")
+    _draw_network_nodes(ax, problem, np.delete(new, moving, axis=0), None, "new well, held fixed")
     ax.set_title(f"D as new well {well} moves")
     _legend(ax)
     return ax
@@ -117,11 +131,15 @@ def _map_axes(problem: Problem, ax: Axes | None) -> Axes:
 
         ax = pyplot.subplots(figsize=(5.6, 5.4), layout="compressed")[1]
     xmin, ymin, xmax, ymax = problem.area
-    pad = 0.04 * max(xmax - xmin, ymax - ymin)
-    ax.set(xlim=(xmin - pad, xmax + pad), ylim=(ymin - pad, ymax + pad), aspect="equal")
+    longer = max(xmax - xmin, ymax - ymin)
+    # A narrow field gets empty ground on both sides, which makes room for its labels.
+    dx, dy = (max(0.04 * longer, (0.7 * longer - side) / 2) for side in (xmax - xmin, ymax - ymin))
+    ax.set(xlim=(xmin - dx, xmax + dx), ylim=(ymin - dy, ymax + dy), aspect="equal")
     ax.set(xlabel="x (m)", ylabel="y (m)")
     ax.ticklabel_format(style="plain", useOffset=False)
-    ax.locator_params(nbins=4 if max(abs(xmin), abs(xmax)) > 1e5 else 6)
+    ax.locator_params(nbins=6)
+    if max(abs(xmin), abs(xmax)) > 1e4:
+        ax.locator_params(axis="x", nbins=4)
     return ax
 
 
@@ -137,33 +155,46 @@ def _scatter(ax: Axes, points: Floats, **style: Any) -> None:
 
 
 def _draw_network_nodes(
-    ax: Axes, problem: NetworkLength, new: Floats, new_label: str = "new well"
+    ax: Axes, problem: NetworkLength, new: Floats, names: Names, new_label: str = "new well"
 ) -> None:
     size = 42 if len(problem.wells) <= 100 else 12
     _scatter(ax, problem.wells, s=size, color=INK, label="existing well")
-    _scatter(ax, np.array([problem.tank]), s=90, marker="s", color=BLUE, label="tank")
     _scatter(ax, new, s=55, marker="D", color=VERMILION, label=new_label)
-    _number_wells(ax, problem.wells, np.full(len(problem.wells), size))
+    # Last, since spare wells wait on it.
+    _scatter(ax, np.array([problem.tank]), s=90, marker="s", color=BLUE, label="tank")
+    _label_wells(ax, problem.wells, np.full(len(problem.wells), size), names)
 
 
-def _number_wells(ax: Axes, wells: Floats, sizes: Floats) -> None:
-    if len(wells) <= MOST_NUMBERED_WELLS:
-        for number, ((x, y), size) in enumerate(zip(wells, sizes, strict=True), 1):
-            shift = (2 + np.sqrt(size) / 2, -8)
-            style: dict[str, Any] = {"fontsize": "small", "path_effects": _HALO, "zorder": 4}
-            ax.annotate(str(number), (x, y), shift, textcoords="offset points", **style)
+def _label_wells(ax: Axes, wells: Floats, sizes: Floats, names: Names) -> None:
+    names = [""] * len(wells) if names is None else names
+    if len(names) != len(wells):
+        raise ValueError(f"names must have one for each of the {len(wells)} existing wells")
+    if len(wells) > MOST_NUMBERED_WELLS:
+        return
+    middle = np.mean(ax.get_xlim())
+    for number, ((x, y), size, name) in enumerate(zip(wells, sizes, names, strict=True), 1):
+        text = printable(str(name)) or str(number)
+        text = text if len(text) <= _LONGEST_NAME else f"{text[: _LONGEST_NAME - 1]}…"
+        side = -1 if len(text) > 3 and x > middle else 1  # a long name points inwards
+        style: dict[str, Any] = {"fontsize": "small", "path_effects": _HALO, "zorder": 4}
+        style |= {"ha": "left" if side > 0 else "right", "parse_math": False, "usetex": False}
+        shift = (side * (2 + np.sqrt(size) / 2), -8)
+        ax.annotate(text, (x, y), shift, textcoords="offset points", **style)
 
 
 def _draw_zones(ax: Axes, problem: PumpingCost) -> None:
+    """Each zone's label starts from the interface, so that the two never meet."""
     xmin, _, xmax, _ = problem.area
     line = min(max(problem.interface_x, xmin), xmax)
     if line == problem.interface_x:
         ax.axvline(line, color=INK, linestyle="--", linewidth=1, label="interface")
-    for zone, (west, east) in enumerate([(xmin, line), (line, xmax)]):
-        if east > west:
+    for zone, (is_there, shift, side) in enumerate(
+        [(line > xmin, -5, "right"), (line < xmax, 5, "left")]
+    ):
+        if is_there:
             text = f"$T_{zone + 1}$ = {problem.transmissivity[zone]:g} m²/s"
-            style: dict[str, Any] = {"ha": "center", "fontsize": "small", "path_effects": _HALO}
-            ax.text((west + east) / 2, 0.915, text, transform=ax.get_xaxis_transform(), **style)
+            style: dict[str, Any] = {"ha": side, "fontsize": "small", "textcoords": "offset points"}
+            ax.annotate(text, (line, 1), (shift, 4), xycoords=ax.get_xaxis_transform(), **style)
 
 
 def _colour_bar(ax: Axes, contours: Any, label: str, **options: Any) -> None:

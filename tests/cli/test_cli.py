@@ -5,23 +5,8 @@ import sys
 import pytest
 
 import aquabench as ab
-from aquabench.cli import main
 from aquabench.comparing import ALGORITHMS, default_algorithms
 from aquabench.core.names import PROBLEMS
-
-
-@pytest.fixture
-def cli(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def run(command):
-        try:
-            status = main(command.split())
-        except SystemExit as stop:
-            status = stop.code
-        return status, *capsys.readouterr()
-
-    return run
 
 
 def test_list(cli):

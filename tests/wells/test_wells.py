@@ -12,15 +12,6 @@ WELLS = [[670.5, 375.0], [420.0, 625.25], [250.0, 0.0]]
 UTM = [[412345.5, 4512345.25], [412900.0, 4512800.0]]
 
 
-@pytest.fixture
-def read(tmp_path):
-    def write_and_read(text, saved_as="utf-8", **options):
-        (tmp_path / "wells.csv").write_bytes(text.encode(saved_as))
-        return ab.read_wells(tmp_path / "wells.csv", **options).tolist()
-
-    return write_and_read
-
-
 @pytest.mark.parametrize(
     "text",
     [
@@ -37,6 +28,7 @@ def read(tmp_path):
         "# y x\n3.75e+02 6.705e+02\n625.25 420\n0 250\n",
         "# x and y of the wells\n670.5 375\n420 625.25\n250 0\n",
         "Wells of the north field\n670.5,375\n420,625.25\n250,0\n",
+        "Project: A; client: B\nA;670.5;375\nB;420;625.25\nC;250;0\n",
         "A,670.5,375\nB,420,625.25\nC,250,0\n",
         "1,670.5,375\n2,420,625.25\n3,250,0\n",
         "#,x,y\n#1,670.5,375\n#2,420,625.25\n#3,250,0\n",
@@ -85,7 +77,6 @@ def test_western_code_page(read):
         ("id,Latitude,Longitude\n1,40.6,22.9\n", "metres are needed"),
         ("x,y\n22.95,40.63\n22.97,40.61\n", "look like degrees"),
         ("x (deg),y (deg)\n20,40\n", "metres are needed"),
-        ("x (ft),y (ft)\n200,400\n", "not in metres"),
         ("x,y\n22°56'E,40°38'N\n", "metres are needed"),
         ("well x y\nWell 1 100 200\n", "line 2 has 4 values"),
         ("x,y\n", "no wells found"),
@@ -102,12 +93,8 @@ def test_keywords_settle_what_is_ambiguous(read):
     assert read("100,200,50\n300,400,60\n", columns=(2, 1)) == [[200, 100], [400, 300]]
     assert read("Hoch,Rechts\n100,200\n", columns=("rechts", "hoch")) == [[200, 100]]
     assert read("Hoch,Rechts\n100,200\n", columns=(2, 1)) == [[200, 100]]
+    assert read("a,b\nkm,km\n1,2\n", columns=(2, 1)) == [[2000, 1000]]
     assert read("x (m),y (m)\n22.95,40.63\n") == [[22.95, 40.63]]
-
-
-def test_large_files_are_refused(read):
-    with pytest.raises(ValueError, match="larger than 10 MB"):
-        read("100,200\n" * 1_300_000)
 
 
 def test_workbooks(tmp_path):
@@ -135,8 +122,9 @@ def test_workbooks(tmp_path):
         ab.read_wells(path)
 
 
+@pytest.mark.filterwarnings("ignore:.*state-plane")
 @given(
-    st.lists(st.tuples(*[st.integers(20_000, 10**9)] * 2), min_size=1, max_size=6),
+    st.lists(st.tuples(*[st.integers(20_000, 10**9)] * 2), min_size=1, max_size=6, unique=True),
     st.sampled_from([(",", "."), (";", ","), (";", "."), ("\t", ","), (" ", ","), ("  ", ".")]),
     st.booleans(),
 )

@@ -2,6 +2,8 @@
 
 import argparse
 import os
+import re
+import shlex
 import sys
 import warnings
 from collections.abc import Callable, Sequence
@@ -10,31 +12,20 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 import aquabench as ab
-from aquabench.cli import describing
+from aquabench.cli import describing, designs, fields
+from aquabench.cli.fields import given
 from aquabench.core.options import parse_value
+from aquabench.core.siting import MissingOption
 
 Arguments = argparse.Namespace
 
-# The constructors' and generators' options, as flags of `describe`.
-_INSTANCE_FLAGS = {
-    "area": "XMIN,YMIN,XMAX,YMAX",
-    "tank": "X,Y",
-    "transmissivity": "T1,T2",
-    "new_wells": "N",
-    "interface_x": "X",
-    "total_flow": "L_PER_S",
-    "well_radius": "M",
-    "influence_radius": "M",
-    "cost_factor": "A",
-    "constraint": "repair|equality",
-    "sense": "max|min",
-    "n_wells": "N",
-    "clearance": "M",
-    "seed": "N",
-    "disguise": "N",
-}
 _SUITE_FLAGS = {"families": str, "dimensions": int, "instances": int}
-_FILE_FLAGS = {"columns": "X,Y", "decimal": ".|,", "sheet": "NAME", "encoding": "NAME"}
+# argparse would take these for flags.
+_NEGATIVE_NUMBERS = re.compile(r"-\.?\d[-+.,\deE]*")
+# The reader's advice names keywords, which are flags here.
+_KEYWORD = re.compile(
+    r"\b(columns|decimal|sheet|unit|project|merge_repeats)=(\([\d, ]+\)|'[^']*'|True|\d+|)"
+)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -42,55 +33,54 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2, f"{self.prog}: error: {message} (see --help)\n")
 
 
-def _given(arguments: Arguments, *names: str) -> dict[str, Any]:
-    """Only what the user gave, so that the defaults stand in one place: the functions."""
-    return {name: value for name in names if (value := getattr(arguments, name)) is not None}
-
-
-def _value(words: str | list[str]) -> Any:
-    return parse_value(words if isinstance(words, str) else f"({','.join(words).strip('()')})")
-
-
 def _list(arguments: Arguments) -> None:
     print(describing.listing())
 
 
 def _describe(arguments: Arguments) -> None:
-    options = {name: _value(words) for name, words in _given(arguments, *_INSTANCE_FLAGS).items()}
-    reading = _given(arguments, *_FILE_FLAGS)
-    if "columns" in reading:
-        reading["columns"] = _value(reading["columns"])
-    if arguments.wells is not None:
-        options["wells"] = ab.read_wells(arguments.wells, **reading)
-    elif reading:
-        raise ValueError(f"--{next(iter(reading))} goes with --wells")
-    problem = ab.get_problem(arguments.problem, **options)
-    print(describing.description(problem))
+    (chosen,) = fields.chosen_problems(arguments, [arguments.problem])
+    print(describing.description(chosen.problem))
+    print(f"\n{designs.design_text(chosen.problem, chosen.well_names)}")
     if arguments.plot:
-        describing.save_plot(problem, arguments.plot)
+        describing.save_plot(chosen.problem, chosen.well_names, arguments.plot)
+
+
+def _study_problems(arguments: Arguments) -> dict[str, ab.Problem]:
+    from aquabench.comparing import DEFAULT_PROBLEMS
+
+    selection = given(arguments, *_SUITE_FLAGS)
+    if selection and not arguments.suite:
+        raise ValueError(f"--{next(iter(selection))} goes with --suite")
+    names = arguments.problems or (() if arguments.suite else DEFAULT_PROBLEMS)
+    if not names and (stray := given(arguments, "wells", *fields.FIELD_FLAGS)):
+        raise ValueError(
+            f"the suite is fixed, so {fields.flag(next(iter(stray)))} cannot change it"
+        )
+    problems = ab.suite(**selection) if arguments.suite else {}
+    for chosen in fields.chosen_problems(arguments, names):
+        if chosen.label in problems:
+            raise ValueError(f"two problems are called {chosen.label!r}")
+        problems[chosen.label] = chosen.problem
+    return problems
 
 
 def _compare(arguments: Arguments) -> None:
-    from aquabench.comparing import DEFAULT_PROBLEMS, default_algorithms
+    from aquabench.comparing import default_algorithms
     from aquabench.study.report import write_report
     from aquabench.study.report.tables import summary_text
     from aquabench.study.running.plan import label_of
     from aquabench.study.running.scheduling import dask_client
 
-    options = _given(arguments, "problems", "algorithms", "budget", "restarts", "time_limit")
-    options |= _given(arguments, "replace", "bias_check", "baseline")
-    if arguments.suite:
-        selection = _given(arguments, *_SUITE_FLAGS)
-        options["problems"] = [*ab.suite(**selection).values(), *(arguments.problems or ())]
-    elif stray := _given(arguments, *_SUITE_FLAGS):
-        raise ValueError(f"--{next(iter(stray))} goes with --suite")
-    options |= _given(arguments, "runs", "seed", "out", "workers", "progress")
+    problems = _study_problems(arguments)
+    options = given(arguments, "algorithms", "budget", "restarts", "time_limit", "replace")
+    options |= given(arguments, "bias_check", "baseline")
+    options |= given(arguments, "runs", "seed", "out", "workers", "progress")
     with dask_client(arguments.scheduler) as client:
-        results = ab.compare(**options, executor=client)
+        results = ab.compare(problems, **options, executor=client)
     print(summary_text(results))
     print(f"\nReport: {write_report(results)}")
     asked_for = results.select(
-        problems=map(label_of, options.get("problems", DEFAULT_PROBLEMS)),
+        problems=problems,
         algorithms=map(label_of, arguments.algorithms or default_algorithms()),
     )
     worked = asked_for.runs().groupby("algorithm")["best_value"].count()
@@ -122,7 +112,7 @@ def _reproduce(arguments: Arguments) -> None:
     from aquabench.paper.reproduction import reproduce
     from aquabench.study.running.scheduling import dask_client
 
-    options = _given(arguments, "runs", "seed", "out", "workers", "tournament_sizes", "progress")
+    options = given(arguments, "runs", "seed", "out", "workers", "tournament_sizes", "progress")
     with dask_client(arguments.scheduler) as client:
         table = reproduce(**options, executor=client)
     print(presentation.as_text(table))
@@ -161,15 +151,12 @@ def _parser() -> argparse.ArgumentParser:
 
     command(_list, "name the problems and algorithms")
 
-    describe = command(_describe, "show a problem's variables, bounds, range and optima")
+    describe = command(
+        _describe, "show a problem's variables, bounds, range, optima and best design"
+    )
     describe.add_argument("problem", metavar="PROBLEM", help="a name, with options after a colon")
     describe.add_argument("--plot", metavar="FILE", help="draw the optimum (.png, .pdf or .svg)")
-    describe.add_argument("--wells", metavar="FILE", help="your own wells, as text or .xlsx")
-    for title, flags in (("the instance", _INSTANCE_FLAGS), ("reading --wells", _FILE_FLAGS)):
-        group = describe.add_argument_group(title)
-        for name, shape in flags.items():
-            count = "+" if "," in shape[:-1] else None
-            group.add_argument(f"--{name.replace('_', '-')}", metavar=shape, nargs=count)
+    fields.add_flags(describe, fields.FIELD_FLAGS | fields.FORM_FLAGS)
 
     compare = command(_compare, "run a study, print its table and write its report")
     _add_label_flags(compare, "NAME", "names from `aquabench list`, with options after a colon")
@@ -195,6 +182,7 @@ def _parser() -> argparse.ArgumentParser:
         action="store_false",
         help="end a run when its algorithm stops",
     )
+    fields.add_flags(compare, fields.FIELD_FLAGS)
 
     for call, summary, default in (
         (_report, "write a stored study's HTML report", "DIR/report.html"),
@@ -216,12 +204,25 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _as_flag(keyword: re.Match[str]) -> str:
+    value = keyword[2].removesuffix("True").strip("()")
+    value = shlex.quote(value[1:-1]) if value.startswith("'") else value.replace(" ", "")
+    return f"{fields.flag(keyword[1])} {value}".strip()
+
+
+def _say(kind: str, message: object) -> None:
+    print(f"aquabench: {kind}: {_KEYWORD.sub(_as_flag, str(message))}", file=sys.stderr)
+
+
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    print(f"aquabench: warning: {message}", file=sys.stderr)
+    _say("warning", message)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    arguments = _parser().parse_args(argv)
+    argv = sys.argv[1:] if argv is None else argv
+    arguments = _parser().parse_args(
+        [f" {w}" if _NEGATIVE_NUMBERS.fullmatch(w) else w for w in argv]
+    )
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning
@@ -234,7 +235,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 130
     except BrokenPipeError:  # the reader, such as `head`, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except MissingOption as error:
+        print(f"aquabench: error: {fields.how_to_give(error, argv)}", file=sys.stderr)
+        return 1
     except (ValueError, OSError, ImportError) as error:
-        print(f"aquabench: error: {' '.join(str(error).split())}", file=sys.stderr)
+        _say("error", " ".join(str(error).split()))
         return 1
     return 0

@@ -1,6 +1,7 @@
 """What `aquabench list` and `aquabench describe` show."""
 
 import os
+from collections.abc import Sequence
 from itertools import groupby
 
 from aquabench.core.names import PROBLEMS
@@ -69,11 +70,11 @@ def _level(optimum: Optimum) -> tuple[str, str, str, str]:
     return f"{optimum.value:.4f}", label, designs, "yes" if optimum.published else "no"
 
 
-def save_plot(problem: Problem, path: str | os.PathLike[str]) -> None:
+def save_plot(problem: Problem, well_names: Sequence[str], path: str | os.PathLike[str]) -> None:
     from matplotlib.figure import Figure
 
     from aquabench.plots import plot_design
 
     figure = Figure(figsize=(5.8, 5.6), layout="constrained")
-    plot_design(problem, ax=figure.subplots())
+    plot_design(problem, ax=figure.subplots(), names=well_names or None)
     figure.savefig(path, dpi=150, bbox_inches="tight")

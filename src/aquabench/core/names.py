@@ -8,6 +8,7 @@ from aquabench.core.network.problem import NetworkLength
 from aquabench.core.options import parse_spec, require_known
 from aquabench.core.problem import Problem
 from aquabench.core.pumping.problem import PumpingCost
+from aquabench.core.siting import derived_options
 from aquabench.wells.reading import read_wells
 
 PROBLEMS = {
@@ -30,7 +31,8 @@ _GENERATOR_OPTIONS = {
 def get_problem(name: str, **options: Any) -> Problem:
     """The problem of that name, with options after a colon or as keywords.
 
-    The options are the constructor's, those of `generate`, and `disguise`. `wells` may name a file.
+    The options are the constructor's, those of `generate`, and `disguise`. `wells` may name
+    a file; the area and the influence radius then follow from it where the published will not do.
 
     Examples
     --------
@@ -40,8 +42,7 @@ def get_problem(name: str, **options: Any) -> Problem:
     if not isinstance(name, str):
         raise TypeError(f"expected a problem or its name, got {name!r}")
     base, written = parse_spec(name)
-    require_known("problem", base, PROBLEMS)
-    kind = next(kind for kind in KINDS.values() if base in kind._presets)
+    kind = kind_named(base)
     preset = kind._presets[base]
     if twice := written.keys() & options.keys():
         raise ValueError(f"option {min(twice)!r} is given twice")
@@ -59,6 +60,7 @@ def get_problem(name: str, **options: Any) -> Problem:
         return kind.generate(**options)
     if isinstance(options.get("wells"), str):
         options["wells"] = read_wells(options["wells"])
+        options |= derived_options(kind is PumpingCost, options["wells"], options)
     return kind(**options)
 
 
@@ -66,6 +68,11 @@ def as_problem(problem: "str | Problem") -> Problem:
     """Look a name up; pass a problem, or a study's counting stand-in for one, through."""
     is_problem = hasattr(problem, "n_equalities") and not isinstance(problem, type)
     return problem if is_problem else get_problem(problem)  # type: ignore[return-value, arg-type]
+
+
+def kind_named(name: str) -> type[NetworkLength] | type[PumpingCost]:
+    require_known("problem", name, PROBLEMS)
+    return next(kind for kind in KINDS.values() if name in kind._presets)
 
 
 def kind_of(problem: Problem) -> str:

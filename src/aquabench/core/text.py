@@ -1,6 +1,11 @@
-"""Plain-text tables."""
+"""Plain text and its tables."""
 
 from collections.abc import Sequence
+
+
+def printable(text: str) -> str:
+    """A user's text without the characters that would steer a terminal or break a line."""
+    return "".join(sign if sign.isprintable() else " " for sign in text)
 
 
 def aligned(rows: Sequence[Sequence[str]], text_columns: Sequence[int] = (0,)) -> str:

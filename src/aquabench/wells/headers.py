@@ -1,76 +1,122 @@
-"""Which cells of a header name the coordinates."""
+"""Which cells of a header name the coordinates, and which the wells."""
 
 import re
-import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
-# Latin names come first: in a Western code page, signs such as Ø would decode as Greek letters.
+from aquabench.wells.units import ANGLES, FOOT_KINDS, UNIT_WORDS, Unit, units_in
+from aquabench.wells.words import consists_of, words
+
+# The columns that could be x, and those that could be y.
+Candidates = tuple[list[int], list[int]]
+
+_EAST = {
+    *("easting", "eastings", "east", "rechtswert", "rechts", "ostwert", "ost", "este", "leste"),
+    *("est", "abscisse", "abscisa", "abscissa", "abcissa"),
+}
+_NORTH = {
+    *("northing", "northings", "north", "hochwert", "hoch", "nordwert", "nord", "norte"),
+    *("ordonnee", "ordenada"),
+}
+_ANY_NORTH = _NORTH | {"y", "n"}
+_ANY_AXIS = _ANY_NORTH | _EAST | {"x", "e"}
+# In the order of trying. Latin comes first: signs such as Ø can decode as Greek letters.
 _AXES = (
     ({"x", "easting", "eastings", "east"}, {"y", "northing", "northings", "north"}),
     ({"x", "χ", "τετμημενη"}, {"y", "υ", "ψ", "τεταγμενη"}),
     ({"e"}, {"n"}),
+    (_EAST, _NORTH),
+    ({"rw"}, {"hw"}),
 )
-_DEGREES = {"lat", "latitude", "lon", "long", "lng", "longitude", "πλατοσ", "μηκοσ", "φ", "λ"}
-_METRES = {"m", "metre", "metres", "meter", "meters", "μ", "μετρα"}
-_KILOMETRES = {"km", "kilometre", "kilometres", "kilometer", "kilometers", "χλμ"}
-_OTHER_UNITS = {"ft", "ftus", "feet", "foot", "yd", "mi", "miles", "cm", "mm"}
-_ANGLES = {"°", "deg", "degree", "degrees", "dd", "μοιρεσ"}
-_SUMMARIES = {"total", "totals", "grand", "subtotal", "sum", "mean", "average", "συνολο", "summe"}
-_UNITS = _METRES | _KILOMETRES | _OTHER_UNITS | _ANGLES
-_FILLERS = _UNITS | {"coord", "coordinate", "point", "pos", "position", "utm", "well", "in"}
-PROJECT_FIRST = "metres are needed, so project latitude and longitude first, to UTM for example"
 # These name an axis at either end of any heading, as in "X_EGSA87".
-_LEADING = {"x", "y", "χ", "υ", "ψ", "easting", "northing"}
+_LEADING = {
+    *("x", "y", "χ", "υ", "ψ", "easting", "northing"),
+    *("rechtswert", "hochwert", "ostwert", "nordwert", "este", "leste", "norte"),
+}
+_IN_A_UNIT = UNIT_WORDS | FOOT_KINDS
+_FILLERS = {
+    *("coord", "coordinate", "point", "pos", "position", "utm", "well", "in", "en", "em"),
+    *("koord", "koordinate", "koordinaten", "coordenada", "coordonnee"),
+    *_IN_A_UNIT,
+}
+_LONGITUDE = {"lon", "long", "lng", "longitude", "longitud", "lange", "langengrad", "μηκοσ", "λ"}
+_LATITUDE = {"lat", "latitude", "latitud", "breite", "breitengrad", "πλατοσ", "φ"}
+_SUMMARIES = {"total", "totals", "grand", "subtotal", "sum", "mean", "average", "συνολο", "summe"}
+# From the most telling to the least.
+_NAMES = (
+    {"name", "nombre", "nom", "nome", "bezeichnung", "ονομα"},
+    {"well", "borehole", "brunnen", "messstelle", "pozo", "puits", "forage", "poco", "γεωτρηση"},
+    {"id", "label", "node", "station", "site", "code", "no", "nr"},
+)
 
 
-def words(cell: Any) -> list[str]:
-    text = unicodedata.normalize("NFKD", cell if isinstance(cell, str) else "")
-    text = "".join(c for c in text if not unicodedata.combining(c))
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).casefold()
-    text = re.sub(r"(coord(?:inate)?|coor|utm)s?", r" \1 ", text)
-    return re.findall(r"[^\W\d_]+|°", text)
+def _naming(cells: Sequence[Any], names: set[str], opposite: set[str]) -> list[int]:
+    """The columns that carry one of the names; "x (m)" wins over "x error".
+
+    Surveyors' x often points north, as in "Hochwert (X)". The direction decides then.
+    """
+    named = {i: words(cell) for i, cell in enumerate(cells)}
+    columns = [i for i, found in named.items() if names & set(found) and not opposite & set(found)]
+    allowed = names | _FILLERS | ({"x", "y"} if names in (_EAST, _NORTH) else set())
+    bare = [i for i in columns if set(words(re.split(r"[(\[]", cells[i])[0])) <= allowed]
+    return bare or [i for i in columns if names & _LEADING & {named[i][0], named[i][-1]}]
 
 
-def _naming(cells: Sequence[Any], names: set[str]) -> list[int]:
-    """The columns that carry one of the names; "x (m)" wins over "x error"."""
-    columns = [i for i, cell in enumerate(cells) if names & set(words(cell))]
-    bare = [i for i in columns if set(words(re.split(r"[(\[]", cells[i])[0])) <= names | _FILLERS]
-    return bare or [
-        i for i in columns if names & _LEADING & {*words(cells[i])[:1], *words(cells[i])[-1:]}
-    ]
+def _is_metric(cell: Any) -> bool:
+    return "utm" in words(cell) or Unit.METRE in units_in(str(cell))
 
 
-def axis_columns(cells: Sequence[Any]) -> tuple[list[int], list[int]] | None:
-    """The columns that could be x, and those that could be y, if there are both."""
+def _carrying(cells: Sequence[Any], names: set[str], *, metric: bool) -> list[int]:
+    return [i for i, c in enumerate(cells) if names & set(words(c)) and _is_metric(c) == metric]
+
+
+def _distinct(xs: list[int], ys: list[int]) -> Candidates | None:
+    return (xs, ys) if xs and ys and not set(xs) & set(ys) else None
+
+
+def axis_columns(cells: Sequence[Any]) -> Candidates | None:
     for x_names, y_names in _AXES:
-        xs, ys = _naming(cells, x_names), _naming(cells, y_names)
-        if xs and ys and not set(xs) & set(ys):
-            return xs, ys
-    return None
+        if found := _distinct(_naming(cells, x_names, _NORTH), _naming(cells, y_names, _EAST)):
+            return found
+    return _distinct(*(_carrying(cells, names, metric=True) for names in (_LONGITUDE, _LATITUDE)))
 
 
-def names_degrees(cells: Sequence[Any]) -> bool:
-    return sum(bool(_DEGREES & set(words(cell))) for cell in cells) >= 2
+def degree_columns(cells: Sequence[Any]) -> Candidates | None:
+    return _distinct(*(_carrying(cells, names, metric=False) for names in (_LONGITUDE, _LATITUDE)))
+
+
+def says_degrees(heading: str) -> bool:
+    found = set(words(heading))
+    return bool(found & ANGLES or (found & (_LONGITUDE | _LATITUDE) and not _is_metric(heading)))
+
+
+def says_latitude(heading: str) -> bool:
+    return bool(_LATITUDE & set(words(heading)))
+
+
+def puts_north_first(text: str) -> bool:
+    """Whether it mentions both axes, and not in the order x, y."""
+    is_north = [word in _ANY_NORTH for word in words(text) if word in _ANY_AXIS]
+    return is_north[:1] == [True] and not all(is_north)
+
+
+def is_axis_or_unit(cell: Any) -> bool:
+    return consists_of(cell, _ANY_AXIS) or is_unit(cell)
 
 
 def is_summary(cell: Any) -> bool:
-    return _consists_of(cell, _SUMMARIES)
+    return consists_of(cell, _SUMMARIES)
 
 
 def is_unit(cell: Any) -> bool:
-    return _consists_of(cell, _UNITS)
+    return consists_of(cell, _IN_A_UNIT)
 
 
-def _consists_of(cell: Any, vocabulary: set[str]) -> bool:
-    return not re.search(r"\d", str(cell)) and set() < set(words(cell)) <= vocabulary
-
-
-def metres_per_unit(heading: str) -> float | None:
-    """None where the heading gives no unit."""
-    found = set(words(heading))
-    if found & (_ANGLES | _DEGREES):
-        raise ValueError(f"{heading!r} is in degrees; {PROJECT_FIRST}")
-    if found & _OTHER_UNITS:
-        raise ValueError(f"{heading!r} is not in metres; convert the coordinates first")
-    return 1000.0 if found & _KILOMETRES else 1.0 if found & _METRES else None
+def name_column(cells: Sequence[Any], taken: Sequence[int]) -> int | None:
+    vocabulary = {word for names in _NAMES for word in names} | {"number", "num", "de", "do", "du"}
+    found = {i: set(words(cell)) for i, cell in enumerate(cells) if i not in taken}
+    for names in _NAMES:
+        for column, heading in found.items():
+            if heading & names and heading <= vocabulary:
+                return column
+    return None

@@ -1,126 +1,213 @@
-"""Where in a file's rows the coordinates are."""
+"""Where in a table's rows the coordinates are."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
 from aquabench.wells import headers
-from aquabench.wells.files import SPACES, Row
 from aquabench.wells.numbers import readings
+from aquabench.wells.rows import MOST_COLUMNS, SPACES, Row, data_rows
 
-Columns = tuple[str | int, str | int]
 HOW_TO_CHOOSE = "name them x and y in a header, or choose them, as in columns=(2, 3)"
+# The rows below a header that show whether it is one.
+_SAMPLE = 20
+# A dash, or a field's width and type as in the USGS's files.
+_NO_UNIT = re.compile(r"[(\[]?[-–—=/:]*[)\]]?|\d+[sdn]")
+# They show that a line has a structure which splitting at spaces does not follow.
+_STRUCTURE = re.compile(r"[,;|:]\S|[{}<>=]|^[^(]*\)|^[^\[]*\]")
+
+Finder = Callable[[Sequence[Any]], headers.Candidates | None]
 
 
 @dataclass(frozen=True)
 class Layout:
-    rows: list[Row]
+    first_line: int
     columns: tuple[int, int]
     width: int
-    headings: tuple[str, str] = ("", "")
-
-
-def cell_at(row: Row, column: int) -> Any:
-    return row.cells[column] if column < len(row.cells) else ""
-
-
-def filled_width(row: Row) -> int:
-    return max(i for i, cell in enumerate(row.cells) if cell != "") + 1
+    # One for each column; none where there is no header.
+    headings: list[str] = field(default_factory=list)
+    titles: list[Row] = field(default_factory=list)
 
 
 def numeric_columns(row: Row) -> list[int]:
-    return [i for i, cell in enumerate(row.cells) if readings(cell)]
+    return [i for i, cell in enumerate(row.cells[:MOST_COLUMNS]) if readings(cell)]
 
 
-def data_rows(rows: Sequence[Row]) -> list[Row]:
-    """Drop comments; but where every row starts like "#7", that is how the wells are named."""
-    plain = [row for row in rows if not row.commented]
-    return plain or [row for row in rows if re.fullmatch(r"#\w+", str(row.cells[0]))]
+def holds_numbers(row: Row, columns: Sequence[int]) -> bool:
+    return all(readings(row.cell(column)) for column in columns)
 
 
-def _named_columns(row: Row, wanted: Columns | None) -> tuple[list[int], list[int]] | None:
-    if wanted is None:
-        return headers.axis_columns(row.cells)
-    names = [str(cell).casefold() for cell in row.cells]
-    xs, ys = ([i for i, n in enumerate(names) if n == str(name).casefold()] for name in wanted)
-    return (xs, ys) if xs and ys else None
+def _is_a_row_of_units(row: Row, columns: Sequence[int]) -> bool:
+    """Dashes beside a name are a well that lacks its coordinates."""
+    if all(headers.is_unit(row.cell(column)) for column in columns):
+        return True
+    return all(_NO_UNIT.fullmatch(str(row.cell(column))) for column in (0, *columns)) and all(
+        row.cell(column) != "" for column in columns
+    )
 
 
-def below_header(rows: list[Row], delimiter: str | None, wanted: Columns | None) -> Layout | None:
+def _is_serial(rows: Sequence[Row], column: int) -> bool:
+    serials = [readings(row.cell(column)).get(".", -1) for row in rows]
+    counts_up = all(b - a == 1 for a, b in pairwise(serials))
+    return len(rows) >= 3 and serials[0] in (0, 1) and counts_up
+
+
+def _has_row_names(header: Row, body: Sequence[Row], columns: Sequence[int]) -> bool | None:
+    """Where each row has one cell more than the header: whether that is the first, as R has it.
+
+    None if it is neither clearly the first nor clearly the last.
+    """
+    fits_as_is = all(holds_numbers(row, columns) for row in body)
+    fits_shifted = all(holds_numbers(row, [c + 1 for c in columns]) for row in body)
+    if fits_as_is != fits_shifted:
+        return fits_shifted
+    are_quoted = header.starts_quoted and all(row.starts_quoted for row in body)
+    are_names = are_quoted and not any("," in str(row.cells[0]) for row in body)
+    return True if are_names or _is_serial(body, 0) else None
+
+
+def below_header(rows: list[Row], delimiter: str | None, find: Finder) -> Layout | None:
     """The layout under the first header that names x and y and has numbers below it."""
-    for index, header in sorted(enumerate(rows[:200]), key=lambda pair: pair[1].commented):
-        named = _named_columns(header, wanted)
-        if named is None:
+    for index, header in sorted(enumerate(rows), key=lambda pair: pair[1].commented):
+        if (named := find(header.cells[:MOST_COLUMNS])) is None:
             continue
         x, y = named[0][0], named[1][0]
-        headings, body = (header.cells[x], header.cells[y]), data_rows(rows[index + 1 :])
-        if body and all(headers.is_unit(cell_at(body[0], column)) for column in (x, y)):
+        headings, body = list(map(str, header.cells)), data_rows(rows[index + 1 :])[: _SAMPLE + 2]
+        while body and _is_a_row_of_units(body[0], (x, y)):
             units, *body = body
-            headings = f"{headings[0]} {units.cells[x]}", f"{headings[1]} {units.cells[y]}"
-        if not any(readings(cell_at(row, column)) for row in body[:20] for column in (x, y)):
-            continue
-        if not header.commented and _named_columns(body[0], wanted):
+            for column in filter(lambda c: headers.is_unit(units.cell(c)), (x, y)):
+                headings[column] += f" {units.cells[column]}"
+        if not body or (not header.commented and find(body[0].cells)):
             continue  # a title that mentions x and y, above the true header
-        widths = {len(row.cells) for row in body[:20]}
+        widths = {len(row.cells) for row in body}
         if header.commented and len(header.cells) not in widths:
             continue
         if delimiter == SPACES and len(header.cells) > max(widths):
             continue  # a sentence that mentions x and y
+
+        shift = 0
+        if delimiter and {row.width for row in body} == {len(header.cells) + 1}:
+            has_row_names = _has_row_names(header, body, (x, y))
+            shift = int(bool(has_row_names))
+            if has_row_names is not None:
+                headings.insert(0 if has_row_names else len(headings), "")
+        columns = x + shift, y + shift
+        if not any(readings(row.cell(column)) for row in body for column in columns):
+            continue
         for row in data_rows(rows[:index]):
-            if all(readings(cell_at(row, column)) for column in (x, y)):
+            if holds_numbers(row, columns):
                 raise ValueError(f"line {row.line} holds coordinates above the header")
-        for axis, columns in zip("xy", named, strict=True):
-            if len(columns) > 1:
-                rivals = " and ".join(repr(header.cells[i]) for i in columns)
-                raise ValueError(
-                    f"line {header.line}: {axis} is ambiguous, as {rivals} both name it; "
-                    "choose, as in columns=(2, 3)"
-                )
-        return Layout(body, (x, y), len(header.cells), headings)
+        _require_one_of_each(header, named, shift)
+        return Layout(body[0].line, columns, len(headings), headings, rows[:index])
     return None
 
 
-def without_header(rows: list[Row], wanted: tuple[int, int] | None) -> Layout:
+def _require_one_of_each(header: Row, named: headers.Candidates, shift: int) -> None:
+    for axis, columns in zip("xy", named, strict=True):
+        if len(columns) > 1:
+            rivals = " and ".join(repr(header.cells[i]) for i in columns)
+            first = tuple(found[0] + shift + 1 for found in named)
+            raise ValueError(
+                f"line {header.line}: {axis} is ambiguous, as {rivals} both name it; "
+                f"choose, as in columns={first}"
+            )
+
+
+def by_number(rows: list[Row], delimiter: str | None, columns: tuple[int, int]) -> Layout:
+    """The user's columns, whatever a header calls them."""
+    body = data_rows(rows)
+    first = next((row for row in body if holds_numbers(row, columns)), None)
+    if first is None:
+        raise ValueError(f"no line holds numbers in columns {columns[0] + 1} and {columns[1] + 1}")
+    layout = _from_first_well(rows, first, columns)
+    header, units = _header_above(layout, delimiter)
+    headings = [f"{cell} {units.cell(i)}".strip() for i, cell in enumerate(header.cells)]
+    titles = [title for title in layout.titles if not headings or title.line < header.line]
+    width = max(layout.width, len(headings), len(first.cells))
+    return Layout(layout.first_line, columns, width, headings, titles)
+
+
+def _header_above(layout: Layout, delimiter: str | None) -> tuple[Row, Row]:
+    """The header and its row of units. Either has no cells where there is none."""
+    nothing = Row(0, [])
+    above = [nothing, nothing, *(data_rows(layout.titles) or layout.titles)]
+    has_units = _is_a_row_of_units(above[-1], layout.columns) and above[-2].cells
+    header, units = (above[-2], above[-1]) if has_units else (above[-1], nothing)
+    fits = all(header.cell(column) != "" for column in layout.columns)
+    if fits and (delimiter != SPACES or header.width == layout.width):
+        return header, units
+    return nothing, nothing
+
+
+def _from_first_well(rows: list[Row], first: Row, columns: tuple[int, int]) -> Layout:
+    start = first.line
+    for row in data_rows(rows):
+        numeric = set(numeric_columns(row)) if row.line < start else set()
+        if numeric & set(columns) and row.width in (first.width, len(numeric)):
+            start = row.line  # a well with a bad coordinate, which is reported with its line
+    return Layout(start, columns, first.width, titles=[row for row in rows if row.line < start])
+
+
+def without_header(rows: list[Row], delimiter: str | None) -> Layout:
     """The layout where no header names x and y: it must leave no room for doubt."""
     body = data_rows(rows)
     start = next((i for i, row in enumerate(body) if len(numeric_columns(row)) >= 2), None)
-    above = [row for row in rows if start is None or row.line < body[start].line]
-    for row in above[:200]:
-        if wanted is None and headers.names_degrees(row.cells):
-            raise ValueError(f"line {row.line} names degrees; {headers.PROJECT_FIRST}")
     if start is None:
         raise ValueError("no wells found: no line holds two numbers")
-    titles, body = body[:start], body[start:]
-    width = filled_width(body[0])
-    columns = wanted or _evident_columns(body)
-    headings = "", ""
-    for row in titles:
-        is_as_wide = filled_width(row) == width
-        numeric = set(numeric_columns(row))
-        if numeric & set(columns) and (is_as_wide or len(numeric) == filled_width(row)):
-            body.insert(0, row)  # a well with a bad coordinate, reported with its line
-        elif is_as_wide and row is titles[-1]:
-            if wanted is None:
-                raise ValueError(
-                    f"line {row.line}: cannot tell which of {row.cells[:width]} are the "
-                    f"coordinates; {HOW_TO_CHOOSE}"
-                )
-            headings = str(cell_at(row, columns[0])), str(cell_at(row, columns[1]))
-    return Layout(body, columns, width, headings)
+    layout = _from_first_well(rows, body[start], _evident_columns(body[start:]))
+    for row in layout.titles:
+        if _might_name_the_axes(row, delimiter, layout, is_last=row is body[start - 1]):
+            raise ValueError(
+                f"line {row.line}: cannot tell which of {row.cells[: row.width][:12]} are the "
+                f"coordinates; {HOW_TO_CHOOSE}"
+            )
+    if delimiter == SPACES:
+        for row in body[start:]:
+            _require_plain(row, layout.columns)
+    return layout
+
+
+def _might_name_the_axes(row: Row, delimiter: str | None, layout: Layout, is_last: bool) -> bool:
+    if headers.puts_north_first(row.text):
+        return True
+    if row.commented or row.width < 2:
+        return False
+    if delimiter == SPACES:
+        return is_last and layout.width - 1 <= row.width <= layout.width
+    is_prose = any(map(_is_prose, row.cells)) or numeric_columns(row)
+    return not is_prose or (is_last and row.width == layout.width)
+
+
+def _is_prose(cell: Any) -> bool:
+    return len(str(cell).split()) > 4 or ": " in str(cell)
+
+
+def _require_plain(row: Row, columns: tuple[int, int]) -> None:
+    """Between spaces and without a header, two numbers must not be merely part of some text."""
+    between = row.cells[columns[0] + 1 : columns[1]]
+    up_to_the_numbers = [cell for cell in row.cells[: columns[1]] if not readings(cell)]
+    around = row.cells[max(columns[0] - 1, 0) : columns[1] + 2]
+    if (
+        not all(map(headers.is_axis_or_unit, between))
+        or any(map(_STRUCTURE.search, up_to_the_numbers))
+        or headers.puts_north_first(" ".join(filter(headers.is_axis_or_unit, around)))
+    ):
+        raise ValueError(
+            f"line {row.line} is not understood as a row of a table: {row.text[:60]!r}; "
+            f"if it holds coordinates, {HOW_TO_CHOOSE}"
+        )
 
 
 def _evident_columns(body: list[Row]) -> tuple[int, int]:
     numeric = sorted({column for row in body for column in numeric_columns(row)})
-    if len(numeric) == 3 and len(body) >= 3:
-        serials = [readings(cell_at(row, numeric[0])).get(".", -1) for row in body]
-        if serials[0] in (0, 1) and all(b - a == 1 for a, b in pairwise(serials)):
-            numeric = numeric[1:]
+    if len(numeric) == 3 and _is_serial(body, numeric[0]):
+        numeric = numeric[1:]
     if len(numeric) != 2:
         line = next((r for r in body if len(numeric_columns(r)) > 2), body[0]).line
         raise ValueError(
-            f"line {line}: there is no header and {len(numeric)} columns hold numbers, so it is "
-            f"ambiguous which are the coordinates; {HOW_TO_CHOOSE}"
+            f"line {line}: no header names x and y, and {len(numeric)} columns hold numbers, so it "
+            f"is ambiguous which are the coordinates; {HOW_TO_CHOOSE}"
         )
     return numeric[0], numeric[1]

@@ -14,12 +14,22 @@ _NUMBER = {
     )
     for mark, other in _OTHER_MARK.items()
 }
+# Most cells are whole numbers, or have one mark that cannot separate thousands.
+_WHOLE = re.compile(r"-?\d{1,20}", re.ASCII)
+_DECIMAL = re.compile(r"-?(?!\d{1,3}[.,]\d{3}$)\d{1,20}([.,])\d+", re.ASCII)
+_LONGEST = 400
 
 
 def readings(cell: Any) -> dict[str, float]:
     """The cell's value under each decimal mark that makes it a number."""
     if isinstance(cell, float):
         return dict.fromkeys(_NUMBER, cell)
+    if _WHOLE.fullmatch(cell):
+        return dict.fromkeys(_NUMBER, float(cell))
+    if decimal := _DECIMAL.fullmatch(cell):
+        return {decimal[1]: float(cell.replace(",", "."))}
+    if len(cell) > _LONGEST or cell[:1].isalpha():
+        return {}
     text = re.sub(r"\s*m$|\s+#.*", "", cell.replace("−", "-")).lstrip("'")
     text = re.sub(r"[^\S\t\n]", " ", text).strip()  # no-break spaces too
     found = {}

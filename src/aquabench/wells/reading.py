@@ -1,160 +1,137 @@
 """`read_wells`."""
 
+import numbers
 import os
-import re
+import warnings
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from aquabench.wells import files, headers
-from aquabench.wells.files import DELIMITERS, SPACES, Row
-from aquabench.wells.layout import (
-    Columns,
-    Layout,
-    below_header,
-    cell_at,
-    data_rows,
-    filled_width,
-    numeric_columns,
-    without_header,
-)
-from aquabench.wells.numbers import parse_all
+from aquabench.wells import files, geojson, models, tables, workbooks
+from aquabench.wells.converting import in_metres
+from aquabench.wells.listing import Columns, Floats, Listing, Request
+from aquabench.wells.units import unit_named
 
-Floats = NDArray[np.float64]
-_TWO_IN_ONE_CELL = re.compile(r"[\d.+-]+[\s;|]+[\d.+-]+")
+# What programs write for a missing coordinate.
+_PLACEHOLDERS = (-999, -999.99, -999.25, -9999, -99999, -999999, -1e21, 1e21)
+
+
+@dataclass(frozen=True)
+class WellFile:
+    wells: Floats
+    # Empty for a well that has none.
+    names: list[str]
+    # Where in the file they stand, and in which unit.
+    account: str
+    warnings: list[str]
 
 
 def read_wells(
     path: str | os.PathLike[str],
     *,
-    columns: Columns | None = None,
+    columns: Columns | str | int | None = None,
     decimal: str | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
+    unit: str | None = None,
+    project: str | None = None,
+    merge_repeats: bool = False,
 ) -> Floats:
-    """Read well coordinates in metres from a text table or an .xlsx workbook, as an (n, 2) array.
+    """Read well coordinates as an (n, 2) array in metres.
 
-    The delimiter, encoding, decimal mark and columns are worked out from the file. What is
+    The file may be a text table, an .xlsx workbook, GeoJSON, or GSLIB's or EPANET's input. What is
     ambiguous raises `ValueError` with the cause, and the keywords then settle it.
 
     Parameters
     ----------
-    columns : the x and y columns, both by heading or both by number, counted from 1.
+    columns : the x and y columns, both by heading or both by number, counted from 1; or one
+        column of WKT points.
     decimal : "." or ",".
     sheet : the name of a workbook's sheet.
     encoding : a Python codec name.
+    unit : of the file's numbers: "m", "km", "ft" (international) or "us-ft" (US survey).
+    project : "utm" turns longitude and latitude into metres. It needs pyproj.
+    merge_repeats : keep only the first of the rows with the same coordinates.
     """
+    options = {"decimal": decimal, "sheet": sheet, "encoding": encoding, "unit": unit}
+    found = read_well_file(
+        path, columns=columns, project=project, merge_repeats=merge_repeats, **options
+    )
+    for text in found.warnings:
+        warnings.warn(text, stacklevel=2)
+    return found.wells
+
+
+def read_well_file(
+    path: str | os.PathLike[str],
+    *,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    merge_repeats: bool = False,
+    **options: Any,
+) -> WellFile:
+    request, place = _request(**options), os.fspath(path)
+    try:
+        listing = _listing(files.read_bytes(Path(path)), sheet, encoding, request)
+        converted = in_metres(listing, request)
+        if not np.isfinite(converted.wells).all():
+            raise ValueError("a coordinate is too large to compute with")
+    except ValueError as error:
+        raise ValueError(f"{place}: {error}") from None
+    wells, names = converted.wells, listing.names
+    account, said = f"{listing.origin}, {converted.how}", listing.warnings + converted.warnings
+
+    if (is_missing := np.isin(listing.points, _PLACEHOLDERS).any(axis=1)).any():
+        said.append(f"well {is_missing.argmax() + 1} has a coordinate that often means 'missing'")
+    firsts = np.sort(np.unique(wells, axis=0, return_index=True)[1])
+    if len(firsts) < len(wells) and merge_repeats:
+        account += f", merged from {len(wells):,} rows"
+        wells, names = wells[firsts], [names[index] for index in firsts]
+    elif len(firsts) < len(wells):
+        said.append(
+            f"rows repeat: of {len(wells):,} wells only {len(firsts):,} are distinct; "
+            "merge_repeats=True merges them"
+        )
+    return WellFile(wells, names, account, [f"{place}: {text}" for text in said])
+
+
+def _request(
+    columns: Any = None, decimal: Any = None, unit: Any = None, project: Any = None
+) -> Request:
     if decimal not in (None, ".", ","):
         raise ValueError(f"decimal must be '.' or ',', got {decimal!r}")
-    if columns is not None:
-        kinds = {type(column) for column in columns} if isinstance(columns, tuple | list) else set()
-        if kinds not in ({str}, {int}) or len(columns) != 2 or columns[0] == columns[1]:
-            raise ValueError(f"columns must be two headings or two numbers, got {columns!r}")
-    try:
-        content = files.read_bytes(Path(path))
-        if content.startswith(b"PK\x03\x04"):
-            return _from_workbook(files.workbook_rows(content), sheet, columns, decimal)
-        text = files.decode(content, encoding)
-        delimiter, layout = _find_layout(_splittings(text), columns)
-        return _coordinates(layout, delimiter, decimal)
-    except ValueError as error:
-        raise ValueError(f"{os.fspath(path)}: {error}") from None
+    if project not in (None, "utm", "UTM"):
+        raise ValueError(f"project must be 'utm', got {project!r}")
+    if project and unit:
+        raise ValueError("project='utm' reads degrees, so it cannot go with a unit")
+    chosen = None if columns is None else _checked_columns(columns)
+    return Request(chosen, decimal, None if unit is None else unit_named(unit), bool(project))
 
 
-def _from_workbook(
-    sheets: dict[str, list[Row]], sheet: str | None, columns: Columns | None, decimal: str | None
-) -> Floats:
-    if sheet is None:
-        tables = [t for t, rows in sheets.items() if any(len(numeric_columns(r)) > 1 for r in rows)]
-        headed = [title for title in tables if below_header(sheets[title], None, columns)]
-        tables = headed or tables
-        if len(tables) > 1:
-            raise ValueError(f"sheets {tables} all hold tables; choose, as in sheet={tables[0]!r}")
-        if not sheets:
-            raise ValueError("no wells found: the workbook is empty")
-        sheet = next(iter(tables or sheets))
-    if sheet not in sheets:
-        raise ValueError(f"unknown sheet {sheet!r}; choose from {', '.join(sheets)}")
-    return _coordinates(_find_layout({None: sheets[sheet]}, columns)[1], None, decimal)
+def _checked_columns(given: Any) -> Columns:
+    columns = tuple(given) if isinstance(given, tuple | list) else (given,)
+    are_numbers = all(isinstance(c, numbers.Integral) and not isinstance(c, bool) for c in columns)
+    are_headings = all(isinstance(column, str) for column in columns)
+    if not (are_numbers or are_headings) or not 0 < len(set(columns)) == len(columns) <= 2:
+        raise ValueError(f"columns must be two headings or two numbers, got {given!r}")
+    if are_numbers and min(columns) < 1:
+        raise ValueError(f"columns must be whole numbers of at least 1, got {given!r}")
+    return tuple(map(int, columns)) if are_numbers else columns
 
 
-def _splittings(text: str) -> dict[str | None, list[Row]]:
-    """The rows under each delimiter that could be the file's, the least mistakable first."""
-    found: dict[str | None, list[Row]] = {}
-    for delimiter in DELIMITERS:
-        if delimiter == SPACES or delimiter in text:
-            rows = list(files.text_rows(text, delimiter))
-            if any(len(row.cells) > 1 and numeric_columns(row) for row in data_rows(rows)[:300]):
-                found[delimiter] = rows
-    if not found and "°" in text:
-        raise ValueError(f"the coordinates are in degrees; {headers.PROJECT_FIRST}")
-    if not found:
-        raise ValueError("no wells found: no line holds two coordinates")
-    return found
-
-
-def _find_layout(
-    splittings: dict[str | None, list[Row]], columns: Columns | None
-) -> tuple[str | None, Layout]:
-    by_number = None
-    if columns is not None and isinstance(columns[0], int):
-        x, y = int(columns[0]) - 1, int(columns[1]) - 1
-        if min(x, y) < 0:
-            raise ValueError(f"columns must be whole numbers of at least 1, got {columns!r}")
-        by_number = x, y
-    else:
-        for delimiter, rows in splittings.items():
-            if layout := below_header(rows, delimiter, columns):
-                return delimiter, layout
-        if columns is not None:
-            raise ValueError(f"no header holds the columns {columns[0]!r} and {columns[1]!r}")
-
-    def fit(delimiter: str | None) -> int:
-        rows = data_rows(splittings[delimiter])[:300]
-        if delimiter == "," and any(_TWO_IN_ONE_CELL.fullmatch(cell) for cell in rows[-1].cells):
-            return 0  # these commas are decimal marks
-        return sum(len(numeric_columns(row)) >= 2 for row in rows)
-
-    # Spaces split whatever tabs do, so they count only where nothing else works.
-    delimiter = max(splittings, key=lambda d: min(fit(d), 0.5) if d == SPACES else fit(d))
-    return delimiter, without_header(splittings[delimiter], by_number)
-
-
-def _coordinates(layout: Layout, delimiter: str | None, decimal: str | None) -> Floats:
-    cells = []
-    for row in layout.rows:
-        if headers.is_summary(row.cells[0]):
-            raise ValueError(f"line {row.line} is a {row.cells[0]!r} row, not a well; remove it")
-        width = filled_width(row)
-        # Under spaces a missing cell shifts the others, so no count but the right one will do.
-        shifted = delimiter == SPACES and max(layout.columns) < width < layout.width
-        if shifted or (delimiter is not None and width > layout.width):
-            raise ValueError(
-                f"line {row.line} has {width} values where {layout.width} are expected; "
-                "is one missing, or does one hold the delimiter?"
-            )
-        for axis, column in zip("xy", layout.columns, strict=True):
-            cells.append((f"line {row.line}: {axis}", cell_at(row, column)))
-
-    usual = {",": ".", SPACES: ".", ";": ","}.get(delimiter or "")
-    if delimiter in ("\t", "|") and all("." in cell for _, cell in cells):
-        usual = "."
-    units = [headers.metres_per_unit(heading) for heading in layout.headings]
-    wells = np.reshape(parse_all(cells, decimal, usual), (-1, 2))
-    if units == [None, None] and _look_like_degrees(wells):
-        raise ValueError(
-            f"the coordinates look like degrees; {headers.PROJECT_FIRST}. "
-            "If they are metres, say so in the header: x (m), y (m)"
-        )
-    if units[0] != units[1] and None in units and 1.0 not in units:
-        raise ValueError(f"only one of the headings {layout.headings} gives its unit")
-    scaled: Floats = wells * [unit or 1.0 for unit in units]
-    return scaled
-
-
-def _look_like_degrees(wells: Floats) -> bool:
-    """As metres, such wells would all stand within a few steps of each other."""
-    sizes, span = np.sort(np.abs(wells).max(axis=0)), np.ptp(wells, axis=0).max()
-    in_range = sizes[0] <= 90 and sizes[1] <= 180 and (wells % 1).any()
-    return bool(in_range and (span < 1 or (span <= 10 and sizes[1] > 10)))
+def _listing(content: bytes, sheet: str | None, encoding: str | None, request: Request) -> Listing:
+    if content.startswith(workbooks.SIGNATURE):
+        return workbooks.from_workbook(content, sheet, request)
+    text = files.decode(content, encoding)
+    if geojson.is_json(text):
+        return geojson.from_geojson(text, request)
+    if text.lstrip().casefold().startswith(("<?xml", "<kml", "<gpx", "<html", "<!doctype")):
+        raise ValueError("XML, such as KML or GPX, is not read; export it as GeoJSON or CSV")
+    files.require_a_tables_size(text)
+    return (
+        models.from_epanet(text, request)
+        or models.from_gslib(text, request)
+        or tables.from_text(text, request)
+    )

@@ -9,10 +9,21 @@ from numpy import ndarray
 from numpy.typing import ArrayLike
 
 from aquabench.core import checks, published
-from aquabench.core.checks import Floats
+from aquabench.core.checks import Area, Floats
 from aquabench.core.kernels import pumping as kernels
 from aquabench.core.kernels.response import pack_pumping
 from aquabench.core.problem import FLOAT64, Problem
+
+
+def farthest_reach(area: Area, interface_x: float, well_radius: float = 0.0) -> float:
+    """The largest distance from a place in the area to a well or its image."""
+    xmin, ymin, xmax, ymax = area
+    to_image = 2 * max(abs(xmin - interface_x), abs(xmax - interface_x))
+    return math.hypot(to_image, max(ymax - ymin, well_radius))
+
+
+def distance_to_interface(area: Area, interface_x: float) -> float:
+    return max(area[0] - interface_x, interface_x - area[2], 0.0)
 
 
 class Aquifer(Problem):
@@ -85,15 +96,21 @@ class Aquifer(Problem):
 
     def _require_influence_everywhere(self) -> None:
         """Beyond R the logarithm turns negative, and pumping would raise the water level."""
-        xmin, ymin, xmax, ymax = self.area
-        to_image = 2 * max(abs(xmin - self.interface_x), abs(xmax - self.interface_x))
-        farthest = math.hypot(to_image, max(ymax - ymin, self.well_radius))
-        if self.influence_radius < farthest:
+        farthest = farthest_reach(self.area, self.interface_x, self.well_radius)
+        if self.influence_radius >= farthest:
+            return
+        xmin, _, xmax, _ = self.area
+        if (distance := distance_to_interface(self.area, self.interface_x)) > xmax - xmin:
             raise ValueError(
-                f"influence_radius {self.influence_radius:g} is below the largest distance to a "
-                f"well or its image, {farthest:.7g} m; raise it, or check area and interface_x "
-                f"(now {self.interface_x:g})"
+                f"the interface, at interface_x={self.interface_x:.10g}, lies {distance:,.0f} m "
+                f"outside the area, whose x is from {xmin:.10g} to {xmax:.10g}; give interface_x "
+                "in the wells' coordinates, since influence_radius does not reach that far"
             )
+        raise ValueError(
+            f"influence_radius {self.influence_radius:g} is below the largest distance to a "
+            f"well or its image, {farthest:.7g} m; raise it, or check area and interface_x "
+            f"(now {self.interface_x:.10g})"
+        )
 
     def repair(self, x: ArrayLike) -> Floats:
         """The nearest point of the box, with flows scaled to sum to Q_T (all zero: equal)."""

@@ -9,6 +9,7 @@ from typing import Any
 import matplotlib
 from matplotlib.figure import Figure
 
+from aquabench.core.text import printable
 from aquabench.plots import PALETTE
 
 _DASHES = ["-", "--", ":", "-.", (0, (6, 1, 1, 1, 1, 1)), (0, (9, 3))]
@@ -23,10 +24,10 @@ _STYLE: Any = {
 
 def as_text(label: str, width: int = 34) -> str:
     """A label as matplotlib must get it to draw it literally, on at most two lines."""
-    printable = "".join(c if c.isprintable() else " " for c in label)
-    lines = textwrap.wrap(printable, width)
+    text = printable(label)
+    lines = textwrap.wrap(text, width)
     if len(lines) > 2:  # options differ at the end, so that is kept
-        lines = [printable[: width - 1] + "…", printable[-width:]]
+        lines = [text[: width - 1] + "…", text[-width:]]
     return "\n".join(lines).replace("$", r"\$")
 
 

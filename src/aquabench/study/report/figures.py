@@ -112,7 +112,7 @@ def design_figure(results: Results, problem: str) -> Figure | None:
         return None
     figure = Figure(figsize=(5.4, 5.2), layout="constrained")
     ax = plot_design(results.problem(problem), best.x, figure.subplots())
-    ax.set_title(f"{ax.get_title()}\n{as_text(best.algorithm, 50)}, run {best.run}")
+    ax.title.set_text(f"{ax.get_title()}\n{as_text(best.algorithm, 50)}, run {best.run}")
     return figure
 
 

@@ -1,0 +1,158 @@
+"""Problems from the command line's flags, on the user's own wells too."""
+
+import argparse
+import shlex
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from aquabench.core.names import get_problem, kind_named
+from aquabench.core.options import format_value, parse_spec, parse_value
+from aquabench.core.problem import Problem
+from aquabench.core.pumping.problem import PumpingCost
+from aquabench.core.siting import MissingOption, derived_options
+from aquabench.study.warning import warn
+from aquabench.wells.reading import WellFile, read_well_file
+
+# The constructors' options.
+FIELD_FLAGS = {
+    "area": "XMIN,YMIN,XMAX,YMAX",
+    "tank": "X,Y",
+    "transmissivity": "T1,T2",
+    "new_wells": "N",
+    "interface_x": "X",
+    "total_flow": "L_PER_S",
+    "well_radius": "M",
+    "influence_radius": "M",
+    "cost_factor": "A",
+}
+# Only `describe` has these. A study's seed is another thing, and its names can say the rest.
+FORM_FLAGS = {
+    "constraint": "repair|equality",
+    "sense": "max|min",
+    "n_wells": "N",
+    "clearance": "M",
+    "seed": "N",
+    "disguise": "N",
+}
+_READING_FLAGS = {
+    "columns": "X,Y",
+    "decimal": ".|,",
+    "sheet": "NAME",
+    "encoding": "NAME",
+    "unit": "m|km|ft|us-ft",
+    "project": "utm",
+}
+
+
+@dataclass(frozen=True)
+class Chosen:
+    # The name as it was typed, unless flags have changed the problem.
+    label: str
+    problem: Problem
+    # Of the existing wells, where a file has them.
+    well_names: Sequence[str]
+
+
+def flag(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
+
+
+def add_flags(parser: argparse.ArgumentParser, instance_flags: Mapping[str, str]) -> None:
+    parser.add_argument("--wells", metavar="FILE", help="your own wells: a table, .xlsx or GeoJSON")
+    for title, flags in (("the instance", instance_flags), ("reading --wells", _READING_FLAGS)):
+        group = parser.add_argument_group(title)
+        for name, shape in flags.items():
+            group.add_argument(flag(name), metavar=shape, nargs="+" if "," in shape[:-1] else None)
+    group.add_argument("--merge-repeats", action="store_const", const=True, help="of the same x, y")
+    parser.set_defaults(instance_flags=instance_flags)
+
+
+def given(arguments: argparse.Namespace, *names: str) -> dict[str, Any]:
+    """Only what the user gave, so that the defaults stand in one place: the functions."""
+    return {name: value for name in names if (value := getattr(arguments, name)) is not None}
+
+
+def _value(words: str | list[str]) -> Any:
+    return parse_value(words if isinstance(words, str) else f"({','.join(words).strip('()')})")
+
+
+def _columns(words: list[str]) -> list[int] | list[str]:
+    """Two words are two columns, whatever commas and brackets their headings hold."""
+    if len(words) == 1:
+        is_bracketed = words[0].startswith("(") and words[0].endswith(")")
+        words = (words[0][1:-1] if is_bracketed else words[0]).split(",")
+    words = [word.strip(" ,") for word in words]
+    return list(map(int, words)) if all(word.lstrip("-").isdecimal() for word in words) else words
+
+
+def chosen_problems(arguments: argparse.Namespace, names: Iterable[str]) -> list[Chosen]:
+    """A flag goes to the problems that have its option. Prints what was read and derived."""
+    flags = {k: _value(v) for k, v in given(arguments, *arguments.instance_flags).items()}
+    if arguments.wells is not None:
+        flags["wells"] = arguments.wells
+    specs = [(name.strip(), *parse_spec(name)) for name in names]
+    of_any = {option for _, base, _ in specs for option in kind_named(base)._defaults}
+    files = _read_files(arguments, [flags.get("wells"), *(o.get("wells") for _, _, o in specs)])
+
+    chosen, missing = [], dict[str, Any]()
+    for name, base, written in specs:
+        of_others = of_any - kind_named(base)._defaults.keys()
+        own = {key: value for key, value in flags.items() if key not in of_others}
+        if twice := written.keys() & own.keys():
+            raise ValueError(f"option {min(twice)!r} is given twice")
+        options = written | own
+        file = files.get(options.get("wells"))
+        try:
+            problem = _on_field(base, options, file) if file else get_problem(base, **options)
+        except MissingOption as error:
+            missing |= error.examples
+            continue
+        chosen.append(Chosen(problem.name if own else name, problem, file.names if file else ()))
+    if missing:
+        raise MissingOption(missing)
+    return chosen
+
+
+def _read_files(arguments: argparse.Namespace, paths: Iterable[Any]) -> dict[Any, WellFile]:
+    reading = given(arguments, *_READING_FLAGS, "merge_repeats")
+    if "columns" in reading:
+        reading["columns"] = _columns(reading["columns"])
+    files = {}
+    for path in dict.fromkeys(path for path in paths if isinstance(path, str)):
+        files[path] = file = read_well_file(path, **reading)
+        (xmin, ymin), (xmax, ymax) = file.wells.min(axis=0), file.wells.max(axis=0)
+        print(
+            f"Read {len(file.wells):,} well{'' if len(file.wells) == 1 else 's'} from {path}: "
+            f"{file.account}.\nThey span {xmax - xmin:,.0f} m by {ymax - ymin:,.0f} m: "
+            f"x from {xmin:.2f} to {xmax:.2f}, and y from {ymin:.2f} to {ymax:.2f}.",
+            flush=True,
+        )
+        for text in file.warnings:
+            warn(text)
+    if reading and not files:
+        raise ValueError(f"{flag(next(iter(reading)))} goes with --wells")
+    return files
+
+
+def _on_field(base: str, options: Mapping[str, Any], file: WellFile) -> Problem:
+    is_pumping = kind_named(base) is PumpingCost
+    derived = derived_options(is_pumping, file.wells, options)
+    problem = get_problem(base, **{**options, **derived, "wells": file.wells})
+    shown = ("area", "interface_x", "influence_radius", "transmissivity", "total_flow", "tank")
+    published = {k: problem.options[k] for k in shown if k in problem.options}
+    published = {k: v for k, v in published.items() if k not in {**options, **derived}}
+    for origin, values in (("derived from the wells", derived), ("as published", published)):
+        if values:
+            print(f"For {base}, {origin}: {' '.join(as_words(values))}", flush=True)
+    print()
+    return problem
+
+
+def as_words(options: Mapping[str, Any]) -> list[str]:
+    return [word for k, v in options.items() for word in (flag(k), format_value(v).strip("()"))]
+
+
+def how_to_give(error: MissingOption, argv: Sequence[str]) -> str:
+    command = shlex.join(["aquabench", *argv, *as_words(error.examples)])
+    return f"{error.cause}. In the middle of the wells, that would be:\n  {command}"

@@ -1,0 +1,53 @@
+"""Wells from the input files of two modelling programs, GSLIB and EPANET."""
+
+import re
+from dataclasses import replace
+
+from aquabench.wells import tables
+from aquabench.wells.layout import numeric_columns
+from aquabench.wells.listing import Listing, Request
+from aquabench.wells.rows import SPACES, Row, text_rows
+
+_COORDINATES = re.compile(r"^[ \t]*\[COORDINATES\][ \t]*(;.*)?$", re.IGNORECASE | re.MULTILINE)
+_MAP_UNITS = re.compile(r"^[ \t]*UNITS[ \t]+(FEET|METERS|DEGREES)\b", re.IGNORECASE | re.MULTILINE)
+_GSLIB_START = re.compile(r"(.*)\n[ \t]*(\d{1,3})(?:[ \t]+[\d.eE+-]+)*[ \t]*\n")
+
+
+def from_epanet(text: str, request: Request) -> Listing | None:
+    """Each node of the section [COORDINATES]. None if there is no such section."""
+    if not (section := _COORDINATES.search(text)):
+        return None
+    lines, first = text.split("\n"), text.count("\n", 0, section.start()) + 1
+    rows = [Row(first, ["Node", "X-Coord", "Y-Coord"])]
+    for number, line in enumerate(lines[first:], first + 1):
+        if line.lstrip().startswith("["):
+            break
+        if cells := [c.strip('"') for c in re.findall(r'"[^"]*"|\S+', line.partition(";")[0])]:
+            rows.append(Row(number, cells))
+    if len(rows) == 1:
+        raise ValueError("no wells found: the section [COORDINATES] is empty")
+    listing = tables.from_rows(rows, SPACES, request)
+    listing.origin = f"{listing.origin} of the section [COORDINATES]"
+    if unit := _MAP_UNITS.search(text):
+        listing.headings = f"x {unit[1].lower()}", f"y {unit[1].lower()}"
+    if _COORDINATES.search(text, section.end()):
+        listing.warnings.append("a second section [COORDINATES] was left out")
+    return listing
+
+
+def from_gslib(text: str, request: Request) -> Listing | None:
+    """A title, the number of columns, a line to name each, and the rows. None if it is not that."""
+    if not (start := _GSLIB_START.match(text)) or int(start[2]) < 2:
+        return None
+    count = int(start[2])
+    *names, rest = text[start.end() :].split("\n", count)
+    rows = [replace(row, line=row.line + 2 + count) for row in text_rows(rest, SPACES)]
+    are_names = all(re.search(r"[^\W\d]", name) for name in names) and len(names) == count
+    if not (are_names and rows and len(rows[0].cells) == len(numeric_columns(rows[0])) == count):
+        return None
+    if any(len(numeric_columns(row)) >= count for row in text_rows("\n".join(names), SPACES)):
+        return None
+    header = Row(3, [name.strip() for name in names])
+    listing = tables.from_rows([header, *rows], SPACES, request)
+    listing.titles.append(start[1])
+    return listing

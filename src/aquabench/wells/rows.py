@@ -1,0 +1,95 @@
+"""Text as numbered rows of cells."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+SPACES = " "
+# The least mistakable first.
+DELIMITERS = ("\t", ";", "|", ",", SPACES)
+# The layout is worked out from so many rows, comments aside.
+_HEAD = 300
+# Headings further right are not looked at.
+MOST_COLUMNS = 1000
+
+# A spreadsheet's error values begin with # too, and must not pass for comments.
+COMMENT = re.compile(r"\s*\"?(#(?!N/A|[A-Z/0]+[!?]|#{3,}[,;\t])|//|%)")
+_SPACED_CELL = re.compile(r'"[^"]*"|\S+(?:\s+[(\[][^)\]]{0,200}[)\]])*')
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    line: int
+    # Text, or a float where a workbook holds a true number.
+    cells: list[Any]
+    commented: bool = False
+    starts_quoted: bool = False
+
+    def cell(self, column: int) -> Any:
+        return self.cells[column] if column < len(self.cells) else ""
+
+    @property
+    def width(self) -> int:
+        """Up to the last cell that holds anything."""
+        width = len(self.cells)
+        while self.cells[width - 1] == "":
+            width -= 1
+        return width
+
+    @property
+    def text(self) -> str:
+        return " ".join(str(cell) for cell in self.cells if cell != "")
+
+
+def data_rows(rows: Sequence[Row]) -> list[Row]:
+    """Drop comments; but where every row starts like "#7", that is how the wells are named."""
+    plain = [row for row in rows if not row.commented]
+    return plain or [row for row in rows if re.fullmatch(r"#\w+", str(row.cells[0]))]
+
+
+def head_of(rows: Iterable[Row]) -> list[Row]:
+    head, left = [], _HEAD
+    for row in rows:
+        head.append(row)
+        left -= not row.commented
+        if not left or len(head) == 10 * _HEAD:
+            break
+    return head
+
+
+def text_rows(text: str, delimiter: str) -> Iterator[Row]:
+    """The rows that hold anything. A quoted cell may span lines."""
+    lines = enumerate(io.StringIO(text, newline=None), 1)
+    for number, line in lines:
+        comment = COMMENT.match(line)
+        if delimiter == SPACES:
+            body = line[comment.end() :] if comment else re.sub(r"\s#(\s.*|\D.*)", "", line)
+            cells = [cell.strip('"') for cell in _SPACED_CELL.findall(body)]
+        else:
+            cells = _split(line, delimiter, iter(()) if comment else lines, number)
+        cells = [cell.strip() for cell in cells]
+        if any(cell.strip(",;|") for cell in cells):
+            yield Row(number, cells, bool(comment), line.lstrip().startswith('"'))
+
+
+def _split(line: str, delimiter: str, more: Iterator[tuple[int, str]], number: int) -> list[str]:
+    if '"' not in line:
+        return line.split(delimiter)
+    taken = [line]
+
+    def source() -> Iterator[str]:
+        yield line
+        for _, following in more:
+            taken.append(following)
+            yield following
+
+    try:
+        cells = next(csv.reader(source(), delimiter=delimiter, skipinitialspace=True))
+        if len(taken) > 1:  # a stray quote would otherwise swallow the wells below it
+            next(csv.reader(taken, delimiter=delimiter, skipinitialspace=True, strict=True))
+    except csv.Error:
+        raise ValueError(f"line {number}: a quotation mark is not closed") from None
+    return cells

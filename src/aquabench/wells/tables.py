@@ -1,0 +1,232 @@
+"""Wells from a table, in text or on a sheet."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from aquabench.wells import headers, layout, wkt
+from aquabench.wells.degrees import PROJECT_FIRST, surely_degrees
+from aquabench.wells.layout import Layout, holds_numbers, numeric_columns
+from aquabench.wells.listing import Columns, Listing, Request, as_name
+from aquabench.wells.numbers import parse_all, readings
+from aquabench.wells.rows import DELIMITERS, SPACES, Row, data_rows, head_of, text_rows
+from aquabench.wells.units import units_in
+
+_TWO_IN_ONE_CELL = re.compile(r"[\d.+-]+[\s;|]+[\d.+-]+")
+_MISSING = re.compile(r"(?i)[-–?.]*|n/?[ad]n?|#.*|null|none|unknown")
+# Enough for the head of any table.
+_HEAD_CHARACTERS = 1_000_000
+
+
+def from_text(text: str, request: Request) -> Listing:
+    delimiter = _delimiter(text, request)
+    return from_rows(list(text_rows(text, delimiter)), delimiter, request)
+
+
+def _delimiter(text: str, request: Request) -> str:
+    sample = text[:_HEAD_CHARACTERS]
+    heads, broken_quotes = {}, None
+    for delimiter in filter(lambda d: d == SPACES or d in sample, DELIMITERS):
+        try:
+            heads[delimiter] = head_of(text_rows(text, delimiter))
+        except ValueError as error:  # which may only show that this is not the delimiter
+            broken_quotes = error
+    tables = {
+        delimiter: head
+        for delimiter, head in heads.items()
+        if any(len(row.cells) > 1 and numeric_columns(row) for row in data_rows(head))
+    }
+    for delimiter, head in tables.items():
+        if named_layout(head, delimiter, request):
+            return delimiter
+    if broken_quotes:
+        raise broken_quotes
+    if wkt.mentions_geometry(sample):
+        heads = {"\t": head_of(text_rows(text, "\t"))} | heads  # a single column has no delimiter
+        if fitting := [d for d, head in heads.items() if any(map(wkt_columns, head))]:
+            # The semicolon after an SRID is no delimiter, so the header has fewer cells then.
+            return min(fitting, key=lambda d: len({len(r.cells) for r in data_rows(heads[d])}))
+    if not tables and "°" in sample:
+        raise ValueError(f"the coordinates are in degrees; {PROJECT_FIRST}, from decimal degrees")
+    if not tables:
+        raise ValueError("no wells found: no line holds two coordinates")
+
+    def fit(delimiter: str) -> float:
+        rows = data_rows(tables[delimiter])
+        if delimiter == "," and any(_TWO_IN_ONE_CELL.fullmatch(cell) for cell in rows[-1].cells):
+            return 0  # these commas are decimal marks
+        count = sum(len(numeric_columns(row)) >= 2 for row in rows)
+        # Spaces split whatever tabs do, so they count only where nothing else works.
+        return min(count, 0.5) if delimiter == SPACES else count
+
+    return max(tables, key=fit)
+
+
+def _columns_called(wanted: Columns, cells: Sequence[Any]) -> headers.Candidates | None:
+    def plainly(heading: Any) -> str:
+        return " ".join(as_name(heading).casefold().split())
+
+    names = list(map(plainly, cells))
+    xs, ys = ([i for i, name in enumerate(names) if name == plainly(w)] for w in wanted)
+    return (xs, ys) if xs and ys else None
+
+
+def named_layout(head: list[Row], delimiter: str | None, request: Request) -> Layout | None:
+    finders: list[layout.Finder] = [headers.axis_columns]
+    if request.project:
+        finders.insert(0, headers.degree_columns)
+    if request.columns:
+        if len(request.columns) == 1 or isinstance(request.columns[0], int):
+            return None
+        finders = [partial(_columns_called, request.columns)]
+    found = (layout.below_header(head, delimiter, find) for find in finders)
+    return next(filter(None, found), None)
+
+
+def wkt_columns(row: Row) -> list[int]:
+    return [i for i, cell in enumerate(row.cells) if wkt.is_geometry(cell)]
+
+
+def from_rows(rows: list[Row], delimiter: str | None, request: Request) -> Listing:
+    head, wanted = head_of(rows), request.columns or ()
+    if found := named_layout(head, delimiter, request):
+        listing = _listing(rows, delimiter, found, request)
+        return _metres_instead(listing, rows, delimiter, found, request) or listing
+    if len(wanted) == 2 and isinstance(wanted[0], int):
+        columns = int(wanted[0]) - 1, int(wanted[1]) - 1
+        return _listing(rows, delimiter, layout.by_number(head, delimiter, columns), request)
+    if len(wanted) == 2:
+        raise ValueError(f"no header holds the columns {wanted[0]!r} and {wanted[1]!r}")
+    if wanted or any(map(wkt_columns, data_rows(head))):
+        return _from_wkt(rows, wanted)
+    for row in head:
+        if len(numeric_columns(row)) >= 2:
+            break
+        if headers.degree_columns(row.cells) or headers.degree_columns(row.text.split()):
+            raise ValueError(f"line {row.line} names degrees; {_advice_on_degrees(request)}")
+    found = layout.without_header(rows, delimiter)
+    return replace(_listing(rows, delimiter, found, request), has_axes=False)
+
+
+def _advice_on_degrees(request: Request) -> str:
+    if request.project:
+        return "choose the longitude and the latitude, as in columns=(2, 3), in decimal degrees"
+    return f"{PROJECT_FIRST}. If they are lengths, choose them, as in columns=(2, 3)"
+
+
+def _metres_instead(
+    listing: Listing, rows: list[Row], delimiter: str | None, first: Layout, request: Request
+) -> Listing | None:
+    """Where x and y turn out to be degrees, another pair of columns may name the axes too."""
+    is_settled = request.columns or request.project or request.unit
+    if is_settled or any(map(units_in, listing.headings)) or not surely_degrees(listing.points):
+        return None
+    others = ["" if i in first.columns else heading for i, heading in enumerate(first.headings)]
+    named = headers.axis_columns(others)
+    if named is None or len(named[0]) > 1 or len(named[1]) > 1:
+        return None
+    return _listing(rows, delimiter, replace(first, columns=(named[0][0], named[1][0])), request)
+
+
+def _body(rows: list[Row], found: Layout) -> tuple[list[Row], list[str]]:
+    """The rows of the first table, and a warning for each part that is left out."""
+    below = [row for row in rows if row.line >= found.first_line]
+    warnings = []
+    for index in range(1, len(below)):
+        row = below[index]
+        if row.line > below[index - 1].line + 1 and _starts_another_table(row, found):
+            warnings.append(f"a second table or other text, from line {row.line} on, was left out")
+            below = below[:index]
+            break
+    body = data_rows(below)
+    if len(body) < len(below):
+        hidden = [r.line for r in below if r.commented and holds_numbers(r, found.columns)]
+        if hidden and not body[0].commented:
+            warnings.append(
+                f"{len(hidden)} row(s) with coordinates were left out as comments, "
+                f"the first on line {hidden[0]}"
+            )
+    return body, warnings
+
+
+def _starts_another_table(row: Row, found: Layout) -> bool:
+    """After an empty line: a title, or a header. A well that lacks coordinates is neither."""
+    cells = [str(row.cell(column)) for column in found.columns]
+    if row.commented or any(re.match(r"\W*\d", cell) or wkt.is_geometry(cell) for cell in cells):
+        return False
+    return len(row.cells) != found.width or not any(map(_MISSING.fullmatch, cells))
+
+
+def _listing(rows: list[Row], delimiter: str | None, found: Layout, request: Request) -> Listing:
+    body, warnings = _body(rows, found)
+    cells = []
+    for row in body:
+        _require_a_well(row, delimiter, found, request)
+        for axis, column in zip("xy", found.columns, strict=True):
+            cells.append((f"line {row.line}: {axis}", row.cell(column)))
+    usual = {",": ".", SPACES: ".", ";": ","}.get(delimiter or "")
+    if delimiter in ("\t", "|") and all("." in cell for _, cell in cells):
+        usual = "."
+    points = np.reshape(parse_all(cells, request.decimal, usual), (-1, 2))
+    x, y = (found.headings[c] if c < len(found.headings) else "" for c in found.columns)
+    numbers = f"{found.columns[0] + 1} and {found.columns[1] + 1}"
+    origin = f"columns {x!r} and {y!r}" if x and y else f"columns {numbers}"
+    titles = [(", " if delimiter != SPACES else " ").join(map(str, r.cells)) for r in found.titles]
+    return Listing(points, _names(body, found), origin, (x, y), titles, warnings=warnings)
+
+
+def _require_a_well(row: Row, delimiter: str | None, found: Layout, request: Request) -> None:
+    if headers.is_summary(row.cells[0]):
+        raise ValueError(f"line {row.line} is a {row.cells[0]!r} row, not a well; remove it")
+    # Under spaces a missing cell shifts the others, so no count but the right one will do.
+    is_shifted = delimiter == SPACES and max(found.columns) < row.width < found.width
+    if is_shifted or (delimiter is not None and row.width > found.width):
+        by_number = "" if request.columns else " If not, choose by number, as in columns=(2, 3)"
+        raise ValueError(
+            f"line {row.line} has {row.width} values where {found.width} are expected; "
+            f"is one missing, or does one hold the delimiter?{by_number}"
+        )
+
+
+def _names(body: list[Row], found: Layout) -> list[str]:
+    """From the column with such a heading; otherwise from the first, if that is not a number."""
+    column = headers.name_column(found.headings, found.columns)
+    if column is None:
+        if 0 in found.columns or all(readings(row.cells[0]) for row in body):
+            return [""] * len(body)
+        column = 0
+    return [as_name(row.cell(column)) for row in body]
+
+
+def _from_wkt(rows: list[Row], wanted: Columns) -> Listing:
+    head = data_rows(head_of(rows))
+    first = next(filter(wkt_columns, head), None)
+    if first is None:
+        raise ValueError("a single column must hold points, as in POINT (1 2); otherwise give two")
+    # The first row may lack its point, and must not pass for a title then.
+    header, *_ = [
+        row for row in head if row.line <= first.line and row.width >= first.width
+    ] or head
+    headings = [] if header is first else list(map(str, header.cells))
+    columns = wkt_columns(first)
+    if wanted and isinstance(wanted[0], int):
+        columns = [wanted[0] - 1]
+    elif wanted:
+        columns = [i for i, h in enumerate(headings) if h.casefold() == str(wanted[0]).casefold()]
+    if len(columns) != 1:
+        example = wkt_columns(first)[0] + 1
+        raise ValueError(f"line {first.line}: choose one column of points, as in columns={example}")
+    (column,) = columns
+    start = first.line if header is first else header.line + 1
+    found = Layout(start, (column, column), len(first.cells), headings)
+    body, warnings = _body(rows, found)
+    points, system = wkt.points_in(body, column)
+    heading = str(header.cell(column)) if headings else ""
+    origin = f"the points in column {repr(heading) if heading else column + 1}"
+    titles = [row.text for row in rows[:3000] if row.line < header.line]
+    names = _names(body, found)
+    return Listing(points, names, origin, (heading, heading), titles, system, warnings=warnings)

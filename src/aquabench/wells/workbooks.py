@@ -1,0 +1,87 @@
+"""Wells from an .xlsx workbook."""
+
+import io
+import warnings
+import zipfile
+from collections.abc import Iterator
+from typing import Any
+
+from aquabench.wells import tables
+from aquabench.wells.files import MAX_LINES
+from aquabench.wells.layout import numeric_columns
+from aquabench.wells.listing import Listing, Request
+from aquabench.wells.rows import COMMENT, MOST_COLUMNS, Row, head_of
+
+SIGNATURE = b"PK\x03\x04"
+MAX_UNPACKED_BYTES = 200_000_000
+
+
+def from_workbook(content: bytes, sheet: str | None, request: Request) -> Listing:
+    sheets = _sheets(content)
+    listed = f"the sheets are {', '.join(map(repr, sheets))}"
+    if not sheets:
+        raise ValueError("no wells found: the workbook is empty")
+    if sheet is not None and sheet not in sheets:
+        raise ValueError(f"unknown sheet {sheet!r}; {listed}")
+    with_tables = [title for title, rows in sheets.items() if _holds_a_table(head_of(rows))]
+    chosen = sheet
+    if chosen is None:
+        headed = [title for title in with_tables if _names_the_axes(sheets[title], request)]
+        chosen, *rivals = headed or with_tables or sheets
+        if rivals and with_tables:
+            raise ValueError(
+                f"sheets {[chosen, *rivals]} all hold tables; choose, as in sheet={chosen!r} "
+                f"({listed})"
+            )
+    try:
+        listing = tables.from_rows(sheets[chosen], None, request)
+    except ValueError as error:
+        raise ValueError(f"sheet {chosen!r}: {error} ({listed})") from None
+    listing.origin += f" of sheet {chosen!r}"
+    if sheet is None and (others := [title for title in with_tables if title != chosen]):
+        listing.warnings.append(f"only sheet {chosen!r} was read; those left out are {others}")
+    return listing
+
+
+def _holds_a_table(head: list[Row]) -> bool:
+    return any(len(numeric_columns(row)) > 1 or tables.wkt_columns(row) for row in head)
+
+
+def _names_the_axes(rows: list[Row], request: Request) -> bool:
+    try:
+        return tables.named_layout(head_of(rows), None, request) is not None
+    except ValueError:  # it names them, though not clearly
+        return True
+
+
+def _sheets(content: bytes) -> dict[str, list[Row]]:
+    """The rows of each visible sheet that holds any."""
+    import openpyxl
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
+                raise ValueError("it unpacks to more than 200 MB")
+        with warnings.catch_warnings(action="ignore"):  # about styles, which do not matter here
+            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+            visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+            sheets = {sheet.title: list(_sheet_rows(sheet)) for sheet in visible}
+    except Exception as error:  # openpyxl passes on whatever its parsers raise
+        raise ValueError(f"cannot read this as an .xlsx workbook: {error}") from None
+    return {title: rows for title, rows in sheets.items() if rows}
+
+
+def _sheet_rows(sheet: Any) -> Iterator[Row]:
+    sheet.reset_dimensions()  # some programs state the sheet's size wrongly
+    for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
+        if number > MAX_LINES:
+            raise ValueError(f"sheet {sheet.title!r} has more than {MAX_LINES:,} rows")
+        cells = [_cell(value) for value in values[:MOST_COLUMNS]]
+        if any(cell != "" for cell in cells):
+            yield Row(number, cells, commented=bool(COMMENT.match(str(cells[0]))))
+
+
+def _cell(value: Any) -> float | str:
+    if type(value) in (int, float):
+        return float(value)
+    return "" if value is None else str(value).strip()
