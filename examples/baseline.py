@@ -1,4 +1,4 @@
-"""The baseline table of docs/baseline.md: every named algorithm on both problems.
+"""The table of docs/baseline.md that has the named algorithms without shipped runs.
 
 Usage: python baseline.py [RUNS [BUDGET]]
 """
@@ -7,16 +7,17 @@ import sys
 
 import aquabench as ab
 from aquabench.comparing import ALGORITHMS
-from aquabench.study.report.tables import HEADINGS, optimum_text, summary_rows
 
 runs = int(sys.argv[1]) if len(sys.argv) > 1 else 50
 budget = int(sys.argv[2]) if len(sys.argv) > 2 else 8000
-results = ab.compare(algorithms=list(ALGORITHMS), runs=runs, budget=budget, out="baseline")
+shipped = ab.load_baseline("published").algorithms
+others = [name for name in ALGORITHMS if name not in shipped]
+results = ab.compare(algorithms=others, runs=runs, budget=budget, out="baseline")
 
-summary = results.summary().set_index(["problem", "algorithm"])
-for problem, rows in summary_rows(results).items():
-    order = summary.loc[problem].sort_values(["ert", "gap_median"]).index.tolist()
-    rows.sort(key=lambda row: order.index(row[0]))
-    print(f"\n## {problem}: {optimum_text(results, problem)}\n")
-    for row in (HEADINGS, ["---", *["---:"] * (len(HEADINGS) - 1)], *rows):
-        print(f"| {' | '.join(row)} |")
+summary = results.summary().set_index(["algorithm", "problem"])
+print("| algorithm | network: success % | ERT | pumping: success % | ERT | median gap % |")
+print("| --- | ---: | ---: | ---: | ---: | ---: |")
+for name in sorted(others):
+    network, pumping = (summary.loc[name, problem] for problem in results.problems)
+    cells = [f"{100 * row.success_rate:.0f} | {row.ert:,.0f}" for row in (network, pumping)]
+    print(f"| {name} | {' | '.join(cells)} | {100 * round(pumping.gap_median, 8) + 0.0:.2g} |")

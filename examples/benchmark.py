@@ -93,6 +93,8 @@ def measure(problem: Any, script: Callable[[Any], float]) -> dict[str, str]:
     sized = [problem.generate(n_wells=count) for count in (1000, 100)]
     growth = ratio(*(partial(p.evaluate, random_points(p, 200)) for p in sized))[0]
     slope = ratio(one_by_one(problem.gradient, points), singly)[0]
+    hidden = problem.disguised(1)
+    disguise = ratio(one_by_one(hidden.evaluate, random_points(hidden, len(points))), singly)[0]
     return {
         "plain script, µs per point": f"{script_time / len(few) * 1e6:.0f}",
         "one evaluate, µs": f"{single_time / len(points) * 1e6:.2f}",
@@ -103,6 +105,7 @@ def measure(problem: Any, script: Callable[[Any], float]) -> dict[str, str]:
         "pygmo de run, over an idle UDP": f"{de:.2f}",
         "pymoo GA run, over an idle problem": f"{ga:.2f}",
         "1,000 wells over 100 wells": f"{growth:.1f}",
+        "one evaluate in a disguise, over plain": f"{disguise:.2f}",
         "one gradient, over one evaluate": f"{slope:.1f}",
     }
 

@@ -24,7 +24,7 @@ def hill_climber(problem: ab.Problem, seed: int) -> None:
 
 results = ab.compare(
     ["network-length"],
-    {"hill climber": hill_climber, "small DE": DE(pop_size=20, CR=0.9), "baseline": "random"},
+    {"hill climber": hill_climber, "small DE": DE(pop_size=20, CR=0.9), "control": "random"},
     runs=10,
     budget=2000,
     out="results/own-algorithm",

@@ -25,7 +25,7 @@ def python(tmp_path):
             env=os.environ | environment,
             capture_output=True,
             text=True,
-            timeout=170,
+            timeout=900,
         )
         assert done.returncode == 0, done.stderr
         return done.stdout

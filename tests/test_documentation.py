@@ -17,7 +17,13 @@ def blocks(page, language):
 
 
 def pages_with(language):
-    return [pytest.param(page, id=page.name) for page in PAGES if blocks(page, language)]
+    """The Python snippets of these two run whole studies."""
+    slow = ("README.md", "studies.md")
+    return [
+        pytest.param(page, id=page.name, marks=[pytest.mark.slow] if page.name in slow else [])
+        for page in PAGES
+        if blocks(page, language)
+    ]
 
 
 def skip_without_pygmo(source):
@@ -61,7 +67,7 @@ def test_the_reference_covers_the_public_names():
         ("own_algorithm.py", "hill climber"),
         ("pictures.py", "Three pictures"),
         pytest.param("topologies.py 2 1000", "fully_connected", marks=pytest.mark.slow),
-        pytest.param("baseline.py 1 60", "| paper.sqp | 1 |", marks=pytest.mark.slow),
+        pytest.param("baseline.py 1 60", "| paper.sqp | ", marks=pytest.mark.slow),
         pytest.param("difficulty.py 1 20", "scipy.slsqp", marks=pytest.mark.slow),
         pytest.param("benchmark.py --quick --studies", "coordinator grew", marks=pytest.mark.slow),
     ],

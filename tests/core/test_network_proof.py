@@ -168,6 +168,14 @@ def test_descents_never_beat_a_proof(seed):
         assert end.fun >= problem.optimum.value * (1 - 1e-9)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_tight_clusters_take_a_small_part_of_the_limit(monkeypatch, seed):
+    monkeypatch.setattr(components, "WORK_LIMIT", components.WORK_LIMIT // 100)
+    rng = np.random.default_rng(seed)
+    nodes = np.repeat(rng.uniform(0, 5000, (8, 2)), 4, axis=0) + rng.normal(0, 1, (32, 2))
+    assert network(nodes + 4e6, 6).optimum.proven
+
+
 def test_a_slightly_worse_design_is_not_proven(monkeypatch):
     true = components.wells_of()
     monkeypatch.setattr(components, "wells_of", lambda: lambda *given: true(*given) + 1e-4)

@@ -47,10 +47,10 @@ def derived_options(is_pumping: bool, wells: Floats, given: Mapping[str, Any]) -
 
     x, y = (round(float(middle)) for middle in (wells.min(axis=0) + wells.max(axis=0)) / 2)
     if is_pumping:
+        derived |= _influence_radius(area, given)
         if "interface_x" not in given and (derived or _is_far(area, _default("interface_x"))):
             raise MissingOption({"interface_x": x})
-        return derived | _influence_radius(area, given)
-    if tank is None and (derived or not _holds(area, np.array([published.TANK]))):
+    elif tank is None and (derived or not _holds(area, np.array([published.TANK]))):
         raise MissingOption({"tank": (x, y)})
     return derived
 

@@ -1,5 +1,6 @@
 """The limit on a proof's work. It is a count, so the answer is the same on every machine."""
 
+import threading
 from types import TracebackType
 from typing import Self
 
@@ -19,9 +20,18 @@ class Work:
             desc=title,
             delay=_QUIET_FOR,
             leave=False,
+            miniters=0,
             disable=None,
             bar_format="{desc}: {percentage:3.0f} % of the work limit [{elapsed}]",
         )
+        self._done = threading.Event()
+        if not self._bar.disable:
+            threading.Thread(target=self._tick, daemon=True).start()
+
+    def _tick(self) -> None:
+        """One step can take long, above all the first, which may have to compile."""
+        while not self._done.wait(1):
+            self._bar.update(0)
 
     @property
     def is_used_up(self) -> bool:
@@ -35,4 +45,5 @@ class Work:
         return self
 
     def __exit__(self, kind: type | None, error: object, traceback: TracebackType | None) -> None:
+        self._done.set()
         self._bar.close()

@@ -3,6 +3,7 @@ import pytest
 import aquabench as ab
 from aquabench.cli import main
 from aquabench.study.analysis.baseline import NAMES, path_of
+from aquabench.study.report import write_report
 
 SMALL = ab.suite(dimensions=4, instances=[2, 5])
 DEFAULTS = {"runs": None, "budget": None}
@@ -52,6 +53,12 @@ def test_one_option_ranks_an_algorithm_among_the_shipped(compare, tmp_path, caps
     assert list(ab.load_results(results.folder).algorithms) == ["mine", "random"]
     assert main(["report", str(results.folder), "--baseline", "-p", next(iter(SMALL))]) == 0
     assert "come from the baseline" in (results.folder / "report.html").read_text("utf-8")
+
+
+def test_a_baselines_report_goes_to_the_working_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    part = ab.load_baseline("suite").select(problems=list(ab.suite())[:13], algorithms="corners")
+    assert write_report(part).resolve().parent == tmp_path / "baseline-suite"
 
 
 def test_other_labels_and_the_same_budget_in_other_words(compare):

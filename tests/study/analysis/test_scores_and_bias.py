@@ -138,6 +138,11 @@ def test_the_bias_check(compare):
     assert compare([zeros, "pygmo.pso"], **options, bias_check=True).bias().equals(table)
 
 
+def test_a_run_cannot_evaluate_for_free_through_a_disguise():
+    with pytest.raises(TypeError, match="would not be counted"):
+        ab.run_once("network-length", lambda problem, seed: problem.disguised(1))
+
+
 def test_corners_samples_only_corners(compare):
     (x,) = compare("corners", runs=1).runs()["x"]
     assert set(x) <= {0, 1000}

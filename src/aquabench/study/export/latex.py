@@ -64,15 +64,18 @@ def _table(columns: int, head: Sequence[str], body: Sequence[str], notes: Sequen
     """The notes are rows, so that they come along wherever the table is pasted."""
     head = [r"\toprule", *head]
     foot = [r"\bottomrule"]
-    foot += [rf"\multicolumn{{{columns}}}{{l}}{{\footnotesize {escaped(n)}}} \\" for n in notes]
+    foot += [rf"\multicolumn{{{columns}}}{{l}}{{{escaped(n)}}} \\" for n in notes]
     kind, packages, lines = "tabular", "booktabs", [*head, *body, *foot]
     if len(body) > _LINES_ON_A_PAGE:
         kind, packages = "longtable", "booktabs,longtable"
         lines = [*head, r"\endhead", *foot, r"\endfoot", *body]
     begin = rf"\begin{{{kind}}}{{l{'r' * (columns - 1)}}}"
-    return "\n".join(
-        [rf"% Needs \usepackage{{{packages}}}.", begin, *lines, rf"\end{{{kind}}}", ""]
-    )
+    start = [
+        rf"% Needs \usepackage{{{packages}}}.",
+        r"{\footnotesize\setlength{\tabcolsep}{3pt}",
+        begin,
+    ]
+    return "\n".join([*start, *lines, rf"\end{{{kind}}}}}", ""])
 
 
 def summary_table(results: Results) -> str:

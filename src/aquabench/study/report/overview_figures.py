@@ -31,7 +31,7 @@ def _panels(overview: Overview, count: int, width: float, height: float) -> tupl
     rows, legend_rows = math.ceil(count / columns), math.ceil(len(overview.algorithms) / _COLUMNS)
     size = max(0.6 + width * columns, 6.5), 0.5 + height * rows + 0.25 * legend_rows
     figure = Figure(figsize=size, layout="constrained")
-    axes = figure.subplots(rows, columns, squeeze=False, sharey=True).ravel()
+    axes = figure.subplots(rows, columns, squeeze=False).ravel()
     for spare in axes[count:]:
         spare.remove()
     return figure, axes[:count]
@@ -65,7 +65,7 @@ def critical_difference_figure(overview: Overview) -> Figure | None:
 
 
 def ecdfs_figure(overview: Overview) -> Figure:
-    figure, axes = _panels(overview, len(overview.sizes), 2.25, 2.1)
+    figure, axes = _panels(overview, len(overview.sizes), 2.3, 2.1)
     styles, lines = _styles(overview), {}
     for ax, ((family, dimension), problems) in zip(axes, overview.sizes.items(), strict=True):
         last = max(overview.results.budget(problems[0]), 2 * dimension)
@@ -95,7 +95,7 @@ def scaling_figure(overview: Overview) -> Figure | None:
         ticks = list(sizes)[:: math.ceil(len(sizes) / 6)]
         ax.set_xticks(ticks, map(str, ticks))
         ax.minorticks_off()
-        ax.set_ylim(-0.02, 1.02)
+        ax.set_ylim(bottom=0)
         ax.set_title(family, size=9)
         ax.grid(color="#eeeeee")
     figure.supxlabel("variables", size=9)

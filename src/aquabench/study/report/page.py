@@ -47,6 +47,8 @@ def write_report(results: Results, path: str | os.PathLike[str] | None = None) -
     # Under another name first, so that a full disk leaves the earlier report whole.
     draft = target.with_name(f".{target.name}.draft")
     try:
+        if path is None:  # a baseline's folder does not exist yet
+            target.parent.mkdir(exist_ok=True)
         draft.write_text(page, encoding="utf-8")
         draft.replace(target)
     except OSError as error:

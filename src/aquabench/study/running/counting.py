@@ -183,6 +183,12 @@ class CountedProblem:
             self.improvements.append((evaluation, value))
             self.threaded |= threading.get_ident() != self.owner
 
+    def disguised(self, number: int) -> NoReturn:
+        raise TypeError(
+            "a disguise made during a run would not be counted; "
+            "give the study a disguised problem, or pass bias_check=True"
+        )
+
     def __getattr__(self, name: str) -> Any:
         return getattr(self._problem, name)
 

@@ -1,5 +1,6 @@
 """Every component that could belong to a shortest network, those with the fewest wells first."""
 
+import math
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -36,7 +37,9 @@ def generate(survey: Survey, most_wells: int, with_crossings: bool) -> Pool:
     """The work for a level does not depend on `most_wells`, so more only adds to the pool."""
     pool = Pool()
     title = "generating components" if with_crossings else "generating forks"
-    with Work(title, WORK_LIMIT) as work:
+    # A test looks at a strip of nodes, so in a large field it takes longer.
+    limit = int(WORK_LIMIT / max(math.sqrt(len(survey.terrain.places) / 100), 1))
+    with Work(title, limit) as work:
         levels = _Levels(survey, with_crossings, work)
         # Each well has three pipes or more, so a tree has two more leaves than wells.
         for _ in range(min(most_wells, len(survey.terrain.places) - 2)):

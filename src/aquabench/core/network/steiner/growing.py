@@ -16,7 +16,7 @@ from aquabench.core.network.steiner.branches import (
     root,
     turn_between,
 )
-from aquabench.core.network.steiner.pruning import SHORTEST_PIPE, SLACK, narrow
+from aquabench.core.network.steiner.pruning import SHORTEST_PIPE, SLACK, narrow, split
 from aquabench.core.network.steiner.terrain import Terrain
 
 THIRTY_DEGREES = math.pi / 6
@@ -125,8 +125,8 @@ def pipes_between(kind: int) -> float:
 @routine
 def try_to_join(
     terrain: Terrain, branches: Branches, index: int, kind: int, one: int, other: int
-) -> tuple[bool, int]:
-    """Write the new branch at `index`. Return whether it may be possible, and the work done."""
+) -> tuple[int, int]:
+    """Write what may be possible of the new branch from `index` on. Return its end and the work."""
     new, first, second = branches[index], branches[one], branches[other]
     if kind == FORK:
         fits = _fork(new, first, second)
@@ -135,10 +135,12 @@ def try_to_join(
     else:
         fits = _crossing(new, first, second, terrain.rules.sixty_degrees)
     if not fits or not _unite_members(terrain, new, first, second):
-        return False, _JOIN_COST
+        return index, _JOIN_COST
     gap = distance(first.centre, second.centre) - first.radius - second.radius
     if terrain.rules.bottleneck and gap > pipes_between(kind) * new.apart + SLACK:
-        return False, _JOIN_COST
+        return index, _JOIN_COST
     new.kind, new.first, new.second, new.mask = kind, one, other, first.mask | second.mask
-    tests = narrow(terrain, branches, new)
-    return new.low <= new.high, _JOIN_COST + TEST_COST * tests
+    end, tests, more = index, narrow(terrain, branches, new), 0
+    if new.low <= new.high:
+        end, more = split(terrain, branches, index)
+    return end, _JOIN_COST + TEST_COST * (tests + more)

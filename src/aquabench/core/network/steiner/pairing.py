@@ -102,7 +102,6 @@ def grow(
                 other = partners.start + int64(i)
                 if count == len(branches) or first.size + branches[other].size > MOST_MEMBERS:
                     return OUT_OF_ROOM, work
-                is_possible, steps = try_to_join(terrain, branches, count, kind, ones[row], other)
-                count += is_possible
+                count, steps = try_to_join(terrain, branches, count, kind, ones[row], other)
                 work += steps
     return count, work

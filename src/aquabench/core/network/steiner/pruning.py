@@ -34,6 +34,8 @@ SHORTEST_PIPE = 1e-10
 # The excess shrinks towards the edge of what is possible. Steps below this share of the interval
 # gain less than they cost, and so do more steps than these.
 _LEAST_STEP, _MOST_STEPS = 0.01, 40
+# Enough for a few cuts, which is all that a branch has use for.
+_MOST_SPLITTING_TESTS = 200
 
 
 @helper
@@ -242,3 +244,29 @@ def narrow(terrain: Terrain, branches: Branches, branch: Branch) -> int:
     branch.centre, branch.radius = place_at(branch, middle), branch.speed * branch.spread
     branch.heading = turned(branch.axis, middle)
     return tests
+
+
+@routine
+def split(terrain: Terrain, branches: Branches, start: int) -> tuple[int, int]:
+    """Cut the last branch wherever a middle is ruled out. Return the pieces' end and the tests.
+
+    Between two clusters a well is often possible within each, and nowhere on the way.
+    """
+    index, end, tests = start, start + 1, 0
+    while index < end < len(branches) and tests < _MOST_SPLITTING_TESTS:
+        piece = branches[index]
+        middle = (piece.low + piece.high) / 2
+        step = _ruled_out(terrain, branches, piece, middle)
+        tests += 1
+        if step <= _LEAST_STEP * (piece.high - piece.low):
+            index += 1
+            continue
+        branches[end] = piece
+        other = branches[end]
+        piece.high, other.low = middle - step, middle + step
+        tests += narrow(terrain, branches, piece) + narrow(terrain, branches, other)
+        end += other.low <= other.high
+        if piece.low > piece.high:
+            end -= 1
+            branches[index] = branches[end]
+    return end, tests
