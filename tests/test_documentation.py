@@ -62,10 +62,10 @@ def test_the_reference_covers_the_public_names():
 @pytest.mark.parametrize(
     ("command", "expected"),
     [
-        ("pymoo_run.py", "(optimum 2451.49)"),
+        pytest.param("pymoo_run.py", "(optimum 2451.49)", marks=pytest.mark.slow),
         ("scipy_slsqp.py", "(optimum 13935.84), at well"),
-        ("own_algorithm.py", "hill climber"),
-        ("pictures.py", "Three pictures"),
+        pytest.param("own_algorithm.py", "hill climber", marks=pytest.mark.slow),
+        pytest.param("pictures.py", "Three pictures", marks=pytest.mark.slow),
         pytest.param("topologies.py 2 1000", "fully_connected", marks=pytest.mark.slow),
         pytest.param("baseline.py 1 60", "| paper.sqp | ", marks=pytest.mark.slow),
         pytest.param("difficulty.py 1 20", "scipy.slsqp", marks=pytest.mark.slow),
@@ -79,6 +79,7 @@ def test_examples(command, expected, python):
     assert expected in python(ROOT / "examples" / name, *arguments)
 
 
+@pytest.mark.slow
 def test_the_archipelago_with_a_cold_kernel_cache(python, tmp_path):
     pytest.importorskip("pygmo")
     cache = tmp_path / "cache"

@@ -34,6 +34,7 @@ def test_describe_own_wells(cli, tmp_path):
     assert (tmp_path / "field.pdf").read_bytes().startswith(b"%PDF")
 
 
+@pytest.mark.slow
 def test_compare_with_its_default_entries(cli, tmp_path):
     status, out, errors = cli("compare --runs 1 --budget 200")
     assert status == 0
@@ -77,6 +78,7 @@ def test_an_entry_that_always_fails_is_an_error_after_the_report(cli, tmp_path):
 
 @pytest.mark.skipif(os.name != "posix", reason="limits the size of files")
 @pytest.mark.parametrize("room", [4096, 60_000])
+@pytest.mark.slow
 def test_a_full_disk(cli, room):
     import resource
 
@@ -86,7 +88,7 @@ def test_a_full_disk(cli, room):
     study = "compare -p pumping-cost -a random --runs 60 --budget 99 --workers 1 --no-progress"
     command = [sys.executable, "-B", "-m", "aquabench", *study.split()]
     done = subprocess.run(command, preexec_fn=limit_files, capture_output=True, text=True)
-    assert (done.returncode, done.stderr.count("\n")) == (1, 1)
+    assert (done.returncode, done.stderr.count("\n")) == (1, 1), done.stderr
     assert "the same command resumes" in done.stderr
     if room > 4096:
         assert 0 < len(ab.load_results("results").runs()) < 60

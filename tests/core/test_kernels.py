@@ -45,6 +45,7 @@ def test_the_quadratic_form_is_vectorised_without_fused_or_reordered_sums():
     assert not any(word in code for word in ("fmuladd", " reassoc ", " contract ", " fast "))
 
 
+@pytest.mark.slow
 def test_without_the_compiler(python):
     script = """
 import numpy as np, aquabench as ab

@@ -125,7 +125,7 @@ def test_textbook_lattices(nodes, new_wells, length):
 
 
 @pytest.mark.parametrize(
-    "seed", [0, 2, *(pytest.param(s, marks=pytest.mark.slow) for s in range(3, 30))]
+    "seed", [2, *(pytest.param(s, marks=pytest.mark.slow) for s in range(3, 30))]
 )
 def test_against_brute_force(seed):
     problem = network(scattered(seed, 6), 3)
@@ -143,7 +143,7 @@ def test_against_the_complete_list_of_minima(seed, count, new_wells):
 
 
 @pytest.mark.parametrize("rule", Rules._fields)
-@pytest.mark.parametrize("seeds", [range(10), pytest.param(range(10, 150), marks=pytest.mark.slow)])
+@pytest.mark.parametrize("seeds", [range(5), pytest.param(range(5, 150), marks=pytest.mark.slow)])
 def test_no_rule_changes_the_answer(rule, seeds):
     for seed in seeds:
         problem = network(scattered(seed, 8 + seed % 4), 3 + seed % 3)

@@ -6,6 +6,7 @@ from aquabench.cli import main
 from aquabench.paper.shares import EXPERIMENTS
 
 
+@pytest.mark.slow
 def test_reproduce(tmp_path, capsys):
     assert (
         main(["reproduce", "--runs", "2", "--tournament-sizes", "2", "3", "--out", str(tmp_path)])

@@ -75,12 +75,14 @@ def test_options_that_fail_are_refused(compare, tmp_path, name):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_options_that_hang_are_refused(compare, monkeypatch):
     monkeypatch.setattr(trials, "_PATIENCE", 2.0)
     with pytest.raises(ValueError, match="parallelize=false hangs"):
         compare("pymoo.cmaes:parallelize=false")
 
 
+@pytest.mark.slow
 def test_only_options_without_effect_are_warned_about(compare):
     ignored = "pymoo.nelder_mead:init_simplex_scale=0.5"
     defaults, late = "pygmo.de:F=0.8,CR=0.5", "pygmo.sade:ftol=20,pop_size=10"
@@ -90,6 +92,7 @@ def test_only_options_without_effect_are_warned_about(compare):
     ]
 
 
+@pytest.mark.slow
 def test_archipelagos(compare, tmp_path):
     def entry(topology):
         return {"islands": f"pygmo.archipelago:algorithm=de,islands=4,topology={topology}"}

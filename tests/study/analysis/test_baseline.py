@@ -84,6 +84,7 @@ def test_what_cannot_be_compared_is_refused_before_it_runs(compare, tmp_path, op
     assert not (tmp_path / "study").exists()
 
 
+@pytest.mark.slow
 def test_the_command(tmp_path, capsys):
     words = "compare --suite --dimensions 4 --instances 1 -a corners --baseline --workers 1 --out"
     assert main([*words.split(), str(tmp_path)]) == 0

@@ -114,6 +114,7 @@ def test_the_critical_difference_against_demsars_example():
     assert ranking.friedman(as_scores(np.ones((5, 3)))).p == 1
 
 
+@pytest.mark.slow
 def test_the_bias_check(compare):
     pytest.importorskip("pygmo")
     options = {"problems": "pumping-cost", "runs": 15, "budget": 2000}

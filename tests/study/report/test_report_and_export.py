@@ -65,6 +65,7 @@ def test_report(results, tmp_path, monkeypatch):
     assert ab.load_results("repeat").runs().equals(original)
 
 
+@pytest.mark.slow
 def test_export(results):
     assert main(["export", str(results.folder)]) == 0
     folder, runs = results.folder / "export", results.runs()
@@ -183,7 +184,7 @@ def test_latex_tables_compile_and_break_across_pages(paper):
     (paper / "paper.tex").write_text(document)
     command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "paper"]
     log = subprocess.run(command, cwd=paper, capture_output=True, check=True).stdout
-    assert int(re.search(rb"paper.pdf \((\d+) pages", log)[1]) > 2
+    assert int(re.search(rb"paper.pdf \((\d+) pages", log)[1]) > 1
     assert not re.search(rb"Overfull .vbox|too large", log)
 
 

@@ -148,6 +148,7 @@ ab.compare("pumping-cost", entries, runs=3, budget=300, out=sys.argv[1], replace
 
 
 @pytest.mark.parametrize(("writes", "is_new", "left"), [(1, False, 3), (4, True, 1)])
+@pytest.mark.slow
 def test_a_kill_while_replacing_mixes_nothing(compare, tmp_path, writes, is_new, left):
     old = compare({"mine": "random", "other": "random"}, "pumping-cost", runs=3)
     command = [sys.executable, "-c", KILLED_WHILE_REPLACING, old.folder, str(writes)]

@@ -124,6 +124,7 @@ def through_a_queue(problem, seed):
 
 @pytest.mark.filterwarnings("ignore::pytest.PytestUnhandledThreadExceptionWarning")
 @pytest.mark.parametrize("where", [{}, {"executor": None, "workers": 2}], ids=["thread", "main"])
+@pytest.mark.slow
 def test_threads_spend_exactly_the_budget(compare, where):
     entries = [through_starmap, through_an_executor, through_a_queue]
     runs = compare(entries, runs=1, budget=251, **where).runs()
@@ -149,6 +150,7 @@ def through_a_fork(problem, seed):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="forks")
+@pytest.mark.slow
 def test_leaving_the_process_fails_the_run(compare):
     local = partial(islands, udi=LocalIsland())
     entries = {"default": islands, "fork": through_a_fork, "local": local}

@@ -57,6 +57,7 @@ def test_functions_of_the_global_generators_follow_the_seed(compare, module):
     assert compare([users.a, users.b]).runs()["best_value"].nunique() == 4
 
 
+@pytest.mark.slow
 def test_the_versions_of_other_libraries_are_stored(compare, module):
     module("import psutil", "users_helper")
 

@@ -60,6 +60,7 @@ def test_results_do_not_depend_on_the_workers(compare, tmp_path):
         assert local.runs().equals(on_threads)
 
 
+@pytest.mark.slow
 def test_a_failure_costs_only_its_own_run(compare):
     idle = {"idle": lambda problem, seed: None}
     algorithms = {
@@ -81,6 +82,7 @@ def test_a_failure_costs_only_its_own_run(compare):
     )
 
 
+@pytest.mark.slow
 def test_a_worker_killed_from_outside_is_not_the_runs_fault(compare, tmp_path):
     marker = tmp_path / "killed"
 
@@ -94,6 +96,7 @@ def test_a_worker_killed_from_outside_is_not_the_runs_fault(compare, tmp_path):
     assert marker.exists()
 
 
+@pytest.mark.slow
 def test_a_broken_executor_hands_over_to_local_workers(compare):
     pool = ProcessPoolExecutor(1, mp_context=multiprocessing.get_context("spawn"))
     with pool:
@@ -140,6 +143,7 @@ def test_dask(compare, tmp_path, capsys):
     assert len(ab.load_results(out).runs().query("algorithm == 'random'")) == 3
 
 
+@pytest.mark.slow
 def test_a_lost_scheduler_hands_over_to_local_workers(compare, tmp_path):
     def slow_guess(problem, seed):
         time.sleep(0.1)

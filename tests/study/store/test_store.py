@@ -120,6 +120,7 @@ def test_format_1_opens_and_extends(compare, tmp_path):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="uses process groups")
+@pytest.mark.slow
 def test_interrupted_studies_resume(compare, tmp_path):
     out = tmp_path / "study"
     arguments = "compare -p network-length -a scipy.slsqp --runs 20000 --budget 300 --workers 2"

@@ -76,7 +76,11 @@ class _Worker:
         with self._changing:
             pool, self._pool = self._pool, None
         if pool is not None:
+            feeder = getattr(getattr(pool, "_call_queue", None), "_thread", None)
             pool.shutdown(kill_workers=kill)
+            # loky does not wait for it, and reports a leak if Python exits while it tidies up.
+            if feeder is not None:
+                feeder.join(1)
 
     def close(self, kill: bool) -> None:
         self._closed = True
