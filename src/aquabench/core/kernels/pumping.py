@@ -43,7 +43,12 @@ from aquabench.core.kernels.response import (
 from aquabench.core.kernels.sums import PAIRWISE_WORK, pairwise_sum
 
 # A batch takes this many designs over each panel of the matrix while that is in the cache.
-_GROUP = 32
+_GROUP = 64
+# So many wells of a panel fit into the fastest cache, beside the flows.
+_STRETCH = 128
+# Wide vector instructions slow some processors down for a while, and with them the host. For one
+# design among so few wells, that costs more than they gain.
+_FEW_WELLS = 32
 
 
 @helper
@@ -104,28 +109,49 @@ def _add_panel(
 
 
 @helper
+def _add_stretch_to_pair(
+    one: Floats, other: Floats, data: Floats, first: int, start: int, stop: int
+) -> None:
+    """Two designs share each load from the matrix."""
+    panel, sums = earlier_part(first, data), _sums_at(data) + first
+    sum_of_one = load(one, sums) if start else zero_lanes()
+    sum_of_other = load(other, sums) if start else zero_lanes()
+    for j in range(start, stop):
+        responses = load(data, panel + j * LANES)
+        sum_of_one = add_scaled(sum_of_one, one[uintp(j)], responses)
+        sum_of_other = add_scaled(sum_of_other, other[uintp(j)], responses)
+    store(one, sums, sum_of_one)
+    store(other, sums, sum_of_other)
+
+
+@helper
 def _sum_over_earlier_wells(works: Floats, count: int, data: Floats) -> None:
     """For each existing well i, Σ Q_j G_ij over j < i; for `count` designs, each in its work.
 
-    Two designs at a time share each load from the matrix. Unsigned indices, here and below, spare
-    the test for negative ones.
+    Unsigned indices, here and elsewhere, spare the test for negative ones.
     """
-    n, size = int(data[FIXED]), _work_size(data)
+    n, size = int(data[FIXED]), _scratch_at(data)
     for first in range(0, n, LANES):
-        panel, sums = earlier_part(first, data), _sums_at(data) + first
         earlier = min(first + LANES, n)
-        for pair in range(count // 2):
-            one, other = 2 * pair * size, (2 * pair + 1) * size
-            sum_of_one = sum_of_other = zero_lanes()
-            for j in range(earlier):
-                responses = load(data, panel + j * LANES)
-                sum_of_one = add_scaled(sum_of_one, works[uintp(one + j)], responses)
-                sum_of_other = add_scaled(sum_of_other, works[uintp(other + j)], responses)
-            store(works, one + sums, sum_of_one)
-            store(works, other + sums, sum_of_other)
+        for start in range(0, earlier if count > 1 else 0, _STRETCH):
+            stop = min(start + _STRETCH, earlier)
+            for pair in range(count // 2):
+                one, other = works[2 * pair * size :], works[(2 * pair + 1) * size :]
+                _add_stretch_to_pair(one, other, data, first, start, stop)
         if count % 2:
-            last = works[(count - 1) * size :]
-            store(last, sums, _add_panel(zero_lanes(), last, data, panel, 0, earlier))
+            last, panel = works[(count - 1) * size :], earlier_part(first, data)
+            total = _add_panel(zero_lanes(), last, data, panel, 0, earlier)
+            store(last, _sums_at(data) + first, total)
+
+
+@helper
+def _sum_over_few_wells(work: Floats, data: Floats) -> None:
+    """The same sums in the same order, one by one."""
+    for i in range(int(data[FIXED])):
+        total, column = 0.0, earlier_part(i & -LANES, data) + (i & (LANES - 1))
+        for j in range(i):
+            total += work[uintp(j)] * data[uintp(column + j * LANES)]
+        work[uintp(_sums_at(data) + i)] = total
 
 
 @helper
@@ -203,7 +229,10 @@ def pumping_value_in(x: Floats, data: Floats, work: Floats) -> float:
     if x.size != _dimension(data) or work.size < _work_size(data):
         return math.nan
     penalty = _enter(x, data, work)[0]
-    _sum_over_earlier_wells(work, 1, data)
+    if data[FIXED] <= _FEW_WELLS:
+        _sum_over_few_wells(work, data)
+    else:
+        _sum_over_earlier_wells(work, 1, data)
     return _penalised(_cost(work, data, None), penalty, data)
 
 
@@ -214,14 +243,14 @@ def pumping_value(x: Floats, data: Floats) -> float:
 
 @kernel(POINTS, VECTOR, VECTOR)
 def pumping_values(points: Floats, data: Floats, values: Floats) -> None:
-    size = _work_size(data)
-    works = np.empty(min(_GROUP, len(points)) * size)
+    size = _scratch_at(data)
+    works = np.empty(min(_GROUP, len(points)) * size + _work_size(data))
     for first in range(0, len(points), _GROUP):
         count = min(_GROUP, len(points) - first)
         for i in range(count):
             values[first + i] = _enter(points[first + i], data, works[i * size :])[0]
         _sum_over_earlier_wells(works, count, data)
-        for i in range(count):
+        for i in range(count - 1, -1, -1):  # a design's scratch overwrites those after it
             cost = _cost(works[i * size :], data, None)
             values[first + i] = _penalised(cost, values[first + i], data)
 
