@@ -17,7 +17,7 @@ import aquabench as ab
 from aquabench.pygmo import PygmoProblem
 from aquabench.pymoo import PymooProblem
 
-PROBLEM, BUDGET, ROUNDS = "pumping-cost", 8000, 5
+PROBLEM, BUDGET, ROUNDS = "pumping-cost", 8000, 3
 
 
 def seconds(job: Callable[[], object]) -> float:
@@ -69,7 +69,7 @@ def median_and_range(ratios: list[float]) -> str:
 
 
 def main(quick: bool) -> None:
-    pymoo_runs, pygmo_runs, sizes = (1, 2, (2, 20)) if quick else (100, 1000, (1000, 10_000))
+    pymoo_runs, pygmo_runs, sizes = (1, 2, (2, 20)) if quick else (20, 400, (500, 5000))
     study("random", 1, 1)
     print(f"\nstudy of one short run: {study('random', 1, 1):.1f} s")
     for algorithm, runs, bare in (

@@ -47,6 +47,13 @@ def test_sessions(page):
     assert (failed, attempted > 0) == (0, True)
 
 
+@pytest.mark.slow
+def test_the_baselines_tables_come_from_the_shipped_runs(python):
+    tables = python(ROOT / "examples" / "ship_baselines.py", "--tables-only")
+    assert "| corners |" in tables
+    assert tables in (ROOT / "docs" / "baseline.md").read_text("utf-8")
+
+
 def test_links_lead_somewhere():
     for page in PAGES:
         for target in re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text("utf-8")):

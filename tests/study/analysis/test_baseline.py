@@ -40,7 +40,8 @@ def test_a_fresh_run_gives_the_shipped_scores(compare, name, problems, algorithm
     pytest.importorskip("pygmo")
     fresh = compare(algorithms, problems, **DEFAULTS)
     shipped = ab.load_baseline(name).select(problems=problems, algorithms=algorithms)
-    if any(fresh.versions[0][k] != shipped.versions[0][k] for k in ("numpy", "pygmo", "pymoo")):
+    then, now = shipped.versions[0], fresh.versions[0]
+    if any(then[k] != now[k] for k in ("numpy", "pygmo", "pymoo", "platform")):
         pytest.skip("the baseline was made with other versions")
     assert fresh.scores().equals(shipped.scores())
 
