@@ -173,7 +173,8 @@ def test_latex_tables(paper):
     assert (r"\begin{longtable}" in summary, r"\begin{tabular}" in ranking) == (True, True)
     for table in (summary, ranking):
         assert r"(\ensuremath{\mu}+\ensuremath{\lambda})-ES" in table
-        assert "2 runs per problem and algorithm, with a budget of 5 evaluations" in table
+        assert "2 runs per problem and algorithm" in table
+        assert "a budget of 5 evaluations" in table
         assert table.replace("é", "").isascii()
 
 

@@ -98,5 +98,6 @@ def ranking_table(overview: Overview) -> str:
     head = [_row(map(str.__add__, first, dashes)), *([_row(second)] if any(second) else [])]
     count = len(overview.problems)
     notes = [f"Means over {count} problem{'' if count == 1 else 's'}."]
-    notes.append(tables.effort_text(overview.results))
+    # On two lines, since one would be wider than the table.
+    notes += re.split(r"(?<=,) ", tables.effort_text(overview.results))
     return _table(len(headings), [*head, r"\midrule"], list(map(_row, rows)), notes)
