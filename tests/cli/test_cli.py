@@ -68,6 +68,7 @@ def test_user_errors_take_one_line(cli, command, cause):
     assert (errors.count("\n"), cause in errors) == (1, True)
 
 
+@pytest.mark.slow
 def test_an_entry_that_always_fails_is_an_error_after_the_report(cli, tmp_path):
     study = "compare -p pumping-cost-equality --runs 1 --budget 5d --workers 1 -a random"
     status, _, errors = cli(f"{study} pygmo.gaco --replace random")

@@ -55,6 +55,8 @@ def test_it_asks_with_a_command_that_can_be_pasted(cli, command, asked_for):
 def test_a_far_interface_is_named_as_the_cause(cli):
     errors = cli("describe pumping-cost --wells 'my wells.csv' --interface-x 500")[2]
     assert "the interface, at interface_x=500, lies 611,450 m outside" in errors
+    forced = "describe pumping-cost --wells 'my wells.csv' --interface-x 500 --influence-radius 2e6"
+    assert "warning: the interface lies far outside" in cli(forced)[2]
     with pytest.raises(ValueError, match="give the x of the interface"):
         ab.get_problem("pumping-cost:wells=my wells.csv,influence_radius=2e6")
 
@@ -83,6 +85,7 @@ def test_negative_coordinates_and_the_pipes(cli, flags):
     assert cli("describe pumping-cost --wells local.csv --interface-x -1e1")[0] == 0
 
 
+@pytest.mark.slow
 def test_compare_takes_the_reading_options(cli, tmp_path):
     (tmp_path / "odd.csv").write_text("a;b (c, d)\n1000;2000\n1000;2000\n2500;3000\n")
     study = "compare -p network-length:wells=odd.csv -a random --runs 1 --budget 9 --workers 1"

@@ -197,6 +197,7 @@ def test_import_is_light(python):
     assert python("-c", code) == "set()\n"
 
 
+@pytest.mark.slow
 def test_works_where_no_cache_folder_is_writable(python, tmp_path):
     # A file in each folder's place stops even the superuser.
     package = tmp_path / "aquabench"

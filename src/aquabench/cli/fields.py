@@ -10,7 +10,7 @@ from aquabench.core.names import get_problem, kind_named
 from aquabench.core.options import format_value, parse_spec, parse_value
 from aquabench.core.problem import Problem
 from aquabench.core.pumping.problem import PumpingCost
-from aquabench.core.siting import MissingOption, derived_options
+from aquabench.core.siting import MissingOption, derived_options, is_far
 from aquabench.study.warning import warn
 from aquabench.wells.reading import WellFile, read_well_file
 
@@ -139,6 +139,10 @@ def _on_field(base: str, options: Mapping[str, Any], file: WellFile) -> Problem:
     is_pumping = kind_named(base) is PumpingCost
     derived = derived_options(is_pumping, file.wells, options)
     problem = get_problem(base, **{**options, **derived, "wells": file.wells})
+    if is_pumping and is_far(problem.area, problem.options["interface_x"]):
+        warn(
+            "the interface lies far outside the field; is --interface-x in the wells' coordinates?"
+        )
     shown = ("area", "interface_x", "influence_radius", "transmissivity", "total_flow", "tank")
     published = {k: problem.options[k] for k in shown if k in problem.options}
     published = {k: v for k, v in published.items() if k not in {**options, **derived}}

@@ -48,7 +48,7 @@ def derived_options(is_pumping: bool, wells: Floats, given: Mapping[str, Any]) -
     x, y = (round(float(middle)) for middle in (wells.min(axis=0) + wells.max(axis=0)) / 2)
     if is_pumping:
         derived |= _influence_radius(area, given)
-        if "interface_x" not in given and (derived or _is_far(area, _default("interface_x"))):
+        if "interface_x" not in given and (derived or is_far(area, _default("interface_x"))):
             raise MissingOption({"interface_x": x})
     elif tank is None and (derived or not _holds(area, np.array([published.TANK]))):
         raise MissingOption({"tank": (x, y)})
@@ -69,7 +69,7 @@ def _area_around(nodes: Floats) -> Area:
     return checks.area_of([*low, *high])
 
 
-def _is_far(area: Area, interface_x: float) -> bool:
+def is_far(area: Area, interface_x: float) -> bool:
     return distance_to_interface(area, interface_x) > max(area[2] - area[0], 1000)
 
 
@@ -79,6 +79,6 @@ def _influence_radius(area: Area, given: Mapping[str, Any]) -> dict[str, float]:
     reach = farthest_reach(area, interface_x)
     if "influence_radius" in given or reach <= _default("influence_radius"):
         return {}
-    if _is_far(area, interface_x):  # the problem then refuses, and names the interface
+    if is_far(area, interface_x):  # the problem then refuses, and names the interface
         return {}
     return {"influence_radius": 1000.0 * math.ceil(reach / 1000)}

@@ -91,6 +91,7 @@ def test_missing_pygmo_is_caught_first(compare, monkeypatch):
         compare(["random", "pygmo.de"])
 
 
+@pytest.mark.slow
 def test_options_reach_the_host(compare, tmp_path):
     named = compare({"a": "pymoo.de:pop_size=10,CR=0.9", "b": "pygmo.de:gen=20,F=0.4,pop_size=8"})
     objects = {"a": DE(pop_size=10, CR=0.9), "b": (pg.de(gen=20, F=0.4), 8)}

@@ -69,6 +69,7 @@ def test_runs_that_are_not_independent(compare):
         ),
     ],
 )
+@pytest.mark.slow
 def test_options_that_fail_are_refused(compare, tmp_path, name):
     with pytest.raises(ValueError, match=f"{name} fails in a trial"):
         compare(["random", name])

@@ -43,6 +43,7 @@ def statuses(results):
     return dict(results.runs()[["algorithm", "status"]].drop_duplicates().values)
 
 
+@pytest.mark.slow
 def test_results_do_not_depend_on_the_workers(compare, tmp_path):
     pg = pytest.importorskip("pygmo")
 
