@@ -10,13 +10,13 @@ from pathlib import Path
 from tqdm import tqdm
 
 from aquabench.core import suite
+from aquabench.study.store.records import Answers
 
 lines = []
 for problem in tqdm(suite.without_answers().values(), disable=None):
     if not problem.optimum.proven:
         sys.exit(f"{problem.name} could not be proven")
-    if problem.sense == "min":
-        designs = [x for optimum in problem._plain.local_optima for x in optimum.designs.tolist()]
+    if designs := Answers.of(problem).designs:
         lines.append(f"{json.dumps(problem.name)}:{json.dumps(designs, separators=(',', ':'))}")
 
 path = Path(sys.argv[1]) if sys.argv[1:] else Path(suite.__file__).with_name(suite.ANSWERS_FILE)

@@ -24,10 +24,11 @@ def export(results: Results, folder: str | os.PathLike[str] | None = None) -> Pa
     """
     tables.require_runs(results)
     overview = Overview(results)
-    files = {f"{name}.csv": csv_bytes(table) for name, table in _tables(overview)}
+    only_pooled = _is_a_large_part_of_the_suite(overview)
+    files = {f"{name}.csv": csv_bytes(table) for name, table in _tables(overview, only_pooled)}
     files["summary.tex"] = latex.summary_table(results).encode()
     files["ranking.tex"] = latex.ranking_table(overview).encode()
-    files |= {f"figures/{name}.pdf": pdf for name, pdf in _figures(overview)}
+    files |= {f"figures/{name}.pdf": pdf for name, pdf in _figures(overview, only_pooled)}
     files |= {f"ioh/{name}": text.encode() for name, text in ioh_files(results)}
     target = results.folder / "export" if folder is None else Path(folder)
     replace_export(target, files)
@@ -40,10 +41,10 @@ def _is_a_large_part_of_the_suite(overview: Overview) -> bool:
     return len(overview.problems) > tables.MOST_IN_DETAIL and are_of_the_suite(problems)
 
 
-def _tables(overview: Overview) -> Iterator[tuple[str, Any]]:
+def _tables(overview: Overview, only_pooled: bool) -> Iterator[tuple[str, Any]]:
     results = overview.results
     runs, summary = results.runs(), results.summary()
-    if _is_a_large_part_of_the_suite(overview):  # where most outcomes never occur
+    if only_pooled:  # where most outcomes never occur
         shares = summary.filter(like="share: ")
         summary = summary.drop(columns=shares.columns[~shares.any()])
     yield "runs", runs.assign(x=[x and json.dumps(x) for x in runs["x"]])
@@ -57,10 +58,10 @@ def _tables(overview: Overview) -> Iterator[tuple[str, Any]]:
         yield "bias", results.bias()
 
 
-def _figures(overview: Overview) -> Iterator[tuple[str, bytes]]:
+def _figures(overview: Overview, only_pooled: bool) -> Iterator[tuple[str, bytes]]:
     if len(overview.problems) >= tables.LEAST_POOLED:
         yield from overview_figures.rendered(overview, "pdf")
-    if _is_a_large_part_of_the_suite(overview):
+    if only_pooled:
         return
     for number, problem in enumerate(overview.results.problems, 1):
         if problem in overview.problems:

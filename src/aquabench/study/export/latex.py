@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 
+from aquabench.core.text import printable
 from aquabench.study.analysis.overview import Overview
 from aquabench.study.analysis.results import Results
 from aquabench.study.report import tables
@@ -51,9 +52,9 @@ def escaped(text: str) -> str:
     def command(sign: str) -> str:
         if maths := _maths(sign):
             return rf"\ensuremath{{{maths}}}"
-        return _TEXT.get(sign, sign if sign.isprintable() else " ")
+        return _TEXT.get(sign, sign)
 
-    return "".join(map(command, unicodedata.normalize("NFC", text)))
+    return "".join(map(command, unicodedata.normalize("NFC", printable(text))))
 
 
 def _row(cells: Iterable[str]) -> str:

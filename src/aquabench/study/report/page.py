@@ -35,7 +35,7 @@ def write_report(results: Results, path: str | os.PathLike[str] | None = None) -
         optima={problem: tables.optimum_text(results, problem) for problem in rows},
         details=_details(results, rows) if in_detail else None,
         **(_overview(results) if tables.is_ranked(results) else {"overview": None}),
-        bias=tables.bias_table(results) if results.disguised_runs else None,
+        bias=tables.Bias(results) if results.disguised_runs else None,
         tables=tables,
         significance=SIGNIFICANCE,
         failures=_failures(results),

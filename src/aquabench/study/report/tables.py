@@ -103,27 +103,30 @@ def ranking_table(overview: Overview) -> Table:
     return (*headings, "failed runs") if failed else headings, rows
 
 
-def bias_table(results: Results) -> Table:
-    """All pairs of a small study; of a large one, those that are flagged."""
-    table = results.bias()
-    if len(results.problems) > MOST_IN_DETAIL:
-        table = table[table["biased"]]
-    rows = [
-        [
-            *(row.problem, row.algorithm),
-            *(f"{100 * rate:.0f}" for rate in (row.success_rate, row.success_rate_disguised)),
-            *(f"{row.p_holm:.2g}", "biased" if row.biased else ""),
+class Bias:
+    """A study's bias check: a verdict, and rows. A large study has only its flagged pairs."""
+
+    headings = ("problem", "algorithm", "success %", "in disguise", "p", "")
+
+    def __init__(self, results: Results) -> None:
+        table = results.bias()
+        flagged = table[table["biased"]]
+        self.algorithms: list[str] = flagged["algorithm"].unique().tolist()
+        shown = flagged if len(results.problems) > MOST_IN_DETAIL else table
+        self.rows = [
+            [
+                *(row.problem, row.algorithm),
+                *(f"{100 * rate:.0f}" for rate in (row.success_rate, row.success_rate_disguised)),
+                *(f"{row.p_holm:.2g}", "biased" if row.biased else ""),
+            ]
+            for row in shown.itertuples()
         ]
-        for row in table.itertuples()
-    ]
-    return ("problem", "algorithm", "success %", "in disguise", "p", ""), rows
 
-
-def bias_text(results: Results) -> str:
-    table = results.bias()
-    if biased := table.loc[table["biased"], "algorithm"].unique().tolist():
-        return f"The success of {', '.join(biased)} depends on the layout of the variables."
-    return "No algorithm's success was shown to depend on the layout of the variables."
+    @property
+    def verdict(self) -> str:
+        if names := ", ".join(self.algorithms):
+            return f"The success of {names} depends on the layout of the variables."
+        return "No algorithm's success was shown to depend on the layout of the variables."
 
 
 def summary_text(results: Results) -> str:
@@ -138,7 +141,7 @@ def summary_text(results: Results) -> str:
         headings, rows = ranking_table(Overview(results))
         parts.append(f"Ranking: {effort_text(results)}\n{aligned([headings, *rows])}")
     if results.disguised_runs:
-        headings, rows = bias_table(results)
-        table = f"\n{aligned([headings, *rows], text_columns=(0, 1))}" if rows else ""
-        parts.append(f"{bias_text(results)}{table}")
+        bias = Bias(results)
+        table = aligned([bias.headings, *bias.rows], text_columns=(0, 1))
+        parts.append(f"{bias.verdict}\n{table}" if bias.rows else bias.verdict)
     return "\n\n".join(parts)
