@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from released import FOLDER, values
+from released import FOLDER, SECOND, values
 
 import aquabench as ab
 from aquabench.core.kernels import pumping, sums
@@ -24,6 +24,13 @@ def test_released_values(name):
     udp = PygmoProblem(name)
     points = values.points_for(udp.problem)
     assert np.array_equal(np.ravel([udp.fitness(x) for x in points]), udp.batch_fitness(points))
+
+
+@pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="logarithms differ in the last bit")
+def test_released_values_in_disguise():
+    for name, released in json.loads((SECOND / "values.json").read_text()).items():
+        assert values.digests(name, one_by_one=True) == released, name
+        assert values.digests(name, one_by_one=False) == released, name
 
 
 COMPILED_SUM = numba.njit(sums.pairwise_sum.py_func)

@@ -1,4 +1,4 @@
-"""What commit 619b189 stored still opens."""
+"""What the releases stored still opens."""
 
 import pickle
 import shutil
@@ -8,9 +8,10 @@ import sys
 from contextlib import closing
 
 import numpy as np
+import pandas as pd
 import pytest
 from oracles import random_points
-from released import FOLDER
+from released import FOLDER, SECOND
 
 import aquabench as ab
 from aquabench.study.store.opening import FILE_NAME
@@ -35,7 +36,11 @@ def contents(folder):
 
 
 def test_pickled_problems_and_adapters():
-    for problem, for_pymoo, for_pygmo in pickle.loads((FOLDER / "problems.pickle").read_bytes()):
+    first, second = (pickle.loads((f / "problems.pickle").read_bytes()) for f in (FOLDER, SECOND))
+    assert second["run"].x == ab.run_once("network-length", "random", budget=20).x
+    for problem, _, _, optimum in second["problems"]:
+        assert (problem.optimum, problem.optimum.value) == (optimum, optimum.value)
+    for problem, for_pymoo, for_pygmo, *_ in [*first, *second["problems"]]:
         assert problem == ab.get_problem(problem.name)
         points = random_points(problem, 3)
         expected = problem.sign * problem.evaluate(points)
@@ -45,6 +50,26 @@ def test_pickled_problems_and_adapters():
         assert [for_pygmo.fitness(x)[0] for x in points] == expected.tolist()
         assert for_pygmo.batch_fitness(points[0])[0] == expected[0]
         assert np.array_equal(for_pygmo.gradient(points[0])[: problem.dimension], slopes[0, 0])
+
+
+def test_the_second_releases_study_opens_whole_and_resumes(compare, store):
+    from released.entries import entries
+
+    shutil.copyfile(SECOND / "study.sqlite", store)
+    old = ab.load_results(store.parent)
+    then = pd.read_csv(SECOND / "runs.csv").fillna({"variant": ""})
+    sound = then["problem"] != "small flow"  # that release's maximum was false there
+    now = old.runs().drop(columns="x").merge(old.scores())
+    pd.testing.assert_frame_equal(now[sound], then[sound], check_dtype=False)
+    assert (len(now), len(old.disguised_runs)) == (56, 56)
+
+    algorithms = {k: v for k, v in entries().items() if k != "pygmo.slsqp"}
+    if sys.version_info[:2] != (3, 11):  # these go by their bytecode
+        del algorithms["unseeded"], algorithms["broken"]
+    problems = {k: ab.get_problem(v["name"]) for k, v in old.problems.items() if k != "small flow"}
+    resumed = compare(algorithms, problems, runs=3, budget=60)
+    assert resumed.runs().query("run < 3").reset_index(drop=True).equals(old.runs())
+    assert len(resumed.runs()) == 56 + 3 * len(algorithms)
 
 
 def test_reading_alters_nothing(store):
