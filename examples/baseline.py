@@ -6,7 +6,7 @@ Usage: python baseline.py [RUNS [BUDGET]]
 import sys
 
 import aquabench as ab
-from aquabench.comparing import ALGORITHMS
+from aquabench.api import ALGORITHMS
 
 runs = int(sys.argv[1]) if len(sys.argv) > 1 else 50
 budget = int(sys.argv[2]) if len(sys.argv) > 2 else 8000

@@ -11,11 +11,11 @@ from contextlib import closing
 from pathlib import Path
 
 import aquabench as ab
-from aquabench.comparing import default_algorithms
+from aquabench.api import default_algorithms
 from aquabench.study.analysis.baseline import path_of
 from aquabench.study.analysis.overview import CONTROLS, Overview
 from aquabench.study.report import tables
-from aquabench.study.store.opening import FILE_NAME
+from aquabench.study.store.access import FILE_NAME
 
 
 def ship(name: str, problems: dict[str, ab.Problem] | None) -> None:

@@ -11,12 +11,13 @@ LAYERS = [
     "__main__",
     "cli",
     "",  # the package's own __init__
-    "comparing",
+    "api",
     "paper",
     "study.export",
     "study.report",
     "study.analysis",
-    "study.running",
+    "study.schedule",
+    "study.run",
     "study.algorithms",
     "study.store",
     "study",
@@ -64,7 +65,9 @@ def test_imports_point_down():
 def test_running_and_analysis_meet_only_in_the_store():
     for module, imported in IMPORTS.items():
         if layer(module) in ("study.export", "study.report", "study.analysis"):
-            assert not {"study.running", "study.algorithms"} & set(map(layer, imported)), module
+            assert not {"study.schedule", "study.run", "study.algorithms"} & set(
+                map(layer, imported)
+            ), module
 
 
 def test_no_import_circles():

@@ -9,10 +9,10 @@ from aquabench.core.optimum import Optimum
 from aquabench.core.problem import Problem
 from aquabench.core.pumping.problem import PumpingCost
 from aquabench.core.suite import suite
-from aquabench.wells.reading import read_wells
+from aquabench.wells.reader import read_wells
 
 if TYPE_CHECKING:
-    from aquabench.comparing import compare, run_once
+    from aquabench.api import compare, run_once
     from aquabench.study.analysis.results import load_baseline, load_results
 
 __all__ = [
@@ -31,8 +31,8 @@ __all__ = [
 
 # Loaded on first use, since they bring pandas with them.
 _LAZY = {
-    "compare": "aquabench.comparing",
-    "run_once": "aquabench.comparing",
+    "compare": "aquabench.api",
+    "run_once": "aquabench.api",
     "load_baseline": "aquabench.study.analysis.results",
     "load_results": "aquabench.study.analysis.results",
 }

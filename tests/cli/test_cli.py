@@ -5,7 +5,7 @@ import sys
 import pytest
 
 import aquabench as ab
-from aquabench.comparing import ALGORITHMS, default_algorithms
+from aquabench.api import ALGORITHMS, default_algorithms
 from aquabench.core.names import PROBLEMS
 
 

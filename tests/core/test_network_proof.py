@@ -11,7 +11,7 @@ from scipy.optimize import minimize
 
 import aquabench as ab
 from aquabench.core.network.enumeration import local_minima
-from aquabench.core.network.steiner import choosing, components, shortest
+from aquabench.core.network.steiner import components, concatenation, shortest
 from aquabench.core.network.steiner.shortest import shortest_network
 from aquabench.core.network.steiner.terrain import Rules
 
@@ -201,7 +201,7 @@ def test_a_tie_is_global_whatever_its_shape(monkeypatch):
         (components, "WORK_LIMIT", 20_000_000),
         (components, "MOST_BRANCHES", 1500),
         (shortest, "MOST_CANDIDATES", 12),
-        pytest.param(choosing, "MOST_SOLVER_NODES", 0, marks=pytest.mark.slow),
+        pytest.param(concatenation, "MOST_SOLVER_NODES", 0, marks=pytest.mark.slow),
     ],
 )
 def test_past_a_limit_the_answer_is_unproven_but_good(monkeypatch, module, limit, value):

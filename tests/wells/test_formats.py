@@ -5,7 +5,7 @@ import openpyxl
 import pytest
 
 import aquabench as ab
-from aquabench.wells.reading import read_well_file
+from aquabench.wells.reader import read_well_file
 
 WELLS = [[512100.5, 5612200.25], [512900.75, 5612600.5], [513400.25, 5613700.75]]
 NAMES = ["Mill 1 north", "Poço 2", "=Farm"]

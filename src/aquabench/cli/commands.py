@@ -12,10 +12,10 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 import aquabench as ab
-from aquabench.cli import describing, designs, fields
+from aquabench.cli import description, designs, fields
 from aquabench.cli.fields import given
+from aquabench.core.field_defaults import MissingOption
 from aquabench.core.options import parse_value
-from aquabench.core.siting import MissingOption
 
 Arguments = argparse.Namespace
 
@@ -34,19 +34,19 @@ class _Parser(argparse.ArgumentParser):
 
 
 def _list(arguments: Arguments) -> None:
-    print(describing.listing())
+    print(description.listing())
 
 
 def _describe(arguments: Arguments) -> None:
     (chosen,) = fields.chosen_problems(arguments, [arguments.problem])
-    print(describing.description(chosen.problem))
+    print(description.description(chosen.problem))
     print(f"\n{designs.design_text(chosen.problem, chosen.well_names)}")
     if arguments.plot:
-        describing.save_plot(chosen.problem, chosen.well_names, arguments.plot)
+        description.save_plot(chosen.problem, chosen.well_names, arguments.plot)
 
 
 def _study_problems(arguments: Arguments) -> dict[str, ab.Problem]:
-    from aquabench.comparing import DEFAULT_PROBLEMS
+    from aquabench.api import DEFAULT_PROBLEMS
 
     selection = given(arguments, *_SUITE_FLAGS)
     if selection and not arguments.suite:
@@ -65,11 +65,11 @@ def _study_problems(arguments: Arguments) -> dict[str, ab.Problem]:
 
 
 def _compare(arguments: Arguments) -> None:
-    from aquabench.comparing import default_algorithms
+    from aquabench.api import default_algorithms
     from aquabench.study.report import write_report
     from aquabench.study.report.tables import summary_text
-    from aquabench.study.running.plan import label_of
-    from aquabench.study.running.scheduling import dask_client
+    from aquabench.study.schedule.dispatcher import dask_client
+    from aquabench.study.schedule.plan import label_of
 
     problems = _study_problems(arguments)
     options = given(arguments, "algorithms", "budget", "restarts", "time_limit", "replace")
@@ -110,7 +110,7 @@ def _export(arguments: Arguments) -> None:
 def _reproduce(arguments: Arguments) -> None:
     from aquabench.paper import presentation
     from aquabench.paper.reproduction import reproduce
-    from aquabench.study.running.scheduling import dask_client
+    from aquabench.study.schedule.dispatcher import dask_client
 
     options = given(arguments, "runs", "seed", "out", "workers", "tournament_sizes", "progress")
     with dask_client(arguments.scheduler) as client:

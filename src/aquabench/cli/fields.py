@@ -6,13 +6,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from aquabench.core.field_defaults import MissingOption, derived_options, is_far
 from aquabench.core.names import get_problem, kind_named
 from aquabench.core.options import format_value, parse_spec, parse_value
 from aquabench.core.problem import Problem
 from aquabench.core.pumping.problem import PumpingCost
-from aquabench.core.siting import MissingOption, derived_options, is_far
 from aquabench.study.warning import warn
-from aquabench.wells.reading import WellFile, read_well_file
+from aquabench.wells.reader import WellFile, read_well_file
 
 # The constructors' options.
 FIELD_FLAGS = {

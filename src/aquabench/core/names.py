@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from typing import Any
 
 from aquabench.core.disguised import Disguised
+from aquabench.core.field_defaults import derived_options
 from aquabench.core.network.problem import NetworkLength
 from aquabench.core.options import parse_spec, require_known
 from aquabench.core.problem import Problem
 from aquabench.core.pumping.problem import PumpingCost
-from aquabench.core.siting import derived_options
-from aquabench.wells.reading import read_wells
+from aquabench.wells.reader import read_wells
 
 PROBLEMS = {
     "network-length": "shortest pipe network for two new wells (minimise)",

@@ -13,8 +13,8 @@ from aquabench.paper.algorithms import PAPER_ALGORITHMS
 from aquabench.paper.shares import EXPERIMENTS, Experiment
 from aquabench.study.analysis.measures import wilson_interval
 from aquabench.study.analysis.results import Results
-from aquabench.study.running.coordinator import run_study
-from aquabench.study.running.plan import Plan
+from aquabench.study.schedule.coordinator import run_study
+from aquabench.study.schedule.plan import Plan
 
 # Out of both methods' reach: each stops by its own published rule.
 BUDGET = 100_000

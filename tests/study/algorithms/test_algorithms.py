@@ -10,8 +10,8 @@ from pymoo.algorithms.soo.nonconvex.de import DE
 from pymoo.algorithms.soo.nonconvex.ga import GA
 
 import aquabench as ab
-from aquabench.comparing import ALGORITHMS
-from aquabench.study.running.counting import CountedProblem, RunStopped
+from aquabench.api import ALGORITHMS
+from aquabench.study.run.counted_problem import CountedProblem, RunStopped
 
 pg = pytest.importorskip("pygmo")
 

@@ -20,8 +20,8 @@ def test_what_ships():
     for name, problems, runs in (("suite", list(ab.suite()), 1), ("published", None, 30)):
         baseline = ab.load_baseline(name)
         assert list(baseline.problems) == (problems or ["network-length", "pumping-cost"])
-        assert {len(cell.runs) for cell in baseline.cells()} == {runs}
-        assert len(baseline.cells()) == 9 * len(baseline.problems)
+        assert {len(cell.runs) for cell in baseline.groups()} == {runs}
+        assert len(baseline.groups()) == 9 * len(baseline.problems)
         assert baseline.errors().empty
         assert {"pymoo", "pygmo", "scipy", "numpy"} <= baseline.versions[0].keys()
     with pytest.raises(ValueError, match="unknown baseline 'suit'; did you mean 'suite'"):

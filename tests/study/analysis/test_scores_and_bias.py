@@ -8,7 +8,7 @@ from scipy import stats
 from statsmodels.stats.multitest import multipletests
 
 import aquabench as ab
-from aquabench.study.analysis import ranking, scoring
+from aquabench.study.analysis import ranking, score
 from aquabench.study.report import write_report
 
 
@@ -36,7 +36,7 @@ def idles(problem, seed):
 def test_scores_against_a_sum_over_all_evaluations(compare, name):
     results = compare(["random", "scipy.slsqp"], name, runs=3)
     problem, targets = results.problem(name), 10 ** np.linspace(0, -4, 21)
-    median, best = scoring.median_of_uniform_designs(problem), problem.optimum.value
+    median, best = score.median_of_uniform_designs(problem), problem.optimum.value
     uniform = problem.evaluate(oracles.random_points(problem, 20_000))
     assert 0.45 < np.mean(uniform < median) < 0.55
     counts = np.arange(problem.dimension, 300)
@@ -52,7 +52,7 @@ def test_scores_against_a_sum_over_all_evaluations(compare, name):
 
 def test_the_scale_never_changes_and_ignores_the_form():
     names = ["pumping-cost", "pumping-cost:disguise=2", "pumping-cost-equality"]
-    medians = [scoring.median_of_uniform_designs(ab.get_problem(name)) for name in names]
+    medians = [score.median_of_uniform_designs(ab.get_problem(name)) for name in names]
     assert medians == pytest.approx([2635.2207683] * 3, rel=1e-9)
 
 

@@ -14,7 +14,7 @@ from oracles import random_points
 from released import FOLDER, SECOND
 
 import aquabench as ab
-from aquabench.study.store.opening import FILE_NAME
+from aquabench.study.store.access import FILE_NAME
 
 pytest.importorskip("pygmo")
 PROBLEMS = ["network-length", "pumping-cost-equality"]
@@ -96,7 +96,7 @@ def test_it_resumes_whole_and_keeps_each_pair_under_one_count(compare, store, tm
     assert len(resumed.runs()) == 28 + 2 * len(algorithms)
     older = [text.split()[0] for text in compare.warnings if "older count" in text]
     assert older == ["ihs", "pygmo.slsqp"]
-    cell = resumed.select(algorithms="pygmo.slsqp").cells("pumping-cost-equality")[0]
+    cell = resumed.select(algorithms="pygmo.slsqp").groups("pumping-cost-equality")[0]
     assert len(set(cell.column("counting"))) == 1
 
     fresh = compare("pygmo.slsqp", PROBLEMS, runs=3, budget=200, out=tmp_path / "fresh")
@@ -144,8 +144,9 @@ def test_a_guessed_optimum_is_replaced_on_resuming_and_not_before(compare, store
 
 KILLED_WHILE_MIGRATING = """
 import os, pathlib, sys
-from aquabench.study.store import opening, records
-with opening.writing(pathlib.Path(sys.argv[1])) as study:
+from aquabench.study.store import records
+from aquabench.study.store import access
+with access.writing(pathlib.Path(sys.argv[1])) as study:
     study.connection.execute("PRAGMA cache_size = 1")  # so that half of it reaches the file
     study.connection.set_trace_callback(lambda sql: "user_version" in sql and os._exit(9))
     study.define(records.Definitions(remarks={"random": []}))

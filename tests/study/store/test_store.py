@@ -15,8 +15,8 @@ import pytest
 from pymoo.algorithms.soo.nonconvex.ga import GA
 
 import aquabench as ab
-from aquabench.study.running.tasks import derive_seed
-from aquabench.study.store import opening
+from aquabench.study.run.task import derive_seed
+from aquabench.study.store import access
 
 
 def scaled_guesses(scale):
@@ -71,11 +71,11 @@ def test_changed_settings_are_refused(compare, tmp_path, change, message):
         return {"algorithms": algorithms, "problems": {"p": "network-length"}, "runs": 1}
 
     compare(**study())
-    before = (tmp_path / "study" / opening.FILE_NAME).read_bytes()
+    before = (tmp_path / "study" / access.FILE_NAME).read_bytes()
     with pytest.raises(ValueError, match=message):
         compare(**study() | change)
     compare(**study())
-    assert (tmp_path / "study" / opening.FILE_NAME).read_bytes() == before
+    assert (tmp_path / "study" / access.FILE_NAME).read_bytes() == before
 
 
 def execute(path, statement):
@@ -96,7 +96,7 @@ def execute(path, statement):
     ],
 )
 def test_unusable_stores_are_left_alone(compare, harm, message):
-    path = compare("random").folder / opening.FILE_NAME
+    path = compare("random").folder / access.FILE_NAME
     harm(path)
     before = path.read_bytes()
     for use in (lambda: compare("random", runs=3), lambda: ab.load_results(path.parent)):
@@ -107,7 +107,7 @@ def test_unusable_stores_are_left_alone(compare, harm, message):
 
 def test_format_1_opens_and_extends(compare, tmp_path):
     (tmp_path / "study").mkdir()
-    with closing(sqlite3.connect(tmp_path / "study" / opening.FILE_NAME)) as connection:
+    with closing(sqlite3.connect(tmp_path / "study" / access.FILE_NAME)) as connection:
         connection.executescript((Path(__file__).parent / "format_1.sql").read_text())
     results = ab.load_results(tmp_path / "study")
     old = results.runs()

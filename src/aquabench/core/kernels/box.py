@@ -3,7 +3,7 @@
 import math
 
 from aquabench.core.checks import Floats
-from aquabench.core.compiling import (
+from aquabench.core.compiler import (
     helper,
 )
 

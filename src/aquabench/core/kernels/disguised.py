@@ -6,7 +6,7 @@ import numpy as np
 from numba import uintp
 
 from aquabench.core.checks import Floats
-from aquabench.core.compiling import MATRIX, POINT, POINTS, VECTOR, helper, kernel, stack_floats
+from aquabench.core.compiler import MATRIX, POINT, POINTS, VECTOR, helper, kernel, stack_floats
 from aquabench.core.kernels.network import Indices, network_value_in
 from aquabench.core.kernels.pumping import pumping_value_in, value_and_excess_in
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aquabench.core.checks import Area, Floats
-from aquabench.core.compiling import (
+from aquabench.core.compiler import (
     INDICES,
     POINT,
     POINTS,

@@ -6,7 +6,7 @@ import numpy as np
 from numba import uintp
 
 from aquabench.core.checks import Floats
-from aquabench.core.compiling import (
+from aquabench.core.compiler import (
     MATRIX,
     POINT,
     POINTS,

@@ -7,7 +7,7 @@ import numpy as np
 from numba import uintp
 
 from aquabench.core.checks import Area, Floats
-from aquabench.core.compiling import (
+from aquabench.core.compiler import (
     VECTOR,
     helper,
     kernel,

@@ -8,7 +8,7 @@ from aquabench.core import published
 from aquabench.core.checks import Floats
 from aquabench.core.network.enumeration import local_minima
 from aquabench.core.network.field import Field
-from aquabench.core.network.settling import settle
+from aquabench.core.network.local_descent import descend
 from aquabench.core.network.structure import StructureReader
 from aquabench.core.optimum import (
     BEYOND_BEST_FOUND,
@@ -142,7 +142,7 @@ class OptimumCatalogue(Catalogue):
             return known
         structure = self._reader.read(design)
         junctions = design.reshape(-1, 2)[list(structure.junctions)].ravel()
-        bottom = self._completed(settle(self._field, junctions))
+        bottom = self._completed(descend(self._field, junctions))
         level = self._field.length(bottom)
         if (
             self._reader.read(bottom).variant != structure.variant

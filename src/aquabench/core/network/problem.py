@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from aquabench.core import checks, published
 from aquabench.core.checks import Floats
-from aquabench.core.generating import refuse_fixed_options, scatter_wells
+from aquabench.core.generator import refuse_fixed_options, scatter_wells
 from aquabench.core.kernels import network as kernels
 from aquabench.core.kernels.network import Indices
 from aquabench.core.optimum import Optimum

@@ -19,8 +19,8 @@ from scipy.spatial.distance import cdist
 
 from aquabench.core.checks import Floats
 from aquabench.core.kernels.response import CUBIC_METRES_PER_LITRE
-from aquabench.core.pumping.aquifer import Aquifer
 from aquabench.core.pumping.minorants import least_responses
+from aquabench.core.pumping.model import PumpingModel
 
 # Any weights give a valid bound, and a box starts from its parent's, so a few steps suffice.
 _WEIGHT_STEPS = 8
@@ -54,7 +54,7 @@ class Boxes:
 class Bound:
     """Raises `LinAlgError` if no merging makes the existing wells' matrix positive definite."""
 
-    def __init__(self, problem: Aquifer) -> None:
+    def __init__(self, problem: PumpingModel) -> None:
         self._problem = problem
         n = len(problem.wells)
         total = problem.total_flow * CUBIC_METRES_PER_LITRE

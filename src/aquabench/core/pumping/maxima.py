@@ -13,7 +13,7 @@ from aquabench.core import published
 from aquabench.core.checks import Floats
 from aquabench.core.optimum import SAME_LEVEL, Optimum, as_variant, within
 from aquabench.core.options import format_value
-from aquabench.core.pumping.aquifer import Aquifer
+from aquabench.core.pumping.model import PumpingModel
 
 COINCIDENT = "coincident new wells"
 # A well counts as holding flow from this share of the total.
@@ -23,7 +23,7 @@ SPOT_RADII = 4
 
 
 class Maxima:
-    def __init__(self, problem: Aquifer) -> None:
+    def __init__(self, problem: PumpingModel) -> None:
         self._problem = problem
         self._n_wells = len(problem.wells)
         options = problem.options | {"constraint": "repair", "sense": "max"}

@@ -8,7 +8,7 @@ from scipy.spatial.distance import cdist
 
 from aquabench.core.checks import Floats
 from aquabench.core.optimum import BEYOND_BEST_FOUND, Findings, Optimum, as_variant, within
-from aquabench.core.pumping.aquifer import Aquifer
+from aquabench.core.pumping.model import PumpingModel
 from aquabench.core.pumping.proof import prove_cheapest
 
 # Descents end this near each other, relatively, when they have found the same level.
@@ -20,7 +20,7 @@ SAME_PLACE = 0.05
 class Minima:
     """`problem` must be the repair form with sense "min"."""
 
-    def __init__(self, problem: Aquifer, findings: Findings | None) -> None:
+    def __init__(self, problem: PumpingModel, findings: Findings | None) -> None:
         self._problem = problem
         xmin, ymin, xmax, ymax = problem.area
         self._near = SAME_PLACE * float(np.hypot(xmax - xmin, ymax - ymin))

@@ -10,14 +10,14 @@ from numpy.typing import NDArray
 
 from aquabench.core.checks import Floats
 from aquabench.core.kernels import response as layout
-from aquabench.core.pumping.aquifer import Aquifer
+from aquabench.core.pumping.model import PumpingModel
 
 # Two wells count as at least this many radii apart. Nearer than that, G is all but singular.
 _LEAST_RADII_APART = 4
 
 
 def least_responses(
-    problem: Aquifer, first: Floats, second: Floats, itself: bool = False
+    problem: PumpingModel, first: Floats, second: Floats, itself: bool = False
 ) -> Floats:
     """Arrays of (x, y) that broadcast, with the pairs of corners along their first axis.
 

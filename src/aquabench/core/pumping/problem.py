@@ -7,16 +7,16 @@ import numpy as np
 
 from aquabench.core import checks
 from aquabench.core.checks import Floats
-from aquabench.core.generating import SIDE, refuse_fixed_options, scatter_wells
+from aquabench.core.generator import SIDE, refuse_fixed_options, scatter_wells
 from aquabench.core.optimum import Optimum
-from aquabench.core.pumping.aquifer import Aquifer
 from aquabench.core.pumping.maxima import Maxima
+from aquabench.core.pumping.model import PumpingModel
 
 if TYPE_CHECKING:
     from aquabench.core.pumping.minima import Minima
 
 
-class PumpingCost(Aquifer):
+class PumpingCost(PumpingModel):
     """Place new wells and share a total flow among all wells of a two-zone aquifer.
 
     The value is K = A · Σ Q_i · s_i, with Q in m³/s and the drawdown s in m. The variables are

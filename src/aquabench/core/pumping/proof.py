@@ -8,8 +8,8 @@ import numpy as np
 from scipy.linalg import LinAlgError
 
 from aquabench.core.checks import Floats
-from aquabench.core.pumping.aquifer import Aquifer
 from aquabench.core.pumping.bounds import Bound, Boxes
+from aquabench.core.pumping.model import PumpingModel
 from aquabench.core.work import Work
 
 # Relative; no design is cheaper than a proven one by more than this.
@@ -30,7 +30,7 @@ _SMALLEST_SIDE = 1e-3
 
 
 def prove_cheapest(
-    problem: Aquifer, best: Floats, descend: Callable[[Floats], Floats]
+    problem: PumpingModel, best: Floats, descend: Callable[[Floats], Floats]
 ) -> tuple[Floats, bool]:
     """Return the best design, and whether it is proven.
 
@@ -74,7 +74,7 @@ def prove_cheapest(
     return best, not waiting
 
 
-def first_boxes(problem: Aquifer, n_weights: int) -> Boxes:
+def first_boxes(problem: PumpingModel, n_weights: int) -> Boxes:
     """Each new well in one zone, in all ways that keep them in order from west to east."""
     xmin, ymin, xmax, ymax = problem.area
     edges = sorted({xmin, min(max(problem.interface_x, xmin), xmax), xmax})

@@ -8,8 +8,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from aquabench.core.options import require_known
-from aquabench.study.analysis.merging import Snapshot
-from aquabench.study.store import opening
+from aquabench.study.analysis.snapshot import Snapshot
+from aquabench.study.store import access
 from aquabench.study.store.differences import first_difference
 from aquabench.study.store.records import Definitions, ProblemDefinition
 
@@ -29,7 +29,7 @@ def shipped(name: str) -> Snapshot:
     path = path_of(name)
     with closing(sqlite3.connect(":memory:")) as connection:
         connection.deserialize(lzma.decompress(path.read_bytes()))
-        study = opening.checked(path, connection)
+        study = access.checked(path, connection)
         definitions = study.definitions()
         # Its report belongs where the user works, not in the installed package.
         folder = Path(f"baseline-{name}")

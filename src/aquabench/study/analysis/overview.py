@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from aquabench.core.checks import Floats
-from aquabench.study.analysis import ranking, scoring
+from aquabench.study.analysis import ranking, score
 from aquabench.study.analysis.results import Results
 
 # The controls search blindly. Where an algorithm does not beat them, its score means little.
@@ -50,7 +50,7 @@ class Overview:
         if np.isnan(self.mean_score(problems, algorithm)):
             return np.full(len(evaluations), np.nan)
         runtimes = [self.results.runtimes_to_targets[label, algorithm] for label in problems]
-        return scoring.mean_ecdf(runtimes, evaluations)
+        return score.mean_ecdf(runtimes, evaluations)
 
     @cached_property
     def friedman(self) -> ranking.Friedman | None:

@@ -15,12 +15,12 @@ import pandas as pd
 from aquabench.core.checks import Floats
 from aquabench.core.options import require_known
 from aquabench.core.problem import Problem
-from aquabench.study.analysis import measures, scoring
+from aquabench.study.analysis import measures, score
 from aquabench.study.analysis.baseline import joined, shipped
 from aquabench.study.analysis.bias import bias_table
-from aquabench.study.analysis.cells import Cell
-from aquabench.study.analysis.merging import Snapshot, merged, read_snapshot
 from aquabench.study.analysis.ranking import ranking
+from aquabench.study.analysis.run_group import RunGroup
+from aquabench.study.analysis.snapshot import Snapshot, merged, read_snapshot
 from aquabench.study.store.records import OLDER_COUNT, Definitions, Run, budget_for
 from aquabench.study.store.statuses import FAILED, NO_OPTIMUM, OK
 from aquabench.study.warning import warn
@@ -110,8 +110,8 @@ class Results:
                 by_pair[run.problem, run.algorithm].append(run)
             if run.versions not in self.versions:
                 self.versions.append(dict(run.versions))
-        self._cells = [
-            Cell(problem, algorithm, stored.answers[problem], by_pair[problem, algorithm])
+        self._groups = [
+            RunGroup(problem, algorithm, stored.answers[problem], by_pair[problem, algorithm])
             for problem, algorithm in product(stored.problems, stored.algorithms)
             if (problem, algorithm) in by_pair
         ]
@@ -141,7 +141,7 @@ class Results:
         return Results(replace(self._snapshot, definitions=part, runs=runs))
 
     def __repr__(self) -> str:
-        return f"<Results: {sum(len(cell.runs) for cell in self._cells)} runs in {self.folder}>"
+        return f"<Results: {sum(len(group.runs) for group in self._groups)} runs in {self.folder}>"
 
     def optimum(self, problem: str) -> float:
         return self.definitions.answers[problem].optimum
@@ -158,27 +158,27 @@ class Results:
         """What a reader should know about how some algorithms' runs came about."""
         stored = self.definitions
         found = [f"{label} {text}" for label, texts in stored.remarks.items() for text in texts]
-        for cell in self._cells:
-            is_pygmo = stored.algorithms[cell.algorithm].is_pygmo
-            if is_pygmo and stored.may_have_paid_twice(cell.runs[0]):
-                found.append(f"{cell.algorithm} {OLDER_COUNT.format(problem=cell.problem)}")
+        for group in self._groups:
+            is_pygmo = stored.algorithms[group.algorithm].is_pygmo
+            if is_pygmo and stored.may_have_paid_twice(group.runs[0]):
+                found.append(f"{group.algorithm} {OLDER_COUNT.format(problem=group.problem)}")
         return list(dict.fromkeys(found))
 
-    def cells(self, problem: str | None = None) -> list[Cell]:
-        return [cell for cell in self._cells if problem in (None, cell.problem)]
+    def groups(self, problem: str | None = None) -> list[RunGroup]:
+        return [group for group in self._groups if problem in (None, group.problem)]
 
     def outcome_labels(self, problem: str) -> list[str]:
         """The catalogue, best first, then the other ways in which a run can end."""
         labels = list(self.definitions.answers[problem].levels)
-        seen = {run.outcome for cell in self.cells(problem) for run in cell.runs}
+        seen = {run.outcome for group in self.groups(problem) for run in group.runs}
         return [*labels, *sorted(seen - {*labels, NO_OPTIMUM, FAILED}), NO_OPTIMUM, FAILED]
 
     def runs(self) -> pd.DataFrame:
         """One row per run. A failed run has no `x` or `best_value`, and an infinite `gap`."""
         rows = [
             [*(getattr(run, name) for name in _RUN_COLUMNS[:-1]), gap]
-            for cell in self._cells
-            for run, gap in zip(cell.runs, cell.gaps, strict=True)
+            for group in self._groups
+            for run, gap in zip(group.runs, group.gaps, strict=True)
         ]
         table = pd.DataFrame(rows, columns=_RUN_COLUMNS).astype({"best_value": float})
         return table.assign(x=[None if x is None else list(x) for x in table["x"]])
@@ -188,20 +188,20 @@ class Results:
         return _table(self.failed_runs(), ["problem", "algorithm", "run", "status", "traceback"])
 
     def failed_runs(self) -> list[Run]:
-        runs = [run for cell in self._cells for run in cell.runs]
+        runs = [run for group in self._groups for run in group.runs]
         return [run for run in [*runs, *self.disguised_runs] if run.status != OK]
 
     def timings(self) -> pd.DataFrame:
         """Each run's wall-clock time on its worker; NaN where that is not known."""
-        runs = [run for cell in self._cells for run in cell.runs]
+        runs = [run for group in self._groups for run in group.runs]
         return _table(runs, ["problem", "algorithm", "run", "seconds"]).astype({"seconds": float})
 
     def improvements(self) -> pd.DataFrame:
         """One row each time a run's best feasible value improved."""
         rows = [
-            (cell.problem, cell.algorithm, run.run, evaluation, value)
-            for cell in self._cells
-            for run in cell.runs
+            (group.problem, group.algorithm, run.run, evaluation, value)
+            for group in self._groups
+            for run in group.runs
             for evaluation, value in run.improvements
         ]
         return pd.DataFrame(rows, columns=["problem", "algorithm", "run", "evaluation", "value"])
@@ -209,21 +209,21 @@ class Results:
     def summary(self) -> pd.DataFrame:
         """One row per problem and algorithm; each "share: ..." column is one outcome."""
         labels = {problem: self.outcome_labels(problem) for problem in self.problems}
-        rows = [self._summarise(cell, labels[cell.problem]) for cell in self._cells]
+        rows = [self._summarise(group, labels[group.problem]) for group in self._groups]
         return pd.DataFrame(rows) if rows else pd.DataFrame(columns=_SUMMARY_COLUMNS)
 
-    def _summarise(self, cell: Cell, labels: list[str]) -> dict[str, Any]:
-        count, successes = len(cell.runs), cell.column("success")
-        outcomes = Counter(cell.column("outcome"))
+    def _summarise(self, group: RunGroup, labels: list[str]) -> dict[str, Any]:
+        count, successes = len(group.runs), group.column("success")
+        outcomes = Counter(group.column("outcome"))
         ert = measures.expected_runtime(
-            cell.traces, cell.column("evaluations"), successes, self.settings["tolerance"]
+            group.traces, group.column("evaluations"), successes, self.settings["tolerance"]
         )
-        best_value = np.nan if cell.best.best_value is None else cell.best.best_value
+        best_value = np.nan if group.best.best_value is None else group.best.best_value
         values = (
-            *(cell.problem, cell.algorithm, count, outcomes[FAILED], sum(successes) / count),
+            *(group.problem, group.algorithm, count, outcomes[FAILED], sum(successes) / count),
             *measures.wilson_interval(sum(successes), count),
-            *measures.quartiles(cell.gaps),
-            *(ert, best_value, cell.answers.optimum, cell.answers.proven),
+            *measures.quartiles(group.gaps),
+            *(ert, best_value, group.answers.optimum, group.answers.proven),
         )
         shares = {f"share: {label}": outcomes[label] / count for label in labels}
         return dict(zip(_SUMMARY_COLUMNS, values, strict=True)) | shares
@@ -235,7 +235,7 @@ class Results:
         """
         rows = []
         for problem in self.problems:
-            pairs = list(combinations(self.cells(problem), 2))
+            pairs = list(combinations(self.groups(problem), 2))
             tests = [measures.rank_sum(a.gaps, b.gaps) for a, b in pairs]
             adjusted = measures.holm([p for p, _ in tests])
             for (a, b), (p, effect), p_holm in zip(pairs, tests, adjusted, strict=True):
@@ -245,11 +245,15 @@ class Results:
     @cached_property
     def runtimes_to_targets(self) -> dict[tuple[str, str], Floats]:
         """By problem and algorithm: what the scores are made of."""
-        problems = {cell.problem: self.definitions.problems[cell.problem] for cell in self._cells}
-        medians = {k: scoring.median_of_uniform_designs(v.build()) for k, v in problems.items()}
+        problems = {
+            group.problem: self.definitions.problems[group.problem] for group in self._groups
+        }
+        medians = {k: score.median_of_uniform_designs(v.build()) for k, v in problems.items()}
         return {
-            (cell.problem, cell.algorithm): scoring.runtimes_to_targets(cell, medians[cell.problem])
-            for cell in self._cells
+            (group.problem, group.algorithm): score.runtimes_to_targets(
+                group, medians[group.problem]
+            )
+            for group in self._groups
         }
 
     def scores(self) -> pd.DataFrame:
@@ -257,8 +261,8 @@ class Results:
         rows = []
         for (problem, algorithm), runtimes in self.runtimes_to_targets.items():
             dimension = self.definitions.problems[problem].dimension
-            score = scoring.score(runtimes, dimension, self.budget(problem))
-            rows.append((problem, algorithm, dimension, score))
+            value = score.score(runtimes, dimension, self.budget(problem))
+            rows.append((problem, algorithm, dimension, value))
         return pd.DataFrame(rows, columns=["problem", "algorithm", "dimension", "score"])
 
     def ranking(self) -> pd.DataFrame:
@@ -272,4 +276,4 @@ class Results:
         """Successes with and without disguises: Fisher's test, with Holm's correction over all."""
         if not self.disguised_runs:
             warn("this study has no bias check; compare again with bias_check=True")
-        return bias_table(self._cells, self.disguised_runs)
+        return bias_table(self._groups, self.disguised_runs)

@@ -9,8 +9,8 @@ from typing import Any
 import pandas as pd
 
 from aquabench.core.options import parse_spec
-from aquabench.study.analysis.cells import Cell
 from aquabench.study.analysis.results import Results
+from aquabench.study.analysis.run_group import RunGroup
 from aquabench.study.store.records import Run
 
 # The version of IOHexperimenter whose format this is.
@@ -33,20 +33,20 @@ def file_name(label: str) -> str:
 def ioh_files(results: Results) -> Iterator[tuple[str, str]]:
     """Each file's path and text. IOHanalyzer cannot mix senses, so two get a tree each."""
     problems, instances = results.definitions.problems, _instances(results)
-    functions: dict[tuple[str, str, str], dict[int, list[Cell]]] = defaultdict(dict)
-    for cell in results.cells():
-        problem = problems[cell.problem]
-        by_dimension = functions[cell.answers.sense, cell.algorithm, problem.family]
-        by_dimension.setdefault(problem.dimension, []).append(cell)
+    functions: dict[tuple[str, str, str], dict[int, list[RunGroup]]] = defaultdict(dict)
+    for group in results.groups():
+        problem = problems[group.problem]
+        by_dimension = functions[group.answers.sense, group.algorithm, problem.family]
+        by_dimension.setdefault(problem.dimension, []).append(group)
     has_both_senses = len({sense for sense, _, _ in functions}) > 1
 
     for (sense, algorithm, family), by_dimension in functions.items():
         home = f"{list(results.algorithms).index(algorithm) + 1}-{file_name(algorithm)}"
         home = f"{sense}/{home}" if has_both_senses else home
         function_id, scenarios = _FUNCTION_IDS[family], []
-        for dimension, cells in sorted(by_dimension.items()):
+        for dimension, groups in sorted(by_dimension.items()):
             path = f"data_f{function_id}_{family}/IOHprofiler_f{function_id}_DIM{dimension}.dat"
-            text, runs = _scenario(results, cells, instances)
+            text, runs = _scenario(results, groups, instances)
             scenarios.append({"dimension": dimension, "path": path, "runs": runs})
             yield f"{home}/{path}", text
         index = {
@@ -87,19 +87,19 @@ def _instances(results: Results) -> dict[str, int]:
 
 
 def _scenario(
-    results: Results, cells: Sequence[Cell], instances: dict[str, int]
+    results: Results, groups: Sequence[RunGroup], instances: dict[str, int]
 ) -> tuple[str, list[dict[str, Any]]]:
     lines: list[str] = []
     entries: list[dict[str, Any]] = []
-    for cell in cells:
-        worst = _worst(results, cell)
-        for run in cell.runs:
+    for group in groups:
+        worst = _worst(results, group)
+        for run in group.runs:
             # iohinspector drops a row that repeats the value before it, and with it a failed run.
             rows = _rows(run, worst + 1e-9 * max(worst, 1) * (len(entries) % 2 == 0))
             best = {"evals": rows[-1][0], "y": rows[-1][1], "x": run.x or []}
             evaluations = max(run.evaluations, 1)
             entries.append(
-                {"instance": instances[cell.problem], "evals": evaluations, "best": best}
+                {"instance": instances[group.problem], "evals": evaluations, "best": best}
             )
             if evaluations > rows[-1][0]:
                 rows.append((evaluations, rows[-1][1]))
@@ -111,11 +111,11 @@ def _starts_feasible(run: Run) -> bool:
     return bool(run.improvements) and run.improvements[0][0] == 1
 
 
-def _worst(results: Results, cell: Cell) -> float:
+def _worst(results: Results, group: RunGroup) -> float:
     """Looked up only where it is needed, since that can take a proof."""
-    if cell.answers.sense == "max" or all(map(_starts_feasible, cell.runs)):
+    if group.answers.sense == "max" or all(map(_starts_feasible, group.runs)):
         return 0.0
-    return results.problem(cell.problem).value_range[1]
+    return results.problem(group.problem).value_range[1]
 
 
 def _rows(run: Run, worst: float) -> list[tuple[int, float]]:

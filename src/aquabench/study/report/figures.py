@@ -13,7 +13,7 @@ from aquabench.core.pumping.maxima import COINCIDENT
 from aquabench.plots import BLUE, plot_design
 from aquabench.study.analysis import measures
 from aquabench.study.analysis.results import Results
-from aquabench.study.report.drawing import add_legend, as_text, line_style, render
+from aquabench.study.report.style import add_legend, as_text, line_style, render
 
 SMALLEST_GAP = 1e-8
 MOST_OUTCOMES = 16
@@ -24,14 +24,14 @@ def _checkpoints(results: Results, problem: str) -> Floats:
 
 
 def outcomes_figure(results: Results, problem: str) -> Figure:
-    cells = results.cells(problem)
-    counts = [Counter(cell.column("outcome")) for cell in cells]
+    groups = results.groups(problem)
+    counts = [Counter(group.column("outcome")) for group in groups]
     best, *others = results.outcome_labels(problem)
     overall = sum(counts, Counter())
     common = {label for label, _ in overall.most_common(MOST_OUTCOMES)}
     labels = [best, *(label for label in others if label in common)]
     shares = np.array([[count[label] / count.total() for label in labels] for count in counts])
-    values = {label: f" ({value:.1f})" for label, value in cells[0].answers.levels.items()}
+    values = {label: f" ({value:.1f})" for label, value in groups[0].answers.levels.items()}
     values.pop(COINCIDENT, None)  # its value depends on the spot
     names = [as_text(label + values.get(label, ""), 48) for label in labels]
     if overall.keys() - set(labels):
@@ -40,7 +40,7 @@ def outcomes_figure(results: Results, problem: str) -> Figure:
             [*names, "rarer outcomes"],
         )
 
-    size = (4.2 + 0.45 * len(names), 1.9 + 0.32 * len(cells))
+    size = (4.2 + 0.45 * len(names), 1.9 + 0.32 * len(groups))
     figure = Figure(figsize=size, layout="constrained")
     ax = figure.subplots()
     ax.pcolormesh(shares, cmap="Blues", vmin=0, vmax=1, edgecolors="#dddddd", linewidth=0.5)
@@ -54,7 +54,7 @@ def outcomes_figure(results: Results, problem: str) -> Figure:
     ax.set_xticks(
         np.arange(len(names)) + 0.5, names, rotation=35, ha="left", rotation_mode="anchor"
     )
-    ax.set_yticks(np.arange(len(cells)) + 0.5, [as_text(cell.algorithm) for cell in cells])
+    ax.set_yticks(np.arange(len(groups)) + 0.5, [as_text(group.algorithm) for group in groups])
     ax.set_xlabel("% of runs")
     ax.tick_params(length=0)
     return figure
@@ -62,36 +62,36 @@ def outcomes_figure(results: Results, problem: str) -> Figure:
 
 def convergence_figure(results: Results, problem: str) -> Figure:
     """One panel per algorithm, since overlapping bands cannot be read."""
-    cells, evaluations = results.cells(problem), _checkpoints(results, problem)
-    bands = [measures.quartiles(measures.gaps_at(c.traces, evaluations)) for c in cells]
+    groups, evaluations = results.groups(problem), _checkpoints(results, problem)
+    bands = [measures.quartiles(measures.gaps_at(c.traces, evaluations)) for c in groups]
     finite = np.concatenate([[1.0], *(band[np.isfinite(band)] for band in bands)])
     top = 2 * finite.max()
     bands = [np.clip(band, SMALLEST_GAP, 10 * top) for band in bands]
     # One path for all the medians keeps the file small when there are many.
     all_evaluations = np.tile(np.append(evaluations, np.nan), len(bands))
     all_medians = np.concatenate([np.append(band[1], np.nan) for band in bands])
-    columns = min(4, len(cells))
-    rows = math.ceil(len(cells) / columns)
+    columns = min(4, len(groups))
+    rows = math.ceil(len(groups) / columns)
     figure = Figure(figsize=(0.8 + 2.2 * columns, 0.6 + 1.9 * rows), layout="constrained")
-    for index, (cell, (low, median, high)) in enumerate(zip(cells, bands, strict=True)):
+    for index, (group, (low, median, high)) in enumerate(zip(groups, bands, strict=True)):
         ax = figure.add_subplot(rows, columns, index + 1)
         ax.loglog(all_evaluations, all_medians, c="#dddddd", lw=0.6)
         ax.fill_between(evaluations, low, high, color=BLUE, alpha=0.25, linewidth=0, zorder=2)
         ax.plot(evaluations, median, color=BLUE, linewidth=1.5)
         ax.axhline(results.settings["tolerance"], color="black", linestyle=":", linewidth=0.7)
         ax.set(xlim=(1, max(evaluations[-1], 2)), ylim=(SMALLEST_GAP / 2, top))
-        ax.set_title(as_text(cell.algorithm, 28), fontsize=9)
+        ax.set_title(as_text(group.algorithm, 28), fontsize=9)
         ax.minorticks_off()
-        ax.tick_params(labelleft=index % columns == 0, labelbottom=index >= len(cells) - columns)
+        ax.tick_params(labelleft=index % columns == 0, labelbottom=index >= len(groups) - columns)
     figure.supxlabel("evaluations", fontsize=9)
     figure.supylabel("relative gap", fontsize=9)
     return figure
 
 
 def ecdf_figure(results: Results, problem: str) -> Figure:
-    cells, evaluations = results.cells(problem), _checkpoints(results, problem)
-    curves = [measures.runtime_ecdf(cell.traces, evaluations) for cell in cells]
-    names = [as_text(cell.algorithm) for cell in cells]
+    groups, evaluations = results.groups(problem), _checkpoints(results, problem)
+    curves = [measures.runtime_ecdf(group.traces, evaluations) for group in groups]
+    names = [as_text(group.algorithm) for group in groups]
     text_lines = sum(name.count("\n") + 1.3 for name in names)
     figure = Figure(figsize=(8.6, max(4.0, 0.5 + 0.17 * text_lines)), layout="constrained")
     ax = figure.subplots()
@@ -102,12 +102,12 @@ def ecdf_figure(results: Results, problem: str) -> Figure:
     ax.set(xlabel="evaluations", ylabel="share of (run, target) pairs reached")
     ax.grid(color="#eeeeee")
     order = np.argsort([-curve[-1] for curve in curves], kind="stable")
-    add_legend(figure, {cells[i].algorithm: lines[i] for i in order}, loc="outside right upper")
+    add_legend(figure, {groups[i].algorithm: lines[i] for i in order}, loc="outside right upper")
     return figure
 
 
 def design_figure(results: Results, problem: str) -> Figure | None:
-    best = min(results.cells(problem), key=lambda cell: min(cell.gaps)).best
+    best = min(results.groups(problem), key=lambda group: min(group.gaps)).best
     if best.x is None:
         return None
     figure = Figure(figsize=(5.4, 5.2), layout="constrained")

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from aquabench.plots import INK
 from aquabench.study.analysis.overview import Overview
-from aquabench.study.report.drawing import add_legend, as_text, line_style, render
+from aquabench.study.report.style import add_legend, as_text, line_style, render
 
 _COLUMNS = 4
 

@@ -118,14 +118,14 @@ def _test_matrix(tests: Any) -> dict[tuple[str, str], tuple[float, float]]:
 def _commands(results: Results) -> list[str]:
     """Commands that repeat every pair whose labels are its names; seeds derive from the labels."""
     groups: dict[tuple[str, int, float | None], list[str]] = {}
-    for cell in results.cells():
-        problem = results.definitions.problems[cell.problem]
-        algorithm = results.definitions.algorithms[cell.algorithm]
-        is_named = cell.algorithm.partition(":")[0] == algorithm.name
-        is_own = cell.algorithm not in results.from_baseline
-        if is_own and is_named and cell.problem == problem.name and "#" not in cell.problem:
-            key = cell.problem, cell.runs[-1].run, algorithm.time_limit
-            groups.setdefault(key, []).append(cell.algorithm)
+    for group in results.groups():
+        problem = results.definitions.problems[group.problem]
+        algorithm = results.definitions.algorithms[group.algorithm]
+        is_named = group.algorithm.partition(":")[0] == algorithm.name
+        is_own = group.algorithm not in results.from_baseline
+        if is_own and is_named and group.problem == problem.name and "#" not in group.problem:
+            key = group.problem, group.runs[-1].run, algorithm.time_limit
+            groups.setdefault(key, []).append(group.algorithm)
     merged: dict[tuple[tuple[str, ...], int, float | None], list[str]] = {}
     for (label, runs, time_limit), algorithms in groups.items():
         merged.setdefault((tuple(algorithms), runs, time_limit), []).append(label)

@@ -42,7 +42,7 @@ def _cells(row: Any) -> list[str]:
 
 
 def require_runs(results: Results) -> None:
-    if not results.cells():
+    if not results.groups():
         raise ValueError(f"the study in {results.folder} has no finished run yet")
 
 
@@ -69,7 +69,7 @@ def budget_text(results: Results) -> str:
 
 
 def effort_text(results: Results) -> str:
-    counts = [len(cell.runs) for cell in results.cells()]
+    counts = [len(group.runs) for group in results.groups()]
     least, most = min(counts), max(counts)
     runs = f"{least} to {most} runs" if least < most else "1 run" if most == 1 else f"{most} runs"
     return f"{runs} per problem and algorithm, with a budget of {budget_text(results)}."
@@ -84,7 +84,7 @@ def p_text(p: float) -> str:
 
 
 def is_ranked(results: Results) -> bool:
-    problems = {cell.problem for cell in results.cells()}
+    problems = {group.problem for group in results.groups()}
     return len(problems) >= LEAST_POOLED or bool(results.from_baseline)
 
 

@@ -12,7 +12,7 @@ from typing import Any
 import numba
 import numpy as np
 
-from aquabench.core.compiling import helper
+from aquabench.core.compiler import helper
 from aquabench.core.network.junctions import Points
 
 # NODE      a fixed node, whose pipe may leave in any direction

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from aquabench.core.network.steiner.branches import BRANCH, CROSSING, FORK, NODE, SPAN, Component
-from aquabench.core.network.steiner.closing import close, wells_of
-from aquabench.core.network.steiner.growing import TEST_COST
-from aquabench.core.network.steiner.pairing import OUT_OF_ROOM, grow, partners_in
+from aquabench.core.network.steiner.closure import close, wells_of
+from aquabench.core.network.steiner.growth import TEST_COST
+from aquabench.core.network.steiner.pairs import OUT_OF_ROOM, grow, partners_in
 from aquabench.core.network.steiner.pruning import SLACK
-from aquabench.core.network.steiner.replacing import joined_length, narrow_by_parts, parts_from
+from aquabench.core.network.steiner.replacements import joined_length, narrow_by_parts, parts_from
 from aquabench.core.network.steiner.terrain import Survey
 from aquabench.core.work import Work
 

@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from aquabench.core.compiling import helper, routine
+from aquabench.core.compiler import helper, routine
 from aquabench.core.network.steiner.branches import (
     CROSSING,
     FORK,

@@ -8,8 +8,8 @@ import numpy as np
 from aquabench.core.checks import Floats
 from aquabench.core.network.field import Field
 from aquabench.core.network.steiner.branches import Component
-from aquabench.core.network.steiner.choosing import Choice, Programme, within_reach
 from aquabench.core.network.steiner.components import Pool, generate
+from aquabench.core.network.steiner.concatenation import Choice, Programme, within_reach
 from aquabench.core.network.steiner.terrain import Rules, Survey
 from aquabench.core.optimum import Findings
 

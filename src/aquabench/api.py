@@ -1,0 +1,120 @@
+"""The calls that run something, with every named algorithm, the paper's included."""
+
+import os
+from collections.abc import Iterable, Mapping
+from concurrent.futures import Executor
+from importlib.util import find_spec
+from typing import Any
+
+from aquabench.core.names import as_problem
+from aquabench.core.problem import Problem
+from aquabench.paper.algorithms import PAPER_ALGORITHMS
+from aquabench.study.algorithms.registry import HOST_ALGORITHMS
+from aquabench.study.analysis.baseline import require_comparable
+from aquabench.study.analysis.results import Results, as_baseline, load_results
+from aquabench.study.schedule.coordinator import run_study
+from aquabench.study.schedule.plan import Plan
+from aquabench.study.schedule.single_run import run_here
+from aquabench.study.store.records import Run
+
+ALGORITHMS = HOST_ALGORITHMS | PAPER_ALGORITHMS
+DEFAULT_PROBLEMS = ("network-length", "pumping-cost")
+
+
+def default_algorithms() -> list[str]:
+    """GA, DE, CMA-ES, PSO and SQP; from pymoo alone where pygmo cannot be had."""
+    if find_spec("pygmo") is None:
+        return ["pymoo.ga", "pymoo.de", "pymoo.cmaes", "pymoo.pso", "scipy.slsqp"]
+    return [
+        "pymoo.ga",
+        "pygmo.sga",
+        "pymoo.de",
+        "pygmo.de",
+        "pygmo.cmaes",
+        "pygmo.pso",
+        "scipy.slsqp",
+    ]
+
+
+def compare(
+    problems: str | Problem | Iterable[str | Problem] | Mapping[str, str | Problem] | None = None,
+    algorithms: Any = None,
+    *,
+    runs: int | None = None,
+    budget: int | str | None = None,
+    seed: int = 1,
+    out: str | os.PathLike[str] = "results",
+    workers: int | None = None,
+    executor: Executor | None = None,
+    restarts: bool = True,
+    time_limit: float | None = None,
+    progress: bool | None = None,
+    replace: str | Iterable[str] | None = None,
+    bias_check: bool = False,
+    baseline: str | Results | None = None,
+) -> Results:
+    """Run each algorithm on each problem, and return everything that `out` then holds.
+
+    Runs that are already stored in `out` are kept. One of each algorithm is made again, and an
+    algorithm that has changed is refused.
+
+    Parameters
+    ----------
+    problems : names or problems, or a dict from label to either. Default: both published ones.
+    algorithms : names, or a dict from label to a name, a pymoo algorithm, a pygmo algorithm,
+        a (pygmo algorithm, population size) pair, or a function `f(problem, seed)` that calls
+        `problem.evaluate` until it is stopped.
+    runs : per problem and algorithm. Default: 30, and 1 on the suite.
+    budget : evaluations per run, or per run and variable as in "500d". Default: 8000, and
+        "500d" on the suite.
+    seed : the study's seed, from which each run's derives.
+    out : the folder of the store.
+    workers : local processes; by default one per core.
+    executor : a `concurrent.futures` executor or a Dask client, to use instead of local workers.
+    restarts : whether an algorithm that stops early starts again with the rest of the budget.
+    time_limit : seconds after which a run fails.
+    progress : whether to show a progress bar; by default only on a terminal.
+    replace : labels of algorithms whose stored runs are dropped, and made afresh.
+    bias_check : also make each run on a disguise of its problem, for `results.bias()`.
+    baseline : "suite" or "published"; the results then hold the shipped runs too.
+    """
+    plan = Plan(
+        DEFAULT_PROBLEMS if problems is None else problems,
+        default_algorithms() if algorithms is None else algorithms,
+        ALGORITHMS,
+        runs=runs,
+        budget=budget,
+        seed=seed,
+        restarts=restarts,
+        time_limit=time_limit,
+        replace=() if replace is None else replace,
+        bias_check=bias_check,
+    )
+    if baseline is not None:
+        baseline = as_baseline(baseline)
+        require_comparable(plan.definitions(), baseline.definitions)
+    run_study(plan, out, workers=workers, executor=executor, progress=progress)
+    return load_results(out, baseline=baseline)
+
+
+def run_once(
+    problem: str | Problem,
+    algorithm: Any,
+    *,
+    budget: int | str = 8000,
+    seed: int = 1,
+    restarts: bool = True,
+) -> Run:
+    """One run in this process. Nothing is stored, and exceptions come through, for a debugger.
+
+    `seed` is the run's own, so the `seed` of a row of `results.runs()` gives that run again.
+
+    Examples
+    --------
+    >>> run = run_once("network-length", "scipy.slsqp", budget=2000)
+    >>> round(run.best_value, 2), run.evaluations, run.outcome
+    (2451.49, 2000, 'F1 with one of F4-F7')
+    """
+    return run_here(
+        as_problem(problem), algorithm, ALGORITHMS, budget=budget, seed=seed, restarts=restarts
+    )

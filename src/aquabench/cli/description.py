@@ -1,0 +1,80 @@
+"""What `aquabench list` and `aquabench describe` show."""
+
+import os
+from collections.abc import Sequence
+from itertools import groupby
+
+from aquabench.core.names import PROBLEMS
+from aquabench.core.optimum import Optimum
+from aquabench.core.problem import Problem
+from aquabench.core.pumping.maxima import COINCIDENT
+from aquabench.core.text import aligned
+
+MOST_OPTIMA = 25
+
+
+def listing() -> str:
+    from aquabench.api import ALGORITHMS
+
+    problems = [(f"  {name}", summary) for name, summary in PROBLEMS.items()]
+    algorithms = [(f"  {name}", named.summary) for name, named in ALGORITHMS.items()]
+    rows = [("Problems", ""), *problems, ("", ""), ("Algorithms", ""), *algorithms]
+    footer = "Options follow a colon: pumping-cost:n_wells=20,seed=3 or pymoo.de:pop_size=40"
+    return f"{aligned(rows, text_columns=(0, 1))}\n\n{footer}"
+
+
+def description(problem: Problem) -> str:
+    low, high = problem.value_range
+    optima = problem.local_optima
+    lines = [
+        f"{problem.name}: {problem.sense}imise over {problem.dimension} variables "
+        f"({len(problem.wells)} existing wells, {problem.new_wells} new)",
+        "",
+        aligned([("variables", "lower", "upper"), *_bounds(problem)]),
+        "",
+    ]
+    if problem.n_equalities:
+        lines.append("Constraint: the flows sum to their upper bound.")
+    lines += [
+        f"Values lie within {low:.4f} to {high:.4f}.",
+        "The optimum is proven."
+        if optima[0].proven
+        else "The optimum is the best found, not proven.",
+        "",
+        aligned(
+            [("value", "optimum", "designs", "in the paper"), *map(_level, optima[:MOST_OPTIMA])],
+            text_columns=(1, 3),
+        ),
+    ]
+    if len(optima) > MOST_OPTIMA:
+        lines.append(f"... and {len(optima) - MOST_OPTIMA} more in problem.local_optima")
+    return "\n".join(lines)
+
+
+def _bounds(problem: Problem) -> list[tuple[str, str, str]]:
+    by_letter = sorted(zip(problem.variables, *problem.bounds, strict=True), key=lambda v: v[0][0])
+    rows = []
+    for (_, lower, upper), group in groupby(by_letter, key=lambda v: (v[0][0], v[1], v[2])):
+        names = [name for name, _, _ in group]
+        shown = ", ".join(names) if len(names) <= 3 else f"{names[0]} ... {names[-1]}"
+        unit = "l/s" if names[0].startswith("Q") else "m"
+        rows.append((f"{shown} ({unit})", f"{lower:.10g}", f"{upper:.10g}"))
+    return rows
+
+
+def _level(optimum: Optimum) -> tuple[str, str, str, str]:
+    label = f"{optimum.label} (global)" if optimum.is_global and optimum.proven else optimum.label
+    if label == COINCIDENT:
+        label += f" (here {optimum.variant})"
+    designs = "infinite" if optimum.infinite else str(len(optimum.designs))
+    return f"{optimum.value:.4f}", label, designs, "yes" if optimum.published else "no"
+
+
+def save_plot(problem: Problem, well_names: Sequence[str], path: str | os.PathLike[str]) -> None:
+    from matplotlib.figure import Figure
+
+    from aquabench.plots import plot_design
+
+    figure = Figure(figsize=(5.8, 5.6), layout="constrained")
+    plot_design(problem, ax=figure.subplots(), names=well_names or None)
+    figure.savefig(path, dpi=150, bbox_inches="tight")

@@ -1,0 +1,175 @@
+"""The pumping problem as far as it can be evaluated. Its optima are worked out from this."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy import ndarray
+from numpy.typing import ArrayLike
+
+from aquabench.core import checks, published
+from aquabench.core.checks import Area, Floats
+from aquabench.core.kernels import pumping as kernels
+from aquabench.core.kernels.response import pack_pumping
+from aquabench.core.problem import FLOAT64, Problem
+
+
+def farthest_reach(area: Area, interface_x: float, well_radius: float = 0.0) -> float:
+    """The largest distance from a place in the area to a well or its image."""
+    xmin, ymin, xmax, ymax = area
+    to_image = 2 * max(abs(xmin - interface_x), abs(xmax - interface_x))
+    return math.hypot(to_image, max(ymax - ymin, well_radius))
+
+
+def distance_to_interface(area: Area, interface_x: float) -> float:
+    return max(area[0] - interface_x, interface_x - area[2], 0.0)
+
+
+class PumpingModel(Problem):
+    """`PumpingCost` without its known answers."""
+
+    _presets: ClassVar[Mapping[str, Mapping[str, Any]]] = {
+        "pumping-cost": {},
+        "pumping-cost-equality": {"constraint": "equality"},
+        "pumping-cost-min": {"sense": "min"},
+        "pumping-cost-easy": {"wells": published.PUMPING_WELLS[1:]},
+    }
+    _defaults: ClassVar[Mapping[str, Any]] = {
+        "wells": published.PUMPING_WELLS,
+        "new_wells": 2,
+        "area": published.AREA,
+        "interface_x": 500,
+        "transmissivity": (0.001, 0.002),
+        "total_flow": 100,
+        "well_radius": 0.25,
+        "influence_radius": 2000,
+        "cost_factor": 1000,
+        "constraint": "repair",
+        "sense": "max",
+    }
+    _load_value = kernels.pumping_value
+    _load_values = kernels.pumping_values
+    _load_slope = kernels.pumping_slope
+
+    interface_x: float
+    transmissivity: tuple[float, float]
+    total_flow: float
+    well_radius: float
+    influence_radius: float
+    cost_factor: float
+    constraint: str
+    n_flows: int
+
+    def __init__(
+        self,
+        *,
+        wells: ArrayLike = published.PUMPING_WELLS,
+        new_wells: int = 2,
+        area: ArrayLike = published.AREA,
+        interface_x: float = 500,
+        transmissivity: ArrayLike = (0.001, 0.002),
+        total_flow: float = 100,
+        well_radius: float = 0.25,
+        influence_radius: float = 2000,
+        cost_factor: float = 1000,
+        constraint: str = "repair",
+        sense: str = "max",
+    ) -> None:
+        self._set_field(wells, new_wells, area)
+        zones = checks.finite_numbers("transmissivity", transmissivity, ("T1", "T2"))
+        self._set(
+            interface_x=checks.finite("interface_x", interface_x),
+            transmissivity=tuple(checks.positive("transmissivity", value) for value in zones),
+            total_flow=checks.positive("total_flow", total_flow),
+            well_radius=checks.positive("well_radius", well_radius),
+            influence_radius=checks.positive("influence_radius", influence_radius),
+            cost_factor=checks.positive("cost_factor", cost_factor),
+            constraint=checks.one_of("constraint", constraint, ("repair", "equality")),
+            sense=checks.one_of("sense", sense, ("max", "min")),
+            n_equalities=int(constraint == "equality"),
+            n_flows=len(self.wells) + self.new_wells,
+        )
+        self._set(equality_tolerance=self.total_flow / 1e6)  # as published, pymoo's own 1e-4
+        self._require_influence_everywhere()
+        self._set_variables(self.n_flows, self.total_flow, first_new_well=len(self.wells) + 1)
+
+    def _require_influence_everywhere(self) -> None:
+        """Beyond R the logarithm turns negative, and pumping would raise the water level."""
+        farthest = farthest_reach(self.area, self.interface_x, self.well_radius)
+        if self.influence_radius >= farthest:
+            return
+        xmin, _, xmax, _ = self.area
+        if (distance := distance_to_interface(self.area, self.interface_x)) > xmax - xmin:
+            raise ValueError(
+                f"the interface, at interface_x={self.interface_x:.10g}, lies {distance:,.0f} m "
+                f"outside the area, whose x is from {xmin:.10g} to {xmax:.10g}; give interface_x "
+                "in the wells' coordinates, since influence_radius does not reach that far"
+            )
+        raise ValueError(
+            f"influence_radius {self.influence_radius:g} is below the largest distance to a "
+            f"well or its image, {farthest:.7g} m; raise it, or check area and interface_x "
+            f"(now {self.interface_x:.10g})"
+        )
+
+    def repair(self, x: ArrayLike) -> Floats:
+        """The nearest point of the box, with flows scaled to sum to Q_T (all zero: equal)."""
+        designs = super().repair(x)
+        kernels.share_out_flows()(designs.reshape(-1, self.dimension), self._data)
+        return designs
+
+    def equalities(self, x: ArrayLike) -> Floats:
+        if not self.n_equalities:
+            return super().equalities(x)
+        points = self._checked(x)
+        excess = np.empty((*points.shape[:-1], 1))
+        kernels.excess_flows()(points.reshape(-1, self.dimension), self._data, excess.ravel())
+        return excess
+
+    def equalities_gradient(self, x: ArrayLike) -> Floats:
+        if not self.n_equalities:
+            return super().equalities_gradient(x)
+        return self._slopes(kernels.excess_slope(), x)[..., np.newaxis, :]
+
+    def _value_and_equality(self, x: ArrayLike) -> tuple[float, float]:
+        if type(x) is ndarray and x.dtype is FLOAT64 and x.ndim == 1:
+            both = self._both(x, self._data)
+            if both[0] == both[0]:
+                return both
+        return super()._value_and_equality(x)
+
+    def _both(self, x: Floats, data: Floats) -> tuple[float, float]:
+        """Load the kernel, which then takes this method's place, unless a subclass has its own."""
+        kind = type(self)
+        if (
+            kind.evaluate is not PumpingModel.evaluate
+            or kind.equalities is not PumpingModel.equalities
+        ):
+            return super()._value_and_equality(x)
+        self._set(_both=kernels.pumping_value_and_excess())
+        return self._both(x, data)
+
+    def nodes(self, x: ArrayLike) -> Floats:
+        """The (x, y) of the existing wells, then the new wells of design `x`."""
+        new = self._nearest_inside(self._one_design(x))[self.n_flows :]
+        return np.concatenate([self.wells, new.reshape(-1, 2)])
+
+    def flows(self, x: ArrayLike) -> Floats:
+        """Each well's flow in l/s, as the evaluation sees it."""
+        return self._as_evaluated(x)[: self.n_flows]
+
+    def drawdown(self, x: ArrayLike, *, at: ArrayLike | None = None) -> Floats:
+        """The drawdown in m at each well, or at the (x, y) rows given as `at`."""
+        places = self.nodes(x) if at is None else checks.float_array("at", at)
+        if places.ndim != 2 or places.shape[1] != 2 or not np.isfinite(places).all():
+            raise ValueError(f"at must be rows of finite (x, y), got shape {places.shape}")
+        drawdown = np.zeros(len(places))
+        kernels.add_drawdown()(self._as_evaluated(x), self._data, places, drawdown)
+        return drawdown
+
+    def _as_evaluated(self, x: ArrayLike) -> Floats:
+        point = self._one_design(x)
+        return self._nearest_inside(point) if self.n_equalities else self.repair(point)
+
+    def _pack(self) -> Floats:
+        return pack_pumping(**{name: getattr(self, name) for name in self._defaults})

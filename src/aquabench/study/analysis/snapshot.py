@@ -1,0 +1,95 @@
+"""Several stored studies as one."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
+from itertools import combinations
+from pathlib import Path
+from typing import Any
+
+from aquabench.study.store import access
+from aquabench.study.store.differences import first_difference
+from aquabench.study.store.records import Definitions, Run
+from aquabench.study.store.statuses import OK
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    folder: Path
+    definitions: Definitions
+    runs: Sequence[Run]
+    # The algorithms with runs from a baseline.
+    from_baseline: frozenset[str] = frozenset()
+
+
+def read_snapshot(folder: Path) -> Snapshot:
+    with access.reading(folder) as study:
+        return Snapshot(study.path.parent, study.definitions(), list(study.runs()))
+
+
+def merged(parts: Sequence[Snapshot]) -> Snapshot:
+    """A label must mean the same in all of them. A run that stands in several counts once."""
+    for first, second in combinations(parts, 2):
+        if conflict := _conflict(first, second):
+            raise ValueError(f"{first.folder} and {second.folder} cannot be one study: {conflict}")
+    whole = Definitions()
+    runs: dict[tuple[str, str, int, int], Run] = {}
+    for part in parts:
+        known = part.definitions
+        whole.settings = whole.settings or known.settings
+        whole.problems |= known.problems
+        whole.algorithms |= known.algorithms
+        for label, answers in known.answers.items():
+            if label not in whole.answers or answers.proven > whole.answers[label].proven:
+                whole.answers[label] = answers
+        for label, texts in known.remarks.items():
+            whole.remarks[label] = list(dict.fromkeys([*whole.remarks.get(label, []), *texts]))
+        for run in part.runs:
+            runs.setdefault(run.key, run)
+    from_baseline = frozenset(label for part in parts for label in part.from_baseline)
+    return Snapshot(parts[0].folder, whole, list(runs.values()), from_baseline)
+
+
+def _conflict(first: Snapshot, second: Snapshot) -> str:
+    one, other = first.definitions, second.definitions
+    if one.settings and other.settings and one.settings != other.settings:
+        return (
+            f"their settings differ ({_difference(asdict(one.settings), asdict(other.settings))})"
+        )
+    for label in sorted(one.problems.keys() & other.problems.keys()):
+        if change := _difference(one.problems[label].to_json(), other.problems[label].to_json()):
+            return f"the problem {label!r} differs ({change})"
+        if not one.answers[label].has_the_optimum_of(other.answers[label]):
+            return (
+                f"the problem {label!r} was judged against different optima; "
+                "resume the older study to bring it up to date"
+            )
+    for label in sorted(one.algorithms.keys() & other.algorithms.keys()):
+        here, there = (replace(side.algorithms[label], generators="") for side in (one, other))
+        if change := _difference(here.to_json(), there.to_json()):
+            return f"the algorithm {label!r} differs ({change})"
+    return _conflict_of_runs(first, second)
+
+
+def _conflict_of_runs(first: Snapshot, second: Snapshot) -> str:
+    runs = {run.key: run for run in first.runs}
+    paid_twice = {
+        (r.problem, r.algorithm): first.definitions.may_have_paid_twice(r) for r in first.runs
+    }
+    for run in second.runs:
+        pair = f"{run.algorithm!r} on {run.problem!r}"
+        is_older = second.definitions.may_have_paid_twice(run)
+        if paid_twice.get((run.problem, run.algorithm), is_older) != is_older:
+            return f"one holds {pair} under the older count of pygmo's calls; replace it there"
+        twin = runs.get(run.key, run)
+        if _result(twin) != _result(run):
+            return f"run {run.run} of {pair} differs"
+    return ""
+
+
+def _result(run: Run) -> tuple[int, list[tuple[int, float]]]:
+    """Format 1 kept no improvements of failed runs."""
+    return run.evaluations, run.improvements if run.status == OK else []
+
+
+def _difference(one: Mapping[str, Any], other: Mapping[str, Any]) -> str:
+    return first_difference(one, other, ("first", "second"))

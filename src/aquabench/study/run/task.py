@@ -1,0 +1,63 @@
+"""What goes to a worker, and what comes back."""
+
+import hashlib
+import json
+from dataclasses import dataclass, field
+
+from aquabench.study.run.serialisation import PickledSolver
+from aquabench.study.run.versions import core_versions
+from aquabench.study.store.records import SECOND_CALL_FREE
+from aquabench.study.store.statuses import CRASHED, TIMEOUT
+
+
+@dataclass(frozen=True)
+class Task:
+    problem: str
+    algorithm: str
+    run: int
+    seed: int
+    budget: int
+    restarts: bool
+    time_limit: float | None
+    packed_problem: bytes = field(repr=False)
+    solver: PickledSolver = field(repr=False)
+    counting: int = SECOND_CALL_FREE
+    disguise: int = 0
+    # For trials: end after so many evaluations, or after so many seconds without one.
+    stop_after: int | None = None
+    patience: float | None = None
+
+
+@dataclass(frozen=True)
+class RunResult:
+    """How a run ended. `status` is "ok", or the kind of failure and its reason."""
+
+    status: str
+    evaluations: int
+    x: list[float] | None = None
+    improvements: list[tuple[int, float]] = field(default_factory=list)
+    versions: dict[str, str] = field(default_factory=core_versions)
+    traceback: str = ""
+    seconds: float | None = None
+    signature: str = ""
+    # Whether it evaluated from other threads, whose order may vary.
+    threaded: bool = False
+    # Whether most of its restarts evaluated the points of the start before.
+    replays_its_start: bool = False
+    # Whether it may have left threads or processes running in its worker.
+    left_a_mess: bool = False
+
+
+def overdue(task: Task) -> str:
+    return f"{TIMEOUT}: passed the limit of {task.time_limit:g} s"
+
+
+def crashed(task: Task, detail: str) -> RunResult:
+    """The count died with the worker, so the whole budget is charged."""
+    return RunResult(f"{CRASHED}: its worker died ({detail})", task.budget)
+
+
+def derive_seed(*parts: int | str) -> int:
+    """From 1 to 2³¹ - 2: every host takes that range, and pymoo's CMA-ES treats 0 as no seed."""
+    digest = hashlib.sha256(json.dumps(parts).encode()).digest()
+    return int.from_bytes(digest[:8], "big") % (2**31 - 2) + 1

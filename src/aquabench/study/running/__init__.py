@@ -1,1 +1,0 @@
-"""Performing a study. It meets the analysis only in the store."""

@@ -1,0 +1,156 @@
+"""Whether an entry is still the one that made its stored runs, found by making one again."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import takewhile
+from typing import NoReturn
+
+from aquabench.study.algorithms.fingerprint_format_1 import describe_as_format_1
+from aquabench.study.algorithms.registry import build_entry
+from aquabench.study.run.outcome import run_from
+from aquabench.study.run.task import RunResult, Task
+from aquabench.study.schedule.dispatcher import Dispatcher
+from aquabench.study.schedule.plan import Plan
+from aquabench.study.store.database import Store, StoreError
+from aquabench.study.store.differences import first_difference
+from aquabench.study.store.records import Definitions, Run, as_stored
+from aquabench.study.store.statuses import CRASHED, ERROR, INFEASIBLE, OK, TIMEOUT
+
+DOES_NOT_REPEAT = (
+    "does not repeat: the same seed gave another run. Draw all random numbers from the seed; "
+    "until then its results cannot be reproduced, and an edit may go unnoticed"
+)
+DIFFERS_BY_MACHINE = (
+    "gave another run than the stored one, with the same options and library versions; "
+    "its runs depend on the machine"
+)
+# These depend on the machine's load or health, so making them again shows nothing.
+_ACCIDENTS = (TIMEOUT, CRASHED)
+
+
+def same_run(run: Run, result: RunResult) -> bool:
+    if run.status.startswith(ERROR):  # the message may hold an address or a temporary path
+        same_kind = run.status.split(":")[:2] == result.status.split(":")[:2]
+        return same_kind and run.evaluations == result.evaluations
+    if (run.status, run.evaluations) != (result.status, result.evaluations):
+        return False
+    if result.threaded:  # the threads' order decides which evaluation an improvement falls on
+        return run.x == result.x
+    same_values = run.signature in ("", result.signature)
+    return same_values and (run.x, run.improvements) == (result.x, result.improvements)
+
+
+class ChangeDetector:
+    def __init__(self, plan: Plan, study: Store, dispatcher: Dispatcher) -> None:
+        self._plan, self._study, self._dispatcher = plan, study, dispatcher
+        self._stored: Definitions = study.definitions()
+
+    def require_unchanged(self, labels: Iterable[str]) -> Iterator[tuple[str, str]]:
+        """Refuse an entry that has changed. Yield a remark on each that could not be checked."""
+        samples = {label: run for label in labels if (run := self._sample(label))}
+        changes = {label: self._described_change(label) for label in samples}
+        for label, change in changes.items():
+            if change and self._description_decides(label):
+                self._refuse(label, change)
+        for run, result in self._again(samples.values()):
+            label, change = run.algorithm, changes[run.algorithm]
+            if same_run(run, result):
+                # The edit may matter only on another problem, or in another run.
+                if change and not self._all_runs_repeat(label):
+                    self._refuse(label, change)
+            elif result.status.startswith(TIMEOUT) or not self._repeats(run, result):
+                if change:
+                    self._refuse(label, change)
+                if not result.status.startswith(TIMEOUT):
+                    yield label, DOES_NOT_REPEAT
+            elif self._stored.algorithms[label].name and not _upgrades(run, result):
+                yield label, DIFFERS_BY_MACHINE
+            else:
+                replayed = f"run {run.run} on {run.problem!r} now comes out differently"
+                self._refuse(
+                    label, "; ".join(filter(None, [replayed, change, _upgrades(run, result)]))
+                )
+
+    def not_repeating(self, labels: Iterable[str]) -> Iterator[str]:
+        """Those of the new entries for which a stored run, made again, comes out differently."""
+        samples = [run for label in labels if (run := self._sample(label)) and run.status == OK]
+        for run, result in self._again(samples):
+            if not result.status.startswith(_ACCIDENTS) and not same_run(run, result):
+                yield run.algorithm
+
+    def _sample(self, label: str) -> Run | None:
+        """The run that says most for the least work: a whole one, on the smallest problem."""
+
+        def preference(run: Run) -> tuple[bool, bool, int]:
+            size = self._stored.problems[run.problem].dimension
+            return run.status.startswith(_ACCIDENTS), run.status != OK, size
+
+        return min(self._study.runs(algorithm=label), key=preference, default=None)
+
+    def _described_change(self, label: str) -> str:
+        stored, now = self._stored.algorithms[label], self._plan.definition(label)
+        if stored.time_limit != now.time_limit:
+            return f"time_limit: stored {stored.time_limit}, now {now.time_limit}"
+        change = first_difference(stored.description, now.description)
+        if change and not now.name:
+            algorithm, named = self._plan.algorithms[label], self._plan.named
+            as_then = as_stored(build_entry(label, algorithm, named, describe_as_format_1).settings)
+            if as_then == stored.description:
+                return ""
+        return change
+
+    def _description_decides(self, label: str) -> bool:
+        """A name says everything; and an edit after a failure is meant to mend it."""
+        stored, now = self._stored.algorithms[label], self._plan.definition(label)
+        if stored.name or now.name or stored.time_limit != now.time_limit:
+            return True
+        runs = self._study.runs(algorithm=label)
+        return any(not run.status.startswith((OK, INFEASIBLE)) for run in runs)
+
+    def _repeats(self, run: Run, first: RunResult) -> bool:
+        # A generator that an entry carries, and that starts elsewhere in every new process.
+        then = self._stored.algorithms[run.algorithm].generators
+        now = self._plan.solvers[run.algorithm].generators
+        if now and now != then:
+            return False
+        if first.status.startswith(CRASHED):
+            return True
+        ((_, second),) = self._again([run])
+        return same_run(run_from(self._task(run), first), second)
+
+    def _all_runs_repeat(self, label: str) -> bool:
+        runs = {(r.problem, r.run, r.disguise): r for r in self._study.runs(algorithm=label)}
+        differing = []
+
+        def compare(task: Task, result: RunResult) -> None:
+            if not same_run(runs[task.problem, task.run, task.disguise], result):
+                differing.append(task)
+
+        tasks = takewhile(lambda _: not differing, map(self._task, runs.values()))
+        self._dispatcher.run(tasks, compare)
+        return not differing
+
+    def _again(self, runs: Iterable[Run]) -> list[tuple[Run, RunResult]]:
+        runs = [run for run in runs if not run.status.startswith(_ACCIDENTS)]
+        return list(zip(runs, self._dispatcher.results(map(self._task, runs)), strict=True))
+
+    def _task(self, run: Run) -> Task:
+        problem = self._plan.problems.get(run.problem) or self._stored.problem(run.problem)
+        task = self._plan.task(run.problem, problem, run.algorithm, run.run, run.disguise)
+        return replace(task, counting=run.counting)
+
+    def _refuse(self, label: str, change: str) -> NoReturn:
+        raise StoreError(
+            f"{self._study.path} holds the algorithm {label!r} with different settings or code "
+            f"({change}); pass replace=[{label!r}] (--replace) to run it afresh, "
+            "or use another label"
+        )
+
+
+def _upgrades(run: Run, result: RunResult) -> str:
+    return ", ".join(
+        f"{library} was {version} and is {result.versions[library]}"
+        for library, version in run.versions.items()
+        if library not in ("aquabench", "platform")
+        and result.versions.get(library, version) != version
+    )

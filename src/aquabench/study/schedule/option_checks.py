@@ -1,0 +1,82 @@
+"""Brief runs that show, before a study starts, whether the options given by name work."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from aquabench.core.options import format_value, parse_spec
+from aquabench.study.algorithms.entry import Entry
+from aquabench.study.run.serialisation import pack
+from aquabench.study.run.task import RunResult, Task
+from aquabench.study.run.time_limits import STALLED
+from aquabench.study.schedule.dispatcher import Dispatcher
+from aquabench.study.schedule.plan import Plan
+from aquabench.study.store.statuses import CRASHED, ERROR
+
+# Most options show within the first generations. Stopping rules need a run of the usual length.
+_SHORT, _LONG = 500, 8000
+# Seconds without an evaluation after which a trial hangs, and after which a slow one is enough.
+_PATIENCE, _TIME_LIMIT = 10.0, 60.0
+
+
+class OptionChecks:
+    """They run on local workers, which can be killed, whatever executor the study has."""
+
+    def __init__(self, plan: Plan, dispatcher: Dispatcher) -> None:
+        self._plan, self._dispatcher = plan, dispatcher
+        largest_first = sorted(plan.problems.items(), key=lambda item: -item[1].dimension)
+        smallest = {(type(p._plain), p.n_equalities): label for label, p in largest_first}
+        self._problems = list(smallest.values())
+
+    def remarks(self, labels: Iterable[str]) -> Iterator[tuple[str, str]]:
+        """Refuse options with which the algorithm fails; remark on those that do nothing."""
+        with_options = [label for label in labels if self._plan.has_options(label)]
+        self._require_working(with_options)
+        for label in with_options:
+            name, options = parse_spec(self._plan.algorithms[label])
+            for key, value in options.items():
+                others = {other: v for other, v in options.items() if other != key}
+                try:
+                    without = self._plan.named[name].build(name, others)
+                except ValueError:  # the other options need this one
+                    continue
+                is_default = without.in_effect == self._plan.entries[label].in_effect
+                if not is_default and not self._differs(label, without):
+                    option = f"{key}={format_value(value)}"
+                    yield label, f"made the same trial runs without its option {option}"
+
+    def _require_working(self, labels: list[str]) -> None:
+        tasks = [self._task(label, p, _LONG) for label in labels for p in self._problems]
+        for task, result in zip(tasks, self._run(tasks), strict=True):
+            spec = self._plan.algorithms[task.algorithm]
+            # A worker that had to be killed gives no time.
+            if result.status == STALLED or (result.seconds is None and not _failed(result)):
+                raise ValueError(
+                    f"{spec} hangs: it stopped evaluating in a trial on {task.problem}"
+                )
+            if _failed(result) and _failed(self._run([replace(task, seed=task.seed + 1)])[0]):
+                cause = result.status.partition(": ")[2]
+                raise ValueError(f"{spec} fails in a trial on {task.problem}: {cause}")
+
+    def _differs(self, label: str, other: Entry) -> bool:
+        for evaluations in (_SHORT, _LONG):
+            for problem in self._problems:
+                task = self._task(label, problem, evaluations)
+                first, second = self._run([task, replace(task, solver=pack(label, other.solve))])
+                same = (first.signature, first.evaluations) == (
+                    second.signature,
+                    second.evaluations,
+                )
+                if not same or not first.signature:
+                    return True
+        return False
+
+    def _task(self, label: str, problem: str, evaluations: int) -> Task:
+        task = self._plan.task(problem, self._plan.problems[problem], label, run=1)
+        return replace(task, stop_after=evaluations, patience=_PATIENCE, time_limit=_TIME_LIMIT)
+
+    def _run(self, tasks: list[Task]) -> list[RunResult]:
+        return self._dispatcher.results(tasks, locally=True)
+
+
+def _failed(result: RunResult) -> bool:
+    return result.status.startswith((ERROR, CRASHED))

@@ -1,0 +1,156 @@
+"""A study as asked for, checked as far as it can be without running anything."""
+
+import pickle
+from collections.abc import Iterable, Mapping
+from itertools import product
+from typing import Any
+
+from aquabench.core import checks, suite
+from aquabench.core.names import as_problem
+from aquabench.core.optimum import DEFAULT_TOLERANCE
+from aquabench.core.options import parse_spec, require_known
+from aquabench.core.problem import Problem
+from aquabench.study.algorithms.entry import Entry, Named
+from aquabench.study.algorithms.registry import entry_for
+from aquabench.study.run.serialisation import pack
+from aquabench.study.run.task import Task, derive_seed
+from aquabench.study.store.records import (
+    AlgorithmDefinition,
+    Definitions,
+    ProblemDefinition,
+    Settings,
+    as_stored,
+    checked_budget,
+)
+
+RUNS, BUDGET = 30, 8000
+
+
+def _labelled(kind: str, given: Any) -> dict[str, Any]:
+    if isinstance(given, Mapping):
+        pairs = list(given.items())
+    else:
+        several = isinstance(given, Iterable) and not isinstance(given, str)
+        pairs = [(label_of(item), item) for item in (given if several else [given])]
+    labels = [label for label, _ in pairs]
+    if not labels:
+        raise ValueError(f"a study needs at least one {kind}")
+    for label in labels:
+        if not isinstance(label, str) or not label.strip() or "\0" in label:
+            raise ValueError(f"each {kind}'s label must be text that is not empty, got {label!r}")
+        if labels.count(label) > 1:
+            raise ValueError(f"two {kind}s are called {label!r}; label them with a dict")
+    return dict(pairs)
+
+
+def label_of(item: Any) -> str:
+    if isinstance(item, str | Problem):
+        return item.strip() if isinstance(item, str) else item.name
+    return str(getattr(item, "__name__", type(item).__name__))
+
+
+def require_fit(label: str, problem: Problem, algorithm: str, entry: Entry) -> None:
+    if problem.n_equalities and not entry.takes_equality:
+        works = "pumping-cost" if problem.sense == "max" else "pumping-cost-min"
+        raise ValueError(
+            f"{algorithm} cannot take the equality constraint of {label}; "
+            f"use {works} (constraint='repair'), which has bounds only"
+        )
+
+
+def form_for(entry: Entry, problem: Problem) -> Problem:
+    if entry.needs_equality and "constraint" in problem.options:
+        return problem._with(constraint="equality")
+    return problem
+
+
+class Plan:
+    def __init__(
+        self,
+        problems: Any,
+        algorithms: Any,
+        named: Mapping[str, Named],
+        *,
+        runs: int | None,
+        budget: int | str | None,
+        seed: int,
+        restarts: bool = True,
+        time_limit: float | None = None,
+        replace: str | Iterable[str] = (),
+        bias_check: bool = False,
+    ) -> None:
+        self.problems = {k: as_problem(v) for k, v in _labelled("problem", problems).items()}
+        on_the_suite = suite.are_of_the_suite(self.problems.values())
+        if runs is None:
+            runs = suite.RUNS if on_the_suite else RUNS
+        if budget is None:
+            budget = suite.BUDGET if on_the_suite else BUDGET
+        self.runs = checks.whole_number("runs", runs, 1)
+        self.bias_check = bool(bias_check)
+        self.settings = Settings(
+            checked_budget(budget),
+            checks.whole_number("seed", seed, 0),
+            bool(restarts),
+            DEFAULT_TOLERANCE,
+        )
+        self.time_limit = None if time_limit is None else checks.positive("time_limit", time_limit)
+        self.named = named
+        self.algorithms = _labelled("algorithm", algorithms)
+        self.entries = {k: entry_for(k, v, named) for k, v in self.algorithms.items()}
+        for problem, algorithm in product(self.problems, self.entries):
+            require_fit(problem, self.problems[problem], algorithm, self.entries[algorithm])
+        self.replace = _labels(replace)
+        for label in self.replace:
+            require_known("algorithm to replace", label, self.entries)
+        self.solvers = {label: pack(label, entry.solve) for label, entry in self.entries.items()}
+        self._packed_problems: dict[tuple[str, bool], bytes] = {}
+
+    def has_options(self, algorithm: str) -> bool:
+        given = self.algorithms[algorithm]
+        return isinstance(given, str) and bool(parse_spec(given)[1])
+
+    def is_stock(self, algorithm: str) -> bool:
+        return isinstance(self.algorithms[algorithm], str) and not self.has_options(algorithm)
+
+    def definition(self, algorithm: str) -> AlgorithmDefinition:
+        description = as_stored(self.entries[algorithm].settings)
+        return AlgorithmDefinition(description, self.time_limit, self.solvers[algorithm].generators)
+
+    def definitions(self) -> Definitions:
+        """All but the answers, which may take long."""
+        problems = {label: ProblemDefinition.of(p) for label, p in self.problems.items()}
+        algorithms = {label: self.definition(label) for label in self.entries}
+        return Definitions(self.settings, problems, algorithms=algorithms)
+
+    def disguises(self, problem: str, run: int) -> tuple[int, ...]:
+        """0 stands for none. The bias check's is another in each run, and all algorithms' alike."""
+        return (0, derive_seed(self.settings.seed, problem, run)) if self.bias_check else (0,)
+
+    def task(
+        self, label: str, problem: Problem, algorithm: str, run: int, disguise: int = 0
+    ) -> Task:
+        """The problem need not be one of the plan's: a stored run may be on another."""
+        entry = self.entries[algorithm]
+        form = label, entry.needs_equality
+        if form not in self._packed_problems:
+            self._packed_problems[form] = pickle.dumps(form_for(entry, problem))
+        seed = derive_seed(self.settings.seed, label, algorithm, run)
+        return Task(
+            problem=label,
+            algorithm=algorithm,
+            run=run,
+            seed=derive_seed(seed, disguise) if disguise else seed,
+            budget=self.settings.budget_for(problem.dimension),
+            restarts=self.settings.restarts and entry.restarts,
+            time_limit=self.time_limit,
+            packed_problem=self._packed_problems[form],
+            solver=self.solvers[algorithm],
+            disguise=disguise,
+        )
+
+
+def _labels(given: Any) -> list[str]:
+    labels = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    if not all(isinstance(label, str) for label in labels):
+        raise ValueError(f"replace must list labels of algorithms, got {given!r}")
+    return labels

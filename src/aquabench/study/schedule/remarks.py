@@ -1,0 +1,93 @@
+"""What the user should know about an entry's runs. Remarks are stored, for the report."""
+
+import re
+from collections import Counter
+
+from aquabench.study.algorithms.ownership import is_users_file
+from aquabench.study.schedule.plan import Plan
+from aquabench.study.store.database import Store
+from aquabench.study.store.records import Definitions, Run
+from aquabench.study.store.statuses import OK
+from aquabench.study.warning import warn
+
+REPLAYS_ITS_START = (
+    "evaluates the same points again at each restart, which wastes its budget; "
+    "start from the seed, or pass restarts=False"
+)
+_NOT_BY_VALUE = (
+    "cannot take its modules along ({obstacle}), so the workers import them from disk and miss "
+    "any change made in memory"
+)
+_FRAME = re.compile(r'File "(.+)", line (\d+), in (.+)\n(?: {4}(.+))?')
+
+
+class Remarks:
+    """Each is given as a warning once per call, also when the study resumes."""
+
+    def __init__(self, plan: Plan, study: Store) -> None:
+        self._study = study
+        self._stored = study.definitions().remarks
+        self._said: set[tuple[str, str]] = set()
+        for label, entry in plan.entries.items():
+            for text in entry.cautions:
+                self._said.add((label, text))  # when the entry was chosen
+                self.add(label, text)
+            if obstacle := plan.solvers[label].obstacle:
+                self.add(label, _NOT_BY_VALUE.format(obstacle=obstacle))
+
+    def repeat(self, label: str) -> None:
+        for text in self._stored.get(label, []):
+            self.add(label, text)
+
+    def add(self, label: str, text: str) -> None:
+        stored = self._stored.setdefault(label, [])
+        if text not in stored:
+            stored.append(text)
+            self._study.define(Definitions(remarks={label: stored}))
+        if (label, text) not in self._said:
+            self._said.add((label, text))
+            warn(f"{label} {text}")
+
+    def review(self, label: str) -> None:
+        """Look over an entry's stored runs for failures and for copies."""
+        count, failed = 0, 0
+        example: Run | None = None
+        finished: Counter[str] = Counter()
+        first_seen: dict[str, object] = {}
+        varied = set()
+        for run in self._study.runs(algorithm=label):
+            count += 1
+            if run.status != OK:
+                failed += 1
+                if example is None or (run.traceback and not example.traceback):
+                    example = run
+            elif not run.disguise:
+                finished[run.problem] += 1
+                found = run.x, run.improvements, run.signature
+                if first_seen.setdefault(run.problem, found) != found:
+                    varied.add(run.problem)
+        if any(runs > 1 and problem not in varied for problem, runs in finished.items()):
+            self.add(
+                label,
+                "made identical runs, which count as one, not as independent samples; "
+                "if it is meant to be random, draw from the seed that it is given",
+            )
+        if example is not None:
+            warn(_failure(example, failed, count))
+
+
+def _failure(run: Run, failed: int, count: int) -> str:
+    text = (
+        f"{run.algorithm} failed in {failed} of {count} runs. "
+        f"On {run.problem}{run.in_disguise}, with seed {run.seed}: {run.status}"
+    )
+    own = [frame for frame in _FRAME.findall(run.traceback) if is_users_file(frame[0])]
+    if own:
+        file, line, function, source = own[-1]
+        text += f'\n  File "{file}", line {line}, in {function}\n    {source}'.rstrip()
+    if run.traceback:
+        text += (
+            "\nThe tracebacks are in results.errors() and the report. "
+            f"Once it is mended, pass replace=[{run.algorithm!r}]."
+        )
+    return text
