@@ -1,6 +1,8 @@
 """Imports point one way. Those inside functions and those for type hints count too."""
 
 import ast
+import re
+from collections import defaultdict
 from graphlib import TopologicalSorter
 from pathlib import Path
 
@@ -72,3 +74,23 @@ def test_running_and_analysis_meet_only_in_the_store():
 
 def test_no_import_circles():
     assert set(TopologicalSorter(IMPORTS).static_order()) == set(MODULES)
+
+
+def package_of(path):
+    inside = path.relative_to(PACKAGE).parts
+    return inside[:2] if inside[0] == "study" else inside[:1]
+
+
+def test_no_package_uses_anothers_private_names():
+    defined, used = defaultdict(set), set()
+    for path in MODULES.values():
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.Attribute) and ast.unparse(node.value) != "self":
+                used.add((node.attr, package_of(path)))
+            elif isinstance(node, ast.ImportFrom):
+                assert not any(alias.name.startswith("_") for alias in node.names), path
+            elif isinstance(node, ast.Attribute | ast.FunctionDef):
+                defined[getattr(node, "attr", None) or node.name].add(package_of(path))
+    private = [(name, home) for name, home in used if re.match("_[a-z]", name) and defined[name]]
+    assert private
+    assert [(name, home) for name, home in private if home not in defined[name]] == []

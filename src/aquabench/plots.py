@@ -1,6 +1,6 @@
 """Pictures of a design. Each function draws onto a matplotlib Axes and returns it."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,9 +14,7 @@ from numpy.typing import ArrayLike
 
 from aquabench.core import checks
 from aquabench.core.checks import Floats
-from aquabench.core.network.problem import NetworkLength
-from aquabench.core.problem import Problem
-from aquabench.core.pumping.problem import PumpingCost
+from aquabench.core.families import FAMILIES
 from aquabench.core.text import printable
 
 __all__ = ["plot_aquifer", "plot_design", "plot_landscape", "plot_network"]
@@ -36,22 +34,18 @@ _WATER = LinearSegmentedColormap.from_list("water", ["#ffffff", "#9ecae1", "#318
 
 
 def plot_design(
-    problem: Problem, x: ArrayLike | None = None, ax: Axes | None = None, *, names: Names = None
+    problem: Any, x: ArrayLike | None = None, ax: Axes | None = None, *, names: Names = None
 ) -> Axes:
     """`plot_network` or `plot_aquifer`, whichever suits the problem."""
-    problem, x = _in_plain_terms(problem, x)
-    if isinstance(problem, PumpingCost):
-        return plot_aquifer(problem, x, ax, names=names)
-    return plot_network(problem, x, ax, names=names)
+    problem, x = _in_plain_terms("plot_design", DESIGN_PLOTS, problem, x)
+    return DESIGN_PLOTS[problem.family.name](problem, x, ax, names=names)
 
 
 def plot_network(
-    problem: Problem, x: ArrayLike | None = None, ax: Axes | None = None, *, names: Names = None
+    problem: Any, x: ArrayLike | None = None, ax: Axes | None = None, *, names: Names = None
 ) -> Axes:
     """The wells, the tank and the pipes of design `x` (default: the optimum)."""
-    problem, x = _in_plain_terms(problem, x)
-    if not isinstance(problem, NetworkLength):
-        raise TypeError(f"plot_network needs a NetworkLength, got {problem!r}")
+    problem, x = _in_plain_terms("plot_network", ["network-length"], problem, x)
     x = problem.optimum.x if x is None else x
     nodes, n = problem.nodes(x), len(problem.wells)
     ax = _map_axes(problem, ax)
@@ -64,12 +58,10 @@ def plot_network(
 
 
 def plot_aquifer(
-    problem: Problem, x: ArrayLike | None = None, ax: Axes | None = None, *, names: Names = None
+    problem: Any, x: ArrayLike | None = None, ax: Axes | None = None, *, names: Names = None
 ) -> Axes:
     """The zones, drawdown contours, and wells sized by flow, for `x` (default: the optimum)."""
-    problem, x = _in_plain_terms(problem, x)
-    if not isinstance(problem, PumpingCost):
-        raise TypeError(f"plot_aquifer needs a PumpingCost, got {problem!r}")
+    problem, x = _in_plain_terms("plot_aquifer", ["pumping-cost"], problem, x)
     x = problem.optimum.x if x is None else x
     nodes, n = problem.nodes(x), len(problem.wells)
     ax = _map_axes(problem, ax)
@@ -93,12 +85,10 @@ def plot_aquifer(
 
 
 def plot_landscape(
-    problem: Problem, x: ArrayLike | None = None, ax: Axes | None = None, *, well: int = 1
+    problem: Any, x: ArrayLike | None = None, ax: Axes | None = None, *, well: int = 1
 ) -> Axes:
     """The length D as new well number `well` moves, the others staying as in `x`."""
-    problem, x = _in_plain_terms(problem, x)
-    if not isinstance(problem, NetworkLength):
-        raise TypeError(f"plot_landscape needs a NetworkLength, got {problem!r}")
+    problem, x = _in_plain_terms("plot_landscape", ["network-length"], problem, x)
     moving = checks.whole_number("well", well, 1, problem.new_wells) - 1
     new = problem.nodes(problem.optimum.x if x is None else x)[len(problem.wells) + 1 :]
     ax = _map_axes(problem, ax)
@@ -118,14 +108,20 @@ def plot_landscape(
     return ax
 
 
-def _in_plain_terms(problem: Problem, x: ArrayLike | None) -> tuple[Problem, ArrayLike | None]:
+DESIGN_PLOTS = {"network-length": plot_network, "pumping-cost": plot_aquifer}
+
+
+def _in_plain_terms(
+    plot: str, families: Collection[str], problem: Any, x: ArrayLike | None
+) -> tuple[Any, Any]:
     """Without a disguise, and without a study's count: a picture must neither cost nor score."""
-    if not hasattr(problem, "_plain"):
-        return problem, x
-    return problem._plain, None if x is None else problem.reveal(x)
+    if not hasattr(problem, "family") or problem.family.name not in families:
+        kinds = " or a ".join(FAMILIES[name].__name__ for name in families)
+        raise TypeError(f"{plot} needs a {kinds}, got {problem!r}")
+    return problem.plain, None if x is None else problem.reveal(x)
 
 
-def _map_axes(problem: Problem, ax: Axes | None) -> Axes:
+def _map_axes(problem: Any, ax: Axes | None) -> Axes:
     if ax is None:
         from matplotlib import pyplot
 
@@ -143,7 +139,7 @@ def _map_axes(problem: Problem, ax: Axes | None) -> Axes:
     return ax
 
 
-def _grid(problem: Problem, size: int) -> tuple[Floats, Floats, Floats]:
+def _grid(problem: Any, size: int) -> tuple[Floats, Floats, Floats]:
     xmin, ymin, xmax, ymax = problem.area
     east, north = np.meshgrid(np.linspace(xmin, xmax, size), np.linspace(ymin, ymax, size))
     return east, north, np.column_stack([east.ravel(), north.ravel()])
@@ -155,7 +151,7 @@ def _scatter(ax: Axes, points: Floats, **style: Any) -> None:
 
 
 def _draw_network_nodes(
-    ax: Axes, problem: NetworkLength, new: Floats, names: Names, new_label: str = "new well"
+    ax: Axes, problem: Any, new: Floats, names: Names, new_label: str = "new well"
 ) -> None:
     size = 42 if len(problem.wells) <= 100 else 12
     _scatter(ax, problem.wells, s=size, color=INK, label="existing well")
@@ -182,7 +178,7 @@ def _label_wells(ax: Axes, wells: Floats, sizes: Floats, names: Names) -> None:
         ax.annotate(text, (x, y), shift, textcoords="offset points", **style)
 
 
-def _draw_zones(ax: Axes, problem: PumpingCost) -> None:
+def _draw_zones(ax: Axes, problem: Any) -> None:
     """Each zone's label starts from the interface, so that the two never meet."""
     xmin, _, xmax, _ = problem.area
     line = min(max(problem.interface_x, xmin), xmax)

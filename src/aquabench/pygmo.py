@@ -54,7 +54,7 @@ class PygmoProblem:
 
     def fitness(self, x: ArrayLike) -> tuple[float, ...]:
         if self._constrained:
-            value, residual = self.problem._value_and_equality(x)
+            value, residual = self.problem.value_and_equality(x)
             return self._sign * value, residual
         return (self._sign * self.problem.evaluate(x),)
 
@@ -74,7 +74,7 @@ class PygmoProblem:
         if not self._gradient_fits:
             self._require_fitting_gradient(x)
         if self._constrained:
-            slope = self._sign * self.problem._gradient_beside_equality(x)
+            slope = self._sign * self.problem.gradient_beside_equality(x)
             return np.concatenate([slope, self.problem.equalities_gradient(x)[0]])
         return self._sign * self.problem.gradient(x)
 
@@ -85,7 +85,7 @@ class PygmoProblem:
         """A subclass that only watches keeps our gradient; one that changes the fitness cannot."""
         if self._is_stock("gradient") and not self._is_stock("fitness"):
             probe = copy.deepcopy(self)
-            probe.problem = self.problem._itself
+            probe.problem = self.problem.uncounted
             if not np.array_equal(probe.fitness(x), PygmoProblem.fitness(probe, x)):
                 raise NotImplementedError(
                     f"{type(self).__name__} changes the fitness, so it needs its own gradient too"

@@ -85,7 +85,7 @@ class PymooProblem(ElementwiseProblem):
         """Those that are asked for and that a subclass has not given."""
         if "dF" in out and out["dF"] is None:
             if not self._is_stock():
-                self._require_unchanged("F", out, self._sign * self.problem._itself.evaluate(X))
+                self._require_unchanged("F", out, self._sign * self.problem.uncounted.evaluate(X))
             out["dF"] = self._sign * self.problem.gradient(X)
         if "dH" in out and out["dH"] is None:
             if not self._is_stock() and self.n_eq_constr:

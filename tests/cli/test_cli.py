@@ -6,11 +6,11 @@ import pytest
 
 import aquabench as ab
 from aquabench.api import ALGORITHMS, default_algorithms
-from aquabench.core.names import PROBLEMS
+from aquabench.core.families import presets
 
 
 def test_list(cli):
-    assert {*PROBLEMS, *ALGORITHMS} <= set(cli("list")[1].split())
+    assert {*presets(), *ALGORITHMS} <= set(cli("list")[1].split())
 
 
 @pytest.mark.parametrize(

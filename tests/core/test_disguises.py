@@ -11,7 +11,7 @@ from pymoo.algorithms.soo.nonconvex.ga import GA
 from pymoo.optimize import minimize
 
 import aquabench as ab
-from aquabench.core.names import PROBLEMS
+from aquabench.core.families import presets
 from aquabench.plots import plot_design
 from aquabench.pygmo import PygmoProblem
 from aquabench.pymoo import FlowRepair, PymooProblem
@@ -58,7 +58,7 @@ def test_evaluation_carries_over(plain, number):
         assert np.array_equal(problem.nodes(x), plain.nodes(design))
 
 
-@pytest.mark.parametrize("name", PROBLEMS)
+@pytest.mark.parametrize("name", presets())
 def test_gradients_and_answers_carry_over(name):
     plain, problem = ab.get_problem(name), ab.get_problem(f"{name}:disguise=4")
     x = oracles.random_points(problem, 1)[0]

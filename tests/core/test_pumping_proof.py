@@ -96,7 +96,7 @@ def test_descents_never_beat_a_proof(field, new_wells):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_one_new_well_against_a_grid_of_places(seed):
-    problem = oracles.random_aquifer(seed, sense="min")._with(new_wells=1)
+    problem = oracles.random_aquifer(seed, sense="min").with_options(new_wells=1)
     xs, ys = np.linspace(problem.area[:2], problem.area[2:], 13).T
     on_grid = min(cheapest_at(problem, (x, y)) for x in xs for y in ys)
     assert problem.optimum.proven
@@ -117,7 +117,7 @@ def test_a_bound_never_exceeds_a_value_in_its_box(seed, field):
 @given(st.integers(0, 10_000))
 def test_interpolated_corners_stay_below_each_response(seed):
     """That is what lets the corners speak for the whole box."""
-    problem = oracles.random_aquifer(seed, sense="min")._with(new_wells=2)
+    problem = oracles.random_aquifer(seed, sense="min").with_options(new_wells=2)
     box, n = random_box(problem, seed), len(problem.wells)
     first, second = box.corners()[:, 0].swapaxes(0, 1)
     to_existing = least_responses(problem, first[:, None], problem.wells[None])

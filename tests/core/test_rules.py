@@ -12,10 +12,10 @@ import pytest
 from oracles import pumping_design, random_points
 
 import aquabench as ab
-from aquabench.core.names import PROBLEMS
+from aquabench.core.families import presets
 
 
-@pytest.fixture(params=PROBLEMS)
+@pytest.fixture(params=presets())
 def problem(request):
     return ab.get_problem(request.param)
 
@@ -153,7 +153,7 @@ def test_impossible_instances_are_refused_by_name(kind, options, message):
 @pytest.mark.parametrize(
     "name",
     [
-        *PROBLEMS,
+        *presets(),
         "pumping-cost:n_wells=20,clearance=50,seed=3",
         "pumping-cost-min:transmissivity=(0.004,0.001),constraint=equality",
         "network-length:n_wells=5,seed=1,tank=(0,0.5),new_wells=3",

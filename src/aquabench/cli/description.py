@@ -4,7 +4,7 @@ import os
 from collections.abc import Sequence
 from itertools import groupby
 
-from aquabench.core.names import PROBLEMS
+from aquabench.core.families import presets
 from aquabench.core.optimum import Optimum
 from aquabench.core.problem import Problem
 from aquabench.core.pumping.maxima import COINCIDENT
@@ -16,7 +16,7 @@ MOST_OPTIMA = 25
 def listing() -> str:
     from aquabench.api import ALGORITHMS
 
-    problems = [(f"  {name}", summary) for name, summary in PROBLEMS.items()]
+    problems = [(f"  {n}", kind.family.presets[n].summary) for n, kind in presets().items()]
     algorithms = [(f"  {name}", named.summary) for name, named in ALGORITHMS.items()]
     rows = [("Problems", ""), *problems, ("", ""), ("Algorithms", ""), *algorithms]
     footer = "Options follow a colon: pumping-cost:n_wells=20,seed=3 or pymoo.de:pop_size=40"
@@ -28,7 +28,7 @@ def description(problem: Problem) -> str:
     optima = problem.local_optima
     lines = [
         f"{problem.name}: {problem.sense}imise over {problem.dimension} variables "
-        f"({len(problem.wells)} existing wells, {problem.new_wells} new)",
+        f"({len(problem.plain.wells)} existing wells, {problem.plain.new_wells} new)",
         "",
         aligned([("variables", "lower", "upper"), *_bounds(problem)]),
         "",

@@ -14,12 +14,10 @@ _NO_GAIN = 1e-9
 
 
 def design_text(problem: Problem, well_names: Sequence[str]) -> str:
-    plain: Any = problem._plain
+    plain: Any = problem.plain
     names = [printable(name) for name in well_names] or [""] * len(plain.wells)
     names = [name or f"well {number}" for number, name in enumerate(names, 1)]
-    x = plain.optimum.x
-    parts = _network(plain, x, names) if "tank" in plain.options else _pumping(plain, x, names)
-    return "\n\n".join(parts)
+    return "\n\n".join(_BY_FAMILY[plain.family.name](plain, plain.optimum.x, names))
 
 
 def _place(node: Floats) -> tuple[str, str]:
@@ -30,7 +28,7 @@ def _useful_wells(problem: Any, x: Floats) -> Floats:
     length, useful = problem.evaluate(x), x.reshape(-1, 2)
     for index in reversed(range(problem.new_wells)):
         fewer = useful[[i for i in range(len(useful)) if i != index]]
-        if problem._field.length(fewer.ravel()) <= length * (1 + _NO_GAIN):
+        if problem.field.length(fewer.ravel()) <= length * (1 + _NO_GAIN):
             useful = fewer
     return useful
 
@@ -40,7 +38,7 @@ def _network(problem: Any, x: Floats, names: list[str]) -> list[str]:
     new_names = [f"new {number}" for number in range(1, len(new) + 1)]
     names = [*names, "tank", *new_names]
     # Spare wells wait on the tank, and stand for it.
-    design = problem._field.completed([new.ravel()], problem.new_wells)[0]
+    design = problem.field.completed([new.ravel()], problem.new_wells)[0]
     nodes, tank = problem.nodes(design), len(problem.wells)
     pipes: Rows = [("pipe from", "to", "length (m)")]
     for ends in sorted(map(sorted, problem.pipes(design).tolist())):
@@ -49,7 +47,7 @@ def _network(problem: Any, x: Floats, names: list[str]) -> list[str]:
             length = math.dist(nodes[first], nodes[second])
             pipes.append((names[first], names[second], f"{length:.2f}"))
 
-    saved = problem._field.bare_length - problem.evaluate(design)
+    saved = problem.field.bare_length - problem.evaluate(design)
     parts = [f"The best design has {problem.evaluate(design):.2f} m of pipe."]
     if len(new):
         parts[0] += f" The new wells save {saved:.2f} m."
@@ -70,3 +68,6 @@ def _pumping(problem: Any, x: Floats, names: list[str]) -> list[str]:
         return [f"The cheapest design costs {problem.evaluate(x):.2f}.", aligned(rows)]
     heading = f"The dearest design costs {problem.evaluate(x):.2f}. As published, this problem"
     return [f"{heading} maximises;\npumping-cost-min gives the cheapest.", aligned(rows)]
+
+
+_BY_FAMILY = {"network-length": _network, "pumping-cost": _pumping}

@@ -10,7 +10,6 @@ from aquabench.core.field_defaults import MissingOption, derived_options, is_far
 from aquabench.core.names import get_problem, kind_named
 from aquabench.core.options import format_value, parse_spec, parse_value
 from aquabench.core.problem import Problem
-from aquabench.core.pumping.problem import PumpingCost
 from aquabench.study.warning import warn
 from aquabench.wells.reader import WellFile, read_well_file
 
@@ -92,12 +91,12 @@ def chosen_problems(arguments: argparse.Namespace, names: Iterable[str]) -> list
     if arguments.wells is not None:
         flags["wells"] = arguments.wells
     specs = [(name.strip(), *parse_spec(name)) for name in names]
-    of_any = {option for _, base, _ in specs for option in kind_named(base)._defaults}
+    of_any = {option for _, base, _ in specs for option in kind_named(base).family.defaults}
     files = _read_files(arguments, [flags.get("wells"), *(o.get("wells") for _, _, o in specs)])
 
     chosen, missing = [], dict[str, Any]()
     for name, base, written in specs:
-        of_others = of_any - kind_named(base)._defaults.keys()
+        of_others = of_any - kind_named(base).family.defaults.keys()
         own = {key: value for key, value in flags.items() if key not in of_others}
         if twice := written.keys() & own.keys():
             raise ValueError(f"option {min(twice)!r} is given twice")
@@ -136,10 +135,9 @@ def _read_files(arguments: argparse.Namespace, paths: Iterable[Any]) -> dict[Any
 
 
 def _on_field(base: str, options: Mapping[str, Any], file: WellFile) -> Problem:
-    is_pumping = kind_named(base) is PumpingCost
-    derived = derived_options(is_pumping, file.wells, options)
+    derived = derived_options(kind_named(base).family, file.wells, options)
     problem = get_problem(base, **{**options, **derived, "wells": file.wells})
-    if is_pumping and is_far(problem.area, problem.options["interface_x"]):
+    if "interface_x" in problem.options and is_far(problem.plain.area, problem.plain.interface_x):
         warn(
             "the interface lies far outside the field; is --interface-x in the wells' coordinates?"
         )

@@ -1,123 +1,86 @@
 """A problem in a disguise's variables."""
 
-import math
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Self
 
 import numpy as np
-from numpy import ndarray
 from numpy.typing import ArrayLike
 
 from aquabench.core import checks
 from aquabench.core.checks import Floats
 from aquabench.core.disguise import Disguise
-from aquabench.core.kernels import disguised as kernels
-from aquabench.core.optimum import Findings, Optimum
-from aquabench.core.problem import FLOAT64, NOT_LOADED, Problem
+from aquabench.core.family import Loader
+from aquabench.core.optimum import DEFAULT_TOLERANCE, Findings, Optimum
+from aquabench.core.problem import Problem
 
-_SHARED = ("sense", "dimension", "n_equalities", "equality_tolerance", "n_flows")
-_BOTH_NOT_LOADED = (lambda x, data: (math.nan, math.nan), np.empty(0))
+_SHARED = ("family", "sense", "n_equalities", "equality_tolerance")
 
 
 class Disguised(Problem):
-    """What `Problem.disguised` returns. Wells, areas and flows stay in metres and l/s."""
+    """What `Problem.disguised` returns. Its options and other attributes are the plain one's."""
 
     disguise: int
-    _original: Any
-    _one_point_with_equality: tuple[Callable[[Floats, Floats], tuple[float, float]], Floats]
+    _plain: Any
+    _map: Disguise
 
     def __init__(self, plain: Problem, number: int) -> None:
-        self._set(_one_point=NOT_LOADED, _one_point_with_equality=_BOTH_NOT_LOADED)
-        self._set(_original=plain, disguise=checks.whole_number("disguise", number, 0))
-        shared = [name for name in (*plain.options, *_SHARED) if hasattr(plain, name)]
-        self._set(**{name: getattr(plain, name) for name in shared})
+        self._set(_plain=plain, disguise=checks.whole_number("disguise", number, 0))
+        self._set(_map=Disguise(self.disguise, *plain.bounds))
         names = tuple(f"{plain.variables[place]}'" for place in self._map.places)
-        self._set(variables=names, bounds=self._map.bounds)
-
-    @cached_property
-    def _map(self) -> Disguise:
-        return Disguise(self.disguise, *self._plain.bounds)
+        self._set_box(names, *self._map.bounds)
+        for name in (*_SHARED, *plain.options, *plain.family.attributes):
+            self._set(**{name: getattr(plain, name)})
+        for name in plain.family.design_methods:
+            self._set(**{name: partial(self._through, getattr(plain, name))})
 
     @property
-    def _plain(self) -> Problem:
-        plain: Problem = self._original
-        return plain
+    def plain(self) -> Any:
+        return self._plain
 
     def reveal(self, x: ArrayLike) -> Floats:
         return self._map.reveal(self._checked(x))
 
+    def disguised(self, number: int) -> Problem:
+        problem: Problem = self._plain.disguised(number)
+        return problem
+
     # Evaluation
 
-    def _pack(self) -> Floats:
-        return np.concatenate([self._map.data, self._plain._data])
+    @cached_property
+    def kernel_data(self) -> Floats:
+        return np.concatenate([self._map.data, self._plain.kernel_data])
 
-    def _is_stock(self) -> bool:
-        """The kernels must not bypass what a subclass defines."""
-        return type(self._plain).__module__.startswith("aquabench.")
+    def _point_kernels(self) -> tuple[Loader | None, Loader | None]:
+        if self._plain.overrides("evaluate", "equalities"):  # which kernels would bypass
+            return None, None
+        kernels = self.family.kernels
+        return kernels.disguised_value, kernels.disguised_value_and_equality
 
-    def evaluate(self, x: ArrayLike) -> Any:
-        if type(x) is ndarray and x.dtype is FLOAT64 and x.ndim == 1:
-            kernel, data = self._one_point
-            value = kernel(x, data)
-            if value == value:
-                return value
-        points = self._shaped(x)
-        if points.ndim == 1 and self._is_stock():
-            if self._one_point is NOT_LOADED:
-                load = kernels.pumping_value if hasattr(self, "n_flows") else kernels.network_value
-                self._set(_one_point=(load(), self._data))
-            kernel, data = self._one_point
-            value = kernel(points, data)
-            if value == value:
-                return value
-        return self._through(self._original.evaluate, points)
-
-    def _through(self, plain_method: Callable[[Floats], Any], x: ArrayLike) -> Any:
+    def _through(self, plain_method: Callable[..., Any], x: ArrayLike, **options: Any) -> Any:
         points = self._shaped(x)
         try:
-            return plain_method(self._map.reveal(points))
+            return plain_method(self._map.reveal(points), **options)
         except ValueError:
             self._checked(points)  # so that the error names our own variable
             raise
 
-    def _value_and_equality(self, x: ArrayLike) -> tuple[float, float]:
-        if type(x) is ndarray and x.dtype is FLOAT64 and x.ndim == 1:
-            kernel, data = self._one_point_with_equality
-            both = kernel(x, data)
-            if both[0] == both[0]:
-                return both
-        if self._one_point_with_equality is _BOTH_NOT_LOADED and self._is_stock():
-            self._set(_one_point_with_equality=(kernels.pumping_value_and_excess(), self._data))
-        return self._plain._value_and_equality(self.reveal(x))
+    def _values(self, points: Floats) -> Any:
+        return self._through(self._plain.evaluate, points)
 
     def gradient(self, x: ArrayLike) -> Floats:
-        return self._map.hide_slopes(self._through(self._original.gradient, x))
+        return self._map.hide_slopes(self._through(self._plain.gradient, x))
 
     def repair(self, x: ArrayLike) -> Floats:
-        return self._map.hide(self._through(self._original.repair, x))
+        return self._map.hide(self._through(self._plain.repair, x))
 
     def equalities(self, x: ArrayLike) -> Floats:
-        residuals: Floats = self._through(self._original.equalities, x)
+        residuals: Floats = self._through(self._plain.equalities, x)
         return residuals
 
     def equalities_gradient(self, x: ArrayLike) -> Floats:
-        return self._map.hide_slopes(self._through(self._original.equalities_gradient, x))
-
-    # A design in the field, as far as the plain problem has these
-
-    def nodes(self, x: ArrayLike) -> Any:
-        return self._original.nodes(self.reveal(x))
-
-    def pipes(self, x: ArrayLike) -> Any:
-        return self._original.pipes(self.reveal(x))
-
-    def flows(self, x: ArrayLike) -> Any:
-        return self._original.flows(self.reveal(x))
-
-    def drawdown(self, x: ArrayLike, *, at: ArrayLike | None = None) -> Any:
-        return self._original.drawdown(self.reveal(x), at=at)
+        return self._map.hide_slopes(self._through(self._plain.equalities_gradient, x))
 
     # Known answers
 
@@ -126,36 +89,45 @@ class Disguised(Problem):
         return replace(optimum, x=hide(optimum.x), designs=hide(optimum.designs))
 
     @cached_property
+    def optimum(self) -> Optimum:
+        return self._hidden(self._plain.optimum)
+
+    @cached_property
     def local_optima(self) -> tuple[Optimum, ...]:
         return tuple(map(self._hidden, self._plain.local_optima))
 
     @property
     def value_range(self) -> tuple[float, float]:
-        return self._plain.value_range
+        low, high = self._plain.value_range
+        return low, high
 
-    def _classify(self, x: Floats, value: float, tolerance: float) -> Optimum | None:
-        reached = self._plain._classify(self.reveal(x), value, tolerance)
+    def classify(self, x: ArrayLike, tolerance: float = DEFAULT_TOLERANCE) -> Optimum | None:
+        reached = self._through(self._plain.classify, x, tolerance=tolerance)
         return None if reached is None else self._hidden(reached)
 
-    def _knowing(self, findings: Findings) -> Self:
-        return type(self)(self._plain._knowing(findings), self.disguise)
+    def findings(self) -> Findings | None:
+        findings: Findings | None = self._plain.findings()
+        return findings
+
+    def with_findings(self, findings: Findings) -> Self:
+        return self._around(self._plain.with_findings(findings))
 
     # Plain data
 
     @property
     def options(self) -> dict[str, Any]:
-        return self._plain.options | {"disguise": self.disguise}
+        return {**self._plain.options, "disguise": self.disguise}
 
     @cached_property
     def name(self) -> str:
         plain = self._plain.name
         return f"{plain}{',' if ':' in plain else ':'}disguise={self.disguise}"
 
-    def _with(self, **changes: Any) -> Self:
-        return type(self)(self._plain._with(**changes), self.disguise)
+    def with_options(self, **changes: Any) -> Self:
+        return self._around(self._plain.with_options(**changes))
+
+    def _around(self, plain: Problem) -> Self:
+        return type(self)(plain, self.disguise)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self._plain, self.disguise)
-
-
-Problem._disguised_kind = Disguised

@@ -8,6 +8,7 @@ import numpy as np
 
 from aquabench.core import checks, published
 from aquabench.core.checks import Area, Floats
+from aquabench.core.family import Family
 from aquabench.core.pumping.model import PumpingModel, distance_to_interface, farthest_reach
 
 # New wells may stand this far outside the wells' bounding box, as a share of its longer side.
@@ -31,12 +32,11 @@ class MissingOption(ValueError):
         return f"{self.cause}; the middle of the wells would be {shown}"
 
 
-def derived_options(is_pumping: bool, wells: Floats, given: Mapping[str, Any]) -> dict[str, Any]:
+def derived_options(family: Family, wells: Floats, given: Mapping[str, Any]) -> dict[str, Any]:
     """What is not given, and for which the published default will not do."""
-    tank = None
-    if not is_pumping and "tank" in given:
-        tank = checks.finite_numbers("tank", given["tank"], ("x", "y"))
-    nodes = wells if tank is None else np.vstack([wells, tank])
+    nodes = wells
+    if "tank" in family.defaults and "tank" in given:
+        nodes = np.vstack([wells, checks.finite_numbers("tank", given["tank"], ("x", "y"))])
     derived: dict[str, Any] = {}
     if "area" in given:
         area = checks.area_of(given["area"])
@@ -46,17 +46,20 @@ def derived_options(is_pumping: bool, wells: Floats, given: Mapping[str, Any]) -
         area = derived["area"] = _area_around(nodes)
 
     x, y = (round(float(middle)) for middle in (wells.min(axis=0) + wells.max(axis=0)) / 2)
-    if is_pumping:
+    not_given, missing = family.defaults.keys() - given.keys(), dict[str, Any]()
+    if "tank" in not_given and (derived or not _holds(area, np.array([published.TANK]))):
+        missing["tank"] = x, y
+    if "interface_x" in family.defaults:
         derived |= _influence_radius(area, given)
-        if "interface_x" not in given and (derived or is_far(area, _default("interface_x"))):
-            raise MissingOption({"interface_x": x})
-    elif tank is None and (derived or not _holds(area, np.array([published.TANK]))):
-        raise MissingOption({"tank": (x, y)})
+    if "interface_x" in not_given and (derived or is_far(area, _default("interface_x"))):
+        missing["interface_x"] = x
+    if missing:
+        raise MissingOption(missing)
     return derived
 
 
 def _default(name: str) -> float:
-    return float(PumpingModel._defaults[name])
+    return float(PumpingModel.family.defaults[name])
 
 
 def _holds(area: Area, points: Floats) -> bool:

@@ -1,44 +1,29 @@
-"""What both problems share: the rules of evaluation, and being immutable plain data."""
+"""What all problems share: the box, the rules of evaluation, and being immutable plain data."""
 
-import hashlib
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
-from functools import cached_property
-from typing import Any, ClassVar, Self
+from collections.abc import Callable
+from typing import Any, Self
 
 import numpy as np
 from numpy import ndarray
 from numpy.typing import ArrayLike
 
 from aquabench.core import checks
-from aquabench.core.checks import Area, Floats
+from aquabench.core.checks import Floats
+from aquabench.core.family import Family, Loader
 from aquabench.core.optimum import DEFAULT_TOLERANCE, Findings, Optimum
-from aquabench.core.options import format_spec
 
 FLOAT64 = np.dtype(np.float64)
-NOT_LOADED = (lambda x, data: math.nan, np.empty(0))
+# Stand-ins for a kernel and its data, whose NaN sends the caller to the path that loads them.
+_NO_VALUE = (lambda *_: math.nan, np.empty(0))
+_NO_PAIR = (lambda *_: (math.nan, math.nan), np.empty(0))
 
 
 class Problem(ABC):
     """A benchmark problem. See `NetworkLength` and `PumpingCost`."""
 
-    # Each named instance, as the options in which it differs from the published one.
-    _presets: ClassVar[Mapping[str, Mapping[str, Any]]]
-    _defaults: ClassVar[Mapping[str, Any]]
-    _load_value: ClassVar[Callable[[], Callable[[Floats, Floats], float]]]
-    _load_values: ClassVar[Callable[[], Callable[[Floats, Floats, Floats], None]]]
-    _load_slope: ClassVar[Callable[[], Callable[[Floats, Floats, Floats], float]]]
-
-    # What `disguised` makes. It derives from this class, so its own module sets it.
-    _disguised_kind: ClassVar[type[Any]]
-
-    # The kernel for one point and its data. Python looks a plain attribute up fastest.
-    _one_point: tuple[Callable[[Floats, Floats], float], Floats]
-
-    wells: Floats
-    new_wells: int
-    area: Area
+    family: Family
     sense: str
     variables: tuple[str, ...]
     dimension: int
@@ -46,29 +31,19 @@ class Problem(ABC):
     n_equalities: int = 0
     # How far from zero an equality may be at a design that counts as feasible.
     equality_tolerance: float = 0.0
-    # The arguments of `generate`, if that made the wells.
-    _generated: Mapping[str, Any] = {}
-    # The optima, if they were handed over rather than worked out here.
-    _findings: Findings | None = None
+
+    # The kernels for one point, with their data. Python looks a plain attribute up fastest.
+    _one_point: tuple[Callable[..., float], Floats]
+    _one_point_with_equality: tuple[Callable[..., tuple[float, float]], Floats]
 
     def _set(self, **fields: Any) -> None:
         for name, value in fields.items():
             object.__setattr__(self, name, value)
 
-    def _set_field(self, wells: ArrayLike, new_wells: int, area: ArrayLike) -> None:
-        self._set(area=checks.area_of(area), _one_point=NOT_LOADED)
-        self._set(
-            wells=checks.wells_in(self.area, wells),
-            new_wells=checks.whole_number("new_wells", new_wells, 1, checks.MAX_NEW_WELLS),
-        )
-
-    def _set_variables(self, n_flows: int, most_flow: float, first_new_well: int) -> None:
-        numbers = range(first_new_well, first_new_well + self.new_wells)
-        names = [f"Q{i + 1}" for i in range(n_flows)] + [f"{a}{i}" for i in numbers for a in "xy"]
-        lower = [0.0] * n_flows + [*self.area[:2]] * self.new_wells
-        upper = [most_flow] * n_flows + [*self.area[2:]] * self.new_wells
-        bounds = checks.frozen(lower), checks.frozen(upper)
-        self._set(variables=tuple(names), dimension=len(names), bounds=bounds)
+    def _set_box(self, variables: tuple[str, ...], lower: ArrayLike, upper: ArrayLike) -> None:
+        self._set(variables=variables, dimension=len(variables))
+        self._set(bounds=(checks.frozen(lower), checks.frozen(upper)))
+        self._set(_one_point=_NO_VALUE, _one_point_with_equality=_NO_PAIR)
 
     # Evaluation
 
@@ -77,17 +52,14 @@ class Problem(ABC):
         """The factor, 1 or -1, that turns the value into one to minimise."""
         return 1.0 if self.sense == "min" else -1.0
 
+    @property
     @abstractmethod
-    def _pack(self) -> Floats: ...
+    def kernel_data(self) -> Floats:
+        """The instance as the one array that its kernels take."""
 
-    @cached_property
-    def _data(self) -> Floats:
-        return self._pack()
-
-    def _slope(self, x: Floats, data: Floats, slope: Floats) -> float:
-        kernel = type(self)._load_slope()
-        self._set(_slope=kernel)
-        return kernel(x, data, slope)
+    @abstractmethod
+    def _point_kernels(self) -> tuple[Loader | None, Loader | None]:
+        """For the value, and for the value with the equality, as far as there are such."""
 
     def evaluate(self, x: ArrayLike) -> Any:
         """The objective with its natural sign: a float for one design, an array for rows of them.
@@ -102,36 +74,24 @@ class Problem(ABC):
                 return value
         points = self._shaped(x)
         if points.ndim == 1:
-            if self._one_point is NOT_LOADED:
-                self._set(_one_point=(type(self)._load_value(), self._data))
-            kernel, data = self._one_point
+            kernel, data = self._point_kernel()
             value = kernel(points, data)
             if value == value:
                 return value
-        rows = points.reshape(1, -1) if points.ndim == 1 else points
-        values = np.empty(len(rows))
-        type(self)._load_values()(rows, self._data, values)
-        if values.size and np.isnan(values.min()):
-            self._checked(points)
-            raise ValueError("x is too far outside the box to evaluate")
-        return float(values[0]) if points.ndim == 1 else values
+        return self._values(points)
 
+    def _point_kernel(self) -> tuple[Callable[..., float], Floats]:
+        if self._one_point is _NO_VALUE and (load := self._point_kernels()[0]):
+            self._set(_one_point=(load(), self.kernel_data))
+        return self._one_point
+
+    @abstractmethod
+    def _values(self, points: Floats) -> Any:
+        """Of rows, or of one point that the kernel for one point could not take."""
+
+    @abstractmethod
     def gradient(self, x: ArrayLike) -> Floats:
         """The derivative of `evaluate`, in the shape of `x`. At a kink it is that of one side."""
-        return self._slopes(self._slope, x)
-
-    def _slopes(self, kernel: Callable[[Floats, Floats, Floats], float], x: ArrayLike) -> Floats:
-        """The kernel fills in one point's slope, and returns NaN for a point that is not valid."""
-        if type(x) is ndarray and x.dtype is FLOAT64 and x.ndim == 1:
-            slope = np.empty(self.dimension)
-            penalty = kernel(x, self._data, slope)
-            if penalty == penalty:
-                return slope
-        points = self._checked(x)
-        slopes = np.empty(points.shape)
-        for point, slope in zip(np.atleast_2d(points), np.atleast_2d(slopes), strict=True):
-            kernel(point, self._data, slope)
-        return slopes
 
     def repair(self, x: ArrayLike) -> Floats:
         """The feasible design that `x` stands for, as a new array."""
@@ -147,10 +107,17 @@ class Problem(ABC):
 
     # For hosts that ask for the objective and the one equality together.
 
-    def _value_and_equality(self, x: ArrayLike) -> tuple[float, float]:
+    def value_and_equality(self, x: ArrayLike) -> tuple[float, float]:
+        if type(x) is ndarray and x.dtype is FLOAT64 and x.ndim == 1:
+            kernel, data = self._one_point_with_equality
+            both = kernel(x, data)
+            if both[0] == both[0]:
+                return both
+        if self._one_point_with_equality is _NO_PAIR and (load := self._point_kernels()[1]):
+            self._set(_one_point_with_equality=(load(), self.kernel_data))
         return self.evaluate(x), self.equalities(x).item()
 
-    def _gradient_beside_equality(self, x: ArrayLike) -> Floats:
+    def gradient_beside_equality(self, x: ArrayLike) -> Floats:
         return self.gradient(x)
 
     def _nearest_inside(self, points: Floats) -> Floats:
@@ -187,9 +154,9 @@ class Problem(ABC):
     # Known answers, worked out on first use
 
     @property
+    @abstractmethod
     def optimum(self) -> Optimum:
         """The global optimum, or the best found where its `proven` is False."""
-        return self.local_optima[0]
 
     @property
     @abstractmethod
@@ -201,33 +168,30 @@ class Problem(ABC):
     def value_range(self) -> tuple[float, float]:
         """The lowest and highest value of a feasible design."""
 
+    @abstractmethod
     def classify(self, x: ArrayLike, tolerance: float = DEFAULT_TOLERANCE) -> Optimum | None:
         """The optimum that `x` has reached, or None.
 
         `x` must have the optimum's structure (its tree, or who holds the flow) and a value within
         the relative `tolerance` of it. The result's `variant` says which of its designs that is.
         """
-        if checks.finite("tolerance", tolerance) < 0:
-            raise ValueError(f"tolerance must not be negative, got {tolerance!r}")
-        point = self._one_design(x)
-        return self._classify(point, self.evaluate(point), tolerance)
 
     @abstractmethod
-    def _classify(self, x: Floats, value: float, tolerance: float) -> Optimum | None: ...
+    def findings(self) -> Findings | None:
+        """What spares the search for the answers next time; None if they have a closed form."""
 
-    def _knowing(self, findings: Findings) -> Self:
-        """The same problem, which takes its optima from here instead of searching."""
-        problem = self._rebuild(self.options, self._generated)
-        problem._set(_findings=findings)
-        return problem
+    @abstractmethod
+    def with_findings(self, findings: Findings) -> Self:
+        """The same problem, which takes its answers from here instead of searching."""
 
     @property
-    def _itself(self) -> Self:
+    def uncounted(self) -> Self:
         """Through a stand-in that counts evaluations, this gives the problem that does not."""
         return self
 
     # Disguises
 
+    @abstractmethod
     def disguised(self, number: int) -> "Problem":
         """The same problem with its variables shuffled, shifted, and half of them reversed.
 
@@ -240,42 +204,31 @@ class Problem(ABC):
         >>> problem.reveal(problem.optimum.x).round(1).tolist()
         [472.8, 427.8, 742.2, 500.0]
         """
-        problem: Problem = self._disguised_kind(self._plain, number)
-        return problem
 
     def reveal(self, x: ArrayLike) -> Floats:
         """The same design, or rows of them, in the variables of the problem without a disguise."""
         return self._checked(x).copy()
 
     @property
-    def _plain(self) -> "Problem":
+    def plain(self) -> Any:
+        """The problem without a disguise."""
         return self
 
     # Plain data
 
     @property
+    @abstractmethod
     def options(self) -> dict[str, Any]:
         """The constructor's arguments that rebuild this problem, as plain Python values."""
-        options = {name: getattr(self, name) for name in self._defaults}
-        return options | {"wells": tuple(map(tuple, self.wells.tolist()))}
 
-    @cached_property
+    @property
+    @abstractmethod
     def name(self) -> str:
-        """The name for `get_problem`; wells of your own appear as a digest."""
-        changed = {k: v for k, v in self.options.items() if v != self._defaults[k]}
-        fitting = [n for n, preset in self._presets.items() if preset.items() <= changed.items()]
-        name = fitting[-1]
-        changed = {k: v for k, v in changed.items() if k not in self._presets[name]}
-        if self._generated:
-            changed.pop("wells", None)
-        elif "wells" in changed:
-            digest = hashlib.sha256(repr(changed["wells"]).encode()).hexdigest()[:8]
-            changed["wells"] = f"{len(self.wells)}#{digest}"
-        return format_spec(name, {**self._generated, **changed})
+        """The name for `get_problem`."""
 
-    def _with(self, **changes: Any) -> Self:
+    @abstractmethod
+    def with_options(self, **changes: Any) -> Self:
         """The same problem but for these options."""
-        return type(self)(**{**self.options, **changes})
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.name}>"
@@ -296,13 +249,3 @@ class Problem(ABC):
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
         return self
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        known = {"_findings": self._findings} if self._findings else None
-        return type(self)._rebuild, (self.options, dict(self._generated)), known
-
-    @classmethod
-    def _rebuild(cls, options: Mapping[str, Any], generated: Mapping[str, Any]) -> Self:
-        problem = cls(**options)
-        problem._set(_generated=generated)
-        return problem

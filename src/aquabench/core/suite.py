@@ -80,8 +80,10 @@ def _problems() -> dict[tuple[str, int, int], Problem]:
     designs = json.loads(resources.files(__package__).joinpath(ANSWERS_FILE).read_text("utf-8"))
     problems = without_answers()
     for key, problem in problems.items():
-        if problem.sense == "min":  # the maxima have a closed form
-            problems[key] = problem._knowing(Findings(np.array(designs[problem.name]), proven=True))
+        if problem.name in designs:  # the others have a closed form
+            problems[key] = problem.with_findings(
+                Findings(np.array(designs[problem.name]), proven=True)
+            )
     return problems
 
 

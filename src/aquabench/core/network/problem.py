@@ -1,25 +1,25 @@
 """The network-length problem."""
 
-from collections.abc import Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from numpy.typing import ArrayLike
 
 from aquabench.core import checks, published
 from aquabench.core.checks import Floats
+from aquabench.core.family import Family, Kernels, Preset
 from aquabench.core.generator import refuse_fixed_options, scatter_wells
+from aquabench.core.kernels import disguised
 from aquabench.core.kernels import network as kernels
 from aquabench.core.kernels.network import Indices
-from aquabench.core.optimum import Optimum
-from aquabench.core.problem import Problem
+from aquabench.core.well_problem import WellProblem
 
 if TYPE_CHECKING:
     from aquabench.core.network.catalogue import Catalogue
     from aquabench.core.network.field import Field
 
 
-class NetworkLength(Problem):
+class NetworkLength(WellProblem):
     """Place new wells so that the pipe network joining all wells and the tank is shortest.
 
     The value D is the length in m of the minimum spanning tree. The variables are x1, y1, x2, ...
@@ -40,16 +40,24 @@ class NetworkLength(Problem):
     'F1 + F6'
     """
 
-    _presets: ClassVar[Mapping[str, Mapping[str, Any]]] = {"network-length": {}}
-    _defaults: ClassVar[Mapping[str, Any]] = {
-        "wells": published.NETWORK_WELLS,
-        "tank": published.TANK,
-        "new_wells": 2,
-        "area": published.AREA,
-    }
-    _load_value = kernels.network_value
-    _load_values = kernels.network_values
-    _load_slope = kernels.network_slope
+    family = Family(
+        name="network-length",
+        defaults={
+            "wells": published.NETWORK_WELLS,
+            "tank": published.TANK,
+            "new_wells": 2,
+            "area": published.AREA,
+        },
+        presets={"network-length": Preset("shortest pipe network for two new wells (minimise)")},
+        kernels=Kernels(
+            kernels.network_value,
+            kernels.network_values,
+            kernels.network_slope,
+            disguised_value=disguised.network_value,
+        ),
+        generator_options=("n_wells", "seed"),
+        design_methods=("nodes", "pipes"),
+    )
 
     tank: tuple[float, float]
     sense = "min"
@@ -79,28 +87,22 @@ class NetworkLength(Problem):
 
     def nodes(self, x: ArrayLike) -> Floats:
         """The (x, y) of the existing wells, then the tank, then the new wells of design `x`."""
-        return self._field.with_new_wells(self.repair(self._one_design(x)))
+        return self.field.with_new_wells(self.repair(self._one_design(x)))
 
     def pipes(self, x: ArrayLike) -> Indices:
         """The tree's edges, one row each, as pairs of indices into `nodes(x)`."""
-        return kernels.network_pipes(self._one_design(x), self._data)
-
-    @property
-    def local_optima(self) -> tuple[Optimum, ...]:
-        return self._catalogue.optima
+        return kernels.network_pipes(self._one_design(x), self.kernel_data)
 
     @cached_property
     def value_range(self) -> tuple[float, float]:
-        return self.optimum.value, self._field.longest_possible(self.new_wells)
-
-    def _classify(self, x: Floats, value: float, tolerance: float) -> Optimum | None:
-        return self._catalogue.classify(self.repair(x), value, tolerance)
-
-    def _pack(self) -> Floats:
-        return self._field.packed(self.new_wells)
+        return self.optimum.value, self.field.longest_possible(self.new_wells)
 
     @cached_property
-    def _field(self) -> "Field":
+    def kernel_data(self) -> Floats:
+        return self.field.packed(self.new_wells)
+
+    @cached_property
+    def field(self) -> "Field":
         from aquabench.core.network.field import Field
 
         return Field(checks.frozen([*self.wells, self.tank]), self.area)
@@ -110,4 +112,4 @@ class NetworkLength(Problem):
         # Imported late: SciPy's optimisers take longer to load than a whole pygmo run.
         from aquabench.core.network.catalogue import catalogue_for
 
-        return catalogue_for(self._field, self.new_wells, self._findings)
+        return catalogue_for(self.field, self.new_wells, self._findings)

@@ -27,7 +27,9 @@ class Maxima:
         self._problem = problem
         self._n_wells = len(problem.wells)
         options = problem.options | {"constraint": "repair", "sense": "max"}
-        self._published = options | {"wells": published.PUMPING_WELLS} == problem._defaults and (
+        self._published = options | {
+            "wells": published.PUMPING_WELLS
+        } == problem.family.defaults and (
             options["wells"] in (published.PUMPING_WELLS, published.PUMPING_WELLS[1:])
         )
         west, east = problem.transmissivity
@@ -35,7 +37,7 @@ class Maxima:
         self._uniform = west == east
         self._edge = np.array([xmin if west <= east else xmax, (ymin + ymax) / 2])
         # One existing well and one new one suffice to price any spot, however many there are.
-        self._probe = problem._with(
+        self._probe = problem.with_options(
             wells=problem.wells[:1], new_wells=1, constraint="repair", sense="max"
         )
 

@@ -23,7 +23,7 @@ def least_responses(
 
     Each rectangle lies in one zone. `itself` says that the two are the same well.
     """
-    data = problem._data
+    data = problem.kernel_data
     (x1, y1), (x2, y2) = np.moveaxis(first, -1, 0), np.moveaxis(second, -1, 0)
     offset1, offset2 = x1 - problem.interface_x, x2 - problem.interface_x
     nearest = problem.well_radius * (1 if itself else _LEAST_RADII_APART)

@@ -1,18 +1,18 @@
 """The pumping problem as far as it can be evaluated. Its optima are worked out from this."""
 
 import math
-from collections.abc import Mapping
-from typing import Any, ClassVar
+from functools import cached_property
 
 import numpy as np
-from numpy import ndarray
 from numpy.typing import ArrayLike
 
 from aquabench.core import checks, published
 from aquabench.core.checks import Area, Floats
+from aquabench.core.family import Family, Kernels, Preset
+from aquabench.core.kernels import disguised
 from aquabench.core.kernels import pumping as kernels
 from aquabench.core.kernels.response import pack_pumping
-from aquabench.core.problem import FLOAT64, Problem
+from aquabench.core.well_problem import WellProblem
 
 
 def farthest_reach(area: Area, interface_x: float, well_radius: float = 0.0) -> float:
@@ -26,31 +26,48 @@ def distance_to_interface(area: Area, interface_x: float) -> float:
     return max(area[0] - interface_x, interface_x - area[2], 0.0)
 
 
-class PumpingModel(Problem):
+class PumpingModel(WellProblem):
     """`PumpingCost` without its known answers."""
 
-    _presets: ClassVar[Mapping[str, Mapping[str, Any]]] = {
-        "pumping-cost": {},
-        "pumping-cost-equality": {"constraint": "equality"},
-        "pumping-cost-min": {"sense": "min"},
-        "pumping-cost-easy": {"wells": published.PUMPING_WELLS[1:]},
-    }
-    _defaults: ClassVar[Mapping[str, Any]] = {
-        "wells": published.PUMPING_WELLS,
-        "new_wells": 2,
-        "area": published.AREA,
-        "interface_x": 500,
-        "transmissivity": (0.001, 0.002),
-        "total_flow": 100,
-        "well_radius": 0.25,
-        "influence_radius": 2000,
-        "cost_factor": 1000,
-        "constraint": "repair",
-        "sense": "max",
-    }
-    _load_value = kernels.pumping_value
-    _load_values = kernels.pumping_values
-    _load_slope = kernels.pumping_slope
+    family = Family(
+        name="pumping-cost",
+        defaults={
+            "wells": published.PUMPING_WELLS,
+            "new_wells": 2,
+            "area": published.AREA,
+            "interface_x": 500,
+            "transmissivity": (0.001, 0.002),
+            "total_flow": 100,
+            "well_radius": 0.25,
+            "influence_radius": 2000,
+            "cost_factor": 1000,
+            "constraint": "repair",
+            "sense": "max",
+        },
+        presets={
+            "pumping-cost": Preset("pumping cost in a two-zone aquifer (maximise; bounds only)"),
+            "pumping-cost-equality": Preset(
+                "the same with the total flow as an equality constraint", {"constraint": "equality"}
+            ),
+            "pumping-cost-min": Preset(
+                "the cheapest pumping instead of the dearest (minimise)", {"sense": "min"}
+            ),
+            "pumping-cost-easy": Preset(
+                "the same as pumping-cost, without well 1", {"wells": published.PUMPING_WELLS[1:]}
+            ),
+        },
+        kernels=Kernels(
+            kernels.pumping_value,
+            kernels.pumping_values,
+            kernels.pumping_slope,
+            kernels.pumping_value_and_excess,
+            disguised.pumping_value,
+            disguised.pumping_value_and_excess,
+        ),
+        generator_options=("n_wells", "clearance", "seed"),
+        attributes=("n_flows",),
+        design_methods=("nodes", "flows", "drawdown"),
+    )
 
     interface_x: float
     transmissivity: tuple[float, float]
@@ -115,7 +132,7 @@ class PumpingModel(Problem):
     def repair(self, x: ArrayLike) -> Floats:
         """The nearest point of the box, with flows scaled to sum to Q_T (all zero: equal)."""
         designs = super().repair(x)
-        kernels.share_out_flows()(designs.reshape(-1, self.dimension), self._data)
+        kernels.share_out_flows()(designs.reshape(-1, self.dimension), self.kernel_data)
         return designs
 
     def equalities(self, x: ArrayLike) -> Floats:
@@ -123,7 +140,7 @@ class PumpingModel(Problem):
             return super().equalities(x)
         points = self._checked(x)
         excess = np.empty((*points.shape[:-1], 1))
-        kernels.excess_flows()(points.reshape(-1, self.dimension), self._data, excess.ravel())
+        kernels.excess_flows()(points.reshape(-1, self.dimension), self.kernel_data, excess.ravel())
         return excess
 
     def equalities_gradient(self, x: ArrayLike) -> Floats:
@@ -131,23 +148,8 @@ class PumpingModel(Problem):
             return super().equalities_gradient(x)
         return self._slopes(kernels.excess_slope(), x)[..., np.newaxis, :]
 
-    def _value_and_equality(self, x: ArrayLike) -> tuple[float, float]:
-        if type(x) is ndarray and x.dtype is FLOAT64 and x.ndim == 1:
-            both = self._both(x, self._data)
-            if both[0] == both[0]:
-                return both
-        return super()._value_and_equality(x)
-
-    def _both(self, x: Floats, data: Floats) -> tuple[float, float]:
-        """Load the kernel, which then takes this method's place, unless a subclass has its own."""
-        kind = type(self)
-        if (
-            kind.evaluate is not PumpingModel.evaluate
-            or kind.equalities is not PumpingModel.equalities
-        ):
-            return super()._value_and_equality(x)
-        self._set(_both=kernels.pumping_value_and_excess())
-        return self._both(x, data)
+    def _meets_equalities(self, x: Floats, tolerance: float) -> bool:
+        return not np.any(np.abs(self.equalities(x)) > max(tolerance, 1e-12) * self.total_flow)
 
     def nodes(self, x: ArrayLike) -> Floats:
         """The (x, y) of the existing wells, then the new wells of design `x`."""
@@ -164,12 +166,13 @@ class PumpingModel(Problem):
         if places.ndim != 2 or places.shape[1] != 2 or not np.isfinite(places).all():
             raise ValueError(f"at must be rows of finite (x, y), got shape {places.shape}")
         drawdown = np.zeros(len(places))
-        kernels.add_drawdown()(self._as_evaluated(x), self._data, places, drawdown)
+        kernels.add_drawdown()(self._as_evaluated(x), self.kernel_data, places, drawdown)
         return drawdown
 
     def _as_evaluated(self, x: ArrayLike) -> Floats:
         point = self._one_design(x)
         return self._nearest_inside(point) if self.n_equalities else self.repair(point)
 
-    def _pack(self) -> Floats:
-        return pack_pumping(**{name: getattr(self, name) for name in self._defaults})
+    @cached_property
+    def kernel_data(self) -> Floats:
+        return pack_pumping(**{name: getattr(self, name) for name in self.family.defaults})

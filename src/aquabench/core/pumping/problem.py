@@ -3,12 +3,9 @@
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
 
-import numpy as np
-
 from aquabench.core import checks
-from aquabench.core.checks import Floats
 from aquabench.core.generator import SIDE, refuse_fixed_options, scatter_wells
-from aquabench.core.optimum import Optimum
+from aquabench.core.optimum import Findings
 from aquabench.core.pumping.maxima import Maxima
 from aquabench.core.pumping.model import PumpingModel
 
@@ -64,17 +61,11 @@ class PumpingCost(PumpingModel):
         return cls._rebuild({"wells": wells, **options}, generated)
 
     @property
-    def local_optima(self) -> tuple[Optimum, ...]:
-        return self._catalogue.optima
-
-    @property
     def value_range(self) -> tuple[float, float]:
         return self._minima.optima[0].value, self._maxima.optima[0].value
 
-    def _classify(self, x: Floats, value: float, tolerance: float) -> Optimum | None:
-        if np.any(np.abs(self.equalities(x)) > max(tolerance, 1e-12) * self.total_flow):
-            return None
-        return self._catalogue.classify(self.repair(x), value, tolerance)
+    def findings(self) -> Findings | None:
+        return None if self.sense == "max" else super().findings()
 
     @property
     def _catalogue(self) -> "Maxima | Minima":
@@ -92,4 +83,4 @@ class PumpingCost(PumpingModel):
         findings = self._findings if self.sense == "min" else None
         if (self.constraint, self.sense) == ("repair", "min"):
             return Minima(self, findings)
-        return Minima(self._with(constraint="repair", sense="min"), findings)
+        return Minima(self.with_options(constraint="repair", sense="min"), findings)

@@ -25,7 +25,7 @@ def _uniform_shares(dimension: int) -> Floats:
 
 def median_of_uniform_designs(problem: Problem) -> float:
     """The same for a problem in any disguise, and in either form of its constraint."""
-    plain = problem._plain
+    plain = problem.plain
     lower, upper = plain.bounds
     designs = plain.repair(lower + (upper - lower) * _uniform_shares(plain.dimension))
     return float(np.median(plain.evaluate(designs)))

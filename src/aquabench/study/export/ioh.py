@@ -2,6 +2,7 @@
 
 import json
 import re
+import zlib
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -26,6 +27,10 @@ _FUNCTION_IDS = {
 _LARGEST_ID = 2**15 - 1
 
 
+def _function_id(family: str) -> int:
+    return _FUNCTION_IDS.get(family, 100 + zlib.crc32(family.encode()) % (_LARGEST_ID - 100))
+
+
 def file_name(label: str) -> str:
     return re.sub(r"[^A-Za-z0-9-]+", "-", label).strip("-")[:40] or "unnamed"
 
@@ -43,7 +48,7 @@ def ioh_files(results: Results) -> Iterator[tuple[str, str]]:
     for (sense, algorithm, family), by_dimension in functions.items():
         home = f"{list(results.algorithms).index(algorithm) + 1}-{file_name(algorithm)}"
         home = f"{sense}/{home}" if has_both_senses else home
-        function_id, scenarios = _FUNCTION_IDS[family], []
+        function_id, scenarios = _function_id(family), []
         for dimension, groups in sorted(by_dimension.items()):
             path = f"data_f{function_id}_{family}/IOHprofiler_f{function_id}_DIM{dimension}.dat"
             text, runs = _scenario(results, groups, instances)
@@ -66,7 +71,7 @@ def numbers(results: Results) -> pd.DataFrame:
     """What each problem is called in those files."""
     instances = _instances(results)
     rows = [
-        (label, _FUNCTION_IDS[problem.family], problem.dimension, instances[label])
+        (label, _function_id(problem.family), problem.dimension, instances[label])
         for label, problem in results.definitions.problems.items()
     ]
     return pd.DataFrame(rows, columns=["problem", "function_id", "dimension", "instance"])
@@ -114,7 +119,7 @@ def _starts_feasible(run: Run) -> bool:
 def _worst(results: Results, group: RunGroup) -> float:
     """Looked up only where it is needed, since that can take a proof."""
     if group.answers.sense == "max" or all(map(_starts_feasible, group.runs)):
-        return 0.0
+        return 0.0  # no value is negative
     return results.problem(group.problem).value_range[1]
 
 

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from aquabench.core.checks import Floats
 from aquabench.core.pumping.maxima import COINCIDENT
-from aquabench.plots import BLUE, plot_design
+from aquabench.plots import BLUE, DESIGN_PLOTS, plot_design
 from aquabench.study.analysis import measures
 from aquabench.study.analysis.results import Results
 from aquabench.study.report.style import add_legend, as_text, line_style, render
@@ -108,7 +108,7 @@ def ecdf_figure(results: Results, problem: str) -> Figure:
 
 def design_figure(results: Results, problem: str) -> Figure | None:
     best = min(results.groups(problem), key=lambda group: min(group.gaps)).best
-    if best.x is None:
+    if best.x is None or results.definitions.problems[problem].kind not in DESIGN_PLOTS:
         return None
     figure = Figure(figsize=(5.4, 5.2), layout="constrained")
     ax = plot_design(results.problem(problem), best.x, figure.subplots())

@@ -114,11 +114,11 @@ class CountedProblem:
 
     # pygmo asks once for the objective and again, at the same point, for the constraint.
 
-    def _value_and_equality(self, x: ArrayLike) -> tuple[float, float]:
+    def value_and_equality(self, x: ArrayLike) -> tuple[float, float]:
         value = self._once_for_two("value", self.evaluate, x)
         return value, self._problem.equalities(x).item()
 
-    def _gradient_beside_equality(self, x: ArrayLike) -> Floats:
+    def gradient_beside_equality(self, x: ArrayLike) -> Floats:
         slope: Floats = self._once_for_two("gradient", self.gradient, x)
         return slope
 

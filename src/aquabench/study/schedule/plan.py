@@ -60,7 +60,7 @@ def require_fit(label: str, problem: Problem, algorithm: str, entry: Entry) -> N
 
 def form_for(entry: Entry, problem: Problem) -> Problem:
     if entry.needs_equality and "constraint" in problem.options:
-        return problem._with(constraint="equality")
+        return problem.with_options(constraint="equality")
     return problem
 
 

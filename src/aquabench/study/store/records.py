@@ -10,7 +10,7 @@ from typing import Any, Self
 import numpy as np
 
 from aquabench.core import checks
-from aquabench.core.names import KINDS, kind_of
+from aquabench.core.families import FAMILIES
 from aquabench.core.optimum import Findings, within
 from aquabench.core.problem import Problem
 
@@ -63,7 +63,7 @@ class ProblemDefinition:
 
     @classmethod
     def of(cls, problem: Problem) -> Self:
-        return cls(kind_of(problem), problem.name, as_stored(problem.options))
+        return cls(problem.family.name, problem.name, as_stored(problem.options))
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> Self:
@@ -76,7 +76,7 @@ class ProblemDefinition:
     def build(self) -> Problem:
         options = dict(self.options)
         disguise = options.pop("disguise", None)
-        plain = KINDS[self.kind](**options)
+        plain = FAMILIES[self.kind](**options)
         return plain if disguise is None else plain.disguised(disguise)
 
     @property
@@ -104,11 +104,9 @@ class Answers:
 
     @classmethod
     def of(cls, problem: Problem) -> Self:
-        optima = problem._plain.local_optima
+        optima, findings = problem.plain.local_optima, problem.findings()
         levels = {optimum.label: optimum.value for optimum in optima}
-        designs = []
-        if problem.sense == "min":  # the maxima have a closed form
-            designs = [x for optimum in optima for x in optimum.designs.tolist()]
+        designs = [] if findings is None else findings.designs.tolist()
         return cls(problem.sense, optima[0].proven, levels, designs)
 
     @classmethod
@@ -135,7 +133,7 @@ class Answers:
     def given_to(self, problem: Problem) -> Problem:
         if not self.designs:
             return problem
-        return problem._knowing(Findings(np.array(self.designs), self.proven))
+        return problem.with_findings(Findings(np.array(self.designs), self.proven))
 
 
 @dataclass(frozen=True)

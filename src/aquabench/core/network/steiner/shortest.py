@@ -1,6 +1,6 @@
 """The shortest network: generate the components, choose among them, and check the result."""
 
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
@@ -37,14 +37,14 @@ def shortest_network(field: Field, new_wells: int, rules: Rules = Rules()) -> Fi
 
     design = design_of(choice.components)
     length = field.length(design)
-    ties = [design]
+    ties, waiting = [design], deque([choice.components])
     seen = {frozenset(choice.components)}
-    for components in (tied := [choice.components]):
-        for swapped in _swaps(components, pool.components):
+    while waiting:
+        for swapped in _swaps(waiting.popleft(), pool.components):
             if len(ties) < _MOST_TIES and frozenset(swapped) not in seen:
                 seen.add(frozenset(swapped))
                 if abs(field.length(design_of(swapped)) - length) <= TOLERANCE / 10 * length:
-                    tied.append(swapped)
+                    waiting.append(swapped)
                     ties.append(design_of(swapped))
     # The kernel knows nothing of all this, and must find the same length.
     is_confirmed = abs(length - survey.extent * choice.length) <= TOLERANCE * length

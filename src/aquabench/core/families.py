@@ -1,0 +1,14 @@
+"""The families of problems: each one's class, which holds its record as `family`."""
+
+from aquabench.core.network.problem import NetworkLength
+from aquabench.core.plain import PlainProblem
+from aquabench.core.pumping.problem import PumpingCost
+
+FAMILIES: dict[str, type[PlainProblem]] = {
+    kind.family.name: kind for kind in (NetworkLength, PumpingCost)
+}
+
+
+def presets() -> dict[str, type[PlainProblem]]:
+    """Every name of a problem, with its class."""
+    return {name: kind for kind in FAMILIES.values() for name in kind.family.presets}

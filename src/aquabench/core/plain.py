@@ -1,0 +1,152 @@
+"""A problem without a disguise: the base of every family's class."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Mapping
+from functools import cached_property
+from typing import Any, Protocol, Self
+
+import numpy as np
+from numpy import ndarray
+from numpy.typing import ArrayLike
+
+from aquabench.core import checks
+from aquabench.core.checks import Floats
+from aquabench.core.disguised import Disguised
+from aquabench.core.family import Loader
+from aquabench.core.optimum import DEFAULT_TOLERANCE, Findings, Optimum
+from aquabench.core.options import format_spec
+from aquabench.core.problem import FLOAT64, Problem
+
+
+class Catalogue(Protocol):
+    """A problem's optima, best first, and which of them a design has reached."""
+
+    optima: tuple[Optimum, ...]
+
+    def classify(self, design: Floats, value: float, tolerance: float) -> Optimum | None: ...
+
+
+class PlainProblem(Problem):
+    """A subclass sets `family`, calls `_set_box`, and gives its data, catalogue and range."""
+
+    # The arguments of `generate`, if that made the instance.
+    _generated: Mapping[str, Any] = {}
+    # The answers, if they were handed over rather than worked out here.
+    _findings: Findings | None = None
+
+    @classmethod
+    def generate(cls, **options: Any) -> Self:
+        raise TypeError(f"{cls.family.name} has no generated instances")
+
+    # Evaluation
+
+    def _point_kernels(self) -> tuple[Loader | None, Loader | None]:
+        kernels = self.family.kernels
+        is_stock = not self.overrides("evaluate", "equalities")
+        return kernels.value, kernels.value_and_equality if is_stock else None
+
+    def overrides(self, *members: str) -> bool:
+        """Whether this is a subclass with its own version of one of these members."""
+        kind = type(self)
+        stock = next(parent for parent in kind.__mro__ if "family" in vars(parent))
+        return any(getattr(kind, name) is not getattr(stock, name) for name in members)
+
+    def _values(self, points: Floats) -> Any:
+        rows = points.reshape(1, -1) if points.ndim == 1 else points
+        values = np.empty(len(rows))
+        self.family.kernels.values()(rows, self.kernel_data, values)
+        if values.size and np.isnan(values.min()):
+            self._checked(points)
+            raise ValueError("x is too far outside the box to evaluate")
+        return float(values[0]) if points.ndim == 1 else values
+
+    def gradient(self, x: ArrayLike) -> Floats:
+        return self._slopes(self._slope_kernel, x)
+
+    @cached_property
+    def _slope_kernel(self) -> Callable[..., float]:
+        return self.family.kernels.slope()
+
+    def _slopes(self, kernel: Callable[[Floats, Floats, Floats], float], x: ArrayLike) -> Floats:
+        """The kernel fills in one point's slope, and returns NaN for a point that is not valid."""
+        if type(x) is ndarray and x.dtype is FLOAT64 and x.ndim == 1:
+            slope = np.empty(self.dimension)
+            penalty = kernel(x, self.kernel_data, slope)
+            if penalty == penalty:
+                return slope
+        points = self._checked(x)
+        slopes = np.empty(points.shape)
+        for point, slope in zip(np.atleast_2d(points), np.atleast_2d(slopes), strict=True):
+            kernel(point, self.kernel_data, slope)
+        return slopes
+
+    # Known answers
+
+    @property
+    @abstractmethod
+    def _catalogue(self) -> Catalogue: ...
+
+    @property
+    def optimum(self) -> Optimum:
+        return self.local_optima[0]
+
+    @property
+    def local_optima(self) -> tuple[Optimum, ...]:
+        return self._catalogue.optima
+
+    def classify(self, x: ArrayLike, tolerance: float = DEFAULT_TOLERANCE) -> Optimum | None:
+        if checks.finite("tolerance", tolerance) < 0:
+            raise ValueError(f"tolerance must not be negative, got {tolerance!r}")
+        point = self._one_design(x)
+        if not self._meets_equalities(point, tolerance):
+            return None
+        return self._catalogue.classify(self.repair(point), self.evaluate(point), tolerance)
+
+    def _meets_equalities(self, x: Floats, tolerance: float) -> bool:
+        return True
+
+    def findings(self) -> Findings | None:
+        designs = np.concatenate([optimum.designs for optimum in self.local_optima])
+        return Findings(designs, self.optimum.proven)
+
+    def with_findings(self, findings: Findings) -> Self:
+        problem = self._rebuild(self.options, self._generated)
+        problem._set(_findings=findings)
+        return problem
+
+    def disguised(self, number: int) -> Problem:
+        return Disguised(self, number)
+
+    # Plain data
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self.family.defaults}
+
+    @cached_property
+    def name(self) -> str:
+        defaults, presets = self.family.defaults, self.family.presets
+        changed = {key: value for key, value in self.options.items() if value != defaults[key]}
+        fitting = [name for name in presets if presets[name].options.items() <= changed.items()]
+        name = fitting[-1]
+        changed = {k: v for k, v in changed.items() if k not in presets[name].options}
+        return format_spec(name, {**self._generated, **self._as_named(changed)})
+
+    def _as_named(self, options: dict[str, Any]) -> dict[str, Any]:
+        """How options that differ from the preset's appear in the name."""
+        return options
+
+    def with_options(self, **changes: Any) -> Self:
+        return type(self)(**{**self.options, **changes})
+
+    # Users' pickles name `_rebuild` and `_findings`.
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        known = {"_findings": self._findings} if self._findings else None
+        return type(self)._rebuild, (self.options, dict(self._generated)), known
+
+    @classmethod
+    def _rebuild(cls, options: Mapping[str, Any], generated: Mapping[str, Any]) -> Self:
+        problem = cls(**options)
+        problem._set(_generated=generated)
+        return problem
