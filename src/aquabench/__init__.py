@@ -8,7 +8,7 @@ from aquabench.core.network.problem import NetworkLength
 from aquabench.core.optimum import Optimum
 from aquabench.core.problem import Problem
 from aquabench.core.pumping.problem import PumpingCost
-from aquabench.core.suite import suite
+from aquabench.core.suites import suite
 from aquabench.wells.reader import read_wells
 
 if TYPE_CHECKING:

@@ -5,15 +5,14 @@ import sys
 
 import numpy as np
 import pytest
+from helpers import counting, pg
 from oracles import pumping_design, random_points
 from pymoo.algorithms.soo.nonconvex.de import DE
 from pymoo.algorithms.soo.nonconvex.ga import GA
 
 import aquabench as ab
 from aquabench.api import ALGORITHMS
-from aquabench.study.run.counted_problem import CountedProblem, RunStopped
-
-pg = pytest.importorskip("pygmo")
+from aquabench.study.run.counted_problem import RunStopped
 
 
 @pytest.mark.parametrize("name", ALGORITHMS)
@@ -70,8 +69,8 @@ def test_the_least_populations_work(compare):
         (["random", "random"], "network-length", "two algorithms"),
         ([], "network-length", "at least one"),
         ("pygmo.sade", "pumping-cost-equality", "use pumping-cost "),
-        ({"mine": pg.pso(gen=9)}, "pumping-cost-equality", "mine cannot take"),
-        ({"mine": (pg.pso(gen=9), 1)}, "network-length", "at least 2"),
+        (lambda: {"mine": pg.pso(gen=9)}, "pumping-cost-equality", "mine cannot take"),
+        (lambda: {"mine": (pg.pso(gen=9), 1)}, "network-length", "at least 2"),
         ({"mine": DE(pop_size=3)}, "network-length", "at least 4"),
         ({"mine": GA}, "network-length", "pass an instance"),
         ({"mine": lambda x: x}, "network-length", "f(problem, seed)"),
@@ -81,7 +80,7 @@ def test_mistakes_are_caught_before_anything_is_written(
     compare, tmp_path, algorithms, problem, message
 ):
     with pytest.raises((ValueError, TypeError), match=re.escape(message)):
-        compare(algorithms, problem)
+        compare(algorithms() if callable(algorithms) else algorithms, problem)
     assert not list(tmp_path.iterdir())
 
 
@@ -102,7 +101,7 @@ def test_options_reach_the_host(compare, tmp_path):
 
 def test_counting_stops_in_the_middle_of_a_batch():
     problem = ab.NetworkLength()
-    counted, points = CountedProblem(problem, 20), random_points(problem, 30)
+    (counted, counter), points = counting(problem, 20), random_points(problem, 30)
     points[15] = problem.optimum.x
     counted.gradient(points[0])
     counted.evaluate(points[0].tolist())
@@ -111,12 +110,12 @@ def test_counting_stops_in_the_middle_of_a_batch():
         counted.evaluate(points)
     assert counted.evaluations == 20
     values = problem.evaluate(points[:15])
-    assert counted.improvements[0] == (5, values[0])
-    assert counted.improvements[-1] == (6 + values.argmin(), values.min())
+    assert counter.recorder.improvements[0] == (5, values[0])
+    assert counter.recorder.improvements[-1] == (6 + values.argmin(), values.min())
 
 
 def test_a_gradient_cannot_overdraw_the_budget():
-    counted = CountedProblem(ab.PumpingCost(), 20)
+    counted, _ = counting(ab.PumpingCost(), 20)
     counted.gradient(pumping_design({}))
     with pytest.raises(RunStopped):
         counted.gradient(pumping_design({}))
@@ -125,13 +124,13 @@ def test_a_gradient_cannot_overdraw_the_budget():
 
 def test_only_feasible_designs_score():
     problem = ab.get_problem("pumping-cost-equality")
-    counted = CountedProblem(problem, 10)
+    counted, counter = counting(problem, 10)
     counted.evaluate(pumping_design({1: 100, 2: 100}))
-    assert counted.best_x is None
+    assert counter.recorder.best_x is None
     x = pumping_design({11: 50.00005, 12: 50}, (-1, 5), (0, 5))
     assert counted.evaluate(x) < problem.evaluate(np.maximum(x, 0)) > problem.optimum.value
-    assert counted.best_x[12] == 0
-    assert counted.improvements == [(2, pytest.approx(problem.optimum.value, rel=1e-14))]
+    assert counter.recorder.best_x[12] == 0
+    assert counter.recorder.improvements == [(2, pytest.approx(problem.optimum.value, rel=1e-14))]
 
 
 def test_restarts_get_fresh_seeds(compare, tmp_path):

@@ -37,13 +37,26 @@ def test_what_ships():
     ],
 )
 def test_a_fresh_run_gives_the_shipped_scores(compare, name, problems, algorithms):
-    pytest.importorskip("pygmo")
     fresh = compare(algorithms, problems, **DEFAULTS)
     shipped = ab.load_baseline(name).select(problems=problems, algorithms=algorithms)
     then, now = shipped.versions[0], fresh.versions[0]
-    if any(then[k] != now[k] for k in ("numpy", "pygmo", "pymoo", "platform")):
-        pytest.skip("the baseline was made with other versions")
-    assert fresh.scores().equals(shipped.scores())
+    if all(then[k] == now[k] for k in ("numpy", "pygmo", "pymoo", "platform")):
+        assert fresh.scores().equals(shipped.scores())
+    assert_scores_agree(fresh, shipped)
+
+
+def assert_scores_agree(fresh, shipped):
+    """Other versions may draw other numbers, so this allows what another seed would change."""
+    ours, theirs = (r.scores().groupby("algorithm")["score"].mean() for r in (fresh, shipped))
+    assert ours.to_dict() == pytest.approx(theirs.to_dict(), abs=0.1)
+
+
+def test_that_tolerance_allows_other_draws_but_not_another_algorithm(compare, tmp_path):
+    shipped = ab.load_baseline("suite").select(problems=SMALL, algorithms="random")
+    assert_scores_agree(compare("random", SMALL, **DEFAULTS, seed=2), shipped)
+    other = compare({"random": "scipy.slsqp"}, SMALL, **DEFAULTS, out=tmp_path / "other")
+    with pytest.raises(AssertionError):
+        assert_scores_agree(other, shipped)
 
 
 def test_one_option_ranks_an_algorithm_among_the_shipped(compare, tmp_path, capsys):

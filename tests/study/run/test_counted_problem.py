@@ -11,6 +11,7 @@ from multiprocessing.pool import ThreadPool
 
 import numpy as np
 import pytest
+from helpers import counting, pg
 from matplotlib.figure import Figure
 from oracles import random_points
 from pymoo.algorithms.soo.nonconvex.ga import GA
@@ -21,9 +22,7 @@ import aquabench as ab
 from aquabench import plots
 from aquabench.pygmo import LocalIsland, PygmoProblem
 from aquabench.pymoo import PymooProblem
-from aquabench.study.run.counted_problem import CountedProblem, RunStopped
-
-pg = pytest.importorskip("pygmo")
+from aquabench.study.run.counted_problem import RunStopped
 
 
 @pytest.mark.parametrize("name", ["network-length", "pumping-cost"])
@@ -48,7 +47,7 @@ def test_known_answers_and_pictures_are_free(name):
 
 def test_pygmos_second_call_for_the_constraint_is_free():
     problem = ab.get_problem("pumping-cost-equality")
-    counted, (x, y) = CountedProblem(problem, 1000), random_points(problem, 2)
+    (counted, _), (x, y) = counting(problem, 1000), random_points(problem, 2)
     udp, plain, spent = PygmoProblem(counted), PygmoProblem(problem), []
     calls = [("fitness", x), ("gradient", x), ("fitness", x), ("gradient", x), ("fitness", x)]
     for method, point in [*calls, ("fitness", y), ("fitness", x)]:
@@ -62,7 +61,7 @@ def test_other_repeats_are_charged():
         ("pumping-cost", lambda counted, x: PygmoProblem(counted).fitness(x)),
         ("pumping-cost-equality", lambda counted, x: PymooProblem(counted).evaluate(x)),
     ):
-        counted = CountedProblem(ab.get_problem(name), 10)
+        counted, _ = counting(ab.get_problem(name), 10)
         call(counted, np.ones(16)), call(counted, np.ones(16))
         assert counted.evaluations == 2
 
@@ -75,7 +74,7 @@ def test_slsqp_pays_for_what_nlopt_asks_once():
             calls.append(tuple(x))
             return super().gradient(x)
 
-    counted = CountedProblem(ab.get_problem("pumping-cost-equality"), 10**6)
+    counted, _ = counting(ab.get_problem("pumping-cost-equality"), 10**6)
     start = pg.population(Watched(counted).to_pygmo(), 1, seed=1)
     end = pg.algorithm(pg.nlopt("slsqp")).evolve(start).problem
     asked_for = end.get_fevals() + 16 * end.get_gevals()
@@ -85,7 +84,7 @@ def test_slsqp_pays_for_what_nlopt_asks_once():
 def test_a_long_run_keeps_its_signature_in_bounded_memory():
     problem = ab.NetworkLength()
     points = random_points(problem, 140_000)
-    at_once, in_parts = CountedProblem(problem, 140_000), CountedProblem(problem, 140_000)
+    at_once, in_parts = counting(problem, 140_000)[1], counting(problem, 140_000)[1]
     at_once.evaluate(points)
     for part in np.split(points[::-1], 140):
         in_parts.evaluate(part)

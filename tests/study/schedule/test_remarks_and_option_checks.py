@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from helpers import pg
 from pymoo.algorithms.soo.nonconvex.nelder import NelderMead
 
 import aquabench as ab
@@ -9,28 +10,26 @@ from aquabench.api import ALGORITHMS
 from aquabench.study.algorithms.registry import entry_for
 from aquabench.study.schedule import option_checks
 
-pg = pytest.importorskip("pygmo")
-
 
 @pytest.mark.parametrize(
     ("algorithm", "option"),
     [
-        (pg.de(), "gen="),
-        (pg.sga(), "gen="),
-        (pg.bee_colony(), "gen="),
-        (pg.compass_search(), "max_fevals="),
-        (pg.cstrs_self_adaptive(iters=1), "iters="),
-        ("pygmo.pso:gen=1", "gen="),
-        (pg.de(gen=10), None),
-        (pg.cstrs_self_adaptive(iters=50, algo=pg.de(gen=1)), None),
-        ((pg.mbh(pg.de()), 20), None),
-        (pg.simulated_annealing(), None),
-        ("pygmo.archipelago:gen=1", None),
+        (lambda: pg.de(), "gen="),
+        (lambda: pg.sga(), "gen="),
+        (lambda: pg.bee_colony(), "gen="),
+        (lambda: pg.compass_search(), "max_fevals="),
+        (lambda: pg.cstrs_self_adaptive(iters=1), "iters="),
+        (lambda: "pygmo.pso:gen=1", "gen="),
+        (lambda: pg.de(gen=10), None),
+        (lambda: pg.cstrs_self_adaptive(iters=50, algo=pg.de(gen=1)), None),
+        (lambda: (pg.mbh(pg.de()), 20), None),
+        (lambda: pg.simulated_annealing(), None),
+        (lambda: "pygmo.archipelago:gen=1", None),
     ],
 )
 def test_the_one_generation_warning(algorithm, option, recwarn):
     expected = [f"mine stops after one generation of each start; raise its {option}"]
-    entry_for("mine", algorithm, ALGORITHMS)
+    entry_for("mine", algorithm(), ALGORITHMS)
     assert [str(warning.message) for warning in recwarn] == (expected if option else [])
 
 

@@ -16,7 +16,6 @@ from released import FOLDER, SECOND
 import aquabench as ab
 from aquabench.study.store.access import FILE_NAME
 
-pytest.importorskip("pygmo")
 PROBLEMS = ["network-length", "pumping-cost-equality"]
 
 

@@ -21,7 +21,8 @@ from aquabench.study.analysis.bias import bias_table
 from aquabench.study.analysis.ranking import ranking
 from aquabench.study.analysis.run_group import RunGroup
 from aquabench.study.analysis.snapshot import Snapshot, merged, read_snapshot
-from aquabench.study.store.records import OLDER_COUNT, Definitions, Run, budget_for
+from aquabench.study.store.migrations import OLDER_COUNT, may_have_paid_twice
+from aquabench.study.store.records import Definitions, Run, budget_for
 from aquabench.study.store.statuses import FAILED, NO_OPTIMUM, OK
 from aquabench.study.warning import warn
 
@@ -160,7 +161,7 @@ class Results:
         found = [f"{label} {text}" for label, texts in stored.remarks.items() for text in texts]
         for group in self._groups:
             is_pygmo = stored.algorithms[group.algorithm].is_pygmo
-            if is_pygmo and stored.may_have_paid_twice(group.runs[0]):
+            if is_pygmo and may_have_paid_twice(group.runs[0], stored):
                 found.append(f"{group.algorithm} {OLDER_COUNT.format(problem=group.problem)}")
         return list(dict.fromkeys(found))
 

@@ -8,8 +8,8 @@ from typing import Any
 
 from aquabench.study.store import access
 from aquabench.study.store.differences import first_difference
+from aquabench.study.store.migrations import comparable_result, may_have_paid_twice
 from aquabench.study.store.records import Definitions, Run
-from aquabench.study.store.statuses import OK
 
 
 @dataclass(frozen=True)
@@ -73,22 +73,17 @@ def _conflict(first: Snapshot, second: Snapshot) -> str:
 def _conflict_of_runs(first: Snapshot, second: Snapshot) -> str:
     runs = {run.key: run for run in first.runs}
     paid_twice = {
-        (r.problem, r.algorithm): first.definitions.may_have_paid_twice(r) for r in first.runs
+        (r.problem, r.algorithm): may_have_paid_twice(r, first.definitions) for r in first.runs
     }
     for run in second.runs:
         pair = f"{run.algorithm!r} on {run.problem!r}"
-        is_older = second.definitions.may_have_paid_twice(run)
+        is_older = may_have_paid_twice(run, second.definitions)
         if paid_twice.get((run.problem, run.algorithm), is_older) != is_older:
             return f"one holds {pair} under the older count of pygmo's calls; replace it there"
         twin = runs.get(run.key, run)
-        if _result(twin) != _result(run):
+        if comparable_result(twin) != comparable_result(run):
             return f"run {run.run} of {pair} differs"
     return ""
-
-
-def _result(run: Run) -> tuple[int, list[tuple[int, float]]]:
-    """Format 1 kept no improvements of failed runs."""
-    return run.evaluations, run.improvements if run.status == OK else []
 
 
 def _difference(one: Mapping[str, Any], other: Mapping[str, Any]) -> str:

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from aquabench.core.suite import are_of_the_suite
+from aquabench.core.suites import are_of_the_suite
 from aquabench.study.analysis.overview import Overview
 from aquabench.study.analysis.results import Results
 from aquabench.study.export import latex

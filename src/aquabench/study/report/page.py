@@ -11,7 +11,7 @@ from typing import Any
 
 import jinja2
 
-from aquabench.core.suite import suite
+from aquabench.core.suites import suite
 from aquabench.study.analysis.measures import SIGNIFICANCE
 from aquabench.study.analysis.overview import Overview
 from aquabench.study.analysis.ranking import wins_ties_losses

@@ -1,4 +1,4 @@
-"""The problem as an algorithm sees it during a run: counted, scored, and cut off at the budget."""
+"""The problem as an algorithm sees it during a run: counted, and cut off at the budget."""
 
 import math
 import mmap
@@ -10,13 +10,12 @@ from collections.abc import Callable
 from multiprocessing.dummy import DummyProcess
 from typing import Any, NoReturn, Self
 
-import numpy as np
 from numpy import ndarray
 from numpy.typing import ArrayLike
 
 from aquabench.core.checks import Floats, float_array
 from aquabench.core.problem import Problem
-from aquabench.study.store.records import SECOND_CALL_FREE
+from aquabench.study.run.recorder import Recorder
 
 ESCAPED = (
     "a study's problem cannot go to another process, where its evaluations would not be counted. "
@@ -34,32 +33,28 @@ class RunStoppedInPool(Exception):
     """The same for multiprocessing's ThreadPool, which waits for ever after any other kind."""
 
 
-class CountedProblem:
-    """Stands in for a problem; whatever is not defined here is the problem's own, and free."""
+class Counter:
+    """Charges each evaluation to the budget, and hands it to the recorder."""
 
-    def __init__(self, problem: Problem, budget: int, counting: int = SECOND_CALL_FREE) -> None:
-        self._problem = problem
-        self._evaluate = problem.evaluate
-        self._sign = problem.sign
-        self._to_beat = math.inf
+    def __init__(
+        self, problem: Problem, budget: int, recorder: Recorder, second_call_is_free: bool = True
+    ) -> None:
+        self.problem, self.recorder = problem, recorder
         self._stop_at = self.budget = budget
         self._pause_at = 0
         self._values: list[float] = []
         self._sum_of_hashes = 0
-        self._second_call_is_free = counting == SECOND_CALL_FREE
+        self._second_call_is_free = second_call_is_free
         self._paid_for: dict[str, tuple[bytes, Any]] = {}
         self._lock = threading.Lock()
         self._process = os.getpid()
         self._escaped = mmap.mmap(-1, 1)  # memory that forked processes share
         self.evaluations = 0
         self.stopped = False
-        # The algorithm's own thread, and whether any other found an improvement.
+        # The algorithm's own thread.
         self.owner = threading.get_ident()
-        self.threaded = False
         # When another thread first met the end of the budget.
         self.stopped_elsewhere_at = math.inf
-        self.best_x: Floats | None = None
-        self.improvements: list[tuple[int, float]] = []
         _LIVE.add(self)
 
     @property
@@ -79,32 +74,27 @@ class CountedProblem:
             with self._lock:
                 if self.evaluations >= self._pause_at:
                     self._pause()
-                value = self._evaluate(x)
+                value = self.problem.evaluate(x)
                 self.evaluations += 1
-                self._values.append(value)
-                if self._sign * value < self._to_beat:
-                    self._score(x, self.evaluations)
+                self._values.append(self.recorder.add(x, value, self.evaluations))
             return value
 
         points = float_array("x", x)
         if points.ndim != 2:
-            return self.evaluate(points) if points.ndim == 1 else self._evaluate(points)
+            return self.evaluate(points) if points.ndim == 1 else self.problem.evaluate(points)
         with self._lock:
             if self.evaluations >= self._pause_at:
                 self._pause()
-            values = self._evaluate(points[: self._stop_at - self.evaluations])
-            for row in np.flatnonzero(self._sign * values < self._to_beat).tolist():
-                if self._sign * values[row] < self._to_beat:
-                    self._score(points[row], self.evaluations + row + 1)
+            values = self.problem.evaluate(points[: self._stop_at - self.evaluations])
+            self._values += self.recorder.add_rows(points, values, self.evaluations + 1)
             self.evaluations += len(values)
-            self._values += values.tolist()
             if len(points) > len(values):
                 self._stop()
         return values
 
     def gradient(self, x: ArrayLike) -> Floats:
         """Charged as `dimension` evaluations, the price of forward differences."""
-        slope = self._problem.gradient(x)
+        slope = self.problem.gradient(x)
         with self._lock:
             affordable = max(self._stop_at - self.evaluations, 0)
             self.evaluations += min(slope.size, affordable)
@@ -116,7 +106,7 @@ class CountedProblem:
 
     def value_and_equality(self, x: ArrayLike) -> tuple[float, float]:
         value = self._once_for_two("value", self.evaluate, x)
-        return value, self._problem.equalities(x).item()
+        return value, self.problem.equalities(x).item()
 
     def gradient_beside_equality(self, x: ArrayLike) -> Floats:
         slope: Floats = self._once_for_two("gradient", self.gradient, x)
@@ -153,7 +143,7 @@ class CountedProblem:
 
     def _stop(self) -> NoReturn:
         if os.getpid() != self._process:
-            self._escape()
+            self.escape()
         self.stopped = True
         if threading.get_ident() != self.owner:
             self.stopped_elsewhere_at = min(self.stopped_elsewhere_at, time.monotonic())
@@ -161,27 +151,33 @@ class CountedProblem:
                 raise RunStoppedInPool("the budget is spent")
         raise RunStopped
 
-    def _escape(self) -> NoReturn:
+    def escape(self) -> NoReturn:
         """Noted as well as raised, since hosts swallow errors."""
         self._escaped[0] = 1
         self.stopped_elsewhere_at = min(self.stopped_elsewhere_at, time.monotonic())
         self.stop_after(0)
         raise TypeError(ESCAPED)
 
-    def _score(self, x: Floats, evaluation: int) -> None:
-        problem = self._problem
-        if (
-            problem.n_equalities
-            and np.abs(problem.equalities(x)).max() > problem.equality_tolerance
-        ):
-            return
-        # Scoring the repaired design keeps the tolerance from buying a better value.
-        design = problem.repair(x)
-        value = self._evaluate(design)
-        if self._sign * value < self._to_beat:
-            self._to_beat, self.best_x = self._sign * value, design
-            self.improvements.append((evaluation, value))
-            self.threaded |= threading.get_ident() != self.owner
+
+class CountedProblem:
+    """Stands in for a problem; whatever is not set here is the problem's own, and free.
+
+    The count is in a class of its own, since `__getattr__` slows every attribute of this one.
+    """
+
+    def __init__(self, counter: Counter) -> None:
+        self._counter, self._problem, self.budget = counter, counter.problem, counter.budget
+        self.evaluate, self.gradient = counter.evaluate, counter.gradient
+        self.value_and_equality = counter.value_and_equality
+        self.gradient_beside_equality = counter.gradient_beside_equality
+
+    @property
+    def remaining(self) -> int:
+        return self._counter.remaining
+
+    @property
+    def evaluations(self) -> int:
+        return self._counter.evaluations
 
     def disguised(self, number: int) -> NoReturn:
         raise TypeError(
@@ -200,17 +196,17 @@ class CountedProblem:
         return self
 
     def __reduce__(self) -> NoReturn:
-        self._escape()
+        self._counter.escape()
 
 
-_LIVE: weakref.WeakSet[CountedProblem] = weakref.WeakSet()
+_LIVE: weakref.WeakSet[Counter] = weakref.WeakSet()
 
 
 def _disarm_forked_copies() -> None:
     """A fork copies the problem without pickling it."""
-    for counted in _LIVE:
-        counted._lock = threading.Lock()
-        counted.stop_after(0)
+    for counter in _LIVE:
+        counter._lock = threading.Lock()
+        counter.stop_after(0)
 
 
 if hasattr(os, "register_at_fork"):

@@ -1,18 +1,58 @@
-"""One run, as it happens on a worker."""
+"""One run, from its seed to its stored row.
+
+`perform` is what a worker does with a `Task`. It makes an `Attempt`, which starts the algorithm
+on a counted problem until the budget is spent. `stored_run` then judges the result.
+"""
 
 import functools
 import pickle
+import random
+import threading
 import time
 import traceback
 from dataclasses import replace
 
+import numpy as np
+
 from aquabench.core.problem import Problem
+from aquabench.study.algorithms.entry import Solver
 from aquabench.study.run import time_limits
-from aquabench.study.run.counted_problem import CountedProblem
-from aquabench.study.run.restarts import NothingEvaluated, Restarts, alone_in_this_process
-from aquabench.study.run.task import RunResult, Task
+from aquabench.study.run.counted_problem import ESCAPED, CountedProblem, Counter
+from aquabench.study.run.isolation import alone_in_this_process
+from aquabench.study.run.recorder import BestValue
+from aquabench.study.run.restarts import Starts
+from aquabench.study.run.task import RunResult, Task, derive_seed
 from aquabench.study.run.versions import versions_for
-from aquabench.study.store.statuses import ERROR
+from aquabench.study.store.records import SECOND_CALL_FREE, Run
+from aquabench.study.store.statuses import ERROR, FAILED, INFEASIBLE, NO_OPTIMUM, OK
+
+
+class NothingEvaluated(RuntimeError):
+    pass
+
+
+def perform(task: Task) -> RunResult:
+    """What the algorithm does wrong is returned; only trouble with the worker itself is raised."""
+    with alone_in_this_process():
+        problem = _load_problem(task.packed_problem, task.disguise)
+        attempt = Attempt(task, problem, task.solver.unpack())
+        started = time.perf_counter()
+        result = time_limits.watched(task, attempt.counter, attempt.guarded, attempt.result)
+        seconds = time.perf_counter() - started
+    return replace(result, seconds=seconds, versions=versions_for(task.solver.modules))
+
+
+def perform_here(task: Task, problem: Problem, solve: Solver) -> RunResult:
+    """The same with the user's own objects, and with the algorithm's exceptions let through."""
+    attempt, started = Attempt(task, problem, solve), time.perf_counter()
+    with alone_in_this_process(), time_limits.interrupted_if_stuck(attempt.counter):
+        attempt.spend_budget()
+    return replace(attempt.result(), seconds=time.perf_counter() - started)
+
+
+def warm_up(task: Task) -> None:
+    task.solver.unpack()
+    _load_problem(task.packed_problem, task.disguise)
 
 
 @functools.lru_cache(maxsize=32)
@@ -26,48 +66,74 @@ def _load_problem(packed: bytes, disguise: int) -> Problem:
     return problem
 
 
-def warm_up(task: Task) -> None:
-    task.solver.unpack()
-    _load_problem(task.packed_problem, task.disguise)
-
-
-def perform(task: Task) -> RunResult:
-    """What the algorithm does wrong is returned; only trouble with the worker itself is raised."""
-    with alone_in_this_process():
-        problem = _load_problem(task.packed_problem, task.disguise)
-        counted = CountedProblem(problem, task.budget, task.counting)
+class Attempt:
+    def __init__(self, task: Task, problem: Problem, solve: Solver) -> None:
+        self._task, self._solve, self._starts = task, solve, Starts()
+        self._recorder = BestValue(problem)
+        is_free = task.counting == SECOND_CALL_FREE
+        self.counter = Counter(problem, task.budget, self._recorder, is_free)
+        self._counted = CountedProblem(self.counter)
         if task.stop_after is not None:
-            counted.stop_after(task.stop_after)
-        starts = Restarts(task.solver.unpack(), counted, task.seed, task.restarts)
-        started = time.perf_counter()
-        # The main thread is preferred: signal handlers and some plotting work only there.
-        if task.time_limit is None and time_limits.can_be_interrupted():
-            with time_limits.interrupted_if_stuck(counted):
-                result = _attempt(starts)
-        else:
-            result = time_limits.in_a_thread(functools.partial(_attempt, starts), starts, task)
-        seconds = time.perf_counter() - started
-    return replace(result, seconds=seconds, versions=versions_for(task.solver.modules))
+            self.counter.stop_after(task.stop_after)
 
+    def spend_budget(self) -> None:
+        """Return at the end of the run, and let the algorithm's exceptions through."""
+        task, counter = self._task, self.counter
+        counter.owner = threading.get_ident()
+        try:
+            self._start(task.seed)
+            while task.restarts and counter.remaining and not counter.stopped:
+                self._start(derive_seed(task.seed, self._starts.count))
+        except KeyboardInterrupt:
+            raise
+        except BaseException as error:
+            if counter.escaped:
+                raise TypeError(ESCAPED) from error
+            if not counter.stopped:  # otherwise it is our signal, or a host's wrapping of it
+                raise
+        finally:
+            counter.stop_after(0)  # for threads that the algorithm leaves behind
+        if counter.escaped:
+            raise TypeError(ESCAPED)
 
-def _attempt(starts: Restarts) -> RunResult:
-    counted = starts.counted
-    try:
-        starts.spend()
-    except NothingEvaluated as error:
+    def _start(self, seed: int) -> None:
+        before = self.counter.evaluations
+        np.random.seed(seed)
+        random.seed(seed)
+        try:
+            self._solve(self._counted, seed)
+        finally:
+            self._starts.add(self.counter.take_values())
+        if self.counter.evaluations == before:
+            raise NothingEvaluated("the algorithm returned without evaluating anything")
+
+    def guarded(self) -> RunResult:
+        try:
+            self.spend_budget()
+        except NothingEvaluated as error:
+            return self.result(f"{ERROR}: {error}")
+        except BaseException as error:  # workers ignore Ctrl-C, so even that is the algorithm's
+            reason = " ".join(f"{type(error).__name__}: {error}".split())[:500]
+            return replace(
+                self.result(_storable(f"{ERROR}: {reason}")),
+                traceback=_storable(_from_the_algorithm_on(error)),
+                left_a_mess=self.counter.escaped,  # pygmo's process pool would restart without end
+            )
+        return self.result()
+
+    def result(self, failure: str = "") -> RunResult:
+        """A failed run keeps its improvements, but has no design."""
+        counter, found = self.counter, self._recorder.finish()
+        if failure:
+            return RunResult(failure, counter.evaluations, improvements=found["improvements"])
         return RunResult(
-            f"{ERROR}: {error}", counted.evaluations, improvements=counted.improvements
+            OK if found["improvements"] else f"{INFEASIBLE}: no design met the constraint",
+            counter.evaluations,
+            **found,
+            signature=counter.signature(),
+            threaded=bool(self._recorder.finders - {counter.owner}),
+            replays_its_start=self._starts.are_replays,
         )
-    except BaseException as error:  # workers ignore Ctrl-C, so even that is the algorithm's doing
-        reason = " ".join(f"{type(error).__name__}: {error}".split())[:500]
-        return RunResult(
-            _storable(f"{ERROR}: {reason}"),
-            counted.evaluations,
-            improvements=counted.improvements,
-            traceback=_storable(_from_the_algorithm_on(error)),
-            left_a_mess=counted.escaped,  # pygmo's process pool would restart without end
-        )
-    return starts.result()
 
 
 def _from_the_algorithm_on(error: BaseException) -> str:
@@ -79,3 +145,40 @@ def _from_the_algorithm_on(error: BaseException) -> str:
 
 def _storable(text: str) -> str:
     return text.encode(errors="replace").decode().replace("\0", " ")
+
+
+def stored_run(task: Task, result: RunResult, problem: Problem) -> Run:
+    run = Run(
+        problem=task.problem,
+        algorithm=task.algorithm,
+        run=task.run,
+        seed=task.seed,
+        status=result.status,
+        evaluations=result.evaluations,
+        best_value=None if result.x is None else result.improvements[-1][1],
+        x=result.x,
+        outcome=FAILED,
+        variant="",
+        success=False,
+        improvements=result.improvements,
+        versions=result.versions,
+        traceback=result.traceback,
+        seconds=result.seconds,
+        signature=result.signature,
+        counting=task.counting,
+        disguise=task.disguise,
+    )
+    return judged(problem, run)
+
+
+def judged(problem: Problem, run: Run) -> Run:
+    """With the optimum that it reached."""
+    if run.x is None:
+        return run
+    if run.disguise:
+        problem = problem.disguised(run.disguise)
+    if reached := problem.classify(run.x):
+        return replace(
+            run, outcome=reached.label, variant=reached.variant, success=reached.is_global
+        )
+    return replace(run, outcome=NO_OPTIMUM, variant="", success=False)

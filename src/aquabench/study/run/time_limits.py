@@ -9,8 +9,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 
-from aquabench.study.run.counted_problem import ESCAPED, CountedProblem, RunStopped
-from aquabench.study.run.restarts import Restarts
+from aquabench.study.run.counted_problem import ESCAPED, Counter, RunStopped
 from aquabench.study.run.task import RunResult, Task, overdue
 from aquabench.study.store.statuses import ERROR, TIMEOUT
 
@@ -20,29 +19,29 @@ _GRACE = 2.0
 _POLL = 0.1
 
 
-def _is_stuck(counted: CountedProblem) -> bool:
-    return time.monotonic() > counted.stopped_elsewhere_at + _GRACE
+def _is_stuck(counter: Counter) -> bool:
+    return time.monotonic() > counter.stopped_elsewhere_at + _GRACE
 
 
-def can_be_interrupted() -> bool:
+def _can_be_interrupted() -> bool:
     return hasattr(signal, "pthread_kill") and threading.current_thread() is threading.main_thread()
 
 
 @contextmanager
-def interrupted_if_stuck(counted: CountedProblem) -> Iterator[None]:
+def interrupted_if_stuck(counter: Counter) -> Iterator[None]:
     """Only a signal wakes a thread that waits for others, and only the main thread gets one."""
-    if not can_be_interrupted():
+    if not _can_be_interrupted():
         yield
         return
     done, main = threading.Event(), threading.get_ident()
 
     def stop(*_: object) -> None:
-        if _is_stuck(counted) and not done.is_set():
+        if _is_stuck(counter) and not done.is_set():
             raise RunStopped
 
     def watch() -> None:
         while not done.wait(_GRACE / 2):
-            if _is_stuck(counted):
+            if _is_stuck(counter):
                 signal.pthread_kill(main, signal.SIGURG)  # ignored by default, should it come late
 
     previous = signal.signal(signal.SIGURG, stop)
@@ -55,9 +54,15 @@ def interrupted_if_stuck(counted: CountedProblem) -> Iterator[None]:
         signal.signal(signal.SIGURG, previous)
 
 
-def in_a_thread(attempt: Callable[[], RunResult], starts: Restarts, task: Task) -> RunResult:
-    """Make the attempt in a thread that can be left behind."""
-    counted = starts.counted
+def watched(
+    task: Task, counter: Counter, attempt: Callable[[], RunResult], so_far: Callable[..., RunResult]
+) -> RunResult:
+    """What the attempt returns; or, if it has to be given up, what it has reached so far."""
+    # The main thread is preferred: signal handlers and some plotting work only there.
+    if task.time_limit is None and _can_be_interrupted():
+        with interrupted_if_stuck(counter):
+            return attempt()
+
     results: list[RunResult] = []
     thread = threading.Thread(target=lambda: results.append(attempt()), daemon=True)
     started = last_progress = time.monotonic()
@@ -68,23 +73,24 @@ def in_a_thread(attempt: Callable[[], RunResult], starts: Restarts, task: Task) 
         now = time.monotonic()
         if results:
             return results[0]
-        if counted.evaluations > evaluations:
-            evaluations, last_progress = counted.evaluations, now
-        if _is_stuck(counted) and counted.escaped:
-            return _give_up(f"{ERROR}: TypeError: {ESCAPED}", thread, counted)
-        if _is_stuck(counted):
-            return replace(starts.result(), left_a_mess=True)
+        if counter.evaluations > evaluations:
+            evaluations, last_progress = counter.evaluations, now
+        if _is_stuck(counter) and counter.escaped:
+            return _give_up(f"{ERROR}: TypeError: {ESCAPED}", thread, counter, so_far)
+        if _is_stuck(counter):
+            return replace(so_far(), left_a_mess=True)
         if task.patience is not None and now - last_progress > task.patience:
-            return _give_up(STALLED, thread, counted)
+            return _give_up(STALLED, thread, counter, so_far)
         if task.time_limit is not None and now - started >= task.time_limit:
-            return _give_up(overdue(task), thread, counted)
+            return _give_up(overdue(task), thread, counter, so_far)
 
 
-def _give_up(status: str, thread: threading.Thread, counted: CountedProblem) -> RunResult:
+def _give_up(
+    status: str, thread: threading.Thread, counter: Counter, so_far: Callable[..., RunResult]
+) -> RunResult:
     frame = sys._current_frames().get(thread.ident or 0)
     where = "".join(traceback.format_stack(frame)) if frame else ""
-    counted.stop_after(0)
+    counter.stop_after(0)
     thread.join(0.5)  # it stops at its next evaluation, if there is one
     stack = f"Stack when it was stopped (most recent call last):\n{where}"
-    reached = list(counted.improvements)
-    return RunResult(status, counted.evaluations, None, reached, traceback=stack, left_a_mess=True)
+    return replace(so_far(status), traceback=stack, left_a_mess=True)

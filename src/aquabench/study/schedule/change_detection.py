@@ -7,7 +7,6 @@ from typing import NoReturn
 
 from aquabench.study.algorithms.fingerprint_format_1 import describe_as_format_1
 from aquabench.study.algorithms.registry import build_entry
-from aquabench.study.run.outcome import run_from
 from aquabench.study.run.task import RunResult, Task
 from aquabench.study.schedule.dispatcher import Dispatcher
 from aquabench.study.schedule.plan import Plan
@@ -28,7 +27,7 @@ DIFFERS_BY_MACHINE = (
 _ACCIDENTS = (TIMEOUT, CRASHED)
 
 
-def same_run(run: Run, result: RunResult) -> bool:
+def same_run(run: Run | RunResult, result: RunResult) -> bool:
     if run.status.startswith(ERROR):  # the message may hold an address or a temporary path
         same_kind = run.status.split(":")[:2] == result.status.split(":")[:2]
         return same_kind and run.evaluations == result.evaluations
@@ -116,7 +115,7 @@ class ChangeDetector:
         if first.status.startswith(CRASHED):
             return True
         ((_, second),) = self._again([run])
-        return same_run(run_from(self._task(run), first), second)
+        return same_run(first, second)
 
     def _all_runs_repeat(self, label: str) -> bool:
         runs = {(r.problem, r.run, r.disguise): r for r in self._study.runs(algorithm=label)}

@@ -11,7 +11,7 @@ from typing import Any
 from tqdm.auto import tqdm
 
 from aquabench.core.problem import Problem
-from aquabench.study.run.outcome import judged, run_from
+from aquabench.study.run.run import stored_run
 from aquabench.study.run.task import RunResult, Task
 from aquabench.study.schedule import resume
 from aquabench.study.schedule.change_detection import DOES_NOT_REPEAT, ChangeDetector
@@ -21,9 +21,8 @@ from aquabench.study.schedule.plan import Plan
 from aquabench.study.schedule.remarks import REPLAYS_ITS_START, Remarks
 from aquabench.study.store import access
 from aquabench.study.store.database import Store
+from aquabench.study.store.migrations import OLDER_COUNT, SECOND_CALL_CHARGED, may_have_paid_twice
 from aquabench.study.store.records import (
-    OLDER_COUNT,
-    SECOND_CALL_CHARGED,
     SECOND_CALL_FREE,
     Definitions,
 )
@@ -88,7 +87,7 @@ class _MissingRuns:
         self._older_count: set[tuple[str, str]] = set()
         for run in study.runs():
             self._finished.add(run.key)
-            if self._stored.may_have_paid_twice(run):
+            if may_have_paid_twice(run, self._stored):
                 self._older_count.add((run.problem, run.algorithm))
         self.planned = sum(1 for _ in self._keys())
         self.count = sum(key not in self._finished for key in self._keys())
@@ -134,7 +133,7 @@ def _perform(
     ) as bar:
 
         def record(task: Task, result: RunResult) -> None:
-            study.add_runs(judged(problems[task.problem], run_from(task, result)))
+            study.add_runs(stored_run(task, result, problems[task.problem]))
             if result.replays_its_start:
                 replaying.add(task.algorithm)
             bar.update()

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from itertools import product
 from typing import Any
 
-from aquabench.core import checks, suite
+from aquabench.core import checks, suites
 from aquabench.core.names import as_problem
 from aquabench.core.optimum import DEFAULT_TOLERANCE
 from aquabench.core.options import parse_spec, require_known
@@ -80,11 +80,11 @@ class Plan:
         bias_check: bool = False,
     ) -> None:
         self.problems = {k: as_problem(v) for k, v in _labelled("problem", problems).items()}
-        on_the_suite = suite.are_of_the_suite(self.problems.values())
+        on_the_suite = suites.are_of_the_suite(self.problems.values())
         if runs is None:
-            runs = suite.RUNS if on_the_suite else RUNS
+            runs = suites.RUNS if on_the_suite else RUNS
         if budget is None:
-            budget = suite.BUDGET if on_the_suite else BUDGET
+            budget = suites.BUDGET if on_the_suite else BUDGET
         self.runs = checks.whole_number("runs", runs, 1)
         self.bias_check = bool(bias_check)
         self.settings = Settings(

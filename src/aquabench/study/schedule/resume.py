@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, field
 from functools import partial
 
 from aquabench.core.problem import Problem
-from aquabench.study.run.outcome import judged
+from aquabench.study.run.run import judged
 from aquabench.study.schedule.plan import Plan
 from aquabench.study.store.database import StoreError
 from aquabench.study.store.differences import first_difference

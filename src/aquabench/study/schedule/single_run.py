@@ -1,20 +1,15 @@
 """One run in this process, for trying and debugging."""
 
-import time
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 from aquabench.core import checks
 from aquabench.core.problem import Problem
 from aquabench.study.algorithms.entry import Named
 from aquabench.study.algorithms.registry import entry_for
-from aquabench.study.run.counted_problem import CountedProblem
-from aquabench.study.run.outcome import judged, run_from
-from aquabench.study.run.restarts import Restarts, alone_in_this_process
+from aquabench.study.run.run import perform_here, stored_run
 from aquabench.study.run.serialisation import PickledSolver
 from aquabench.study.run.task import Task
-from aquabench.study.run.time_limits import interrupted_if_stuck
 from aquabench.study.schedule.dispatcher import Dispatcher
 from aquabench.study.schedule.option_checks import OptionChecks
 from aquabench.study.schedule.plan import Plan, form_for, label_of, require_fit
@@ -49,14 +44,10 @@ def run_here(
         entry = entry_for(label, algorithm, named)
         require_fit(problem.name, problem, label, entry)
 
-    counted = CountedProblem(form_for(entry, problem), evaluations)
-    starts = Restarts(entry.solve, counted, seed, restarts and entry.restarts)
-    started = time.perf_counter()
-    with alone_in_this_process(), interrupted_if_stuck(counted):
-        starts.spend()
-    result = replace(starts.result(), seconds=time.perf_counter() - started)
-    if result.replays_its_start:
-        warn(f"{label} {REPLAYS_ITS_START}")
+    restarts = restarts and entry.restarts
     nothing = PickledSolver(b"", frozenset(), "")
     task = Task(problem.name, label, 1, seed, evaluations, restarts, None, b"", nothing)
-    return judged(problem, run_from(task, result))
+    result = perform_here(task, form_for(entry, problem), entry.solve)
+    if result.replays_its_start:
+        warn(f"{label} {REPLAYS_ITS_START}")
+    return stored_run(task, result, problem)

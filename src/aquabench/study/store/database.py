@@ -8,10 +8,9 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
+from aquabench.study.store import migrations
 from aquabench.study.store.format import (
-    ADDED_TO_FORMAT_1,
     FORMAT_VERSION,
-    RUNS_TABLE,
     Row,
     checksum,
     run_from_row,
@@ -66,7 +65,7 @@ class Store:
     def runs(self, **equal_to: Any) -> Iterator[Run]:
         """All runs, or those with the given values in some columns, in the order of storing."""
         for row in self._rows("runs", **equal_to):
-            yield run_from_row(row + ADDED_TO_FORMAT_1 if self.version == 1 else row)
+            yield run_from_row(migrations.current_row(row, self.version))
 
     # Writing. Each public method is one transaction, so a kill leaves all of it or none.
 
@@ -74,18 +73,10 @@ class Store:
     def _transaction(self) -> Iterator[None]:
         self.connection.execute("BEGIN IMMEDIATE")
         with self.connection:
-            if self.version == 1:
-                self._migrate_from_format_1()
+            if self.version < FORMAT_VERSION:
+                migrations.migrate(self.connection, self.version, self._rows, self._insert)
+                self.version = FORMAT_VERSION
             yield
-
-    def _migrate_from_format_1(self) -> None:
-        self.connection.execute("ALTER TABLE runs RENAME TO runs_of_format_1")
-        self.connection.execute(RUNS_TABLE)
-        for row in self._rows("runs_of_format_1"):
-            self._insert("runs", row + ADDED_TO_FORMAT_1)
-        self.connection.execute("DROP TABLE runs_of_format_1")
-        self.connection.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
-        self.version = FORMAT_VERSION
 
     def _insert(self, table: str, row: Row, on_conflict: str = "") -> None:
         slots = ", ".join("?" * (len(row) + 1))

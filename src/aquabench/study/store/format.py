@@ -1,11 +1,11 @@
-"""The tables of a store, and its rows in every format. docs/store.md describes them."""
+"""The tables of a store, and its rows. docs/store.md describes them."""
 
 import json
 import zlib
 from dataclasses import fields
 from typing import Any
 
-from aquabench.study.store.records import SECOND_CALL_CHARGED, Run
+from aquabench.study.store.records import Run
 
 FORMAT_VERSION = 2
 APPLICATION_ID = int.from_bytes(b"aqua", "big")
@@ -25,8 +25,6 @@ CREATE TABLE runs (
     disguise INTEGER NOT NULL, checksum INTEGER NOT NULL,
     PRIMARY KEY (problem, algorithm, run, disguise)
 )"""
-# What a run of format 1 has in the columns from `traceback` on, which that format lacks.
-ADDED_TO_FORMAT_1 = ("", None, "", SECOND_CALL_CHARGED, 0)
 
 _RUN_COLUMNS = tuple(column.name for column in fields(Run))
 _JSON_COLUMNS = ("x", "improvements", "versions")

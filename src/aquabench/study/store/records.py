@@ -14,12 +14,8 @@ from aquabench.core.families import FAMILIES
 from aquabench.core.optimum import Findings, within
 from aquabench.core.problem import Problem
 
-# How a run counted pygmo's second call at one point of the equality form, for the constraint.
-SECOND_CALL_CHARGED, SECOND_CALL_FREE = 1, 2
-OLDER_COUNT = (
-    "keeps an older count on {problem}, which also charged pygmo's second call at a point and so "
-    "can double the runtimes; replace it to count once"
-)
+# A run's `counting`: pygmo's second call at one point, which asks for the constraint, is free.
+SECOND_CALL_FREE = 2
 # Optima this near each other, relatively, are one: no search or proof here is more exact.
 _SAME_OPTIMUM = 1e-6
 
@@ -209,11 +205,3 @@ class Definitions:
 
     def problem(self, label: str) -> Problem:
         return self.answers[label].given_to(self.problems[label].build())
-
-    def may_have_paid_twice(self, run: Run) -> bool:
-        algorithm = self.algorithms[run.algorithm]
-        return (
-            run.counting == SECOND_CALL_CHARGED
-            and self.problems[run.problem].options.get("constraint") == "equality"
-            and (algorithm.is_pygmo or "function" in algorithm.description)
-        )

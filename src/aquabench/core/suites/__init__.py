@@ -22,7 +22,7 @@ _SIZES = {
 }
 FAMILIES, DIMENSIONS, INSTANCES = tuple(_SIZES), tuple(_PUMPING_SIZES), tuple(range(1, 16))
 RUNS, BUDGET = 1, "500d"
-ANSWERS_FILE = "suite_answers.json"
+ANSWERS_FILE = "original.json"
 
 
 def suite(

@@ -1,0 +1,52 @@
+"""Everything in the store that exists only for the files of earlier releases."""
+
+import sqlite3
+from collections.abc import Callable, Iterable
+
+from aquabench.study.store.format import FORMAT_VERSION, RUNS_TABLE, Row
+from aquabench.study.store.records import Definitions, Run
+from aquabench.study.store.statuses import OK
+
+# Format 1 charged pygmo's second call at one point of the equality form, for the constraint.
+SECOND_CALL_CHARGED = 1
+OLDER_COUNT = (
+    "keeps an older count on {problem}, which also charged pygmo's second call at a point and so "
+    "can double the runtimes; replace it to count once"
+)
+# For each earlier format, what its runs have in the columns that the next one added.
+_ADDED_AFTER: dict[int, Row] = {1: ("", None, "", SECOND_CALL_CHARGED, 0)}
+
+
+def current_row(row: Row, version: int) -> Row:
+    for earlier in range(version, FORMAT_VERSION):
+        row += _ADDED_AFTER[earlier]
+    return row
+
+
+def migrate(
+    connection: sqlite3.Connection,
+    version: int,
+    read: Callable[[str], Iterable[Row]],
+    insert: Callable[[str, Row], None],
+) -> None:
+    """Within the caller's transaction. `read` and `insert` take a table's name."""
+    connection.execute("ALTER TABLE runs RENAME TO earlier_runs")
+    connection.execute(RUNS_TABLE)
+    for row in read("earlier_runs"):
+        insert("runs", current_row(row, version))
+    connection.execute("DROP TABLE earlier_runs")
+    connection.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+
+
+def may_have_paid_twice(run: Run, definitions: Definitions) -> bool:
+    algorithm = definitions.algorithms[run.algorithm]
+    return (
+        run.counting == SECOND_CALL_CHARGED
+        and definitions.problems[run.problem].options.get("constraint") == "equality"
+        and (algorithm.is_pygmo or "function" in algorithm.description)
+    )
+
+
+def comparable_result(run: Run) -> tuple[int, list[tuple[int, float]]]:
+    """Format 1 kept no improvements of failed runs."""
+    return run.evaluations, run.improvements if run.status == OK else []
