@@ -6,6 +6,7 @@ os.environ.setdefault("MPLBACKEND", "Agg")
 
 import subprocess
 import sys
+from importlib.util import find_spec
 
 import pytest
 from hypothesis import settings
@@ -31,3 +32,14 @@ def python(tmp_path):
         return done.stdout
 
     return run
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call():
+    """Where pygmo cannot be had, a test is skipped at the point where it asks for it."""
+    try:
+        return (yield)
+    except ImportError as error:
+        if "pygmo" in str(error) and find_spec("pygmo") is None:
+            pytest.skip("pygmo is not installed")
+        raise

@@ -33,9 +33,14 @@ def skip_without_pygmo(source):
 
 @pytest.mark.parametrize("page", pages_with("python"))
 def test_snippets(page, python):
-    source = "\n".join(blocks(page, "python"))
-    skip_without_pygmo(source)
-    assert python("-c", source).strip()
+    """A snippet prints what the text block right below it says, or else nothing."""
+    pattern = r"^```python\n(.*?)^```\n(?:\n```text\n(.*?)^```)?"
+    sources, shown = zip(*re.findall(pattern, page.read_text("utf-8"), re.S | re.M), strict=True)
+    skip_without_pygmo("".join(sources))
+    printed = python("-c", "print(end='\\f')\n".join(sources)).split("\f")
+    flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+    for expected, actual in zip(shown, printed, strict=True):
+        assert doctest.OutputChecker().check_output(expected, actual, flags), actual
 
 
 @pytest.mark.parametrize("page", pages_with("pycon"))

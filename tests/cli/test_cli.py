@@ -63,6 +63,8 @@ def test_compare_with_its_default_entries(cli, tmp_path):
     ],
 )
 def test_user_errors_take_one_line(cli, command, cause):
+    if "pygmo." in command:
+        pytest.importorskip("pygmo")
     status, _, errors = cli(command)
     assert status != 0
     assert (errors.count("\n"), cause in errors) == (1, True)

@@ -2,12 +2,11 @@ import sys
 
 import numpy as np
 import pytest
+from helpers import pg
 from oracles import random_points
 
 import aquabench as ab
 from aquabench.pygmo import PygmoProblem
-
-pg = pytest.importorskip("pygmo")
 
 EVOLVING = [
     "de",
@@ -26,14 +25,14 @@ NLOPT = ["bobyqa", "neldermead", "sbplx", "lbfgs", "mma", "praxis"]
 BOUNDS_ONLY = {
     **{name: lambda name=name: getattr(pg, name)(gen=100) for name in EVOLVING},
     **{name: lambda name=name: limited(name) for name in NLOPT},
-    "simulated_annealing": pg.simulated_annealing,
-    "scipy_optimize": pg.scipy_optimize,
+    "simulated_annealing": lambda: pg.simulated_annealing(),
+    "scipy_optimize": lambda: pg.scipy_optimize(),
 }
 CONSTRAINED = {
     "gaco": lambda: pg.gaco(gen=100),
     "ihs": lambda: pg.ihs(gen=3000),
     "compass_search": lambda: pg.compass_search(max_fevals=3000),
-    "mbh": pg.mbh,
+    "mbh": lambda: pg.mbh(),
     "slsqp": lambda: limited("slsqp"),
     "cobyla": lambda: limited("cobyla"),
     "ipopt": lambda: limited_ipopt(),

@@ -1,7 +1,7 @@
 """The entries of study.sqlite, which commit 619b189 wrote. Never edit the functions."""
 
 import numpy as np
-import pygmo as pg
+from helpers import pg
 from pymoo.algorithms.soo.nonconvex.ga import GA
 
 SHARE = 0.5
