@@ -4,6 +4,7 @@ import functools
 import math
 
 import numpy as np
+from scipy.optimize import minimize
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial.distance import pdist, squareform
 
@@ -133,3 +134,42 @@ def _move_wells(places, pipes, n_nodes):
     fixed = pull[:, :, :n_nodes] @ places[:, :n_nodes]
     places[:, n_nodes:] = np.linalg.solve(pull[:, :, n_nodes:], -fixed)
     return lengths.sum(axis=1)
+
+
+def descended(problem, x):
+    """The value that SciPy's L-BFGS-B reaches from a design, in the problem's own sense."""
+    (lower, upper), unit = problem.bounds, problem.sign * problem.evaluate(x)
+    width = upper - lower
+    end = minimize(
+        lambda u: problem.evaluate(lower + u * width) / unit,
+        (x - lower) / width,
+        jac=lambda u: problem.gradient(lower + u * width) * width / unit,
+        bounds=[(0, 1)] * problem.dimension,
+        options={"maxiter": 60},
+    )
+    return problem.evaluate(problem.repair(lower + end.x * width))
+
+
+def far_flung_options(seed, family):
+    """Options from all over their ranges; the same field in units of 1; and the values' ratio."""
+    rng = np.random.default_rng(seed)
+    reach = rng.choice([2, 8, 40])
+    length, flow, cost, conductance = 10 ** rng.uniform(-reach, reach, 4)
+    size = np.array([1, 10 ** rng.uniform(-2, 0)])[:: rng.choice([1, -1])]
+    corner = rng.choice([0, -0.5, 4000]) * np.ones(2)
+    wells = corner + size * rng.random((rng.integers(2, 7), 2))
+    lengths = {"wells": wells, "area": np.append(corner, corner + size)}
+    others = {"new_wells": int(rng.integers(1, 4 if family == "network-length" else 3))}
+    if family != "pumping-cost":
+        lengths["tank"] = corner + size * rng.random(2)
+    if family == "network-length":
+        return {k: v * length for k, v in lengths.items()} | others, lengths | others, length
+
+    lengths["interface_x"] = corner[0] + size[0] * rng.uniform(-0.5, 1.5)
+    lengths["well_radius"] = 10 ** rng.uniform(-8, 0)
+    lengths["influence_radius"] = 3.2 * 10 ** rng.uniform(0, 8)
+    zones = 10 ** rng.uniform(-4, 4, 2)
+    unit = lengths | others | {"transmissivity": zones, "total_flow": 1, "cost_factor": 1}
+    scaled = unit | {k: v * length for k, v in lengths.items()}
+    scaled |= {"transmissivity": zones * conductance, "total_flow": flow, "cost_factor": cost}
+    return scaled, unit, cost * flow**2 / conductance

@@ -112,6 +112,10 @@ class Disguised(Problem):
     def with_findings(self, findings: Findings) -> Self:
         return self._around(self._plain.with_findings(findings))
 
+    def stock(self) -> Problem | None:
+        stock = self._plain.stock()
+        return self if stock is self._plain else stock and self._around(stock)
+
     # Plain data
 
     @property

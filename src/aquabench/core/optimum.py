@@ -10,6 +10,8 @@ from aquabench.core.checks import Floats, frozen
 DEFAULT_TOLERANCE = 1e-3
 # Relative difference below which two computed values count as one level.
 SAME_LEVEL = 1e-10
+# Relative; no design beats a proven optimum by more than this.
+PROOF_TOLERANCE = 1e-6
 BEYOND_BEST_FOUND = "better than the best found"
 
 
@@ -76,3 +78,8 @@ def as_variant(optimum: Optimum, variant: str, x: Floats, value: float | None = 
 
 def within(value: float, level: float, tolerance: float) -> bool:
     return abs(value - level) <= max(tolerance, SAME_LEVEL) * abs(level)
+
+
+def beats_a_proof(value: float, optimum: float, sense: str) -> bool:
+    is_better = value < optimum if sense == "min" else value > optimum
+    return is_better and not within(value, optimum, PROOF_TOLERANCE)

@@ -1,7 +1,7 @@
 """A problem without a disguise: the base of every family's class."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
 from typing import Any, Protocol, Self
 
@@ -13,9 +13,12 @@ from aquabench.core import checks
 from aquabench.core.checks import Floats
 from aquabench.core.disguised import Disguised
 from aquabench.core.family import Loader
-from aquabench.core.optimum import DEFAULT_TOLERANCE, Findings, Optimum
+from aquabench.core.optimum import DEFAULT_TOLERANCE, PROOF_TOLERANCE, Findings, Optimum, within
 from aquabench.core.options import format_spec
 from aquabench.core.problem import FLOAT64, Problem
+
+# Relative. The designs of one level differ by up to a proof's tolerance.
+_CONFIRMED = PROOF_TOLERANCE
 
 
 class Catalogue(Protocol):
@@ -47,9 +50,32 @@ class PlainProblem(Problem):
 
     def overrides(self, *members: str) -> bool:
         """Whether this is a subclass with its own version of one of these members."""
-        kind = type(self)
-        stock = next(parent for parent in kind.__mro__ if "family" in vars(parent))
+        kind, stock = type(self), self._stock_class
         return any(getattr(kind, name) is not getattr(stock, name) for name in members)
+
+    @property
+    def _stock_class(self) -> Any:
+        return next(parent for parent in type(self).__mro__ if "family" in vars(parent))
+
+    def stock(self) -> Problem | None:
+        return self if type(self) is self._stock_class else self._stock_twin
+
+    @cached_property
+    def _stock_twin(self) -> Problem | None:
+        """A subclass that only watches gives the same answers, one by one and in a batch."""
+        twin: Problem = self._stock_class._rebuild(self.options, self._generated)
+        if self._findings:
+            twin = twin.with_findings(self._findings)
+        lower, upper = twin.bounds
+        shares = np.random.default_rng(0).uniform(-0.05, 1.05, (256, twin.dimension))
+        points = np.vstack([lower + shares * (upper - lower), lower, upper])
+
+        def answers(problem: Problem) -> Iterator[Any]:
+            yield from (problem.sense, *problem.bounds, problem.evaluate(points))
+            for method in (problem.evaluate, problem.gradient, problem.repair, problem.equalities):
+                yield [method(x) for x in points]
+
+        return twin if all(map(np.array_equal, answers(self), answers(twin))) else None
 
     def _values(self, points: Floats) -> Any:
         rows = points.reshape(1, -1) if points.ndim == 1 else points
@@ -86,13 +112,25 @@ class PlainProblem(Problem):
     @abstractmethod
     def _catalogue(self) -> Catalogue: ...
 
-    @property
+    @cached_property
     def optimum(self) -> Optimum:
-        return self.local_optima[0]
+        return self._confirmed(self._catalogue.optima[0])
 
-    @property
+    @cached_property
     def local_optima(self) -> tuple[Optimum, ...]:
-        return self._catalogue.optima
+        return tuple(map(self._confirmed, self._catalogue.optima))
+
+    def _confirmed(self, optimum: Optimum) -> Optimum:
+        value = self.evaluate(optimum.x)
+        if not within(value, optimum.value, _CONFIRMED):
+            cause = "this is a fault in aquabench"
+            if self.overrides("evaluate"):
+                cause = f"{type(self).__name__} has an objective of its own, with unknown optima"
+            raise RuntimeError(
+                f"{optimum.label!r} of {self.name} should have the value {optimum.value!r}, "
+                f"but its design evaluates to {value!r}; {cause}"
+            )
+        return optimum
 
     def classify(self, x: ArrayLike, tolerance: float = DEFAULT_TOLERANCE) -> Optimum | None:
         if checks.finite("tolerance", tolerance) < 0:
@@ -100,7 +138,8 @@ class PlainProblem(Problem):
         point = self._one_design(x)
         if not self._meets_equalities(point, tolerance):
             return None
-        return self._catalogue.classify(self.repair(point), self.evaluate(point), tolerance)
+        reached = self._catalogue.classify(self.repair(point), self.evaluate(point), tolerance)
+        return None if reached is None else self._confirmed(reached)
 
     def _meets_equalities(self, x: Floats, tolerance: float) -> bool:
         return True

@@ -85,6 +85,10 @@ class Problem(ABC):
             self._set(_one_point=(load(), self.kernel_data))
         return self._one_point
 
+    def point_kernel(self) -> tuple[Callable[..., float], Floats]:
+        """`kernel(x, data)` is `evaluate(x)` for one array of floats, or else NaN."""
+        return self._point_kernel() if type(self).evaluate is Problem.evaluate else _NO_VALUE
+
     @abstractmethod
     def _values(self, points: Floats) -> Any:
         """Of rows, or of one point that the kernel for one point could not take."""
@@ -183,6 +187,10 @@ class Problem(ABC):
     @abstractmethod
     def with_findings(self, findings: Findings) -> Self:
         """The same problem, which takes its answers from here instead of searching."""
+
+    @abstractmethod
+    def stock(self) -> "Problem | None":
+        """Without any subclass of the user's; None if that has an objective of its own."""
 
     @property
     def uncounted(self) -> Self:

@@ -48,7 +48,7 @@ class Maxima:
         self.optima = tuple(sorted(levels, key=lambda o: (not o.is_global, -o.value, o.label)))
 
     def _cost_at(self, spot: Floats) -> float:
-        return float(self._probe.evaluate(np.array([0.0, 1.0, *spot])))
+        return float(self._probe.evaluate(np.array([0.0, self._probe.total_flow, *spot])))
 
     def _design(self, holders: list[int], spot: Floats) -> Floats:
         """The holders share the flow equally, and all new wells stand on the spot."""

@@ -42,6 +42,8 @@ class PumpingCost(PumpingModel):
     'well 1'
     """
 
+    family = PumpingModel.family
+
     @classmethod
     def generate(
         cls, *, n_wells: int = 10, clearance: float = 100, seed: int = 0, **options: Any
@@ -62,7 +64,8 @@ class PumpingCost(PumpingModel):
 
     @property
     def value_range(self) -> tuple[float, float]:
-        return self._minima.optima[0].value, self._maxima.optima[0].value
+        cheapest, dearest = self._minima.optima[0], self._maxima.optima[0]
+        return self._confirmed(cheapest).value, self._confirmed(dearest).value
 
     def findings(self) -> Findings | None:
         return None if self.sense == "max" else super().findings()

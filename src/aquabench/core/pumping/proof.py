@@ -8,12 +8,11 @@ import numpy as np
 from scipy.linalg import LinAlgError
 
 from aquabench.core.checks import Floats
+from aquabench.core.optimum import PROOF_TOLERANCE as TOLERANCE
 from aquabench.core.pumping.bounds import Bound, Boxes
 from aquabench.core.pumping.model import PumpingModel
 from aquabench.core.work import Work
 
-# Relative; no design is cheaper than a proven one by more than this.
-TOLERANCE = 1e-6
 # A box has 4^k corners, and the existing wells' matrix is inverted. No proof is tried beyond these.
 MOST_NEW_WELLS, MOST_WELLS = 5, 1000
 # A box costs a step for each of its corners, and for each corner of a rectangle and existing well.
