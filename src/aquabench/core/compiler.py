@@ -10,6 +10,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
+from aquabench.core import kernel_cache
 from aquabench.core.checks import Floats
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -101,15 +102,15 @@ def kernel(
     """
 
     def decorate(function: Function) -> Callable[[], Function]:
+        key = kernel_cache.source_key(function.__module__)
+
         @functools.cache
         def load() -> Function:
             if numba.config.DISABLE_JIT:
                 return function
-            jit = functools.partial(numba.njit, arguments, error_model="numpy", _nrt=allocates)
-            try:
-                compiled = jit(cache=True)(function)
-            except (RuntimeError, OSError):  # no cache folder is writable, or the disk is full
-                compiled = jit()(function)
+            compiled = kernel_cache.compiled(
+                function, key, arguments, error_model="numpy", _nrt=allocates
+            )
             load.__dict__["owner"] = compiled  # the machine code goes when its dispatcher does
             return cast(Function, compiled.get_overload(arguments) if direct else compiled)
 

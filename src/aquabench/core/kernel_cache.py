@@ -1,0 +1,59 @@
+"""Numba's cache on disk, keyed on all of a kernel's source and checked for damage.
+
+By itself Numba watches only the file that holds a kernel, and loads whatever bytes it finds.
+"""
+
+import functools
+import hashlib
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+import numba
+
+_CORE = Path(__file__).parent
+
+
+def _digest(files: Iterable[Path]) -> str:
+    digest = hashlib.sha256()
+    for file in sorted(files):
+        digest.update(file.read_bytes())
+    return digest.hexdigest()[:16]
+
+
+@functools.cache
+def source_key(module: str) -> str:
+    """Of the compiler, the evaluation kernels, and the package of `core` that holds the module."""
+    package = _CORE / module.removeprefix("aquabench.core.").partition(".")[0]
+    return _digest(
+        {*_CORE.glob("compiler.py"), *_CORE.glob("kernels/*.py"), *package.rglob("*.py")}
+    )
+
+
+def compiled(function: Callable[..., Any], key: str, signature: Any, **options: Any) -> Any:
+    # Numba names the cache's files after the function.
+    function.__qualname__ = f"{function.__name__}__{key}"
+    try:
+        return _through_the_cache(function, signature, options)
+    except Exception:  # no folder is writable, the disk is full, or the cache cannot be read
+        return numba.njit(signature, **options)(function)
+
+
+def _through_the_cache(function: Callable[..., Any], signature: Any, options: Any) -> Any:
+    dispatcher = numba.njit(cache=True, **options)(function)
+    folder, module = Path(dispatcher.stats.cache_path), function.__module__.rpartition(".")[2]
+    ours = f"{module}.{function.__qualname__}"
+    seal = folder / f"{ours}.checksum"
+
+    def checksum() -> bytes:
+        return _digest(folder.glob(f"{ours}-*.nb[ic]")).encode()
+
+    if not seal.exists() or seal.read_bytes() != checksum():
+        for file in folder.glob(f"{module}.{function.__name__}__*"):  # of earlier source too
+            if file.suffix in (".nbi", ".nbc", ".checksum"):
+                file.unlink(missing_ok=True)
+    dispatcher.compile(signature)
+    dispatcher.disable_compile()
+    if dispatcher.stats.cache_misses:
+        seal.write_bytes(checksum())
+    return dispatcher

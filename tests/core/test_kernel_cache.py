@@ -1,0 +1,40 @@
+"""The cache on disk never serves code other than the source's."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+import aquabench
+
+SCRIPT = """
+import aquabench as ab
+from aquabench.core.kernels.network import network_value
+print(ab.NetworkLength().evaluate([-5e3, 2.0, 3.0, 4.0]), len(network_value.owner.stats.cache_hits))
+"""
+
+
+@pytest.mark.slow
+def test_an_edited_helper_and_a_damaged_cache_mean_compiling_again(python, tmp_path):
+    package, cache = tmp_path / "aquabench", tmp_path / "cache"
+    skipped = shutil.ignore_patterns("__pycache__", "*.xz")
+    shutil.copytree(Path(aquabench.__file__).parent, package, ignore=skipped)
+
+    def value_and_hits():
+        return python("-c", SCRIPT, NUMBA_CACHE_DIR=str(cache)).split()
+
+    value, hits = value_and_hits()
+    assert (hits, value_and_hits()) == ("0", [value, "1"])
+    for pattern, harm in (
+        ("*.nbi", lambda old: old[:20]),
+        ("*.nbc", lambda old: old[:900] + bytes(400) + old[1300:]),
+    ):
+        for file in cache.rglob(pattern):
+            file.write_bytes(harm(file.read_bytes()))
+        assert (value_and_hits(), value_and_hits()) == ([value, "0"], [value, "1"])
+
+    files = len(list(cache.rglob("*.nbc")))
+    box = package / "core" / "kernels" / "box.py"
+    box.write_text(box.read_text().replace("+= excess * excess", "+= 2 * excess * excess"))
+    assert float(value_and_hits()[0]) == pytest.approx(float(value) * 51 / 26)
+    assert len(list(cache.rglob("*.nbc"))) == files
