@@ -107,3 +107,10 @@ def test_the_command(tmp_path, capsys):
     assert "pygmo.cmaes" in ranking
     assert main(["compare", "--dimensions", "4"]) == 1
     assert "--dimensions goes with --suite" in capsys.readouterr().err
+
+
+def test_borrowed_runs_stay_marked(compare):
+    once = compare({"mine": "random"}, budget=None, baseline="published")
+    twice = ab.load_results(once.select(), baseline="published")
+    assert len(once.from_baseline) == 9
+    assert twice.from_baseline == once.from_baseline

@@ -59,7 +59,10 @@ def test_rounding_noise_is_no_difference():
 
 def test_summary_of_scripted_runs(compare):
     def script(design):
-        return lambda problem, seed: problem.evaluate([pumping_design({})] * 9 + [design])
+        """The first points vary, since identical runs would count as one."""
+        return lambda problem, seed: problem.evaluate(
+            [pumping_design({}, (600, seed % 999))] * 9 + [design]
+        )
 
     algorithms = {
         "best": script(pumping_design({11: 100}, (0, 5))),

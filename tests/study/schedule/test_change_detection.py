@@ -8,6 +8,7 @@ import pytest
 import aquabench as ab
 from aquabench.core.network import catalogue
 from aquabench.study.store.access import FILE_NAME
+from aquabench.study.store.database import Store
 
 TEMPLATE = '''
 import functools, os, threading, types
@@ -122,12 +123,35 @@ def test_from_a_bug_to_a_report(compare, mine, tmp_path):
     assert results.runs().equals(compare([mine(), "random"], out=tmp_path / "fresh").runs())
 
 
-def test_replace_drops_the_labels_runs_on_every_problem(compare, mine):
+def test_replace_makes_the_labels_runs_on_other_problems_again(compare, mine, tmp_path):
     compare(mine(), BOTH, runs=3)
-    runs = compare(mine("0.5"), replace="mine", runs=1).runs()
-    assert runs[["problem", "run"]].values.tolist() == [["network-length", 1]]
+    runs = compare(mine("0.5"), replace="mine", runs=3).runs()
+    assert runs.equals(compare(mine("0.5"), BOTH, runs=3, out=tmp_path / "fresh").runs())
+    compare("random", "pumping-cost-equality")
+    with pytest.raises(ValueError, match=r"on 'pumping-cost-equality' again, but .*label of its"):
+        compare({"random": "scipy.dual_annealing"}, replace="random")
     with pytest.raises(ValueError, match="did you mean 'mine'"):
         compare(mine(), replace=["mien"])
+
+
+@pytest.mark.parametrize(("share", "kept"), [("0.5", 2), ("0.7", 0)])
+def test_a_replacement_that_was_cut_off_goes_on(compare, mine, tmp_path, monkeypatch, share, kept):
+    def cut_off(study, run):
+        if len(list(study.runs())) == 2:
+            raise KeyboardInterrupt
+        add_runs(study, run)
+
+    compare(mine(), BOTH, runs=3)
+    add_runs = Store.add_runs
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):  # noqa: PT012
+        patch.setattr(Store, "add_runs", cut_off)
+        compare(mine("0.5"), replace="mine", runs=3)
+    before = ab.load_results(tmp_path / "study").timings()["seconds"]
+    after = compare(mine(share), replace="mine", runs=3)
+    assert after.timings()["seconds"].isin(before).sum() == kept
+    assert after.runs().equals(compare(mine(share), BOTH, runs=3, out=tmp_path / "fresh").runs())
+    once_more = compare(mine(share), replace="mine", runs=3)
+    assert not once_more.timings()["seconds"].isin(after.timings()["seconds"]).any()
 
 
 KILLED_WHILE_REPLACING = """
@@ -147,7 +171,7 @@ ab.compare("pumping-cost", entries, runs=3, budget=300, out=sys.argv[1], replace
 """
 
 
-@pytest.mark.parametrize(("writes", "is_new", "left"), [(1, False, 3), (4, True, 1)])
+@pytest.mark.parametrize(("writes", "is_new", "left"), [(1, False, 3), (5, True, 1)])
 @pytest.mark.slow
 def test_a_kill_while_replacing_mixes_nothing(compare, tmp_path, writes, is_new, left):
     old = compare({"mine": "random", "other": "random"}, "pumping-cost", runs=3)

@@ -88,7 +88,7 @@ def test_a_worker_killed_from_outside_is_not_the_runs_fault(compare, tmp_path):
     marker = tmp_path / "killed"
 
     def unlucky(problem, seed):
-        if not marker.exists():
+        if (tmp_path / "study").exists() and not marker.exists():  # not in the brief runs
             marker.touch()
             os.kill(os.getpid(), signal.SIGKILL)
         guess(problem, seed)

@@ -55,7 +55,8 @@ def test_the_second_releases_study_opens_whole_and_resumes(compare, store):
     from released.entries import entries
 
     shutil.copyfile(SECOND / "study.sqlite", store)
-    old = ab.load_results(store.parent)
+    with pytest.warns(UserWarning, match="ALARM: small flow was judged against 0.174"):
+        old = ab.load_results(store.parent)
     then = pd.read_csv(SECOND / "runs.csv").fillna({"variant": ""})
     sound = then["problem"] != "small flow"  # that release's maximum was false there
     now = old.runs().drop(columns="x").merge(old.scores())
@@ -69,6 +70,16 @@ def test_the_second_releases_study_opens_whole_and_resumes(compare, store):
     resumed = compare(algorithms, problems, runs=3, budget=60)
     assert resumed.runs().query("run < 3").reset_index(drop=True).equals(old.runs())
     assert len(resumed.runs()) == 56 + 3 * len(algorithms)
+
+
+def test_a_false_maximum_is_corrected_on_resuming(compare, store):
+    shutil.copyfile(SECOND / "study.sqlite", store)
+    problem = ab.PumpingCost(total_flow=0.5)
+    resumed = compare("corners", {"small flow": problem}, budget=60)
+    (notice,) = compare.warnings
+    assert "which was wrong" in notice
+    assert resumed.optimum("small flow") == pytest.approx(13935.842 * 0.005**2)
+    assert (len(resumed.runs()), resumed.runs()["gap"].min() >= -1e-12) == (56, True)
 
 
 def test_reading_alters_nothing(store):

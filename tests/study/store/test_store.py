@@ -41,7 +41,8 @@ def test_a_study_grows_without_repeating_runs(compare, tmp_path):
     compare([logged])
     log.unlink()
     grown = compare([logged, "random"], runs=3).runs()
-    replayed, added = map(int, log.read_text().split())
+    *checked, replayed, added = map(int, log.read_text().split())
+    assert checked == [grown["seed"][0]] * 2  # briefly, on a worker and in this process
     assert (replayed in set(grown["seed"][:2]), added) == (True, grown["seed"][2])
     reordered = compare(["random", logged], runs=3, out=tmp_path / "other").runs()
     assert reordered.sort_values(["algorithm", "run"], ignore_index=True).equals(grown)
@@ -156,3 +157,36 @@ def test_interrupted_studies_resume(compare, tmp_path):
     runs = int(ab.load_results(out).runs()["run"].max()) + 5
     whole = compare("scipy.slsqp", runs=runs, out=tmp_path / "whole").runs()
     assert compare("scipy.slsqp", runs=runs).runs().equals(whole)
+
+
+def test_a_deleted_studys_journal_does_not_spoil_the_next(compare, python):
+    path = compare("random", runs=40).folder / access.FILE_NAME
+    script = f"""
+import os, sqlite3
+store = sqlite3.connect({str(path)!r}, isolation_level=None)
+for statement in ("PRAGMA cache_size = 1", "BEGIN IMMEDIATE", "DELETE FROM runs"):
+    store.execute(statement)
+os._exit(0)
+"""
+    python("-c", script)
+    assert Path(f"{path}-journal").exists()
+    path.unlink()
+    assert compare("corners").runs()["algorithm"].tolist() == ["corners"] * 2
+
+
+def test_a_study_outlives_an_idle_reader(compare, monkeypatch, tmp_path):
+    monkeypatch.setattr(access, "_PATIENCE_MS", 50)
+    path = compare("random", runs=3).folder / access.FILE_NAME
+    with closing(sqlite3.connect(path)) as reader:
+        cursor = reader.execute("SELECT * FROM runs")
+        cursor.fetchone()
+        runs = compare("random", runs=6).runs()
+        assert len(cursor.fetchall()) == 2
+    assert runs.equals(compare("random", runs=6, out=tmp_path / "calm").runs())
+
+
+def test_an_unusable_lock_file_neither_ends_a_study_nor_admits_a_second_writer(compare, tmp_path):
+    (tmp_path / "study" / ".lock").mkdir(parents=True)  # which even root cannot write to
+    assert len(compare("random").runs()) == 2
+    with access.writing(tmp_path / "study"), pytest.raises(ValueError, match="already writing"):
+        compare("random", runs=3)

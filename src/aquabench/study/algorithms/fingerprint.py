@@ -9,7 +9,8 @@ import functools
 import hashlib
 import re
 import sys
-from collections.abc import Callable, Iterator, Mapping
+from argparse import Namespace
+from collections.abc import Callable, Collection, Iterator, Mapping
 from types import CodeType, FunctionType, MethodType, ModuleType, SimpleNamespace
 from typing import Any
 
@@ -27,6 +28,7 @@ _MAX_DEPTH = 10
 # Enough for any settings; it cuts short the walk through a large library's objects.
 _MAX_PARTS = 50_000
 _LISTED_ARRAY_SIZE = 16
+_READ_ANY_ATTRIBUTE = {"vars", "getattr", "attrgetter", "__dict__"}
 
 
 def describe(thing: Any) -> Any:
@@ -54,8 +56,22 @@ def globals_used(function: FunctionType) -> dict[str, Any]:
     return {name: function.__globals__[name] for name in names if name in function.__globals__}
 
 
+def names_in(code: CodeType) -> set[str]:
+    """The variables and attributes that it mentions."""
+    return {step.argval for step in instructions(code) if step.opcode in dis.hasname}
+
+
+def modules_imported_by(code: CodeType) -> Iterator[str]:
+    yield from (step.argval for step in instructions(code) if step.opname == "IMPORT_NAME")
+    if {"import_module", "__import__"} & names_in(code):
+        yield from (s.argval for s in instructions(code) if isinstance(s.argval, str))
+
+
 class Describer:
-    def __init__(self) -> None:
+    """Given the `names` that the code mentions, it leaves a script's other arguments out."""
+
+    def __init__(self, names: Collection[str] | None = None) -> None:
+        self._names = None if names is None or _READ_ANY_ATTRIBUTE & set(names) else names
         self._within: list[int] = []
         self._parts = 0
 
@@ -136,6 +152,8 @@ class Describer:
         return {name: value for name, value in used.items() if _may_hold_settings(value)}
 
     def _instance(self, thing: Any) -> Any:
+        if self._names is not None and isinstance(thing, Namespace | SimpleNamespace):
+            return self.describe({k: v for k, v in vars(thing).items() if k in self._names})
         if is_jitted(thing):
             return self.describe(thing.py_func)
         if isinstance(thing, property):

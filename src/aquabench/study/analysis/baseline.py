@@ -90,5 +90,5 @@ def joined(own: Snapshot, baseline: Snapshot) -> Snapshot:
     definitions = replace(
         ours, algorithms=ours.algorithms | others, remarks=theirs.remarks | ours.remarks
     )
-    borrowed = frozenset(run.algorithm for run in added)
+    borrowed = own.from_baseline | {run.algorithm for run in added}
     return Snapshot(own.folder, definitions, [*own.runs, *added], borrowed)

@@ -20,7 +20,7 @@ def bias_table(groups: Iterable[RunGroup], disguised_runs: Iterable[Run]) -> pd.
     rows = []
     for group in groups:
         if disguised := in_disguise[group.problem, group.algorithm]:
-            sides = group.column("success"), disguised
+            sides = group.successes[: group.samples], disguised
             test = stats.fisher_exact([[side.count(True), side.count(False)] for side in sides])
             rates = [sum(side) / len(side) for side in sides]
             rows.append((group.problem, group.algorithm, *rates, test.pvalue))

@@ -21,9 +21,9 @@ from aquabench.study.analysis.bias import bias_table
 from aquabench.study.analysis.ranking import ranking
 from aquabench.study.analysis.run_group import RunGroup
 from aquabench.study.analysis.snapshot import Snapshot, merged, read_snapshot
-from aquabench.study.store.migrations import OLDER_COUNT, may_have_paid_twice
+from aquabench.study.store.migrations import OLDER_COUNT, false_maxima, may_have_paid_twice
 from aquabench.study.store.records import Definitions, Run, budget_for
-from aquabench.study.store.statuses import FAILED, NO_OPTIMUM, OK
+from aquabench.study.store.statuses import ALARM, FAILED, NO_OPTIMUM, OK
 from aquabench.study.warning import warn
 
 Value = TypeVar("Value")
@@ -52,7 +52,10 @@ def load_results(
         for source in (folder, *more)
     ]
     whole = merged(parts) if more else parts[0]
-    return Results(whole if baseline is None else joined(whole, as_baseline(baseline)._snapshot))
+    results = Results(whole if baseline is None else joined(whole, as_baseline(baseline)._snapshot))
+    for alarm in results.alarms():
+        warn(alarm)
+    return results
 
 
 def load_baseline(name: str = "suite") -> "Results":
@@ -163,10 +166,22 @@ class Results:
             is_pygmo = stored.algorithms[group.algorithm].is_pygmo
             if is_pygmo and may_have_paid_twice(group.runs[0], stored):
                 found.append(f"{group.algorithm} {OLDER_COUNT.format(problem=group.problem)}")
-        return list(dict.fromkeys(found))
+        return [*self.alarms(), *dict.fromkeys(found)]
+
+    def alarms(self) -> list[str]:
+        stored = self.definitions.answers
+        pairs = dict.fromkeys(
+            (run.algorithm, run.problem)
+            for run in self._snapshot.runs
+            if run.improvements and stored[run.problem].is_beaten_by(run.improvements[-1][1])
+        )
+        beaten = [ALARM.format(algorithm=label, problem=problem) for label, problem in pairs]
+        return [*false_maxima(self.definitions), *beaten]
 
     def groups(self, problem: str | None = None) -> list[RunGroup]:
         return [group for group in self._groups if problem in (None, group.problem)]
+
+    cells = groups  # its name in released programs
 
     def outcome_labels(self, problem: str) -> list[str]:
         """The catalogue, best first, then the other ways in which a run can end."""
@@ -177,9 +192,9 @@ class Results:
     def runs(self) -> pd.DataFrame:
         """One row per run. A failed run has no `x` or `best_value`, and an infinite `gap`."""
         rows = [
-            [*(getattr(run, name) for name in _RUN_COLUMNS[:-1]), gap]
+            vars(run) | {"success": success, "gap": gap}
             for group in self._groups
-            for run, gap in zip(group.runs, group.gaps, strict=True)
+            for run, success, gap in zip(group.runs, group.successes, group.gaps, strict=True)
         ]
         table = pd.DataFrame(rows, columns=_RUN_COLUMNS).astype({"best_value": float})
         return table.assign(x=[None if x is None else list(x) for x in table["x"]])
@@ -214,7 +229,7 @@ class Results:
         return pd.DataFrame(rows) if rows else pd.DataFrame(columns=_SUMMARY_COLUMNS)
 
     def _summarise(self, group: RunGroup, labels: list[str]) -> dict[str, Any]:
-        count, successes = len(group.runs), group.column("success")
+        count, successes = len(group.runs), group.successes
         outcomes = Counter(group.column("outcome"))
         ert = measures.expected_runtime(
             group.traces, group.column("evaluations"), successes, self.settings["tolerance"]
@@ -222,7 +237,7 @@ class Results:
         best_value = np.nan if group.best.best_value is None else group.best.best_value
         values = (
             *(group.problem, group.algorithm, count, outcomes[FAILED], sum(successes) / count),
-            *measures.wilson_interval(sum(successes), count),
+            *measures.wilson_interval(sum(successes[: group.samples]), group.samples),
             *measures.quartiles(group.gaps),
             *(ert, best_value, group.answers.optimum, group.answers.proven),
         )
@@ -237,7 +252,7 @@ class Results:
         rows = []
         for problem in self.problems:
             pairs = list(combinations(self.groups(problem), 2))
-            tests = [measures.rank_sum(a.gaps, b.gaps) for a, b in pairs]
+            tests = [measures.rank_sum(a.gaps[: a.samples], b.gaps[: b.samples]) for a, b in pairs]
             adjusted = measures.holm([p for p, _ in tests])
             for (a, b), (p, effect), p_holm in zip(pairs, tests, adjusted, strict=True):
                 rows.append((problem, a.algorithm, b.algorithm, p, p_holm, effect))

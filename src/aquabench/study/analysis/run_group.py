@@ -8,7 +8,6 @@ import numpy as np
 
 from aquabench.study.analysis.measures import Trace
 from aquabench.study.store.records import Answers, Run
-from aquabench.study.store.statuses import OK
 
 
 @dataclass
@@ -21,22 +20,46 @@ class RunGroup:
     def column(self, name: str) -> list[Any]:
         return [getattr(run, name) for run in self.runs]
 
+    def beats_the_proof(self, run: Run) -> bool:
+        return bool(run.improvements) and self.answers.is_beaten_by(run.improvements[-1][1])
+
+    @cached_property
+    def successes(self) -> list[bool]:
+        return [run.success and not self.beats_the_proof(run) for run in self.runs]
+
+    @cached_property
+    def samples(self) -> int:
+        """How many of the runs, from the first, are independent. Identical ones count as one."""
+        first = self.runs[0]
+        are_copies = all(run.fingerprint == first.fingerprint for run in self.runs)
+        return 1 if are_copies and first.improvements else len(self.runs)
+
     def trace(self, run: Run, scale: float) -> Trace:
-        """What the run reached, as distances from the optimum in units of `scale`."""
-        evaluations, values = np.reshape(run.improvements, (-1, 2)).T
+        """What the run earned, even if it then failed, as distances from the optimum."""
+        earned = run.improvements
+        if self.beats_the_proof(run):
+            earned = [step for step in earned if not self.answers.is_beaten_by(step[1])]
+        evaluations, values = np.reshape(earned, (-1, 2)).T
+        return np.column_stack([evaluations, self._worse_by(values) / scale])
+
+    def _worse_by(self, value: Any) -> Any:
         best = self.answers.optimum
-        worse_by = values - best if self.answers.sense == "min" else best - values
-        return np.column_stack([evaluations, worse_by / scale])
+        return value - best if self.answers.sense == "min" else best - value
+
+    @property
+    def _unit(self) -> float:
+        return abs(self.answers.optimum) or 1.0
 
     @cached_property
     def traces(self) -> list[Trace]:
-        """In relative gaps. A failed run has no result, so its trace is empty."""
-        scale = abs(self.answers.optimum) or 1.0
-        return [self.trace(r, scale) if r.status == OK else np.empty((0, 2)) for r in self.runs]
+        """In relative gaps."""
+        return [self.trace(run, self._unit) for run in self.runs]
 
-    @property
+    @cached_property
     def gaps(self) -> list[float]:
-        return [float(trace[-1, 1]) if len(trace) else np.inf for trace in self.traces]
+        """A failed run has no result, so its gap is infinite."""
+        values = self.column("best_value")
+        return [np.inf if v is None else self._worse_by(v) / self._unit for v in values]
 
     @property
     def best(self) -> Run:

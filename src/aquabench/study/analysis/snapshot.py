@@ -1,7 +1,7 @@
 """Several stored studies as one."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from itertools import combinations
 from pathlib import Path
 from typing import Any
@@ -64,10 +64,15 @@ def _conflict(first: Snapshot, second: Snapshot) -> str:
                 "resume the older study to bring it up to date"
             )
     for label in sorted(one.algorithms.keys() & other.algorithms.keys()):
-        here, there = (replace(side.algorithms[label], generators="") for side in (one, other))
-        if change := _difference(here.to_json(), there.to_json()):
+        here, there = one.algorithms[label], other.algorithms[label]
+        if change := here.difference_from(there, ("first", "second")):
             return f"the algorithm {label!r} differs ({change})"
-    return _conflict_of_runs(first, second)
+    if conflict := _conflict_of_runs(first, second):
+        return conflict
+    for label in sorted(one.algorithms.keys() & other.algorithms.keys()):
+        if not one.algorithms[label].behaves_like(other.algorithms[label]):
+            return f"the algorithm {label!r} differs (the same brief run came out differently)"
+    return ""
 
 
 def _conflict_of_runs(first: Snapshot, second: Snapshot) -> str:

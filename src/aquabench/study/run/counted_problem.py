@@ -1,20 +1,25 @@
 """The problem as an algorithm sees it during a run: counted, and cut off at the budget."""
 
+import inspect
 import math
 import mmap
 import os
+import sys
 import threading
 import time
 import weakref
 from collections.abc import Callable
+from itertools import repeat
 from multiprocessing.dummy import DummyProcess
+from operator import length_hint
+from types import FrameType
 from typing import Any, NoReturn, Self
 
 from numpy import ndarray
 from numpy.typing import ArrayLike
 
 from aquabench.core.checks import Floats, float_array
-from aquabench.core.problem import Problem
+from aquabench.core.problem import FLOAT64, Problem
 from aquabench.study.run.recorder import Recorder
 
 ESCAPED = (
@@ -23,6 +28,13 @@ ESCAPED = (
 )
 # So many values are kept at a time, which bounds a run's memory whatever its budget.
 _MOST_VALUES = 65_536
+_TICKETS = 128
+# Seconds for an algorithm to return: if it goes on evaluating or its threads do, and otherwise.
+_GRACE, _TIDYING_UP = 2.0, 10.0
+# An algorithm that has been stopped so often swallows the exception.
+_SWALLOWED = 100
+# It is then raised again after 0, 1, 2 and up to so many lines, until one lies outside any `try`.
+_LINES = 200
 
 
 class RunStopped(SystemExit):
@@ -33,6 +45,30 @@ class RunStoppedInPool(Exception):
     """The same for multiprocessing's ThreadPool, which waits for ever after any other kind."""
 
 
+def _raise_between_lines(skipped: int) -> None:
+    """Raise `RunStopped` in the algorithm's own code, once it has run so many more lines."""
+
+    def trace(frame: FrameType, event: str, argument: object) -> Any:
+        nonlocal skipped
+        skipped -= event == "line"
+        if skipped < 0:
+            raise RunStopped  # which also ends the tracing
+        return trace
+
+    if sys.gettrace() is _no_new_frames:  # the lines are still being counted
+        return
+    frame = inspect.currentframe()
+    while frame and frame.f_globals.get("__name__") != "aquabench.study.run.run":
+        if frame.f_globals.get("__name__") != __name__:
+            frame.f_trace = trace
+        frame = frame.f_back
+    sys.settrace(_no_new_frames)
+
+
+def _no_new_frames(*_: object) -> None:
+    return None
+
+
 class Counter:
     """Charges each evaluation to the budget, and hands it to the recorder."""
 
@@ -41,7 +77,12 @@ class Counter:
     ) -> None:
         self.problem, self.recorder = problem, recorder
         self._stop_at = self.budget = budget
-        self._pause_at = 0
+        # A lock would take a tenth of a quick host's time. So evaluations are charged in blocks,
+        # and one that is no improvement only takes a ticket, which no two threads can share.
+        self._charged = 0
+        self._tickets = repeat(True, 0)
+        self._kernel, self._data = problem.point_kernel()
+        self._sign, self._to_beat = problem.sign, math.nan
         self._values: list[float] = []
         self._sum_of_hashes = 0
         self._second_call_is_free = second_call_is_free
@@ -49,13 +90,19 @@ class Counter:
         self._lock = threading.Lock()
         self._process = os.getpid()
         self._escaped = mmap.mmap(-1, 1)  # memory that forked processes share
-        self.evaluations = 0
         self.stopped = False
         # The algorithm's own thread.
         self.owner = threading.get_ident()
-        # When another thread first met the end of the budget.
-        self.stopped_elsewhere_at = math.inf
+        # When the algorithm should have returned at the latest, once it has been stopped.
+        self.due_at = math.inf
+        self._stops = 0
+        self._tracer = sys.gettrace()
+        self._is_abandoned = False
         _LIVE.add(self)
+
+    @property
+    def evaluations(self) -> int:
+        return self._charged - length_hint(self._tickets)
 
     @property
     def remaining(self) -> int:
@@ -67,27 +114,42 @@ class Counter:
 
     def stop_after(self, evaluations: int) -> None:
         """End the run early, without telling the algorithm beforehand."""
-        self._stop_at, self._pause_at = min(evaluations, self._stop_at), 0
+        self._stop_at = min(evaluations, self._stop_at)
+        self._take_tickets_back()
+
+    def _take_tickets_back(self) -> None:
+        unused = sum(self._tickets)
+        self._charged -= unused
 
     def evaluate(self, x: ArrayLike) -> Any:
-        if type(x) is ndarray and x.ndim == 1:
-            with self._lock:
-                if self.evaluations >= self._pause_at:
-                    self._pause()
-                value = self.problem.evaluate(x)
-                self.evaluations += 1
-                self._values.append(self.recorder.add(x, value, self.evaluations))
-            return value
-
+        if type(x) is ndarray and x.dtype is FLOAT64 and x.ndim == 1:
+            value = self._kernel(x, self._data)
+            if self._sign * value >= self._to_beat and next(self._tickets, False):
+                self._values.append(value)
+                return value
+            return self._evaluate_one(x)
         points = float_array("x", x)
-        if points.ndim != 2:
-            return self.evaluate(points) if points.ndim == 1 else self.problem.evaluate(points)
+        if points.ndim == 2:
+            return self._evaluate_rows(points)
+        return self._evaluate_one(points) if points.ndim == 1 else self.problem.evaluate(points)
+
+    def _evaluate_one(self, x: Floats) -> Any:
         with self._lock:
-            if self.evaluations >= self._pause_at:
-                self._pause()
-            values = self.problem.evaluate(points[: self._stop_at - self.evaluations])
-            self._values += self.recorder.add_rows(points, values, self.evaluations + 1)
-            self.evaluations += len(values)
+            affordable = self._affordable()
+            value = self.problem.evaluate(x)
+            self._charged += 1
+            self._values.append(self.recorder.add(x, value, self._charged))
+            if not math.isnan(to_beat := self.recorder.to_beat):
+                block = min(affordable - 1, _TICKETS)
+                self._charged += block
+                self._tickets, self._to_beat = repeat(True, block), to_beat
+        return value
+
+    def _evaluate_rows(self, points: Floats) -> Any:
+        with self._lock:
+            values = self.problem.evaluate(points[: self._affordable()])
+            self._values += self.recorder.add_rows(points, values, self._charged + 1)
+            self._charged += len(values)
             if len(points) > len(values):
                 self._stop()
         return values
@@ -95,10 +157,11 @@ class Counter:
     def gradient(self, x: ArrayLike) -> Floats:
         """Charged as `dimension` evaluations, the price of forward differences."""
         slope = self.problem.gradient(x)
+        price = slope.size
         with self._lock:
-            affordable = max(self._stop_at - self.evaluations, 0)
-            self.evaluations += min(slope.size, affordable)
-            if slope.size > affordable:
+            affordable = self._affordable()
+            self._charged += min(price, affordable)
+            if price > affordable:
                 self._stop()
         return slope
 
@@ -122,13 +185,14 @@ class Counter:
                 self._paid_for[kind] = point.tobytes(), answer
         return answer
 
-    def _pause(self) -> None:
-        """The rare work, behind the one comparison that each evaluation pays for."""
-        if self.evaluations >= self._stop_at:
+    def _affordable(self) -> int:
+        """How many evaluations are left. Without any, the run stops."""
+        self._take_tickets_back()
+        if self._charged >= self._stop_at:
             self._stop()
         if len(self._values) >= _MOST_VALUES:
             self.take_values()
-        self._pause_at = min(self._stop_at, self.evaluations + _MOST_VALUES)
+        return self._stop_at - self._charged
 
     def take_values(self) -> list[float]:
         """The latest values evaluated since the last call."""
@@ -146,15 +210,36 @@ class Counter:
             self.escape()
         self.stopped = True
         if threading.get_ident() != self.owner:
-            self.stopped_elsewhere_at = min(self.stopped_elsewhere_at, time.monotonic())
+            self._expect_return(_GRACE)
             if isinstance(threading.current_thread(), DummyProcess):
                 raise RunStoppedInPool("the budget is spent")
+            raise RunStopped
+        self._stops += 1
+        self._expect_return(_GRACE if self._stops > _SWALLOWED else _TIDYING_UP)
+        if self._is_abandoned and self._stops > _SWALLOWED:
+            threading.Event().wait()  # for good, rather than spin for good
+        if self._stops > _SWALLOWED:
+            _raise_between_lines(self._stops % _LINES)
         raise RunStopped
+
+    def _expect_return(self, seconds: float) -> None:
+        self.due_at = min(self.due_at, time.monotonic() + seconds)
+
+    def abandon(self) -> None:
+        """The algorithm's thread is left behind."""
+        self._is_abandoned = True
+        self.stop_after(0)
+
+    def end(self) -> None:
+        """Called in the algorithm's thread, when it has returned."""
+        self.stop_after(0)  # for the threads that it leaves behind
+        if self._stops > _SWALLOWED:
+            sys.settrace(self._tracer)
 
     def escape(self) -> NoReturn:
         """Noted as well as raised, since hosts swallow errors."""
         self._escaped[0] = 1
-        self.stopped_elsewhere_at = min(self.stopped_elsewhere_at, time.monotonic())
+        self._expect_return(_GRACE)
         self.stop_after(0)
         raise TypeError(ESCAPED)
 

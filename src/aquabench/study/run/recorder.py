@@ -16,6 +16,8 @@ class Recorder(ABC):
 
     def __init__(self) -> None:
         self.improvements: list[tuple[int, float]] = []
+        # It need not see a value that, minimised, is no lower than this. With NaN it sees all.
+        self.to_beat = math.nan
         # The threads that found them.
         self.finders: set[int] = set()
 
@@ -38,16 +40,16 @@ class BestValue(Recorder):
     def __init__(self, problem: Problem) -> None:
         super().__init__()
         self._problem, self._sign = problem, problem.sign
-        self._to_beat = math.inf
+        self.to_beat = math.inf
         self.best_x: Floats | None = None
 
     def add(self, x: Floats, value: float, evaluation: int) -> float:
-        if self._sign * value < self._to_beat:
+        if self._sign * value < self.to_beat:
             self._consider(x, evaluation)
         return value
 
     def add_rows(self, points: Floats, values: Floats, first_evaluation: int) -> list[float]:
-        for row in np.flatnonzero(self._sign * values < self._to_beat).tolist():
+        for row in np.flatnonzero(self._sign * values < self.to_beat).tolist():
             self.add(points[row], values[row], first_evaluation + row)
         return list(values.tolist())
 
@@ -61,8 +63,8 @@ class BestValue(Recorder):
         # Scoring the repaired design keeps the tolerance from buying a better value.
         design = problem.repair(x)
         value = problem.evaluate(design)
-        if self._sign * value < self._to_beat:
-            self._to_beat, self.best_x = self._sign * value, design
+        if self._sign * value < self.to_beat:
+            self.to_beat, self.best_x = self._sign * value, design
             self.improvements.append((evaluation, value))
             self.finders.add(threading.get_ident())
 

@@ -14,6 +14,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from aquabench.core.optimum import beats_a_proof
 from aquabench.core.problem import Problem
 from aquabench.study.algorithms.entry import Solver
 from aquabench.study.run import time_limits
@@ -24,7 +25,14 @@ from aquabench.study.run.restarts import Starts
 from aquabench.study.run.task import RunResult, Task, derive_seed
 from aquabench.study.run.versions import versions_for
 from aquabench.study.store.records import SECOND_CALL_FREE, Run
-from aquabench.study.store.statuses import ERROR, FAILED, INFEASIBLE, NO_OPTIMUM, OK
+from aquabench.study.store.statuses import (
+    BEATS_THE_PROOF,
+    ERROR,
+    FAILED,
+    INFEASIBLE,
+    NO_OPTIMUM,
+    OK,
+)
 
 
 class NothingEvaluated(RuntimeError):
@@ -33,11 +41,10 @@ class NothingEvaluated(RuntimeError):
 
 def perform(task: Task) -> RunResult:
     """What the algorithm does wrong is returned; only trouble with the worker itself is raised."""
-    with alone_in_this_process():
-        problem = _load_problem(task.packed_problem, task.disguise)
-        attempt = Attempt(task, problem, task.solver.unpack())
+    with alone_in_this_process(), task.solver.unpacked() as solve:
+        attempt = Attempt(task, load_problem(task.packed_problem, task.disguise), solve)
         started = time.perf_counter()
-        result = time_limits.watched(task, attempt.counter, attempt.guarded, attempt.result)
+        result = attempt.watched()
         seconds = time.perf_counter() - started
     return replace(result, seconds=seconds, versions=versions_for(task.solver.modules))
 
@@ -51,12 +58,12 @@ def perform_here(task: Task, problem: Problem, solve: Solver) -> RunResult:
 
 
 def warm_up(task: Task) -> None:
-    task.solver.unpack()
-    _load_problem(task.packed_problem, task.disguise)
+    with alone_in_this_process(), task.solver.unpacked():
+        load_problem(task.packed_problem, task.disguise)
 
 
 @functools.lru_cache(maxsize=32)
-def _load_problem(packed: bytes, disguise: int) -> Problem:
+def load_problem(packed: bytes, disguise: int) -> Problem:
     """With its kernels compiled, which then counts neither as a run's time nor to its limit."""
     problem: Problem = pickle.loads(packed)
     if disguise:
@@ -68,8 +75,10 @@ def _load_problem(packed: bytes, disguise: int) -> Problem:
 
 class Attempt:
     def __init__(self, task: Task, problem: Problem, solve: Solver) -> None:
-        self._task, self._solve, self._starts = task, solve, Starts()
-        self._recorder = BestValue(problem)
+        self._task, self._solve, self._starts = task, solve, Starts(problem.sign)
+        self._started = 0
+        self._values: list[float] = []
+        self._recorder = BestValue(problem.stock() or problem)
         is_free = task.counting == SECOND_CALL_FREE
         self.counter = Counter(problem, task.budget, self._recorder, is_free)
         self._counted = CountedProblem(self.counter)
@@ -81,9 +90,12 @@ class Attempt:
         task, counter = self._task, self.counter
         counter.owner = threading.get_ident()
         try:
-            self._start(task.seed)
-            while task.restarts and counter.remaining and not counter.stopped:
-                self._start(derive_seed(task.seed, self._starts.count))
+            has_evaluated = self._start(task.seed)
+            if not has_evaluated:
+                raise NothingEvaluated("the algorithm returned without evaluating anything")
+            # A restart that evaluates nothing has found the rest of the budget too small.
+            while task.restarts and has_evaluated and counter.remaining and not counter.stopped:
+                has_evaluated = self._start(derive_seed(task.seed, self._started))
         except KeyboardInterrupt:
             raise
         except BaseException as error:
@@ -92,22 +104,32 @@ class Attempt:
             if not counter.stopped:  # otherwise it is our signal, or a host's wrapping of it
                 raise
         finally:
-            counter.stop_after(0)  # for threads that the algorithm leaves behind
+            counter.end()  # for threads that the algorithm leaves behind
         if counter.escaped:
             raise TypeError(ESCAPED)
 
-    def _start(self, seed: int) -> None:
+    def _start(self, seed: int) -> bool:
         before = self.counter.evaluations
         np.random.seed(seed)
         random.seed(seed)
         try:
             self._solve(self._counted, seed)
         finally:
-            self._starts.add(self.counter.take_values())
-        if self.counter.evaluations == before:
-            raise NothingEvaluated("the algorithm returned without evaluating anything")
+            self._add_start()
+        return self.counter.evaluations > before
 
-    def guarded(self) -> RunResult:
+    def _add_start(self) -> None:
+        values = self.counter.take_values()
+        self._starts.add(values)
+        self._started += 1
+        if self._task.stop_after is not None:
+            self._values += values
+
+    def watched(self) -> RunResult:
+        """Whatever the algorithm does, this returns a result."""
+        return time_limits.watched(self._task, self.counter, self._guarded, self.result)
+
+    def _guarded(self) -> RunResult:
         try:
             self.spend_budget()
         except NothingEvaluated as error:
@@ -124,8 +146,10 @@ class Attempt:
     def result(self, failure: str = "") -> RunResult:
         """A failed run keeps its improvements, but has no design."""
         counter, found = self.counter, self._recorder.finish()
+        values = self._values + counter.take_values() if self._task.stop_after else []
         if failure:
-            return RunResult(failure, counter.evaluations, improvements=found["improvements"])
+            reached = found["improvements"]
+            return RunResult(failure, counter.evaluations, improvements=reached, values=values)
         return RunResult(
             OK if found["improvements"] else f"{INFEASIBLE}: no design met the constraint",
             counter.evaluations,
@@ -133,6 +157,8 @@ class Attempt:
             signature=counter.signature(),
             threaded=bool(self._recorder.finders - {counter.owner}),
             replays_its_start=self._starts.are_replays,
+            worsens=self._starts.are_worsening,
+            values=values,
         )
 
 
@@ -177,7 +203,12 @@ def judged(problem: Problem, run: Run) -> Run:
         return run
     if run.disguise:
         problem = problem.disguised(run.disguise)
-    if reached := problem.classify(run.x):
+    if (stock := problem.stock()) is None:
+        return replace(run, outcome=NO_OPTIMUM, variant="", success=False)
+    best = stock.optimum
+    if best.proven and beats_a_proof(run.improvements[-1][1], best.value, stock.sense):
+        return replace(run, outcome=BEATS_THE_PROOF, variant="", success=False)
+    if reached := stock.classify(run.x):
         return replace(
             run, outcome=reached.label, variant=reached.variant, success=reached.is_global
         )

@@ -1,101 +1,118 @@
 """Algorithms as bytes for the workers. These travel with a task and are never stored.
 
-The user's own modules go by value. A worker may have no way to import them, and what it would
-import from disk need not be what the user has in memory.
+A worker imports the user's modules as Python does, so whatever they set up in libraries is there
+too. For the length of a run, each variable, function and class attribute that the entry can reach
+is then set to what the user has in memory. What cannot be pickled stays as it was imported. Only
+what a script or a notebook defines has no module there, and is left to cloudpickle.
 """
 
-import dis
 import functools
 import hashlib
+import importlib
 import io
 import marshal
 import pickle
 import pkgutil
-import random
 import sys
 import threading
+import types
 import weakref
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack
-from dataclasses import dataclass, replace
-from types import CodeType, FunctionType, ModuleType
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any
 
 import cloudpickle
-import numpy as np
 
 from aquabench.study.algorithms.entry import Solver
 from aquabench.study.algorithms.ownership import is_users_module
+from aquabench.study.run import user_modules
+from aquabench.study.run.isolation import Namespaces, NumericSettings
+from aquabench.study.run.reach import Reach, contents_of, home_of, is_importable_class, looked_up
 
 # A run seeds these two, so a copy will not do, as in `from random import gauss`.
 _GLOBAL_GENERATORS = {
-    id(pkgutil.resolve_name(name)): name for name in ("numpy.random.mtrand:_rand", "random:_inst")
+    id(pkgutil.resolve_name(name)): name
+    for name in ("numpy.random:rand.__self__", "random:random.__self__")
 }
 _NEW_LOCK = {type(threading.Lock()): "threading:Lock", type(threading.RLock()): "threading:RLock"}
 _CACHED_FUNCTION = type(functools.cache(len))
+_FUNCTION_PARTS = ("__defaults__", "__kwdefaults__", "__dict__", "__qualname__", "__module__")
+# Unpickling a class in the process that pickled it overwrites the members of the original.
+_PICKLED_HERE: weakref.WeakSet[type] = weakref.WeakSet()
 
 
 @dataclass(frozen=True)
 class PickledSolver:
-    content: bytes
+    # The solver with its settings and classes, and then one (owner, name, value) after another.
+    content: bytes = b""
+    sources: Mapping[str, user_modules.Source] = field(default_factory=dict, compare=False)
     # The modules that the algorithm holds parts of, or imports.
-    modules: frozenset[str]
+    modules: frozenset[str] = frozenset()
+    # The names that the user's own code mentions; empty if the entry has no such code.
+    names: frozenset[str] = frozenset()
     # A digest of the state of the random generators that it carries; empty if there are none.
-    generators: str
-    # Why the user's modules could not go by value, if so.
-    obstacle: str = ""
+    generators: str = ""
 
-    def unpack(self) -> Solver:
-        # In the process that packed a class, cloudpickle would overwrite that class's members.
-        internals = cloudpickle.cloudpickle
-        known = getattr(internals, "_DYNAMIC_CLASS_TRACKER_BY_ID", None)
-        internals._DYNAMIC_CLASS_TRACKER_BY_ID = weakref.WeakValueDictionary()
-        try:
-            solve: Solver = pickle.loads(self.content)
-        finally:
-            internals._DYNAMIC_CLASS_TRACKER_BY_ID = known
-        return solve
+    @contextmanager
+    def unpacked(self) -> Iterator[Solver]:
+        """Afterwards the user's modules and classes are as they were."""
+        with user_modules.importable(self.sources), Namespaces() as namespaces:
+            namespaces.keep(*_PICKLED_HERE)
+            load = pickle.Unpickler(io.BytesIO(self.content)).load
+            solve, settings = load()
+            for owner, name, value in iter(load, None):
+                is_module = isinstance(owner, str)
+                namespaces.set(importlib.import_module(owner) if is_module else owner, name, value)
+            namespaces.keep(*load())
+            if settings is not None:
+                settings.apply()
+            yield solve
 
 
-def pack(label: str, solve: Solver) -> PickledSolver:
+def pack(label: str, solve: Solver, is_named: bool = False) -> PickledSolver:
+    """The user's numeric settings go along, except to the algorithms that have a name."""
+    entry = solve, None if is_named else NumericSettings.current()
     try:
-        return _pack(solve, by_value=True)
-    except Exception as error:
-        obstacle = str(error) or type(error).__name__
-    try:
-        return replace(_pack(solve, by_value=False), obstacle=obstacle)
+        with suppress(Exception):
+            return _pack(entry, functions_by_value=True)
+        return _pack(entry, functions_by_value=False)
     except (pickle.PicklingError, TypeError, AttributeError, RuntimeError) as error:
         raise TypeError(f"{label} cannot be sent to a worker: {error}") from None
 
 
-def _pack(solve: Solver, by_value: bool) -> PickledSolver:
-    content = io.BytesIO()
-    with ExitStack() as registrations:
-        packer = _Packer(content, registrations if by_value else None)
-        packer.dump(solve)
-    states = repr(packer.generator_states).encode()
-    generators = hashlib.sha256(states).hexdigest()[:16] if packer.generator_states else ""
-    return PickledSolver(content.getvalue(), frozenset(packer.modules), generators)
-
-
-def modules_imported_by(code: CodeType) -> Iterator[str]:
-    yield from (step.argval for step in dis.get_instructions(code) if step.opname == "IMPORT_NAME")
-    imports_by_name = {"import_module", "__import__"} & set(code.co_names)
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from modules_imported_by(constant)
-        elif isinstance(constant, str) and imports_by_name:
-            yield constant
+def _pack(entry: object, functions_by_value: bool) -> PickledSolver:
+    content, reach = io.BytesIO(), Reach()
+    packer = _Packer(content, reach, functions_by_value)
+    packer.dump(entry)
+    while reach.waiting:
+        owner, name = reach.waiting.pop()
+        # A module goes by name here, since pickling it would bring all its variables along.
+        holder = owner.__name__ if isinstance(owner, ModuleType) else owner
+        variable = holder, name, vars(owner)[name]
+        try:
+            _Packer(io.BytesIO(), Reach(), True).dump(variable)
+        except Exception:  # pickling an unknown object can raise anything
+            continue
+        packer.dump(variable)
+    packer.dump(None)
+    packer.dump(list(reach.classes_by_value))
+    _PICKLED_HERE.update(reach.classes_by_value)
+    states = repr(reach.generator_states).encode()
+    return PickledSolver(
+        content.getvalue(),
+        user_modules.sources() if reach.names else {},
+        frozenset(reach.modules),
+        frozenset(reach.names),
+        hashlib.sha256(states).hexdigest()[:16] if reach.generator_states else "",
+    )
 
 
 class _Packer(cloudpickle.Pickler):
-    """Registers each of the user's modules to go by value, as it comes upon it."""
-
-    def __init__(self, file: io.BytesIO, registrations: ExitStack | None) -> None:
+    def __init__(self, file: io.BytesIO, reach: Reach, functions_by_value: bool) -> None:
         super().__init__(file)
-        self._registrations = registrations
-        self.modules: set[str] = set()
-        self.generator_states: list[Any] = []
+        self._reach, self._functions_by_value = reach, functions_by_value
 
     def reducer_override(self, thing: Any) -> Any:
         if id(thing) in _GLOBAL_GENERATORS:
@@ -104,49 +121,64 @@ class _Packer(cloudpickle.Pickler):
             return _call_named, (_NEW_LOCK[type(thing)],)
         if type(thing) is _CACHED_FUNCTION and is_users_module(thing.__module__):
             return _cached, (thing.__wrapped__, thing.cache_parameters())
-        self._note(thing)
+        self._reach.note(thing)
         if isinstance(thing, CodeType):  # cloudpickle would drop the file's name from tracebacks
             return marshal.loads, (marshal.dumps(thing),)
-        if _is_pygmo_algorithm(thing):
+        if isinstance(thing, CellType):  # filled afterwards, since it may hold its own function
+            return _cell, (), contents_of(thing), None, None, _fill_cell
+        if (
+            isinstance(thing, FunctionType)
+            and self._functions_by_value
+            and (home := home_of(thing))
+        ):
+            parts = {name: getattr(thing, name) for name in _FUNCTION_PARTS}
+            arguments = thing.__code__, home.__name__, thing.__name__, thing.__closure__
+            return _function, arguments, parts, None, None, _set_attributes
+        if isinstance(thing, type) and is_importable_class(thing):
+            return _class, (thing.__module__, thing.__qualname__, thing.__bases__, type(thing))
+        if type(thing) is getattr(sys.modules.get("pygmo"), "algorithm", None):
             if (users := thing.extract(object)) is not None:
                 return type(thing), (users,)
             self._look_into_wrappers(thing)
         return super().reducer_override(thing)
-
-    def _note(self, thing: Any) -> None:
-        if isinstance(thing, ModuleType):
-            self._note_module(thing.__name__)
-        elif isinstance(thing, FunctionType | type):
-            self._note_module(thing.__module__)
-        elif isinstance(thing, CodeType):
-            self.modules.update(modules_imported_by(thing))
-        elif isinstance(thing, np.random.Generator):
-            self.generator_states.append(thing.bit_generator.state)
-        elif isinstance(thing, np.random.RandomState):
-            self.generator_states.append(thing.get_state())
-        elif type(thing) is random.Random:
-            self.generator_states.append(thing.getstate())
-
-    def _note_module(self, name: str) -> None:
-        self.modules.add(str(name))
-        if self._registrations is None or name not in sys.modules or not is_users_module(name):
-            return
-        if name not in cloudpickle.list_registry_pickle_by_value():
-            cloudpickle.register_pickle_by_value(sys.modules[name])
-            self._registrations.callback(cloudpickle.unregister_pickle_by_value, sys.modules[name])
 
     def _look_into_wrappers(self, algorithm: Any) -> None:
         """pygmo itself pickles the algorithm within a wrapper, so it is met here beforehand."""
         pygmo = sys.modules["pygmo"]
         for wrapper in (pygmo.mbh, pygmo.cstrs_self_adaptive):
             if algorithm.is_(wrapper):
-                scout = _Packer(io.BytesIO(), self._registrations)
-                scout.modules, scout.generator_states = self.modules, self.generator_states
+                scout = _Packer(io.BytesIO(), self._reach, self._functions_by_value)
                 scout.dump(algorithm.extract(wrapper).inner_algorithm)
 
 
-def _is_pygmo_algorithm(thing: Any) -> bool:
-    return type(thing) is getattr(sys.modules.get("pygmo"), "algorithm", None)
+# What the worker calls while it unpickles
+
+
+def _cell() -> CellType:
+    return CellType()
+
+
+def _fill_cell(cell: CellType, contents: list[Any]) -> None:
+    if contents:
+        cell.cell_contents = contents[0]
+
+
+def _function(code: CodeType, module: str, name: str, closure: Any) -> FunctionType:
+    return FunctionType(code, vars(importlib.import_module(module)), name, None, closure)
+
+
+def _set_attributes(thing: object, attributes: Mapping[str, Any]) -> None:
+    for name, value in attributes.items():
+        setattr(thing, name, value)
+
+
+def _class(module: str, path: str, bases: tuple[type, ...], metaclass: type) -> type:
+    """The imported class; or, where the import did not get that far, an empty one to fill."""
+    kind: type = looked_up(module, path)
+    if not isinstance(kind, type):
+        kind = types.new_class(path.rpartition(".")[2], bases, {"metaclass": metaclass})
+        kind.__module__, kind.__qualname__ = module, path
+    return kind
 
 
 def _call_named(name: str) -> Any:

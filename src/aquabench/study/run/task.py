@@ -19,13 +19,15 @@ class Task:
     budget: int
     restarts: bool
     time_limit: float | None
-    packed_problem: bytes = field(repr=False)
-    solver: PickledSolver = field(repr=False)
+    packed_problem: bytes = field(default=b"", repr=False)
+    solver: PickledSolver = field(default=PickledSolver(), repr=False)
     counting: int = SECOND_CALL_FREE
     disguise: int = 0
     # For trials: end after so many evaluations, or after so many seconds without one.
     stop_after: int | None = None
     patience: float | None = None
+    # For an algorithm that cannot be interrupted, and must be left behind instead.
+    in_a_thread: bool = False
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,10 @@ class RunResult:
     threaded: bool = False
     # Whether most of its restarts evaluated the points of the start before.
     replays_its_start: bool = False
+    # Whether most of its starts moved towards worse values.
+    worsens: bool = False
+    # Every value that it evaluated, if the task was a trial.
+    values: list[float] = field(default_factory=list)
     # Whether it may have left threads or processes running in its worker.
     left_a_mess: bool = False
 

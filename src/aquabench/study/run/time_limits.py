@@ -1,5 +1,8 @@
-"""Ending a run whose algorithm does not end: at a time limit, or stuck waiting for its threads."""
+"""Ending a run whose algorithm does not end: at a time limit, or stuck after its budget."""
 
+import contextvars
+import multiprocessing
+import os
 import signal
 import sys
 import threading
@@ -14,13 +17,14 @@ from aquabench.study.run.task import RunResult, Task, overdue
 from aquabench.study.store.statuses import ERROR, TIMEOUT
 
 STALLED = f"{TIMEOUT}: it stopped evaluating"
-# Seconds for an algorithm to return, once one of its threads has met the end of the budget.
-_GRACE = 2.0
-_POLL = 0.1
+# A worker ends with this code when no exception gets its main thread out of an algorithm.
+STUCK = 75
+# Seconds between looks at a run in a thread, and at one in the main thread; and until that ends.
+_POLL, _SLOW_POLL, _LAST_CHANCE = 0.1, 1.0, 3.0
 
 
-def _is_stuck(counter: Counter) -> bool:
-    return time.monotonic() > counter.stopped_elsewhere_at + _GRACE
+def _is_stuck(counter: Counter, for_seconds: float = 0) -> bool:
+    return time.monotonic() > counter.due_at + for_seconds
 
 
 def _can_be_interrupted() -> bool:
@@ -28,7 +32,7 @@ def _can_be_interrupted() -> bool:
 
 
 @contextmanager
-def interrupted_if_stuck(counter: Counter) -> Iterator[None]:
+def interrupted_if_stuck(counter: Counter, may_exit: bool = False) -> Iterator[None]:
     """Only a signal wakes a thread that waits for others, and only the main thread gets one."""
     if not _can_be_interrupted():
         yield
@@ -40,7 +44,9 @@ def interrupted_if_stuck(counter: Counter) -> Iterator[None]:
             raise RunStopped
 
     def watch() -> None:
-        while not done.wait(_GRACE / 2):
+        while not done.wait(_SLOW_POLL):
+            if may_exit and _is_stuck(counter, _LAST_CHANCE):
+                os._exit(STUCK)
             if _is_stuck(counter):
                 signal.pthread_kill(main, signal.SIGURG)  # ignored by default, should it come late
 
@@ -59,12 +65,13 @@ def watched(
 ) -> RunResult:
     """What the attempt returns; or, if it has to be given up, what it has reached so far."""
     # The main thread is preferred: signal handlers and some plotting work only there.
-    if task.time_limit is None and _can_be_interrupted():
-        with interrupted_if_stuck(counter):
+    if task.time_limit is None and not task.in_a_thread and _can_be_interrupted():
+        with interrupted_if_stuck(counter, may_exit=multiprocessing.parent_process() is not None):
             return attempt()
 
     results: list[RunResult] = []
-    thread = threading.Thread(target=lambda: results.append(attempt()), daemon=True)
+    context = contextvars.copy_context()  # it holds the numeric settings
+    thread = threading.Thread(target=lambda: results.append(context.run(attempt)), daemon=True)
     started = last_progress = time.monotonic()
     evaluations = 0
     thread.start()
@@ -75,13 +82,15 @@ def watched(
             return results[0]
         if counter.evaluations > evaluations:
             evaluations, last_progress = counter.evaluations, now
+        is_overdue = task.time_limit is not None and now - started >= task.time_limit
         if _is_stuck(counter) and counter.escaped:
             return _give_up(f"{ERROR}: TypeError: {ESCAPED}", thread, counter, so_far)
-        if _is_stuck(counter):
+        if _is_stuck(counter) or (is_overdue and counter.stopped):
+            counter.abandon()
             return replace(so_far(), left_a_mess=True)
         if task.patience is not None and now - last_progress > task.patience:
             return _give_up(STALLED, thread, counter, so_far)
-        if task.time_limit is not None and now - started >= task.time_limit:
+        if is_overdue:
             return _give_up(overdue(task), thread, counter, so_far)
 
 
@@ -90,7 +99,7 @@ def _give_up(
 ) -> RunResult:
     frame = sys._current_frames().get(thread.ident or 0)
     where = "".join(traceback.format_stack(frame)) if frame else ""
-    counter.stop_after(0)
+    counter.abandon()
     thread.join(0.5)  # it stops at its next evaluation, if there is one
     stack = f"Stack when it was stopped (most recent call last):\n{where}"
     return replace(so_far(status), traceback=stack, left_a_mess=True)

@@ -8,8 +8,8 @@ from contextlib import suppress
 from importlib import metadata
 from types import FunctionType, ModuleType
 
+from aquabench.study.algorithms.fingerprint import modules_imported_by
 from aquabench.study.algorithms.ownership import is_users_module
-from aquabench.study.run.serialisation import modules_imported_by
 
 _CORE = ("aquabench", "numpy", "scipy", "numba", "pymoo", "cma", "pygmo")
 _NOT_THE_ALGORITHMS = {*_CORE, *sys.stdlib_module_names, "cloudpickle", "__main__"}

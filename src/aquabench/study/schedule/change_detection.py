@@ -11,7 +11,6 @@ from aquabench.study.run.task import RunResult, Task
 from aquabench.study.schedule.dispatcher import Dispatcher
 from aquabench.study.schedule.plan import Plan
 from aquabench.study.store.database import Store, StoreError
-from aquabench.study.store.differences import first_difference
 from aquabench.study.store.records import Definitions, Run, as_stored
 from aquabench.study.store.statuses import CRASHED, ERROR, INFEASIBLE, OK, TIMEOUT
 
@@ -70,6 +69,15 @@ class ChangeDetector:
                     label, "; ".join(filter(None, [replayed, change, _upgrades(run, result)]))
                 )
 
+    def is_unchanged(self, label: str) -> bool:
+        if self._described_change(label):
+            return False
+        try:
+            list(self.require_unchanged([label]))
+        except StoreError:
+            return False
+        return True
+
     def not_repeating(self, labels: Iterable[str]) -> Iterator[str]:
         """Those of the new entries for which a stored run, made again, comes out differently."""
         samples = [run for label in labels if (run := self._sample(label)) and run.status == OK]
@@ -88,10 +96,8 @@ class ChangeDetector:
 
     def _described_change(self, label: str) -> str:
         stored, now = self._stored.algorithms[label], self._plan.definition(label)
-        if stored.time_limit != now.time_limit:
-            return f"time_limit: stored {stored.time_limit}, now {now.time_limit}"
-        change = first_difference(stored.description, now.description)
-        if change and not now.name:
+        change = stored.difference_from(now)
+        if change and not now.name and stored.time_limit == now.time_limit:
             algorithm, named = self._plan.algorithms[label], self._plan.named
             as_then = as_stored(build_entry(label, algorithm, named, describe_as_format_1).settings)
             if as_then == stored.description:

@@ -2,9 +2,7 @@
 
 import os
 import sys
-from collections.abc import Iterator, Mapping
-from dataclasses import replace
-from itertools import product
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -13,19 +11,17 @@ from tqdm.auto import tqdm
 from aquabench.core.problem import Problem
 from aquabench.study.run.run import stored_run
 from aquabench.study.run.task import RunResult, Task
+from aquabench.study.run.user_modules import require_no_import
 from aquabench.study.schedule import resume
 from aquabench.study.schedule.change_detection import DOES_NOT_REPEAT, ChangeDetector
 from aquabench.study.schedule.dispatcher import Dispatcher
+from aquabench.study.schedule.missing_runs import MissingRuns
 from aquabench.study.schedule.option_checks import OptionChecks
 from aquabench.study.schedule.plan import Plan
-from aquabench.study.schedule.remarks import REPLAYS_ITS_START, Remarks
+from aquabench.study.schedule.remarks import Remarks
+from aquabench.study.schedule.worker_check import WorkerCheck
 from aquabench.study.store import access
 from aquabench.study.store.database import Store
-from aquabench.study.store.migrations import OLDER_COUNT, SECOND_CALL_CHARGED, may_have_paid_twice
-from aquabench.study.store.records import (
-    SECOND_CALL_FREE,
-    Definitions,
-)
 from aquabench.study.warning import warn
 
 
@@ -38,28 +34,27 @@ def run_study(
     progress: bool | None = None,
 ) -> None:
     """Whatever is refused leaves the folder as it was."""
+    require_no_import()
     folder = Path(out)
     with Dispatcher(workers, executor) as dispatcher:
-        known = _known_entries(plan, folder)
+        known, finished = _look_ahead(plan, folder)
         new = [label for label in plan.entries if label not in known]
         noted = list(OptionChecks(plan, dispatcher).remarks(new))
+        check, probes = WorkerCheck(plan, dispatcher), {}
+        for label in plan.entries:
+            if not plan.is_named(label) and label not in finished:
+                noted += [(label, text) for text in check.remarks(label)]
+            if not plan.is_named(label) and label in new:
+                probes[label] = check.probe(label)
+
         with access.writing(folder) as study:
-            stored = study.definitions()
-            resume.require_same_setting(plan, stored, study.path)
-            kept = [k for k in plan.entries if k in stored.algorithms and k not in plan.replace]
-            noted += ChangeDetector(plan, study, dispatcher).require_unchanged(kept)
-            added = resume.additions(plan, stored, study.path)
-            study.define(added.definitions, forgetting=plan.replace, judges=added.judges)
-            for notice in added.notices:
-                warn(notice)
-
-            remarks, missing = Remarks(plan, study), _MissingRuns(plan, study)
-            for label, text in [*noted, *missing.remarks()]:
+            problems, unchecked = _take_up(plan, study, dispatcher, probes)
+            remarks, missing = Remarks(plan, study), MissingRuns(plan, study, problems)
+            for label, text in [*noted, *unchecked, *missing.remarks()]:
                 remarks.add(label, text)
-            replaying = _perform(missing, added.problems, study, dispatcher, progress)
+            _perform(missing, study, dispatcher, remarks, progress)
+            study.finish_replacing(study.definitions().replacing.keys() & plan.entries.keys())
 
-            for label in replaying:
-                remarks.add(label, REPLAYS_ITS_START)
             # The test suite holds the stock algorithms to repeating.
             untried = [label for label in new if not plan.is_stock(label)]
             for label in ChangeDetector(plan, study, dispatcher).not_repeating(untried):
@@ -69,63 +64,47 @@ def run_study(
                 remarks.review(label)
 
 
-def _known_entries(plan: Plan, folder: Path) -> set[str]:
-    stored = Definitions()
-    if (folder / access.FILE_NAME).exists():
-        with access.reading(folder) as study:
-            stored = study.definitions()
-        resume.require_same_setting(plan, stored, study.path)  # sooner than after the trials
-    return stored.algorithms.keys() - set(plan.replace)
+def _look_ahead(plan: Plan, folder: Path) -> tuple[set[str], set[str]]:
+    """The entries whose stored runs stay, and those of them that lack none."""
+    if not (folder / access.FILE_NAME).exists():
+        return set(), set()
+    with access.reading(folder) as study:
+        stored = study.definitions()
+        resume.require_same_setting(plan, stored, study.path)  # sooner than after the checks
+        unfinished = {key[1] for key in MissingRuns(plan, study, plan.problems).missing()}
+    known = stored.algorithms.keys() - set(plan.replace)
+    return known, known - unfinished
 
 
-class _MissingRuns:
-    def __init__(self, plan: Plan, study: Store) -> None:
-        self._plan = plan
-        self._stored = study.definitions()
-        self._finished: set[tuple[str, str, int, int]] = set()
-        # Pairs that go on under the count of their stored runs, since the two must not be pooled.
-        self._older_count: set[tuple[str, str]] = set()
-        for run in study.runs():
-            self._finished.add(run.key)
-            if may_have_paid_twice(run, self._stored):
-                self._older_count.add((run.problem, run.algorithm))
-        self.planned = sum(1 for _ in self._keys())
-        self.count = sum(key not in self._finished for key in self._keys())
-
-    def _keys(self) -> Iterator[tuple[str, str, int, int]]:
-        """Run by run across all pairs, so that an interrupted study is evenly filled."""
-        for run in range(1, self._plan.runs + 1):
-            for problem, algorithm in product(self._plan.problems, self._plan.entries):
-                for disguise in self._plan.disguises(problem, run):
-                    yield problem, algorithm, run, disguise
-
-    def tasks(self) -> Iterator[Task]:
-        for problem, algorithm, run, disguise in self._keys():
-            if (problem, algorithm, run, disguise) in self._finished:
-                continue
-            task = self._plan.task(problem, self._plan.problems[problem], algorithm, run, disguise)
-            is_older = (problem, algorithm) in self._older_count
-            yield replace(task, counting=SECOND_CALL_CHARGED if is_older else SECOND_CALL_FREE)
-
-    def remarks(self) -> Iterator[tuple[str, str]]:
-        for problem, algorithm in sorted(self._older_count):
-            solver = self._plan.solvers.get(algorithm)
-            if solver and any("pygmo" in module for module in solver.modules):
-                yield algorithm, OLDER_COUNT.format(problem=problem)
+def _take_up(
+    plan: Plan, study: Store, dispatcher: Dispatcher, probes: Mapping[str, list[float]]
+) -> tuple[dict[str, Problem], list[tuple[str, str]]]:
+    """Add the plan to the store. Return its problems with their answers, and any remarks."""
+    stored, detector = study.definitions(), ChangeDetector(plan, study, dispatcher)
+    resume.require_same_setting(plan, stored, study.path)
+    kept = [k for k in plan.entries if k in stored.algorithms and k not in plan.replace]
+    remarks = list(detector.require_unchanged(kept))
+    # A replacement that was cut off goes on, unless the entry has been edited once more.
+    afresh = [k for k in plan.replace if not (k in stored.replacing and detector.is_unchanged(k))]
+    added = resume.additions(plan, stored, afresh, probes)
+    added.definitions.replacing = {k: resume.owed_runs(plan, study, k) for k in afresh}
+    study.define(added.definitions, forgetting=afresh, judges=added.judges)
+    for notice in added.notices:
+        warn(notice)
+    return added.problems, remarks
 
 
 def _perform(
-    missing: _MissingRuns,
-    problems: Mapping[str, Problem],
+    missing: MissingRuns,
     study: Store,
     dispatcher: Dispatcher,
+    remarks: Remarks,
     progress: bool | None,
-) -> list[str]:
-    """Judge and commit each run as it ends. Return the entries whose restarts are replays."""
-    replaying = set()
+) -> None:
+    """Judge and commit each run as it ends."""
     with tqdm(
         total=missing.planned,
-        initial=missing.planned - missing.count,
+        initial=missing.planned - sum(1 for _ in missing.missing()),
         unit="run",
         smoothing=0.02,
         disable=None if progress is None else not progress,
@@ -133,10 +112,9 @@ def _perform(
     ) as bar:
 
         def record(task: Task, result: RunResult) -> None:
-            study.add_runs(stored_run(task, result, problems[task.problem]))
-            if result.replays_its_start:
-                replaying.add(task.algorithm)
+            problem = missing.problem(task.problem)
+            study.add_runs(stored_run(task, result, problem))
+            remarks.observe(task.algorithm, problem, result)
             bar.update()
 
         dispatcher.run(missing.tasks(), record)
-    return sorted(replaying)

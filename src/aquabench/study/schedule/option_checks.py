@@ -24,7 +24,7 @@ class OptionChecks:
     def __init__(self, plan: Plan, dispatcher: Dispatcher) -> None:
         self._plan, self._dispatcher = plan, dispatcher
         largest_first = sorted(plan.problems.items(), key=lambda item: -item[1].dimension)
-        smallest = {(type(p.plain), p.n_equalities): label for label, p in largest_first}
+        smallest = {(p.family.name, p.n_equalities): label for label, p in largest_first}
         self._problems = list(smallest.values())
 
     def remarks(self, labels: Iterable[str]) -> Iterator[tuple[str, str]]:
@@ -61,7 +61,9 @@ class OptionChecks:
         for evaluations in (_SHORT, _LONG):
             for problem in self._problems:
                 task = self._task(label, problem, evaluations)
-                first, second = self._run([task, replace(task, solver=pack(label, other.solve))])
+                first, second = self._run(
+                    [task, replace(task, solver=pack(label, other.solve, True))]
+                )
                 same = (first.signature, first.evaluations) == (
                     second.signature,
                     second.evaluations,

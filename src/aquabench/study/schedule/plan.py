@@ -11,7 +11,8 @@ from aquabench.core.optimum import DEFAULT_TOLERANCE
 from aquabench.core.options import parse_spec, require_known
 from aquabench.core.problem import Problem
 from aquabench.study.algorithms.entry import Entry, Named
-from aquabench.study.algorithms.registry import entry_for
+from aquabench.study.algorithms.fingerprint import Describer, digest
+from aquabench.study.algorithms.registry import build_entry, entry_for
 from aquabench.study.run.serialisation import pack
 from aquabench.study.run.task import Task, derive_seed
 from aquabench.study.store.records import (
@@ -80,6 +81,13 @@ class Plan:
         bias_check: bool = False,
     ) -> None:
         self.problems = {k: as_problem(v) for k, v in _labelled("problem", problems).items()}
+        for label, problem in self.problems.items():
+            if problem.stock() is None:
+                raise TypeError(
+                    f"the problem {label!r} is a {type(problem.plain).__name__}, whose values are "
+                    f"not those of {problem.name}; a study has no answers to judge it by. "
+                    "Use run_once or a host directly"
+                )
         on_the_suite = suites.are_of_the_suite(self.problems.values())
         if runs is None:
             runs = suites.RUNS if on_the_suite else RUNS
@@ -97,24 +105,32 @@ class Plan:
         self.named = named
         self.algorithms = _labelled("algorithm", algorithms)
         self.entries = {k: entry_for(k, v, named) for k, v in self.algorithms.items()}
-        for problem, algorithm in product(self.problems, self.entries):
-            require_fit(problem, self.problems[problem], algorithm, self.entries[algorithm])
+        for label, algorithm in product(self.problems, self.entries):
+            require_fit(label, self.problems[label], algorithm, self.entries[algorithm])
         self.replace = _labels(replace)
         for label in self.replace:
             require_known("algorithm to replace", label, self.entries)
-        self.solvers = {label: pack(label, entry.solve) for label, entry in self.entries.items()}
+        self.solvers = {k: pack(k, v.solve, self.is_named(k)) for k, v in self.entries.items()}
         self._packed_problems: dict[tuple[str, bool], bytes] = {}
+
+    def is_named(self, algorithm: str) -> bool:
+        return isinstance(self.algorithms[algorithm], str)
 
     def has_options(self, algorithm: str) -> bool:
         given = self.algorithms[algorithm]
         return isinstance(given, str) and bool(parse_spec(given)[1])
 
     def is_stock(self, algorithm: str) -> bool:
-        return isinstance(self.algorithms[algorithm], str) and not self.has_options(algorithm)
+        return self.is_named(algorithm) and not self.has_options(algorithm)
 
     def definition(self, algorithm: str) -> AlgorithmDefinition:
         description = as_stored(self.entries[algorithm].settings)
-        return AlgorithmDefinition(description, self.time_limit, self.solvers[algorithm].generators)
+        solver, identity = self.solvers[algorithm], ""
+        if not self.is_named(algorithm):
+            describe = Describer(solver.names).describe
+            entry = build_entry(algorithm, self.algorithms[algorithm], self.named, describe)
+            identity = digest(as_stored(entry.settings))
+        return AlgorithmDefinition(description, self.time_limit, solver.generators, identity)
 
     def definitions(self) -> Definitions:
         """All but the answers, which may take long."""

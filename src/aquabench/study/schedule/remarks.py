@@ -1,9 +1,11 @@
 """What the user should know about an entry's runs. Remarks are stored, for the report."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 
+from aquabench.core.problem import Problem
 from aquabench.study.algorithms.ownership import is_users_file
+from aquabench.study.run.task import RunResult
 from aquabench.study.schedule.plan import Plan
 from aquabench.study.store.database import Store
 from aquabench.study.store.records import Definitions, Run
@@ -12,11 +14,15 @@ from aquabench.study.warning import warn
 
 REPLAYS_ITS_START = (
     "evaluates the same points again at each restart, which wastes its budget; "
-    "start from the seed, or pass restarts=False"
+    "start it from the seed"
 )
-_NOT_BY_VALUE = (
-    "cannot take its modules along ({obstacle}), so the workers import them from disk and miss "
-    "any change made in memory"
+FORGOT_THE_SIGN = (
+    "steadily lowers the value of a problem that is maximised; "
+    "it should minimise problem.sign * problem.evaluate(x)"
+)
+IDENTICAL_RUNS = (
+    "made identical runs, which count as one, not as independent samples; "
+    "if it is meant to be random, draw from the seed that it is given"
 )
 _FRAME = re.compile(r'File "(.+)", line (\d+), in (.+)\n(?: {4}(.+))?')
 
@@ -32,8 +38,15 @@ class Remarks:
             for text in entry.cautions:
                 self._said.add((label, text))  # when the entry was chosen
                 self.add(label, text)
-            if obstacle := plan.solvers[label].obstacle:
-                self.add(label, _NOT_BY_VALUE.format(obstacle=obstacle))
+        self._plan = plan
+        # By label, how many of this call's runs on maximised problems did and did not worsen.
+        self._worsened: dict[str, Counter[bool]] = defaultdict(Counter)
+
+    def observe(self, label: str, problem: Problem, result: RunResult) -> None:
+        if result.replays_its_start:
+            self.add(label, REPLAYS_ITS_START)
+        if problem.sense == "max" and not self._plan.is_named(label):
+            self._worsened[label][result.worsens] += 1
 
     def repeat(self, label: str) -> None:
         for text in self._stored.get(label, []):
@@ -46,7 +59,10 @@ class Remarks:
             self._study.define(Definitions(remarks={label: stored}))
         if (label, text) not in self._said:
             self._said.add((label, text))
-            warn(f"{label} {text}")
+            # An edited entry is refused under its old label, so the advice needs this step.
+            is_advice = text in (REPLAYS_ITS_START, FORGOT_THE_SIGN, IDENTICAL_RUNS)
+            next_step = f". Then pass replace=[{label!r}]" if is_advice else ""
+            warn(f"{label} {text}{next_step}")
 
     def review(self, label: str) -> None:
         """Look over an entry's stored runs for failures and for copies."""
@@ -63,15 +79,13 @@ class Remarks:
                     example = run
             elif not run.disguise:
                 finished[run.problem] += 1
-                found = run.x, run.improvements, run.signature
+                found = run.fingerprint
                 if first_seen.setdefault(run.problem, found) != found:
                     varied.add(run.problem)
         if any(runs > 1 and problem not in varied for problem, runs in finished.items()):
-            self.add(
-                label,
-                "made identical runs, which count as one, not as independent samples; "
-                "if it is meant to be random, draw from the seed that it is given",
-            )
+            self.add(label, IDENTICAL_RUNS)
+        if self._worsened[label][True] > 3 * self._worsened[label][False]:
+            self.add(label, FORGOT_THE_SIGN)
         if example is not None:
             warn(_failure(example, failed, count))
 

@@ -1,13 +1,13 @@
 """What a plan adds to a stored study, which must agree with it wherever they overlap."""
 
-from collections.abc import Callable
-from dataclasses import asdict, dataclass, field
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 
 from aquabench.core.problem import Problem
 from aquabench.study.run.run import judged
-from aquabench.study.schedule.plan import Plan
-from aquabench.study.store.database import StoreError
+from aquabench.study.schedule.plan import Plan, require_fit
+from aquabench.study.store.database import Store, StoreError
 from aquabench.study.store.differences import first_difference
 from aquabench.study.store.records import Answers, Definitions, ProblemDefinition, Run
 
@@ -40,42 +40,63 @@ class Additions:
     notices: list[str] = field(default_factory=list)
 
 
-def additions(plan: Plan, stored: Definitions, place: object) -> Additions:
+def additions(
+    plan: Plan, stored: Definitions, afresh: Collection[str], probes: Mapping[str, list[float]]
+) -> Additions:
+    """`afresh` has the algorithms whose stored runs are dropped."""
     added = Additions()
     new = added.definitions
     if stored.settings is None:
         new.settings = plan.settings
-    for label, problem in plan.problems.items():
-        answers = stored.answers.get(label)
-        if answers is None:
-            new.problems[label] = ProblemDefinition.of(problem)
-        if answers is not None and answers.designs is not None:
-            added.problems[label] = answers.given_to(problem)
-            continue
-        added.problems[label] = problem
-        new.answers[label] = now = Answers.of(problem)
-        if answers is not None and answers.levels != now.levels:
-            added.judges[label] = partial(judged, problem)
-            if not answers.has_the_optimum_of(now):
-                added.notices.append(_bettered(label, answers, now, place))
+    for label in plan.problems:
+        _add_problem(label, plan.problems[label], stored.answers.get(label), added)
     for label in plan.entries:
-        if label in plan.replace or stored.algorithms.get(label) != plan.definition(label):
-            new.algorithms[label] = plan.definition(label)
-        if label in plan.replace:
+        before = stored.algorithms.get(label)
+        probe = probes.get(label, before.probe if before else ())
+        definition = replace(plan.definition(label), probe=probe)
+        if label in afresh or before is None or before.to_json() != definition.to_json():
+            new.algorithms[label] = definition
+        if label in afresh:
             new.remarks[label] = []
     return added
 
 
-def _bettered(label: str, stored: Answers, now: Answers, place: object) -> str:
-    """Only a guess can be bettered, and only a minimum is ever guessed."""
-    if stored.proven or now.optimum > stored.optimum:
-        raise StoreError(
-            f"{place} judged {label!r} against the optimum {stored.optimum}, "
-            f"which is now {now.optimum}; use another folder"
+def _add_problem(label: str, given: Problem, stored: Answers | None, added: Additions) -> None:
+    problem = added.problems[label] = given.stock() or given
+    if stored is None:
+        added.definitions.problems[label] = ProblemDefinition.of(problem)
+        added.definitions.answers[label] = Answers.of(problem)
+        return
+    # A closed form is worked out again, and so is a guess, which this release may better.
+    now = stored if stored.proven and stored.designs else Answers.of(problem)
+    if now == stored or (stored.designs and not now.proven and now.optimum >= stored.optimum):
+        added.problems[label] = stored.given_to(problem)
+        return
+    added.definitions.answers[label] = now
+    if stored.levels != now.levels:
+        added.judges[label] = partial(judged, problem)
+    if not stored.has_the_optimum_of(now):
+        was = "which was wrong" if stored.proven else "the best found at the time"
+        added.notices.append(
+            f"{label} was judged against {stored.optimum:.10g}, {was}. The "
+            f"{'proven optimum' if now.proven else 'best found'} is {now.optimum:.10g}, so its "
+            "stored runs have been judged again: successes, gaps and ERTs may differ from your "
+            "earlier reports"
         )
-    kind = "proven optimum" if now.proven else "best found"
-    return (
-        f"{label} was judged against {stored.optimum:.10g}, the best found at the time. The {kind} "
-        f"is {now.optimum:.10g}, so its stored runs have been judged again: successes, gaps and "
-        "ERTs may differ from your earlier reports"
-    )
+
+
+def owed_runs(plan: Plan, study: Store, label: str) -> list[tuple[str, int, int]]:
+    """A replaced algorithm's runs on the study's other problems, which are made again too."""
+    stored = study.definitions()
+    runs = [(run.problem, run.run, run.disguise) for run in study.runs(algorithm=label)]
+    runs += stored.replacing.get(label, [])
+    owed = [run for run in dict.fromkeys(runs) if run[0] not in plan.problems]
+    for problem in dict.fromkeys(problem for problem, _, _ in owed):
+        try:
+            require_fit(problem, stored.problems[problem].build(), label, plan.entries[label])
+        except ValueError as error:
+            raise StoreError(
+                f"replacing {label!r} means making its runs on {problem!r} again, but {error}. "
+                "Give the new version a label of its own"
+            ) from None
+    return owed

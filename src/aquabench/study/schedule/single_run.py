@@ -8,13 +8,13 @@ from aquabench.core.problem import Problem
 from aquabench.study.algorithms.entry import Named
 from aquabench.study.algorithms.registry import entry_for
 from aquabench.study.run.run import perform_here, stored_run
-from aquabench.study.run.serialisation import PickledSolver
 from aquabench.study.run.task import Task
 from aquabench.study.schedule.dispatcher import Dispatcher
 from aquabench.study.schedule.option_checks import OptionChecks
 from aquabench.study.schedule.plan import Plan, form_for, label_of, require_fit
-from aquabench.study.schedule.remarks import REPLAYS_ITS_START
+from aquabench.study.schedule.remarks import FORGOT_THE_SIGN, REPLAYS_ITS_START
 from aquabench.study.store.records import Run, budget_for, checked_budget
+from aquabench.study.store.statuses import ALARM, BEATS_THE_PROOF
 from aquabench.study.warning import warn
 
 # The names whose options have passed their trials, each with its problem and budget.
@@ -33,7 +33,11 @@ def run_here(
     seed = checks.whole_number("seed", seed, 0, 2**31 - 1)
     evaluations = budget_for(checked_budget(budget), problem.dimension)
     label = label_of(algorithm)
-    if isinstance(algorithm, str) and (label, problem, evaluations) not in _TRIED:
+    if (
+        isinstance(algorithm, str)
+        and problem.stock()
+        and (label, problem, evaluations) not in _TRIED
+    ):
         plan = Plan(problem, label, named, runs=1, budget=evaluations, seed=seed, restarts=restarts)
         with Dispatcher(1, None) as dispatcher:
             for _, text in OptionChecks(plan, dispatcher).remarks([label]):
@@ -45,9 +49,13 @@ def run_here(
         require_fit(problem.name, problem, label, entry)
 
     restarts = restarts and entry.restarts
-    nothing = PickledSolver(b"", frozenset(), "")
-    task = Task(problem.name, label, 1, seed, evaluations, restarts, None, b"", nothing)
+    task = Task(problem.name, label, 1, seed, evaluations, restarts, None)
     result = perform_here(task, form_for(entry, problem), entry.solve)
     if result.replays_its_start:
         warn(f"{label} {REPLAYS_ITS_START}")
-    return stored_run(task, result, problem)
+    if result.worsens and problem.sense == "max" and not isinstance(algorithm, str):
+        warn(f"{label} {FORGOT_THE_SIGN}")
+    run = stored_run(task, result, problem)
+    if run.outcome == BEATS_THE_PROOF:
+        warn(ALARM.format(algorithm=label, problem=problem.name))
+    return run

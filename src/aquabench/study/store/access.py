@@ -6,6 +6,7 @@ import sqlite3
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +17,12 @@ from aquabench.study.store.format import (
     FORMAT_VERSION,
     RUNS_TABLE,
 )
+from aquabench.study.store.lock import only_writer
+from aquabench.study.warning import warn
 
 FILE_NAME = "study.sqlite"
+# How long a writer waits for a reader.
+_PATIENCE_MS = 3000
 _NO_ROOM = ("SQLITE_FULL", "SQLITE_IOERR")
 _NO_ACCESS = ("SQLITE_BUSY", "SQLITE_READONLY", "SQLITE_CANTOPEN")
 
@@ -46,11 +51,37 @@ def writing(folder: Path) -> Iterator[Store]:
         raise StoreError(f"{folder} is a file; the output must be a folder")
     folder.mkdir(parents=True, exist_ok=True)
     path = folder / FILE_NAME
-    with _only_writer(folder), _explaining_errors(path):
+    with only_writer(folder), _explaining_errors(path):
         if not path.exists():
             _create(path)
         with _connect(path, "rw") as connection:
-            yield checked(path, connection)
+            study = checked(path, connection)
+            study.when_busy = partial(_leave_to_the_reader, path.resolve())
+            connection.execute(f"PRAGMA busy_timeout = {_PATIENCE_MS}")
+            try:
+                yield study
+            finally:
+                study.connection.close()
+
+
+def _leave_to_the_reader(path: Path, connection: sqlite3.Connection) -> sqlite3.Connection:
+    """Put a copy in the file's place and go on with that. The reader keeps what it has open."""
+    draft = path.with_suffix(".draft")
+    draft.unlink(missing_ok=True)
+    try:
+        # Only a writer at work could make the copy miss something, and this waits for one.
+        connection.execute("BEGIN IMMEDIATE")
+        connection.execute("ROLLBACK")
+        with _connect(draft, "rwc") as copy:
+            connection.backup(copy)
+        shutil.copymode(path, draft)
+        os.replace(draft, path)
+    except (OSError, sqlite3.OperationalError):  # as on Windows, which replaces no open file
+        draft.unlink(missing_ok=True)
+        warn(f"another program is holding {path}; the study waits until it lets go")
+        return connection
+    connection.close()
+    return sqlite3.connect(path, timeout=_PATIENCE_MS / 1000, isolation_level=None)
 
 
 def _connect(path: Path, mode: str) -> closing[sqlite3.Connection]:
@@ -66,21 +97,6 @@ def _was_cut_in_half(connection: sqlite3.Connection) -> bool:
             raise
         return True
     return False
-
-
-@contextmanager
-def _only_writer(folder: Path) -> Iterator[None]:
-    """SQLite's lock on a file of its own: it ends with the process and no child inherits it."""
-    with ExitStack() as stack:
-        try:
-            lock = stack.enter_context(closing(sqlite3.connect(folder / ".lock", timeout=0)))
-            lock.execute("PRAGMA journal_mode = OFF")
-            lock.execute("BEGIN EXCLUSIVE")
-        except sqlite3.Error as error:
-            if error.sqlite_errorname == "SQLITE_BUSY":
-                raise StoreError(f"another study is already writing to {folder}") from None
-            raise StoreError(f"cannot lock {folder / '.lock'}: {error}") from None
-        yield
 
 
 @contextmanager
@@ -126,6 +142,9 @@ def _create(path: Path) -> None:
             connection.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
             connection.execute(DEFINITIONS_TABLE)
             connection.execute(RUNS_TABLE)
+        # SQLite would play a deleted study's journal back into this one.
+        for suffix in ("-journal", "-wal", "-shm"):
+            Path(f"{path}{suffix}").unlink(missing_ok=True)
         os.replace(draft, path)
     finally:
         draft.unlink(missing_ok=True)

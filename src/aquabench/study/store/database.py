@@ -35,6 +35,8 @@ class Store:
     path: Path
     connection: sqlite3.Connection
     version: int
+    # Gives the connection to go on with, when a reader does not let go.
+    when_busy: Callable[[sqlite3.Connection], sqlite3.Connection] | None = None
 
     # Reading
 
@@ -58,8 +60,10 @@ class Store:
                 found.answers[label] = Answers.from_json(stored)
             elif kind == "algorithm":
                 found.algorithms[label] = AlgorithmDefinition.from_json(stored)
+            elif kind == "replacing":
+                found.replacing[label] = list(map(tuple, stored))
             else:
-                found.remarks[label] = stored
+                found.remarks[label] = list(map(migrations.current_remark, stored))
         return found
 
     def runs(self, **equal_to: Any) -> Iterator[Run]:
@@ -71,12 +75,24 @@ class Store:
 
     @contextmanager
     def _transaction(self) -> Iterator[None]:
-        self.connection.execute("BEGIN IMMEDIATE")
+        self._begin()
         with self.connection:
             if self.version < FORMAT_VERSION:
                 migrations.migrate(self.connection, self.version, self._rows, self._insert)
                 self.version = FORMAT_VERSION
             yield
+
+    def _begin(self) -> None:
+        """With the lock for the commit too, so that no reader can hold that up half way."""
+        while True:
+            try:
+                self.connection.execute("BEGIN EXCLUSIVE")
+            except sqlite3.OperationalError as error:
+                if error.sqlite_errorname != "SQLITE_BUSY" or self.when_busy is None:
+                    raise
+                self.connection = self.when_busy(self.connection)
+            else:
+                return
 
     def _insert(self, table: str, row: Row, on_conflict: str = "") -> None:
         slots = ", ".join("?" * (len(row) + 1))
@@ -102,6 +118,7 @@ class Store:
         rows += [("algorithm", label, d.to_json()) for label, d in definitions.algorithms.items()]
         rows += [("answers", label, d.to_json()) for label, d in definitions.answers.items()]
         rows += [("remarks", label, texts) for label, texts in definitions.remarks.items()]
+        rows += [("replacing", label, owed) for label, owed in definitions.replacing.items()]
         if not rows:
             return
         # Updated in place, since the order of the rows is the order of the tables.
@@ -119,6 +136,12 @@ class Store:
                 self.connection.execute("DELETE FROM runs WHERE problem = ?", (problem,))
                 for run in runs:
                     self._insert("runs", run_to_row(run))
+
+    def finish_replacing(self, labels: Collection[str]) -> None:
+        for label in labels:
+            with self._transaction():
+                statement = "DELETE FROM definitions WHERE kind = 'replacing' AND label = ?"
+                self.connection.execute(statement, (label,))
 
     def add_runs(self, *runs: Run) -> None:
         with self._transaction():

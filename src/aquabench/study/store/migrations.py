@@ -1,8 +1,9 @@
 """Everything in the store that exists only for the files of earlier releases."""
 
 import sqlite3
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 
+from aquabench.core.optimum import SAME_LEVEL, within
 from aquabench.study.store.format import FORMAT_VERSION, RUNS_TABLE, Row
 from aquabench.study.store.records import Definitions, Run
 from aquabench.study.store.statuses import OK
@@ -50,3 +51,21 @@ def may_have_paid_twice(run: Run, definitions: Definitions) -> bool:
 def comparable_result(run: Run) -> tuple[int, list[tuple[int, float]]]:
     """Format 1 kept no improvements of failed runs."""
     return run.evaluations, run.improvements if run.status == OK else []
+
+
+def current_remark(text: str) -> str:
+    """Without a piece of advice that a stored study would refuse."""
+    return text.replace("start from the seed, or pass restarts=False", "start it from the seed")
+
+
+def false_maxima(definitions: Definitions) -> Iterator[str]:
+    """Version 0.1.0 stored too low a maximum of the pumping cost for a total flow below 1 l/s."""
+    for label, problem in definitions.problems.items():
+        stored = definitions.answers[label]
+        if stored.sense == "max" and problem.options.get("total_flow", 1) < 1:
+            true = problem.build().optimum.value
+            if not within(stored.optimum, true, SAME_LEVEL):
+                yield (
+                    f"ALARM: {label} was judged against {stored.optimum:.10g}, but its maximum is "
+                    f"{true:.10g}. Resume the study, which judges its runs again"
+                )

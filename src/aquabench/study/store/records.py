@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Self
@@ -11,13 +11,13 @@ import numpy as np
 
 from aquabench.core import checks
 from aquabench.core.families import FAMILIES
-from aquabench.core.optimum import Findings, within
+from aquabench.core.optimum import PROOF_TOLERANCE, Findings, beats_a_proof, within
 from aquabench.core.problem import Problem
+from aquabench.study.store.differences import first_difference
 
 # A run's `counting`: pygmo's second call at one point, which asks for the constraint, is free.
 SECOND_CALL_FREE = 2
-# Optima this near each other, relatively, are one: no search or proof here is more exact.
-_SAME_OPTIMUM = 1e-6
+_EXTRAS = ("generators", "identity", "probe")
 
 
 def checked_budget(budget: Any) -> int | str:
@@ -124,7 +124,11 @@ class Answers:
         return next(iter(self.levels.values()))
 
     def has_the_optimum_of(self, other: Self) -> bool:
-        return within(self.optimum, other.optimum, _SAME_OPTIMUM)
+        return within(self.optimum, other.optimum, PROOF_TOLERANCE)
+
+    def is_beaten_by(self, value: float) -> bool:
+        """Whether this value should be impossible."""
+        return self.proven and beats_a_proof(value, self.optimum, self.sense)
 
     def given_to(self, problem: Problem) -> Problem:
         if not self.designs:
@@ -138,16 +142,34 @@ class AlgorithmDefinition:
     description: Mapping[str, Any]
     time_limit: float | None
     # A digest of the state of the random generators that the entry carried, if any.
-    generators: str
+    generators: str = ""
+    # A digest of the description without the script's arguments that the code never mentions.
+    identity: str = ""
+    # Numbers from a brief run on a fixed problem, if that repeats.
+    probe: Sequence[float] = ()
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> Self:
         description = dict(stored)
-        return cls(description, description.pop("time_limit"), description.pop("generators", ""))
+        extras = {name: description.pop(name) for name in _EXTRAS if name in description}
+        return cls(description, description.pop("time_limit"), **extras)
 
     def to_json(self) -> dict[str, Any]:
-        generators = {"generators": self.generators} if self.generators else {}
-        return {**self.description, "time_limit": self.time_limit, **generators}
+        extras = {name: getattr(self, name) for name in _EXTRAS if getattr(self, name)}
+        return {**self.description, "time_limit": self.time_limit, **extras}
+
+    def difference_from(self, other: Self, sides: tuple[str, str] = ("stored", "now")) -> str:
+        """In their settings or their code; empty if none shows."""
+        if self.time_limit != other.time_limit:
+            return f"time_limit: {sides[0]} {self.time_limit}, {sides[1]} {other.time_limit}"
+        if self.identity and self.identity == other.identity:
+            return ""
+        return first_difference(self.description, other.description, sides)
+
+    def behaves_like(self, other: Self) -> bool:
+        """As far as their probes tell. Machines differ in the last bits."""
+        pairs = zip(self.probe, other.probe, strict=False)
+        return all(within(ours, theirs, 1e-7) for ours, theirs in pairs)
 
     @property
     def name(self) -> str | None:
@@ -187,6 +209,11 @@ class Run:
         return self.problem, self.algorithm, self.run, self.disguise
 
     @property
+    def fingerprint(self) -> object:
+        """Equal for two runs that did the same."""
+        return self.status, self.x, self.improvements, self.signature
+
+    @property
     def in_disguise(self) -> str:
         """To follow the problem's label."""
         return f" in disguise {self.disguise}" if self.disguise else ""
@@ -202,6 +229,8 @@ class Definitions:
     algorithms: dict[str, AlgorithmDefinition] = field(default_factory=dict)
     # What the user was warned of, for each algorithm.
     remarks: dict[str, list[str]] = field(default_factory=dict)
+    # For each algorithm that is being replaced, the (problem, run, disguise) still owed to it.
+    replacing: dict[str, list[tuple[str, int, int]]] = field(default_factory=dict)
 
     def problem(self, label: str) -> Problem:
         return self.answers[label].given_to(self.problems[label].build())

@@ -6,3 +6,9 @@ ERROR, CRASHED, TIMEOUT, INFEASIBLE = "error", "crashed", "timeout", "infeasible
 
 # The outcomes that are not the label of an optimum.
 NO_OPTIMUM, FAILED = "no optimum", "failed"
+BEATS_THE_PROOF = "beats the proven answer"
+ALARM = (
+    "ALARM: {algorithm} beats the proven answer of {problem} by more than the proof's tolerance, "
+    "so that answer or that run is wrong, and it counts as no success. Resuming a study corrects "
+    "an earlier release's answers; if the alarm stays, please report it"
+)

@@ -1,0 +1,66 @@
+"""The runs that a plan asks for and the store lacks, in the order in which they are made."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from itertools import product
+
+from aquabench.core.problem import Problem
+from aquabench.study.run.task import Task
+from aquabench.study.schedule.plan import Plan
+from aquabench.study.store.database import Store
+from aquabench.study.store.migrations import OLDER_COUNT, SECOND_CALL_CHARGED, may_have_paid_twice
+
+# The problem, the algorithm, the run's number and its disguise.
+Key = tuple[str, str, int, int]
+
+
+class MissingRuns:
+    def __init__(self, plan: Plan, study: Store, problems: Mapping[str, Problem]) -> None:
+        self._plan, self._problems = plan, dict(problems)
+        self._stored = study.definitions()
+        self._finished: set[Key] = set()
+        # Pairs that go on under the count of their stored runs, since the two must not be pooled.
+        self._older_count: set[tuple[str, str]] = set()
+        for run in study.runs():
+            self._finished.add(run.key)
+            if may_have_paid_twice(run, self._stored):
+                self._older_count.add((run.problem, run.algorithm))
+        self.planned = sum(1 for _ in self._planned())
+
+    def problem(self, label: str) -> Problem:
+        if label not in self._problems:
+            self._problems[label] = self._stored.problem(label)
+        return self._problems[label]
+
+    def _planned(self) -> Iterator[Key]:
+        """Run by run, so that an interrupted study is evenly filled.
+
+        An entry with code of the user's has its workers to itself, so its runs stay together.
+        """
+        plan = self._plan
+        own = [label for label in plan.entries if plan.solvers[label].names]
+        for algorithms in [*([k] for k in own), [k for k in plan.entries if k not in own]]:
+            for run, problem in product(range(1, plan.runs + 1), plan.problems):
+                for algorithm, disguise in product(algorithms, plan.disguises(problem, run)):
+                    yield problem, algorithm, run, disguise
+            for algorithm in algorithms:
+                for problem, run, disguise in self._stored.replacing.get(algorithm, []):
+                    is_planned = problem in plan.problems and run <= plan.runs
+                    if not (is_planned and disguise in plan.disguises(problem, run)):
+                        yield problem, algorithm, run, disguise
+
+    def missing(self) -> Iterator[Key]:
+        return (key for key in self._planned() if key not in self._finished)
+
+    def tasks(self) -> Iterator[Task]:
+        for problem, algorithm, run, disguise in self.missing():
+            given = self._plan.problems.get(problem) or self.problem(problem)
+            task = self._plan.task(problem, given, algorithm, run, disguise)
+            is_older = (problem, algorithm) in self._older_count
+            yield replace(task, counting=SECOND_CALL_CHARGED) if is_older else task
+
+    def remarks(self) -> Iterator[tuple[str, str]]:
+        for problem, algorithm in sorted(self._older_count):
+            solver = self._plan.solvers.get(algorithm)
+            if solver and any("pygmo" in module for module in solver.modules):
+                yield algorithm, OLDER_COUNT.format(problem=problem)
