@@ -4,7 +4,7 @@ import functools
 import math
 
 import numpy as np
-from scipy.optimize import minimize
+from scipy.optimize import minimize, nnls
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial.distance import pdist, squareform
 
@@ -173,3 +173,18 @@ def far_flung_options(seed, family):
     scaled = unit | {k: v * length for k, v in lengths.items()}
     scaled |= {"transmissivity": zones * conductance, "total_flow": flow, "cost_factor": cost}
     return scaled, unit, cost * flow**2 / conductance
+
+
+def responses(problem, places):
+    """G between all wells, in m per m³/s, from the kernel's drawdowns."""
+    alone = np.eye(problem.n_flows)
+    drawdowns = [problem.drawdown(np.append(flows, places)) for flows in alone]
+    return np.array(drawdowns) / (problem.total_flow / 1000)
+
+
+def cheapest_at(problem, places):
+    """With the best flows, from SciPy's non-negative least squares."""
+    values, vectors = np.linalg.eigh(responses(problem, places))
+    roots = np.sqrt(np.maximum(values, 1e-9 * values.max()))
+    flows = nnls(roots[:, None] * vectors.T, vectors.sum(axis=0) / roots)[0]
+    return problem.evaluate(np.append(flows / flows.sum(), places))

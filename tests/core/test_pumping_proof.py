@@ -1,15 +1,20 @@
+from itertools import product
+
+import numba
 import numpy as np
 import oracles
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.optimize import minimize, nnls
+from oracles import cheapest_at, responses
+from scipy.optimize import minimize
 
 import aquabench as ab
 from aquabench.core.pumping import proof
 from aquabench.core.pumping.bounds import Bound
 from aquabench.core.pumping.minorants import least_responses
 
+LEAST_RESPONSES = numba.njit(least_responses.py_func)
 RNG = np.random.default_rng(1)
 SCATTERED = RNG.uniform(0, 1000, (12, 2))
 RING = 500 + 3 * np.column_stack([np.cos(np.arange(12)), np.sin(np.arange(12))])
@@ -28,19 +33,8 @@ FIELDS = {
 }
 
 
-def responses(problem, places):
-    """G between all wells, in m per m³/s, from the kernel's drawdowns."""
-    alone = np.eye(problem.n_flows)
-    drawdowns = [problem.drawdown(np.append(flows, places)) for flows in alone]
-    return np.array(drawdowns) / (problem.total_flow / 1000)
-
-
-def cheapest_at(problem, places):
-    """With the best flows, from SciPy's non-negative least squares."""
-    values, vectors = np.linalg.eigh(responses(problem, places))
-    roots = np.sqrt(np.maximum(values, 1e-9 * values.max()))
-    flows = nnls(roots[:, None] * vectors.T, vectors.sum(axis=0) / roots)[0]
-    return problem.evaluate(np.append(flows / flows.sum(), places))
+def halved(boxes):
+    return proof.halved(boxes, boxes.upper - boxes.lower)
 
 
 def random_box(problem, seed):
@@ -48,7 +42,7 @@ def random_box(problem, seed):
     rng = np.random.default_rng(seed)
     boxes = proof.first_boxes(problem, Bound(problem).size)
     for _ in range(rng.integers(0, 20 * problem.new_wells)):
-        halves = proof.halved(boxes[[rng.integers(len(boxes))]])
+        halves = halved(boxes[[rng.integers(len(boxes))]])
         boxes = halves[[0]] if seed % 2 else halves  # the first half hugs the interface
     return boxes[[rng.integers(len(boxes))]]
 
@@ -109,7 +103,7 @@ def test_a_bound_never_exceeds_a_value_in_its_box(seed, field):
     if field:
         problem = ab.PumpingCost(sense="min", **FIELDS[field])
     box = random_box(problem, seed)
-    least = max(Bound(problem).of(box)[0][0] for _ in range(3))  # the weights improve each time
+    least = max(Bound(problem).of(box)[0].min() for _ in range(3))  # the weights improve each time
     for places in places_in(box, seed):
         assert least <= cheapest_at(problem, places) * (1 + 1e-10)
 
@@ -119,10 +113,19 @@ def test_interpolated_corners_stay_below_each_response(seed):
     """That is what lets the corners speak for the whole box."""
     problem = oracles.random_aquifer(seed, sense="min").with_options(new_wells=2)
     box, n = random_box(problem, seed), len(problem.wells)
-    first, second = box.corners()[:, 0].swapaxes(0, 1)
-    to_existing = least_responses(problem, first[:, None], problem.wells[None])
-    own = least_responses(problem, first, first, itself=True)
-    mutual = least_responses(problem, np.repeat(first, 4, axis=0), np.tile(second, (4, 1)))
+    first, second = (
+        np.array(list(product(*zip(low, high, strict=True))))
+        for low, high in zip(box.lower[0], box.upper[0], strict=True)
+    )
+
+    def least(one, other, itself=False):
+        bounds = np.empty(len(one))
+        LEAST_RESPONSES(one, other, itself, problem.kernel_data, np.empty(64), bounds)
+        return bounds
+
+    to_existing = np.transpose([least(first, np.tile(well, (4, 1))) for well in problem.wells])
+    own = least(first, first, itself=True)
+    mutual = least(np.repeat(first, 4, axis=0), np.tile(second, (4, 1)))
     for places in places_in(box, seed):
         shares = (places - box.lower[0]) / (box.upper[0] - box.lower[0])
         one, other = (np.outer([1 - x, x], [1 - y, y]).ravel() for x, y in shares)
@@ -141,7 +144,7 @@ def test_halving_loses_no_design(seed):
     for _ in range(30):
         holds = ((boxes.lower <= places) & (places <= boxes.upper)).all(axis=(1, 2))
         assert holds.any()
-        boxes = proof.halved(boxes[holds])
+        boxes = halved(boxes[holds])
 
 
 def test_a_slightly_worse_design_is_not_proven(monkeypatch):
@@ -149,14 +152,16 @@ def test_a_slightly_worse_design_is_not_proven(monkeypatch):
     worse = problem.optimum.x.copy()
     worse[-2] -= 0.05
     assert 2e-6 < problem.evaluate(worse) / problem.optimum.value - 1 < 2e-5
-    better, proven = proof.prove_cheapest(problem, worse, lambda x: x)
+    better, proven = proof.prove_minimum(problem, worse, lambda x: x)
     assert proven
     assert problem.evaluate(better) <= problem.optimum.value * (1 + 1e-6)
 
-    monkeypatch.setattr(Bound, "_designs", lambda *_: worse[None])  # nothing better turns up
+    monkeypatch.setattr(
+        Bound, "_designs", lambda _, boxes, flows: np.tile(worse, (len(boxes), 1))
+    )  # nothing better turns up
     monkeypatch.setattr(proof, "WORK_LIMIT", 2_000_000)
-    assert not proof.prove_cheapest(problem, worse, lambda x: x)[1]
-    assert proof.prove_cheapest(problem, problem.optimum.x, lambda x: x)[1]
+    assert not proof.prove_minimum(problem, worse, lambda x: x)[1]
+    assert proof.prove_minimum(problem, problem.optimum.x, lambda x: x)[1]
 
 
 def test_past_the_limit_the_answer_stands_unproven(monkeypatch):

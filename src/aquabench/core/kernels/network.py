@@ -58,7 +58,7 @@ def pack_network(nodes: Floats, new_wells: int, area: Area) -> Floats:
 
 
 @helper
-def _network_work(data: Floats) -> int:
+def network_work(data: Floats) -> int:
     return int((data[FIXED] + data[NEW] + 2) * data[NEW])
 
 
@@ -127,11 +127,17 @@ def _tree_length(data: Floats, work: Floats, ends: Indices | None, pipes: Indice
 
 
 @helper
+def length_inside(data: Floats, work: Floats) -> float:
+    """With the new wells in `work[:2k]`."""
+    return _tree_length(pointer(data), pointer(work), None, None)
+
+
+@helper
 def network_value_in(x: Floats, data: Floats, work: Floats) -> float:
-    if x.size != 2 * data[NEW] or work.size < _network_work(data):
+    if x.size != 2 * data[NEW] or work.size < network_work(data):
         return math.nan
     penalty = enter_box(x, 0, data, work)
-    return _tree_length(pointer(data), pointer(work), None, None) * penalty
+    return length_inside(data, work) * penalty
 
 
 @kernel(POINT, VECTOR, direct=True, allocates=False)
@@ -141,13 +147,13 @@ def network_value(x: Floats, data: Floats) -> float:
 
 @kernel(POINTS, VECTOR, VECTOR)
 def network_values(points: Floats, data: Floats, values: Floats) -> None:
-    work = np.empty(_network_work(data))
+    work = np.empty(network_work(data))
     for i in range(len(points)):
         values[i] = network_value_in(points[i], data, work)
 
 
 @helper
-def _network_slope(
+def network_slope_in(
     x: Floats, data: Floats, work: Floats, ends: Indices, pipes: Indices, slope: Floats
 ) -> float:
     """Fill `pipes` and `slope`: each pipe pulls on its ends with a unit vector."""
@@ -173,13 +179,13 @@ def _network_slope(
 def network_slope(x: Floats, data: Floats, slope: Floats) -> float:
     if x.size != 2 * data[NEW]:
         return math.nan
-    size, pipes = _network_work(data), np.empty(int(data[FIXED] + data[NEW]) - 1, np.int64)
-    return _network_slope(x, data, np.empty(size), np.empty(size, np.int64), pipes, slope)
+    size, pipes = network_work(data), np.empty(int(data[FIXED] + data[NEW]) - 1, np.int64)
+    return network_slope_in(x, data, np.empty(size), np.empty(size, np.int64), pipes, slope)
 
 
 @kernel(POINT, VECTOR, INDICES)
 def _find_pipes(x: Floats, data: Floats, pipes: Indices) -> None:
-    work, size = np.empty(_network_work(data)), _network_work(data)
+    work, size = np.empty(network_work(data)), network_work(data)
     enter_box(x, 0, data, work)
     _tree_length(data, work, np.empty(size, np.int64), pipes)
 

@@ -43,7 +43,7 @@ from aquabench.core.kernels.response import (
 from aquabench.core.kernels.sums import PAIRWISE_WORK, pairwise_sum
 
 # A batch takes this many designs over each panel of the matrix while that is in the cache.
-_GROUP = 64
+GROUP = 64
 # So many wells of a panel fit into the fastest cache, beside the flows.
 _STRETCH = 128
 # Wide vector instructions slow some processors down for a while, and with them the host. For one
@@ -52,7 +52,7 @@ _FEW_WELLS = 32
 
 
 @helper
-def _n_flows(data: Floats) -> int:
+def n_flows_of(data: Floats) -> int:
     return int(data[FIXED] + data[NEW])
 
 
@@ -75,7 +75,7 @@ def _scratch_at(data: Floats) -> int:
 
 
 @helper
-def _work_size(data: Floats) -> int:
+def pumping_work(data: Floats) -> int:
     return _scratch_at(data) + 3 * int(data[FIXED]) + PAIRWISE_WORK
 
 
@@ -95,7 +95,7 @@ def _well_position(well: int, data: Floats, design: Floats) -> tuple[float, floa
     n = int(data[FIXED])
     if well < n:
         return existing_well(well, data)
-    start = uintp(_n_flows(data) + 2 * (well - n))
+    start = uintp(n_flows_of(data) + 2 * (well - n))
     return design[start], design[start + uintp(1)]
 
 
@@ -193,7 +193,7 @@ def _cost(work: Floats, data: Floats, heads: Floats | None) -> float:
     for i in range(n):
         own = work[i] * own_response(i, data)
         half += work[i] * (work[uintp(sums + i)] + 0.5 * own)
-    for i in range(n, _n_flows(data)):
+    for i in range(n, n_flows_of(data)):
         x, y = _well_position(i, data, work)
         source, flow = source_at(x, y, data), work[uintp(i)]
         from_earlier = _add_existing(source, flow, work, data, heads)
@@ -213,9 +213,9 @@ def _cost(work: Floats, data: Floats, heads: Floats | None) -> float:
 @helper
 def _enter(x: Floats, data: Floats, work: Floats) -> tuple[float, float]:
     """Write the design as it is evaluated; return the penalty factor and the flows' former sum."""
-    penalty = enter_box(x, _n_flows(data), data, work)
+    penalty = enter_box(x, n_flows_of(data), data, work)
     if data[SCALES_FLOWS]:
-        return penalty, _share_out(work, _n_flows(data), data[TOTAL_FLOW])
+        return penalty, _share_out(work, n_flows_of(data), data[TOTAL_FLOW])
     return penalty, data[TOTAL_FLOW]
 
 
@@ -225,15 +225,22 @@ def _penalised(cost: float, penalty: float, data: Floats) -> float:
 
 
 @helper
-def pumping_value_in(x: Floats, data: Floats, work: Floats) -> float:
-    if x.size != _dimension(data) or work.size < _work_size(data):
-        return math.nan
+def cost_and_penalty(x: Floats, data: Floats, work: Floats) -> tuple[float, float]:
+    """K at the nearest point of the box, which it leaves at the start of `work`."""
     penalty = _enter(x, data, work)[0]
     if data[FIXED] <= _FEW_WELLS:
         _sum_over_few_wells(work, data)
     else:
         _sum_over_earlier_wells(work, 1, data)
-    return _penalised(_cost(work, data, None), penalty, data)
+    return _cost(work, data, None), penalty
+
+
+@helper
+def pumping_value_in(x: Floats, data: Floats, work: Floats) -> float:
+    if x.size != _dimension(data) or work.size < pumping_work(data):
+        return math.nan
+    cost, penalty = cost_and_penalty(x, data, work)
+    return _penalised(cost, penalty, data)
 
 
 @kernel(POINT, VECTOR, direct=True, allocates=False)
@@ -241,18 +248,32 @@ def pumping_value(x: Floats, data: Floats) -> float:
     return pumping_value_in(x, data, stack_floats())
 
 
+@helper
+def group_work(points: Floats, data: Floats) -> int:
+    return min(GROUP, len(points)) * _scratch_at(data) + pumping_work(data)
+
+
+@helper
+def group_costs(
+    points: Floats, data: Floats, works: Floats, costs: Floats, penalties: Floats
+) -> None:
+    """For at most `GROUP` points."""
+    size, count = _scratch_at(data), len(points)
+    for i in range(count):
+        penalties[i] = _enter(points[i], data, works[i * size :])[0]
+    _sum_over_earlier_wells(works, count, data)
+    for i in range(count - 1, -1, -1):  # a design's scratch overwrites those after it
+        costs[i] = _cost(works[i * size :], data, None)
+
+
 @kernel(POINTS, VECTOR, VECTOR)
 def pumping_values(points: Floats, data: Floats, values: Floats) -> None:
-    size = _scratch_at(data)
-    works = np.empty(min(_GROUP, len(points)) * size + _work_size(data))
-    for first in range(0, len(points), _GROUP):
-        count = min(_GROUP, len(points) - first)
-        for i in range(count):
-            values[first + i] = _enter(points[first + i], data, works[i * size :])[0]
-        _sum_over_earlier_wells(works, count, data)
-        for i in range(count - 1, -1, -1):  # a design's scratch overwrites those after it
-            cost = _cost(works[i * size :], data, None)
-            values[first + i] = _penalised(cost, values[first + i], data)
+    works, penalties = np.empty(group_work(points, data)), np.empty(GROUP)
+    for first in range(0, len(points), GROUP):
+        group, costs = points[first : first + GROUP], values[first:]
+        group_costs(group, data, works, costs, penalties)
+        for i in range(len(group)):
+            costs[i] = _penalised(costs[i], penalties[i], data)
 
 
 # The equality
@@ -262,7 +283,7 @@ def pumping_values(points: Floats, data: Floats, values: Floats) -> None:
 def _excess_flow(work: Floats, data: Floats) -> float:
     """Of the flows that K is computed from: else negative ones could pay for too large a total."""
     scratch = work[_scratch_at(data) :]
-    return float(pairwise_sum(work, _n_flows(data), scratch) - data[TOTAL_FLOW])
+    return float(pairwise_sum(work, n_flows_of(data), scratch) - data[TOTAL_FLOW])
 
 
 @helper
@@ -278,9 +299,9 @@ def pumping_value_and_excess(x: Floats, data: Floats) -> tuple[float, float]:
 
 @kernel(POINTS, VECTOR, VECTOR, direct=True)
 def excess_flows(points: Floats, data: Floats, excess: Floats) -> None:
-    work = np.empty(_work_size(data))
+    work = np.empty(pumping_work(data))
     for i in range(len(points)):
-        enter_box(points[i], _n_flows(data), data, work)
+        enter_box(points[i], n_flows_of(data), data, work)
         excess[i] = _excess_flow(work, data)
 
 
@@ -288,9 +309,9 @@ def excess_flows(points: Floats, data: Floats, excess: Floats) -> None:
 def excess_slope(x: Floats, data: Floats, slope: Floats) -> float:
     if x.size != _dimension(data):
         return math.nan
-    penalty = enter_box(x, _n_flows(data), data, slope)
+    penalty = enter_box(x, n_flows_of(data), data, slope)
     for i in range(x.size):
-        slope[i] = i < _n_flows(data) and slope[i] == x[i]
+        slope[i] = i < n_flows_of(data) and slope[i] == x[i]
     return penalty
 
 
@@ -308,13 +329,12 @@ def _heads_among_existing(work: Floats, data: Floats, heads: Floats) -> None:
         heads[i] = work[uintp(scratch + i)]
 
 
-@kernel(POINT, VECTOR, VECTOR, direct=True)
-def pumping_slope(x: Floats, data: Floats, slope: Floats) -> float:
-    if x.size != _dimension(data):
-        return math.nan
-    n, n_flows = int(data[FIXED]), _n_flows(data)
+@helper
+def pumping_slope_in(x: Floats, data: Floats, work: Floats, slope: Floats) -> float:
+    """Return the penalty, and leave the design as it is evaluated at the start of `work`."""
+    n, n_flows = int(data[FIXED]), n_flows_of(data)
     total, twice = data[TOTAL_FLOW], 2 * data[COST_FACTOR]
-    design = work = np.empty(_work_size(data))
+    design = work
     penalty, given = _enter(x, data, work)
     _sum_over_earlier_wells(work, 1, data)
     slope.fill(0)
@@ -340,16 +360,23 @@ def pumping_slope(x: Floats, data: Floats, slope: Floats) -> float:
     return penalty
 
 
+@kernel(POINT, VECTOR, VECTOR, direct=True)
+def pumping_slope(x: Floats, data: Floats, slope: Floats) -> float:
+    if x.size != _dimension(data):
+        return math.nan
+    return pumping_slope_in(x, data, np.empty(pumping_work(data)), slope)
+
+
 @kernel(MATRIX, VECTOR)
 def share_out_flows(designs: Floats, data: Floats) -> None:
     for i in range(len(designs)):
-        _share_out(designs[i], _n_flows(data), data[TOTAL_FLOW])
+        _share_out(designs[i], n_flows_of(data), data[TOTAL_FLOW])
 
 
 @kernel(POINT, VECTOR, POINTS, VECTOR)
 def add_drawdown(design: Floats, data: Floats, places: Floats, drawdown: Floats) -> None:
     """Add the drawdown in m at each place, with the flows of `design` as they stand."""
-    for well in range(_n_flows(data)):
+    for well in range(n_flows_of(data)):
         x, y = _well_position(well, data, design)
         flow = design[well] * CUBIC_METRES_PER_LITRE
         if flow > 0:

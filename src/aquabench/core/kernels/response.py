@@ -155,7 +155,7 @@ def _fill_responses(data: Floats) -> None:
                 data[WELLS + 2 * n + i] = entry
 
 
-def _aligned_zeros(size: int) -> Floats:
+def aligned_zeros(size: int) -> Floats:
     """Lanes that straddle cache lines load at half the speed."""
     room = np.zeros(size + LANES)
     start = -room.ctypes.data // room.itemsize % LANES
@@ -179,7 +179,7 @@ def pack_pumping(
     """Lay out the constants, the existing wells and the responses between them."""
     n = len(wells)
     west, east = transmissivity
-    data = _aligned_zeros(WELLS + 3 * n + LANES + (n + LANES) ** 2)
+    data = aligned_zeros(WELLS + 3 * n + LANES + (n + LANES) ** 2)
     data[:HEADER] = n, new_wells, *area, total_flow
     data[INTERFACE] = interface_x
     data[RADIUS_SQUARED] = well_radius**2

@@ -1,18 +1,17 @@
 """The minima of K that a seeded search finds, of which the best is then proven."""
 
 import random
+from typing import Any
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment, minimize
+from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
 from aquabench.core.checks import Floats
 from aquabench.core.optimum import BEYOND_BEST_FOUND, Findings, Optimum, as_variant, within
-from aquabench.core.pumping.model import PumpingModel
-from aquabench.core.pumping.proof import prove_cheapest
+from aquabench.core.pumping.local_descent import descend
+from aquabench.core.pumping.proof import Search, prove_minimum
 
-# Descents end this near each other, relatively, when they have found the same level.
-SAME_MINIMUM = 1e-8
 # New wells stand "at" a minimum's places within this share of the area's diagonal.
 SAME_PLACE = 0.05
 
@@ -20,7 +19,12 @@ SAME_PLACE = 0.05
 class Minima:
     """`problem` must be the repair form with sense "min"."""
 
-    def __init__(self, problem: PumpingModel, findings: Findings | None) -> None:
+    # Descents end this near each other, relatively, when they have found the same level.
+    same_level = 1e-8
+    best_label = "best found"
+    search: type[Search] = Search
+
+    def __init__(self, problem: Any, findings: Findings | None) -> None:
         self._problem = problem
         xmin, ymin, xmax, ymax = problem.area
         self._near = SAME_PLACE * float(np.hypot(xmax - xmin, ymax - ymin))
@@ -31,7 +35,7 @@ class Minima:
             if any(self._same_places(end, known) for level in levels for known in level):
                 continue
             if levels and within(
-                problem.evaluate(end), problem.evaluate(levels[-1][0]), SAME_MINIMUM
+                problem.evaluate(end), problem.evaluate(levels[-1][0]), self.same_level
             ):
                 levels[-1].append(end)
             else:
@@ -40,7 +44,7 @@ class Minima:
             Optimum(
                 value=problem.evaluate(designs[0]),
                 x=designs[0],
-                label=f"local minimum {rank}" if rank else "best found",
+                label=f"local minimum {rank}" if rank else self.best_label,
                 is_global=rank == 0,
                 proven=rank == 0 and findings.proven,
                 designs=np.array(designs),
@@ -53,7 +57,8 @@ class Minima:
         problem = self._problem
         no_flows = np.zeros(problem.n_flows)
         ends = [self._descend(np.append(no_flows, places)) for places in self._starts()]
-        best, proven = prove_cheapest(problem, min(ends, key=problem.evaluate), self._descend)
+        best = min(ends, key=problem.evaluate)
+        best, proven = prove_minimum(problem, best, self._descend, self.search)
         return Findings(np.array([*ends, best]), proven)
 
     def _starts(self) -> list[Floats]:
@@ -80,27 +85,7 @@ class Minima:
         return list({start.tobytes(): start for start in starts}.values())
 
     def _descend(self, design: Floats) -> Floats:
-        problem = self._problem
-        lower, upper = problem.bounds
-        # In these units every variable has about the same effect on K.
-        scale = upper - lower
-        scale[: problem.n_flows] /= 4 * problem.n_flows
-        start = problem.repair(design)
-        unit = problem.evaluate(start) / problem.n_flows
-
-        def cost(scaled: Floats) -> tuple[float, Floats]:
-            x = np.minimum(lower + scaled * scale, upper)
-            return problem.evaluate(x) / unit, problem.gradient(x) * scale / unit
-
-        result = minimize(
-            cost,
-            (start - lower) / scale,
-            jac=True,
-            method="L-BFGS-B",
-            bounds=[(0, most) for most in (upper - lower) / scale],
-            options={"ftol": 1e-15, "gtol": 1e-9, "maxiter": 1000},
-        )
-        return problem.repair(lower + result.x * scale)
+        return descend(self._problem, design)
 
     def _places(self, design: Floats) -> Floats:
         return design[self._problem.n_flows :].reshape(-1, 2)
@@ -122,6 +107,6 @@ class Minima:
         best, feasible_value = self.optima[0], self._problem.evaluate(design)
         if feasible_value < best.value and not best.proven:
             return as_variant(best, BEYOND_BEST_FOUND, design, feasible_value)
-        if feasible_value <= best.value * (1 + SAME_MINIMUM):  # a tie, wherever its wells are
+        if feasible_value <= best.value * (1 + self.same_level):  # a tie, wherever its wells are
             return as_variant(best, self._name_places(design), design, feasible_value)
         return None

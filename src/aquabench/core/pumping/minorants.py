@@ -5,80 +5,100 @@ which therefore is least at the rectangles' corners. The bounds touch G to secon
 optima away from the area's corners need few boxes too.
 """
 
-import numpy as np
-from numpy.typing import NDArray
+import math
 
 from aquabench.core.checks import Floats
+from aquabench.core.compiler import helper, routine
 from aquabench.core.kernels import response as layout
-from aquabench.core.pumping.model import PumpingModel
 
 # Two wells count as at least this many radii apart. Nearer than that, G is all but singular.
 _LEAST_RADII_APART = 4
 
 
-def least_responses(
-    problem: PumpingModel, first: Floats, second: Floats, itself: bool = False
-) -> Floats:
-    """Arrays of (x, y) that broadcast, with the pairs of corners along their first axis.
-
-    Each rectangle lies in one zone. `itself` says that the two are the same well.
-    """
-    data = problem.kernel_data
-    (x1, y1), (x2, y2) = np.moveaxis(first, -1, 0), np.moveaxis(second, -1, 0)
-    offset1, offset2 = x1 - problem.interface_x, x2 - problem.interface_x
-    nearest = problem.well_radius * (1 if itself else _LEAST_RADII_APART)
-    squared = np.maximum((x1 - x2) ** 2 + (y1 - y2) ** 2, nearest**2)
-    direct = data[layout.LOG_INFLUENCE_SQUARED] - _above_the_logarithm(squared)
-
-    zone = (_middle(offset1) > 0).astype(int)
-    direct_factor, image_factor = data[layout.DIRECT_WEST + zone], data[layout.IMAGE_WEST + zone]
-    above = _above_the_logarithm(squared + 4 * np.abs(offset1 * offset2))
-    below = _below_the_logarithm(offset1 + offset2, y1 - y2, data[layout.RADIUS_SQUARED], itself)
-    image = data[layout.LOG_INFLUENCE_SQUARED] - np.where(image_factor > 0, above, below)
-
-    within, across = direct_factor * direct + image_factor * image, data[layout.ACROSS] * direct
-
-    same_zone = _middle(offset1) * _middle(offset2) > 0
-    # In the tighter zone, G is at least what it would be across the interface. Close to that, the
-    # well and its image nearly cancel, and this bound is the better one.
-    is_close = _touches_the_interface(offset1) | _touches_the_interface(offset2)
-    across_is_better = (image_factor < 0) & (is_close | (_middle(across) > _middle(within)))
-    least: Floats = np.where(same_zone & ~across_is_better, within, across)
-    return least
+@helper
+def _ends(values: Floats) -> tuple[float, float]:
+    low = high = values[0]
+    for value in values:
+        low, high = min(low, value), max(high, value)
+    return low, high
 
 
-def _touches_the_interface(offsets: Floats) -> NDArray[np.bool]:
-    touches: NDArray[np.bool] = (offsets == 0).any(axis=0)
-    return touches
+@helper
+def _middle(values: Floats) -> float:
+    low, high = _ends(values)
+    return (low + high) / 2
 
 
-def _middle(values: Floats) -> Floats:
-    """Of the range over the corners."""
-    middle: Floats = (values.min(axis=0) + values.max(axis=0)) / 2
-    return middle
-
-
-def _above_the_logarithm(squared: Floats) -> Floats:
-    """Its tangent, which keeps a squared distance convex."""
+@helper
+def _raise_to_the_logarithm(squared: Floats) -> None:
+    """Replace the values by the logarithm's tangent, which keeps a squared distance convex."""
     touching = _middle(squared)
-    tangent: Floats = np.log(touching) + squared / touching - 1
-    return tangent
+    logarithm = math.log(touching)
+    for c in range(squared.size):
+        squared[c] = logarithm + squared[c] / touching - 1
 
 
-def _below_the_logarithm(
-    across: Floats, along: Floats, radius_squared: float, itself: bool
-) -> Floats:
+@helper
+def _lower_to_the_logarithm(
+    across: Floats, along: Floats, radius_squared: float, itself: bool, out: Floats
+) -> None:
     """Of r'², which is at least r0² and at least across² + along²; of a well itself, their sum.
 
     The squares lie above their tangents, and the logarithm of a plane is concave. Where the plane
     dips too low in the rectangle, the least r'² serves.
     """
-    plane = least = np.full(1, radius_squared if itself else 0.0)
+    least = radius_squared if itself else 0.0
+    out.fill(least)
     for gap in (across, along):
-        middle = _middle(gap)
-        plane = plane + middle * (2 * gap - middle)
-        half_range = gap.max(axis=0) - middle
-        least = least + np.maximum(np.abs(middle) - half_range, 0) ** 2
-    least = np.maximum(least, radius_squared)
-    is_useful = plane.min(axis=0) > least / 2
-    return np.log(np.where(is_useful, plane, least))
+        low, high = _ends(gap)
+        middle = (low + high) / 2
+        least += max(low, -high, 0.0) ** 2
+        for c in range(out.size):
+            out[c] += middle * (2 * gap[c] - middle)
+    least = max(least, radius_squared)
+    is_useful = _ends(out)[0] > least / 2
+    for c in range(out.size):
+        out[c] = math.log(out[c] if is_useful else least)
+
+
+@routine
+def least_responses(
+    first: Floats, second: Floats, itself: bool, data: Floats, work: Floats, least: Floats
+) -> None:
+    """Fill in a bound for each pair of corners, which stand as (x, y) in the same row of both.
+
+    Each rectangle lies in one zone. `itself` says that the two are the same well.
+    """
+    size, interface = least.size, data[layout.INTERFACE]
+    direct, image = work[:size], work[size : 2 * size]
+    across, along = work[2 * size : 3 * size], work[3 * size : 4 * size]
+    nearest = data[layout.RADIUS_SQUARED] * (1 if itself else _LEAST_RADII_APART**2)
+    side1 = side2 = 0.0
+    touches_the_interface = False
+    for c in range(size):
+        offset1, offset2 = first[c, 0] - interface, second[c, 0] - interface
+        side1, side2 = side1 + offset1, side2 + offset2
+        touches_the_interface |= offset1 == 0 or offset2 == 0
+        across[c], along[c] = offset1 + offset2, first[c, 1] - second[c, 1]
+        direct[c] = max((first[c, 0] - second[c, 0]) ** 2 + along[c] ** 2, nearest)
+        image[c] = direct[c] + 4 * abs(offset1 * offset2)
+    _raise_to_the_logarithm(direct)
+    reach = data[layout.LOG_INFLUENCE_SQUARED]
+    for c in range(size):
+        least[c] = data[layout.ACROSS] * (reach - direct[c])
+
+    zone = 1 if side1 > 0 else 0
+    direct_factor, image_factor = data[layout.DIRECT_WEST + zone], data[layout.IMAGE_WEST + zone]
+    # In the tighter zone, G is at least what it would be across the interface. Close to that, the
+    # well and its image nearly cancel, and that bound is the better one.
+    if side1 * side2 <= 0 or (image_factor < 0 and touches_the_interface):
+        return
+    if image_factor > 0:
+        _raise_to_the_logarithm(image)
+    else:
+        _lower_to_the_logarithm(across, along, data[layout.RADIUS_SQUARED], itself, image)
+    for c in range(size):
+        direct[c] = direct_factor * (reach - direct[c]) + image_factor * (reach - image[c])
+    if image_factor >= 0 or _middle(direct) >= _middle(least):
+        for c in range(size):
+            least[c] = direct[c]

@@ -146,7 +146,7 @@ class PumpingModel(WellProblem):
     def equalities_gradient(self, x: ArrayLike) -> Floats:
         if not self.n_equalities:
             return super().equalities_gradient(x)
-        return self._slopes(kernels.excess_slope(), x)[..., np.newaxis, :]
+        return self._slopes(kernels.excess_slope(), x, (self.dimension,))[..., np.newaxis, :]
 
     def _meets_equalities(self, x: Floats, tolerance: float) -> bool:
         return not np.any(np.abs(self.equalities(x)) > max(tolerance, 1e-12) * self.total_flow)

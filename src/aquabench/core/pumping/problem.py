@@ -5,12 +5,25 @@ from typing import TYPE_CHECKING, Any, Self
 
 from aquabench.core import checks
 from aquabench.core.generator import SIDE, refuse_fixed_options, scatter_wells
-from aquabench.core.optimum import Findings
 from aquabench.core.pumping.maxima import Maxima
 from aquabench.core.pumping.model import PumpingModel
 
 if TYPE_CHECKING:
     from aquabench.core.pumping.minima import Minima
+
+
+def generated_field(
+    n_wells: int = 10, clearance: float = 100, seed: int = 0, **options: Any
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The constructor's options, and the generator's."""
+    refuse_fixed_options(options, "wells", "area")
+    nearest = checks.finite("clearance", clearance)
+    if not 0 <= nearest <= SIDE:
+        raise ValueError(f"clearance must be from 0 to {SIDE:g} m, got {clearance!r}")
+    wells = scatter_wells(n_wells, seed, xmin=nearest)
+    wells[0] = (nearest, wells[0][1])
+    generated = {"n_wells": n_wells, "clearance": nearest, "seed": seed}
+    return {"wells": wells, **options}, generated
 
 
 class PumpingCost(PumpingModel):
@@ -53,21 +66,14 @@ class PumpingCost(PumpingModel):
         The other wells are drawn uniformly from the square beyond it. Further `options` go to the
         constructor.
         """
-        refuse_fixed_options(options, "wells", "area")
-        nearest = checks.finite("clearance", clearance)
-        if not 0 <= nearest <= SIDE:
-            raise ValueError(f"clearance must be from 0 to {SIDE:g} m, got {clearance!r}")
-        wells = scatter_wells(n_wells, seed, xmin=nearest)
-        wells[0] = (nearest, wells[0][1])
-        generated = {"n_wells": n_wells, "clearance": nearest, "seed": seed}
-        return cls._rebuild({"wells": wells, **options}, generated)
+        return cls._rebuild(*generated_field(n_wells, clearance, seed, **options))
 
     @property
     def value_range(self) -> tuple[float, float]:
         cheapest, dearest = self._minima.optima[0], self._maxima.optima[0]
         return self._confirmed(cheapest).value, self._confirmed(dearest).value
 
-    def findings(self) -> Findings | None:
+    def findings(self) -> Any:
         return None if self.sense == "max" else super().findings()
 
     @property

@@ -1,10 +1,12 @@
-"""Branch and bound over the new wells' places, to prove the cheapest pumping."""
+"""Branch and bound over the new wells' places: for the cheapest pumping, the total, the front."""
 
 from collections import deque
 from collections.abc import Callable
 from itertools import combinations_with_replacement, pairwise
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.linalg import LinAlgError
 
 from aquabench.core.checks import Floats
@@ -17,60 +19,112 @@ from aquabench.core.work import Work
 MOST_NEW_WELLS, MOST_WELLS = 5, 1000
 # A box costs a step for each of its corners, and for each corner of a rectangle and existing well.
 # This is a few minutes on one core, and enough for three new wells in a 10 × 10 lattice.
-WORK_LIMIT = 400_000_000
+WORK_LIMIT = 8_000_000_000
 # Beyond these sizes a proof is either quick or hopeless, so it gets a tenth of that.
 _PROMISED_NEW_WELLS, _PROMISED_WELLS = 3, 100
-# Steps in one batch of boxes: enough to hide NumPy's overhead, and few enough for the cache.
-_BATCH_STEPS = 100_000
+# Steps in one batch of boxes: enough to hide Python's overhead.
+_BATCH_STEPS = 400_000
+# So many floats, 240 MB, may wait in boxes.
+_MOST_FLOATS = 30_000_000
 # A descent is dear, so it starts only from a middle that beats all before it by this share.
 _NEW_PROSPECT = 1e-4
 # A rectangle this small, in well radii, is as good as a point, so halving it cannot help.
 _SMALLEST_SIDE = 1e-3
 
 
-def prove_cheapest(
-    problem: PumpingModel, best: Floats, descend: Callable[[Floats], Floats]
+class Search:
+    """Halves boxes until none is undecided. Raises `LinAlgError` where there can be no bound."""
+
+    def __init__(self, problem: PumpingModel) -> None:
+        if problem.new_wells > MOST_NEW_WELLS or len(problem.wells) > MOST_WELLS:
+            raise LinAlgError("the field is too large for a bound")
+        self.problem, self.bound = problem, Bound(problem)
+        self.smallest_side = _SMALLEST_SIDE * problem.well_radius
+
+    @property
+    def work_limit(self) -> int:
+        problem = self.problem
+        if problem.new_wells <= _PROMISED_NEW_WELLS and len(problem.wells) <= _PROMISED_WELLS:
+            return WORK_LIMIT
+        return WORK_LIMIT // 10
+
+    def least(self, boxes: Boxes) -> tuple[Floats, Floats]:
+        """A lower bound on the objective in each box, and a good design in it."""
+        costs, designs = self.bound.of(boxes)
+        return costs.min(axis=0), designs
+
+    def urgency(self, boxes: Boxes) -> Floats:
+        """By box, new well and axis. The most urgent side is halved."""
+        return boxes.upper - boxes.lower
+
+    def exhaust(self, is_decided: Callable[[Boxes], NDArray[np.bool]], work: Work) -> bool:
+        """Whether every box was decided within the limit."""
+        problem = self.problem
+        steps_per_box = 4**problem.new_wells + 4 * problem.new_wells * len(problem.wells)
+        batch = max(_BATCH_STEPS // steps_per_box, 1)
+        # The largest boxes come first, so that their middles try the whole area early on.
+        waiting = deque([first_boxes(problem, self.bound.size)])
+        floats_per_box, held = self.bound.size + 4 * problem.new_wells, len(waiting[0])
+        while waiting and not work.is_used_up:
+            # Short of memory, the newest boxes come first instead, which soon ends their line.
+            boxes = _take(waiting, batch, newest=held * floats_per_box > _MOST_FLOATS)
+            work.spend(max(steps_per_box * len(boxes), _BATCH_STEPS // 40))
+            undecided = boxes[~is_decided(boxes)] if len(boxes) else boxes
+            held -= len(boxes)
+            if len(undecided):
+                widest = (undecided.upper - undecided.lower).max(axis=(1, 2))
+                if widest.min() < self.smallest_side:
+                    return False
+                waiting.append(halved(undecided, self.urgency(undecided)))
+                held += len(waiting[-1])
+        return not waiting
+
+
+def _take(waiting: deque[Boxes], count: int, newest: bool) -> Boxes:
+    take, put_back = (
+        (waiting.pop, waiting.append) if newest else (waiting.popleft, waiting.appendleft)
+    )
+    boxes = take()
+    if len(boxes) > count:
+        put_back(boxes[count:])
+    return boxes[:count]
+
+
+def prove_minimum(
+    problem: Any,
+    best: Floats,
+    descend: Callable[[Floats], Floats],
+    search_for: Callable[[Any], Search] = Search,
 ) -> tuple[Floats, bool]:
     """Return the best design, and whether it is proven.
 
     That is `best` unless `descend` finds a better one from the middle of a box.
     """
-    if problem.new_wells > MOST_NEW_WELLS or len(problem.wells) > MOST_WELLS:
-        return best, False
     try:
-        bound = Bound(problem)
+        search = search_for(problem)
     except LinAlgError:
         return best, False
-    steps_per_box = 4**problem.new_wells + 4 * problem.new_wells * len(problem.wells)
-    batch = max(_BATCH_STEPS // steps_per_box, 1)
     value, best_middle = problem.evaluate(best), np.inf
-    # The largest boxes come first, so that their middles try the whole area early on.
-    waiting = deque([first_boxes(problem, bound.size)])
-    is_promised = problem.new_wells <= _PROMISED_NEW_WELLS and len(problem.wells) <= _PROMISED_WELLS
-    with Work(
-        "proving the cheapest pumping", WORK_LIMIT if is_promised else WORK_LIMIT // 10
-    ) as work:
-        while waiting and not work.is_used_up:
-            boxes = waiting.popleft()
-            if len(boxes) > batch:
-                waiting.appendleft(boxes[batch:])
-                boxes = boxes[:batch]
-            work.spend(max(steps_per_box * len(boxes), _BATCH_STEPS // 10))
-            least, middles = bound.of(boxes)
-            values = problem.evaluate(middles)
-            if values.min() < max(best_middle * (1 - _NEW_PROSPECT), value * (1 - TOLERANCE / 10)):
-                best_middle, middle = values.min(), middles[values.argmin()]
-                found = min(descend(middle), middle, key=problem.evaluate)
-                if problem.evaluate(found) < value * (1 - TOLERANCE / 10):
-                    best, value = found, problem.evaluate(found)
-            # Written so that a bound of NaN keeps its box.
-            undecided = boxes[~(least >= value * (1 - TOLERANCE))]
-            if len(undecided):
-                widest = (undecided.upper - undecided.lower).max(axis=(1, 2))
-                if widest.min() < _SMALLEST_SIDE * problem.well_radius:
-                    return best, False
-                waiting.append(halved(undecided))
-    return best, not waiting
+
+    def is_decided(boxes: Boxes) -> NDArray[np.bool]:
+        nonlocal best, value, best_middle
+        least, middles = search.least(boxes)
+        middles = middles[~(least >= value)]
+        values = problem.evaluate(middles)
+        if values.min(initial=np.inf) < max(
+            best_middle * (1 - _NEW_PROSPECT), value * (1 - TOLERANCE / 10)
+        ):
+            best_middle, middle = values.min(), middles[values.argmin()]
+            found = min(descend(middle), middle, key=problem.evaluate)
+            if problem.evaluate(found) < value * (1 - TOLERANCE / 10):
+                best, value = found, problem.evaluate(found)
+        # Written so that a bound of NaN keeps its box.
+        decided: NDArray[np.bool] = least >= value * (1 - TOLERANCE)
+        return decided
+
+    with Work("proving the minimum", search.work_limit) as work:
+        is_proven = search.exhaust(is_decided, work)
+    return best, is_proven
 
 
 def first_boxes(problem: PumpingModel, n_weights: int) -> Boxes:
@@ -82,11 +136,10 @@ def first_boxes(problem: PumpingModel, n_weights: int) -> Boxes:
     return Boxes(ends[:, :, 0], ends[:, :, 1], np.ones((len(ends), n_weights)))
 
 
-def halved(boxes: Boxes) -> Boxes:
-    """Each box cut across its widest side, less what has the wells out of their order in x."""
+def halved(boxes: Boxes, urgency: Floats) -> Boxes:
+    """Each box cut across its most urgent side, less what has the wells out of order in x."""
     both = boxes[np.repeat(np.arange(len(boxes)), 2)]
-    sides = (boxes.upper - boxes.lower).reshape(len(boxes), -1)
-    well, axis = np.divmod(sides.argmax(axis=1), 2)
+    well, axis = np.divmod(urgency.reshape(len(boxes), -1).argmax(axis=1), 2)
     first = 2 * np.arange(len(boxes))
     middle = (both.lower[first, well, axis] + both.upper[first, well, axis]) / 2
     both.upper[first, well, axis] = both.lower[first + 1, well, axis] = middle
