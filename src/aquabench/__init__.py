@@ -1,8 +1,10 @@
-"""Two water-resources benchmark problems with known answers, for pymoo and pygmo."""
+"""Water-resources benchmark problems with proven answers, for pymoo and pygmo."""
 
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from aquabench.core.combined.length_and_cost import LengthAndCost
+from aquabench.core.combined.total_cost import TotalCost
 from aquabench.core.names import get_problem
 from aquabench.core.network.problem import NetworkLength
 from aquabench.core.optimum import Optimum
@@ -16,10 +18,12 @@ if TYPE_CHECKING:
     from aquabench.study.analysis.results import load_baseline, load_results
 
 __all__ = [
+    "LengthAndCost",
     "NetworkLength",
     "Optimum",
     "Problem",
     "PumpingCost",
+    "TotalCost",
     "compare",
     "get_problem",
     "load_baseline",

@@ -1,6 +1,6 @@
-"""Pictures of a design. Each function draws onto a matplotlib Axes and returns it."""
+"""Pictures of a design or a front. Each function draws onto a matplotlib Axes and returns it."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,7 @@ from aquabench.core.checks import Floats
 from aquabench.core.families import FAMILIES
 from aquabench.core.text import printable
 
-__all__ = ["plot_aquifer", "plot_design", "plot_landscape", "plot_network"]
+__all__ = ["plot_aquifer", "plot_design", "plot_front", "plot_landscape", "plot_network"]
 
 # Of the existing wells, which are otherwise numbered.
 Names = Sequence[str] | None
@@ -27,16 +27,22 @@ BLUE, VERMILION, INK = "#0072B2", "#D55E00", "#222222"
 PALETTE = (BLUE, VERMILION, "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 MOST_NUMBERED_WELLS = 30
 _LONGEST_NAME = 20
+_MOST_DOTS = 1500
 # In points, between the map and its title.
 _ROOM_FOR_ZONES = 20
 _HALO = [withStroke(linewidth=2.5, foreground="white")]
+_COMBINED = ("total-cost", "length-and-cost")
+_WITH_PIPES, _WITH_FLOWS = ("network-length", *_COMBINED), ("pumping-cost", *_COMBINED)
+_ALONG_THE_FRONT = LinearSegmentedColormap.from_list(
+    "front", ["#56B4E9", "#009E73", "#E69F00", VERMILION, "#CC79A7"]
+)
 _WATER = LinearSegmentedColormap.from_list("water", ["#ffffff", "#9ecae1", "#3182bd"])
 
 
 def plot_design(
     problem: Any, x: ArrayLike | None = None, ax: Axes | None = None, *, names: Names = None
 ) -> Axes:
-    """`plot_network` or `plot_aquifer`, whichever suits the problem."""
+    """`plot_network` or `plot_aquifer`, whichever suits the problem, or both in one."""
     problem, x = _in_plain_terms("plot_design", DESIGN_PLOTS, problem, x)
     return DESIGN_PLOTS[problem.family.name](problem, x, ax, names=names)
 
@@ -45,14 +51,13 @@ def plot_network(
     problem: Any, x: ArrayLike | None = None, ax: Axes | None = None, *, names: Names = None
 ) -> Axes:
     """The wells, the tank and the pipes of design `x` (default: the optimum)."""
-    problem, x = _in_plain_terms("plot_network", ["network-length"], problem, x)
-    x = problem.optimum.x if x is None else x
-    nodes, n = problem.nodes(x), len(problem.wells)
+    problem, x = _in_plain_terms("plot_network", _WITH_PIPES, problem, x)
+    x = _or_best(problem, x)
+    network, new = getattr(problem, "network", problem), problem.nodes(x)[len(problem.wells) + 1 :]
     ax = _map_axes(problem, ax)
-    pipes = list(nodes[problem.pipes(x)])
-    ax.add_collection(LineCollection(pipes, colors="#555555", linewidths=1.4, label="pipe"))
-    _draw_network_nodes(ax, problem, nodes[n + 1 :], names)
-    ax.set_title(f"D = {problem.evaluate(x):,.2f} m")
+    _draw_pipes(ax, problem, x)
+    _draw_network_nodes(ax, problem, new, names)
+    ax.set_title(f"D = {network.evaluate(np.asarray(x)[-new.size :]):,.2f} m")
     _legend(ax)
     return ax
 
@@ -61,8 +66,9 @@ def plot_aquifer(
     problem: Any, x: ArrayLike | None = None, ax: Axes | None = None, *, names: Names = None
 ) -> Axes:
     """The zones, drawdown contours, and wells sized by flow, for `x` (default: the optimum)."""
-    problem, x = _in_plain_terms("plot_aquifer", ["pumping-cost"], problem, x)
-    x = problem.optimum.x if x is None else x
+    problem, x = _in_plain_terms("plot_aquifer", _WITH_FLOWS, problem, x)
+    x = _or_best(problem, x)
+    problem = getattr(problem, "pumping", problem)
     nodes, n = problem.nodes(x), len(problem.wells)
     ax = _map_axes(problem, ax)
     east, north, places = _grid(problem, 161)
@@ -108,7 +114,72 @@ def plot_landscape(
     return ax
 
 
-DESIGN_PLOTS = {"network-length": plot_network, "pumping-cost": plot_aquifer}
+def _plot_both(problem: Any, x: ArrayLike | None, ax: Axes | None, *, names: Names) -> Axes:
+    x = _or_best(problem, x)
+    ax = plot_aquifer(problem, x, ax, names=names)
+    _draw_pipes(ax, problem, x)
+    # Hollow, since a new well often stands on it.
+    ax.scatter(
+        problem.tank[0],
+        problem.tank[1],
+        s=190,
+        marker="s",
+        fc="none",
+        ec=BLUE,
+        lw=2,
+        zorder=3,
+        label="tank",
+    )
+    length = problem.network.evaluate(np.asarray(x)[problem.n_flows :])
+    title = f"D = {length:,.2f} m, {ax.get_title()}"
+    if problem.n_objectives == 1:
+        title += f", total {problem.evaluate(x):,.2f}"
+    ax.set_title(title, pad=_ROOM_FOR_ZONES, fontsize="medium")
+    _legend(ax, title="circle area shows flow", title_fontsize="small")
+    return ax
+
+
+DESIGN_PLOTS: dict[str, Callable[..., Axes]] = {
+    "network-length": plot_network,
+    "pumping-cost": plot_aquifer,
+    "total-cost": _plot_both,
+    "length-and-cost": _plot_both,
+}
+
+
+def plot_front(problem: Any, values: ArrayLike | None = None, ax: Axes | None = None) -> Axes:
+    """The front, coloured by length, and any rows of (D, K) that an algorithm has found."""
+    front = _in_plain_terms("plot_front", ["length-and-cost"], problem, None)[0].front
+    ax = _new_axes(4.4) if ax is None else ax
+    lengths, costs = front.thinned(_MOST_DOTS).values.T
+    label = "proven front" if front.proven else "best front found"
+    ax.scatter(lengths, costs, c=lengths, cmap=_ALONG_THE_FRONT, s=9, linewidths=0, label=label)
+    if values is not None:
+        gap, rows = front.gap(values), np.reshape(values, (-1, 2))
+        style: dict[str, Any] = {"s": 26, "fc": "none", "ec": INK, "lw": 0.8}
+        ax.scatter(*rows.T, label=f"found, with a gap of {gap:.2g}", **style)
+    ax.set(xlabel="length D (m)", ylabel="cost K")
+    ax.ticklabel_format(useOffset=False)
+    ax.grid(color="#eeeeee")
+    ax.set_axisbelow(True)
+    ax.legend(frameon=False, fontsize="small", markerscale=1.5, loc="upper right")
+    return ax
+
+
+def plot_front_places(problem: Any, ax: Axes | None = None, *, names: Names = None) -> Axes:
+    """Where the new wells stand along the front, in the colours of `plot_front`."""
+    problem = _in_plain_terms("plot_front_places", ["length-and-cost"], problem, None)[0]
+    front = problem.front.thinned(_MOST_DOTS)
+    ax = _map_axes(problem, ax)
+    places = front.designs[:, problem.n_flows :].reshape(-1, 2)
+    lengths = np.repeat(front.values[:, 0], problem.new_wells)
+    _draw_network_nodes(ax, problem, np.empty((0, 2)), names)
+    style: dict[str, Any] = {"s": 14, "linewidths": 0, "zorder": 3.5, "label": "new well"}
+    dots = ax.scatter(places[:, 0], places[:, 1], c=lengths, cmap=_ALONG_THE_FRONT, **style)
+    _colour_bar(ax, dots, "length D (m)")
+    _draw_zones(ax, problem)
+    _legend(ax)
+    return ax
 
 
 def _in_plain_terms(
@@ -121,11 +192,30 @@ def _in_plain_terms(
     return problem.plain, None if x is None else problem.reveal(x)
 
 
+def _or_best(problem: Any, x: ArrayLike | None) -> Any:
+    """Of a front, that is the design nearest to its ideal."""
+    if x is not None:
+        return x
+    if problem.n_objectives == 1:
+        return problem.optimum.x
+    front = problem.front
+    return front.designs[np.hypot(*front.scaled(front.values).T).argmin()]
+
+
+def _draw_pipes(ax: Axes, problem: Any, x: ArrayLike) -> None:
+    pipes = list(problem.nodes(x)[problem.pipes(x)])
+    ax.add_collection(LineCollection(pipes, colors="#555555", linewidths=1.4, label="pipe"))
+
+
+def _new_axes(height: float) -> Axes:
+    from matplotlib import pyplot
+
+    return pyplot.subplots(figsize=(5.6, height), layout="compressed")[1]
+
+
 def _map_axes(problem: Any, ax: Axes | None) -> Axes:
     if ax is None:
-        from matplotlib import pyplot
-
-        ax = pyplot.subplots(figsize=(5.6, 5.4), layout="compressed")[1]
+        ax = _new_axes(5.4)
     xmin, ymin, xmax, ymax = problem.area
     longer = max(xmax - xmin, ymax - ymin)
     # A narrow field gets empty ground on both sides, which makes room for its labels.
@@ -203,7 +293,7 @@ def _legend(ax: Axes, **options: Any) -> None:
         loc="upper center",
         bbox_to_anchor=(0.5, 0),
         bbox_transform=below_the_label,
-        ncols=4,
+        ncols=3 if len(ax.get_legend_handles_labels()[0]) > 4 else 4,
         frameon=False,
         fontsize="small",
         columnspacing=1,

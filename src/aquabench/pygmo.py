@@ -38,12 +38,13 @@ class PygmoProblem:
     2451.49
     """
 
-    _gradient_fits = False
+    _gradient_fits = _is_pair = False
 
     def __init__(self, problem: str | Problem) -> None:
         self.problem = as_problem(problem)
         self._sign = self.problem.sign
         self._constrained = self.problem.n_equalities > 0
+        self._is_pair = self.problem.n_objectives == 2
 
     def to_pygmo(self, *, c_tol: float | None = None) -> Any:
         """A `pygmo.problem` with a usable `c_tol`; pygmo's own 0 finds next to nothing feasible."""
@@ -52,10 +53,12 @@ class PygmoProblem:
             problem.c_tol = self.problem.equality_tolerance if c_tol is None else c_tol
         return problem
 
-    def fitness(self, x: ArrayLike) -> tuple[float, ...]:
+    def fitness(self, x: ArrayLike) -> Any:
         if self._constrained:
             value, residual = self.problem.value_and_equality(x)
             return self._sign * value, residual
+        if self._is_pair:
+            return self.problem.evaluate(x)
         return (self._sign * self.problem.evaluate(x),)
 
     def batch_fitness(self, xs: ArrayLike) -> Floats:
@@ -68,7 +71,7 @@ class PygmoProblem:
         values: Floats = self._sign * self.problem.evaluate(points)
         if self._constrained:
             return np.column_stack([values, self.problem.equalities(points)]).ravel()
-        return values
+        return values.ravel()
 
     def gradient(self, x: ArrayLike) -> Floats:
         if not self._gradient_fits:
@@ -76,7 +79,8 @@ class PygmoProblem:
         if self._constrained:
             slope = self._sign * self.problem.gradient_beside_equality(x)
             return np.concatenate([slope, self.problem.equalities_gradient(x)[0]])
-        return self._sign * self.problem.gradient(x)
+        slope = self._sign * self.problem.gradient(x)
+        return slope.ravel() if self._is_pair else slope
 
     def _is_stock(self, method: str) -> bool:
         return getattr(getattr(self, method), "__func__", None) is getattr(PygmoProblem, method)
@@ -95,6 +99,9 @@ class PygmoProblem:
     def get_bounds(self) -> tuple[Floats, Floats]:
         return self.problem.bounds
 
+    def get_nobj(self) -> int:
+        return self.problem.n_objectives
+
     def get_nec(self) -> int:
         return self.problem.n_equalities
 
@@ -103,6 +110,7 @@ class PygmoProblem:
 
     def get_extra_info(self) -> str:
         fitness = "the negated value" if self._sign < 0 else "the value"
+        fitness = "both objectives" if self._is_pair else fitness
         return f"\tFitness: {fitness}\n\tVariables: {', '.join(self.problem.variables)}\n"
 
     def best_known(self) -> Floats:

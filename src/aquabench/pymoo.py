@@ -11,7 +11,7 @@ from pymoo.core.problem import (
 )
 from pymoo.core.repair import Repair
 
-from aquabench.core.checks import Floats, chosen_bounds
+from aquabench.core.checks import Floats, chosen_bounds, whole_number
 from aquabench.core.names import as_problem
 from aquabench.core.problem import Problem
 
@@ -41,7 +41,8 @@ class PymooProblem(ElementwiseProblem):
         self.problem = as_problem(problem)
         self._sign = self.problem.sign
         lower, upper = self.problem.bounds
-        shape = {"n_var": len(lower), "n_obj": 1, "n_eq_constr": self.problem.n_equalities}
+        shape = {"n_var": len(lower), "n_obj": self.problem.n_objectives}
+        shape["n_eq_constr"] = self.problem.n_equalities
         if self._is_stock():
             for key, value in (shape | {"n_ieq_constr": 0, "n_constr": 0, "vars": None}).items():
                 if kwargs.get(key, value) != value:
@@ -98,17 +99,35 @@ class PymooProblem(ElementwiseProblem):
                 f"{type(self).__name__}._evaluate changes {key}, so it must set d{key} too"
             )
 
-    def _calc_pareto_front(self, *args: Any, **kwargs: Any) -> Floats | None:
-        if self._calc_pareto_set() is None:
-            return None
-        return np.array([self._sign * self.problem.optimum.value])
+    def _calc_pareto_front(self, n_pareto_points: int = 100, *args: Any, **kwargs: Any) -> Any:
+        return self._known_answers(n_pareto_points)[0]
 
-    def _calc_pareto_set(self, *args: Any, **kwargs: Any) -> Floats | None:
-        """None if the user's bounds shut out every listed design of the optimum."""
-        designs = self.problem.optimum.designs
+    def _calc_pareto_set(self, n_pareto_points: int = 100, *args: Any, **kwargs: Any) -> Any:
+        return self._known_answers(n_pareto_points)[1]
+
+    def _known_answers(self, count: int) -> tuple[Floats | None, Floats | None]:
+        """The values and the designs; None where the user's bounds shut the answer out."""
         lower, upper = self._box or self.problem.bounds
-        inside: Floats = designs[((lower <= designs) & (designs <= upper)).all(axis=1)]
-        return inside if len(inside) else None
+        if self.problem.n_objectives > 1:
+            front = self.problem.front
+            if not ((lower <= front.designs) & (front.designs <= upper)).all():
+                return None, None
+            front = front.thinned(whole_number("n_pareto_points", count, 1))
+            return front.values.copy(), front.designs.copy()
+        best = self.problem.optimum
+        inside = best.designs[((lower <= best.designs) & (best.designs <= upper)).all(axis=1)]
+        return (np.array([self._sign * best.value]), inside) if len(inside) else (None, None)
+
+    # pymoo would answer each later call like the first, whatever its `n_pareto_points`.
+
+    def pareto_front(self, *args: Any, **kwargs: Any) -> Any:
+        return super().pareto_front(*args, **self._afresh() | kwargs)
+
+    def pareto_set(self, *args: Any, **kwargs: Any) -> Any:
+        return super().pareto_set(*args, **self._afresh() | kwargs)
+
+    def _afresh(self) -> dict[str, bool]:
+        return {"use_cache": False} if self.problem.n_objectives > 1 else {}
 
 
 class FlowRepair(Repair):

@@ -96,3 +96,20 @@ def test_compare_takes_the_reading_options(cli, tmp_path):
     assert (status, errors) == (0, "")
     problem = ab.load_results("results").problem("network-length:wells=odd.csv")
     assert problem.wells.tolist() == [[2000 * 0.3048, 304.8], [3000 * 0.3048, 762]]
+
+
+def test_the_total_cost_for_an_engineer(cli, tmp_path):
+    rows = ["BH-1,412100,4512200", "Mill,413400,4513700", "Farm,412500,4513300"]
+    (tmp_path / "w.csv").write_text("\n".join(["name,x,y", *rows]))
+    flags = "--wells w.csv --tank 413000,4513000 --interface-x 412700"
+    status, out, _ = cli(f"describe total-cost {flags} --pipe-price 0.1")
+    assert (status, "the area decided its place" in out) == (0, True)
+    assert all(out.count(f"\n{name} ") >= 2 for name in ("BH-1", "Mill"))  # in flows and pipes
+    for other in (
+        "--pipe-price 9",
+        "--pipe-price 0.1 --area 411950,4512050,413550,4513850 --influence-radius 3000",
+    ):
+        assert "area decided" not in cli(f"describe total-cost {flags} {other}")[1]
+    status, out, _ = cli(f"describe length-and-cost {flags} --new-wells 1 --plot front.png")
+    assert "It is proven to 0.0001" in out
+    assert (status, (tmp_path / "front.png").exists()) == (0, True)

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from oracles import descended, far_flung_options, random_points
 
@@ -30,7 +30,7 @@ def assert_unbeaten(problem, seed):
 def little_work():
     """Where the area is a few well radii wide, a proof only ends at its limit."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(proof, "WORK_LIMIT", 2_000_000)
+        patch.setattr(proof, "WORK_LIMIT", 20_000_000)
         yield
 
 
@@ -54,6 +54,36 @@ def test_network(seed):
     assert_unbeaten(problem, seed)
     expected = ab.NetworkLength(**unit).optimum.value * factor
     assert problem.optimum.value == pytest.approx(expected, rel=1e-8, abs=0)
+
+
+@settings(max_examples=25)
+@given(SEEDS)
+def test_total_cost(seed):
+    options, unit, factor = far_flung_options(seed, "total-cost")
+    base = ab.TotalCost(**unit)
+    typical = base.pumping.evaluate(base.bounds[1])
+    price = typical * np.random.default_rng(seed).choice([0, 1e-9, 0.01, 0.3, 10, 1e9])
+    length = options["influence_radius"] / unit["influence_radius"]
+    assume(price * factor / length <= 1e50)
+    problem = ab.TotalCost(**options, pipe_price=price * factor / length)
+    assert_unbeaten(problem, seed)
+    plain = base.with_options(pipe_price=price).optimum
+    if plain.proven and problem.optimum.proven:
+        assert problem.optimum.value == pytest.approx(plain.value * factor, rel=2e-6, abs=0)
+
+
+@settings(max_examples=12)
+@given(SEEDS)
+def test_length_and_cost(seed):
+    options, unit, factor = far_flung_options(seed, "length-and-cost")
+    problem = ab.LengthAndCost(**options)
+    front, plain = problem.front, ab.LengthAndCost(**unit).front
+    assert np.array_equal(problem.evaluate(front.designs), front.values)
+    samples = problem.evaluate(random_points(problem, 2000, seed))
+    assert front.beaten_by(samples) <= front.tolerance
+    units = np.array([options["influence_radius"] / unit["influence_radius"], factor])
+    assert front.beaten_by(plain.values * units) <= front.tolerance
+    assert plain.beaten_by(front.values / units) <= plain.tolerance
 
 
 def test_an_optimum_that_the_kernel_does_not_confirm_is_not_handed_out(monkeypatch):

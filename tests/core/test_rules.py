@@ -15,7 +15,7 @@ import aquabench as ab
 from aquabench.core.families import presets
 
 
-@pytest.fixture(params=presets())
+@pytest.fixture(params=[name for name in presets() if name != "length-and-cost"])
 def problem(request):
     return ab.get_problem(request.param)
 

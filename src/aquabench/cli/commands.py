@@ -41,6 +41,8 @@ def _describe(arguments: Arguments) -> None:
     (chosen,) = fields.chosen_problems(arguments, [arguments.problem])
     print(description.description(chosen.problem))
     print(f"\n{designs.design_text(chosen.problem, chosen.well_names)}")
+    if chosen.area_is_ours and (remark := designs.remark_on_the_area(chosen.problem)):
+        print(f"\n{remark}")
     if arguments.plot:
         description.save_plot(chosen.problem, chosen.well_names, arguments.plot)
 
@@ -152,10 +154,12 @@ def _parser() -> argparse.ArgumentParser:
     command(_list, "name the problems and algorithms")
 
     describe = command(
-        _describe, "show a problem's variables, bounds, range, optima and best design"
+        _describe, "show a problem's variables, bounds, optima or front, and best design"
     )
     describe.add_argument("problem", metavar="PROBLEM", help="a name, with options after a colon")
-    describe.add_argument("--plot", metavar="FILE", help="draw the optimum (.png, .pdf or .svg)")
+    describe.add_argument(
+        "--plot", metavar="FILE", help="draw the optimum or the front (.png, .pdf or .svg)"
+    )
     fields.add_flags(describe, fields.FIELD_FLAGS | fields.FORM_FLAGS)
 
     compare = command(_compare, "run a study, print its table and write its report")

@@ -1,10 +1,12 @@
 """What `aquabench list` and `aquabench describe` show."""
 
+import math
 import os
 from collections.abc import Sequence
 from itertools import groupby
 
 from aquabench.core.families import presets
+from aquabench.core.front import Front
 from aquabench.core.optimum import Optimum
 from aquabench.core.problem import Problem
 from aquabench.core.pumping.maxima import COINCIDENT
@@ -24,10 +26,9 @@ def listing() -> str:
 
 
 def description(problem: Problem) -> str:
-    low, high = problem.value_range
-    optima = problem.local_optima
+    goal = f"{problem.sense}imise" + (" length and cost" if problem.n_objectives > 1 else "")
     lines = [
-        f"{problem.name}: {problem.sense}imise over {problem.dimension} variables "
+        f"{problem.name}: {goal} over {problem.dimension} variables "
         f"({len(problem.plain.wells)} existing wells, {problem.plain.new_wells} new)",
         "",
         aligned([("variables", "lower", "upper"), *_bounds(problem)]),
@@ -35,7 +36,27 @@ def description(problem: Problem) -> str:
     ]
     if problem.n_equalities:
         lines.append("Constraint: the flows sum to their upper bound.")
-    lines += [
+    answers = _optima(problem) if problem.n_objectives == 1 else _front(problem.front)
+    return "\n".join([*lines, *answers])
+
+
+def _front(front: Front) -> list[str]:
+    (shortest, cheapest), (longest, dearest) = front.ideal, front.nadir
+    proof = "It is the best found, and not proven."
+    if math.isfinite(front.tolerance):
+        proof = f"It is proven to {front.tolerance:.2g} of each objective's range"
+        proof += "." if front.proven else ", and no closer: the proof ran into its limit."
+    return [
+        f"The front runs from a length of {shortest:.2f} m at a cost of {dearest:.2f}",
+        f"to {longest:.2f} m at {cheapest:.2f}. Its scaled hypervolume is {front.hypervolume:.4f}.",
+        proof,
+    ]
+
+
+def _optima(problem: Problem) -> list[str]:
+    low, high = problem.value_range
+    optima = problem.local_optima
+    lines = [
         f"Values lie within {low:.4f} to {high:.4f}.",
         "The optimum is proven."
         if optima[0].proven
@@ -48,7 +69,7 @@ def description(problem: Problem) -> str:
     ]
     if len(optima) > MOST_OPTIMA:
         lines.append(f"... and {len(optima) - MOST_OPTIMA} more in problem.local_optima")
-    return "\n".join(lines)
+    return lines
 
 
 def _bounds(problem: Problem) -> list[tuple[str, str, str]]:
@@ -73,8 +94,13 @@ def _level(optimum: Optimum) -> tuple[str, str, str, str]:
 def save_plot(problem: Problem, well_names: Sequence[str], path: str | os.PathLike[str]) -> None:
     from matplotlib.figure import Figure
 
-    from aquabench.plots import plot_design
+    from aquabench.plots import plot_design, plot_front, plot_front_places
 
-    figure = Figure(figsize=(5.8, 5.6), layout="constrained")
-    plot_design(problem, ax=figure.subplots(), names=well_names or None)
+    figure = Figure(figsize=(5.8 * problem.n_objectives, 5.6), layout="constrained")
+    if problem.n_objectives == 1:
+        plot_design(problem, ax=figure.subplots(), names=well_names or None)
+    else:
+        left, right = figure.subplots(1, 2)
+        plot_front(problem, ax=left).set_box_aspect(1)
+        plot_front_places(problem, right, names=well_names or None)
     figure.savefig(path, dpi=150, bbox_inches="tight")

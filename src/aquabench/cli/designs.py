@@ -4,6 +4,8 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from aquabench.core.checks import Floats
 from aquabench.core.problem import Problem
 from aquabench.core.text import aligned, printable
@@ -11,13 +13,34 @@ from aquabench.core.text import aligned, printable
 Rows = list[tuple[str, ...]]
 # A new well that shortens the network by less than this share is not needed.
 _NO_GAIN = 1e-9
+# As a share of the area's side.
+_EDGE = 1e-6
+_DESIGNS_OF_A_FRONT = 7
 
 
 def design_text(problem: Problem, well_names: Sequence[str]) -> str:
     plain: Any = problem.plain
     names = [printable(name) for name in well_names] or [""] * len(plain.wells)
     names = [name or f"well {number}" for number, name in enumerate(names, 1)]
-    return "\n\n".join(_BY_FAMILY[plain.family.name](plain, plain.optimum.x, names))
+    return "\n\n".join(_BY_FAMILY[plain.family.name](plain, names))
+
+
+def remark_on_the_area(problem: Problem) -> str:
+    """For an area that the user did not give."""
+    plain = problem.plain
+    designs = plain.front.designs if plain.n_objectives > 1 else plain.optimum.x
+    places = np.atleast_2d(designs)[:, -2 * plain.new_wells :].reshape(-1, 2)
+    low, high = np.reshape(plain.area, (2, 2))
+    on_the_edge = (np.minimum(places - low, high - places) <= _EDGE * (high - low)).any(axis=1)
+    # The tank or a well that lies on the edge holds a new well there by itself.
+    held = np.vstack([plain.wells, getattr(plain, "tank", plain.wells[0])])
+    if all((held == place).all(axis=1).any() for place in places[on_the_edge]):
+        return ""
+    where = "Along part of the front a" if plain.n_objectives > 1 else "A"
+    return (
+        f"{where} new well stands on the edge of the area, so the area decided its place.\n"
+        "That area was not given. Give the land that you can use with --area."
+    )
 
 
 def _place(node: Floats) -> tuple[str, str]:
@@ -33,12 +56,8 @@ def _useful_wells(problem: Any, x: Floats) -> Floats:
     return useful
 
 
-def _network(problem: Any, x: Floats, names: list[str]) -> list[str]:
-    new = _useful_wells(problem, x)
-    new_names = [f"new {number}" for number in range(1, len(new) + 1)]
-    names = [*names, "tank", *new_names]
-    # Spare wells wait on the tank, and stand for it.
-    design = problem.field.completed([new.ravel()], problem.new_wells)[0]
+def _pipes(problem: Any, design: Floats, names: list[str]) -> str:
+    """Wells beyond `names` are spare, and count as the tank."""
     nodes, tank = problem.nodes(design), len(problem.wells)
     pipes: Rows = [("pipe from", "to", "length (m)")]
     for ends in sorted(map(sorted, problem.pipes(design).tolist())):
@@ -46,7 +65,15 @@ def _network(problem: Any, x: Floats, names: list[str]) -> list[str]:
         if first != second:
             length = math.dist(nodes[first], nodes[second])
             pipes.append((names[first], names[second], f"{length:.2f}"))
+    return aligned(pipes, text_columns=(0, 1))
 
+
+def _network(problem: Any, names: list[str]) -> list[str]:
+    new = _useful_wells(problem, problem.optimum.x)
+    new_names = [f"new {number}" for number in range(1, len(new) + 1)]
+    names = [*names, "tank", *new_names]
+    # Spare wells wait on the tank, and stand for it.
+    design = problem.field.completed([new.ravel()], problem.new_wells)[0]
     saved = problem.field.bare_length - problem.evaluate(design)
     parts = [f"The best design has {problem.evaluate(design):.2f} m of pipe."]
     if len(new):
@@ -55,19 +82,59 @@ def _network(problem: Any, x: Floats, names: list[str]) -> list[str]:
         parts.append(aligned([("new well", "x (m)", "y (m)"), *places]))
     if spare := problem.new_wells - len(new):
         parts[0] += f" Of the {problem.new_wells} new wells, {spare} cannot shorten it."
-    return [*parts, aligned(pipes, text_columns=(0, 1))]
+    return [*parts, _pipes(problem, design, names)]
 
 
-def _pumping(problem: Any, x: Floats, names: list[str]) -> list[str]:
-    names = [*names, *(f"new {number}" for number in range(1, problem.new_wells + 1))]
-    columns = names, problem.nodes(x), problem.flows(x), problem.drawdown(x)
+def _new_names(problem: Any) -> list[str]:
+    return [f"new {number}" for number in range(1, problem.new_wells + 1)]
+
+
+def _flows(problem: Any, x: Floats, names: list[str]) -> str:
+    columns = (
+        [*names, *_new_names(problem)],
+        problem.nodes(x),
+        problem.flows(x),
+        problem.drawdown(x),
+    )
     rows: Rows = [("well", "x (m)", "y (m)", "flow (l/s)", "drawdown (m)")]
     for name, node, flow, drawdown in zip(*columns, strict=True):
         rows.append((name, *_place(node), f"{flow:.3f}", f"{drawdown:.2f}"))
-    if problem.sense == "min":
-        return [f"The cheapest design costs {problem.evaluate(x):.2f}.", aligned(rows)]
-    heading = f"The dearest design costs {problem.evaluate(x):.2f}. As published, this problem"
-    return [f"{heading} maximises;\npumping-cost-min gives the cheapest.", aligned(rows)]
+    return aligned(rows)
 
 
-_BY_FAMILY = {"network-length": _network, "pumping-cost": _pumping}
+def _pumping(problem: Any, names: list[str]) -> list[str]:
+    best = problem.optimum
+    heading = f"The cheapest design costs {best.value:.2f}."
+    if problem.sense == "max":
+        heading = f"The dearest design costs {best.value:.2f}. As published, this problem"
+        heading += " maximises;\npumping-cost-min gives the cheapest."
+    return [heading, _flows(problem, best.x, names)]
+
+
+def _total(problem: Any, names: list[str]) -> list[str]:
+    x = problem.optimum.x
+    length, cost = problem.network.evaluate(x[problem.n_flows :]), problem.pumping.evaluate(x)
+    return [
+        f"The best design costs {problem.optimum.value:.2f}: {cost:.2f} for pumping, and "
+        f"{problem.pipe_price * length:.2f} for {length:.2f} m of pipe.",
+        _flows(problem.pumping, x, names),
+        _pipes(problem, x, [*names, "tank", *_new_names(problem)]),
+    ]
+
+
+def _front(problem: Any, names: list[str]) -> list[str]:
+    front = problem.front.thinned(_DESIGNS_OF_A_FRONT)
+    rows: Rows = [("length (m)", "cost", "new wells at (x, y)")]
+    for (length, cost), x in zip(front.values, front.designs, strict=True):
+        places = sorted(x[problem.n_flows :].reshape(-1, 2).tolist())
+        shown = " and ".join(f"({east:z.1f}, {north:z.1f})" for east, north in places)
+        rows.append((f"{length:.2f}", f"{cost:.2f}", shown))
+    return ["Some designs along the front:", aligned(rows, text_columns=(2,))]
+
+
+_BY_FAMILY = {
+    "network-length": _network,
+    "pumping-cost": _pumping,
+    "total-cost": _total,
+    "length-and-cost": _front,
+}

@@ -24,6 +24,7 @@ FIELD_FLAGS = {
     "well_radius": "M",
     "influence_radius": "M",
     "cost_factor": "A",
+    "pipe_price": "PER_M",
 }
 # Only `describe` has these. A study's seed is another thing, and its names can say the rest.
 FORM_FLAGS = {
@@ -51,6 +52,8 @@ class Chosen:
     problem: Problem
     # Of the existing wells, where a file has them.
     well_names: Sequence[str]
+    # Whether the wells came from a file, and no area was given with them.
+    area_is_ours: bool
 
 
 def flag(name: str) -> str:
@@ -107,7 +110,8 @@ def chosen_problems(arguments: argparse.Namespace, names: Iterable[str]) -> list
         except MissingOption as error:
             missing |= error.examples
             continue
-        chosen.append(Chosen(problem.name if own else name, problem, file.names if file else ()))
+        label, area_is_ours = problem.name if own else name, bool(file) and "area" not in options
+        chosen.append(Chosen(label, problem, file.names if file else (), area_is_ours))
     if missing:
         raise MissingOption(missing)
     return chosen
@@ -141,7 +145,15 @@ def _on_field(base: str, options: Mapping[str, Any], file: WellFile) -> Problem:
         warn(
             "the interface lies far outside the field; is --interface-x in the wells' coordinates?"
         )
-    shown = ("area", "interface_x", "influence_radius", "transmissivity", "total_flow", "tank")
+    shown: tuple[str, ...] = (
+        "area",
+        "interface_x",
+        "influence_radius",
+        "transmissivity",
+        "total_flow",
+        "tank",
+    )
+    shown += ("pipe_price",)
     published = {k: problem.options[k] for k in shown if k in problem.options}
     published = {k: v for k, v in published.items() if k not in {**options, **derived}}
     for origin, values in (("derived from the wells", derived), ("as published", published)):

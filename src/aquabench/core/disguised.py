@@ -12,8 +12,9 @@ from aquabench.core import checks
 from aquabench.core.checks import Floats
 from aquabench.core.disguise import Disguise
 from aquabench.core.family import Loader
+from aquabench.core.front import Front
 from aquabench.core.optimum import DEFAULT_TOLERANCE, Findings, Optimum
-from aquabench.core.problem import Problem
+from aquabench.core.problem import Problem, TwoObjectives
 
 _SHARED = ("family", "sense", "n_equalities", "equality_tolerance")
 
@@ -105,11 +106,15 @@ class Disguised(Problem):
         reached = self._through(self._plain.classify, x, tolerance=tolerance)
         return None if reached is None else self._hidden(reached)
 
-    def findings(self) -> Findings | None:
-        findings: Findings | None = self._plain.findings()
-        return findings
+    @cached_property
+    def front(self) -> Front:
+        front: Front = self._plain.front
+        return replace(front, designs=self._map.hide(front.designs))
 
-    def with_findings(self, findings: Findings) -> Self:
+    def findings(self) -> Any:
+        return self._plain.findings()
+
+    def with_findings(self, findings: Findings | Front) -> Self:
         return self._around(self._plain.with_findings(findings))
 
     def stock(self) -> Problem | None:
@@ -135,3 +140,7 @@ class Disguised(Problem):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self._plain, self.disguise)
+
+
+class DisguisedPair(TwoObjectives, Disguised):
+    """The same with two objectives."""

@@ -1,11 +1,13 @@
 """The families of problems: each one's class, which holds its record as `family`."""
 
+from aquabench.core.combined.length_and_cost import LengthAndCost
+from aquabench.core.combined.total_cost import TotalCost
 from aquabench.core.network.problem import NetworkLength
 from aquabench.core.plain import PlainProblem
 from aquabench.core.pumping.problem import PumpingCost
 
 FAMILIES: dict[str, type[PlainProblem]] = {
-    kind.family.name: kind for kind in (NetworkLength, PumpingCost)
+    kind.family.name: kind for kind in (NetworkLength, PumpingCost, TotalCost, LengthAndCost)
 }
 
 

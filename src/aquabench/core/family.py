@@ -12,7 +12,7 @@ Loader = Callable[[], Callable[..., Any]]
 class Kernels:
     """`data` is the problem's `kernel_data`. NaN means that a kernel cannot take the point."""
 
-    # (x, data) returns the value.
+    # (x, data) returns the value. With two objectives, (x, data, pair) fills them in.
     value: Loader
     # (points, data, values) fills in the values.
     values: Loader

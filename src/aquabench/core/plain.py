@@ -1,5 +1,6 @@
 """A problem without a disguise: the base of every family's class."""
 
+import warnings
 from abc import abstractmethod
 from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
@@ -11,8 +12,9 @@ from numpy.typing import ArrayLike
 
 from aquabench.core import checks
 from aquabench.core.checks import Floats
-from aquabench.core.disguised import Disguised
+from aquabench.core.disguised import Disguised, DisguisedPair
 from aquabench.core.family import Loader
+from aquabench.core.front import Front
 from aquabench.core.optimum import DEFAULT_TOLERANCE, PROOF_TOLERANCE, Findings, Optimum, within
 from aquabench.core.options import format_spec
 from aquabench.core.problem import FLOAT64, Problem
@@ -35,7 +37,9 @@ class PlainProblem(Problem):
     # The arguments of `generate`, if that made the instance.
     _generated: Mapping[str, Any] = {}
     # The answers, if they were handed over rather than worked out here.
-    _findings: Findings | None = None
+    _findings: Any = None
+    # Of one design's value.
+    _value_shape: tuple[int, ...] = ()
 
     @classmethod
     def generate(cls, **options: Any) -> Self:
@@ -79,30 +83,32 @@ class PlainProblem(Problem):
 
     def _values(self, points: Floats) -> Any:
         rows = points.reshape(1, -1) if points.ndim == 1 else points
-        values = np.empty(len(rows))
+        values = np.empty((len(rows), *self._value_shape))
         self.family.kernels.values()(rows, self.kernel_data, values)
         if values.size and np.isnan(values.min()):
             self._checked(points)
             raise ValueError("x is too far outside the box to evaluate")
-        return float(values[0]) if points.ndim == 1 else values
+        if points.ndim == 2:
+            return values
+        return values[0] if self._value_shape else float(values[0])
 
     def gradient(self, x: ArrayLike) -> Floats:
-        return self._slopes(self._slope_kernel, x)
+        return self._slopes(self._slope_kernel, x, (*self._value_shape, self.dimension))
 
     @cached_property
     def _slope_kernel(self) -> Callable[..., float]:
         return self.family.kernels.slope()
 
-    def _slopes(self, kernel: Callable[[Floats, Floats, Floats], float], x: ArrayLike) -> Floats:
+    def _slopes(self, kernel: Callable[..., float], x: ArrayLike, shape: tuple[int, ...]) -> Floats:
         """The kernel fills in one point's slope, and returns NaN for a point that is not valid."""
         if type(x) is ndarray and x.dtype is FLOAT64 and x.ndim == 1:
-            slope = np.empty(self.dimension)
+            slope = np.empty(shape)
             penalty = kernel(x, self.kernel_data, slope)
             if penalty == penalty:
                 return slope
         points = self._checked(x)
-        slopes = np.empty(points.shape)
-        for point, slope in zip(np.atleast_2d(points), np.atleast_2d(slopes), strict=True):
+        slopes = np.empty((*points.shape[:-1], *shape))
+        for point, slope in zip(np.atleast_2d(points), slopes.reshape(-1, *shape), strict=True):
             kernel(point, self.kernel_data, slope)
         return slopes
 
@@ -121,14 +127,17 @@ class PlainProblem(Problem):
         return tuple(map(self._confirmed, self._catalogue.optima))
 
     def _confirmed(self, optimum: Optimum) -> Optimum:
-        value = self.evaluate(optimum.x)
+        value = Problem.evaluate(self, optimum.x)  # the kernel's, whatever a subclass does
         if not within(value, optimum.value, _CONFIRMED):
-            cause = "this is a fault in aquabench"
-            if self.overrides("evaluate"):
-                cause = f"{type(self).__name__} has an objective of its own, with unknown optima"
             raise RuntimeError(
                 f"{optimum.label!r} of {self.name} should have the value {optimum.value!r}, "
-                f"but its design evaluates to {value!r}; {cause}"
+                f"but its design evaluates to {value!r}; this is a fault in aquabench"
+            )
+        if self.stock() is None:
+            warnings.warn(
+                f"{type(self).__name__} has an objective of its own, and this optimum is that of "
+                f"{self.name}",
+                stacklevel=4,
             )
         return optimum
 
@@ -144,17 +153,17 @@ class PlainProblem(Problem):
     def _meets_equalities(self, x: Floats, tolerance: float) -> bool:
         return True
 
-    def findings(self) -> Findings | None:
+    def findings(self) -> Any:
         designs = np.concatenate([optimum.designs for optimum in self.local_optima])
         return Findings(designs, self.optimum.proven)
 
-    def with_findings(self, findings: Findings) -> Self:
+    def with_findings(self, findings: Findings | Front) -> Self:
         problem = self._rebuild(self.options, self._generated)
         problem._set(_findings=findings)
         return problem
 
     def disguised(self, number: int) -> Problem:
-        return Disguised(self, number)
+        return (Disguised if self.n_objectives == 1 else DisguisedPair)(self, number)
 
     # Plain data
 

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from aquabench.core import checks
 from aquabench.core.checks import Floats
 from aquabench.core.family import Family, Loader
+from aquabench.core.front import Front
 from aquabench.core.optimum import DEFAULT_TOLERANCE, Findings, Optimum
 
 FLOAT64 = np.dtype(np.float64)
@@ -21,13 +22,14 @@ _NO_PAIR = (lambda *_: (math.nan, math.nan), np.empty(0))
 
 
 class Problem(ABC):
-    """A benchmark problem. See `NetworkLength` and `PumpingCost`."""
+    """A benchmark problem. See `NetworkLength`, `PumpingCost`, `TotalCost`, `LengthAndCost`."""
 
     family: Family
     sense: str
     variables: tuple[str, ...]
     dimension: int
     bounds: tuple[Floats, Floats]
+    n_objectives: int = 1
     n_equalities: int = 0
     # How far from zero an equality may be at a design that counts as feasible.
     equality_tolerance: float = 0.0
@@ -180,12 +182,17 @@ class Problem(ABC):
         the relative `tolerance` of it. The result's `variant` says which of its designs that is.
         """
 
+    @property
+    def front(self) -> Front:
+        """The Pareto front of a problem with two objectives."""
+        raise AttributeError(f"{self.name} has one objective, and so no front; ask for `optimum`")
+
     @abstractmethod
-    def findings(self) -> Findings | None:
+    def findings(self) -> Any:
         """What spares the search for the answers next time; None if they have a closed form."""
 
     @abstractmethod
-    def with_findings(self, findings: Findings) -> Self:
+    def with_findings(self, findings: Findings | Front) -> Self:
         """The same problem, which takes its answers from here instead of searching."""
 
     @abstractmethod
@@ -257,3 +264,24 @@ class Problem(ABC):
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
         return self
+
+
+class TwoObjectives(Problem):
+    """Both are minimised."""
+
+    n_objectives = 2
+
+    def evaluate(self, x: ArrayLike) -> Any:
+        """Both objectives: an array of two for one design, and a row of two for each of several."""
+        pair = np.empty(2)
+        if type(x) is ndarray and x.dtype is FLOAT64 and x.ndim == 1:
+            kernel, data = self._one_point
+            first = kernel(x, data, pair)
+            if first == first:
+                return pair
+        points = self._shaped(x)
+        if points.ndim == 1:
+            kernel, data = self._point_kernel()
+            if not math.isnan(kernel(points, data, pair)):
+                return pair
+        return self._values(points)

@@ -172,7 +172,7 @@ def test_a_subclass_is_never_scored_as_the_stock_problem(compare):
         with pytest.raises(TypeError, match="'mine' is a Cheaper, whose values are not those of"):
             compare("random", {"mine": problem})
         assert ab.run_once(problem, "random", budget=50).outcome == "no optimum"
-    with pytest.raises(RuntimeError, match="Cheaper has an objective of its own"):
+    with pytest.warns(UserWarning, match="Cheaper has an objective of its own"):
         _ = Cheaper().optimum
 
     run = compare(lambda problem, seed: problem.evaluate([123, seed % 99, 5, 5]), Sly()).runs()

@@ -1,4 +1,4 @@
-"""The one evaluation module: both objectives and their gradients, as Numba kernels.
+"""The one evaluation module: the objectives and their gradients, as Numba kernels.
 
 An instance travels as a single flat array, because each further argument adds to the cost of a
 call. `pack_network` and `pack_pumping` build it. A kernel answers NaN for a point of the wrong

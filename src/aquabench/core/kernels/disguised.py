@@ -7,6 +7,7 @@ from numba import uintp
 
 from aquabench.core.checks import Floats
 from aquabench.core.compiler import MATRIX, POINT, POINTS, VECTOR, helper, kernel, stack_floats
+from aquabench.core.kernels.combined import pair_in, total_in
 from aquabench.core.kernels.network import Indices, network_value_in
 from aquabench.core.kernels.pumping import pumping_value_in, value_and_excess_in
 
@@ -75,3 +76,20 @@ def pumping_value_and_excess(x: Floats, data: Floats) -> tuple[float, float]:
     if not _revealed_into(work, x, data):
         return math.nan, math.nan
     return value_and_excess_in(work[:size], data[RECORDS + RECORD_SIZE * size :], work[size:])
+
+
+@kernel(POINT, VECTOR, direct=True, allocates=False)
+def total_value(x: Floats, data: Floats) -> float:
+    work, size = stack_floats(), x.size
+    if not _revealed_into(work, x, data):
+        return math.nan
+    return total_in(work[:size], data[RECORDS + RECORD_SIZE * size :], work[size:])
+
+
+@kernel(POINT, VECTOR, VECTOR, direct=True, allocates=False)
+def pair_value(x: Floats, data: Floats, pair: Floats) -> float:
+    work, size = stack_floats(), x.size
+    if not _revealed_into(work, x, data):
+        return math.nan
+    pair[0], pair[1] = pair_in(work[:size], data[RECORDS + RECORD_SIZE * size :], work[size:])
+    return float(pair[0])

@@ -23,6 +23,8 @@ _FUNCTION_IDS = {
     "pumping-cost-min": 3,
     "pumping-cost-equality": 4,
     "pumping-cost-min-equality": 5,
+    "total-cost": 6,
+    "length-and-cost": 7,
 }
 _LARGEST_ID = 2**15 - 1
 

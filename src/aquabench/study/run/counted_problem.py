@@ -157,7 +157,7 @@ class Counter:
     def gradient(self, x: ArrayLike) -> Floats:
         """Charged as `dimension` evaluations, the price of forward differences."""
         slope = self.problem.gradient(x)
-        price = slope.size
+        price = slope.size // self.problem.n_objectives
         with self._lock:
             affordable = self._affordable()
             self._charged += min(price, affordable)

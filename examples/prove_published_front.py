@@ -1,0 +1,29 @@
+"""Prove the published field's front, and write the file that ships with the package."""
+
+import sys
+
+import numpy as np
+
+import aquabench as ab
+from aquabench.core.combined import published_front
+from aquabench.core.combined.front_proof import covers_everything, prove_front
+
+# The promised tolerance is shared between the proof, the rows that are left out, and rounding.
+PROOF, LEFT_OUT = 3e-5, 4e-5
+
+problem = ab.LengthAndCost()
+front = prove_front(problem, PROOF)
+lengths, costs = front.scaled(front.values).T
+
+kept, first_uncovered = {0, len(costs) - 1}, 0
+while first_uncovered < len(costs):
+    row = int(np.searchsorted(lengths, lengths[first_uncovered] + LEFT_OUT, "right")) - 1
+    kept.add(row)
+    first_uncovered = int(np.searchsorted(-costs, LEFT_OUT - costs[row], "right"))
+
+published_front.save(problem, front.designs[sorted(kept)])
+shipped = published_front.load(problem)
+if not covers_everything(problem, shipped):
+    sys.exit("the front as it was written could not be proven")
+size = published_front.FILE.stat().st_size
+print(f"{len(shipped.values):,} designs in {size:,} bytes; hypervolume {shipped.hypervolume:.5f}")

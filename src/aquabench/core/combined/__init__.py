@@ -1,0 +1,1 @@
+"""Length and cost together: their total, the two as objectives, and the proofs of both."""

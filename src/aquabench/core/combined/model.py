@@ -1,0 +1,73 @@
+"""What `TotalCost` and `LengthAndCost` share: one field, seen as a network and as an aquifer."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any, Self
+
+from numpy.typing import ArrayLike
+
+from aquabench.core import checks, published
+from aquabench.core.checks import Floats
+from aquabench.core.kernels.combined import pack_combined
+from aquabench.core.kernels.network import Indices
+from aquabench.core.network.problem import NetworkLength
+from aquabench.core.pumping.problem import PumpingCost, generated_field
+from aquabench.core.well_problem import WellProblem
+
+_FIXED: dict[str, Any] = {"constraint": "repair", "sense": "min"}
+_OF_THE_AQUIFER = {k: v for k, v in PumpingCost.family.defaults.items() if k not in _FIXED}
+# The parts of a family's record that both have.
+DEFAULTS: Mapping[str, Any] = _OF_THE_AQUIFER | {"tank": published.TANK}
+SHARED: Mapping[str, Any] = {
+    "generator_options": PumpingCost.family.generator_options,
+    "attributes": ("n_flows",),
+    "design_methods": ("nodes", "pipes", "flows", "drawdown"),
+}
+
+
+class CombinedModel(WellProblem):
+    sense = "min"
+    pumping: PumpingCost
+    network: NetworkLength
+    tank: tuple[float, float]
+    n_flows: int
+
+    def __init__(self, *, tank: ArrayLike = published.TANK, **options: Any) -> None:
+        for name, only in _FIXED.items():
+            checks.one_of(f"{name} of {self.family.name}", options.get(name, only), [only])
+        pumping = PumpingCost(**options | _FIXED)
+        field: dict[str, Any] = {k: getattr(pumping, k) for k in ("wells", "new_wells", "area")}
+        network = NetworkLength(tank=tank, **field)
+        self._set(pumping=pumping, network=network, tank=network.tank, n_flows=pumping.n_flows)
+        self._set(**{name: getattr(pumping, name) for name in _OF_THE_AQUIFER})
+        self._set_box(pumping.variables, *pumping.bounds)
+
+    @classmethod
+    def generate(cls, **options: Any) -> Self:
+        """An instance on the field of `PumpingCost.generate`, with its options and our own."""
+        return cls._rebuild(*generated_field(**options))
+
+    @cached_property
+    def kernel_data(self) -> Floats:
+        price = getattr(self, "pipe_price", 0.0)
+        return pack_combined(self.pumping.kernel_data, self.network.kernel_data, price)
+
+    def repair(self, x: ArrayLike) -> Floats:
+        """The nearest point of the box, with flows scaled to sum to Q_T (all zero: equal)."""
+        return self.pumping.repair(x)
+
+    def nodes(self, x: ArrayLike) -> Floats:
+        """The (x, y) of the existing wells, then the tank, then the new wells of design `x`."""
+        return self.network.nodes(self._one_design(x)[self.n_flows :])
+
+    def pipes(self, x: ArrayLike) -> Indices:
+        """The tree's edges, one row each, as pairs of indices into `nodes(x)`."""
+        return self.network.pipes(self._one_design(x)[self.n_flows :])
+
+    def flows(self, x: ArrayLike) -> Floats:
+        """Each well's flow in l/s, as the evaluation sees it."""
+        return self.pumping.flows(x)
+
+    def drawdown(self, x: ArrayLike, *, at: ArrayLike | None = None) -> Floats:
+        """The drawdown in m at each well, or at the (x, y) rows given as `at`."""
+        return self.pumping.drawdown(x, at=at)

@@ -1,0 +1,131 @@
+"""The record of a Pareto front, and the measure of how near a set of values comes to it."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from aquabench.core import checks
+from aquabench.core.checks import Floats
+
+# What "proven" promises of a front, as a share of each objective's range.
+FRONT_TOLERANCE = 1e-4
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Front:
+    """The best trade-offs between two objectives.
+
+    Attributes
+    ----------
+    values, designs : row by row, with the first objective rising.
+    ideal, nadir : the best and the worst value of each objective along the front.
+    hypervolume : up to the nadir, with the ideal scaled to (0, 0) and the nadir to (1, 1).
+    tolerance : no design beats the front by more than this in both scaled objectives.
+        It is infinite if nothing could be proven.
+    proven : whether that tolerance is 1e-4.
+    listed_tolerance : the same for `values` alone. It is larger where they are only a selection.
+    """
+
+    values: Floats = field(repr=False)
+    designs: Floats = field(repr=False)
+    ideal: Floats
+    nadir: Floats
+    hypervolume: float
+    tolerance: float
+    listed_tolerance: float = field(repr=False)
+
+    def __post_init__(self) -> None:
+        for name in ("values", "designs", "ideal", "nadir"):
+            object.__setattr__(self, name, checks.frozen(getattr(self, name)))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        self.__post_init__()
+
+    @classmethod
+    def through(cls, values: Floats, designs: Floats, tolerance: float) -> Self:
+        """The front that those rows make which no other dominates."""
+        kept = non_dominated(values)
+        values, designs = values[kept], designs[kept]
+        ideal, nadir = values.min(axis=0), values.max(axis=0)
+        return cls(
+            values=values,
+            designs=designs,
+            ideal=ideal,
+            nadir=nadir,
+            hypervolume=indicator((values - ideal) / ranges(ideal, nadir)),
+            tolerance=tolerance,
+            listed_tolerance=tolerance,
+        )
+
+    @property
+    def proven(self) -> bool:
+        return self.tolerance <= FRONT_TOLERANCE
+
+    def scaled(self, values: ArrayLike) -> Floats:
+        rows = np.atleast_2d(checks.float_array("values", values))
+        if rows.size and (rows.ndim != 2 or rows.shape[1] != 2 or np.isnan(rows).any()):
+            raise ValueError(f"values must be rows of two numbers, got shape {rows.shape}")
+        scaled: Floats = (rows.reshape(-1, 2) - self.ideal) / ranges(self.ideal, self.nadir)
+        return scaled
+
+    def gap(self, values: ArrayLike) -> float:
+        """The front's hypervolume less the indicator of these rows of both objectives."""
+        return self.hypervolume - indicator(self.scaled(values))
+
+    def beaten_by(self, values: ArrayLike) -> float:
+        """The most by which one of these rows is better than all listed ones, in both at once."""
+        ours, theirs = self.scaled(self.values), self.scaled(values)
+        # Along the front one lead rises and the other falls, so the least is where they meet.
+        meet = np.searchsorted(ours[:, 0] - ours[:, 1], theirs[:, 0] - theirs[:, 1])
+        near = ours[np.clip([meet - 1, meet], 0, len(ours) - 1)]
+        return float((near - theirs).max(axis=2).min(axis=0).max(initial=-np.inf))
+
+    def thinned(self, count: int) -> Self:
+        """The same front, listing at most so many designs, spread evenly along it."""
+        kept = spread_evenly(self.scaled(self.values), count)
+        fewer = replace(self, values=self.values[kept], designs=self.designs[kept])
+        loss = max(fewer.beaten_by(self.values), 0)
+        return replace(fewer, listed_tolerance=self.listed_tolerance + loss)
+
+
+def ranges(ideal: Floats, nadir: Floats) -> Floats:
+    """Where the front is a single point, rounding must not set the scale."""
+    spans: Floats = np.maximum(nadir - ideal, 1e-9 * np.abs(nadir))
+    return np.where(spans > 0, spans, 1.0)
+
+
+def non_dominated(values: Floats) -> NDArray[np.intp]:
+    """The indices of those rows, with the first objective rising."""
+    order = np.lexsort((values[:, 1], values[:, 0]))
+    least_before = np.minimum.accumulate(np.append(np.inf, values[order, 1]))[:-1]
+    kept: NDArray[np.intp] = order[values[order, 1] < least_before]
+    return kept
+
+
+def indicator(scaled: Floats) -> float:
+    """COCO's: the hypervolume up to (1, 1), or else minus the least distance to the unit square."""
+    inside = scaled[(scaled < 1).all(axis=1)]
+    if not len(inside):
+        distances = np.hypot(*(scaled - np.clip(scaled, 0, 1)).T)
+        return -float(distances.min(initial=np.inf))
+    first, second = inside[non_dominated(inside)].T
+    return float((np.diff(first, append=1) * (1 - second)).sum())
+
+
+def spread_evenly(scaled: Floats, count: int) -> NDArray[np.intp]:
+    """The indices of that many rows of a front, with both ends, at equal distances along it.
+
+    A gap counts as one step at most, so that no rows are wasted on it.
+    """
+    if count >= len(scaled):
+        return np.arange(len(scaled))
+    steps = np.hypot(*np.diff(scaled, axis=0).T)
+    along = np.append(0, np.cumsum(np.minimum(steps, steps.sum() / count)))
+    nearest = np.rint(np.interp(np.linspace(0, along[-1], count), along, np.arange(len(along))))
+    # Where several would be the same row, they move on to its neighbours.
+    spare = np.maximum.accumulate(nearest.astype(np.intp) - np.arange(count))
+    rows: NDArray[np.intp] = np.minimum(spare, len(scaled) - count) + np.arange(count)
+    return rows
