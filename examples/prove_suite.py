@@ -1,24 +1,21 @@
-"""Prove the suite's optima, and write the answers that ship with the package.
+"""Prove a suite's answers again, and write the file that ships with the package.
 
-Usage: python prove_suite.py [FILE]
+Usage: python prove_suite.py [SUITE ...] [--out FOLDER]
 """
 
-import json
-import sys
+import argparse
 from pathlib import Path
 
 from tqdm import tqdm
 
-from aquabench.core import suites
-from aquabench.study.store.records import Answers
+from aquabench.core.suites import answers
+from aquabench.core.suites.definitions import SUITES
 
-lines = []
-for problem in tqdm(suites.without_answers().values(), disable=None):
-    if not problem.optimum.proven:
-        sys.exit(f"{problem.name} could not be proven")
-    if designs := Answers.of(problem).designs:
-        lines.append(f"{json.dumps(problem.name)}:{json.dumps(designs, separators=(',', ':'))}")
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("suites", nargs="*", default=list(SUITES), help=", ".join(SUITES))
+parser.add_argument("--out", type=Path, default=answers.FOLDER)
+arguments = parser.parse_args()
 
-path = Path(sys.argv[1]) if sys.argv[1:] else Path(suites.__file__).with_name(suites.ANSWERS_FILE)
-path.write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8")
-print(f"{len(lines)} answers in {path}")
+for name in arguments.suites:
+    proven = dict(tqdm(answers.prove(SUITES[name]), name, disable=None))
+    print(f"{len(proven)} answers in {answers.save(SUITES[name], proven, arguments.out)}")

@@ -70,7 +70,7 @@ def test_the_reference_covers_the_public_names():
     members = {*dir(ab.NetworkLength()), *dir(ab.PumpingCost()), *ab.__all__}
     internal = {"family", "field", "findings", "kernel_data", "overrides", "plain", "point_kernel"}
     internal |= {"stock", "uncounted", "with_findings", "with_options", "value_and_equality"}
-    internal |= {"gradient_beside_equality", "prices"}
+    internal |= {"gradient_beside_equality", "redisguised", "network", "pumping"}
     assert [name for name in members - internal if name[0] != "_" and name not in reference] == []
 
 
@@ -81,6 +81,7 @@ def test_the_reference_covers_the_public_names():
         ("scipy_slsqp.py", "(optimum 13935.84), at well"),
         pytest.param("own_algorithm.py", "hill climber", marks=pytest.mark.slow),
         pytest.param("pictures.py", "Three pictures", marks=pytest.mark.slow),
+        pytest.param("tune_with_optuna.py 3", "tuned DE", marks=pytest.mark.slow),
         pytest.param("topologies.py 2 1000", "fully_connected", marks=pytest.mark.slow),
         pytest.param("baseline.py 1 60", "| paper.sqp | ", marks=pytest.mark.slow),
         pytest.param("difficulty.py 1 20", "scipy.slsqp", marks=pytest.mark.slow),
@@ -90,7 +91,7 @@ def test_the_reference_covers_the_public_names():
 def test_examples(command, expected, python):
     name, *arguments = command.split()
     source = (ROOT / "examples" / name).read_text("utf-8")
-    skip_without_pygmo("pygmo" if name == "baseline.py" else source)
+    skip_without_pygmo("pygmo" if name in ("baseline.py", "benchmark.py") else source)
     assert expected in python(ROOT / "examples" / name, *arguments)
 
 

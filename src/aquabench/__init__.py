@@ -14,7 +14,7 @@ from aquabench.core.suites import suite
 from aquabench.wells.reader import read_wells
 
 if TYPE_CHECKING:
-    from aquabench.api import compare, run_once
+    from aquabench.api import compare, run_once, score
     from aquabench.study.analysis.results import load_baseline, load_results
 
 __all__ = [
@@ -30,6 +30,7 @@ __all__ = [
     "load_results",
     "read_wells",
     "run_once",
+    "score",
     "suite",
 ]
 
@@ -37,6 +38,7 @@ __all__ = [
 _LAZY = {
     "compare": "aquabench.api",
     "run_once": "aquabench.api",
+    "score": "aquabench.api",
     "load_baseline": "aquabench.study.analysis.results",
     "load_results": "aquabench.study.analysis.results",
 }

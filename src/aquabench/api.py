@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 from importlib.util import find_spec
+from pathlib import Path
 from typing import Any
 
 from aquabench.core.names import as_problem
@@ -11,18 +12,25 @@ from aquabench.core.problem import Problem
 from aquabench.paper.algorithms import PAPER_ALGORITHMS
 from aquabench.study.algorithms.registry import HOST_ALGORITHMS
 from aquabench.study.analysis.baseline import require_comparable
+from aquabench.study.analysis.bias import runs_to_show_a_bias
 from aquabench.study.analysis.results import Results, as_baseline, load_results
+from aquabench.study.analysis.snapshot import Snapshot
 from aquabench.study.schedule.coordinator import run_study
-from aquabench.study.schedule.plan import Plan
-from aquabench.study.schedule.single_run import run_here
+from aquabench.study.schedule.plan import Plan, labelled_problems
+from aquabench.study.schedule.remarks import failure_text
+from aquabench.study.schedule.unstored import run_here, run_unstored
 from aquabench.study.store.records import Run
+from aquabench.study.warning import warn
 
 ALGORITHMS = HOST_ALGORITHMS | PAPER_ALGORITHMS
 DEFAULT_PROBLEMS = ("network-length", "pumping-cost")
 
 
-def default_algorithms() -> list[str]:
-    """GA, DE, CMA-ES, PSO and SQP; from pymoo alone where pygmo cannot be had."""
+def default_algorithms(n_objectives: int = 1) -> list[str]:
+    """GA, DE, CMA-ES, PSO and SQP, or NSGA-II and its kin; without pygmo, only pymoo's."""
+    if n_objectives == 2:
+        more = ["pygmo.nsga2", "pygmo.moead"] if find_spec("pygmo") else ["pymoo.moead"]
+        return ["pymoo.nsga2", "pymoo.sms_emoa", *more, "random"]
     if find_spec("pygmo") is None:
         return ["pymoo.ga", "pymoo.de", "pymoo.cmaes", "pymoo.pso", "scipy.slsqp"]
     return [
@@ -64,9 +72,9 @@ def compare(
     algorithms : names, or a dict from label to a name, a pymoo algorithm, a pygmo algorithm,
         a (pygmo algorithm, population size) pair, or a function `f(problem, seed)` that calls
         `problem.evaluate` until it is stopped.
-    runs : per problem and algorithm. Default: 30, and 1 on the suite.
+    runs : per problem and algorithm. Default: 30, and 1 on a suite.
     budget : evaluations per run, or per run and variable as in "500d". Default: 8000, and
-        "500d" on the suite.
+        "500d" on a suite.
     seed : the study's seed, from which each run's derives.
     out : the folder of the store.
     workers : local processes; by default one per core.
@@ -76,11 +84,13 @@ def compare(
     progress : whether to show a progress bar; by default only on a terminal.
     replace : labels of algorithms whose stored runs are dropped, and made afresh.
     bias_check : also make each run on a disguise of its problem, for `results.bias()`.
-    baseline : "suite" or "published"; the results then hold the shipped runs too.
+    baseline : a name for `load_baseline`; the results then hold the shipped runs too.
     """
+    problems = labelled_problems(DEFAULT_PROBLEMS if problems is None else problems)
+    n_objectives = max(problem.n_objectives for problem in problems.values())
     plan = Plan(
-        DEFAULT_PROBLEMS if problems is None else problems,
-        default_algorithms() if algorithms is None else algorithms,
+        problems,
+        default_algorithms(n_objectives) if algorithms is None else algorithms,
         ALGORITHMS,
         runs=runs,
         budget=budget,
@@ -93,6 +103,13 @@ def compare(
     if baseline is not None:
         baseline = as_baseline(baseline)
         require_comparable(plan.definitions(), baseline.definitions)
+    if bias_check and plan.runs < (
+        needed := runs_to_show_a_bias(len(problems) * len(plan.entries))
+    ):
+        warn(
+            f"the bias check doubles the runs, and cannot flag anything with runs={plan.runs}; "
+            f"it needs at least runs={needed} here"
+        )
     run_study(plan, out, workers=workers, executor=executor, progress=progress)
     return load_results(out, baseline=baseline)
 
@@ -118,3 +135,35 @@ def run_once(
     return run_here(
         as_problem(problem), algorithm, ALGORITHMS, budget=budget, seed=seed, restarts=restarts
     )
+
+
+def score(
+    algorithm: Any,
+    problems: str | Problem | Iterable[str | Problem] | Mapping[str, str | Problem],
+    *,
+    runs: int | None = None,
+    budget: int | str | None = None,
+    seed: int = 1,
+    restarts: bool = True,
+) -> float:
+    """The mean score that `compare` would give, worked out in this process and not stored.
+
+    Seeds derive from an algorithm's label, so give settings that are to be compared one label,
+    as in `score({"de": "pygmo.de:F=0.6"}, problems)`.
+
+    Examples
+    --------
+    >>> from aquabench import suite
+    >>> round(score("random", suite("interior", training=True, dimensions=8)), 1)
+    0.2
+    """
+    plan = Plan(
+        problems, algorithm, ALGORITHMS, runs=runs, budget=budget, seed=seed, restarts=restarts
+    )
+    if len(plan.entries) > 1:
+        raise ValueError("score takes one algorithm; compare takes several")
+    definitions, made = run_unstored(plan)
+    results = load_results(Results(Snapshot(Path(), definitions, made)))
+    if failed := results.failed_runs():
+        warn(failure_text(failed[0], len(failed), len(made), is_stored=False))
+    return results.mean_score()

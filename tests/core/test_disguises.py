@@ -126,3 +126,64 @@ def test_the_equality_form_in_pymoo():
     problem = ab.get_problem("pumping-cost-equality:disguise=1")
     result = minimize(PymooProblem(problem), GA(20, repair=FlowRepair()), ("n_gen", 3), seed=1)
     assert problem.flows(result.X).sum() == pytest.approx(100)
+
+
+@st.composite
+def warpable(draw):
+    seed = draw(st.integers(0, 1000))
+    aquifer = oracles.random_aquifer(seed, sense="min")
+    joined = [kind(**aquifer.options, tank=(5, 7)) for kind in (ab.TotalCost, ab.LengthAndCost)]
+    return draw(st.sampled_from([oracles.random_network(seed), aquifer, *joined]))
+
+
+@given(warpable(), st.integers(0, 2**40))
+def test_a_warp_follows_its_formula(plain, number):
+    problem = plain.disguised(number, warp=True)
+    size, (lower, upper) = plain.dimension, plain.bounds
+    assert np.array_equal(problem.bounds, [[-5] * size, [5] * size])
+    low, centre, high = ((problem.reveal([z] * size) - lower) / (upper - lower) for z in (-5, 0, 5))
+    assert (sorted({*low, *high}), low.sum()) == ([0, 1], size // 2)
+    assert 0.1 <= centre.min() <= centre.max() <= 0.9
+    for z in (-4.2, 1.7):
+        u = np.where(high == 1, 0.5 + z / 10, 0.5 - z / 10)
+        share = u * centre / (u * centre + (1 - u) * (1 - centre))
+        assert problem.reveal([z] * size) == pytest.approx(lower + share * (upper - lower))
+
+
+@given(warpable(), st.integers(0, 100))
+def test_evaluation_carries_over_to_a_warp(plain, number):
+    problem = plain.disguised(number, warp=True)
+    points = oracles.random_points(problem, 3, number)
+    points[2, :2] = 7, -9
+    values = plain.evaluate(problem.reveal(points))
+    assert np.array_equal(problem.evaluate(points), values)
+    assert np.array_equal([problem.evaluate(x) for x in points], values)
+    assert values[2] == pytest.approx(1.2 * problem.evaluate(np.clip(points[2], -5, 5)))
+    assert np.allclose(problem.reveal(problem.repair(points)), plain.repair(problem.reveal(points)))
+    for x, slope in zip(points, problem.gradient(points), strict=True):
+        expected = oracles.central_differences(problem.evaluate, x, 1e-6).T
+        assert slope == pytest.approx(expected, abs=1e-5 * np.abs(expected).max() + 1e-5)
+
+
+def test_answers_carry_over_to_a_warp():
+    for name in ("network-length", "pumping-cost", "total-cost"):
+        problem = pickle.loads(pickle.dumps(ab.get_problem(f"{name}:disguise=3,warp=true")))
+        assert problem == ab.get_problem(problem.name) != ab.get_problem(name, disguise=3)
+        assert problem.evaluate(problem.optimum.x) == pytest.approx(problem.optimum.value, 1e-12)
+        assert problem.classify(problem.optimum.x).is_global
+    pair = ab.LengthAndCost().disguised(3, warp=True)
+    assert pair.evaluate(pair.front.designs) == pytest.approx(pair.front.values, 1e-12)
+
+
+def test_a_warp_never_changes_its_bits():
+    revealed = ab.NetworkLength().disguised(3, warp=True).reveal([0, 1, -2, 3.3])
+    assert revealed.tolist() == [769.1691610195111, 785.8158683699099, 381.9756540243269, 580.0143628932045]
+
+
+def test_what_a_warp_refuses():
+    with pytest.raises(ValueError, match="would bend the linear constraint"):
+        ab.get_problem("pumping-cost-equality:disguise=1,warp=true")
+    with pytest.raises(ValueError, match="warp goes with a disguise"):
+        ab.get_problem("pumping-cost:warp=true")
+    with pytest.raises(ValueError, match="runs on the equality form"):
+        ab.run_once("pumping-cost:disguise=1,warp=true", "paper.sqp")

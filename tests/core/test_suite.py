@@ -1,3 +1,6 @@
+from pathlib import Path
+from aquabench.core.suites import answers
+from aquabench.core.suites.definitions import SUITES
 import hashlib
 import pickle
 from collections import Counter
@@ -66,3 +69,78 @@ def test_selecting():
 def test_an_unknown_choice_is_refused(options):
     with pytest.raises(ValueError, match=f"the suite's {next(iter(options))} are"):
         ab.suite(**options)
+
+
+WARPED = {
+    ("interior", False): (120, "DIGEST"),
+    ("interior", True): (30, "DIGEST"),
+    ("fronts", False): (45, "DIGEST"),
+    ("fronts", True): (9, "DIGEST"),
+}
+
+
+def answer_of(problem):
+    if problem.n_objectives == 1:
+        return [problem.optimum.value]
+    return [*problem.front.ideal, *problem.front.nadir, problem.front.hypervolume]
+
+
+def digest_of(problems):
+    digest = hashlib.sha256()
+    for label, problem in problems.items():
+        revealed = problem.reveal(np.linspace(-4, 4, problem.dimension)).tolist()
+        answer = [f"{value:.7g}" for value in answer_of(problem)]
+        digest.update(f"{label, problem.options, revealed, answer}".encode())
+    return digest.hexdigest()[:16]
+
+
+@pytest.mark.parametrize(("name", "training"), WARPED)
+def test_the_warped_suites_never_change(name, training):
+    problems = ab.suite(name, training=training)
+    assert (len(problems), digest_of(problems)) == WARPED[name, training]
+    for label, problem in problems.items():
+        assert (problem.warp, problem.sense, problem) == (True, "min", ab.get_problem(label))
+        assert (problem.optimum if name == "interior" else problem.front).proven
+    assert {problem.dimension for problem in problems.values()} == {8, 16, 32}
+
+
+def test_no_two_problems_share_a_field_or_a_disguise():
+    problems = [p for name, training in WARPED for p in ab.suite(name, training=training).values()]
+    assert len({p.wells[0, 1] for p in problems} - {p.wells[0, 1] for p in SUITE.values()}) == 204
+    assert len({p.disguise for p in problems} - {p.disguise for p in SUITE.values()}) == 204
+
+
+def test_the_best_new_wells_lie_inside():
+    for problem in (ab.suite("interior") | ab.suite("interior", training=True)).values():
+        places = problem.nodes(problem.optimum.x)[-problem.new_wells :]
+        assert 10 < places.min() <= places.max() < 990
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["interior", "interior-training", "fronts-training"])
+def test_one_command_proves_a_suite_again(name, python, tmp_path, monkeypatch):
+    python(Path(__file__).parents[2] / "examples" / "prove_suite.py", name, "--out", tmp_path)
+    shipped = answers.load(SUITES[name])
+    monkeypatch.setattr(answers, "FOLDER", tmp_path)
+    for key, fresh in answers.load(SUITES[name]).items():
+        assert fresh == shipped[key]
+        tolerance = 1e-6 if fresh.n_objectives == 1 else 3e-4
+        assert answer_of(fresh) == pytest.approx(answer_of(shipped[key]), rel=tolerance)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("instance", [1, 15])
+def test_proving_again_gives_the_shipped_fronts(instance):
+    for label, shipped in ab.suite("fronts", instances=instance).items():
+        fresh = ab.get_problem(label).front
+        assert fresh.proven
+        assert fresh.hypervolume == pytest.approx(shipped.front.hypervolume, abs=2e-4)
+        assert fresh.beaten_by(shipped.front.values) <= 1e-4
+        assert shipped.front.beaten_by(fresh.values) <= shipped.front.listed_tolerance
+
+
+def test_an_unknown_suite_is_refused():
+    with pytest.raises(ValueError, match="did you mean 'interior'"):
+        ab.suite("inferior")
+    with pytest.raises(ValueError, match="no training problems"):
+        ab.suite(training=True)

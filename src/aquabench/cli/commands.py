@@ -6,7 +6,7 @@ import re
 import shlex
 import sys
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from importlib import metadata
 from pathlib import Path
 from typing import Any, NoReturn
@@ -16,6 +16,7 @@ from aquabench.cli import description, designs, fields
 from aquabench.cli.fields import given
 from aquabench.core.field_defaults import MissingOption
 from aquabench.core.options import parse_value
+from aquabench.core.suites import suites_of
 
 Arguments = argparse.Namespace
 
@@ -50,7 +51,7 @@ def _describe(arguments: Arguments) -> None:
 def _study_problems(arguments: Arguments) -> dict[str, ab.Problem]:
     from aquabench.api import DEFAULT_PROBLEMS
 
-    selection = given(arguments, *_SUITE_FLAGS)
+    selection = given(arguments, *_SUITE_FLAGS, "training")
     if selection and not arguments.suite:
         raise ValueError(f"--{next(iter(selection))} goes with --suite")
     names = arguments.problems or (() if arguments.suite else DEFAULT_PROBLEMS)
@@ -58,7 +59,7 @@ def _study_problems(arguments: Arguments) -> dict[str, ab.Problem]:
         raise ValueError(
             f"the suite is fixed, so {fields.flag(next(iter(stray)))} cannot change it"
         )
-    problems = ab.suite(**selection) if arguments.suite else {}
+    problems = ab.suite(arguments.suite, **selection) if arguments.suite else {}
     for chosen in fields.chosen_problems(arguments, names):
         if chosen.label in problems:
             raise ValueError(f"two problems are called {chosen.label!r}")
@@ -75,16 +76,18 @@ def _compare(arguments: Arguments) -> None:
 
     problems = _study_problems(arguments)
     options = given(arguments, "algorithms", "budget", "restarts", "time_limit", "replace")
-    options |= given(arguments, "bias_check", "baseline")
+    options |= {
+        "bias_check": arguments.bias_check,
+        "baseline": _baseline(arguments, problems.values()),
+    }
     options |= given(arguments, "runs", "seed", "out", "workers", "progress")
     with dask_client(arguments.scheduler) as client:
         results = ab.compare(problems, **options, executor=client)
     print(summary_text(results))
     print(f"\nReport: {write_report(results)}")
-    asked_for = results.select(
-        problems=problems,
-        algorithms=map(label_of, arguments.algorithms or default_algorithms()),
-    )
+    n_objectives = max(problem.n_objectives for problem in problems.values())
+    algorithms = map(label_of, arguments.algorithms or default_algorithms(n_objectives))
+    asked_for = results.select(problems=problems, algorithms=algorithms)
     worked = asked_for.runs().groupby("algorithm")["best_value"].count()
     if hopeless := worked.index[worked == 0].tolist():
         raise ValueError(f"every run of {', '.join(hopeless)} failed; the report has the reasons")
@@ -92,9 +95,16 @@ def _compare(arguments: Arguments) -> None:
 
 def _stored(arguments: Arguments) -> Any:
     results = ab.load_results(*arguments.folders).select(problems=arguments.problems)
-    return ab.load_results(results, baseline=arguments.baseline).select(
-        algorithms=arguments.algorithms
-    )
+    baseline = _baseline(arguments, (p.build() for p in results.definitions.problems.values()))
+    return ab.load_results(results, baseline=baseline).select(algorithms=arguments.algorithms)
+
+
+def _baseline(arguments: Arguments, problems: Iterable[ab.Problem]) -> str | None:
+    """Without a name, the flag means the baseline that has these problems."""
+    if arguments.baseline is not True:
+        named: str | None = arguments.baseline
+        return named
+    return min(suites_of(problems), default="published").removesuffix("-training")
 
 
 def _report(arguments: Arguments) -> None:
@@ -127,8 +137,8 @@ def _add_label_flags(parser: argparse.ArgumentParser, shape: str, text: str) -> 
 
 
 def _add_baseline_flag(parser: argparse.ArgumentParser) -> None:
-    text = "rank among the shipped runs: suite (if no name follows) or published"
-    parser.add_argument("--baseline", nargs="?", const="suite", metavar="NAME", help=text)
+    text = "rank among the shipped runs: interior, fronts, suite or published (default: what fits)"
+    parser.add_argument("--baseline", nargs="?", const=True, metavar="NAME", help=text)
 
 
 def _add_study_flags(parser: argparse.ArgumentParser, runs: str, out: str) -> None:
@@ -168,9 +178,13 @@ def _parser() -> argparse.ArgumentParser:
         "--budget",
         type=parse_value,
         metavar="N",
-        help="evaluations a run (default 8000); 500d, as on the suite, is 500 per variable",
+        help="evaluations a run (default 8000); 500d, as on a suite, is 500 per variable",
     )
-    compare.add_argument("--suite", action="store_true", help="run on the 180 disguised problems")
+    text = "run on a suite: interior (recommended), fronts, or original if no name follows"
+    compare.add_argument("--suite", nargs="?", const="original", metavar="NAME", help=text)
+    compare.add_argument(
+        "--training", action="store_const", const=True, help="its training problems"
+    )
     for name, kind in _SUITE_FLAGS.items():
         compare.add_argument(f"--{name}", type=kind, nargs="+", help="only these of the suite")
     _add_baseline_flag(compare)
@@ -178,7 +192,7 @@ def _parser() -> argparse.ArgumentParser:
     compare.add_argument(
         "--replace", nargs="+", action="extend", metavar="NAME", help="run these algorithms afresh"
     )
-    _add_study_flags(compare, runs="30; 1 on the suite", out="results")
+    _add_study_flags(compare, runs="30; 1 on a suite", out="results")
     compare.add_argument("--time-limit", type=float, metavar="SECONDS", help="fail longer runs")
     compare.add_argument(
         "--no-restarts",

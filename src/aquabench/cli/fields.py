@@ -34,6 +34,7 @@ FORM_FLAGS = {
     "clearance": "M",
     "seed": "N",
     "disguise": "N",
+    "warp": "true|false",
 }
 _READING_FLAGS = {
     "columns": "X,Y",

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from aquabench.core import checks
 from aquabench.core.checks import Floats
-from aquabench.core.disguise import Disguise
+from aquabench.core.disguise import Disguise, Shift, Warp
 from aquabench.core.family import Loader
 from aquabench.core.front import Front
 from aquabench.core.optimum import DEFAULT_TOLERANCE, Findings, Optimum
@@ -23,12 +23,20 @@ class Disguised(Problem):
     """What `Problem.disguised` returns. Its options and other attributes are the plain one's."""
 
     disguise: int
+    warp: bool
     _plain: Any
     _map: Disguise
 
-    def __init__(self, plain: Problem, number: int) -> None:
+    def __init__(self, plain: Problem, number: int, warp: bool = False) -> None:
+        if not isinstance(warp, bool | np.bool):
+            raise ValueError(f"warp must be true or false, got {warp!r}")
+        if warp and plain.n_equalities:
+            raise ValueError(
+                f"a warp would bend the linear constraint of {plain.name}; "
+                "use the form with constraint='repair', or a disguise without the warp"
+            )
         self._set(_plain=plain, disguise=checks.whole_number("disguise", number, 0))
-        self._set(_map=Disguise(self.disguise, *plain.bounds))
+        self._set(warp=bool(warp), _map=(Warp if warp else Shift)(self.disguise, *plain.bounds))
         names = tuple(f"{plain.variables[place]}'" for place in self._map.places)
         self._set_box(names, *self._map.bounds)
         for name in (*_SHARED, *plain.options, *plain.family.attributes):
@@ -43,8 +51,8 @@ class Disguised(Problem):
     def reveal(self, x: ArrayLike) -> Floats:
         return self._map.reveal(self._checked(x))
 
-    def disguised(self, number: int) -> Problem:
-        problem: Problem = self._plain.disguised(number)
+    def disguised(self, number: int, *, warp: bool = False) -> Problem:
+        problem: Problem = self._plain.disguised(number, warp=warp)
         return problem
 
     # Evaluation
@@ -71,7 +79,8 @@ class Disguised(Problem):
         return self._through(self._plain.evaluate, points)
 
     def gradient(self, x: ArrayLike) -> Floats:
-        return self._map.hide_slopes(self._through(self._plain.gradient, x))
+        points = self._shaped(x)
+        return self._map.hide_slopes(points, self._through(self._plain.gradient, points))
 
     def repair(self, x: ArrayLike) -> Floats:
         return self._map.hide(self._through(self._plain.repair, x))
@@ -81,7 +90,8 @@ class Disguised(Problem):
         return residuals
 
     def equalities_gradient(self, x: ArrayLike) -> Floats:
-        return self._map.hide_slopes(self._through(self._plain.equalities_gradient, x))
+        points = self._shaped(x)
+        return self._map.hide_slopes(points, self._through(self._plain.equalities_gradient, points))
 
     # Known answers
 
@@ -125,21 +135,22 @@ class Disguised(Problem):
 
     @property
     def options(self) -> dict[str, Any]:
-        return {**self._plain.options, "disguise": self.disguise}
+        warp = {"warp": True} if self.warp else {}
+        return {**self._plain.options, "disguise": self.disguise, **warp}
 
     @cached_property
     def name(self) -> str:
-        plain = self._plain.name
-        return f"{plain}{',' if ':' in plain else ':'}disguise={self.disguise}"
+        plain, warp = self._plain.name, ",warp=true" if self.warp else ""
+        return f"{plain}{',' if ':' in plain else ':'}disguise={self.disguise}{warp}"
 
     def with_options(self, **changes: Any) -> Self:
         return self._around(self._plain.with_options(**changes))
 
     def _around(self, plain: Problem) -> Self:
-        return type(self)(plain, self.disguise)
+        return type(self)(plain, self.disguise, self.warp)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self._plain, self.disguise)
+        return type(self), (self._plain, self.disguise, self.warp)
 
 
 class DisguisedPair(TwoObjectives, Disguised):

@@ -1,5 +1,6 @@
 """The record of a Pareto front, and the measure of how near a set of values comes to it."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
@@ -60,6 +61,16 @@ class Front:
             listed_tolerance=tolerance,
         )
 
+    @classmethod
+    def from_json(cls, stored: Mapping[str, Any], evaluate: Callable[[Floats], Floats]) -> Self:
+        return cls(values=evaluate(np.array(stored["designs"])), **stored)
+
+    def to_json(self) -> dict[str, Any]:
+        """Without the values, which the designs give."""
+        stored = {name: np.asarray(value).tolist() for name, value in vars(self).items()}
+        del stored["values"]
+        return stored
+
     @property
     def proven(self) -> bool:
         return self.tolerance <= FRONT_TOLERANCE
@@ -85,6 +96,8 @@ class Front:
 
     def thinned(self, count: int) -> Self:
         """The same front, listing at most so many designs, spread evenly along it."""
+        if count >= len(self.values):
+            return self
         kept = spread_evenly(self.scaled(self.values), count)
         fewer = replace(self, values=self.values[kept], designs=self.designs[kept])
         loss = max(fewer.beaten_by(self.values), 0)

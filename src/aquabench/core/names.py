@@ -13,8 +13,8 @@ from aquabench.wells.reader import read_wells
 def get_problem(name: str, **options: Any) -> Problem:
     """The problem of that name, with options after a colon or as keywords.
 
-    The options are the constructor's, those of `generate`, and `disguise`. `wells` may name
-    a file; the area and the influence radius then follow from it where the published will not do.
+    The options are the constructor's, those of `generate`, `disguise` and `warp`. `wells` may
+    name a file; the area and the influence radius then follow from it where need be.
 
     Examples
     --------
@@ -30,10 +30,12 @@ def get_problem(name: str, **options: Any) -> Problem:
     if twice := written.keys() & options.keys():
         raise ValueError(f"option {min(twice)!r} is given twice")
     options = written | options
-    disguise = options.pop("disguise", None)
+    disguise, warp = options.pop("disguise", None), options.pop("warp", False)
     if disguise is not None:
-        return get_problem(base, **options).disguised(disguise)
-    known = [*family.defaults, *family.generator_options, "disguise"]
+        return get_problem(base, **options).disguised(disguise, warp=warp)
+    if warp:
+        raise ValueError("warp goes with a disguise, as in disguise=3,warp=true")
+    known = [*family.defaults, *family.generator_options, "disguise", "warp"]
     for key, value in options.items():
         require_known(f"{base} option", key, known)
         if key in preset and (key == "wells" or value != preset[key]):

@@ -162,8 +162,8 @@ class PlainProblem(Problem):
         problem._set(_findings=findings)
         return problem
 
-    def disguised(self, number: int) -> Problem:
-        return (Disguised if self.n_objectives == 1 else DisguisedPair)(self, number)
+    def disguised(self, number: int, *, warp: bool = False) -> Problem:
+        return (Disguised if self.n_objectives == 1 else DisguisedPair)(self, number, warp)
 
     # Plain data
 

@@ -207,9 +207,10 @@ class Problem(ABC):
     # Disguises
 
     @abstractmethod
-    def disguised(self, number: int) -> "Problem":
+    def disguised(self, number: int, *, warp: bool = False) -> "Problem":
         """The same problem with its variables shuffled, shifted, and half of them reversed.
 
+        With `warp` the box is [-5, 5], and each axis is bent so that its middle lies anywhere.
         A number gives the same disguise everywhere and in every release. It replaces any other.
 
         Examples
@@ -219,6 +220,10 @@ class Problem(ABC):
         >>> problem.reveal(problem.optimum.x).round(1).tolist()
         [472.8, 427.8, 742.2, 500.0]
         """
+
+    def redisguised(self, number: int) -> "Problem":
+        """In another disguise of the kind that it has."""
+        return self.disguised(number, warp=self.options.get("warp", False))
 
     def reveal(self, x: ArrayLike) -> Floats:
         """The same design, or rows of them, in the variables of the problem without a disguise."""

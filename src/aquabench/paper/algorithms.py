@@ -10,13 +10,15 @@ def _ga(name: str, options: Options) -> Entry:
     from aquabench.paper.ga import published_ga, solve
 
     settings = with_defaults(name, options, published_ga.__kwdefaults__ or {})
-    return Entry(partial(solve, published_ga(**settings)), {"name": name, "options": settings})
+    described = {"name": name, "options": settings}
+    return Entry(partial(solve, published_ga(**settings)), described, objectives=(1,))
 
 
 def _sqp(name: str, options: Options) -> Entry:
     settings = with_defaults(name, options, {"maxiter": 400, "ftol": 1e-6})
     solve = partial(slsqp, gradient=False, **settings)
-    return Entry(solve, {"name": name, "options": settings}, needs_equality=True, restarts=False)
+    described = {"name": name, "options": settings}
+    return Entry(solve, described, needs_equality=True, restarts=False, objectives=(1,))
 
 
 PAPER_ALGORITHMS = {

@@ -18,8 +18,10 @@ from aquabench.study.run.counted_problem import RunStopped
 @pytest.mark.parametrize("name", ALGORITHMS)
 def test_named_algorithms_keep_the_rules_and_repeat(compare, tmp_path, name):
     problems = ["network-length", "pumping-cost"]
-    if ALGORITHMS[name].build(name, {}).takes_equality:
+    entry = ALGORITHMS[name].build(name, {})
+    if entry.takes_equality:
         problems.append("pumping-cost-equality")
+    problems = problems * (1 in entry.objectives) + ["length-and-cost"] * (2 in entry.objectives)
     budget = 1100 if name in ("pymoo.brkga", "pymoo.direct") else 433
     first, second = (
         compare(name, problems, runs=1, budget=budget, out=tmp_path / out) for out in "ab"
@@ -32,6 +34,9 @@ def test_named_algorithms_keep_the_rules_and_repeat(compare, tmp_path, name):
         if problem.n_equalities and run.status.startswith("infeasible"):
             continue
         assert run.status == "ok"
+        if problem.n_objectives > 1:
+            assert 0 < run.gap < 2
+            continue
         assert problem.evaluate(run.x) == run.best_value
         assert problem.repair(run.x) == pytest.approx(run.x, abs=1e-12)
         assert run.gap >= -1e-14

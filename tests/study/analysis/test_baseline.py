@@ -1,3 +1,4 @@
+from aquabench.core.suites.answers import FOLDER
 import pytest
 
 import aquabench as ab
@@ -16,7 +17,9 @@ def mine(problem, seed):
 
 
 def test_what_ships():
-    assert sum(path_of(name).stat().st_size for name in NAMES) <= 3_000_000
+    sizes = {name: path_of(name).stat().st_size for name in NAMES}
+    assert max(sizes["suite"] + sizes["published"], sizes["interior"]) <= 3_000_000
+    assert sizes["fronts"] + sum(f.stat().st_size for f in FOLDER.glob("fronts*")) <= 4_000_000
     for name, problems, runs in (("suite", list(ab.suite()), 1), ("published", None, 30)):
         baseline = ab.load_baseline(name)
         assert list(baseline.problems) == (problems or ["network-length", "pumping-cost"])
@@ -33,6 +36,8 @@ def test_what_ships():
     [
         ("suite", SMALL, EVERYWHERE_THE_SAME),
         ("published", "network-length", ["corners"]),
+        ("interior", ab.suite("interior", dimensions=8, instances=[2, 5]), ["centre", "lattice"]),
+        ("fronts", ab.suite("fronts", dimensions=8, instances=[2, 5]), ["random", "pygmo.nsga2"]),
         pytest.param("suite", SMALL, ["pymoo.ga", "pymoo.de", "pygmo.sga"], marks=pytest.mark.slow),
     ],
 )

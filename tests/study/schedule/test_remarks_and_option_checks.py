@@ -126,6 +126,8 @@ def test_mistakes_in_an_archipelago(options, message):
 def test_every_pygmo_algorithm_works_on_islands(compare):
     names = [name[6:] for name in ALGORITHMS if name.startswith("pygmo.")]
     entries = [f"pygmo.archipelago:algorithm={n}" for n in names if n != "archipelago"]
-    runs = compare(entries, runs=1, budget=3000).runs()
+    pairs = [entry for entry in entries if entry.endswith(("nsga2", "moead", "nspso", "maco"))]
+    compare(pairs, "length-and-cost", runs=1, budget=3000)
+    runs = compare([entry for entry in entries if entry not in pairs], runs=1, budget=3000).runs()
     assert runs[["status", "evaluations"]].values.tolist() == [["ok", 3000]] * len(entries)
     assert compare.warnings == []

@@ -101,7 +101,7 @@ def test_it_resumes_whole_and_keeps_each_pair_under_one_count(compare, store, tm
     if sys.version_info[:2] != (3, 11):  # these go by their bytecode
         del algorithms["unseeded"], algorithms["broken"]
     resumed = compare(algorithms, PROBLEMS, runs=3, budget=200)
-    assert version_of(store) == 2
+    assert version_of(store) == 3
     assert resumed.runs().query("run < 3").reset_index(drop=True).equals(old.runs())
     assert len(resumed.runs()) == 28 + 2 * len(algorithms)
     older = [text.split()[0] for text in compare.warnings if "older count" in text]
@@ -172,4 +172,4 @@ def test_a_kill_during_the_migration_loses_nothing(compare, store):
     assert ab.load_results(store.parent).runs().equals(old)
     assert contents(store.parent) == before
     assert compare("random", PROBLEMS, budget=200).runs().equals(old)
-    assert version_of(store) == 2
+    assert version_of(store) == 3

@@ -61,6 +61,10 @@ class LengthAndCost(TwoObjectives, CombinedModel):
         return prove_front(stock)
 
     def findings(self) -> Front:
+        return self._stored_front
+
+    @cached_property
+    def _stored_front(self) -> Front:
         return self.front.thinned(STORED_DESIGNS)
 
     @property

@@ -4,28 +4,63 @@ import math
 
 import numpy as np
 from numba import uintp
+from numpy.typing import ArrayLike
 
 from aquabench.core.checks import Floats
-from aquabench.core.compiler import MATRIX, POINT, POINTS, VECTOR, helper, kernel, stack_floats
+from aquabench.core.compiler import (
+    MATRIX,
+    POINT,
+    POINTS,
+    VECTOR,
+    helper,
+    kernel,
+    pointer,
+    stack_floats,
+)
 from aquabench.core.kernels.combined import pair_in, total_in
-from aquabench.core.kernels.network import Indices, network_value_in
+from aquabench.core.kernels.network import network_value_in
 from aquabench.core.kernels.pumping import pumping_value_in, value_and_excess_in
 
-# The dimension comes first, then a record for each disguised variable, then the plain data.
-RECORDS = 1
-PLACE, LOWER, DIRECTION, ANCHOR, RECORD_SIZE = range(5)
+# The dimension and whether there is a warp come first, then a record for each disguised variable,
+# then the plain data. A warp has its centre c where a shift has its anchor.
+IS_WARPED, RECORDS = 1, 2
+PLACE, LOWER, UPPER, DIRECTION, ANCHOR, RECORD_SIZE = range(6)
+CENTRE = ANCHOR
+# A warped variable runs from minus this to this.
+HALF_SIDE = 5.0
 
 
-def pack_disguise(places: Indices, lower: Floats, directions: Floats, anchors: Floats) -> Floats:
-    return np.append(len(places), np.column_stack([places, lower, directions, anchors]))
+def pack_disguise(is_warped: bool, *columns: ArrayLike) -> Floats:
+    records = np.column_stack(columns)
+    return np.append([len(records), is_warped], records)
+
+
+@helper
+def _share(x: float, record: Floats) -> float:
+    return float((HALF_SIDE + record[DIRECTION] * x) * 0.1)
 
 
 @helper
 def _reveal(x: Floats, data: Floats, plain: Floats) -> None:
+    if data[IS_WARPED]:
+        for i in range(x.size):
+            record = pointer(data[uintp(RECORDS + RECORD_SIZE * i) :])
+            u, c, lower, upper = (
+                _share(x[uintp(i)], record),
+                record[CENTRE],
+                record[LOWER],
+                record[UPPER],
+            )
+            if 0 <= u <= 1:
+                value = min(lower + (upper - lower) * (u * c / (u * c + (1 - u) * (1 - c))), upper)
+            else:  # straight on, so that the distance from the box is the same in box widths
+                value = lower + (upper - lower) * u
+            plain[uintp(record[PLACE])] = value
+        return
     for i in range(x.size):
-        record = RECORDS + RECORD_SIZE * i
-        from_lower = data[uintp(record + DIRECTION)] * (x[uintp(i)] - data[uintp(record + ANCHOR)])
-        plain[uintp(data[uintp(record + PLACE)])] = data[uintp(record + LOWER)] + from_lower
+        record = pointer(data[uintp(RECORDS + RECORD_SIZE * i) :])
+        from_lower = record[DIRECTION] * (x[uintp(i)] - record[ANCHOR])
+        plain[uintp(record[PLACE])] = record[LOWER] + from_lower
 
 
 @kernel(POINTS, VECTOR, MATRIX, direct=True, allocates=False)
@@ -39,11 +74,20 @@ def reveal_one(x: Floats, data: Floats, plain: Floats) -> None:
     _reveal(x, data, plain)
 
 
-@kernel(POINT, VECTOR, VECTOR, direct=True, allocates=False)
-def hide_slope(slope: Floats, data: Floats, hidden: Floats) -> None:
-    for i in range(slope.size):
-        record = RECORDS + RECORD_SIZE * i
-        hidden[i] = data[record + DIRECTION] * slope[uintp(data[record + PLACE])]
+@kernel(POINTS, POINTS, VECTOR, MATRIX, direct=True, allocates=False)
+def hide_slopes(points: Floats, slopes: Floats, data: Floats, hidden: Floats) -> None:
+    """The chain rule. Each point has the same number of rows of slopes."""
+    for row in range(len(slopes)):
+        x = points[row * len(points) // len(slopes)]
+        for i in range(x.size):
+            record = pointer(data[uintp(RECORDS + RECORD_SIZE * i) :])
+            factor = record[DIRECTION]
+            if data[IS_WARPED]:
+                u, c = _share(x[i], record), record[CENTRE]
+                factor *= (record[UPPER] - record[LOWER]) * 0.1
+                if 0 <= u <= 1:
+                    factor *= c * (1 - c) / (u * c + (1 - u) * (1 - c)) ** 2
+            hidden[row, i] = factor * slopes[row, uintp(record[PLACE])]
 
 
 @helper

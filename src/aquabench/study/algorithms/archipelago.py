@@ -16,6 +16,8 @@ _POPULATION = 20
 # An island's turn is worth this many of its populations, and at least so many evaluations.
 _GENERATIONS, _LEAST_TURN = 10, 200
 _MOST_ISLANDS = 1000
+# Their populations must hold a kernel or a neighbourhood.
+_NEED_ROOM = ("gaco", "maco", "moead")
 # Without `memory`, these forget what they have adapted at each migration.
 _REMEMBERING = ("sade", "de1220", "cmaes", "xnes", "pso", "pso_gen")
 
@@ -31,8 +33,7 @@ def _build(name: str, options: Options) -> Entry:
         require_known(f"{name} option", key, [*_DEFAULTS, "pop_size", *stock.options])
 
     inner = {key: value for key, value in options.items() if key not in _DEFAULTS}
-    # gaco's population must hold its kernel.
-    usual = stock.population if short == "gaco" else min(stock.population, _POPULATION)
+    usual = stock.population if short in _NEED_ROOM else min(stock.population, _POPULATION)
     population = inner.pop("pop_size", usual)
     island = pygmo_host.build(f"pygmo.{short}", {**inner, "pop_size": population})
     return Entry(
@@ -41,6 +42,7 @@ def _build(name: str, options: Options) -> Entry:
         island.takes_equality,
         cautions=tuple(text for text in island.cautions if text == pygmo_host.UNSEEDABLE),
         complete_settings=[own, island.complete_settings, inner.get("gen", _GENERATIONS)],
+        objectives=island.objectives,
     )
 
 

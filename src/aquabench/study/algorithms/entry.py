@@ -27,6 +27,8 @@ class Entry:
     cautions: tuple[str, ...] = ()
     # The settings with the host's defaults, where `settings` holds only those that were given.
     complete_settings: Any = None
+    # The numbers of objectives that it takes.
+    objectives: tuple[int, ...] = (1, 2)
 
     @property
     def in_effect(self) -> Any:

@@ -28,11 +28,14 @@ class Stock(NamedTuple):
     least_population: int = 1
     population: int = POPULATION
     takes_equality: bool = False
+    objectives: tuple[int, ...] = (1,)
 
 
 _SWARM = ("gen", "omega", "eta1", "eta2", "max_vel", "variant", "neighb_type", "neighb_param")
 _GAUSSIAN = ("gen", "sigma0", "ftol", "xtol", "force_bounds")
 _NLOPT = ("xtol_rel", "xtol_abs", "ftol_rel", "ftol_abs", "maxeval")
+_MOEAD = ("gen", "weight_generation", "decomposition", "neighbours", "CR", "F", "eta_m", "realb")
+_NSPSO = ("gen", "omega", "c1", "c2", "chi", "v_coeff", "leader_selection_range")
 STOCK = {
     "sga": Stock(
         "genetic algorithm",
@@ -86,6 +89,7 @@ STOCK = {
         1,
         50,
         True,
+        (1, 2),
     ),
     "simulated_annealing": Stock(
         "Corana's simulated annealing",
@@ -101,6 +105,26 @@ STOCK = {
     "cobyla": Stock("NLopt's COBYLA", _NLOPT, 1, 1, True),
     "nlopt": Stock("any NLopt solver (default: solver=bobyqa)", ("solver", *_NLOPT), 1, 1),
     "ipopt": Stock("Ipopt's interior-point method", ("tol", "max_iter"), 1, 1, True),
+    "nsga2": Stock(
+        "NSGA-II (two objectives)", ("gen", "cr", "eta_c", "m", "eta_m"), 8, 64, objectives=(2,)
+    ),
+    "moead": Stock(
+        "MOEA/D (two objectives)", (*_MOEAD, "limit", "preserve_diversity"), 2, 64, objectives=(2,)
+    ),
+    "nspso": Stock(
+        "non-dominated sorting particle swarm (two objectives)",
+        (*_NSPSO, "diversity_mechanism"),
+        2,
+        64,
+        objectives=(2,),
+    ),
+    "maco": Stock(
+        "hypervolume ant colony (two objectives)",
+        ("gen", "ker", "q", "threshold", "n_gen_mark", "evalstop", "focus"),
+        2,
+        64,
+        objectives=(2,),
+    ),
 }
 _NOT_SETTINGS = ("Seed", "Pseudo-random", "Last optimisation", "Verbosity")
 UNSEEDABLE = "cannot be seeded, since NLopt's PRAXIS draws from the clock; its runs do not repeat"
@@ -163,6 +187,7 @@ def build(name: str, options: Options) -> Entry:
         _check(name, example, population),
         cautions=_cautions(example),
         complete_settings=[population, _info(example)],
+        objectives=_objectives(example),
     )
 
 
@@ -183,7 +208,13 @@ def from_object(label: str, algorithm: Any, population: int | None, describe: De
         "state": describe(algorithm.extract(object)),
     }
     solve = partial(_solve_object, algorithm, population)
-    return Entry(solve, settings, takes_equality, cautions=_cautions(algorithm))
+    return Entry(
+        solve,
+        settings,
+        takes_equality,
+        cautions=_cautions(algorithm),
+        objectives=_objectives(algorithm),
+    )
 
 
 def _info(algorithm: Any) -> list[str]:
@@ -209,14 +240,22 @@ def _stock_of(algorithm: Any) -> Stock | None:
     return next(known, None)
 
 
+def _objectives(algorithm: Any) -> tuple[int, ...]:
+    stock = _stock_of(algorithm)
+    return stock.objectives if stock else (1, 2)
+
+
 def _check(label: str, algorithm: Any, population: int) -> bool:
     """Refuse too small a population; return whether the algorithm takes equalities."""
     pg, stock = import_pygmo(), _stock_of(algorithm)
     sized = re.search(
-        r"(?:Kernel|Selection size|Tournament size): (\d+)", algorithm.get_extra_info()
+        r"(Kernel|Kernel size|Selection size|Tournament size|Neighbourhood size): (\d+)",
+        algorithm.get_extra_info(),
     )
-    least = max(stock.least_population, int(sized[1]) if sized else 1) if stock else 1
-    require_population(label, population, least)
+    needed = int(sized[2]) + (sized[1] == "Neighbourhood size") if sized else 1
+    require_population(label, population, max(stock.least_population, needed) if stock else 1)
+    if algorithm.is_(pg.nsga2) and population % 4:
+        raise ValueError(f"the population (pop_size) of {label} must be a multiple of 4")
     if algorithm.is_(pg.mbh):
         return _check(label, algorithm.extract(pg.mbh).inner_algorithm, population)
     if algorithm.is_(pg.nlopt):

@@ -4,6 +4,7 @@ import importlib
 import inspect
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from types import SimpleNamespace
 from typing import Any, NamedTuple
@@ -25,6 +26,7 @@ class _Stock(NamedTuple):
     path: str
     summary: str
     least_population: int = 2
+    objectives: int = 1
 
 
 _STOCK = {
@@ -44,7 +46,17 @@ _STOCK = {
     "nelder_mead": _Stock("nelder.NelderMead", "Nelder-Mead simplex"),
     "pattern_search": _Stock("pattern.PatternSearch", "Hooke and Jeeves pattern search"),
     "direct": _Stock("direct.DIRECT", "dividing rectangles"),
+    "nsga2": _Stock("nsga2.NSGA2", "NSGA-II (two objectives)", 2, 2),
+    "nsga3": _Stock("nsga3.NSGA3", "NSGA-III (two objectives)", 2, 2),
+    "sms_emoa": _Stock("sms.SMSEMOA", "SMS-EMOA (two objectives)", 2, 2),
+    "moead": _Stock("moead.MOEAD", "MOEA/D (two objectives)", 2, 2),
+    "spea2": _Stock("spea2.SPEA2", "SPEA2 (two objectives)", 2, 2),
+    "rvea": _Stock("rvea.RVEA", "RVEA (two objectives)", 2, 2),
+    "age_moea": _Stock("age.AGEMOEA", "AGE-MOEA (two objectives)", 2, 2),
 }
+_PACKAGES = {1: "pymoo.algorithms.soo.nonconvex", 2: "pymoo.algorithms.moo"}
+# These need reference directions, and get one for each member of their population.
+_DIRECTIONS = 100
 # Passed on through **kwargs, so absent from the signatures.
 _FURTHER_OPTIONS: dict[str, Options] = {
     "ga": {"repair": False},
@@ -77,18 +89,29 @@ def _build(name: str, options: Options) -> Entry:
 
     short = name.removeprefix("pymoo.")
     module, _, class_name = _STOCK[short].path.partition(".")
-    kind = getattr(importlib.import_module(f"pymoo.algorithms.soo.nonconvex.{module}"), class_name)
-    settings = with_defaults(name, options, _defaults(kind) | _FURTHER_OPTIONS.get(short, {}))
+    objectives = _STOCK[short].objectives
+    kind = getattr(importlib.import_module(f"{_PACKAGES[objectives]}.{module}"), class_name)
+    has_directions = "ref_dirs" in inspect.signature(kind).parameters
+    defaults = _defaults(kind) | _FURTHER_OPTIONS.get(short, {})
+    if has_directions:
+        defaults = {k: v for k, v in defaults.items() if k != "ref_dirs"} | {
+            "pop_size": _DIRECTIONS
+        }
+    settings = with_defaults(name, options, defaults)
     arguments = dict(options)
     if arguments.pop("repair", False):
         arguments["repair"] = FlowRepair()
     if options.get("pop_size") is not None:
         require_population(name, options["pop_size"], _STOCK[short].least_population)
+    if has_directions:
+        shares = np.linspace(0, 1, arguments.pop("pop_size", _DIRECTIONS))
+        arguments["ref_dirs"] = np.column_stack([shares, 1 - shares])
     try:
         algorithm = kind(**arguments)
     except Exception as error:  # pymoo raises plain Exception
         raise ValueError(f"pymoo refuses the options of {name}: {error}") from None
-    return _entry(name, algorithm, {"name": name, "options": describe(settings)})
+    entry = _entry(name, algorithm, {"name": name, "options": describe(settings)})
+    return replace(entry, objectives=(objectives,))
 
 
 NAMED = {f"pymoo.{short}": Named(stock.summary, _build) for short, stock in _STOCK.items()}
@@ -115,7 +138,24 @@ def _entry(label: str, algorithm: Any, settings: Options) -> Entry:
     cautions = []
     if getattr(algorithm.termination, "n_max_gen", None) == 1:
         cautions.append(ONE_GENERATION.format(option="termination"))
-    return Entry(partial(solve, algorithm), settings, takes_equality, cautions=tuple(cautions))
+    return Entry(
+        partial(solve, algorithm),
+        settings,
+        takes_equality,
+        cautions=tuple(cautions),
+        objectives=_objectives(algorithm),
+    )
+
+
+def _objectives(algorithm: Any) -> tuple[int, ...]:
+    """NSGA-II and some of its kin also work with one, and an unknown class is trusted."""
+    if (directions := getattr(algorithm, "ref_dirs", None)) is not None:
+        return (np.shape(directions)[1],)
+    ancestors = type(algorithm).__mro__
+    if any(parent.__name__ == "SMSEMOA" for parent in ancestors):
+        return (2,)
+    is_for_one = any(parent.__module__.startswith(_PACKAGES[1]) for parent in ancestors)
+    return (1,) if is_for_one else (1, 2)
 
 
 def solve(algorithm: Any, problem: Any, seed: int) -> None:
@@ -123,8 +163,11 @@ def solve(algorithm: Any, problem: Any, seed: int) -> None:
 
     from aquabench.pymoo import PymooProblem
 
+    # RVEA schedules a penalty over the generations, and so must be told how many there are.
+    needs_an_end = hasattr(algorithm, "adapt_freq") and algorithm.termination is None
+    end = ("n_eval", max(problem.remaining, 2 * algorithm.pop_size)) if needs_an_end else None
     with _seeded_fallback(seed):
-        minimize(PymooProblem(problem), algorithm, seed=seed)
+        minimize(PymooProblem(problem), algorithm, end, seed=seed)
 
 
 @contextmanager

@@ -5,12 +5,14 @@ from collections.abc import Mapping
 from typing import Any
 
 from aquabench.core.options import parse_spec, require_known
-from aquabench.study.algorithms import archipelago, pygmo_host, pymoo_host, scipy_host
+from aquabench.study.algorithms import archipelago, controls, pygmo_host, pymoo_host, scipy_host
 from aquabench.study.algorithms.entry import Entry, Named
 from aquabench.study.algorithms.fingerprint import Describe, describe
 from aquabench.study.warning import warn
 
-HOST_ALGORITHMS = pymoo_host.NAMED | pygmo_host.NAMED | archipelago.NAMED | scipy_host.NAMED
+HOST_ALGORITHMS = (
+    pymoo_host.NAMED | pygmo_host.NAMED | archipelago.NAMED | scipy_host.NAMED | controls.NAMED
+)
 
 
 def entry_for(label: str, algorithm: Any, named: Mapping[str, Named]) -> Entry:

@@ -1,4 +1,4 @@
-"""SciPy's optimisers, and blind sampling as the controls."""
+"""SciPy's optimisers."""
 
 from collections.abc import Callable
 from functools import partial
@@ -48,20 +48,6 @@ def _global_optimiser(function: str, problem: Any, seed: int, **options: Any) ->
     getattr(optimize, function)(*_minimised(problem), rng=seed, **options)
 
 
-def _random_search(problem: Any, seed: int) -> None:
-    generator, (lower, upper) = np.random.default_rng(seed), problem.bounds
-    while True:
-        points = generator.uniform(lower, upper, (256, problem.dimension))
-        problem.evaluate(problem.repair(points) if problem.n_equalities else points)
-
-
-def _corners(problem: Any, seed: int) -> None:
-    generator, (lower, upper) = np.random.default_rng(seed), problem.bounds
-    while True:
-        points = np.where(generator.random((256, problem.dimension)) < 0.5, lower, upper)
-        problem.evaluate(problem.repair(points) if problem.n_equalities else points)
-
-
 def _named(
     summary: str, solve: Callable[..., None], takes_equality: bool, **defaults: Any
 ) -> Named:
@@ -71,7 +57,7 @@ def _named(
             checks.one_of(f"{name} option strategy", settings["strategy"], _STRATEGIES)
             checks.whole_number(f"{name} option popsize", settings["popsize"], 1)
         described = {"name": name, "options": describe(settings)}
-        return Entry(partial(solve, **settings), described, takes_equality)
+        return Entry(partial(solve, **settings), described, takes_equality, objectives=(1,))
 
     return Named(summary, build)
 
@@ -104,6 +90,4 @@ NAMED = {
         accept=-5.0,
         no_local_search=False,
     ),
-    "random": _named("uniform random search, a control", _random_search, True),
-    "corners": _named("random corners of the box, a control", _corners, True),
 }

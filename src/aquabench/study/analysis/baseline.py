@@ -13,12 +13,13 @@ from aquabench.study.store import access
 from aquabench.study.store.differences import first_difference
 from aquabench.study.store.records import Definitions, ProblemDefinition
 
-NAMES = ("suite", "published")
+NAMES = ("suite", "published", "interior", "fronts")
 FOLDER = Path(__file__).with_name("baselines")
 _SIDES = ("the baseline has", "this study")
 
 
 def path_of(name: str) -> Path:
+    name = "suite" if name == "original" else name
     require_known("baseline", str(name), NAMES)
     return FOLDER / f"{name}.sqlite.xz"
 
@@ -67,8 +68,8 @@ def _twin(label: str, problem: ProblemDefinition, baseline: Definitions) -> str:
         if (theirs.kind, theirs.options) == (problem.kind, problem.options):
             return their_label
     raise ValueError(
-        f'the baseline has no runs on the problem {label!r}; "suite" has those of '
-        'aquabench.suite(), and "published" has network-length and pumping-cost'
+        f'the baseline has no runs on the problem {label!r}; "interior" and "fronts" have '
+        'those suites, "suite" the original one, and "published" network-length and pumping-cost'
     )
 
 

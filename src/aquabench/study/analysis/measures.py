@@ -60,9 +60,11 @@ def gaps_at(traces: Sequence[Trace], evaluations: ArrayLike) -> Floats:
     )
 
 
-def runtime_ecdf(traces: Sequence[Trace], evaluations: ArrayLike) -> Floats:
+def runtime_ecdf(
+    traces: Sequence[Trace], evaluations: ArrayLike, targets: Floats = ECDF_TARGETS
+) -> Floats:
     """The share of (run, target) pairs reached after each number of evaluations."""
-    times = np.sort(np.concatenate([runtimes(trace, ECDF_TARGETS) for trace in traces]))
+    times = np.sort(np.concatenate([runtimes(trace, targets) for trace in traces]))
     return np.asarray(np.searchsorted(times, evaluations, "right") / len(times))
 
 

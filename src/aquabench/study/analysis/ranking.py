@@ -1,21 +1,26 @@
-"""Algorithms over many problems. Each function takes the table of `Results.scores`."""
+"""Algorithms over many problems. Each function takes the table of `Results.score_details`."""
 
 import math
 from dataclasses import dataclass
+from itertools import combinations
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
-from aquabench.study.analysis.measures import SIGNIFICANCE
+from aquabench.core.checks import Floats
+from aquabench.study.analysis.measures import SIGNIFICANCE, holm
 
 # Scores that agree to so many decimals tie.
 _DECIMALS = 9
+_RESAMPLES = 4000
+_DUEL_COLUMNS = ["first", "second", "wins", "ties", "losses", "p"]
 
 
-def _by_problem(scores: pd.DataFrame) -> pd.DataFrame:
+def _by_problem(scores: pd.DataFrame, column: str = "score") -> pd.DataFrame:
     """A row per problem and a column per algorithm, in the study's order."""
-    table = scores.pivot(index="problem", columns="algorithm", values="score")
+    table = scores.pivot(index="problem", columns="algorithm", values=column)
     return table.reindex(index=scores["problem"].unique(), columns=scores["algorithm"].unique())
 
 
@@ -29,19 +34,56 @@ def ranking(scores: pd.DataFrame) -> pd.DataFrame:
         "score": table.mean(skipna=False),
         "mean_rank": _complete(scores).rank(axis="columns", ascending=False).mean(),
         "problems": table.count(),
+        **_intervals(table, scores),
+        "final": _by_problem(scores, "final").mean(skipna=False),
     }
     ranked = pd.DataFrame(columns, index=table.columns).rename_axis("algorithm").reset_index()
     return ranked.sort_values("score", ascending=False, kind="stable", ignore_index=True)
 
 
-def wins_ties_losses(scores: pd.DataFrame) -> dict[tuple[str, str], tuple[int, int, int]]:
-    """For each ordered pair, on how many problems the first scored more, the same, and less."""
-    columns = {label: column.to_numpy() for label, column in _complete(scores).items()}
+def _intervals(table: pd.DataFrame, scores: pd.DataFrame) -> dict[str, pd.Series]:
+    sizes = scores.drop_duplicates("problem").groupby(["family", "dimension"]).ngroup()
+    low, high = bootstrap_interval(table.to_numpy(float), sizes.to_numpy())
     return {
-        (first, second): (int((a > b).sum()), int((a == b).sum()), int((a < b).sum()))
-        for first, a in columns.items()
-        for second, b in columns.items()
+        "score_low": pd.Series(low, table.columns),
+        "score_high": pd.Series(high, table.columns),
     }
+
+
+def bootstrap_interval(scores: Floats, strata: Any) -> Floats:
+    """The 95 % interval of each column's mean, from resampling the rows within their strata.
+
+    A plain bootstrap is too narrow for few instances. So a stratum of n draws n - 1 (Rao and Wu
+    1988), and the percentiles are those that Student's t would give (Hesterberg 2015).
+    """
+    if len(scores) < 2:
+        return np.full((2, scores.shape[1]), np.nan)
+    # A problem without its like shows no spread by itself, so all such make one stratum.
+    is_alone = np.bincount(strata)[strata] == 1
+    strata = np.where(is_alone | (is_alone.sum() == 1), -1, strata)
+    generator, means = np.random.default_rng(0), np.zeros((_RESAMPLES, scores.shape[1]))
+    for stratum in np.unique(strata):
+        rows = scores[strata == stratum]
+        draws = generator.multinomial(len(rows) - 1, np.full(len(rows), 1 / len(rows)), _RESAMPLES)
+        means += draws @ rows * (len(rows) / (len(rows) - 1) / len(scores))
+    freedom = len(scores) - len(np.unique(strata))
+    tail = stats.norm.cdf(stats.t.ppf(SIGNIFICANCE / 2, freedom))
+    interval: Floats = np.quantile(means, [tail, 1 - tail], axis=0)
+    return interval
+
+
+def duels(scores: pd.DataFrame) -> pd.DataFrame:
+    """Each pair of the algorithms that have all problems, the one with the higher score first."""
+    table = _complete(scores)
+    best_first = table.mean().sort_values(ascending=False, kind="stable").index
+    rows = []
+    for first, second in combinations(best_first, 2):
+        leads = (table[first] - table[second]).round(_DECIMALS).to_numpy()
+        counts = [int(found.sum()) for found in (leads > 0, leads == 0, leads < 0)]
+        p = float(stats.wilcoxon(leads[leads != 0]).pvalue) if leads.any() else 1.0
+        rows.append((first, second, *counts, p))
+    found = pd.DataFrame(rows, columns=_DUEL_COLUMNS)
+    return found.assign(p_holm=holm(found["p"]))
 
 
 @dataclass(frozen=True)

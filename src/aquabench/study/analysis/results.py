@@ -18,12 +18,12 @@ from aquabench.core.problem import Problem
 from aquabench.study.analysis import measures, score
 from aquabench.study.analysis.baseline import joined, shipped
 from aquabench.study.analysis.bias import bias_table
-from aquabench.study.analysis.ranking import ranking
+from aquabench.study.analysis.ranking import duels, ranking
 from aquabench.study.analysis.run_group import RunGroup
 from aquabench.study.analysis.snapshot import Snapshot, merged, read_snapshot
 from aquabench.study.store.migrations import OLDER_COUNT, false_maxima, may_have_paid_twice
-from aquabench.study.store.records import Definitions, Run, budget_for
-from aquabench.study.store.statuses import ALARM, FAILED, NO_OPTIMUM, OK
+from aquabench.study.store.records import FRONT_SUCCESS, Definitions, Run, budget_for
+from aquabench.study.store.statuses import ALARM, FAILED, NO_OPTIMUM, OK, SHORT_OF_THE_FRONT
 from aquabench.study.warning import warn
 
 Value = TypeVar("Value")
@@ -32,6 +32,7 @@ _RUN_COLUMNS = (
     *("problem", "algorithm", "run", "seed", "evaluations", "best_value", "x", "outcome"),
     *("success", "status", "variant", "gap"),
 )
+_SCORE_COLUMNS = ["problem", "algorithm", "dimension", "score"]
 _SUMMARY_COLUMNS = (
     *("problem", "algorithm", "runs", "failed", "success_rate", "success_low", "success_high"),
     *("gap_q1", "gap_median", "gap_q3", "ert", "best_value", "optimum", "proven"),
@@ -59,7 +60,10 @@ def load_results(
 
 
 def load_baseline(name: str = "suite") -> "Results":
-    """Shipped runs of the stock algorithms and the controls, on the "suite" or the "published"."""
+    """Shipped runs of stock algorithms and the controls, by their name.
+
+    That is "interior", "fronts", "suite" for the original suite, or "published".
+    """
     return Results(shipped(name))
 
 
@@ -173,7 +177,7 @@ class Results:
         pairs = dict.fromkeys(
             (run.algorithm, run.problem)
             for run in self._snapshot.runs
-            if run.improvements and stored[run.problem].is_beaten_by(run.improvements[-1][1])
+            if stored[run.problem].is_beaten_in(run)
         )
         beaten = [ALARM.format(algorithm=label, problem=problem) for label, problem in pairs]
         return [*false_maxima(self.definitions), *beaten]
@@ -187,7 +191,21 @@ class Results:
         """The catalogue, best first, then the other ways in which a run can end."""
         labels = list(self.definitions.answers[problem].levels)
         seen = {run.outcome for group in self.groups(problem) for run in group.runs}
-        return [*labels, *sorted(seen - {*labels, NO_OPTIMUM, FAILED}), NO_OPTIMUM, FAILED]
+        last = SHORT_OF_THE_FRONT if self.definitions.answers[problem].front else NO_OPTIMUM, FAILED
+        return [*labels, *sorted(seen - {*labels, *last}), *last]
+
+    def success_gap(self, problem: str) -> float:
+        has_front = self.definitions.answers[problem].front
+        return FRONT_SUCCESS if has_front else float(self.settings["tolerance"])
+
+    def by_objectives(self) -> list["Results"]:
+        """The parts whose scores may be pooled: problems with one objective, and with two."""
+        parts = defaultdict(list)
+        for group in self._groups:
+            parts[self.definitions.problems[group.problem].n_objectives].append(group)
+        if len(parts) < 2:
+            return [self]
+        return [self.select(problems=dict.fromkeys(g.problem for g in parts[n])) for n in (1, 2)]
 
     def runs(self) -> pd.DataFrame:
         """One row per run. A failed run has no `x` or `best_value`, and an infinite `gap`."""
@@ -197,7 +215,32 @@ class Results:
             for run, success, gap in zip(group.runs, group.successes, group.gaps, strict=True)
         ]
         table = pd.DataFrame(rows, columns=_RUN_COLUMNS).astype({"best_value": float})
+        if any(group.answers.front for group in self._groups):
+            table["igd_plus"] = [
+                value if group.answers.front else np.nan
+                for group in self._groups
+                for value in group.igd_plus
+            ]
         return table.assign(x=[None if x is None else list(x) for x in table["x"]])
+
+    def fronts(self) -> pd.DataFrame:
+        """One row for each stored non-dominated design of each run with two objectives."""
+        rows = [
+            (run.problem, run.algorithm, run.run, length, cost, x)
+            for group in self._groups
+            for run in group.runs
+            if run.front
+            for (length, cost), x in zip(run.front.values, run.front.designs.tolist(), strict=True)
+        ]
+        return pd.DataFrame(rows, columns=["problem", "algorithm", "run", "length", "cost", "x"])
+
+    def tests_of_samples(self) -> pd.DataFrame:
+        """Those of `pairwise_tests` in which neither side is a single run."""
+        several = {(g.problem, g.algorithm) for g in self._groups if len(g.runs) > 1}
+        part = replace(
+            self._snapshot, runs=[r for r in self._snapshot.runs if r.key[:2] in several]
+        )
+        return Results(part).pairwise_tests()
 
     def errors(self) -> pd.DataFrame:
         """One row per failed run. `traceback` is empty where there was none to keep."""
@@ -232,7 +275,7 @@ class Results:
         count, successes = len(group.runs), group.successes
         outcomes = Counter(group.column("outcome"))
         ert = measures.expected_runtime(
-            group.traces, group.column("evaluations"), successes, self.settings["tolerance"]
+            group.traces, group.column("evaluations"), successes, self.success_gap(group.problem)
         )
         best_value = np.nan if group.best.best_value is None else group.best.best_value
         values = (
@@ -242,7 +285,10 @@ class Results:
             *(ert, best_value, group.answers.optimum, group.answers.proven),
         )
         shares = {f"share: {label}": outcomes[label] / count for label in labels}
-        return dict(zip(_SUMMARY_COLUMNS, values, strict=True)) | shares
+        row = dict(zip(_SUMMARY_COLUMNS, values, strict=True))
+        if group.answers.front:
+            row["igd_plus_median"] = measures.quartiles(group.igd_plus)[1]
+        return row | shares
 
     def pairwise_tests(self) -> pd.DataFrame:
         """Rank-sum tests on the final gaps, with Holm's correction within each problem.
@@ -258,38 +304,61 @@ class Results:
                 rows.append((problem, a.algorithm, b.algorithm, p, p_holm, effect))
         return pd.DataFrame(rows, columns=["problem", "first", "second", "p", "p_holm", "effect"])
 
+    def scale(self, problem: str) -> float:
+        """What a scaled gap of 1 stands for."""
+        return self._scales[problem]
+
+    @cached_property
+    def _scales(self) -> dict[str, float]:
+        stored = self.definitions
+        return {k: score.scale_of(stored.problems[k], stored.answers[k]) for k in stored.problems}
+
     @cached_property
     def runtimes_to_targets(self) -> dict[tuple[str, str], Floats]:
         """By problem and algorithm: what the scores are made of."""
-        problems = {
-            group.problem: self.definitions.problems[group.problem] for group in self._groups
-        }
-        medians = {k: score.median_of_uniform_designs(v.build()) for k, v in problems.items()}
         return {
-            (group.problem, group.algorithm): score.runtimes_to_targets(
-                group, medians[group.problem]
-            )
-            for group in self._groups
+            (g.problem, g.algorithm): score.runtimes_to_targets(g, self.scale(g.problem))
+            for g in self._groups
         }
+
+    def score_details(self) -> pd.DataFrame:
+        rows = []
+        for (label, algorithm), runtimes in self.runtimes_to_targets.items():
+            problem, budget = self.definitions.problems[label], self.budget(label)
+            value = score.score(runtimes, problem.dimension, budget)
+            final = float(np.mean(runtimes <= budget))
+            rows.append((label, algorithm, problem.dimension, value, final, problem.family))
+        return pd.DataFrame(rows, columns=[*_SCORE_COLUMNS, "final", "family"])
 
     def scores(self) -> pd.DataFrame:
         """One row per problem and algorithm: from 0, for no target reached, to 1."""
-        rows = []
-        for (problem, algorithm), runtimes in self.runtimes_to_targets.items():
-            dimension = self.definitions.problems[problem].dimension
-            value = score.score(runtimes, dimension, self.budget(problem))
-            rows.append((problem, algorithm, dimension, value))
-        return pd.DataFrame(rows, columns=["problem", "algorithm", "dimension", "score"])
+        return self.score_details()[_SCORE_COLUMNS]
 
     def ranking(self) -> pd.DataFrame:
-        """Each algorithm's mean score and mean rank, best first.
+        """Each algorithm's mean score with its 95 % interval, mean rank and `final`, best first.
 
-        One that lacks some of the problems comes last, with neither; `select` those that it has.
+        One that lacks some of the problems comes last, with none; `select` those that it has.
         """
-        return ranking(self.scores())
+        return ranking(self._pooled_scores())
+
+    def mean_score(self) -> float:
+        """Of a study with one algorithm."""
+        return float(self._pooled_scores()["score"].mean())
+
+    def duels(self) -> pd.DataFrame:
+        """For each pair, the problems won, tied and lost by `first`, and Wilcoxon's test."""
+        return duels(self._pooled_scores())
+
+    def _pooled_scores(self) -> pd.DataFrame:
+        if len(self.by_objectives()) > 1:
+            raise ValueError(
+                "scores with one objective and with two cannot be pooled; "
+                "select(problems=...) the one kind or the other"
+            )
+        return self.score_details()
 
     def bias(self) -> pd.DataFrame:
-        """Successes with and without disguises: Fisher's test, with Holm's correction over all."""
+        """Tests of the successes and of the final gaps, with and without disguises."""
         if not self.disguised_runs:
             warn("this study has no bias check; compare again with bias_check=True")
         return bias_table(self._groups, self.disguised_runs)

@@ -21,7 +21,7 @@ class RunGroup:
         return [getattr(run, name) for run in self.runs]
 
     def beats_the_proof(self, run: Run) -> bool:
-        return bool(run.improvements) and self.answers.is_beaten_by(run.improvements[-1][1])
+        return self.answers.is_beaten_in(run)
 
     @cached_property
     def successes(self) -> list[bool]:
@@ -48,18 +48,31 @@ class RunGroup:
 
     @property
     def _unit(self) -> float:
-        return abs(self.answers.optimum) or 1.0
+        """A hypervolume is scaled already."""
+        return 1.0 if self.answers.front else abs(self.answers.optimum) or 1.0
 
     @cached_property
     def traces(self) -> list[Trace]:
         """In relative gaps."""
         return [self.trace(run, self._unit) for run in self.runs]
 
-    @cached_property
-    def gaps(self) -> list[float]:
+    def final_gaps(self, scale: float) -> list[float]:
         """A failed run has no result, so its gap is infinite."""
         values = self.column("best_value")
-        return [np.inf if v is None else self._worse_by(v) / self._unit for v in values]
+        return [np.inf if v is None else self._worse_by(v) / scale for v in values]
+
+    @cached_property
+    def gaps(self) -> list[float]:
+        return self.final_gaps(self._unit)
+
+    @property
+    def igd_plus(self) -> list[float]:
+        return [run.front.igd_plus if run.front else np.inf for run in self.runs]
+
+    @property
+    def median(self) -> Run:
+        """Of an even number, the worse of the two in the middle."""
+        return self.runs[int(np.argsort(self.gaps, kind="stable")[len(self.runs) // 2])]
 
     @property
     def best(self) -> Run:

@@ -1,6 +1,7 @@
 """One score per problem and algorithm, on a scale that all problems share."""
 
 import functools
+import json
 import random
 from collections.abc import Sequence
 
@@ -10,6 +11,7 @@ from aquabench.core.checks import Floats
 from aquabench.core.problem import Problem
 from aquabench.study.analysis import measures
 from aquabench.study.analysis.run_group import RunGroup
+from aquabench.study.store.records import FRONT_TARGETS, Answers, ProblemDefinition
 
 # Published scores depend on these, so they never change.
 TARGETS = np.logspace(0, -4, 21)
@@ -31,14 +33,24 @@ def median_of_uniform_designs(problem: Problem) -> float:
     return float(np.median(plain.evaluate(designs)))
 
 
-def runtimes_to_targets(group: RunGroup, median: float) -> Floats:
-    """For every run and target; infinite where it was not reached. A failed run counts too."""
-    optimum = group.answers.optimum
+@functools.lru_cache(maxsize=512)
+def _median(kind: str, options: str) -> float:
+    return median_of_uniform_designs(ProblemDefinition(kind, "", json.loads(options)).build())
+
+
+def scale_of(problem: ProblemDefinition, answers: Answers) -> float:
+    """What a scaled gap of 1 stands for."""
+    if answers.front:
+        return 1.0
+    median = _median(problem.kind, json.dumps(problem.options))
     # Where every design is as good as the optimum, rounding must not decide.
-    scale = max(abs(median - optimum), 1e-9 * abs(optimum)) or 1.0
-    return np.concatenate(
-        [measures.runtimes(group.trace(run, scale), TARGETS) for run in group.runs]
-    )
+    return max(abs(median - answers.optimum), 1e-9 * abs(answers.optimum)) or 1.0
+
+
+def runtimes_to_targets(group: RunGroup, scale: float) -> Floats:
+    """For every run and target; infinite where it was not reached. A failed run counts too."""
+    targets = FRONT_TARGETS if group.answers.front else TARGETS
+    return np.concatenate([measures.runtimes(group.trace(r, scale), targets) for r in group.runs])
 
 
 def score(runtimes: Floats, dimension: int, budget: int) -> float:

@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from aquabench.core.suites import are_of_the_suite
 from aquabench.study.analysis.overview import Overview
 from aquabench.study.analysis.results import Results
 from aquabench.study.export import latex
@@ -23,49 +22,65 @@ def export(results: Results, folder: str | os.PathLike[str] | None = None) -> Pa
     They take the place of an earlier export there. Other files are left alone.
     """
     tables.require_runs(results)
-    overview = Overview(results)
-    only_pooled = _is_a_large_part_of_the_suite(overview)
-    files = {f"{name}.csv": csv_bytes(table) for name, table in _tables(overview, only_pooled)}
-    files["summary.tex"] = latex.summary_table(results).encode()
-    files["ranking.tex"] = latex.ranking_table(overview).encode()
-    files |= {f"figures/{name}.pdf": pdf for name, pdf in _figures(overview, only_pooled)}
+    parts = [Overview(part) for part in results.by_objectives()]
+    only_pooled = all(_is_a_large_part_of_a_suite(overview) for overview in parts)
+    files = {f"{name}.csv": csv_bytes(table) for name, table in _tables(results, only_pooled)}
+    files["summary.tex"] = "\n".join(latex.summary_table(o.results) for o in parts).encode()
+    for overview, suffix in zip(parts, ("", "-two-objectives"), strict=False):
+        files |= _pooled_files(overview, suffix)
+    if not only_pooled:
+        files |= {f"figures/{name}.pdf": pdf for name, pdf in _figures(results)}
     files |= {f"ioh/{name}": text.encode() for name, text in ioh_files(results)}
+    if parts[0].suites and not parts[0].has_fronts:
+        scaled = ioh_files(parts[0].results, as_gaps=True)
+        files |= {f"ioh-gaps/{name}": text.encode() for name, text in scaled}
     target = results.folder / "export" if folder is None else Path(folder)
     replace_export(target, files)
     return target
 
 
-def _is_a_large_part_of_the_suite(overview: Overview) -> bool:
+def _is_a_large_part_of_a_suite(overview: Overview) -> bool:
     """Its problems are meant to be pooled; one by one they would make hundreds of figures."""
-    problems = (overview.results.definitions.problems[k].build() for k in overview.problems)
-    return len(overview.problems) > tables.MOST_IN_DETAIL and are_of_the_suite(problems)
+    return len(overview.problems) > tables.MOST_IN_DETAIL and bool(overview.suites)
 
 
-def _tables(overview: Overview, only_pooled: bool) -> Iterator[tuple[str, Any]]:
-    results = overview.results
+def _pooled_files(overview: Overview, suffix: str) -> dict[str, bytes]:
+    files = {
+        f"ranking{suffix}.csv": csv_bytes(overview.ranking),
+        f"duels{suffix}.csv": csv_bytes(overview.duels),
+        f"ranking{suffix}.tex": latex.ranking_table(overview).encode(),
+    }
+    if len(overview.problems) >= tables.LEAST_POOLED:
+        for (family, dimension), gaps in zip(
+            overview.sizes, tables.gap_tables(overview), strict=True
+        ):
+            files[f"tables/{family}-{dimension}.tex"] = latex.gap_table(gaps, overview).encode()
+        drawn = overview_figures.rendered(overview, "pdf")
+        files |= {f"figures/{name}{suffix}.pdf": pdf for name, pdf in drawn}
+    return files
+
+
+def _tables(results: Results, only_pooled: bool) -> Iterator[tuple[str, Any]]:
     runs, summary = results.runs(), results.summary()
     if only_pooled:  # where most outcomes never occur
         shares = summary.filter(like="share: ")
         summary = summary.drop(columns=shares.columns[~shares.any()])
     yield "runs", runs.assign(x=[x and json.dumps(x) for x in runs["x"]])
     yield "summary", summary
-    yield "tests", results.pairwise_tests()
+    yield "tests", results.tests_of_samples()
     yield "improvements", results.improvements()
-    yield "scores", overview.scores
-    yield "ranking", overview.ranking
+    yield "scores", results.scores()
+    if len(fronts := results.fronts()):
+        yield "fronts", fronts.assign(x=list(map(json.dumps, fronts["x"])))
     yield "ioh-numbers", numbers(results)
     if results.disguised_runs:
         yield "bias", results.bias()
 
 
-def _figures(overview: Overview, only_pooled: bool) -> Iterator[tuple[str, bytes]]:
-    if len(overview.problems) >= tables.LEAST_POOLED:
-        yield from overview_figures.rendered(overview, "pdf")
-    if only_pooled:
-        return
-    for number, problem in enumerate(overview.results.problems, 1):
-        if problem in overview.problems:
-            for name, pdf in figures.rendered(overview.results, problem, "pdf"):
+def _figures(results: Results) -> Iterator[tuple[str, bytes]]:
+    for number, problem in enumerate(results.problems, 1):
+        if results.groups(problem):
+            for name, pdf in figures.rendered(results, problem, "pdf"):
                 yield f"{number}-{file_name(problem)}-{name}", pdf
 
 

@@ -5,6 +5,7 @@ import re
 import zlib
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -26,6 +27,8 @@ _FUNCTION_IDS = {
     "total-cost": 6,
     "length-and-cost": 7,
 }
+# Stands for the gap of a run that has evaluated nothing feasible yet.
+_WORST_GAP = 1000.0
 _LARGEST_ID = 2**15 - 1
 
 
@@ -37,13 +40,18 @@ def file_name(label: str) -> str:
     return re.sub(r"[^A-Za-z0-9-]+", "-", label).strip("-")[:40] or "unnamed"
 
 
-def ioh_files(results: Results) -> Iterator[tuple[str, str]]:
-    """Each file's path and text. IOHanalyzer cannot mix senses, so two get a tree each."""
+def ioh_files(results: Results, as_gaps: bool = False) -> Iterator[tuple[str, str]]:
+    """Each file's path and text. IOHanalyzer cannot mix senses, so two get a tree each.
+
+    `as_gaps` writes scaled gaps, so that a target means the same on every instance. A problem with
+    two objectives always has its gap as the value.
+    """
     problems, instances = results.definitions.problems, _instances(results)
     functions: dict[tuple[str, str, str], dict[int, list[RunGroup]]] = defaultdict(dict)
     for group in results.groups():
         problem = problems[group.problem]
-        by_dimension = functions[group.answers.sense, group.algorithm, problem.family]
+        sense = "min" if as_gaps or group.answers.front else group.answers.sense
+        by_dimension = functions[sense, group.algorithm, problem.family]
         by_dimension.setdefault(problem.dimension, []).append(group)
     has_both_senses = len({sense for sense, _, _ in functions}) > 1
 
@@ -53,7 +61,7 @@ def ioh_files(results: Results) -> Iterator[tuple[str, str]]:
         function_id, scenarios = _function_id(family), []
         for dimension, groups in sorted(by_dimension.items()):
             path = f"data_f{function_id}_{family}/IOHprofiler_f{function_id}_DIM{dimension}.dat"
-            text, runs = _scenario(results, groups, instances)
+            text, runs = _scenario(results, groups, instances, as_gaps)
             scenarios.append({"dimension": dimension, "path": path, "runs": runs})
             yield f"{home}/{path}", text
         index = {
@@ -94,13 +102,16 @@ def _instances(results: Results) -> dict[str, int]:
 
 
 def _scenario(
-    results: Results, groups: Sequence[RunGroup], instances: dict[str, int]
+    results: Results, groups: Sequence[RunGroup], instances: dict[str, int], as_gaps: bool
 ) -> tuple[str, list[dict[str, Any]]]:
     lines: list[str] = []
     entries: list[dict[str, Any]] = []
     for group in groups:
-        worst = _worst(results, group)
-        for run in group.runs:
+        if as_gaps or group.answers.front:
+            runs, worst = _in_gaps(group, results.scale(group.problem)), _WORST_GAP
+        else:
+            runs, worst = group.runs, _worst(results, group)
+        for run in runs:
             # iohinspector drops a row that repeats the value before it, and with it a failed run.
             rows = _rows(run, worst + 1e-9 * max(worst, 1) * (len(entries) % 2 == 0))
             best = {"evals": rows[-1][0], "y": rows[-1][1], "x": run.x or []}
@@ -112,6 +123,17 @@ def _scenario(
                 rows.append((evaluations, rows[-1][1]))
             lines += ["evaluations raw_y", *(f"{count} {value!r}" for count, value in rows)]
     return "\n".join([*lines, ""]), entries
+
+
+def _in_gaps(group: RunGroup, scale: float) -> list[Run]:
+    """A run may pass an answer within its proof's tolerance, and then has a gap of 0."""
+    return [
+        replace(
+            run,
+            improvements=[(int(n), max(gap, 0.0)) for n, gap in group.trace(run, scale).tolist()],
+        )
+        for run in group.runs
+    ]
 
 
 def _starts_feasible(run: Run) -> bool:

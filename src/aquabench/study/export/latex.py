@@ -1,6 +1,7 @@
 """Tables for a paper."""
 
 import re
+import textwrap
 import unicodedata
 from collections.abc import Iterable, Sequence
 
@@ -11,6 +12,7 @@ from aquabench.study.report import tables
 
 # More lines than these may not fit on one page, so they go into a table that can break.
 _LINES_ON_A_PAGE = 36
+_TITLE_WIDTH = 90
 _MATHS = {
     **{"≤": r"\leq", "≥": r"\geq", "≈": r"\approx", "≠": r"\neq", "∞": r"\infty", "−": "-"},
     **{"√": r"\surd", "∇": r"\nabla", "∑": r"\Sigma", "∆": r"\Delta", "′": "'"},
@@ -80,14 +82,20 @@ def _table(columns: int, head: Sequence[str], body: Sequence[str], notes: Sequen
 
 
 def summary_table(results: Results) -> str:
-    count = len(tables.HEADINGS)
-    names, _, brackets = zip(*(text.partition(" (") for text in tables.HEADINGS), strict=True)
-    head = [_row(names), _row(f"({rest}" if rest else "" for rest in brackets)]
+    """Of problems with the same number of objectives."""
+    headings = tables.headings(results, max(results.groups(), key=lambda g: len(g.runs)).problem)
+    count = len(headings)
+    names, _, brackets = zip(*(text.partition(" (") for text in headings), strict=True)
+    head = [_row(names)]
+    if any(brackets):
+        head.append(_row(f"({rest}" if rest else "" for rest in brackets))
     body = []
     for problem, rows in tables.summary_rows(results).items():
-        title = escaped(f"{problem}: {tables.optimum_text(results, problem)}")
+        title = f"{problem}: {tables.optimum_text(results, problem)}"
+        body.append(r"\midrule")
         # The star keeps a title on the page of its first row.
-        body += [r"\midrule", rf"\multicolumn{{{count}}}{{l}}{{\emph{{{title}}}}} \\*"]
+        for line in map(escaped, textwrap.wrap(title, _TITLE_WIDTH)):
+            body.append(rf"\multicolumn{{{count}}}{{l}}{{\emph{{{line}}}}} \\*")
         body += map(_row, rows)
     return _table(count, head, body, [tables.effort_text(results)])
 
@@ -102,3 +110,20 @@ def ranking_table(overview: Overview) -> str:
     # On two lines, since one would be wider than the table.
     notes += re.split(r"(?<=,) ", tables.effort_text(overview.results))
     return _table(len(headings), [*head, r"\midrule"], list(map(_row, rows)), notes)
+
+
+def gap_table(gaps: tables.GapTable, overview: Overview) -> str:
+    body = [
+        " & ".join(
+            rf"\textbf{{{escaped(cell)}}}" if is_best else escaped(cell)
+            for cell, is_best in zip(row, marks, strict=True)
+        )
+        + r" \\"
+        for row, marks in zip(gaps.rows, gaps.is_best, strict=True)
+    ]
+    # On two lines, so that the table fits the width of a page.
+    first, _, second = zip(*(text.partition(" ") for text in gaps.headings), strict=True)
+    kind = "gaps in hypervolume" if overview.has_fronts else "scaled gaps"
+    notes = [f"{gaps.title}: final {kind}; the least is bold."]
+    notes.append(tables.effort_text(overview.results))
+    return _table(len(first), [_row(first), _row(second), r"\midrule"], body, notes)

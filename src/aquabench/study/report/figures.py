@@ -2,18 +2,22 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from aquabench.core.checks import Floats
+from aquabench.core.front import ranges
 from aquabench.core.pumping.maxima import COINCIDENT
 from aquabench.plots import BLUE, DESIGN_PLOTS, plot_design
 from aquabench.study.analysis import measures
 from aquabench.study.analysis.results import Results
+from aquabench.study.analysis.run_group import RunGroup
 from aquabench.study.report.style import add_legend, as_text, line_style, render
+from aquabench.study.store.records import FRONT_TARGETS
 
 SMALLEST_GAP = 1e-8
 MOST_OUTCOMES = 16
@@ -60,37 +64,64 @@ def outcomes_figure(results: Results, problem: str) -> Figure:
     return figure
 
 
+def _panels(groups: Sequence[RunGroup]) -> tuple[Figure, list[Axes]]:
+    columns = min(4, len(groups))
+    rows = math.ceil(len(groups) / columns)
+    figure = Figure(figsize=(0.8 + 2.2 * columns, 0.6 + 1.9 * rows), layout="constrained")
+    axes = [figure.add_subplot(rows, columns, index + 1) for index in range(len(groups))]
+    for index, (ax, group) in enumerate(zip(axes, groups, strict=True)):
+        ax.set_title(as_text(group.algorithm, 28), fontsize=9)
+        ax.tick_params(labelleft=index % columns == 0, labelbottom=index >= len(groups) - columns)
+    return figure, axes
+
+
+def fronts_figure(results: Results, problem: str) -> Figure:
+    groups, front = results.groups(problem), results.problem(problem).front
+    figure, axes = _panels(groups)
+    spans = ranges(front.ideal, front.nadir)
+    (left, bottom), (right, top) = front.ideal - 0.06 * spans, front.nadir + 0.4 * spans
+    for ax, group in zip(axes, groups, strict=True):
+        ax.plot(*front.values.T, ".", color="#aaaaaa", markersize=2)
+        if group.median.front:
+            ax.plot(*group.median.front.values.T, "o", color=BLUE, markersize=3, fillstyle="none")
+        gap = group.gaps[group.runs.index(group.median)]
+        ax.text(0.04, 0.04, f"gap {gap:.2g}", transform=ax.transAxes, fontsize=8)
+        ax.set(xlim=(left, right), ylim=(bottom, top))
+        ax.locator_params(nbins=4)
+    figure.supxlabel("length D (m)", fontsize=9)
+    figure.supylabel("cost K", fontsize=9)
+    return figure
+
+
 def convergence_figure(results: Results, problem: str) -> Figure:
     """One panel per algorithm, since overlapping bands cannot be read."""
     groups, evaluations = results.groups(problem), _checkpoints(results, problem)
     bands = [measures.quartiles(measures.gaps_at(c.traces, evaluations)) for c in groups]
     finite = np.concatenate([[1.0], *(band[np.isfinite(band)] for band in bands)])
-    top = 2 * finite.max()
+    has_front = groups[0].answers.front
+    top, bottom = 2 * finite.max(), min(1e-3, finite.min()) / 2 if has_front else SMALLEST_GAP / 2
+    bottom = max(bottom, SMALLEST_GAP / 2)
     bands = [np.clip(band, SMALLEST_GAP, 10 * top) for band in bands]
     # One path for all the medians keeps the file small when there are many.
     all_evaluations = np.tile(np.append(evaluations, np.nan), len(bands))
     all_medians = np.concatenate([np.append(band[1], np.nan) for band in bands])
-    columns = min(4, len(groups))
-    rows = math.ceil(len(groups) / columns)
-    figure = Figure(figsize=(0.8 + 2.2 * columns, 0.6 + 1.9 * rows), layout="constrained")
-    for index, (group, (low, median, high)) in enumerate(zip(groups, bands, strict=True)):
-        ax = figure.add_subplot(rows, columns, index + 1)
+    figure, axes = _panels(groups)
+    for ax, (low, median, high) in zip(axes, bands, strict=True):
         ax.loglog(all_evaluations, all_medians, c="#dddddd", lw=0.6)
         ax.fill_between(evaluations, low, high, color=BLUE, alpha=0.25, linewidth=0, zorder=2)
         ax.plot(evaluations, median, color=BLUE, linewidth=1.5)
-        ax.axhline(results.settings["tolerance"], color="black", linestyle=":", linewidth=0.7)
-        ax.set(xlim=(1, max(evaluations[-1], 2)), ylim=(SMALLEST_GAP / 2, top))
-        ax.set_title(as_text(group.algorithm, 28), fontsize=9)
+        ax.axhline(results.success_gap(problem), color="black", linestyle=":", linewidth=0.7)
+        ax.set(xlim=(1, max(evaluations[-1], 2)), ylim=(bottom, top))
         ax.minorticks_off()
-        ax.tick_params(labelleft=index % columns == 0, labelbottom=index >= len(groups) - columns)
     figure.supxlabel("evaluations", fontsize=9)
-    figure.supylabel("relative gap", fontsize=9)
+    figure.supylabel("gap in hypervolume" if has_front else "relative gap", fontsize=9)
     return figure
 
 
 def ecdf_figure(results: Results, problem: str) -> Figure:
     groups, evaluations = results.groups(problem), _checkpoints(results, problem)
-    curves = [measures.runtime_ecdf(group.traces, evaluations) for group in groups]
+    targets = FRONT_TARGETS if groups[0].answers.front else measures.ECDF_TARGETS
+    curves = [measures.runtime_ecdf(group.traces, evaluations, targets) for group in groups]
     names = [as_text(group.algorithm) for group in groups]
     text_lines = sum(name.count("\n") + 1.3 for name in names)
     figure = Figure(figsize=(8.6, max(4.0, 0.5 + 0.17 * text_lines)), layout="constrained")
@@ -122,9 +153,11 @@ _FIGURES: dict[str, Callable[[Results, str], Figure | None]] = {
     "ecdf": ecdf_figure,
     "design": design_figure,
 }
+_OF_FRONTS = {"fronts": fronts_figure, "convergence": convergence_figure, "ecdf": ecdf_figure}
 
 
 def rendered(results: Results, problem: str, file_type: str) -> Iterator[tuple[str, bytes]]:
     """Each figure's name and file content, as "svg" or "pdf"."""
-    drawings = {name: partial(draw, results, problem) for name, draw in _FIGURES.items()}
+    chosen = _OF_FRONTS if results.definitions.answers[problem].front else _FIGURES
+    drawings = {name: partial(draw, results, problem) for name, draw in chosen.items()}
     return render(drawings, file_type)

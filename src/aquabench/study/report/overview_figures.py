@@ -13,6 +13,8 @@ from aquabench.study.analysis.overview import Overview
 from aquabench.study.report.style import add_legend, as_text, line_style, render
 
 _COLUMNS = 4
+_CONTROL_DASHES = ("-", (0, (1, 0.7)), (0, (3, 1)), (0, (3, 0.7, 0.7, 0.7)))
+_SMALLEST_GAP = 1e-6
 
 
 def _styles(overview: Overview) -> dict[str, dict[str, Any]]:
@@ -21,13 +23,18 @@ def _styles(overview: Overview) -> dict[str, dict[str, Any]]:
     others = [label for label in others if label not in overview.controls]
     styles = {label: line_style(index) for index, label in enumerate(others)}
     for index, label in enumerate(sorted(overview.controls)):
-        dash = (0, (1, 0.7)) if index % 2 else "-"
+        dash = _CONTROL_DASHES[index % len(_CONTROL_DASHES)]
         styles[label] = {"color": "#bbbbbb", "linestyle": dash, "linewidth": 3, "zorder": 1.8}
     return {label: styles[label] for label in overview.algorithms}
 
 
+def _columns(count: int) -> int:
+    """Three, where that gives each family a row of its own."""
+    return 3 if count % 3 == 0 and count % _COLUMNS else min(_COLUMNS, count)
+
+
 def _panels(overview: Overview, count: int, width: float, height: float) -> tuple[Figure, Any]:
-    columns = min(_COLUMNS, count)
+    columns = _columns(count)
     rows, legend_rows = math.ceil(count / columns), math.ceil(len(overview.algorithms) / _COLUMNS)
     size = max(0.6 + width * columns, 6.5), 0.5 + height * rows + 0.25 * legend_rows
     figure = Figure(figsize=size, layout="constrained")
@@ -104,10 +111,41 @@ def scaling_figure(overview: Overview) -> Figure | None:
     return figure
 
 
+def final_gaps_figure(overview: Overview) -> Figure:
+    columns, count = _columns(len(overview.sizes)), len(overview.algorithms)
+    rows = math.ceil(len(overview.sizes) / columns)
+    size = 1.8 + 2.3 * columns, 0.4 + rows * (0.8 + 0.17 * count)
+    figure = Figure(figsize=size, layout="constrained")
+    for index, ((family, dimension), problems) in enumerate(overview.sizes.items()):
+        ax = figure.add_subplot(rows, columns, index + 1)
+        for place, label in enumerate(overview.algorithms):
+            if groups := overview.groups(problems, label):
+                # A failed run has an infinite gap, and lies beyond the right edge.
+                gaps = np.clip(overview.final_gaps(groups), _SMALLEST_GAP, 1e3)
+                least, low, median, high, most = np.quantile(gaps, [0, 0.25, 0.5, 0.75, 1])
+                colour = "#bbbbbb" if label in overview.controls else "#9ecae1"
+                ax.plot([least, most], [place, place], color=INK, linewidth=0.6, zorder=1)
+                ax.barh(place, high - low, 0.65, low, color=colour, zorder=2)
+                ax.plot([median, median], [place - 0.33, place + 0.33], color=INK, linewidth=1.2)
+        narrowest = 3e-4 if overview.has_fronts else _SMALLEST_GAP
+        ax.set(xscale="log", xlim=(narrowest / 2, 5), ylim=(count - 0.4, -0.6))
+        names = [
+            as_text(label, 40) if index % columns == 0 else "" for label in overview.algorithms
+        ]
+        ax.set_yticks(range(count), names)
+        ax.minorticks_off()
+        ax.set_title(f"{family}\n{dimension} variables", size=9)
+        ax.grid(axis="x", color="#eeeeee")
+        ax.set_axisbelow(True)
+    figure.supxlabel("final gap" if overview.has_fronts else "final scaled gap", size=9)
+    return figure
+
+
 def rendered(overview: Overview, file_type: str) -> Iterator[tuple[str, bytes]]:
     drawings: dict[str, Callable[[], Figure | None]] = {
         "critical-difference": partial(critical_difference_figure, overview),
         "ecdfs": partial(ecdfs_figure, overview),
         "scaling": partial(scaling_figure, overview),
+        "final-gaps": partial(final_gaps_figure, overview),
     }
     return render(drawings, file_type)

@@ -11,10 +11,9 @@ from typing import Any
 
 import jinja2
 
-from aquabench.core.suites import suite
+from aquabench.core.suites import NAMES, suite
 from aquabench.study.analysis.measures import SIGNIFICANCE
 from aquabench.study.analysis.overview import Overview
-from aquabench.study.analysis.ranking import wins_ties_losses
 from aquabench.study.analysis.results import Results
 from aquabench.study.report import figures, overview_figures, tables
 from aquabench.study.store.records import Run
@@ -34,7 +33,7 @@ def write_report(results: Results, path: str | os.PathLike[str] | None = None) -
         rows=rows,
         optima={problem: tables.optimum_text(results, problem) for problem in rows},
         details=_details(results, rows) if in_detail else None,
-        **(_overview(results) if tables.is_ranked(results) else {"overview": None}),
+        rankings=list(map(_ranking, tables.overviews(results))),
         bias=tables.Bias(results) if results.disguised_runs else None,
         tables=tables,
         significance=SIGNIFICANCE,
@@ -62,20 +61,18 @@ def _embedded(rendered: Iterable[tuple[str, bytes]]) -> dict[str, str]:
     return {name: base64.b64encode(svg).decode() for name, svg in rendered}
 
 
-def _overview(results: Results) -> dict[str, Any]:
-    overview = Overview(results)
+def _ranking(overview: Overview) -> dict[str, Any]:
     is_pooled = len(overview.problems) >= tables.LEAST_POOLED
-    return {
-        "overview": overview,
-        "overview_figures": _embedded(
-            overview_figures.rendered(overview, "svg") if is_pooled else ()
-        ),
-        "duels": wins_ties_losses(overview.scores),
-    }
+    duels = {}
+    for duel in overview.duels.itertuples():
+        duels[duel.first, duel.second] = duel.wins, duel.ties, duel.losses, duel.p_holm
+        duels[duel.second, duel.first] = duel.losses, duel.ties, duel.wins, duel.p_holm
+    figures = _embedded(overview_figures.rendered(overview, "svg") if is_pooled else ())
+    return {"overview": overview, "figures": figures, "duels": duels}
 
 
 def _details(results: Results, problems: Iterable[str]) -> dict[str, dict[str, Any]]:
-    tests = results.pairwise_tests()
+    tests = results.tests_of_samples()
     return {
         problem: {
             "figures": _embedded(figures.rendered(results, problem, "svg")),
@@ -132,7 +129,7 @@ def _commands(results: Results) -> list[str]:
 
     settings, commands = results.settings, []
     for (names, runs, time_limit), problems in merged.items():
-        chosen = ["--suite"] if _is_the_suite(problems) else ["--problems", *problems]
+        chosen = _as_flags(problems)
         words = ["aquabench", "compare", *chosen, "--algorithms", *names]
         words += ["--runs", str(runs), "--budget", str(settings["budget"])]
         words += ["--seed", str(settings["seed"])]
@@ -146,5 +143,8 @@ def _commands(results: Results) -> list[str]:
     return commands
 
 
-def _is_the_suite(labels: list[str]) -> bool:
-    return "disguise" in labels[0] and set(labels) == set(suite())
+def _as_flags(labels: list[str]) -> list[str]:
+    for name in NAMES if "disguise" in labels[0] else ():
+        if set(labels) == set(suite(name)):
+            return ["--suite"] if name == "original" else ["--suite", name]
+    return ["--problems", *labels]

@@ -264,7 +264,7 @@ class CountedProblem:
     def evaluations(self) -> int:
         return self._counter.evaluations
 
-    def disguised(self, number: int) -> NoReturn:
+    def disguised(self, number: int, *, warp: bool = False) -> NoReturn:
         raise TypeError(
             "a disguise made during a run would not be counted; "
             "give the study a disguised problem, or pass bias_check=True"

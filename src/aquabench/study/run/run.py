@@ -14,24 +14,30 @@ from dataclasses import replace
 
 import numpy as np
 
+from aquabench.core.checks import Floats
+from aquabench.core.front import Front
+from aquabench.core.kernels.hypervolume import add_pairs
 from aquabench.core.optimum import beats_a_proof
 from aquabench.core.problem import Problem
 from aquabench.study.algorithms.entry import Solver
 from aquabench.study.run import time_limits
 from aquabench.study.run.counted_problem import ESCAPED, CountedProblem, Counter
+from aquabench.study.run.hypervolume import Hypervolume
 from aquabench.study.run.isolation import alone_in_this_process
 from aquabench.study.run.recorder import BestValue
 from aquabench.study.run.restarts import Starts
 from aquabench.study.run.task import RunResult, Task, derive_seed
 from aquabench.study.run.versions import versions_for
-from aquabench.study.store.records import SECOND_CALL_FREE, Run
+from aquabench.study.store.records import FRONT_SUCCESS, SECOND_CALL_FREE, Run
 from aquabench.study.store.statuses import (
     BEATS_THE_PROOF,
     ERROR,
     FAILED,
     INFEASIBLE,
+    NEAR_THE_FRONT,
     NO_OPTIMUM,
     OK,
+    SHORT_OF_THE_FRONT,
 )
 
 
@@ -67,9 +73,11 @@ def load_problem(packed: bytes, disguise: int) -> Problem:
     """With its kernels compiled, which then counts neither as a run's time nor to its limit."""
     problem: Problem = pickle.loads(packed)
     if disguise:
-        problem = problem.disguised(disguise)
+        problem = problem.redisguised(disguise)
     x = problem.repair(problem.bounds[1])
     problem.evaluate(x), problem.evaluate([x]), problem.gradient(x)
+    if problem.n_objectives > 1:
+        add_pairs()
     return problem
 
 
@@ -78,7 +86,8 @@ class Attempt:
         self._task, self._solve, self._starts = task, solve, Starts(problem.sign)
         self._started = 0
         self._values: list[float] = []
-        self._recorder = BestValue(problem.stock() or problem)
+        recorder = BestValue if problem.n_objectives == 1 else Hypervolume
+        self._recorder = recorder(problem.stock() or problem)
         is_free = task.counting == SECOND_CALL_FREE
         self.counter = Counter(problem, task.budget, self._recorder, is_free)
         self._counted = CountedProblem(self.counter)
@@ -174,14 +183,18 @@ def _storable(text: str) -> str:
 
 
 def stored_run(task: Task, result: RunResult, problem: Problem) -> Run:
-    run = Run(
+    return judged(problem, unjudged_run(task, result))
+
+
+def unjudged_run(task: Task, result: RunResult) -> Run:
+    return Run(
         problem=task.problem,
         algorithm=task.algorithm,
         run=task.run,
         seed=task.seed,
         status=result.status,
         evaluations=result.evaluations,
-        best_value=None if result.x is None else result.improvements[-1][1],
+        best_value=result.improvements[-1][1] if result.status == OK else None,
         x=result.x,
         outcome=FAILED,
         variant="",
@@ -193,16 +206,18 @@ def stored_run(task: Task, result: RunResult, problem: Problem) -> Run:
         signature=result.signature,
         counting=task.counting,
         disguise=task.disguise,
+        front=result.front,
     )
-    return judged(problem, run)
 
 
 def judged(problem: Problem, run: Run) -> Run:
     """With the optimum that it reached."""
+    if run.front is not None:
+        return _judged_by_the_front(problem.front, run, run.front.values)
     if run.x is None:
         return run
     if run.disguise:
-        problem = problem.disguised(run.disguise)
+        problem = problem.redisguised(run.disguise)
     if (stock := problem.stock()) is None:
         return replace(run, outcome=NO_OPTIMUM, variant="", success=False)
     best = stock.optimum
@@ -213,3 +228,11 @@ def judged(problem: Problem, run: Run) -> Run:
             run, outcome=reached.label, variant=reached.variant, success=reached.is_global
         )
     return replace(run, outcome=NO_OPTIMUM, variant="", success=False)
+
+
+def _judged_by_the_front(front: Front, run: Run, values: Floats) -> Run:
+    gap = front.hypervolume - run.improvements[-1][1]
+    if gap < -2 * front.tolerance or front.beaten_by(values) > front.listed_tolerance:
+        return replace(run, outcome=BEATS_THE_PROOF)
+    is_near = gap <= FRONT_SUCCESS
+    return replace(run, outcome=NEAR_THE_FRONT if is_near else SHORT_OF_THE_FRONT, success=is_near)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from aquabench.study.run.serialisation import PickledSolver
 from aquabench.study.run.versions import core_versions
-from aquabench.study.store.records import SECOND_CALL_FREE
+from aquabench.study.store.records import SECOND_CALL_FREE, FoundFront
 from aquabench.study.store.statuses import CRASHED, TIMEOUT
 
 
@@ -48,6 +48,7 @@ class RunResult:
     replays_its_start: bool = False
     # Whether most of its starts moved towards worse values.
     worsens: bool = False
+    front: FoundFront | None = None
     # Every value that it evaluated, if the task was a trial.
     values: list[float] = field(default_factory=list)
     # Whether it may have left threads or processes running in its worker.

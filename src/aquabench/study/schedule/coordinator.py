@@ -71,6 +71,9 @@ def _look_ahead(plan: Plan, folder: Path) -> tuple[set[str], set[str]]:
     with access.reading(folder) as study:
         stored = study.definitions()
         resume.require_same_setting(plan, stored, study.path)  # sooner than after the checks
+        for label, problem in plan.problems.items():
+            if problem.n_objectives > 1 and label in stored.answers:  # its runs' scale must stay
+                plan.problems[label] = stored.answers[label].given_to(problem)
         unfinished = {key[1] for key in MissingRuns(plan, study, plan.problems).missing()}
     known = stored.algorithms.keys() - set(plan.replace)
     return known, known - unfinished

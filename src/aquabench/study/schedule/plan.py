@@ -44,6 +44,10 @@ def _labelled(kind: str, given: Any) -> dict[str, Any]:
     return dict(pairs)
 
 
+def labelled_problems(given: Any) -> dict[str, Problem]:
+    return {label: as_problem(problem) for label, problem in _labelled("problem", given).items()}
+
+
 def label_of(item: Any) -> str:
     if isinstance(item, str | Problem):
         return item.strip() if isinstance(item, str) else item.name
@@ -51,6 +55,16 @@ def label_of(item: Any) -> str:
 
 
 def require_fit(label: str, problem: Problem, algorithm: str, entry: Entry) -> None:
+    if problem.n_objectives not in entry.objectives:
+        has = "one objective" if problem.n_objectives == 1 else "two objectives"
+        raise ValueError(
+            f"{algorithm} cannot take {label}, which has {has}; "
+            "`aquabench list` marks the algorithms for two"
+        )
+    if entry.needs_equality and {"constraint", "warp"} <= problem.options.keys():
+        raise ValueError(
+            f"{algorithm} runs on the equality form, which the warp of {label} rules out"
+        )
     if problem.n_equalities and not entry.takes_equality:
         works = "pumping-cost" if problem.sense == "max" else "pumping-cost-min"
         raise ValueError(
@@ -60,6 +74,9 @@ def require_fit(label: str, problem: Problem, algorithm: str, entry: Entry) -> N
 
 
 def form_for(entry: Entry, problem: Problem) -> Problem:
+    """The problem as a run gets it. One with a front has that along, to measure the run by."""
+    if problem.n_objectives > 1:
+        return problem.with_findings((problem.stock() or problem).findings())
     if entry.needs_equality and "constraint" in problem.options:
         return problem.with_options(constraint="equality")
     return problem
@@ -80,7 +97,7 @@ class Plan:
         replace: str | Iterable[str] = (),
         bias_check: bool = False,
     ) -> None:
-        self.problems = {k: as_problem(v) for k, v in _labelled("problem", problems).items()}
+        self.problems = labelled_problems(problems)
         for label, problem in self.problems.items():
             if problem.stock() is None:
                 raise TypeError(
@@ -88,7 +105,7 @@ class Plan:
                     f"not those of {problem.name}; a study has no answers to judge it by. "
                     "Use run_once or a host directly"
                 )
-        on_the_suite = suites.are_of_the_suite(self.problems.values())
+        on_the_suite = suites.suites_of(self.problems.values())
         if runs is None:
             runs = suites.RUNS if on_the_suite else RUNS
         if budget is None:

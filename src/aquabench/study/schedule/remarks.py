@@ -87,10 +87,10 @@ class Remarks:
         if self._worsened[label][True] > 3 * self._worsened[label][False]:
             self.add(label, FORGOT_THE_SIGN)
         if example is not None:
-            warn(_failure(example, failed, count))
+            warn(failure_text(example, failed, count))
 
 
-def _failure(run: Run, failed: int, count: int) -> str:
+def failure_text(run: Run, failed: int, count: int, is_stored: bool = True) -> str:
     text = (
         f"{run.algorithm} failed in {failed} of {count} runs. "
         f"On {run.problem}{run.in_disguise}, with seed {run.seed}: {run.status}"
@@ -99,7 +99,7 @@ def _failure(run: Run, failed: int, count: int) -> str:
     if own:
         file, line, function, source = own[-1]
         text += f'\n  File "{file}", line {line}, in {function}\n    {source}'.rstrip()
-    if run.traceback:
+    if run.traceback and is_stored:
         text += (
             "\nThe tracebacks are in results.errors() and the report. "
             f"Once it is mended, pass replace=[{run.algorithm!r}]."

@@ -68,7 +68,9 @@ def _add_problem(label: str, given: Problem, stored: Answers | None, added: Addi
         added.definitions.answers[label] = Answers.of(problem)
         return
     # A closed form is worked out again, and so is a guess, which this release may better.
-    now = stored if stored.proven and stored.designs else Answers.of(problem)
+    # A front stays, since its runs' hypervolumes could not be worked out again.
+    is_final = stored.front or (stored.proven and stored.designs)
+    now = stored if is_final else Answers.of(problem)
     if now == stored or (stored.designs and not now.proven and now.optimum >= stored.optimum):
         added.problems[label] = stored.given_to(problem)
         return

@@ -23,7 +23,8 @@ _EVALUATIONS, _SECONDS, _REPORTING = 1000, 4.0, 4.0
 # A set of two strings keeps its order under all these hash seeds once in a thousand times.
 _HASH_SEEDS = range(1, 11)
 # Stores hold the probes that were made with these, so they never change.
-_PROBE_PROBLEM, _PROBE_SEED, _PROBE_BUDGET = "network-length", 1, 8000
+_PROBE_PROBLEMS = {1: "network-length", 2: "length-and-cost"}
+_PROBE_SEED, _PROBE_BUDGET = 1, 8000
 
 
 class WorkerCheck:
@@ -58,7 +59,8 @@ class WorkerCheck:
         They tell two versions of an entry apart even where their studies share no problem.
         """
         entry = self._plan.entries[label]
-        problem = pickle.dumps(form_for(entry, get_problem(_PROBE_PROBLEM)))
+        objectives = min(problem.n_objectives for problem in self._plan.problems.values())
+        problem = pickle.dumps(form_for(entry, get_problem(_PROBE_PROBLEMS[objectives])))
         solver = self._plan.solvers[label]
         task = Task("", label, 1, _PROBE_SEED, _PROBE_BUDGET, False, None, problem, solver)
         first = self._on_a_worker(self._brief(task))
@@ -67,7 +69,7 @@ class WorkerCheck:
         second = self._on_a_worker(self._brief(task))
         if _is_cut_short(second) or not _agree(first, second):
             return []
-        return [first.evaluations, math.fsum(first.values)]
+        return [objectives, first.evaluations, math.fsum(first.values)]
 
     def _brief(self, task: Task) -> Task:
         return replace(task, stop_after=_EVALUATIONS, time_limit=_SECONDS)

@@ -5,9 +5,9 @@ import zlib
 from dataclasses import fields
 from typing import Any
 
-from aquabench.study.store.records import Run
+from aquabench.study.store.records import FoundFront, Run
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 APPLICATION_ID = int.from_bytes(b"aqua", "big")
 
 DEFINITIONS_TABLE = """
@@ -22,12 +22,12 @@ CREATE TABLE runs (
     outcome TEXT NOT NULL, variant TEXT NOT NULL, success INTEGER NOT NULL,
     improvements TEXT NOT NULL, versions TEXT NOT NULL,
     traceback TEXT NOT NULL, seconds REAL, signature TEXT NOT NULL, counting INTEGER NOT NULL,
-    disguise INTEGER NOT NULL, checksum INTEGER NOT NULL,
+    disguise INTEGER NOT NULL, front TEXT NOT NULL, checksum INTEGER NOT NULL,
     PRIMARY KEY (problem, algorithm, run, disguise)
 )"""
 
 _RUN_COLUMNS = tuple(column.name for column in fields(Run))
-_JSON_COLUMNS = ("x", "improvements", "versions")
+_JSON_COLUMNS = ("x", "improvements", "versions", "front")
 
 Row = tuple[Any, ...]
 
@@ -38,6 +38,7 @@ def checksum(row: Row) -> int:
 
 def run_to_row(run: Run) -> Row:
     values = vars(run) | {"success": int(run.success)}
+    values["front"] = run.front and run.front.to_json()
     for column in _JSON_COLUMNS:
         values[column] = json.dumps(values[column], separators=(",", ":"))
     return tuple(values[column] for column in _RUN_COLUMNS)
@@ -49,4 +50,5 @@ def run_from_row(row: Row) -> Run:
         values[column] = json.loads(values[column])
     values["improvements"] = list(map(tuple, values["improvements"]))
     values["success"] = bool(values["success"])
+    values["front"] = values["front"] and FoundFront.from_json(values["front"])
     return Run(**values)

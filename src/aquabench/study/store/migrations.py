@@ -15,7 +15,7 @@ OLDER_COUNT = (
     "can double the runtimes; replace it to count once"
 )
 # For each earlier format, what its runs have in the columns that the next one added.
-_ADDED_AFTER: dict[int, Row] = {1: ("", None, "", SECOND_CALL_CHARGED, 0)}
+_ADDED_AFTER: dict[int, Row] = {1: ("", None, "", SECOND_CALL_CHARGED, 0), 2: ("null",)}
 
 
 def current_row(row: Row, version: int) -> Row:

@@ -1,5 +1,6 @@
 """What a store holds, as typed records."""
 
+import base64
 import json
 import re
 from collections.abc import Mapping, Sequence
@@ -10,13 +11,20 @@ from typing import Any, Self
 import numpy as np
 
 from aquabench.core import checks
+from aquabench.core.checks import Floats
 from aquabench.core.families import FAMILIES
+from aquabench.core.front import Front, ranges
 from aquabench.core.optimum import PROOF_TOLERANCE, Findings, beats_a_proof, within
 from aquabench.core.problem import Problem
 from aquabench.study.store.differences import first_difference
+from aquabench.study.store.statuses import BEATS_THE_PROOF, NEAR_THE_FRONT
 
 # A run's `counting`: pygmo's second call at one point, which asks for the constraint, is free.
 SECOND_CALL_FREE = 2
+# Two proofs of one front agree to this share of its ranges.
+_SAME_FRONT = 5e-4
+# With two objectives: the gaps that make the score, and the gap of a success. They never change.
+FRONT_TARGETS, FRONT_SUCCESS = np.logspace(0, -3, 16), 1e-2
 _EXTRAS = ("generators", "identity", "probe")
 
 
@@ -69,11 +77,15 @@ class ProblemDefinition:
     def to_json(self) -> dict[str, Any]:
         return {"kind": self.kind, "name": self.name, **self.options}
 
+    @property
+    def n_objectives(self) -> int:
+        return FAMILIES[self.kind].n_objectives
+
     def build(self) -> Problem:
         options = dict(self.options)
-        disguise = options.pop("disguise", None)
+        disguise, warp = options.pop("disguise", None), options.pop("warp", False)
         plain = FAMILIES[self.kind](**options)
-        return plain if disguise is None else plain.disguised(disguise)
+        return plain if disguise is None else plain.disguised(disguise, warp=warp)
 
     @property
     def family(self) -> str:
@@ -89,7 +101,10 @@ class ProblemDefinition:
 
 @dataclass(frozen=True)
 class Answers:
-    """What a problem's runs were judged by, so that a study reads the same in later releases."""
+    """What a problem's runs were judged by, so that a study reads the same in later releases.
+
+    With two objectives a run's number is its hypervolume, and the one level is the front's.
+    """
 
     sense: str
     proven: bool
@@ -97,9 +112,16 @@ class Answers:
     levels: Mapping[str, float]
     # The optima's designs without a disguise, which spare the proof on resuming. Not in format 1.
     designs: list[list[float]] | None
+    # The other fields of a `Front`.
+    front: Mapping[str, Any] | None = None
 
     @classmethod
     def of(cls, problem: Problem) -> Self:
+        if problem.n_objectives > 1:
+            front = problem.findings()
+            fields = front.to_json()
+            designs = fields.pop("designs")
+            return cls("max", front.proven, {NEAR_THE_FRONT: front.hypervolume}, designs, fields)
         optima, findings = problem.plain.local_optima, problem.findings()
         levels = {optimum.label: optimum.value for optimum in optima}
         designs = [] if findings is None else findings.designs.tolist()
@@ -108,7 +130,9 @@ class Answers:
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> Self:
         levels = {optimum["label"]: optimum["value"] for optimum in stored["optima"]}
-        return cls(stored["sense"], stored["proven"], levels, stored.get("designs"))
+        return cls(
+            stored["sense"], stored["proven"], levels, stored.get("designs"), stored.get("front")
+        )
 
     def to_json(self) -> dict[str, Any]:
         optima = [{"label": label, "value": value} for label, value in self.levels.items()]
@@ -117,6 +141,7 @@ class Answers:
             "proven": self.proven,
             "optima": optima,
             "designs": self.designs,
+            **({"front": self.front} if self.front else {}),
         }
 
     @property
@@ -124,13 +149,26 @@ class Answers:
         return next(iter(self.levels.values()))
 
     def has_the_optimum_of(self, other: Self) -> bool:
+        if self.front and other.front:
+            ends = [np.array([f["ideal"], f["nadir"]]) for f in (self.front, other.front)]
+            is_alike = np.abs(ends[0] - ends[1]) <= _SAME_FRONT * ranges(*ends[0])
+            return bool(is_alike.all()) and abs(self.optimum - other.optimum) <= _SAME_FRONT
         return within(self.optimum, other.optimum, PROOF_TOLERANCE)
 
     def is_beaten_by(self, value: float) -> bool:
         """Whether this value should be impossible."""
+        if self.front:
+            return bool(value > self.optimum + 2 * self.front["tolerance"])
         return self.proven and beats_a_proof(value, self.optimum, self.sense)
 
+    def is_beaten_in(self, run: "Run") -> bool:
+        is_beaten = bool(run.improvements) and self.is_beaten_by(run.improvements[-1][1])
+        return is_beaten or run.outcome == BEATS_THE_PROOF
+
     def given_to(self, problem: Problem) -> Problem:
+        if self.front:
+            fields = {**self.front, "designs": self.designs}
+            return problem.with_findings(Front.from_json(fields, problem.plain.evaluate))
         if not self.designs:
             return problem
         return problem.with_findings(Findings(np.array(self.designs), self.proven))
@@ -145,7 +183,7 @@ class AlgorithmDefinition:
     generators: str = ""
     # A digest of the description without the script's arguments that the code never mentions.
     identity: str = ""
-    # Numbers from a brief run on a fixed problem, if that repeats.
+    # Of a brief run on a fixed problem, if it repeats: the objectives, evaluations and values' sum.
     probe: Sequence[float] = ()
 
     @classmethod
@@ -168,6 +206,8 @@ class AlgorithmDefinition:
 
     def behaves_like(self, other: Self) -> bool:
         """As far as their probes tell. Machines differ in the last bits."""
+        if self.probe[:1] != other.probe[:1]:  # the number of objectives
+            return True
         pairs = zip(self.probe, other.probe, strict=False)
         return all(within(ours, theirs, 1e-7) for ours, theirs in pairs)
 
@@ -178,6 +218,37 @@ class AlgorithmDefinition:
     @property
     def is_pygmo(self) -> bool:
         return (self.name or "").startswith("pygmo.") or "info" in self.description
+
+
+@dataclass(frozen=True)
+class FoundFront:
+    """What a run with two objectives ended with."""
+
+    # Of all its non-dominated designs, before they were thinned.
+    igd_plus: float
+    count: int
+    # Little-endian doubles, since decimals would take twice the room.
+    packed: bytes = field(repr=False)
+
+    @classmethod
+    def of(cls, values: Floats, designs: Floats, igd_plus: float) -> Self:
+        return cls(igd_plus, len(values), np.hstack([values, designs]).astype("<f8").tobytes())
+
+    @classmethod
+    def from_json(cls, stored: Mapping[str, Any]) -> Self:
+        return cls(stored["igd_plus"], stored["count"], base64.b64decode(stored["rows"]))
+
+    def to_json(self) -> dict[str, Any]:
+        rows = base64.b64encode(self.packed).decode()
+        return {"igd_plus": self.igd_plus, "count": self.count, "rows": rows}
+
+    @property
+    def values(self) -> Floats:
+        return np.frombuffer(self.packed, "<f8").reshape(self.count, -1)[:, :2]
+
+    @property
+    def designs(self) -> Floats:
+        return np.frombuffer(self.packed, "<f8").reshape(self.count, -1)[:, 2:]
 
 
 @dataclass(frozen=True)
@@ -203,6 +274,8 @@ class Run:
     counting: int = field(repr=False)
     # The disguise that a bias check put on the problem for this run, and `x` is in; otherwise 0.
     disguise: int = field(repr=False)
+    # With two objectives this stands in the place of `x`, and `best_value` is the hypervolume.
+    front: FoundFront | None = field(default=None, repr=False)
 
     @property
     def key(self) -> tuple[str, str, int, int]:

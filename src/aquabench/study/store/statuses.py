@@ -6,6 +6,7 @@ ERROR, CRASHED, TIMEOUT, INFEASIBLE = "error", "crashed", "timeout", "infeasible
 
 # The outcomes that are not the label of an optimum.
 NO_OPTIMUM, FAILED = "no optimum", "failed"
+NEAR_THE_FRONT, SHORT_OF_THE_FRONT = "near the front", "short of the front"
 BEATS_THE_PROOF = "beats the proven answer"
 ALARM = (
     "ALARM: {algorithm} beats the proven answer of {problem} by more than the proof's tolerance, "

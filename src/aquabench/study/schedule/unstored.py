@@ -1,19 +1,20 @@
-"""One run in this process, for trying and debugging."""
+"""Runs in this process, which are not stored: for trying, debugging and tuning."""
 
 from collections.abc import Mapping
+from itertools import product
 from typing import Any
 
 from aquabench.core import checks
 from aquabench.core.problem import Problem
 from aquabench.study.algorithms.entry import Named
 from aquabench.study.algorithms.registry import entry_for
-from aquabench.study.run.run import perform_here, stored_run
+from aquabench.study.run.run import perform, perform_here, stored_run, unjudged_run
 from aquabench.study.run.task import Task
 from aquabench.study.schedule.dispatcher import Dispatcher
 from aquabench.study.schedule.option_checks import OptionChecks
 from aquabench.study.schedule.plan import Plan, form_for, label_of, require_fit
 from aquabench.study.schedule.remarks import FORGOT_THE_SIGN, REPLAYS_ITS_START
-from aquabench.study.store.records import Run, budget_for, checked_budget
+from aquabench.study.store.records import Answers, Definitions, Run, budget_for, checked_budget
 from aquabench.study.store.statuses import ALARM, BEATS_THE_PROOF
 from aquabench.study.warning import warn
 
@@ -50,7 +51,8 @@ def run_here(
 
     restarts = restarts and entry.restarts
     task = Task(problem.name, label, 1, seed, evaluations, restarts, None)
-    result = perform_here(task, form_for(entry, problem), entry.solve)
+    form = problem if problem.n_objectives > 1 else form_for(entry, problem)
+    result = perform_here(task, form, entry.solve)
     if result.replays_its_start:
         warn(f"{label} {REPLAYS_ITS_START}")
     if result.worsens and problem.sense == "max" and not isinstance(algorithm, str):
@@ -59,3 +61,15 @@ def run_here(
     if run.outcome == BEATS_THE_PROOF:
         warn(ALARM.format(algorithm=label, problem=problem.name))
     return run
+
+
+def run_unstored(plan: Plan) -> tuple[Definitions, list[Run]]:
+    """The runs that a study would make, as far as their scores need: no optimum is named."""
+    (label,) = plan.entries
+    runs = []
+    for (name, problem), run in product(plan.problems.items(), range(1, plan.runs + 1)):
+        task = plan.task(name, problem, label, run)
+        runs.append(unjudged_run(task, perform(task)))
+    definitions = plan.definitions()
+    definitions.answers = {k: Answers.of(v.stock() or v) for k, v in plan.problems.items()}
+    return definitions, runs

@@ -1,0 +1,85 @@
+"""The suites' proven answers, as they ship with the package."""
+
+import json
+import lzma
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from aquabench.core.checks import Floats
+from aquabench.core.front import Front
+from aquabench.core.optimum import Findings
+from aquabench.core.options import parse_spec
+from aquabench.core.problem import Problem
+from aquabench.core.suites.definitions import Key, Suite
+
+FOLDER = Path(__file__).parent
+# A front's designs ship in millimetres and millilitres per second.
+_DECIMALS = 3
+
+
+def _path(suite: Suite) -> Path:
+    return FOLDER / (f"{suite.name}.json" if suite.offset is None else f"{suite.name}.json.xz")
+
+
+def load(suite: Suite) -> dict[Key, Problem]:
+    content = _path(suite).read_bytes()
+    answers = json.loads(content if suite.offset is None else lzma.decompress(content))
+    # A name holds its field's seed. The original suite lists no answer that has a closed form.
+    seeds = [parse_spec(name)[1]["seed"] for name in answers]
+    problems = {}
+    for index, key in enumerate(suite.members()):
+        problem = suite.problem(key, key.instance if suite.offset is None else seeds[index])
+        stored = answers.get(problem.name)
+        problems[key] = problem if stored is None else _with_answer(problem, stored)
+    return problems
+
+
+def _with_answer(problem: Problem, stored: Any) -> Problem:
+    if problem.n_objectives == 1:
+        return problem.with_findings(Findings(np.array(stored), proven=True))
+    return problem.with_findings(Front.from_json(stored, problem.plain.evaluate))
+
+
+def prove(suite: Suite) -> Iterator[tuple[str, Any]]:
+    """Each problem's name and answer, from nothing but the suite's definition."""
+    seeds = count()
+    for key in suite.members():
+        if key.instance == 1:
+            seeds = count(suite.first_seed(key))
+        problem = suite.problem(key, next(seeds))
+        while suite.passes_over(problem):
+            problem = suite.problem(key, next(seeds))
+        if not (problem.optimum if problem.n_objectives == 1 else problem.front).proven:
+            raise RuntimeError(f"{problem.name} could not be proven")
+        if problem.n_objectives > 1:
+            yield problem.name, _rounded(problem.plain).to_json()
+        elif key.family == "total-cost":  # its lesser minima would fill megabytes
+            yield problem.name, problem.plain.optimum.designs.tolist()
+        elif (findings := problem.findings()) is not None:
+            yield problem.name, findings.designs.tolist()
+
+
+def _rounded(problem: Any) -> Front:
+    """The listed designs with fewer digits, but for the two ends."""
+    whole, front = problem.front, problem.findings()
+    designs: Floats = front.designs.round(_DECIMALS)
+    flows = designs[:, : problem.n_flows]
+    largest = np.arange(len(flows)), flows.argmax(axis=1)
+    flows[largest] = (flows[largest] + problem.total_flow - flows.sum(axis=1)).round(_DECIMALS)
+    designs[[0, -1]] = front.designs[[0, -1]]
+    listed = Front.through(problem.evaluate(designs), designs, whole.tolerance)
+    fewer: Front = replace(whole, values=listed.values, designs=listed.designs)
+    return replace(fewer, listed_tolerance=whole.tolerance + fewer.beaten_by(whole.values))
+
+
+def save(suite: Suite, answers: Mapping[str, Any], folder: Path = FOLDER) -> Path:
+    compact = {name: json.dumps(answer, separators=(",", ":")) for name, answer in answers.items()}
+    lines = ",\n".join(f"{json.dumps(name)}:{answer}" for name, answer in compact.items())
+    content, path = f"{{\n{lines}\n}}\n".encode(), folder / _path(suite).name
+    path.write_bytes(content if suite.offset is None else lzma.compress(content))
+    return path

@@ -1,0 +1,96 @@
+"""Which problems make each suite. Published results depend on every number here."""
+
+import math
+import random
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import product
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from aquabench.core.names import get_problem
+from aquabench.core.problem import Problem
+
+# Existing and new wells, by dimension.
+_NETWORKS = {4: (10, 2), 8: (15, 4), 16: (25, 8), 32: (40, 16)}
+_AQUIFERS = {4: (1, 1), 8: (2, 2), 16: (10, 2), 32: (26, 2)}
+# A field is passed over if a best new well is within this share of a side from the area's edge.
+_EDGE = 0.01
+# Each family and dimension has so many seeds of its own to draw fields from.
+_SEEDS_PER_SIZE = 100
+
+
+class Key(NamedTuple):
+    family: str
+    dimension: int
+    instance: int
+
+
+@dataclass(frozen=True)
+class Suite:
+    name: str
+    families: tuple[str, ...]
+    dimensions: tuple[int, ...]
+    instances: int
+    # Its fields' seeds and its disguises follow this number; None for the original suite.
+    offset: int | None = None
+
+    def members(self) -> list[Key]:
+        instances = range(1, self.instances + 1)
+        return [Key(*key) for key in product(self.families, self.dimensions, instances)]
+
+    def first_seed(self, key: Key) -> int:
+        """An instance takes the next seed, from this one on, whose field is not passed over."""
+        if self.offset is None:
+            return 1
+        return self.offset + _SEEDS_PER_SIZE * (self.members().index(key) // self.instances) + 1
+
+    def problem(self, key: Key, seed: int) -> Problem:
+        """Without its answers."""
+        n_wells, new_wells = (_NETWORKS if key.family == "network-length" else _AQUIFERS)[
+            key.dimension
+        ]
+        options: dict[str, Any] = {"n_wells": n_wells, "seed": seed, "new_wells": new_wells}
+        if key.family in ("total-cost", "length-and-cost"):
+            options |= _varied(key.family, seed)
+        disguise = (self.offset or 0) + self.members().index(key) + 1
+        return get_problem(key.family, **options, disguise=disguise, warp=self.offset is not None)
+
+    def passes_over(self, problem: Problem) -> bool:
+        """No disguise moves a design off a bound. A front always reaches the edge, and stays."""
+        if self.offset is None or problem.n_objectives > 1:
+            return False
+        plain = problem.plain
+        places = plain.optimum.designs[:, -2 * plain.new_wells :].reshape(-1, 2)
+        low, high = np.reshape(plain.area, (2, 2))
+        return bool((np.minimum(places - low, high - places) <= _EDGE * (high - low)).any())
+
+
+def _varied(family: str, seed: int) -> Mapping[str, Any]:
+    """Rounded, so that a problem's name stays short and gives the same problem everywhere."""
+    draw = random.Random(f"options {seed}").random
+
+    def spread(low: float, high: float, decimals: int) -> float:
+        return round(low * math.exp(draw() * math.log(high / low)), decimals)
+
+    options = {
+        "clearance": 20,
+        "tank": (round(100 + 800 * draw()), round(100 + 800 * draw())),
+        "interface_x": round(300 + 400 * draw()),
+        "transmissivity": (spread(0.0007, 0.003, 5), spread(0.0007, 0.003, 5)),
+    }
+    return options | ({"pipe_price": spread(0.7, 3, 2)} if family == "total-cost" else {})
+
+
+_INTERIOR, _SIZES = ("network-length", "total-cost"), (8, 16, 32)
+SUITES = {
+    suite.name: suite
+    for suite in (
+        Suite("original", ("network-length", "pumping-cost", "pumping-cost-min"), (4, *_SIZES), 15),
+        Suite("interior", _INTERIOR, _SIZES, 20, offset=1000),
+        Suite("interior-training", _INTERIOR, _SIZES, 5, offset=2000),
+        Suite("fronts", ("length-and-cost",), _SIZES, 15, offset=3000),
+        Suite("fronts-training", ("length-and-cost",), _SIZES, 3, offset=4000),
+    )
+}
