@@ -177,7 +177,12 @@ def test_answers_carry_over_to_a_warp():
 
 def test_a_warp_never_changes_its_bits():
     revealed = ab.NetworkLength().disguised(3, warp=True).reveal([0, 1, -2, 3.3])
-    assert revealed.tolist() == [769.1691610195111, 785.8158683699099, 381.9756540243269, 580.0143628932045]
+    assert revealed.tolist() == [
+        769.1691610195111,
+        785.8158683699099,
+        381.9756540243269,
+        580.0143628932045,
+    ]
 
 
 def test_what_a_warp_refuses():

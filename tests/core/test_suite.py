@@ -1,14 +1,14 @@
-from pathlib import Path
-from aquabench.core.suites import answers
-from aquabench.core.suites.definitions import SUITES
 import hashlib
 import pickle
 from collections import Counter
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import aquabench as ab
+from aquabench.core.suites import answers
+from aquabench.core.suites.definitions import SUITES
 
 SUITE = ab.suite()
 
@@ -72,10 +72,10 @@ def test_an_unknown_choice_is_refused(options):
 
 
 WARPED = {
-    ("interior", False): (120, "DIGEST"),
-    ("interior", True): (30, "DIGEST"),
-    ("fronts", False): (45, "DIGEST"),
-    ("fronts", True): (9, "DIGEST"),
+    ("interior", False): (120, "522cc91011df08e0"),
+    ("interior", True): (30, "31e410d86c27ac1f"),
+    ("fronts", False): (45, "be315308037cc40b"),
+    ("fronts", True): (9, "074beecaec7bce8a"),
 }
 
 
