@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pyproj import Geod
 
-from aquabench.wells.degrees import to_utm
+from aquabench.wells.degrees import UtmZone
 
 FOOT, SURVEY_FOOT = 0.3048, 1200 / 3937
 ROW = "\n600000,200000\n"
@@ -92,7 +92,8 @@ def test_projection_onto_a_central_meridian(read, text):
 @given(st.floats(-180, 180), st.floats(-79, 83), st.floats(0, 360))
 def test_projection_keeps_lengths(longitude, latitude, azimuth):
     other = Geod(ellps="WGS84").fwd(longitude, latitude, azimuth, 3000)[:2]
-    wells = to_utm(np.array([(longitude, latitude), other]))[0]
+    points = np.array([(longitude, latitude), other])
+    wells = UtmZone(points).project(points)
     assert np.linalg.norm(wells[1] - wells[0]) == pytest.approx(3000, rel=1.1e-3)
 
 

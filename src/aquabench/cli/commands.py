@@ -24,8 +24,11 @@ _SUITE_FLAGS = {"families": str, "dimensions": int, "instances": int}
 # argparse would take these for flags.
 _NEGATIVE_NUMBERS = re.compile(r"-\.?\d[-+.,\deE]*")
 # The reader's advice names keywords, which are flags here.
+_OPTIONS = "columns|decimal|sheet|unit|project|merge_repeats|skip_missing"
 _KEYWORD = re.compile(
-    r"\b(columns|decimal|sheet|unit|project|merge_repeats)=(\([\d, ]+\)|'[^']*'|True|\d+|)"
+    rf"""(?P<name>\b(?:{_OPTIONS})|(?<=give )(?:tank|area|interface_x))="""
+    r"""(?P<value>\([-+\d.e, ]+\)|'[^']*'|"[^"]*"|True|-?[\d.]*\d|)"""
+    rf"(?P<comma>, (?=(?!(?P=name))(?:{_OPTIONS})=))?"
 )
 
 
@@ -223,9 +226,9 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _as_flag(keyword: re.Match[str]) -> str:
-    value = keyword[2].removesuffix("True").strip("()")
-    value = shlex.quote(value[1:-1]) if value.startswith("'") else value.replace(" ", "")
-    return f"{fields.flag(keyword[1])} {value}".strip()
+    value = keyword["value"].removesuffix("True").strip("()")
+    value = shlex.quote(value[1:-1]) if value.startswith(("'", '"')) else value.replace(" ", "")
+    return f"{fields.flag(keyword['name'])} {value}".strip() + (" " if keyword["comma"] else "")
 
 
 def _say(kind: str, message: object) -> None:

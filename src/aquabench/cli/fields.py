@@ -11,6 +11,7 @@ from aquabench.core.names import get_problem, kind_named
 from aquabench.core.options import format_value, parse_spec, parse_value
 from aquabench.core.problem import Problem
 from aquabench.study.warning import warn
+from aquabench.wells.places import doubts_about_places
 from aquabench.wells.reader import WellFile, read_well_file
 
 # The constructors' options.
@@ -62,12 +63,13 @@ def flag(name: str) -> str:
 
 
 def add_flags(parser: argparse.ArgumentParser, instance_flags: Mapping[str, str]) -> None:
-    parser.add_argument("--wells", metavar="FILE", help="your own wells: a table, .xlsx or GeoJSON")
+    parser.add_argument("--wells", metavar="FILE", help="your own wells: a table or a GIS file")
     for title, flags in (("the instance", instance_flags), ("reading --wells", _READING_FLAGS)):
         group = parser.add_argument_group(title)
         for name, shape in flags.items():
             group.add_argument(flag(name), metavar=shape, nargs="+" if "," in shape[:-1] else None)
     group.add_argument("--merge-repeats", action="store_const", const=True, help="of the same x, y")
+    group.add_argument("--skip-missing", action="store_const", const=True, help="rows without x, y")
     parser.set_defaults(instance_flags=instance_flags)
 
 
@@ -119,7 +121,7 @@ def chosen_problems(arguments: argparse.Namespace, names: Iterable[str]) -> list
 
 
 def _read_files(arguments: argparse.Namespace, paths: Iterable[Any]) -> dict[Any, WellFile]:
-    reading = given(arguments, *_READING_FLAGS, "merge_repeats")
+    reading = given(arguments, *_READING_FLAGS, "merge_repeats", "skip_missing")
     if "columns" in reading:
         reading["columns"] = _columns(reading["columns"])
     files = {}
@@ -140,6 +142,8 @@ def _read_files(arguments: argparse.Namespace, paths: Iterable[Any]) -> dict[Any
 
 
 def _on_field(base: str, options: Mapping[str, Any], file: WellFile) -> Problem:
+    for text in doubts_about_places(file, options):
+        warn(text)
     derived = derived_options(kind_named(base).family, file.wells, options)
     problem = get_problem(base, **{**options, **derived, "wells": file.wells})
     if "interface_x" in problem.options and is_far(problem.plain.area, problem.plain.interface_x):

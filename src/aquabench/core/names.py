@@ -1,5 +1,6 @@
 """Problems by name."""
 
+import warnings
 from typing import Any
 
 from aquabench.core.families import presets
@@ -7,7 +8,8 @@ from aquabench.core.field_defaults import derived_options
 from aquabench.core.options import parse_spec, require_known
 from aquabench.core.plain import PlainProblem
 from aquabench.core.problem import Problem
-from aquabench.wells.reader import read_wells
+from aquabench.wells.places import doubts_about_places
+from aquabench.wells.reader import read_well_file
 
 
 def get_problem(name: str, **options: Any) -> Problem:
@@ -44,7 +46,10 @@ def get_problem(name: str, **options: Any) -> Problem:
     if options.keys() & set(family.generator_options):
         return kind.generate(**options)
     if isinstance(options.get("wells"), str):
-        options["wells"] = read_wells(options["wells"])
+        file = read_well_file(options["wells"])
+        for text in [*file.warnings, *doubts_about_places(file, options)]:
+            warnings.warn(text, stacklevel=2)
+        options["wells"] = file.wells
         options |= derived_options(family, options["wells"], options)
     return kind(**options)
 

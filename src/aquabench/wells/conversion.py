@@ -1,16 +1,17 @@
 """A file's numbers as metres."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from aquabench.wells import degrees, headers
-from aquabench.wells.listing import Floats, Listing, Request
-from aquabench.wells.units import Unit, unit_of_heading, units_in_titles
+from aquabench.wells import degrees, headers, systems
+from aquabench.wells.listing import Floats, Listing, Refusal, Request, listed
+from aquabench.wells.outliers import far_from_the_rest
+from aquabench.wells.units import Unit, unit_of_heading, units_in, units_in_titles
 from aquabench.wells.words import words
 
-_SAY_THE_UNIT = "If they are lengths, say so, as in unit='m'"
 # Metric grids whose eastings exceed 1,000 km, by the range of their northings: Switzerland's, and
 # those of Gauss-Krüger, New Zealand and UTM with a zone in front.
 _WIDE_METRIC_GRIDS = ((1.05e6, 1.3e6), (4.0e6, 7.8e6))
@@ -18,49 +19,111 @@ _WIDE_METRIC_GRIDS = ((1.05e6, 1.3e6), (4.0e6, 7.8e6))
 
 @dataclass(frozen=True)
 class Converted:
-    wells: Floats
+    # From the file's numbers.
+    to_metres: Callable[[Floats], Floats]
     # Such as "converted from US survey feet".
     how: str
     warnings: list[str]
+    # Of x, where the file or the user has stated it.
+    unit: Unit | None = None
+    zone: degrees.UtmZone | None = None
 
 
 def in_metres(listing: Listing, request: Request) -> Converted:
+    if request.columns or not listing.system:
+        listing.system = _system_of_the_table(listing)
     if request.project:
         return _projected(listing)
     if request.unit:
-        return _scaled(listing, [request.unit] * 2, list(_contradictions(listing, request.unit)))
+        return _scaled([request.unit] * 2, list(_contradictions(listing, request.unit)))
     if stated := _stated_units(listing):
-        is_stretched = degrees.epsg_code(listing.system) == degrees.WEB_MERCATOR
-        warnings = ["Web Mercator stretches lengths away from the equator"] if is_stretched else []
-        return _scaled(listing, stated, warnings)
+        return _scaled(stated, [])
     _refuse_degrees(listing)
-    return Converted(listing.points, "taken as metres", list(_doubts(listing)))
+    return Converted(np.asarray, "taken as metres", list(_doubts(listing)))
 
 
-def _scaled(listing: Listing, units: list[Unit], warnings: list[str]) -> Converted:
+def _system_of_the_table(listing: Listing) -> str:
+    """Titles may name one for each pair of columns; then the numbers say which is theirs."""
+    named = [listing.system] if listing.system else systems.stated_in_a_table(listing)
+    stated = [name for name in named if not systems.is_vertical(name) and _is_known(name, listing)]
+    if len(stated) > 1:
+        are_degrees = degrees.surely_degrees(listing.points)
+        stated = [
+            name for name in stated if (systems.unit_of(name) is None) == are_degrees
+        ] or stated
+    if len(stated) > 1:
+        listing.warnings.append(f"the file names {listed(stated)}, so none of them was used")
+        return ""
+    return "".join(stated)
+
+
+def _is_known(system: str, listing: Listing) -> bool:
+    try:
+        systems.unit_of(system)
+    except (ValueError, ImportError):
+        cause = "pyproj is missing, or does not know it"
+        listing.warnings.append(f"the system {system[:40]} was not used: {cause}")
+        return False
+    return True
+
+
+def _scaled(units: list[Unit], warnings: list[str]) -> Converted:
     names = " and ".join(dict.fromkeys(unit.plural for unit in units))
     how = "in metres" if set(units) == {Unit.METRE} else f"converted from {names}"
-    return Converted(listing.points * [unit.metres for unit in units], how, warnings)
+    return Converted(partial(np.multiply, [unit.metres for unit in units]), how, warnings, units[0])
 
 
 def _projected(listing: Listing) -> Converted:
-    if not listing.has_axes:
-        raise ValueError(
-            "no header tells the longitude from the latitude; "
-            "choose them in that order, as in columns=(2, 1)"
+    to_degrees, source, warnings = _as_degrees(listing)
+    points = to_degrees(listing.points)
+    degrees.require_on_the_globe(points)
+    is_far = far_from_the_rest(degrees.on_the_globe(points))
+    zone = degrees.UtmZone(points[~is_far])
+    if not zone.reaches(points):
+        suspects = listing.named(np.flatnonzero(is_far).tolist()) if is_far.any() else "one of them"
+        raise ValueError(f"the wells lie too far apart for one UTM zone; is {suspects} misplaced?")
+    return Converted(
+        lambda numbers: zone.project(to_degrees(numbers)),
+        f"projected from {source} to {zone.name}; that is at {zone.place}",
+        warnings + zone.warnings(points[~is_far]),
+        zone=zone,
+    )
+
+
+def _as_degrees(listing: Listing) -> tuple[Callable[[Floats], Floats], str, list[str]]:
+    """From the file's numbers to longitude and latitude; what those are; and warnings."""
+    warnings, (x, y) = [], listing.headings
+    if listing.system and (unproject := systems.to_degrees(listing.system)):
+        is_a_grid = systems.unit_of(listing.system) is not None
+        if not (is_a_grid and (headers.says_degrees(x) or degrees.surely_degrees(listing.points))):
+            return unproject, "its own system", []
+        warnings.append(f"the numbers were taken as degrees, not as {listing.system[:40]}")
+    if listing.unnamed_columns:
+        first, second = listing.unnamed_columns
+        raise Refusal(
+            "no header tells the longitude from the latitude; choose them in that order",
+            {"columns": (second, first)},
+            {"columns": (first, second)},
         )
-    wells, zone, warnings = degrees.to_utm(listing.points)
-    if headers.says_latitude(listing.headings[0]) and listing.headings[0] != listing.headings[1]:
-        warnings.append(f"{listing.headings[0]!r} was taken as the longitude, as columns= asks")
-    return Converted(wells, f"projected from degrees to {zone}", warnings)
+    if headers.says_latitude(x) and x != y:
+        warnings.append(f"{x!r} was taken as the longitude, as columns= asks")
+    # Under "Longitude (W)", a positive number lies to the west.
+    is_reversed = [set(words(x)) & {"w", "west"}, set(words(y)) & {"s", "south"}]
+    signs = np.where(np.array(is_reversed, bool) & (listing.points >= 0).all(axis=0), -1, 1)
+    longitude = repr(x) if x and x != y else "the first number"
+    return partial(np.multiply, signs), f"degrees, with {longitude} as the longitude,", warnings
 
 
 def _stated_units(listing: Listing) -> list[Unit]:
-    """Of x and y, or none. A coordinate system comes first, then the headings, then the titles."""
-    if listing.system and (unit := degrees.unit_of_system(listing.system)):
+    """Of x and y, or none. A coordinate system counts unless headings or titles differ."""
+    in_titles = units_in_titles(listing.titles)[0]
+    in_words = {unit for heading in listing.headings for unit in units_in(heading)} or in_titles
+    is_a_grid = listing.system and not any(map(headers.says_degrees, listing.headings))
+    unit = systems.unit_of(listing.system) if is_a_grid else None
+    # Plain "feet" leaves their kind to the system.
+    if unit and in_words <= {unit, Unit.FOOT if unit is Unit.SURVEY_FOOT else unit}:
         return [unit] * 2
     x, y = map(unit_of_heading, listing.headings)
-    in_titles = units_in_titles(listing.titles)[0]
     if Unit.SURVEY_FOOT in in_titles:  # which says what kind the other feet are
         in_titles.discard(Unit.FOOT)
         x, y = (Unit.SURVEY_FOOT if unit is Unit.FOOT else unit for unit in (x, y))
@@ -69,9 +132,9 @@ def _stated_units(listing: Listing) -> list[Unit]:
     if Unit.METRE in (x, y):
         return [Unit.METRE] * 2
     if x or y:
-        raise ValueError(
-            f"only one of the headings {listing.headings} gives its unit; "
-            f"give that of both, as in unit={(x or y or Unit.METRE).symbol!r}"
+        raise Refusal(
+            f"only one of the headings {listing.headings} gives its unit; give that of both",
+            {"unit": (x or y or Unit.METRE).symbol},
         )
     if len(in_titles) > 1:
         names = " and ".join(sorted(unit.plural for unit in in_titles))
@@ -98,12 +161,11 @@ def _is_called_degrees(listing: Listing) -> bool:
 
 
 def _refuse_degrees(listing: Listing) -> None:
+    advice = f"If they are lengths, say so, as in unit='m'. Otherwise {degrees.PROJECT_FIRST}"
     if _is_called_degrees(listing):
-        raise ValueError(f"the coordinates are degrees; {degrees.PROJECT_FIRST}. {_SAY_THE_UNIT}")
+        raise Refusal(f"the coordinates are degrees. {advice}", {"project": "utm"})
     if degrees.surely_degrees(listing.points):
-        raise ValueError(
-            f"the coordinates look like degrees; {degrees.PROJECT_FIRST}. {_SAY_THE_UNIT}"
-        )
+        raise Refusal(f"the coordinates look like degrees. {advice}", {"project": "utm"})
 
 
 def _doubts(listing: Listing) -> Iterator[str]:
@@ -111,10 +173,11 @@ def _doubts(listing: Listing) -> Iterator[str]:
     settle = "unit='us-ft', unit='ft' or unit='m' settles it"
     said = set(words(" ".join([*listing.headings, *listing.titles[-5:]])))
     if degrees.maybe_degrees(listing.points):
-        yield (
-            "the coordinates were taken as metres, but may be degrees; "
-            "project='utm' or unit='m' settles it"
-        )
+        how = "project='utm'" if degrees.can_be_projected(listing) else "projecting them"
+        settle = f"{how} or unit='m' settles it"
+        yield f"the coordinates were taken as metres, but may be degrees; {settle}"
+    elif listing.hint_of_feet:
+        yield f"the coordinates were taken as metres, but {listing.hint_of_feet}; {settle}"
     elif doubtful := units_in_titles(listing.titles)[1]:
         yield f"the coordinates were taken as metres, but {doubtful[0][:60]!r} names feet; {settle}"
     elif {"state", "plane"} <= said or said & {"stateplane", "spcs"} or _is_vast(listing.points):

@@ -1,25 +1,14 @@
 """Longitude and latitude: telling them from lengths, and projecting them."""
 
-import re
-from types import ModuleType
-
 import numpy as np
 
-from aquabench.wells.listing import Floats
-from aquabench.wells.units import Unit
+from aquabench.wells.listing import Floats, Listing
+from aquabench.wells.systems import import_pyproj
 
-PROJECT_FIRST = "metres are needed, so pass project='utm'"
+PROJECT_FIRST = "metres are needed, so project them"
 # Relative; UTM keeps lengths to this within a zone.
 _USUAL_DISTORTION = 1e-3
-# WGS 84, NAD83, NAD27 and ETRS89; and the UTM zones on them.
-_GEOGRAPHIC_CODES = {4326, 4269, 4267, 4258}
-_UTM_CODES = {
-    *range(32601, 32661),
-    *range(32701, 32761),
-    *range(26901, 26924),
-    *range(25828, 25839),
-}
-WEB_MERCATOR = 3857
+_ECCENTRICITY_SQUARED = 0.00669438
 
 
 def in_range(points: Floats) -> bool:
@@ -38,62 +27,59 @@ def surely_degrees(points: Floats) -> bool:
     return maybe_degrees(points) and bool(span < 1 or (span <= 10 and size > 10))
 
 
-def _import_pyproj(purpose: str) -> ModuleType:
-    try:
-        import pyproj
-    except ImportError as error:
-        raise ImportError(
-            f"{purpose} needs pyproj, which the extra `utm` installs: pip install pyproj"
-        ) from error
-    module: ModuleType = pyproj
-    return module
+def can_be_projected(listing: Listing) -> bool:
+    """As they stand, with the longitude first."""
+    (west, south), (east, north) = listing.points.min(axis=0), listing.points.max(axis=0)
+    is_there = -180 <= west <= east <= min(360, west + 30) and -80 <= south <= north <= 84
+    return bool(is_there and not listing.unnamed_columns)
 
 
-def epsg_code(system: str) -> int | None:
-    if system.upper().endswith("CRS84"):
-        return 4326
-    code = re.search(r"(?i)EPSG\b.*?(\d{4,6})$", system)
-    return int(code[1]) if code else None
+def on_the_globe(points: Floats) -> Floats:
+    """In metres from the Earth's centre, on WGS 84."""
+    longitudes, latitudes = np.radians(points).T
+    normal = 6_378_137 / np.sqrt(1 - _ECCENTRICITY_SQUARED * np.sin(latitudes) ** 2)
+    across, up = normal * np.cos(latitudes), normal * np.sin(latitudes)
+    axes = across * np.cos(longitudes), across * np.sin(longitudes)
+    return np.column_stack([*axes, up * (1 - _ECCENTRICITY_SQUARED)])
 
 
-def unit_of_system(system: str) -> Unit | None:
-    """None for degrees."""
-    code = epsg_code(system)
-    if code in _GEOGRAPHIC_CODES:
-        return None
-    if code in _UTM_CODES or code == WEB_MERCATOR:
-        return Unit.METRE
-    pyproj = _import_pyproj(f"give unit=, since looking up the unit of {system:.60}")
-    try:
-        found = pyproj.CRS(code or system)
-    except pyproj.exceptions.CRSError:
-        found = None
-    if found and found.is_geographic:
-        return None
-    factor = found.axis_info[0].unit_conversion_factor if found and found.axis_info else 0
-    for unit in Unit:
-        if abs(unit.metres - factor) < 1e-10:
-            return unit
-    raise ValueError(f"the unit of the system {system[:60]!r} is unknown; give it, as in unit='m'")
-
-
-def to_utm(points: Floats) -> tuple[Floats, str, list[str]]:
-    """In the zone of their middle, on WGS 84. Return the zone's name and any warnings too."""
+def require_on_the_globe(points: Floats) -> None:
     longitudes, latitudes = points.T
-    if np.abs(longitudes).max() > 180 or not -80 <= latitudes.min() <= latitudes.max() <= 84:
+    is_there = (longitudes >= -180) & (longitudes <= 360) & (latitudes >= -80) & (latitudes <= 84)
+    if not is_there.all():
+        x, y = points[is_there.argmin()]
         raise ValueError(
-            "project='utm' needs longitudes within ±180 and latitudes from -80 to 84, "
-            f"in that order; the first well is at {points[0, 0]:.10g}, {points[0, 1]:.10g}"
+            "projecting needs longitudes within ±180 and latitudes from -80 to 84, in that order; "
+            f"well {is_there.argmin() + 1} is at {x:.10g}, {y:.10g}"
         )
-    pyproj = _import_pyproj("project='utm'")
-    # The mean direction, so that a field may straddle the 180th meridian.
-    middle = np.angle(np.exp(1j * np.radians(longitudes)).mean(), deg=True)
-    zone, is_south = int((middle + 180) // 6) % 60 + 1, bool(latitudes.mean() < 0)
-    if np.abs((longitudes - middle + 180) % 360 - 180).max() > 30:
-        raise ValueError("the wells lie too far apart for one UTM zone; is one of them misplaced?")
-    projection = pyproj.Proj(proj="utm", zone=zone, south=is_south, ellps="WGS84")
-    name, warnings = f"UTM zone {zone}{'S' if is_south else 'N'}", []
-    distortion = np.max(projection.get_factors(longitudes, latitudes).meridional_scale) - 1
-    if distortion > _USUAL_DISTORTION:
-        warnings.append(f"the wells reach beyond {name}; lengths are up to {distortion:.2%} long")
-    return np.column_stack(projection(longitudes, latitudes)), name, warnings
+
+
+class UtmZone:
+    """The one in which the middle of these longitudes and latitudes lies, on WGS 84."""
+
+    def __init__(self, points: Floats) -> None:
+        # The mean direction, so that a field may straddle the 180th meridian.
+        self.longitude = float(np.angle(np.exp(1j * np.radians(points[:, 0])).mean(), deg=True))
+        self.latitude = float(points[:, 1].mean())
+        self.number, is_south = int((self.longitude + 180) // 6) % 60 + 1, self.latitude < 0
+        self.name = f"UTM zone {self.number}{'S' if is_south else 'N'}"
+        self._projection = import_pyproj("project='utm'").Proj(
+            proj="utm", zone=self.number, south=is_south, ellps="WGS84"
+        )
+
+    @property
+    def place(self) -> str:
+        north, east = "NS"[self.latitude < 0], "EW"[self.longitude < 0]
+        return f"{abs(self.latitude):.2f}° {north}, {abs(self.longitude):.2f}° {east}"
+
+    def reaches(self, points: Floats) -> bool:
+        return bool(np.abs((points[:, 0] - self.longitude + 180) % 360 - 180).max() <= 30)
+
+    def project(self, points: Floats) -> Floats:
+        return np.column_stack(self._projection(points[:, 0], points[:, 1]))
+
+    def warnings(self, points: Floats) -> list[str]:
+        distortion = np.max(self._projection.get_factors(*points.T).meridional_scale) - 1
+        if distortion <= _USUAL_DISTORTION:
+            return []
+        return [f"the wells reach beyond {self.name}; lengths are up to {distortion:.2%} long"]

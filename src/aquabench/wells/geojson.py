@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from aquabench.wells import headers, tables
-from aquabench.wells.listing import Listing, Request, as_name
+from aquabench.wells import headers, systems, tables
+from aquabench.wells.listing import Listing, Request, as_name, leave_out
 from aquabench.wells.rows import Row
 
 # A polygon's numbers lie eight levels deep; the rest is for properties.
@@ -70,44 +70,86 @@ def _is_a_position(position: Any) -> bool:
 def from_geojson(text: str, request: Request) -> Listing:
     document = _parsed(text)
     features = _features(document)
-    properties = [p if isinstance(p := _member(f, "properties"), dict) else {} for f in features]
-    keys = list(dict.fromkeys(key for record in properties for key in record))
+    geometries = [_member(feature, "geometry") for feature in features]
+    parts = [part for geometry in geometries for part in _as_list(_member(geometry, "geometries"))]
+    stated = [_member(holder, "crs") for holder in (document, *features, *geometries, *parts)]
+    listing = from_features(features, "the GeoJSON points", request)
+    listing.system = systems.the_one(map(_system_named, filter(None, stated)))
+    listing.is_usually_degrees = not listing.system and not request.columns
+    return listing
+
+
+def _as_list(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else []
+
+
+def _system_named(crs: Any) -> str:
+    """Each of the forms that GeoJSON had before it dropped them."""
+    if code := as_name(_member(crs, "properties", "code")):
+        return f"EPSG:{code}"
+    names = (_member(crs, "properties", key) for key in ("name", "urn", "href"))
+    return as_name(next(filter(None, names), crs))
+
+
+def from_features(features: list[Any], origin: str, request: Request) -> Listing:
+    """Of features in GeoJSON's form, whichever format they come from."""
+    records = [p if isinstance(p := _member(f, "properties"), dict) else {} for f in features]
+    keys = list(dict.fromkeys(key for record in records for key in record))
     named = headers.name_column(keys, taken=())
-    names = ["" if named is None else as_name(record.get(keys[named])) for record in properties]
+    names = ["" if named is None else as_name(record.get(keys[named])) for record in records]
     names = [name or as_name(_member(f, "id")) for name, f in zip(names, features, strict=True)]
     if request.columns:
-        return _from_properties(properties, names, request)
+        listing, wells = _from_properties(records, request)
+    else:
+        listing, wells = _from_geometries(features, origin, request)
+    listing.names = [names[well] for well in wells]
+    listing.places = [f"feature {well + 1}" for well in wells]
+    for key in filter(headers.is_about_coordinates, keys):
+        if key not in listing.headings:
+            listing.others[key] = [_as_cell(records[well].get(key)) for well in wells]
+    return listing
 
-    points, point_names, left_out = [], [], Counter[str]()
-    for number, (feature, name) in enumerate(zip(features, names, strict=True), 1):
+
+def _as_cell(value: Any) -> float | str:
+    if isinstance(value, float):
+        return value if math.isfinite(value) else ""
+    return as_name(value)
+
+
+def _from_geometries(
+    features: list[Any], origin: str, request: Request
+) -> tuple[Listing, list[int]]:
+    """Also return each well's feature."""
+    points, wells, left_out, invalid = [], [], Counter[str](), dict[str, str]()
+    for index, feature in enumerate(features):
         for position in _positions(_member(feature, "geometry"), left_out):
-            if not _is_a_position(position):
-                raise ValueError(f"feature {number} has no valid coordinates: {position!s:.40}")
-            points.append(position[:2])
-            point_names.append(name)
+            if _is_a_position(position):
+                points.append(position[:2])
+                wells.append(index)
+            else:
+                place = f"feature {index + 1}"
+                invalid[place] = f"{place} has no valid coordinates: {position!s:.40}"
+    count, first = len(points) + len(invalid), next(iter(invalid.values()), "")
+    warnings = leave_out(list(invalid), count, request, first)
     others = ", ".join(f"{count} {kind}" for kind, count in left_out.items())
     if not points:
         raise ValueError(
             f"no wells found: the file has no points{f', only {others}' if others else ''}"
         )
-    system = as_name(_member(document, "crs", "properties", "name"))
-    listing = Listing(np.array(points), point_names, "the GeoJSON points", system=system)
-    listing.is_usually_degrees = not system
     if others:
-        listing.warnings.append(f"features that are not points were left out: {others}")
-    return listing
+        warnings.append(f"features that are not points were left out: {others}")
+    return Listing(np.array(points), [], [], origin, warnings=warnings), wells
 
 
-def _from_properties(records: list[dict[str, Any]], names: list[str], request: Request) -> Listing:
+def _from_properties(records: list[dict[str, Any]], request: Request) -> tuple[Listing, list[int]]:
     wanted = request.columns or ()
     if len(wanted) != 2 or isinstance(wanted[0], int):
-        raise ValueError("in GeoJSON, columns must be the names of two properties")
-    rows = [Row(0, ["name", *wanted])]
-    for number, (record, name) in enumerate(zip(records, names, strict=True), 1):
-        values = [record.get(str(key)) for key in wanted]
-        if not all(isinstance(value, float | str) and value != "" for value in values):
-            raise ValueError(
-                f"feature {number} lacks the properties {wanted[0]!r} and {wanted[1]!r}"
-            )
-        rows.append(Row(number, [name, *values]))
-    return tables.from_rows(rows, None, request)
+        raise ValueError("in this format, columns must be the names of two properties")
+    cells = [[_as_cell(record.get(str(key))) for key in wanted] for record in records]
+    missing = [f"feature {index + 1}" for index, pair in enumerate(cells) if "" in pair]
+    first = f"{''.join(missing[:1])} lacks the properties {wanted[0]!r} and {wanted[1]!r}"
+    warnings = leave_out(missing, len(cells), request, first)
+    rows = [Row(index + 1, pair) for index, pair in enumerate(cells) if "" not in pair]
+    listing = tables.from_rows([Row(0, list(wanted)), *rows], None, request)
+    listing.warnings += warnings
+    return listing, [int(place.split()[1]) - 1 for place in listing.places]

@@ -41,6 +41,10 @@ _FILLERS = {
 }
 _LONGITUDE = {"lon", "long", "lng", "longitude", "longitud", "lange", "langengrad", "μηκοσ", "λ"}
 _LATITUDE = {"lat", "latitude", "latitud", "breite", "breitengrad", "πλατοσ", "φ"}
+# Of columns that say something about the coordinates.
+ZONE = {"zone", "zona", "huso", "fuso", "utmzone"}
+SYSTEM, UNIT = {"epsg", "srid", "crs", "srs"}, {"unit", "units", "uom"}
+HEMISPHERE = {"hemisphere", "hemi", "hem", "ns", "ew"}
 _SUMMARIES = {"total", "totals", "grand", "subtotal", "sum", "mean", "average", "συνολο", "summe"}
 # From the most telling to the least.
 _NAMES = (
@@ -78,7 +82,20 @@ def axis_columns(cells: Sequence[Any]) -> Candidates | None:
     for x_names, y_names in _AXES:
         if found := _distinct(_naming(cells, x_names, _NORTH), _naming(cells, y_names, _EAST)):
             return found
-    return _distinct(*(_carrying(cells, names, metric=True) for names in (_LONGITUDE, _LATITUDE)))
+    metric = (_carrying(cells, names, metric=True) for names in (_LONGITUDE, _LATITUDE))
+    return _distinct(*metric) or _alike_but_for_the_axis(cells)
+
+
+def _alike_but_for_the_axis(cells: Sequence[Any]) -> Candidates | None:
+    """Such as "BH_East" and "BH_North", whatever the prefix is."""
+
+    def by_the_rest(axis: set[str]) -> dict[tuple[str, ...], int]:
+        plain = ([word for word in words(cell) if word not in _IN_A_UNIT] for cell in cells)
+        return {(*found[:-1],): i for i, found in enumerate(plain) if found and found[-1] in axis}
+
+    xs, ys = by_the_rest(_EAST | {"e"}), by_the_rest(_NORTH | {"n"})
+    shared = [prefix for prefix in xs if prefix in ys]
+    return _distinct([xs[prefix] for prefix in shared], [ys[prefix] for prefix in shared])
 
 
 def degree_columns(cells: Sequence[Any]) -> Candidates | None:
@@ -92,6 +109,10 @@ def says_degrees(heading: str) -> bool:
 
 def says_latitude(heading: str) -> bool:
     return bool(_LATITUDE & set(words(heading)))
+
+
+def is_about_coordinates(cell: Any) -> bool:
+    return bool(set(words(cell)) & (_LONGITUDE | _LATITUDE | ZONE | SYSTEM | UNIT | HEMISPHERE))
 
 
 def puts_north_first(text: str) -> bool:

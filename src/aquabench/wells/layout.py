@@ -1,18 +1,20 @@
 """Where in a table's rows the coordinates are."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import islice, pairwise, product
 from typing import Any
 
 from aquabench.wells import headers
+from aquabench.wells.listing import Refusal
 from aquabench.wells.numbers import readings
 from aquabench.wells.rows import MOST_COLUMNS, SPACES, Row, data_rows
 
-HOW_TO_CHOOSE = "name them x and y in a header, or choose them, as in columns=(2, 3)"
+_HOW_TO_CHOOSE = "name them x and y in a header, or choose the columns"
 # The rows below a header that show whether it is one.
 _SAMPLE = 20
+_MOST_CANDIDATES = 4
 # A dash, or a field's width and type as in the USGS's files.
 _NO_UNIT = re.compile(r"[(\[]?[-–—=/:]*[)\]]?|\d+[sdn]")
 # They show that a line has a structure which splitting at spaces does not follow.
@@ -37,6 +39,18 @@ def numeric_columns(row: Row) -> list[int]:
 
 def holds_numbers(row: Row, columns: Sequence[int]) -> bool:
     return all(readings(row.cell(column)) for column in columns)
+
+
+def likely_columns(rows: Sequence[Row], north_first: bool = False) -> list[dict[str, Any]]:
+    """Neighbouring columns of numbers, the largest first, since coordinates seldom are small."""
+    row = next((row for row in reversed(rows) if len(numeric_columns(row)) >= 2), Row(0, []))
+    sizes = {i: max(map(abs, readings(row.cells[i]).values())) for i in numeric_columns(row)}
+    pairs = sorted(pairwise(sizes), key=lambda pair: -min(sizes[pair[0]], sizes[pair[1]]))
+    return as_options(pair[::-1] if north_first else pair for pair in pairs)
+
+
+def as_options(pairs: Iterable[Sequence[int]]) -> list[dict[str, Any]]:
+    return [{"columns": (x + 1, y + 1)} for x, y in islice(pairs, _MOST_CANDIDATES)]
 
 
 def _is_a_row_of_units(row: Row, columns: Sequence[int]) -> bool:
@@ -68,13 +82,35 @@ def _has_row_names(header: Row, body: Sequence[Row], columns: Sequence[int]) -> 
     return True if are_names or _is_serial(body, 0) else None
 
 
+def _row_names_before_an_empty_column(
+    header: Row, body: Sequence[Row], columns: tuple[int, int]
+) -> bool:
+    """Where every row ends in an empty cell more than the header has, as after a last delimiter."""
+    shifted = columns[0] + 1, columns[1] + 1
+    if not all(holds_numbers(row, shifted) for row in body):
+        return False
+    if not any(holds_numbers(row, columns) for row in body):
+        return True
+    are_quoted = all(row.starts_quoted and not row.is_all_quoted for row in body)
+    if are_quoted and 0 in columns:
+        return True
+    if _is_serial(body, 0) and (are_quoted or 0 in columns):
+        raise Refusal(
+            f"line {header.line}: the rows may start with R's row names, which have no heading; "
+            "choose the columns",
+            *as_options([shifted, columns]),
+        )
+    return False
+
+
 def below_header(rows: list[Row], delimiter: str | None, find: Finder) -> Layout | None:
     """The layout under the first header that names x and y and has numbers below it."""
     for index, header in sorted(enumerate(rows), key=lambda pair: pair[1].commented):
         if (named := find(header.cells[:MOST_COLUMNS])) is None:
             continue
         x, y = named[0][0], named[1][0]
-        headings, body = list(map(str, header.cells)), data_rows(rows[index + 1 :])[: _SAMPLE + 2]
+        below = data_rows(rows[index + 1 :])
+        headings, body = list(map(str, header.cells)), below[: _SAMPLE + 2]
         while body and _is_a_row_of_units(body[0], (x, y)):
             units, *body = body
             for column in filter(lambda c: headers.is_unit(units.cell(c)), (x, y)):
@@ -88,13 +124,17 @@ def below_header(rows: list[Row], delimiter: str | None, find: Finder) -> Layout
             continue  # a sentence that mentions x and y
 
         shift = 0
-        if delimiter and {row.width for row in body} == {len(header.cells) + 1}:
+        filled, one_more = {row.width for row in body}, {len(header.cells) + 1}
+        if delimiter and widths == one_more and not filled & one_more:
+            shift = int(_row_names_before_an_empty_column(header, body, (x, y)))
+            headings[:0] = [""] * shift
+        elif delimiter and one_more in (filled, widths) and filled & one_more:
             has_row_names = _has_row_names(header, body, (x, y))
             shift = int(bool(has_row_names))
             if has_row_names is not None:
                 headings.insert(0 if has_row_names else len(headings), "")
         columns = x + shift, y + shift
-        if not any(readings(row.cell(column)) for row in body for column in columns):
+        if not any(readings(row.cell(column)) for row in below for column in columns):
             continue
         for row in data_rows(rows[:index]):
             if holds_numbers(row, columns):
@@ -108,10 +148,10 @@ def _require_one_of_each(header: Row, named: headers.Candidates, shift: int) -> 
     for axis, columns in zip("xy", named, strict=True):
         if len(columns) > 1:
             rivals = " and ".join(repr(header.cells[i]) for i in columns)
-            first = tuple(found[0] + shift + 1 for found in named)
-            raise ValueError(
-                f"line {header.line}: {axis} is ambiguous, as {rivals} both name it; "
-                f"choose, as in columns={first}"
+            pairs = [*zip(*named, strict=False), *product(*named)]
+            raise Refusal(
+                f"line {header.line}: {axis} is ambiguous, as {rivals} both name it; choose",
+                *as_options(dict.fromkeys((x + shift, y + shift) for x, y in pairs)),
             )
 
 
@@ -159,9 +199,10 @@ def without_header(rows: list[Row], delimiter: str | None) -> Layout:
     layout = _from_first_well(rows, body[start], _evident_columns(body[start:]))
     for row in layout.titles:
         if _might_name_the_axes(row, delimiter, layout, is_last=row is body[start - 1]):
-            raise ValueError(
+            raise Refusal(
                 f"line {row.line}: cannot tell which of {row.cells[: row.width][:12]} are the "
-                f"coordinates; {HOW_TO_CHOOSE}"
+                f"coordinates; {_HOW_TO_CHOOSE}",
+                *likely_columns(body, headers.puts_north_first(row.text)),
             )
     if delimiter == SPACES:
         for row in body[start:]:
@@ -194,9 +235,10 @@ def _require_plain(row: Row, columns: tuple[int, int]) -> None:
         or any(map(_STRUCTURE.search, up_to_the_numbers))
         or headers.puts_north_first(" ".join(filter(headers.is_axis_or_unit, around)))
     ):
-        raise ValueError(
+        raise Refusal(
             f"line {row.line} is not understood as a row of a table: {row.text[:60]!r}; "
-            f"if it holds coordinates, {HOW_TO_CHOOSE}"
+            f"if it holds coordinates, {_HOW_TO_CHOOSE}",
+            *likely_columns([row], headers.puts_north_first(row.text)),
         )
 
 
@@ -206,8 +248,9 @@ def _evident_columns(body: list[Row]) -> tuple[int, int]:
         numeric = numeric[1:]
     if len(numeric) != 2:
         line = next((r for r in body if len(numeric_columns(r)) > 2), body[0]).line
-        raise ValueError(
+        raise Refusal(
             f"line {line}: no header names x and y, and {len(numeric)} columns hold numbers, so it "
-            f"is ambiguous which are the coordinates; {HOW_TO_CHOOSE}"
+            f"is ambiguous which are the coordinates; {_HOW_TO_CHOOSE}",
+            *likely_columns(body),
         )
     return numeric[0], numeric[1]

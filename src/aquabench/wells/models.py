@@ -3,13 +3,14 @@
 import re
 from dataclasses import replace
 
-from aquabench.wells import tables
+from aquabench.wells import headers, tables
 from aquabench.wells.layout import numeric_columns
 from aquabench.wells.listing import Listing, Request
 from aquabench.wells.rows import SPACES, Row, text_rows
 
 _COORDINATES = re.compile(r"^[ \t]*\[COORDINATES\][ \t]*(;.*)?$", re.IGNORECASE | re.MULTILINE)
 _MAP_UNITS = re.compile(r"^[ \t]*UNITS[ \t]+(FEET|METERS|DEGREES)\b", re.IGNORECASE | re.MULTILINE)
+_AMERICAN_FLOWS = re.compile(r"(?im)^[ \t]*UNITS[ \t]+(CFS|GPM|I?MGD|AFD)\b")
 _GSLIB_START = re.compile(r"(.*)\n[ \t]*(\d{1,3})(?:[ \t]+[\d.eE+-]+)*[ \t]*\n")
 
 
@@ -30,6 +31,8 @@ def from_epanet(text: str, request: Request) -> Listing | None:
     listing.origin = f"{listing.origin} of the section [COORDINATES]"
     if unit := _MAP_UNITS.search(text):
         listing.headings = f"x {unit[1].lower()}", f"y {unit[1].lower()}"
+    if flows := _AMERICAN_FLOWS.search(text):
+        listing.hint_of_feet = f"flows in {flows[1].upper()} go with lengths in feet"
     if _COORDINATES.search(text, section.end()):
         listing.warnings.append("a second section [COORDINATES] was left out")
     return listing
@@ -43,7 +46,9 @@ def from_gslib(text: str, request: Request) -> Listing | None:
     *names, rest = text[start.end() :].split("\n", count)
     rows = [replace(row, line=row.line + 2 + count) for row in text_rows(rest, SPACES)]
     are_names = all(re.search(r"[^\W\d]", name) for name in names) and len(names) == count
-    if not (are_names and rows and len(rows[0].cells) == len(numeric_columns(rows[0])) == count):
+    if not (are_names and rows and len(rows[0].cells) == count):
+        return None
+    if len(numeric_columns(rows[0])) < (2 if headers.axis_columns(names) else count):
         return None
     if any(len(numeric_columns(row)) >= count for row in text_rows("\n".join(names), SPACES)):
         return None

@@ -5,6 +5,8 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
+from aquabench.wells.listing import Refusal
+
 _OTHER_MARK = {".": ",", ",": "."}
 _NUMBER = {
     mark: re.compile(
@@ -54,8 +56,7 @@ def parse_all(
     for place, cell in cells:
         found = readings(cell)
         if not found:
-            shown = "is missing" if cell == "" else f"is not a number: {cell[:40]!r}"
-            raise ValueError(f"{place} {shown}")
+            raise ValueError(f"{place} is not a number: {cell[:40]!r}")
         if not marks & found.keys():
             raise ValueError(f"{place} is {cell!r}, whose decimal mark contradicts {decided_by}")
         if marks - found.keys():
@@ -64,9 +65,11 @@ def parse_all(
     if len(marks) > 1:
         for (place, cell), found in zip(cells, options, strict=True):
             if found["."] != found[","] and (usual is None or usual not in cell):
-                raise ValueError(
+                raise Refusal(
                     f"{place} is ambiguous: {cell!r} may be {min(found.values()):g} or "
-                    f"{max(found.values()):g}; give the decimal mark, as in decimal=','"
+                    f"{max(found.values()):g}; give the decimal mark",
+                    {"decimal": ","},
+                    {"decimal": "."},
                 )
     mark = usual if usual in marks else min(marks)
     return [found[mark] for found in options]

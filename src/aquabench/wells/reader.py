@@ -3,19 +3,20 @@
 import numbers
 import os
 import warnings
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from aquabench.wells import files, geojson, models, tables, workbooks
+from aquabench.wells import field_check, files, geojson, gis, models, tables, workbooks
 from aquabench.wells.conversion import in_metres
-from aquabench.wells.listing import Columns, Floats, Listing, Request
+from aquabench.wells.listing import Columns, Floats, Listing, Refusal, Request
 from aquabench.wells.units import unit_named
 
-# What programs write for a missing coordinate.
-_PLACEHOLDERS = (-999, -999.99, -999.25, -9999, -99999, -999999, -1e21, 1e21)
+# A refusal's advice is tried for so many steps, since one option may call for another.
+_MOST_STEPS = 3
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,11 @@ class WellFile:
     # Where in the file they stand, and in which unit.
     account: str
     warnings: list[str]
+    # What became of the file's numbers, in words and as a function; and their median.
+    how: str
+    to_metres: Callable[[Floats], Floats]
+    is_projected: bool
+    middle: Floats
 
 
 def read_wells(
@@ -38,24 +44,28 @@ def read_wells(
     unit: str | None = None,
     project: str | None = None,
     merge_repeats: bool = False,
+    skip_missing: bool = False,
 ) -> Floats:
     """Read well coordinates as an (n, 2) array in metres.
 
-    The file may be a text table, an .xlsx workbook, GeoJSON, or GSLIB's or EPANET's input. What is
-    ambiguous raises `ValueError` with the cause, and the keywords then settle it.
+    The file may be a text table, an .xlsx workbook, GeoJSON, a shapefile, a GeoPackage, or
+    GSLIB's or EPANET's input. What is ambiguous raises `ValueError` with the cause, and the
+    keywords then settle it.
 
     Parameters
     ----------
     columns : the x and y columns, both by heading or both by number, counted from 1; or one
         column of WKT points.
     decimal : "." or ",".
-    sheet : the name of a workbook's sheet.
+    sheet : the name of a workbook's sheet, or of a layer.
     encoding : a Python codec name.
     unit : of the file's numbers: "m", "km", "ft" (international) or "us-ft" (US survey).
-    project : "utm" turns longitude and latitude into metres. It needs pyproj.
+    project : "utm" turns degrees, or any stated system, into UTM's metres. It needs pyproj.
     merge_repeats : keep only the first of the rows with the same coordinates.
+    skip_missing : leave out the rows without coordinates, with a warning.
     """
-    options = {"decimal": decimal, "sheet": sheet, "encoding": encoding, "unit": unit}
+    options: dict[str, Any] = {"decimal": decimal, "sheet": sheet, "encoding": encoding}
+    options |= {"unit": unit, "skip_missing": skip_missing}
     found = read_well_file(
         path, columns=columns, project=project, merge_repeats=merge_repeats, **options
     )
@@ -64,27 +74,52 @@ def read_wells(
     return found.wells
 
 
-def read_well_file(
-    path: str | os.PathLike[str],
-    *,
+def read_well_file(path: str | os.PathLike[str], **options: Any) -> WellFile:
+    _request(
+        **{k: v for k, v in options.items() if k not in ("sheet", "encoding", "merge_repeats")}
+    )
+    place = os.fspath(path)
+    try:
+        found = _read(Path(path), **options)
+    except ValueError as error:
+        advice = _advice(Path(path), options, error, _MOST_STEPS)
+        shown = ", ".join(f"{name}={value!r}" for name, value in advice.items())
+        raise ValueError(f"{place}: {error}{f', as in {shown}' if advice else ''}") from None
+    return replace(found, warnings=[f"{place}: {text}" for text in found.warnings])
+
+
+def _advice(path: Path, options: dict[str, Any], error: ValueError, steps: int) -> dict[str, Any]:
+    """The first of a refusal's candidates that lets the file be read, and what else it needs."""
+    for candidate in error.candidates if isinstance(error, Refusal) and steps else ():
+        try:
+            _read(path, **options | candidate)
+        except ImportError:  # its message then says what to install
+            return candidate
+        except ValueError as further:
+            if more := _advice(path, options | candidate, further, steps - 1):
+                return candidate | more
+        else:
+            return candidate
+    return {}
+
+
+def _read(
+    path: Path,
     sheet: str | None = None,
     encoding: str | None = None,
     merge_repeats: bool = False,
     **options: Any,
 ) -> WellFile:
-    request, place = _request(**options), os.fspath(path)
-    try:
-        listing = _listing(files.read_bytes(Path(path)), sheet, encoding, request)
-        converted = in_metres(listing, request)
-        if not np.isfinite(converted.wells).all():
-            raise ValueError("a coordinate is too large to compute with")
-    except ValueError as error:
-        raise ValueError(f"{place}: {error}") from None
-    wells, names = converted.wells, listing.names
-    account, said = f"{listing.origin}, {converted.how}", listing.warnings + converted.warnings
+    request = _request(**options)
+    listing = field_check.without_placeholders(_listing(path, sheet, encoding, request), request)
+    converted = in_metres(listing, request)
+    wells, names = converted.to_metres(listing.points), listing.names
+    if not (np.abs(wells) < 1e150).all():
+        raise ValueError("a coordinate is too large to compute with")
+    account = f"{listing.origin}, {converted.how}"
+    said = listing.warnings + converted.warnings
+    said += field_check.doubts(listing, converted, wells, request)
 
-    if (is_missing := np.isin(listing.points, _PLACEHOLDERS).any(axis=1)).any():
-        said.append(f"well {is_missing.argmax() + 1} has a coordinate that often means 'missing'")
     firsts = np.sort(np.unique(wells, axis=0, return_index=True)[1])
     if len(firsts) < len(wells) and merge_repeats:
         account += f", merged from {len(wells):,} rows"
@@ -94,20 +129,26 @@ def read_well_file(
             f"rows repeat: of {len(wells):,} wells only {len(firsts):,} are distinct; "
             "merge_repeats=True merges them"
         )
-    return WellFile(wells, names, account, [f"{place}: {text}" for text in said])
+    how, middle = converted.how.partition(";")[0], np.median(listing.points, axis=0)
+    return WellFile(wells, names, account, said, how, converted.to_metres, request.project, middle)
 
 
 def _request(
-    columns: Any = None, decimal: Any = None, unit: Any = None, project: Any = None
+    columns: Any = None,
+    decimal: Any = None,
+    unit: Any = None,
+    project: Any = None,
+    skip_missing: Any = False,
 ) -> Request:
     if decimal not in (None, ".", ","):
         raise ValueError(f"decimal must be '.' or ',', got {decimal!r}")
     if project not in (None, "utm", "UTM"):
         raise ValueError(f"project must be 'utm', got {project!r}")
     if project and unit:
-        raise ValueError("project='utm' reads degrees, so it cannot go with a unit")
+        raise ValueError("projecting reads degrees or a stated system, so it cannot go with a unit")
     chosen = None if columns is None else _checked_columns(columns)
-    return Request(chosen, decimal, None if unit is None else unit_named(unit), bool(project))
+    named = None if unit is None else unit_named(unit)
+    return Request(chosen, decimal, named, bool(project), bool(skip_missing))
 
 
 def _checked_columns(given: Any) -> Columns:
@@ -121,7 +162,10 @@ def _checked_columns(given: Any) -> Columns:
     return tuple(map(int, columns)) if are_numbers else columns
 
 
-def _listing(content: bytes, sheet: str | None, encoding: str | None, request: Request) -> Listing:
+def _listing(path: Path, sheet: str | None, encoding: str | None, request: Request) -> Listing:
+    content = files.read_bytes(path)
+    if sources := gis.sources_in(path, content):
+        return gis.from_sources(sources, sheet, request)
     if content.startswith(workbooks.SIGNATURE):
         return workbooks.from_workbook(content, sheet, request)
     text = files.decode(content, encoding)

@@ -27,6 +27,7 @@ class Row:
     cells: list[Any]
     commented: bool = False
     starts_quoted: bool = False
+    is_all_quoted: bool = False
 
     def cell(self, column: int) -> Any:
         return self.cells[column] if column < len(self.cells) else ""
@@ -72,7 +73,9 @@ def text_rows(text: str, delimiter: str) -> Iterator[Row]:
             cells = _split(line, delimiter, iter(()) if comment else lines, number)
         cells = [cell.strip() for cell in cells]
         if any(cell.strip(",;|") for cell in cells):
-            yield Row(number, cells, bool(comment), line.lstrip().startswith('"'))
+            starts_quoted = line.lstrip().startswith('"')
+            is_all_quoted = starts_quoted and line.count('"') >= 2 * sum(map(bool, cells))
+            yield Row(number, cells, bool(comment), starts_quoted, is_all_quoted)
 
 
 def _split(line: str, delimiter: str, more: Iterator[tuple[int, str]], number: int) -> list[str]:

@@ -11,12 +11,13 @@ import numpy as np
 from aquabench.wells import headers, layout, wkt
 from aquabench.wells.degrees import PROJECT_FIRST, surely_degrees
 from aquabench.wells.layout import Layout, holds_numbers, numeric_columns
-from aquabench.wells.listing import Columns, Listing, Request, as_name
+from aquabench.wells.listing import Columns, Floats, Listing, Refusal, Request, as_name, leave_out
 from aquabench.wells.numbers import parse_all, readings
 from aquabench.wells.rows import DELIMITERS, SPACES, Row, data_rows, head_of, text_rows
 from aquabench.wells.units import units_in
 
 _TWO_IN_ONE_CELL = re.compile(r"[\d.+-]+[\s;|]+[\d.+-]+")
+_HAS_A_VALUE = re.compile(r"^[^#]*\d")  # not a spreadsheet's error, such as #DIV/0!
 _MISSING = re.compile(r"(?i)[-–?.]*|n/?[ad]n?|#.*|null|none|unknown")
 # Enough for the head of any table.
 _HEAD_CHARACTERS = 1_000_000
@@ -51,7 +52,7 @@ def _delimiter(text: str, request: Request) -> str:
             # The semicolon after an SRID is no delimiter, so the header has fewer cells then.
             return min(fitting, key=lambda d: len({len(r.cells) for r in data_rows(heads[d])}))
     if not tables and "°" in sample:
-        raise ValueError(f"the coordinates are in degrees; {PROJECT_FIRST}, from decimal degrees")
+        raise ValueError("the coordinates are in degrees; metres are needed, or decimal degrees")
     if not tables:
         raise ValueError("no wells found: no line holds two coordinates")
 
@@ -102,14 +103,21 @@ def from_rows(rows: list[Row], delimiter: str | None, request: Request) -> Listi
     if len(wanted) == 2:
         raise ValueError(f"no header holds the columns {wanted[0]!r} and {wanted[1]!r}")
     if wanted or any(map(wkt_columns, data_rows(head))):
-        return _from_wkt(rows, wanted)
+        return _from_wkt(rows, request)
     for row in head:
         if len(numeric_columns(row)) >= 2:
             break
         if headers.degree_columns(row.cells) or headers.degree_columns(row.text.split()):
-            raise ValueError(f"line {row.line} names degrees; {_advice_on_degrees(request)}")
+            cause = f"line {row.line} names degrees"
+            if request.project:
+                cause += "; choose the longitude and the latitude, in decimal degrees"
+                pairs = [*layout.likely_columns(head), *layout.likely_columns(head, True)]
+                raise Refusal(cause, *pairs)
+            cause += "; if they are lengths, choose the columns and give the unit"
+            raise Refusal(f"{cause}. Otherwise {PROJECT_FIRST}", {"project": "utm"})
     found = layout.without_header(rows, delimiter)
-    return replace(_listing(rows, delimiter, found, request), has_axes=False)
+    numbers = found.columns[0] + 1, found.columns[1] + 1
+    return replace(_listing(rows, delimiter, found, request), unnamed_columns=numbers)
 
 
 def _advice_on_degrees(request: Request) -> str:
@@ -163,9 +171,10 @@ def _starts_another_table(row: Row, found: Layout) -> bool:
 
 def _listing(rows: list[Row], delimiter: str | None, found: Layout, request: Request) -> Listing:
     body, warnings = _body(rows, found)
-    cells = []
     for row in body:
         _require_a_well(row, delimiter, found, request)
+    body, cells = _with_coordinates(body, found, request, warnings), []
+    for row in body:
         for axis, column in zip("xy", found.columns, strict=True):
             cells.append((f"line {row.line}: {axis}", row.cell(column)))
     usual = {",": ".", SPACES: ".", ";": ","}.get(delimiter or "")
@@ -176,7 +185,40 @@ def _listing(rows: list[Row], delimiter: str | None, found: Layout, request: Req
     numbers = f"{found.columns[0] + 1} and {found.columns[1] + 1}"
     origin = f"columns {x!r} and {y!r}" if x and y else f"columns {numbers}"
     titles = [(", " if delimiter != SPACES else " ").join(map(str, r.cells)) for r in found.titles]
-    return Listing(points, _names(body, found), origin, (x, y), titles, warnings=warnings)
+    described = {"headings": (x, y), "titles": titles, "warnings": warnings}
+    return _described(points, body, found, origin, **described)
+
+
+def _described(
+    points: Floats, body: list[Row], found: Layout, origin: str, **fields: Any
+) -> Listing:
+    others = {
+        heading: [row.cell(column) for row in body]
+        for column, heading in enumerate(found.headings)
+        if column not in found.columns and headers.is_about_coordinates(heading)
+    }
+    places = [f"line {row.line}" for row in body]
+    return Listing(points, _names(body, found), places, origin, others=others, **fields)
+
+
+def _with_coordinates(
+    body: list[Row], found: Layout, request: Request, warnings: list[str]
+) -> list[Row]:
+    """A cell without a digit is missing, whatever it says. One with a digit must be a number."""
+    lacking: dict[int, str] = {}
+    for row in body:
+        for axis, column in zip("xy", found.columns, strict=True):
+            if isinstance(cell := row.cell(column), str) and not _HAS_A_VALUE.search(cell):
+                shown = "is missing" if cell == "" else f"is not a number: {cell[:40]!r}"
+                cause = (
+                    f"{axis} {shown}"
+                    if len({*found.columns}) > 1
+                    else f"{cell[:40]!r} is not one point"
+                )
+                lacking.setdefault(row.line, f"line {row.line}: {cause}")
+    lines = [f"line {line}" for line in lacking]
+    warnings += leave_out(lines, len(body), request, next(iter(lacking.values()), ""))
+    return [row for row in body if row.line not in lacking]
 
 
 def _require_a_well(row: Row, delimiter: str | None, found: Layout, request: Request) -> None:
@@ -185,11 +227,13 @@ def _require_a_well(row: Row, delimiter: str | None, found: Layout, request: Req
     # Under spaces a missing cell shifts the others, so no count but the right one will do.
     is_shifted = delimiter == SPACES and max(found.columns) < row.width < found.width
     if is_shifted or (delimiter is not None and row.width > found.width):
-        by_number = "" if request.columns else " If not, choose by number, as in columns=(2, 3)"
-        raise ValueError(
+        cause = (
             f"line {row.line} has {row.width} values where {found.width} are expected; "
-            f"is one missing, or does one hold the delimiter?{by_number}"
+            "is one missing, or does one hold the delimiter?"
         )
+        if request.columns:
+            raise ValueError(cause)
+        raise Refusal(f"{cause} If not, choose by number", *layout.likely_columns([row]))
 
 
 def _names(body: list[Row], found: Layout) -> list[str]:
@@ -202,8 +246,8 @@ def _names(body: list[Row], found: Layout) -> list[str]:
     return [as_name(row.cell(column)) for row in body]
 
 
-def _from_wkt(rows: list[Row], wanted: Columns) -> Listing:
-    head = data_rows(head_of(rows))
+def _from_wkt(rows: list[Row], request: Request) -> Listing:
+    head, wanted = data_rows(head_of(rows)), request.columns or ()
     first = next(filter(wkt_columns, head), None)
     if first is None:
         raise ValueError("a single column must hold points, as in POINT (1 2); otherwise give two")
@@ -218,15 +262,16 @@ def _from_wkt(rows: list[Row], wanted: Columns) -> Listing:
     elif wanted:
         columns = [i for i, h in enumerate(headings) if h.casefold() == str(wanted[0]).casefold()]
     if len(columns) != 1:
-        example = wkt_columns(first)[0] + 1
-        raise ValueError(f"line {first.line}: choose one column of points, as in columns={example}")
+        options = [{"columns": column + 1} for column in wkt_columns(first)]
+        raise Refusal(f"line {first.line}: choose one column of points", *options)
     (column,) = columns
     start = first.line if header is first else header.line + 1
     found = Layout(start, (column, column), len(first.cells), headings)
     body, warnings = _body(rows, found)
+    body = _with_coordinates(body, found, request, warnings)
     points, system = wkt.points_in(body, column)
     heading = str(header.cell(column)) if headings else ""
     origin = f"the points in column {repr(heading) if heading else column + 1}"
     titles = [row.text for row in rows[:3000] if row.line < header.line]
-    names = _names(body, found)
-    return Listing(points, names, origin, (heading, heading), titles, system, warnings=warnings)
+    described = {"headings": (heading, heading), "titles": titles, "warnings": warnings}
+    return _described(points, body, found, origin, system=system, **described)

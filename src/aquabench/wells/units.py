@@ -42,7 +42,7 @@ _HORIZONTAL = {
     *("x", "y", "xy", "easting", "eastings", "northing", "northings", "coord", "coordinate"),
     *("koordinaten", "coordenada", "coordonnee", "horizontal", "plane", "unit", "units"),
 }
-_VERTICAL = {
+VERTICAL = {
     *("z", "depth", "depths", "elevation", "elevations", "elev", "level", "levels", "head"),
     *("heads", "height", "heights", "altitude", "vertical", "diameter", "thickness", "drawdown"),
 }
@@ -78,11 +78,11 @@ def units_in_titles(titles: Iterable[str]) -> tuple[set[Unit], list[str]]:
     stated: set[Unit] = set()
     doubtful = []
     for title in titles:
-        is_mixed = len(units_in(title)) > 1 or _VERTICAL & set(words(title))
+        is_mixed = len(units_in(title)) > 1 or VERTICAL & set(words(title))
         for clause in re.split(r"[;,|\t]|\.\s+(?=[A-Z]\w\w)", title) if is_mixed else [title]:
             found, subjects = units_in(clause), set(words(clause))
             is_a_quantity = re.search(r"(?i)(?<!\S)\d{1,3}(\.\d+)?[ -]?(f[eo]*t|[kcm]?m)", clause)
-            is_vertical = subjects & _VERTICAL and not subjects & _HORIZONTAL - {"unit", "units"}
+            is_vertical = subjects & VERTICAL and not subjects & _HORIZONTAL - {"unit", "units"}
             if is_vertical:
                 continue
             if subjects & _HORIZONTAL and len(found) == 1 and not is_a_quantity:

@@ -9,11 +9,13 @@ from typing import Any
 from aquabench.wells import tables
 from aquabench.wells.files import MAX_LINES
 from aquabench.wells.layout import numeric_columns
-from aquabench.wells.listing import Listing, Request
+from aquabench.wells.listing import Listing, Refusal, Request
 from aquabench.wells.rows import COMMENT, MOST_COLUMNS, Row, head_of
 
 SIGNATURE = b"PK\x03\x04"
 MAX_UNPACKED_BYTES = 200_000_000
+# Formatting often reaches down to it.
+_LAST_ROW = 2**20
 
 
 def from_workbook(content: bytes, sheet: str | None, request: Request) -> Listing:
@@ -29,14 +31,13 @@ def from_workbook(content: bytes, sheet: str | None, request: Request) -> Listin
         headed = [title for title in with_tables if _names_the_axes(sheets[title], request)]
         chosen, *rivals = headed or with_tables or sheets
         if rivals and with_tables:
-            raise ValueError(
-                f"sheets {[chosen, *rivals]} all hold tables; choose, as in sheet={chosen!r} "
-                f"({listed})"
-            )
+            cause = f"sheets {[chosen, *rivals]} all hold tables ({listed}); choose"
+            raise Refusal(cause, *({"sheet": title} for title in [chosen, *rivals]))
     try:
         listing = tables.from_rows(sheets[chosen], None, request)
     except ValueError as error:
-        raise ValueError(f"sheet {chosen!r}: {error} ({listed})") from None
+        candidates = getattr(error, "candidates", ())
+        raise Refusal(f"sheet {chosen!r} ({listed}): {error}", *candidates) from None
     listing.origin += f" of sheet {chosen!r}"
     if sheet is None and (others := [title for title in with_tables if title != chosen]):
         listing.warnings.append(f"only sheet {chosen!r} was read; those left out are {others}")
@@ -73,11 +74,13 @@ def _sheets(content: bytes) -> dict[str, list[Row]]:
 
 def _sheet_rows(sheet: Any) -> Iterator[Row]:
     sheet.reset_dimensions()  # some programs state the sheet's size wrongly
+    count = 0
     for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
-        if number > MAX_LINES:
+        if count > MAX_LINES or number > _LAST_ROW:
             raise ValueError(f"sheet {sheet.title!r} has more than {MAX_LINES:,} rows")
         cells = [_cell(value) for value in values[:MOST_COLUMNS]]
         if any(cell != "" for cell in cells):
+            count += 1
             yield Row(number, cells, commented=bool(COMMENT.match(str(cells[0]))))
 
 

@@ -1,8 +1,8 @@
-from aquabench.core.suites.answers import FOLDER
 import pytest
 
 import aquabench as ab
 from aquabench.cli import main
+from aquabench.core.suites.answers import FOLDER
 from aquabench.study.analysis.baseline import NAMES, path_of
 from aquabench.study.report import write_report
 

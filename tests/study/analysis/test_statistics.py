@@ -1,6 +1,5 @@
 """What a study of many problems says, and the one number for tuning."""
 
-from aquabench.api import ALGORITHMS
 import iohinspector
 import numpy as np
 import pandas as pd
@@ -9,6 +8,7 @@ from scipy import stats
 from statsmodels.stats.multitest import multipletests
 
 import aquabench as ab
+from aquabench.api import ALGORITHMS
 from aquabench.study.analysis.overview import CONTROLS, Overview
 from aquabench.study.analysis.ranking import bootstrap_interval
 from aquabench.study.export import export
@@ -50,7 +50,9 @@ def test_final_and_duels_against_their_definitions(part):
     assert part.ranking().equals(ab.load_results(part).ranking())
     assert (ranking["score_low"] < ranking["score"]).all()
     runs = part.runs()
-    scaled = (runs["best_value"] - runs["problem"].map(part.optimum)) / runs["problem"].map(part.scale)
+    scaled = (runs["best_value"] - runs["problem"].map(part.optimum)) / runs["problem"].map(
+        part.scale
+    )
     reached = scaled.map(lambda gap: np.mean(gap <= np.logspace(0, -4, 21)))
     expected = reached.groupby(runs["algorithm"]).mean()
     assert ranking["final"].to_dict() == pytest.approx(expected.to_dict())

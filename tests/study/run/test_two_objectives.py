@@ -65,11 +65,15 @@ def test_the_hypervolume_at_every_step_of_a_real_run(name):
 
     recorder = Hypervolume(PAIR)
     with pytest.raises(RunStopped):
-        ALGORITHMS[name].build(name, {}).solve(CountedProblem(Counter(Watched(), 1500, recorder)), 1)
+        ALGORITHMS[name].build(name, {}).solve(
+            CountedProblem(Counter(Watched(), 1500, recorder)), 1
+        )
     found = recorder.finish()
     gaps = [(n, PAIR.front.hypervolume - value) for n, value in recorder.improvements]
     expected = PAIR.front.hypervolume - indicators_by_moocore(PAIR.front.scaled(seen))
-    assert measures.gaps_at([np.array(gaps)], np.arange(1, 1501))[0] == pytest.approx(expected, abs=1e-12)
+    assert measures.gaps_at([np.array(gaps)], np.arange(1, 1501))[0] == pytest.approx(
+        expected, abs=1e-12
+    )
     assert PAIR.front.gap(seen) == pytest.approx(expected[-1])
 
     kept = np.array([(n, PAIR.front.hypervolume - value) for n, value in found["improvements"]])
@@ -86,7 +90,11 @@ def on_the_front(problem, seed):
 def test_a_stored_run_is_thinned_and_small(compare):
     results = compare(on_the_front, "length-and-cost", runs=1, budget=20_000)
     (run,) = results.runs().itertuples()
-    assert (run.success, run.outcome, run.gap) == (True, "near the front", pytest.approx(0, abs=1e-9))
+    assert (run.success, run.outcome, run.gap) == (
+        True,
+        "near the front",
+        pytest.approx(0, abs=1e-9),
+    )
     assert run.igd_plus == pytest.approx(0, abs=1e-9)
     fronts = results.fronts()
     assert list(fronts) == ["problem", "algorithm", "run", "length", "cost", "x"]
@@ -121,8 +129,12 @@ def front_of(problem):
 
 def test_a_run_that_beats_a_proven_front_raises_the_alarm(compare):
     true = PAIR.front
-    holed = {name: np.delete(getattr(true, name), slice(4000, 4100), 0) for name in ("values", "designs")}
-    results = compare(on_the_front, PAIR.with_findings(replace(true, **holed)), runs=1, budget=20_000)
+    holed = {
+        name: np.delete(getattr(true, name), slice(4000, 4100), 0) for name in ("values", "designs")
+    }
+    results = compare(
+        on_the_front, PAIR.with_findings(replace(true, **holed)), runs=1, budget=20_000
+    )
     assert compare.warnings[0].startswith("ALARM: on_the_front beats the proven answer")
     assert not results.runs()["success"].any()
 
@@ -192,16 +204,20 @@ def test_on_dask(compare, tmp_path):
 
 
 def test_the_two_kinds_are_never_pooled(compare, tmp_path):
-    problems = ab.suite("fronts", instances=1) | ab.suite("interior", dimensions=8, instances=[1, 2])
+    problems = ab.suite("fronts", instances=1) | ab.suite(
+        "interior", dimensions=8, instances=[1, 2]
+    )
     results = compare(["random", "centre"], problems, runs=1)
     for pooled in (results.ranking, results.duels, lambda: ab.score("random", problems, budget=9)):
         with pytest.raises(ValueError, match="cannot be pooled"):
             pooled()
     page = write_report(results).read_text("utf-8")
-    assert page.count("<h2 id=\"ranking") == 2
+    assert page.count('<h2 id="ranking') == 2
     assert page.count("The median runs against the front") == 3
     folder = export(results)
-    assert {"ranking.csv", "ranking-two-objectives.csv", "fronts.csv"} <= {f.name for f in folder.iterdir()}
+    assert {"ranking.csv", "ranking-two-objectives.csv", "fronts.csv"} <= {
+        f.name for f in folder.iterdir()
+    }
     manager = iohinspector.DataManager()
     manager.add_folder(str(folder / "ioh"))
     data = manager.load(monotonic=True, include_meta_data=True).to_pandas()

@@ -1,0 +1,25 @@
+"""Wells that lie far from all the others."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from aquabench.wells.listing import Floats
+
+# How many times farther out than the rest, and how many metres: for a few wells, and for a group.
+_FEW, _GROUP = (20, 2_000), (10, 100_000)
+
+
+def far_from_the_rest(points: Floats) -> NDArray[np.bool]:
+    """Those beyond a wide ring of empty ground around at least half of the wells.
+
+    Clusters are ordinary, so a whole group counts only from as far as another UTM zone would be.
+    """
+    count = len(points)
+    distances = np.linalg.norm(points - np.sort(points, axis=0)[(count - 1) // 2], axis=1)
+    ordered, inside = np.sort(distances), np.arange(1, count)
+    are_few = count - inside <= max(1, count // 20)
+    times, metres = np.where(are_few[:, None], _FEW, _GROUP).T
+    is_a_ring = (ordered[1:] > times * ordered[:-1]) & (ordered[1:] > metres) & (ordered[:-1] > 0)
+    is_a_ring &= inside >= max(count / 2, 2)
+    is_far: NDArray[np.bool] = distances >= ordered[1:][is_a_ring].min(initial=np.inf)
+    return is_far
