@@ -95,6 +95,7 @@ def measure(problem: Any, script: Callable[[Any], float]) -> dict[str, str]:
     slope = ratio(one_by_one(problem.gradient, points), singly)[0]
     hidden = problem.disguised(1)
     disguise = ratio(one_by_one(hidden.evaluate, random_points(hidden, len(points))), singly)[0]
+    warp, warped_batch = measure_warp(problem)
     return {
         "plain script, µs per point": f"{script_time / len(few) * 1e6:.0f}",
         "one evaluate, µs": f"{single_time / len(points) * 1e6:.2f}",
@@ -106,7 +107,37 @@ def measure(problem: Any, script: Callable[[Any], float]) -> dict[str, str]:
         "pymoo GA run, over an idle problem": f"{ga:.2f}",
         "1,000 wells over 100 wells": f"{growth:.1f}",
         "one evaluate in a disguise, over plain": f"{disguise:.2f}",
+        "one evaluate in a warp, over plain": warp,
+        "batch in a warp, over plain": warped_batch,
         "one gradient, over one evaluate": f"{slope:.1f}",
+    }
+
+
+def measure_warp(problem: ab.Problem) -> tuple[str, str]:
+    """On the same designs, one by one and as a batch."""
+    warped = problem.disguised(1, warp=True)
+    points = random_points(warped, 10_000)
+    designs = warped.reveal(points)
+    singly = ratio(one_by_one(warped.evaluate, points), one_by_one(problem.evaluate, designs))[0]
+    batch = ratio(partial(warped.evaluate, points), partial(problem.evaluate, designs))[0]
+    return f"{singly:.2f}", f"{batch:.2f}"
+
+
+def measure_combined(problem: Any) -> dict[str, str]:
+    points = random_points(problem, 10_000)
+    parts = (problem.network, points[:, problem.n_flows :].copy()), (problem.pumping, points)
+    jobs = [one_by_one(part.evaluate, rows) for part, rows in parts]
+    singly, seconds, _ = ratio(
+        one_by_one(problem.evaluate, points), lambda: [job() for job in jobs]
+    )
+    batch = ratio(partial(problem.evaluate, points), lambda: [p.evaluate(x) for p, x in parts])[0]
+    warp, warped_batch = measure_warp(problem)
+    return {
+        "one evaluate, µs": f"{seconds / len(points) * 1e6:.2f}",
+        "one evaluate, over the two separate ones": f"{singly:.2f}",
+        "batch, over the two separate ones": f"{batch:.2f}",
+        "one evaluate in a warp, over plain": warp,
+        "batch in a warp, over plain": warped_batch,
     }
 
 
@@ -129,18 +160,18 @@ def measure_pumping(n_wells: int) -> dict[str, str]:
     }
 
 
-def measure_proof(name: str) -> dict[str, str]:
+def measure_proof(name: str, fields: int = ROUNDS) -> dict[str, str]:
     """On fields with the seeds from 1, after the one with seed 0 has compiled the prover."""
     seconds, proven = [], []
-    for seed in range(ROUNDS + 1):
+    for seed in range(fields + 1):
         problem = ab.get_problem(name, seed=seed) if "n_wells" in name else ab.get_problem(name)
         start = time.perf_counter()
-        proven.append(problem.optimum.proven)
+        proven.append((problem.optimum if problem.n_objectives == 1 else problem.front).proven)
         seconds.append(time.perf_counter() - start)
     return {
         "median, s": f"{np.median(seconds[1:]):.2f}",
         "longest, s": f"{max(seconds[1:]):.2f}",
-        "proven": f"{sum(proven[1:])} of {ROUNDS}",
+        "proven": f"{sum(proven[1:])} of {fields}",
     }
 
 
@@ -152,6 +183,10 @@ def show_proofs() -> None:
     sizes = [(30, 3), (100, 2), (100, 3)]
     generated = {f"pumping {n}, {k}": measure_proof(name.format(n, k)) for n, k in sizes}
     show({"published": measure_proof("pumping-cost-min"), **generated})
+    sizes = [("total-cost", 26, 2), ("total-cost", 100, 2), ("total-cost", 23, 3)]
+    sizes += [("length-and-cost", 10, 2), ("length-and-cost", 30, 2)]
+    name, few = "{}:n_wells={},new_wells={}", min(ROUNDS, 7)
+    show({f"{s[0][:6]} {s[1]}, {s[2]}": measure_proof(name.format(*s), few) for s in sizes})
 
 
 def show(columns: dict[str, dict[str, str]]) -> None:
@@ -163,6 +198,7 @@ def show(columns: dict[str, dict[str, str]]) -> None:
 with threadpool_limits(1):
     network = measure(ab.NetworkLength(), plain_scripts.network_length)
     show({"network": network, "pumping": measure(ab.PumpingCost(), plain_scripts.pumping_cost)})
+    show({p.name: measure_combined(p) for p in (ab.TotalCost(), ab.LengthAndCost())})
     show({f"{count:,} wells": measure_pumping(count) for count in (10, 100, 1000)})
     if "--proofs" in sys.argv:
         show_proofs()

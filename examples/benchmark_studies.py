@@ -3,7 +3,7 @@
 import tempfile
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from statistics import median
 
@@ -17,7 +17,7 @@ import aquabench as ab
 from aquabench.pygmo import PygmoProblem
 from aquabench.pymoo import PymooProblem
 
-PROBLEM, BUDGET, ROUNDS = "pumping-cost", 8000, 3
+PROBLEM, PAIR, BUDGET, ROUNDS = "pumping-cost", "length-and-cost", 8000, 3
 
 
 def seconds(job: Callable[[], object]) -> float:
@@ -28,9 +28,10 @@ def seconds(job: Callable[[], object]) -> float:
 
 def study(algorithm: str, runs: int, workers: int, budget: int = BUDGET) -> float:
     """Seconds for the whole call, starting the workers and loading the results included."""
+    problem = PAIR if algorithm == "pygmo.nsga2" else PROBLEM
     with tempfile.TemporaryDirectory() as out:
         options = {"runs": runs, "budget": budget, "workers": workers, "progress": False}
-        return seconds(lambda: ab.compare(PROBLEM, algorithm, out=out, **options))
+        return seconds(lambda: ab.compare(problem, algorithm, out=out, **options))
 
 
 def bare_pymoo(runs: int) -> None:
@@ -44,6 +45,24 @@ def bare_pygmo(runs: int) -> None:
     for seed in range(runs):
         population = pg.population(PygmoProblem(PROBLEM), 50, seed=seed)
         pg.algorithm(pg.de(gen=BUDGET // 50 - 1, seed=seed)).evolve(population)
+
+
+def bare_nsga2(runs: int) -> None:
+    for seed in range(runs):
+        population = pg.population(PygmoProblem(PAIR), 64, seed=seed)
+        pg.algorithm(pg.nsga2(gen=BUDGET // 64 - 1, seed=seed)).evolve(population)
+
+
+def bare_training(problems: Iterable[ab.Problem]) -> None:
+    for problem in problems:
+        population = pg.population(PygmoProblem(problem), 50, seed=1)
+        generations = 500 * problem.dimension // 50 - 1
+        pg.algorithm(pg.de(gen=generations, seed=1)).evolve(population)
+
+
+def in_turns(first: Callable[[], object], second: Callable[[], object], rounds: int) -> str:
+    first(), second()
+    return median_and_range([seconds(first) / seconds(second) for _ in range(rounds)])
 
 
 def time_and_memory(runs: int) -> tuple[float, float]:
@@ -75,6 +94,7 @@ def main(quick: bool) -> None:
     for algorithm, runs, bare in (
         ("pymoo.ga", pymoo_runs, bare_pymoo),
         ("pygmo.de", pygmo_runs, bare_pygmo),
+        ("pygmo.nsga2", pygmo_runs // 2, bare_nsga2),
     ):
         overheads, speedups = [], []
         for _ in range(1 if quick else ROUNDS):  # in turns, since a machine's speed drifts
@@ -84,6 +104,11 @@ def main(quick: bool) -> None:
             speedups.append(one / two)
         print(f"{algorithm}, {runs} runs: study over bare runs {median_and_range(overheads)}")
         print(f"{algorithm}, {runs} runs: one worker over two {median_and_range(speedups)}")
+    training, rounds = ab.suite("interior", training=True), 1 if quick else 9
+    tuning = partial(ab.score, "pygmo.de", training), partial(bare_training, training.values())
+    print(f"score of pygmo.de over bare runs {in_turns(*tuning, rounds)}")
+    long, short = (partial(ab.run_once, PAIR, "pygmo.nsga2", budget=n * BUDGET) for n in (10, 1))
+    print(f"pygmo.nsga2, a run ten times as long {in_turns(long, short, rounds)}")
     for runs in sizes:
         elapsed, growth = time_and_memory(runs)
         print(f"{runs} short runs: {elapsed:.1f} s, coordinator grew {growth:.1f} MB")

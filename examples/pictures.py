@@ -7,9 +7,12 @@ import sys
 from pathlib import Path
 
 from matplotlib.figure import Figure
+from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.optimize import minimize
 
 import aquabench as ab
 from aquabench import plots
+from aquabench.pymoo import PymooProblem
 
 folder = Path(sys.argv[1] if len(sys.argv) > 1 else ".")
 network = ab.NetworkLength()
@@ -31,4 +34,11 @@ for ax, optimum in zip(figure.subplots(3, 4).flat, network.local_optima, strict=
     ax.set_title(f"{optimum.value:.2f} m\n{optimum.label}", fontsize=10)
     ax.get_legend().remove()
 figure.savefig(folder / "levels.png", dpi=90)
-print(f"Three pictures written to {folder}")
+pair = ab.LengthAndCost()
+found = minimize(PymooProblem(pair), NSGA2(), ("n_gen", 200), seed=1).F
+figure = Figure(figsize=(11, 5.2), layout="constrained")
+left, right = figure.subplots(1, 2)
+plots.plot_front(pair, found, left).set_box_aspect(1)
+plots.plot_front_places(pair, right)
+figure.savefig(folder / "front.png", dpi=105, bbox_inches="tight")
+print(f"Four pictures written to {folder}")

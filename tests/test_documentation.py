@@ -80,7 +80,7 @@ def test_the_reference_covers_the_public_names():
         pytest.param("pymoo_run.py", "(optimum 2451.49)", marks=pytest.mark.slow),
         ("scipy_slsqp.py", "(optimum 13935.84), at well"),
         pytest.param("own_algorithm.py", "hill climber", marks=pytest.mark.slow),
-        pytest.param("pictures.py", "Three pictures", marks=pytest.mark.slow),
+        pytest.param("pictures.py", "Four pictures", marks=pytest.mark.slow),
         pytest.param("tune_with_optuna.py 3", "tuned DE", marks=pytest.mark.slow),
         pytest.param("topologies.py 2 1000", "fully_connected", marks=pytest.mark.slow),
         pytest.param("baseline.py 1 60", "| paper.sqp | ", marks=pytest.mark.slow),
