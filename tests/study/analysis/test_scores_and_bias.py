@@ -92,13 +92,14 @@ def as_scores(values):
 def test_ranks_duels_and_groups(seed, algorithms, problems):
     noise = np.random.default_rng(seed).integers(0, 4, (problems, algorithms))
     values = (noise + np.arange(algorithms) * (seed % 3)) / 20
-    scores = as_scores(values)
+    scores = as_scores(values).assign(final=0.0, family="f", dimension=2)
     table = ranking.ranking(scores).set_index("algorithm").sort_index()
     ranks = stats.rankdata(-values, axis=1).mean(axis=0)
     assert table["score"].tolist() == pytest.approx(values.mean(axis=0))
     assert table["mean_rank"].tolist() == pytest.approx(ranks)
-    won, tied, lost = ranking.wins_ties_losses(scores)["a0", "a1"]
-    assert (won - lost, won + tied + lost) == (np.sign(values[:, 0] - values[:, 1]).sum(), problems)
+    for first, second, won, tied, lost, *_ in ranking.duels(scores).itertuples(index=False):
+        leads = values[:, int(first[1:])] - values[:, int(second[1:])]
+        assert (won - lost, won + tied + lost) == (np.sign(leads).sum(), problems)
     test = ranking.friedman(scores)
     for one, other in np.sort(np.transpose(np.triu_indices(algorithms, 1))):
         low, high = sorted([ranks[one], ranks[other]])

@@ -45,7 +45,7 @@ def test_report(results, tmp_path, monkeypatch):
     parser.feed(page)
     assert not {"script", "link", "iframe"} & {tag for tag, _ in tags}
     assert all(a["href"].startswith("#") for _, a in tags if "href" in a)
-    assert page.count("This optimum is not proven") == 1
+    assert page.count("This answer is not proven") == 1
     assert "error: ValueError: &lt;img src=x&gt;" in page
 
     images = [
@@ -128,7 +128,8 @@ def test_exporting_again_removes_our_files_alone(compare, tmp_path, no_figures, 
     second = compare({"mine": "random"}, {"b": "pumping-cost"}, out=tmp_path / "second")
     paper = export(first, tmp_path / "paper")
     if not has_manifest:  # as the first release left it
-        for name in (MANIFEST, "scores.csv", "ranking.csv", "ranking.tex", "ioh-numbers.csv"):
+        later = "scores.csv", "ranking.csv", "ranking.tex", "duels.csv", "ioh-numbers.csv"
+        for name in (MANIFEST, *later):
             (paper / name).unlink()
     theirs = {"notes.txt", "figures/1-mine-ecdf.pdf", "ioh/1-old/notes.txt"}
     for name in theirs:
@@ -201,7 +202,7 @@ def test_a_report_of_many_problems_opens_with_the_ranking(compare):
     ]
     assert "has 2 of 18" in page
     images = re.findall('base64,([^"]*)', page)
-    assert len(images) == 3
+    assert len(images) == 4
     for image in images:
         text = "".join(ElementTree.fromstring(base64.b64decode(image)).itertext())
         assert MARKUP in text

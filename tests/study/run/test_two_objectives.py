@@ -135,7 +135,7 @@ def test_a_run_that_beats_a_proven_front_raises_the_alarm(compare):
     results = compare(
         on_the_front, PAIR.with_findings(replace(true, **holed)), runs=1, budget=20_000
     )
-    assert compare.warnings[0].startswith("ALARM: on_the_front beats the proven answer")
+    assert compare.warnings[-1].startswith("ALARM: on_the_front beats the proven answer")
     assert not results.runs()["success"].any()
 
 
