@@ -52,6 +52,9 @@ class Disguise(ABC):
     def hide_slopes(self, points: Floats, slopes: Floats) -> Floats:
         """The plain problem's slopes at these points of ours, along our variables."""
         hidden, size = np.empty(slopes.shape), len(self.places)
+        if slopes.ndim == 1 and slopes.dtype == np.float64 and len(slopes) == size:
+            kernels.hide_slope()(points, slopes, self.data, hidden)
+            return hidden
         rows = np.asarray(slopes, float).reshape(-1, size)
         kernels.hide_slopes()(points.reshape(-1, size), rows, self.data, hidden.reshape(-1, size))
         return hidden

@@ -93,7 +93,11 @@ class PlainProblem(Problem):
         return values[0] if self._value_shape else float(values[0])
 
     def gradient(self, x: ArrayLike) -> Floats:
-        return self._slopes(self._slope_kernel, x, (*self._value_shape, self.dimension))
+        return self._slopes(self._slope_kernel, x, self._slope_shape)
+
+    @cached_property
+    def _slope_shape(self) -> tuple[int, ...]:
+        return (*self._value_shape, self.dimension)
 
     @cached_property
     def _slope_kernel(self) -> Callable[..., float]:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any, Self
 
 import numpy as np
-from numpy import ndarray
+from numpy import empty, ndarray
 from numpy.typing import ArrayLike
 
 from aquabench.core import checks
@@ -278,7 +278,7 @@ class TwoObjectives(Problem):
 
     def evaluate(self, x: ArrayLike) -> Any:
         """Both objectives: an array of two for one design, and a row of two for each of several."""
-        pair = np.empty(2)
+        pair = empty(2)
         if type(x) is ndarray and x.dtype is FLOAT64 and x.ndim == 1:
             kernel, data = self._one_point
             first = kernel(x, data, pair)

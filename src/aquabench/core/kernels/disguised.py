@@ -74,20 +74,30 @@ def reveal_one(x: Floats, data: Floats, plain: Floats) -> None:
     _reveal(x, data, plain)
 
 
+@helper
+def _hide_slope(x: Floats, slope: Floats, data: Floats, hidden: Floats) -> None:
+    """The chain rule."""
+    for i in range(x.size):
+        record = pointer(data[uintp(RECORDS + RECORD_SIZE * i) :])
+        factor = record[DIRECTION]
+        if data[IS_WARPED]:
+            u, c = _share(x[i], record), record[CENTRE]
+            factor *= (record[UPPER] - record[LOWER]) * 0.1
+            if 0 <= u <= 1:
+                factor *= c * (1 - c) / (u * c + (1 - u) * (1 - c)) ** 2
+        hidden[i] = factor * slope[uintp(record[PLACE])]
+
+
+@kernel(POINT, POINT, VECTOR, VECTOR, direct=True, allocates=False)
+def hide_slope(x: Floats, slope: Floats, data: Floats, hidden: Floats) -> None:
+    _hide_slope(x, slope, data, hidden)
+
+
 @kernel(POINTS, POINTS, VECTOR, MATRIX, direct=True, allocates=False)
 def hide_slopes(points: Floats, slopes: Floats, data: Floats, hidden: Floats) -> None:
-    """The chain rule. Each point has the same number of rows of slopes."""
+    """Each point has the same number of rows of slopes."""
     for row in range(len(slopes)):
-        x = points[row * len(points) // len(slopes)]
-        for i in range(x.size):
-            record = pointer(data[uintp(RECORDS + RECORD_SIZE * i) :])
-            factor = record[DIRECTION]
-            if data[IS_WARPED]:
-                u, c = _share(x[i], record), record[CENTRE]
-                factor *= (record[UPPER] - record[LOWER]) * 0.1
-                if 0 <= u <= 1:
-                    factor *= c * (1 - c) / (u * c + (1 - u) * (1 - c)) ** 2
-            hidden[row, i] = factor * slopes[row, uintp(record[PLACE])]
+        _hide_slope(points[row * len(points) // len(slopes)], slopes[row], data, hidden[row])
 
 
 @helper
