@@ -17,7 +17,7 @@ import aquabench as ab
 from aquabench.pygmo import PygmoProblem
 from aquabench.pymoo import PymooProblem
 
-PROBLEM, PAIR, BUDGET, ROUNDS = "pumping-cost", "length-and-cost", 8000, 3
+PROBLEM, PAIR, BUDGET, ROUNDS = "pumping-cost", "length-and-cost", 8000, 5
 
 
 def seconds(job: Callable[[], object]) -> float:

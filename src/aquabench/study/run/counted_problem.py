@@ -133,6 +133,17 @@ class Counter:
             return self._evaluate_rows(points)
         return self._evaluate_one(points) if points.ndim == 1 else self.problem.evaluate(points)
 
+    def evaluate_pair(self, x: ArrayLike) -> Any:
+        """`evaluate` with two objectives, where the recorder sees every value."""
+        if type(x) is ndarray and x.dtype is FLOAT64 and x.ndim == 1:
+            with self._lock:
+                if self._charged < self._stop_at and len(self._values) < _MOST_VALUES:
+                    pair = self.problem.evaluate(x)
+                    self._charged += 1
+                    self._values.append(self.recorder.add(x, pair, self._charged))
+                    return pair
+        return self.evaluate(x)
+
     def _evaluate_one(self, x: Floats) -> Any:
         with self._lock:
             affordable = self._affordable()
@@ -252,7 +263,8 @@ class CountedProblem:
 
     def __init__(self, counter: Counter) -> None:
         self._counter, self._problem, self.budget = counter, counter.problem, counter.budget
-        self.evaluate, self.gradient = counter.evaluate, counter.gradient
+        self.evaluate = counter.evaluate_pair if self.n_objectives > 1 else counter.evaluate
+        self.gradient = counter.gradient
         self.value_and_equality = counter.value_and_equality
         self.gradient_beside_equality = counter.gradient_beside_equality
 

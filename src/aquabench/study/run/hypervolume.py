@@ -14,7 +14,7 @@ from aquabench.study.run.recorder import Recorder
 from aquabench.study.store.records import FRONT_SUCCESS, FRONT_TARGETS, FoundFront
 
 # Single evaluations go to the kernel so many at a time, which spares most of the cost of a call.
-_PENDING = 512
+_PENDING = 2048
 # A stored run keeps at most so many designs, and at most so many floats of them: 88 kB as text.
 _MOST_DESIGNS, _MOST_FLOATS = 200, 8200
 # It keeps its first and last improvement, and the first to reach each of these gaps.
@@ -25,38 +25,40 @@ class Hypervolume(Recorder):
     """Keeps every non-dominated design. Its improvements are those of COCO's indicator."""
 
     def __init__(self, problem: Problem) -> None:
-        super().__init__()
-        self._problem = problem
-        self._front: Front = problem.findings()
+        super().__init__(problem)
+        self._is_subclass = problem is not self._problem
+        self._front: Front = self._problem.findings()
         self._indicator = -math.inf
-        self._pending: list[tuple[int, bytes]] = []
+        # Four items for each evaluation: its number, its point, D and K.
+        self._pending: list[Any] = []
         self._steps, self._designs = np.empty((0, 2)), np.empty((0, problem.dimension))
         self._rows, self._count = np.empty(0, np.int64), np.zeros(1, np.int64)
         self._lock = threading.Lock()  # a watchdog may finish a run that is still going
 
     def add(self, x: Floats, value: Floats, evaluation: int) -> float:
-        self._pending.append((evaluation, x.tobytes()))
+        length, cost = value.tolist()
+        self._pending += (evaluation, x.tobytes(), length, cost)
         self.finders.add(threading.get_ident())
-        if len(self._pending) >= _PENDING:
+        if len(self._pending) >= 4 * _PENDING:
             self._take_in_pending()
-        return math.fsum(value.tolist())
+        total: float = length + cost
+        return total
 
     def add_rows(self, points: Floats, values: Floats, first_evaluation: int) -> list[float]:
         self._take_in_pending()
         self.finders.add(threading.get_ident())
-        self._take_in(points, first_evaluation + np.arange(len(points)))
+        self._take_in(points, values, first_evaluation + np.arange(len(points)))
         return list(values.sum(axis=1).tolist())
 
     def _take_in_pending(self) -> None:
         pending, self._pending = self._pending, []
         if pending:
-            evaluations, points = zip(*pending, strict=True)
-            rows = np.frombuffer(b"".join(points)).reshape(len(pending), -1)
-            self._take_in(rows, np.array(evaluations))
+            evaluations, points, lengths, costs = (pending[item::4] for item in range(4))
+            rows = np.frombuffer(b"".join(points)).reshape(len(points), -1)
+            self._take_in(rows, np.transpose([lengths, costs]), np.array(evaluations))
 
-    def _take_in(self, points: Floats, evaluations: Any) -> None:
-        """The values are the stock problem's, whatever a subclass gave the algorithm."""
-        scaled = self._front.scaled(self._problem.evaluate(points))
+    def _take_in(self, points: Floats, values: Floats, evaluations: Any) -> None:
+        scaled = self._front.scaled(self._problem.evaluate(points) if self._is_subclass else values)
         with self._lock:
             self._make_room(int(self._count[0]) + len(points))
             indicators = np.full(len(points) + 1, self._indicator)

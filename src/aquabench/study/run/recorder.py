@@ -14,7 +14,9 @@ from aquabench.core.problem import Problem
 class Recorder(ABC):
     """Turns a run's evaluations, numbered from 1, into improvements of one number."""
 
-    def __init__(self) -> None:
+    def __init__(self, problem: Problem) -> None:
+        # What counts is the stock problem's value, whatever a subclass gave the algorithm.
+        self._problem = problem.stock() or problem
         self.improvements: list[tuple[int, float]] = []
         # It need not see a value that, minimised, is no lower than this. With NaN it sees all.
         self.to_beat = math.nan
@@ -38,8 +40,8 @@ class BestValue(Recorder):
     """Keeps the best feasible design."""
 
     def __init__(self, problem: Problem) -> None:
-        super().__init__()
-        self._problem, self._sign = problem, problem.sign
+        super().__init__(problem)
+        self._sign = problem.sign
         self.to_beat = math.inf
         self.best_x: Floats | None = None
 

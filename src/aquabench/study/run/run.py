@@ -87,7 +87,7 @@ class Attempt:
         self._started = 0
         self._values: list[float] = []
         recorder = BestValue if problem.n_objectives == 1 else Hypervolume
-        self._recorder = recorder(problem.stock() or problem)
+        self._recorder = recorder(problem)
         is_free = task.counting == SECOND_CALL_FREE
         self.counter = Counter(problem, task.budget, self._recorder, is_free)
         self._counted = CountedProblem(self.counter)

@@ -115,7 +115,8 @@ class _Worker:
 
     def close(self, kill: bool) -> None:
         self._closed = True
-        self._stop(kill)
+        # Python takes a while to exit, and only the user's code can have anything to tidy up.
+        self._stop(kill or self._tenant is None)
 
 
 class LocalWorkers:
