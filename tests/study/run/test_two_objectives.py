@@ -238,3 +238,12 @@ def test_the_command_picks_algorithms_for_two(tmp_path, capsys):
     assert main(f"compare -p length-and-cost --runs 2 --budget 300 --out {tmp_path}".split()) == 0
     printed = capsys.readouterr().out
     assert all(text in printed for text in ("pymoo.nsga2", "median IGD+", "hypervolume 0.6335"))
+
+
+def test_nsga2_in_batches_makes_the_run_that_it_makes_point_by_point():
+    named = ab.run_once(PAIR, "pygmo.nsga2", budget=1001)
+    one_by_one = ab.run_once(PAIR, (pg.nsga2(gen=100), 64), budget=1001)
+    assert (named.fingerprint, named.improvements) == (
+        one_by_one.fingerprint,
+        one_by_one.improvements,
+    )

@@ -277,7 +277,10 @@ def _evolve(algorithm: Any, population: int, problem: Any, seed: int) -> None:
 
 def _solve_named(short: str, options: Options, population: int, problem: Any, seed: int) -> None:
     algorithm = construct(short, options, problem.remaining, population, seed)
-    _evolve(import_pygmo().algorithm(algorithm), population, problem, seed)
+    pg = import_pygmo()
+    if short == "nsga2":  # it makes the same run in batches, which are much cheaper to count
+        algorithm.set_bfe(pg.bfe(pg.member_bfe()))
+    _evolve(pg.algorithm(algorithm), population, problem, seed)
 
 
 def _solve_object(algorithm: Any, population: int, problem: Any, seed: int) -> None:
