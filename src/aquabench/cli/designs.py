@@ -9,6 +9,7 @@ import numpy as np
 from aquabench.core.checks import Floats
 from aquabench.core.problem import Problem
 from aquabench.core.text import aligned, printable
+from aquabench.core.well_problem import places_near_the_edge
 
 Rows = list[tuple[str, ...]]
 # A new well that shortens the network by less than this share is not needed.
@@ -29,12 +30,10 @@ def remark_on_the_area(problem: Problem) -> str:
     """For an area that the user did not give."""
     plain = problem.plain
     designs = plain.front.designs if plain.n_objectives > 1 else plain.optimum.x
-    places = np.atleast_2d(designs)[:, -2 * plain.new_wells :].reshape(-1, 2)
-    low, high = np.reshape(plain.area, (2, 2))
-    on_the_edge = (np.minimum(places - low, high - places) <= _EDGE * (high - low)).any(axis=1)
+    on_the_edge = places_near_the_edge(plain, designs, _EDGE)
     # The tank or a well that lies on the edge holds a new well there by itself.
     held = np.vstack([plain.wells, getattr(plain, "tank", plain.wells[0])])
-    if all((held == place).all(axis=1).any() for place in places[on_the_edge]):
+    if all((held == place).all(axis=1).any() for place in on_the_edge):
         return ""
     where = "Along part of the front a" if plain.n_objectives > 1 else "A"
     return (
@@ -70,7 +69,7 @@ def _pipes(problem: Any, design: Floats, names: list[str]) -> str:
 
 def _network(problem: Any, names: list[str]) -> list[str]:
     new = _useful_wells(problem, problem.optimum.x)
-    new_names = [f"new {number}" for number in range(1, len(new) + 1)]
+    new_names = _new_names(len(new))
     names = [*names, "tank", *new_names]
     # Spare wells wait on the tank, and stand for it.
     design = problem.field.completed([new.ravel()], problem.new_wells)[0]
@@ -85,13 +84,13 @@ def _network(problem: Any, names: list[str]) -> list[str]:
     return [*parts, _pipes(problem, design, names)]
 
 
-def _new_names(problem: Any) -> list[str]:
-    return [f"new {number}" for number in range(1, problem.new_wells + 1)]
+def _new_names(count: int) -> list[str]:
+    return [f"new {number}" for number in range(1, count + 1)]
 
 
 def _flows(problem: Any, x: Floats, names: list[str]) -> str:
     columns = (
-        [*names, *_new_names(problem)],
+        [*names, *_new_names(problem.new_wells)],
         problem.nodes(x),
         problem.flows(x),
         problem.drawdown(x),
@@ -118,7 +117,7 @@ def _total(problem: Any, names: list[str]) -> list[str]:
         f"The best design costs {problem.optimum.value:.2f}: {cost:.2f} for pumping, and "
         f"{problem.pipe_price * length:.2f} for {length:.2f} m of pipe.",
         _flows(problem.pumping, x, names),
-        _pipes(problem, x, [*names, "tank", *_new_names(problem)]),
+        _pipes(problem, x, [*names, "tank", *_new_names(problem.new_wells)]),
     ]
 
 

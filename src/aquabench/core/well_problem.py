@@ -3,6 +3,7 @@
 import hashlib
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from aquabench.core import checks
@@ -41,3 +42,12 @@ class WellProblem(PlainProblem):
             return {name: value for name, value in options.items() if name != "wells"}
         digest = hashlib.sha256(repr(options["wells"]).encode()).hexdigest()[:8]
         return options | {"wells": f"{len(self.wells)}#{digest}"}
+
+
+def places_near_the_edge(problem: Any, designs: Floats, share: float) -> Floats:
+    """The (x, y) of these designs' new wells that lie within that share of a side from the edge."""
+    places = np.atleast_2d(designs)[:, -2 * problem.new_wells :].reshape(-1, 2)
+    low, high = np.reshape(problem.area, (2, 2))
+    is_near = np.minimum(places - low, high - places) <= share * (high - low)
+    near: Floats = places[is_near.any(axis=1)]
+    return near

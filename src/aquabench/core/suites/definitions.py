@@ -7,10 +7,9 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from aquabench.core.names import get_problem
 from aquabench.core.problem import Problem
+from aquabench.core.well_problem import places_near_the_edge
 
 # Existing and new wells, by dimension.
 _NETWORKS = {4: (10, 2), 8: (15, 4), 16: (25, 8), 32: (40, 16)}
@@ -62,9 +61,7 @@ class Suite:
         if self.offset is None or problem.n_objectives > 1:
             return False
         plain = problem.plain
-        places = plain.optimum.designs[:, -2 * plain.new_wells :].reshape(-1, 2)
-        low, high = np.reshape(plain.area, (2, 2))
-        return bool((np.minimum(places - low, high - places) <= _EDGE * (high - low)).any())
+        return len(places_near_the_edge(plain, plain.optimum.designs, _EDGE)) > 0
 
 
 def _varied(family: str, seed: int) -> Mapping[str, Any]:

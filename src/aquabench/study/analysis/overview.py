@@ -79,7 +79,7 @@ class Overview:
     def leads_in_ranks(self, first: str, second: str) -> bool:
         """Which way Wilcoxon's test points. It weighs the leads, and so may go against the wins."""
         leads = np.array([self.score[k, first] - self.score[k, second] for k in self.problems])
-        leads = leads[leads.round(9) != 0]
+        leads = leads[leads.round(ranking.SCORE_DECIMALS) != 0]
         return bool(np.sign(leads) @ stats.rankdata(np.abs(leads)) > 0)
 
     def reversals(self) -> list[tuple[str, str]]:

@@ -13,7 +13,7 @@ from aquabench.core.checks import Floats
 from aquabench.study.analysis.measures import SIGNIFICANCE, holm
 
 # Scores that agree to so many decimals tie.
-_DECIMALS = 9
+SCORE_DECIMALS = 9
 _RESAMPLES = 4000
 _DUEL_COLUMNS = ["first", "second", "wins", "ties", "losses", "p"]
 
@@ -25,7 +25,7 @@ def _by_problem(scores: pd.DataFrame, column: str = "score") -> pd.DataFrame:
 
 
 def _complete(scores: pd.DataFrame) -> pd.DataFrame:
-    return _by_problem(scores).dropna(axis="columns").round(_DECIMALS)
+    return _by_problem(scores).dropna(axis="columns").round(SCORE_DECIMALS)
 
 
 def ranking(scores: pd.DataFrame) -> pd.DataFrame:
@@ -78,7 +78,7 @@ def duels(scores: pd.DataFrame) -> pd.DataFrame:
     best_first = table.mean().sort_values(ascending=False, kind="stable").index
     rows = []
     for first, second in combinations(best_first, 2):
-        leads = (table[first] - table[second]).round(_DECIMALS).to_numpy()
+        leads = (table[first] - table[second]).round(SCORE_DECIMALS).to_numpy()
         counts = [int(found.sum()) for found in (leads > 0, leads == 0, leads < 0)]
         p = float(stats.wilcoxon(leads[leads != 0]).pvalue) if leads.any() else 1.0
         rows.append((first, second, *counts, p))
