@@ -12,6 +12,8 @@ from multiprocessing.pool import ThreadPool
 import numpy as np
 import pytest
 from helpers import counting, pg
+from hypothesis import example, given
+from hypothesis import strategies as st
 from matplotlib.figure import Figure
 from oracles import random_points
 from pymoo.algorithms.soo.nonconvex.ga import GA
@@ -23,6 +25,7 @@ from aquabench import plots
 from aquabench.pygmo import LocalIsland, PygmoProblem
 from aquabench.pymoo import PymooProblem
 from aquabench.study.run.counted_problem import RunStopped
+from aquabench.study.run.signature import sum_of_hashes
 
 
 @pytest.mark.parametrize("name", ["network-length", "pumping-cost"])
@@ -79,6 +82,13 @@ def test_slsqp_pays_for_what_nlopt_asks_once():
     end = pg.algorithm(pg.nlopt("slsqp")).evolve(start).problem
     asked_for = end.get_fevals() + 16 * end.get_gevals()
     assert 16 * len(set(calls)) < counted.evaluations < 0.52 * asked_for
+
+
+@given(st.lists(st.floats(allow_nan=False)))
+@example([-1.0, 0.0, -0.0, np.inf, 5e-324])
+@example([0.1] * 1000)  # the sum overflows
+def test_a_signature_is_the_sum_of_pythons_hashes_that_stores_hold(values):
+    assert sum_of_hashes(values) == sum(map(hash, values)) % 2**64
 
 
 def test_a_long_run_keeps_its_signature_in_bounded_memory():

@@ -3,6 +3,7 @@
 import collections
 import ctypes
 import sys
+import threading
 from functools import partial
 
 import numpy as np
@@ -67,6 +68,16 @@ def test_a_swallowed_stop_ends_the_run(compare, entry):
 def test_a_stop_that_a_c_library_swallows_ends_the_run(compare):
     runs = compare(never_lets_go, budget=299, executor=None, workers=1).runs()
     assert runs[["status", "evaluations"]].values.tolist() == [["ok", 299]] * 2
+
+
+@pytest.mark.slow
+def test_each_of_a_workers_runs_is_woken_if_it_waits_for_stopped_threads(compare):
+    def waits(problem, seed):
+        threading.Thread(target=problem.evaluate, args=([problem.bounds[1]] * 301,)).start()
+        threading.Event().wait()
+
+    runs = compare(waits, executor=None, workers=1).runs()
+    assert runs[["status", "evaluations"]].values.tolist() == [["ok", 300]] * 2
 
 
 def test_identical_runs_count_as_one(compare):

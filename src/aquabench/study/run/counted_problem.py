@@ -21,6 +21,7 @@ from numpy.typing import ArrayLike
 from aquabench.core.checks import Floats, float_array
 from aquabench.core.problem import FLOAT64, Problem
 from aquabench.study.run.recorder import Recorder
+from aquabench.study.run.signature import fill_hashes, sum_of_hashes
 
 ESCAPED = (
     "a study's problem cannot go to another process, where its evaluations would not be counted. "
@@ -85,6 +86,7 @@ class Counter:
         self._sign, self._to_beat = problem.sign, math.nan
         self._values: list[float] = []
         self._sum_of_hashes = 0
+        fill_hashes()  # compiled now, and not while the run is being stopped
         self._second_call_is_free = second_call_is_free
         self._paid_for: dict[str, tuple[bytes, Any]] = {}
         self._lock = threading.Lock()
@@ -123,7 +125,8 @@ class Counter:
 
     def evaluate(self, x: ArrayLike) -> Any:
         if type(x) is ndarray and x.dtype is FLOAT64 and x.ndim == 1:
-            value = self._kernel(x, self._data)
+            kernel = self._kernel  # Python would first look for a method
+            value = kernel(x, self._data)
             if self._sign * value >= self._to_beat and next(self._tickets, False):
                 self._values.append(value)
                 return value
@@ -208,7 +211,7 @@ class Counter:
     def take_values(self) -> list[float]:
         """The latest values evaluated since the last call."""
         values, self._values = self._values, []
-        self._sum_of_hashes += sum(map(hash, values))
+        self._sum_of_hashes += sum_of_hashes(values)
         return values
 
     def signature(self) -> str:

@@ -26,6 +26,7 @@ from aquabench.study.run.hypervolume import Hypervolume
 from aquabench.study.run.isolation import alone_in_this_process
 from aquabench.study.run.recorder import BestValue
 from aquabench.study.run.restarts import Starts
+from aquabench.study.run.signature import fill_hashes
 from aquabench.study.run.task import RunResult, Task, derive_seed
 from aquabench.study.run.versions import versions_for
 from aquabench.study.store.records import FRONT_SUCCESS, SECOND_CALL_FREE, Run
@@ -76,6 +77,7 @@ def load_problem(packed: bytes, disguise: int) -> Problem:
         problem = problem.redisguised(disguise)
     x = problem.repair(problem.bounds[1])
     problem.evaluate(x), problem.evaluate([x]), problem.gradient(x)
+    fill_hashes()
     if problem.n_objectives > 1:
         add_pairs()
     return problem

@@ -1,6 +1,7 @@
 """Ending a run whose algorithm does not end: at a time limit, or stuck after its budget."""
 
 import contextvars
+import functools
 import multiprocessing
 import os
 import signal
@@ -9,7 +10,7 @@ import threading
 import time
 import traceback
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import replace
 
 from aquabench.study.run.counted_problem import ESCAPED, Counter, RunStopped
@@ -31,32 +32,48 @@ def _can_be_interrupted() -> bool:
     return hasattr(signal, "pthread_kill") and threading.current_thread() is threading.main_thread()
 
 
-@contextmanager
-def interrupted_if_stuck(counter: Counter, may_exit: bool = False) -> Iterator[None]:
+class _Watchdog:
     """Only a signal wakes a thread that waits for others, and only the main thread gets one."""
+
+    def __init__(self, may_exit: bool) -> None:
+        self.counter: Counter | None = None
+        self.dismissed = threading.Event()
+        threading.Thread(target=self._watch, args=(may_exit,), daemon=True).start()
+
+    def _watch(self, may_exit: bool) -> None:
+        main = threading.main_thread().ident or 0
+        while not self.dismissed.wait(_SLOW_POLL):
+            if (counter := self.counter) and _is_stuck(counter):
+                if may_exit and _is_stuck(counter, _LAST_CHANCE):
+                    os._exit(STUCK)
+                signal.pthread_kill(main, signal.SIGURG)  # ignored by default, should it come late
+
+
+@functools.cache
+def _watchdog_of_worker(process: int) -> _Watchdog:
+    """It stays from run to run, since a thread for each would slow quick runs by a twentieth."""
+    return _Watchdog(may_exit=True)
+
+
+@contextmanager
+def interrupted_if_stuck(counter: Counter, on_a_worker: bool = False) -> Iterator[None]:
     if not _can_be_interrupted():
         yield
         return
-    done, main = threading.Event(), threading.get_ident()
+    watchdog = _watchdog_of_worker(os.getpid()) if on_a_worker else _Watchdog(may_exit=False)
 
     def stop(*_: object) -> None:
-        if _is_stuck(counter) and not done.is_set():
+        if watchdog.counter is counter and _is_stuck(counter):
             raise RunStopped
 
-    def watch() -> None:
-        while not done.wait(_SLOW_POLL):
-            if may_exit and _is_stuck(counter, _LAST_CHANCE):
-                os._exit(STUCK)
-            if _is_stuck(counter):
-                signal.pthread_kill(main, signal.SIGURG)  # ignored by default, should it come late
-
     previous = signal.signal(signal.SIGURG, stop)
-    threading.Thread(target=watch, daemon=True).start()
+    watchdog.counter = counter
     try:
         yield
     finally:
-        with suppress(RunStopped):
-            done.set()
+        watchdog.counter = None
+        if not on_a_worker:
+            watchdog.dismissed.set()
         signal.signal(signal.SIGURG, previous)
 
 
@@ -66,7 +83,7 @@ def watched(
     """What the attempt returns; or, if it has to be given up, what it has reached so far."""
     # The main thread is preferred: signal handlers and some plotting work only there.
     if task.time_limit is None and not task.in_a_thread and _can_be_interrupted():
-        with interrupted_if_stuck(counter, may_exit=multiprocessing.parent_process() is not None):
+        with interrupted_if_stuck(counter, multiprocessing.parent_process() is not None):
             return attempt()
 
     results: list[RunResult] = []

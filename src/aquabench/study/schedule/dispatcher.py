@@ -55,7 +55,7 @@ class Dispatcher:
             self._executor = None
             warn("the executor broke; the other runs go to local workers")
             tasks = chain(unfinished, tasks)
-        _dispatch(self._local.submit, tasks, 2 * self._local.count, record, _give_up, lambda: False)
+        _dispatch(self._local.submit, tasks, self._local.window, record, _give_up, lambda: False)
 
     def results(self, tasks: Iterable[Task], locally: bool = False) -> list[RunResult]:
         tasks = list(tasks)
