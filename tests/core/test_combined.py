@@ -1,6 +1,7 @@
 """The total cost and the two objectives, as problems and in both hosts."""
 
 import pickle
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import oracles
@@ -39,6 +40,16 @@ def test_the_values_are_the_two_problems_bit_for_bit(seed, price):
     for problem, expected in ((pair, np.c_[lengths, costs]), (total, costs + price * lengths)):
         assert np.array_equal(problem.evaluate(points), expected)
         assert np.array_equal([problem.evaluate(x) for x in points[:5]], expected[:5])
+
+
+def test_each_pair_is_the_callers_to_keep_and_to_change():
+    points = oracles.random_points(PAIR, 20_000)
+    with ThreadPoolExecutor(4) as threads:
+        parts = threads.map(lambda part: list(map(PAIR.evaluate, part)), np.split(points, 4))
+    pairs = [pair for part in parts for pair in part]
+    for pair in pairs:
+        pair *= -1
+    assert np.array_equal(pairs, -PAIR.evaluate(points))
 
 
 def test_a_field_too_large_for_the_stack():

@@ -1,12 +1,14 @@
 """What all problems share: the box, the rules of evaluation, and being immutable plain data."""
 
 import math
+import sysconfig
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from itertools import chain, islice, repeat
 from typing import Any, Self
 
 import numpy as np
-from numpy import empty, ndarray
+from numpy import ndarray
 from numpy.typing import ArrayLike
 
 from aquabench.core import checks
@@ -271,6 +273,20 @@ class Problem(ABC):
         return self
 
 
+def _unused_pairs(per_block: int = 256) -> Iterator[Floats]:
+    """Arrays of two without end. Rows of a block are quicker to make than separate arrays.
+
+    Any thread may take the next: no step runs Python code, and `islice` stops short of an error.
+    """
+    if sysconfig.get_config_var("Py_GIL_DISABLED"):  # two threads could get the same row
+        return map(np.empty, repeat(2))
+    blocks = map(np.empty, repeat((per_block, 2)))
+    return chain.from_iterable(map(islice, blocks, repeat(per_block)))
+
+
+_UNUSED_PAIRS = _unused_pairs()
+
+
 class TwoObjectives(Problem):
     """Both are minimised."""
 
@@ -278,7 +294,7 @@ class TwoObjectives(Problem):
 
     def evaluate(self, x: ArrayLike) -> Any:
         """Both objectives: an array of two for one design, and a row of two for each of several."""
-        pair = empty(2)
+        pair = next(_UNUSED_PAIRS)
         if type(x) is ndarray and x.dtype is FLOAT64 and x.ndim == 1:
             kernel, data = self._one_point
             first = kernel(x, data, pair)

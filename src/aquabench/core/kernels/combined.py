@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numba import uintp
 
 from aquabench.core.checks import Floats
 from aquabench.core.compiler import (
@@ -16,16 +17,18 @@ from aquabench.core.compiler import (
     routine,
     stack_floats,
 )
-from aquabench.core.kernels.box import FIXED, NEW, XMAX, XMIN, YMAX, YMIN, penalise_slope
+from aquabench.core.kernels.box import FIXED, NEW, penalise_slope
 from aquabench.core.kernels.network import length_inside, network_slope_in, network_work
 from aquabench.core.kernels.pumping import (
     GROUP,
-    cost_and_penalty,
+    cost_inside,
+    enter,
     group_costs,
     group_work,
     n_flows_of,
     pumping_slope_in,
     pumping_work,
+    scratch_at,
 )
 from aquabench.core.kernels.response import aligned_zeros
 
@@ -41,25 +44,23 @@ def pack_combined(pumping: Floats, network: Floats, price: float) -> Floats:
 
 @helper
 def combined_work(data: Floats) -> int:
-    return max(pumping_work(data), network_work(data[int(data[_NETWORK_AT]) :]))
+    network = data[uintp(data[_NETWORK_AT]) :]
+    return max(pumping_work(data), n_flows_of(data) + network_work(network))
 
 
 @helper
-def _length(x: Floats, data: Floats, work: Floats) -> float:
-    """D at the nearest point of the box."""
-    first = n_flows_of(data)
-    for j in range(0, x.size - first, 2):
-        work[j] = min(max(x[first + j], data[XMIN]), data[XMAX])
-        work[j + 1] = min(max(x[first + j + 1], data[YMIN]), data[YMAX])
-    return length_inside(data[int(data[_NETWORK_AT]) :], work)
+def _length(data: Floats, work: Floats) -> float:
+    """D of the design at the start of `work`, which stays. What follows it is overwritten."""
+    return length_inside(data[uintp(data[_NETWORK_AT]) :], work[uintp(n_flows_of(data)) :])
 
 
 @routine
 def pair_in(x: Floats, data: Floats, work: Floats) -> tuple[float, float]:
     if x.size != data[FIXED] + 3 * data[NEW] or work.size < combined_work(data):
         return math.nan, math.nan
-    cost, penalty = cost_and_penalty(x, data, work)
-    return _length(x, data, work) * penalty, cost * penalty
+    penalty = enter(x, data, work)[0]
+    length = _length(data, work)
+    return length * penalty, cost_inside(data, work) * penalty
 
 
 @helper
@@ -79,15 +80,28 @@ def pair_value(x: Floats, data: Floats, pair: Floats) -> float:
     return float(pair[0])
 
 
+@helper
+def _enter_with_lengths(
+    points: Floats, data: Floats, works: Floats, penalties: Floats, lengths: Floats
+) -> None:
+    """Each length overwrites only the work of the designs that are yet to enter."""
+    size = scratch_at(data)
+    for i in range(len(points)):
+        work = works[uintp(i * size) :]
+        penalties[i] = enter(points[i], data, work)[0]
+        lengths[i] = _length(data, work)
+
+
 @allocating
 def _batch(points: Floats, data: Floats, totals: Floats | None, pairs: Floats | None) -> None:
-    works = np.empty(group_work(points, data) + combined_work(data) + 2 * GROUP)
-    costs, penalties = works[-GROUP:], works[-2 * GROUP :]
+    works = np.empty(group_work(points, data) + combined_work(data))
+    lengths, costs, penalties = np.empty(GROUP), np.empty(GROUP), np.empty(GROUP)
     for first in range(0, len(points), GROUP):
         group = points[first : first + GROUP]
-        group_costs(group, data, works, costs, penalties)
+        _enter_with_lengths(group, data, works, penalties, lengths)
+        group_costs(len(group), data, works, costs)
         for i in range(len(group)):
-            length, cost = _length(group[i], data, works) * penalties[i], costs[i] * penalties[i]
+            length, cost = lengths[i] * penalties[i], costs[i] * penalties[i]
             if totals is not None:
                 totals[first + i] = cost + data[_PRICE] * length
             if pairs is not None:
@@ -115,7 +129,7 @@ def _slopes(x: Floats, data: Floats, of_length: Floats, of_cost: Floats) -> floa
     of_length[:n_flows] = 0
     network_slope_in(places, network, work, ends, pipes, of_length[n_flows:])
     if penalty != 1 or (places != x[n_flows:]).any():
-        penalise_slope(x, n_flows, data, penalty, _length(x, data, work), of_length)
+        penalise_slope(x, n_flows, data, penalty, length_inside(network, work), of_length)
     return penalty
 
 

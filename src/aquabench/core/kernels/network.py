@@ -71,8 +71,10 @@ def _row_position(row: int, data: Floats, work: Floats) -> tuple[float, float]:
 
 
 @helper
-def _tree_length(data: Floats, work: Floats, ends: Indices | None, pipes: Indices | None) -> float:
-    """Length of the spanning tree with the new wells in `work[:2k]`, in O(n) per new well.
+def _tree_length(
+    k: int, data: Floats, work: Floats, ends: Indices | None, pipes: Indices | None
+) -> float:
+    """Length of the spanning tree with the k new wells in `work[:2k]`, in O(n) for each.
 
     A node's shortest edge always belongs to the tree, so the node can be merged into that
     neighbour. Going from the leaves of the fixed tree to its root, a node has only k + 1 edges
@@ -82,7 +84,7 @@ def _tree_length(data: Floats, work: Floats, ends: Indices | None, pipes: Indice
     new wells) to new well j. If given, `ends` follows which two rows each entry really joins,
     and `pipes` gets the tree's edges in that form: `first * rows + second`.
     """
-    n, k = int(data[FIXED]), int(data[NEW])
+    n = int(data[FIXED])
     rows = n + k
     for row in range(rows):
         x, y = _row_position(row, data, work)
@@ -129,7 +131,9 @@ def _tree_length(data: Floats, work: Floats, ends: Indices | None, pipes: Indice
 @helper
 def length_inside(data: Floats, work: Floats) -> float:
     """With the new wells in `work[:2k]`."""
-    return _tree_length(pointer(data), pointer(work), None, None)
+    if data[NEW] == 2:  # the usual number, for which the compiler unrolls the inner loops
+        return _tree_length(2, pointer(data), pointer(work), None, None)
+    return _tree_length(int(data[NEW]), pointer(data), pointer(work), None, None)
 
 
 @helper
@@ -159,7 +163,7 @@ def network_slope_in(
     """Fill `pipes` and `slope`: each pipe pulls on its ends with a unit vector."""
     n, rows = int(data[FIXED]), pipes.size + 1
     penalty = enter_box(x, 0, data, work)
-    length = _tree_length(pointer(data), pointer(work), ends, pipes)
+    length = _tree_length(int(data[NEW]), pointer(data), pointer(work), ends, pipes)
     slope.fill(0)
     for pipe in pipes:
         first, second = pipe // rows, pipe % rows
@@ -187,7 +191,7 @@ def network_slope(x: Floats, data: Floats, slope: Floats) -> float:
 def _find_pipes(x: Floats, data: Floats, pipes: Indices) -> None:
     work, size = np.empty(network_work(data)), network_work(data)
     enter_box(x, 0, data, work)
-    _tree_length(data, work, np.empty(size, np.int64), pipes)
+    _tree_length(int(data[NEW]), data, work, np.empty(size, np.int64), pipes)
 
 
 def network_pipes(x: Floats, data: Floats) -> Indices:

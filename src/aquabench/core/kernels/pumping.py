@@ -70,13 +70,13 @@ def _sums_at(data: Floats) -> int:
 
 
 @helper
-def _scratch_at(data: Floats) -> int:
+def scratch_at(data: Floats) -> int:
     return _sums_at(data) + padded(int(data[FIXED]))
 
 
 @helper
 def pumping_work(data: Floats) -> int:
-    return _scratch_at(data) + 3 * int(data[FIXED]) + PAIRWISE_WORK
+    return scratch_at(data) + 3 * int(data[FIXED]) + PAIRWISE_WORK
 
 
 @helper
@@ -130,7 +130,7 @@ def _sum_over_earlier_wells(works: Floats, count: int, data: Floats) -> None:
 
     Unsigned indices, here and elsewhere, spare the test for negative ones.
     """
-    n, size = int(data[FIXED]), _scratch_at(data)
+    n, size = int(data[FIXED]), scratch_at(data)
     for first in range(0, n, LANES):
         earlier = min(first + LANES, n)
         for start in range(0, earlier if count > 1 else 0, _STRETCH):
@@ -162,7 +162,7 @@ def _add_existing(
 
     The logarithms take most of the time, and go fastest in one loop without a branch.
     """
-    n, logs = uintp(data[FIXED]), uintp(_scratch_at(data))
+    n, logs = uintp(data[FIXED]), uintp(scratch_at(data))
     to_image, end = logs + n + n + uintp(1), logs + n
     for j in range(n):
         x, y = existing_well(int(j), data)
@@ -211,7 +211,7 @@ def _cost(work: Floats, data: Floats, heads: Floats | None) -> float:
 
 
 @helper
-def _enter(x: Floats, data: Floats, work: Floats) -> tuple[float, float]:
+def enter(x: Floats, data: Floats, work: Floats) -> tuple[float, float]:
     """Write the design as it is evaluated; return the penalty factor and the flows' former sum."""
     penalty = enter_box(x, n_flows_of(data), data, work)
     if data[SCALES_FLOWS]:
@@ -225,22 +225,21 @@ def _penalised(cost: float, penalty: float, data: Floats) -> float:
 
 
 @helper
-def cost_and_penalty(x: Floats, data: Floats, work: Floats) -> tuple[float, float]:
-    """K at the nearest point of the box, which it leaves at the start of `work`."""
-    penalty = _enter(x, data, work)[0]
+def cost_inside(data: Floats, work: Floats) -> float:
+    """K of the design that has entered `work`, and stays there."""
     if data[FIXED] <= _FEW_WELLS:
         _sum_over_few_wells(work, data)
     else:
         _sum_over_earlier_wells(work, 1, data)
-    return _cost(work, data, None), penalty
+    return _cost(work, data, None)
 
 
 @helper
 def pumping_value_in(x: Floats, data: Floats, work: Floats) -> float:
     if x.size != _dimension(data) or work.size < pumping_work(data):
         return math.nan
-    cost, penalty = cost_and_penalty(x, data, work)
-    return _penalised(cost, penalty, data)
+    penalty = enter(x, data, work)[0]
+    return _penalised(cost_inside(data, work), penalty, data)
 
 
 @kernel(POINT, VECTOR, direct=True, allocates=False)
@@ -250,17 +249,20 @@ def pumping_value(x: Floats, data: Floats) -> float:
 
 @helper
 def group_work(points: Floats, data: Floats) -> int:
-    return min(GROUP, len(points)) * _scratch_at(data) + pumping_work(data)
+    return min(GROUP, len(points)) * scratch_at(data) + pumping_work(data)
 
 
 @helper
-def group_costs(
-    points: Floats, data: Floats, works: Floats, costs: Floats, penalties: Floats
-) -> None:
-    """For at most `GROUP` points."""
-    size, count = _scratch_at(data), len(points)
-    for i in range(count):
-        penalties[i] = _enter(points[i], data, works[i * size :])[0]
+def _enter_group(points: Floats, data: Floats, works: Floats, penalties: Floats) -> None:
+    size = scratch_at(data)
+    for i in range(len(points)):
+        penalties[i] = enter(points[i], data, works[i * size :])[0]
+
+
+@helper
+def group_costs(count: int, data: Floats, works: Floats, costs: Floats) -> None:
+    """Of at most `GROUP` designs that have entered `works`, one every `scratch_at` floats."""
+    size = scratch_at(data)
     _sum_over_earlier_wells(works, count, data)
     for i in range(count - 1, -1, -1):  # a design's scratch overwrites those after it
         costs[i] = _cost(works[i * size :], data, None)
@@ -271,7 +273,8 @@ def pumping_values(points: Floats, data: Floats, values: Floats) -> None:
     works, penalties = np.empty(group_work(points, data)), np.empty(GROUP)
     for first in range(0, len(points), GROUP):
         group, costs = points[first : first + GROUP], values[first:]
-        group_costs(group, data, works, costs, penalties)
+        _enter_group(group, data, works, penalties)
+        group_costs(len(group), data, works, costs)
         for i in range(len(group)):
             costs[i] = _penalised(costs[i], penalties[i], data)
 
@@ -282,7 +285,7 @@ def pumping_values(points: Floats, data: Floats, values: Floats) -> None:
 @helper
 def _excess_flow(work: Floats, data: Floats) -> float:
     """Of the flows that K is computed from: else negative ones could pay for too large a total."""
-    scratch = work[_scratch_at(data) :]
+    scratch = work[scratch_at(data) :]
     return float(pairwise_sum(work, n_flows_of(data), scratch) - data[TOTAL_FLOW])
 
 
@@ -321,7 +324,7 @@ def excess_slope(x: Floats, data: Floats, slope: Floats) -> float:
 @helper
 def _heads_among_existing(work: Floats, data: Floats, heads: Floats) -> None:
     """Continue each sum over the earlier wells with the well itself and the later ones."""
-    n, scratch = int(data[FIXED]), _scratch_at(data)
+    n, scratch = int(data[FIXED]), scratch_at(data)
     for first in range(0, n, LANES):
         panel, total = later_part(first, data), load(work, _sums_at(data) + first)
         store(work, scratch + first, _add_panel(total, work, data, panel, first, n))
@@ -335,7 +338,7 @@ def pumping_slope_in(x: Floats, data: Floats, work: Floats, slope: Floats) -> fl
     n, n_flows = int(data[FIXED]), n_flows_of(data)
     total, twice = data[TOTAL_FLOW], 2 * data[COST_FACTOR]
     design = work
-    penalty, given = _enter(x, data, work)
+    penalty, given = enter(x, data, work)
     _sum_over_earlier_wells(work, 1, data)
     slope.fill(0)
     _heads_among_existing(work, data, slope)
