@@ -136,10 +136,11 @@ def test_replace_makes_the_labels_runs_on_other_problems_again(compare, mine, tm
 
 @pytest.mark.parametrize(("share", "kept"), [("0.5", 2), ("0.7", 0)])
 def test_a_replacement_that_was_cut_off_goes_on(compare, mine, tmp_path, monkeypatch, share, kept):
-    def cut_off(study, run):
-        if len(list(study.runs())) == 2:
-            raise KeyboardInterrupt
-        add_runs(study, run)
+    def cut_off(study, *runs):
+        for run in runs:
+            if len(list(study.runs())) == 2:
+                raise KeyboardInterrupt
+            add_runs(study, run)
 
     compare(mine(), BOTH, runs=3)
     add_runs = Store.add_runs
@@ -157,7 +158,9 @@ def test_a_replacement_that_was_cut_off_goes_on(compare, mine, tmp_path, monkeyp
 KILLED_WHILE_REPLACING = """
 import os, sys, aquabench as ab
 from concurrent.futures import ThreadPoolExecutor
+from aquabench.study.schedule import dispatcher
 from aquabench.study.store.database import Store
+dispatcher.EXECUTOR_WINDOW = 1  # so that no two runs share a commit
 insert, left = Store._insert, [int(sys.argv[2])]
 def dying(self, *arguments):
     insert(self, *arguments)

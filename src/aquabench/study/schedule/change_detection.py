@@ -127,9 +127,10 @@ class ChangeDetector:
         runs = {(r.problem, r.run, r.disguise): r for r in self._study.runs(algorithm=label)}
         differing = []
 
-        def compare(task: Task, result: RunResult) -> None:
-            if not same_run(runs[task.problem, task.run, task.disguise], result):
-                differing.append(task)
+        def compare(ended: list[tuple[Task, RunResult]]) -> None:
+            for task, result in ended:
+                if not same_run(runs[task.problem, task.run, task.disguise], result):
+                    differing.append(task)
 
         tasks = takewhile(lambda _: not differing, map(self._task, runs.values()))
         self._dispatcher.run(tasks, compare)

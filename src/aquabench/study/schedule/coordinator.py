@@ -104,7 +104,7 @@ def _perform(
     remarks: Remarks,
     progress: bool | None,
 ) -> None:
-    """Judge and commit each run as it ends."""
+    """Judge and commit each run as it ends; those that end during a commit share the next."""
     with tqdm(
         total=missing.planned,
         initial=missing.planned - sum(1 for _ in missing.missing()),
@@ -114,10 +114,13 @@ def _perform(
         mininterval=0.2 if sys.stderr.isatty() else 5,
     ) as bar:
 
-        def record(task: Task, result: RunResult) -> None:
-            problem = missing.problem(task.problem)
-            study.add_runs(stored_run(task, result, problem))
-            remarks.observe(task.algorithm, problem, result)
-            bar.update()
+        def record(ended: list[tuple[Task, RunResult]]) -> None:
+            runs = [
+                stored_run(task, result, missing.problem(task.problem)) for task, result in ended
+            ]
+            study.add_runs(*runs)
+            for task, result in ended:
+                remarks.observe(task.algorithm, missing.problem(task.problem), result)
+            bar.update(len(ended))
 
         dispatcher.run(missing.tasks(), record)

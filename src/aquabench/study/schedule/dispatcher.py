@@ -15,7 +15,8 @@ from aquabench.study.run.task import RunResult, Task, crashed
 from aquabench.study.schedule.workers import LocalWorkers
 from aquabench.study.warning import warn
 
-Record = Callable[[Task, RunResult], None]
+# Takes the tasks that have ended since its last call.
+Record = Callable[[list[tuple[Task, RunResult]]], None]
 # Runs handed to an executor of unknown size at a time.
 EXECUTOR_WINDOW = 256
 # Seconds between looks at whether a Dask client still has its scheduler.
@@ -46,7 +47,7 @@ class Dispatcher:
         self._local.close(kill=kind is not None)
 
     def run(self, tasks: Iterable[Task], record: Record, locally: bool = False) -> None:
-        """Perform the tasks, calling `record` in this thread as each one ends."""
+        """Perform the tasks, calling `record` in this thread as soon as any has ended."""
         tasks = iter(tasks)
         if self._executor is not None and not locally:
             unfinished = _run_on(self._executor, tasks, record, self._window, self._is_lost)
@@ -60,7 +61,7 @@ class Dispatcher:
     def results(self, tasks: Iterable[Task], locally: bool = False) -> list[RunResult]:
         tasks = list(tasks)
         ended: dict[Task, RunResult] = {}
-        self.run(tasks, ended.__setitem__, locally)
+        self.run(tasks, ended.update, locally)
         return [ended[task] for task in tasks]
 
     def _is_lost(self) -> bool:
@@ -89,7 +90,7 @@ def _run_on(
         elif type(error).__name__ != "KilledWorker":
             _give_up(task, error)
         elif alone:
-            record(task, crashed(task, "on each of the scheduler's attempts"))
+            record([(task, crashed(task, "on each of the scheduler's attempts"))])
         else:  # Dask blames every task that was on the worker, so try each again by itself
             suspects.append(task)
 
@@ -130,24 +131,27 @@ def _dispatch(
             if not in_flight:
                 return
             try:
-                future = finished.get(timeout=_POLL)
+                done = [finished.get(timeout=_POLL)]
             except Empty:
                 if is_lost():
                     for task in in_flight.values():
                         on_error(task, BrokenExecutor())
                     in_flight.clear()
                 continue
-            if future not in in_flight:
-                continue
-            task = in_flight.pop(future)
-            failure = CancelledError() if future.cancelled() else future.exception()
-            if failure is None:
-                record(task, future.result())
-            else:
-                on_error(task, failure)
+            done += [finished.get() for _ in range(finished.qsize())]
+            ended = [(in_flight.pop(future), future) for future in done if future in in_flight]
+            if results := [(task, f.result()) for task, f in ended if _failure(f) is None]:
+                record(results)
+            for task, future in ended:
+                if (failure := _failure(future)) is not None:
+                    on_error(task, failure)
     finally:
         for future in in_flight:
             future.cancel()
+
+
+def _failure(future: Future[RunResult]) -> BaseException | None:
+    return CancelledError() if future.cancelled() else future.exception()
 
 
 @contextmanager
