@@ -154,8 +154,8 @@ def _may_queue(task: Task) -> bool:
 class LocalWorkers:
     def __init__(self, count: int | None, hash_seed: int = HASH_SEED) -> None:
         self.count: int = count or loky.cpu_count()
-        # For each worker, one task runs, one is queued, and one is at hand to take its place.
-        self.window = 3 * self.count
+        # So many tasks at hand keep the workers on quick runs busy through a slow commit.
+        self.window = 16 * self.count
         uninterruptible: set[str] = set()
         self._workers = [_Worker(hash_seed, uninterruptible) for _ in range(self.count)]
         self._idle = list(self._workers)  # the warmest last
