@@ -1,14 +1,14 @@
 """A digest of a run's values. Stores hold it, so it never changes."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from aquabench.core.checks import Floats
 from aquabench.core.compiler import INDICES, VECTOR, kernel
+from aquabench.core.kernels.network import Indices
 
 
 @kernel(VECTOR, INDICES)
-def fill_hashes(values: Floats, hashes: NDArray[np.int64]) -> None:
+def fill_hashes(values: Floats, hashes: Indices) -> None:
     for i in range(values.size):
         hashes[i] = hash(values[i])
 

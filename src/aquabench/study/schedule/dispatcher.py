@@ -139,19 +139,23 @@ def _dispatch(
                     in_flight.clear()
                 continue
             done += [finished.get() for _ in range(finished.qsize())]
-            ended = [(in_flight.pop(future), future) for future in done if future in in_flight]
-            if results := [(task, f.result()) for task, f in ended if _failure(f) is None]:
-                record(results)
-            for task, future in ended:
-                if (failure := _failure(future)) is not None:
-                    on_error(task, failure)
+            results, failures = [], []
+            for future in done:
+                if future not in in_flight:
+                    continue
+                task = in_flight.pop(future)
+                failure = CancelledError() if future.cancelled() else future.exception()
+                if failure is None:
+                    results.append((task, future.result()))
+                else:
+                    failures.append((task, failure))
+            if results:
+                record(results)  # first, since a failure may end the study
+            for task, failure in failures:
+                on_error(task, failure)
     finally:
         for future in in_flight:
             future.cancel()
-
-
-def _failure(future: Future[RunResult]) -> BaseException | None:
-    return CancelledError() if future.cancelled() else future.exception()
 
 
 @contextmanager

@@ -153,17 +153,17 @@ def _may_queue(task: Task) -> bool:
 
 class LocalWorkers:
     def __init__(self, count: int | None, hash_seed: int = HASH_SEED) -> None:
-        self.count: int = count or loky.cpu_count()
+        count = count or loky.cpu_count()
         # So many tasks at hand keep the workers on quick runs busy through a slow commit.
-        self.window = 16 * self.count
+        self.window = 16 * count
         uninterruptible: set[str] = set()
-        self._workers = [_Worker(hash_seed, uninterruptible) for _ in range(self.count)]
+        self._workers = [_Worker(hash_seed, uninterruptible) for _ in range(count)]
         self._idle = list(self._workers)  # the warmest last
         self._waiting: deque[_Job] = deque()
         # Seconds that each algorithm's latest run on each problem took.
         self._seconds: dict[tuple[str, str], float | None] = {}
         self._assigning = threading.Lock()
-        self._threads = ThreadPoolExecutor(self.count)
+        self._threads = ThreadPoolExecutor(count)
 
     def submit(self, task: Task) -> Future[RunResult]:
         job = _Job(task, Future())
@@ -208,5 +208,5 @@ class LocalWorkers:
 
     def close(self, kill: bool) -> None:
         self._threads.shutdown(wait=False, cancel_futures=True)
-        with ThreadPoolExecutor(self.count) as closing:
+        with ThreadPoolExecutor(len(self._workers)) as closing:
             closing.map(lambda worker: worker.close(kill), self._workers)
