@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from oracles import random_points
-from released import FOLDER, SECOND
+from released import FOLDER, SECOND, THIRD
 
 import aquabench as ab
 from aquabench.study.store.access import FILE_NAME
@@ -70,6 +70,43 @@ def test_the_second_releases_study_opens_whole_and_resumes(compare, store):
     resumed = compare(algorithms, problems, runs=3, budget=60)
     assert resumed.runs().query("run < 3").reset_index(drop=True).equals(old.runs())
     assert len(resumed.runs()) == 56 + 3 * len(algorithms)
+
+
+def test_the_third_releases_pickles():
+    stored = pickle.loads((THIRD / "problems.pickle").read_bytes())
+    run = ab.run_once("length-and-cost", "random", budget=20)
+    assert (stored["run"].fingerprint, stored["run"].front) == (run.fingerprint, run.front)
+    assert {row[0].n_objectives for row in stored["problems"] if "warp" in row[0].options} == {1, 2}
+    for problem, for_pymoo, for_pygmo, answer in stored["problems"]:
+        points = random_points(problem, 3)
+        expected = problem.sign * problem.evaluate(points).reshape(3, -1)
+        assert np.array_equal(for_pymoo.evaluate(points, return_values_of=["F"]), expected)
+        fitness = np.array([for_pygmo.fitness(x) for x in points])
+        assert np.array_equal(fitness[:, : problem.n_objectives], expected)
+        assert np.array_equal(for_pygmo.batch_fitness(points), fitness.ravel())
+        assert for_pygmo.gradient(points[0]).size == fitness.shape[1] * problem.dimension
+        if problem.n_objectives == 1:
+            assert answer == problem.optimum
+        else:
+            assert problem.evaluate(answer.designs) == pytest.approx(answer.values)
+            assert (answer.proven, answer.gap(answer.values) > 0) == (True, True)
+
+
+def test_the_third_releases_study_opens_whole_and_resumes(compare, store):
+    from released.entries import guess
+
+    shutil.copyfile(THIRD / "study.sqlite", store)
+    old, then = ab.load_results(store.parent), pd.read_csv(THIRD / "runs.csv")
+    now = old.runs().merge(old.scores())[then.columns]
+    pd.testing.assert_frame_equal(now, then.fillna({"variant": ""}), check_dtype=False)
+    assert (version_of(store), len(now), len(old.fronts()) > 12) == (3, 30, True)
+
+    problems = {label: old.problem(label) for label in old.problems}
+    resumed = compare(["random", guess], problems, runs=3, budget=250)
+    assert compare.warnings == []
+    assert resumed.runs().query("run < 3").reset_index(drop=True).equals(old.runs())
+    assert resumed.fronts().query("run < 3").reset_index(drop=True).equals(old.fronts())
+    assert len(resumed.runs()) == 40
 
 
 def test_a_false_maximum_is_corrected_on_resuming(compare, store):
