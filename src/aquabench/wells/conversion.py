@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from aquabench.wells import degrees, headers, systems
+from aquabench.wells.advice import ANY, Message, option
 from aquabench.wells.listing import Floats, Listing, Refusal, Request, listed
 from aquabench.wells.outliers import far_from_the_rest
 from aquabench.wells.units import Unit, unit_of_heading, units_in, units_in_titles
@@ -106,7 +107,7 @@ def _as_degrees(listing: Listing) -> tuple[Callable[[Floats], Floats], str, list
             {"columns": (first, second)},
         )
     if headers.says_latitude(x) and x != y:
-        warnings.append(f"{x!r} was taken as the longitude, as columns= asks")
+        warnings.append(f"{x!r} was taken as the longitude, as " + option(columns=ANY) + " asks")
     # Under "Longitude (W)", a positive number lies to the west.
     is_reversed = [set(words(x)) & {"w", "west"}, set(words(y)) & {"s", "south"}]
     signs = np.where(np.array(is_reversed, bool) & (listing.points >= 0).all(axis=0), -1, 1)
@@ -138,7 +139,7 @@ def _stated_units(listing: Listing) -> list[Unit]:
         )
     if len(in_titles) > 1:
         names = " and ".join(sorted(unit.plural for unit in in_titles))
-        raise ValueError(f"the titles name {names}; give the right one, as in unit='m'")
+        raise ValueError(f"the titles name {names}; give the right one, as in " + option(unit="m"))
     # A title may speak of other columns, whereas numbers that are surely degrees speak for these.
     is_overruled = in_titles == {Unit.METRE} and degrees.surely_degrees(listing.points)
     return [] if is_overruled or _is_called_degrees(listing) else list(in_titles) * 2
@@ -152,7 +153,8 @@ def _contradictions(listing: Listing, given: Unit) -> Iterator[str]:
     if given is Unit.SURVEY_FOOT:
         stated.discard(Unit.FOOT)
     for unit in stated - {given}:
-        yield f"the file says {unit.plural}, but was read in {given.plural}, as unit= asks"
+        said = f"the file says {unit.plural}, but was read in {given.plural}"
+        yield f"{said}, as " + option(unit=ANY) + " asks"
 
 
 def _is_called_degrees(listing: Listing) -> bool:
@@ -161,30 +163,40 @@ def _is_called_degrees(listing: Listing) -> bool:
 
 
 def _refuse_degrees(listing: Listing) -> None:
-    advice = f"If they are lengths, say so, as in unit='m'. Otherwise {degrees.PROJECT_FIRST}"
+    advice = "If they are lengths, say so, as in " + option(unit="m")
+    advice += f". Otherwise {degrees.PROJECT_FIRST}"
     if _is_called_degrees(listing):
-        raise Refusal(f"the coordinates are degrees. {advice}", {"project": "utm"})
+        raise Refusal("the coordinates are degrees. " + advice, {"project": "utm"})
     if degrees.surely_degrees(listing.points):
-        raise Refusal(f"the coordinates look like degrees. {advice}", {"project": "utm"})
+        raise Refusal("the coordinates look like degrees. " + advice, {"project": "utm"})
 
 
 def _doubts(listing: Listing) -> Iterator[str]:
     """About numbers that are taken as metres for want of a unit."""
-    settle = "unit='us-ft', unit='ft' or unit='m' settles it"
-    said = set(words(" ".join([*listing.headings, *listing.titles[-5:]])))
+    choices = option(unit="us-ft") + ", " + option(unit="ft")
+    named = set(words(" ".join([*listing.headings, *listing.titles[-5:]])))
     if degrees.maybe_degrees(listing.points):
-        how = "project='utm'" if degrees.can_be_projected(listing) else "projecting them"
-        settle = f"{how} or unit='m' settles it"
-        yield f"the coordinates were taken as metres, but may be degrees; {settle}"
-    elif listing.hint_of_feet:
-        yield f"the coordinates were taken as metres, but {listing.hint_of_feet}; {settle}"
-    elif doubtful := units_in_titles(listing.titles)[1]:
-        yield f"the coordinates were taken as metres, but {doubtful[0][:60]!r} names feet; {settle}"
-    elif {"state", "plane"} <= said or said & {"stateplane", "spcs"} or _is_vast(listing.points):
-        yield (
-            "the coordinates were taken as metres, but look like a state-plane grid, "
-            f"which is often in feet; {settle}"
+        doubt = "may be degrees"
+        choices = (
+            option(project="utm")
+            if degrees.can_be_projected(listing)
+            else Message("projecting them")
         )
+    elif listing.hint_of_feet:
+        doubt = listing.hint_of_feet
+    elif doubtful := units_in_titles(listing.titles)[1]:
+        doubt = f"{doubtful[0][:60]!r} names feet"
+    elif {"state", "plane"} <= named or named & {"stateplane", "spcs"} or _is_vast(listing.points):
+        doubt = "look like a state-plane grid, which is often in feet"
+    else:
+        return
+    yield (
+        f"the coordinates were taken as metres, but {doubt}; "
+        + choices
+        + " or "
+        + option(unit="m")
+        + " settles it"
+    )
 
 
 def _is_vast(points: Floats) -> bool:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from aquabench.wells.advice import option
 from aquabench.wells.listing import Floats, Listing
 from aquabench.wells.systems import import_pyproj
 
@@ -63,7 +64,7 @@ class UtmZone:
         self.latitude = float(points[:, 1].mean())
         self.number, is_south = int((self.longitude + 180) // 6) % 60 + 1, self.latitude < 0
         self.name = f"UTM zone {self.number}{'S' if is_south else 'N'}"
-        self._projection = import_pyproj("project='utm'").Proj(
+        self._projection = import_pyproj(option(project="utm")).Proj(
             proj="utm", zone=self.number, south=is_south, ellps="WGS84"
         )
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from aquabench.wells import degrees, headers, systems
+from aquabench.wells.advice import option
 from aquabench.wells.conversion import Converted
 from aquabench.wells.listing import Floats, Listing, Refusal, Request, as_name, leave_out, listed
 from aquabench.wells.numbers import readings
@@ -34,8 +35,8 @@ def without_placeholders(listing: Listing, request: Request) -> Listing:
         return listing
     text = f"well {missing[0] + 1} has a coordinate that often means 'missing'"
     if not request.skip_missing:
-        advice = "; skip_missing=True leaves such wells out" if kept else ""
-        listing.warnings.append(f"{text}: see {listing.named(missing)}{advice}")
+        advice = "; " + option(skip_missing=True) + " leaves such wells out" if kept else ""
+        listing.warnings.append(f"{text}: see {listing.named(missing)}" + advice)
         return listing
     said = leave_out([listing.places[i] for i in missing], len(listing.points), request, text)
     return replace(
@@ -113,7 +114,7 @@ def _units(listing: Listing, converted: Converted, request: Request) -> Iterator
         other = min(unit.symbol for unit in stated - alike)
         yield (
             f"column {heading!r} says {names}, but the coordinates were read in {used.plural}; "
-            f"if it is about them, pass unit={other!r}"
+            "if it is about them, pass " + option(unit=other)
         )
     if listing.system and not request.project and not request.unit:
         own = systems.unit_of(listing.system)
@@ -148,10 +149,10 @@ def _size(listing: Listing, converted: Converted, wells: Floats) -> Iterator[str
     is_warned_of = not converted.unit and degrees.maybe_degrees(listing.points)
     is_meant = converted.unit and span >= 1 and not degrees.maybe_degrees(listing.points)
     if 0 < span < _SMALLEST_FIELD and not is_warned_of and not is_meant:
-        advice = "unit='km' or unit='m' settles it"
-        if span < 1 and degrees.can_be_projected(listing):
-            advice = "project='utm' or unit='m' settles it"
-        yield f"the wells span only {span:.2g} m, as if in degrees or kilometres; {advice}"
+        are_degrees = span < 1 and degrees.can_be_projected(listing)
+        advice = option(project="utm") if are_degrees else option(unit="km")
+        advice += " or " + option(unit="m") + " settles it"
+        yield f"the wells span only {span:.2g} m, as if in degrees or kilometres; " + advice
 
 
 def _stretch(
@@ -164,8 +165,8 @@ def _stretch(
     if not np.isfinite(factor):
         factor, source = _stretch_against_degrees(listing, wells), "by the file's own degrees"
     if abs(factor - 1) > _MOST_STRETCH:
-        advice = "; project='utm' gives true lengths" if can_project else ""
-        yield f"{source}, lengths here are {factor:.3g} times those on the ground{advice}"
+        advice = "; " + option(project="utm") + " gives true lengths" if can_project else ""
+        yield f"{source}, lengths here are {factor:.3g} times those on the ground" + advice
 
 
 def _stretch_against_degrees(listing: Listing, wells: Floats) -> float:

@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
+from aquabench.wells.advice import Message, option
 from aquabench.wells.listing import Refusal
 
 _OTHER_MARK = {".": ",", ",": "."}
@@ -51,16 +52,16 @@ def parse_all(
     Where the cells leave the mark open and it matters, the file type's `usual` mark is taken, but
     only if it turns nothing into a thousands separator.
     """
-    marks, decided_by = {decimal} if decimal else set(_NUMBER), f"decimal={decimal!r}"
+    marks, decided_by = {decimal} if decimal else set(_NUMBER), option(decimal=decimal)
     options = []
     for place, cell in cells:
         found = readings(cell)
         if not found:
             raise ValueError(f"{place} is not a number: {cell[:40]!r}")
         if not marks & found.keys():
-            raise ValueError(f"{place} is {cell!r}, whose decimal mark contradicts {decided_by}")
+            raise ValueError(f"{place} is {cell!r}, whose decimal mark contradicts " + decided_by)
         if marks - found.keys():
-            marks, decided_by = marks & found.keys(), f"{place}, {cell!r}"
+            marks, decided_by = marks & found.keys(), Message(f"{place}, {cell!r}")
         options.append(found)
     if len(marks) > 1:
         for (place, cell), found in zip(cells, options, strict=True):

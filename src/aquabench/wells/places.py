@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from aquabench.wells.advice import option
 from aquabench.wells.listing import Floats
 from aquabench.wells.reader import WellFile
 
@@ -66,11 +67,11 @@ def _in_metres(file: WellFile, points: Floats) -> Iterator[Floats]:
 
 
 def _in_the_files_terms(name: str, given: Floats, meant: Floats, file: WellFile) -> ValueError:
-    def shown(numbers: Floats) -> str:
-        text = ", ".join(f"{number:.12g}" for number in numbers.ravel())
-        return f"({text})" if numbers.size > 1 else text
+    def plain(numbers: Floats) -> Any:
+        values = [int(n) if n.is_integer() else n for n in map(float, numbers.ravel())]
+        return tuple(values) if len(values) > 1 else values[0]
 
     return ValueError(
-        f"the {name} {shown(given)} does not fit the wells, which were {file.how}. It would fit "
-        f"in the file's own terms, but is taken in metres: give {name}={shown(meant)}"
+        f"the {name} {plain(given)} does not fit the wells, which were {file.how}. It would fit "
+        "in the file's own terms, but is taken in metres: give " + option(**{name: plain(meant)})
     )

@@ -1,5 +1,7 @@
 """`read_wells`."""
 
+from __future__ import annotations
+
 import numbers
 import os
 import warnings
@@ -11,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from aquabench.wells import field_check, files, geojson, gis, models, tables, workbooks
+from aquabench.wells.advice import message_of, option
 from aquabench.wells.conversion import in_metres
 from aquabench.wells.listing import Columns, Floats, Listing, Refusal, Request
 from aquabench.wells.units import unit_named
@@ -83,9 +86,9 @@ def read_well_file(path: str | os.PathLike[str], **options: Any) -> WellFile:
         found = _read(Path(path), **options)
     except ValueError as error:
         advice = _advice(Path(path), options, error, _MOST_STEPS)
-        shown = ", ".join(f"{name}={value!r}" for name, value in advice.items())
-        raise ValueError(f"{place}: {error}{f', as in {shown}' if advice else ''}") from None
-    return replace(found, warnings=[f"{place}: {text}" for text in found.warnings])
+        ending = ", as in " + option(**advice) if advice else ""
+        raise ValueError(f"{place}: " + message_of(error) + ending) from None
+    return replace(found, warnings=[f"{place}: " + text for text in found.warnings])
 
 
 def _advice(path: Path, options: dict[str, Any], error: ValueError, steps: int) -> dict[str, Any]:
@@ -127,7 +130,8 @@ def _read(
     elif len(firsts) < len(wells):
         said.append(
             f"rows repeat: of {len(wells):,} wells only {len(firsts):,} are distinct; "
-            "merge_repeats=True merges them"
+            + option(merge_repeats=True)
+            + " merges them"
         )
     how, middle = converted.how.partition(";")[0], np.median(listing.points, axis=0)
     return WellFile(wells, names, account, said, how, converted.to_metres, request.project, middle)

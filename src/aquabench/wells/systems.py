@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from aquabench.wells import headers
+from aquabench.wells.advice import option
 from aquabench.wells.listing import Floats, Listing, as_name, listed
 from aquabench.wells.units import Unit
 from aquabench.wells.words import words
@@ -29,7 +30,7 @@ def import_pyproj(purpose: str) -> ModuleType:
         import pyproj
     except ImportError as error:
         raise ImportError(
-            f"{purpose} needs pyproj, which the extra `utm` installs: pip install pyproj"
+            purpose + " needs pyproj, which the extra `utm` installs: pip install pyproj"
         ) from error
     module: ModuleType = pyproj
     return module
@@ -98,7 +99,9 @@ def unit_of(system: str) -> Unit | None:
     for unit in Unit:
         if abs(unit.metres - factor) < 1e-10:
             return unit
-    raise ValueError(f"the unit of the system {system[:60]!r} is unknown; give it, as in unit='m'")
+    raise ValueError(
+        f"the unit of the system {system[:60]!r} is unknown; give it, as in " + option(unit="m")
+    )
 
 
 def to_degrees(system: str) -> Callable[[Floats], Floats] | None:
@@ -106,7 +109,7 @@ def to_degrees(system: str) -> Callable[[Floats], Floats] | None:
 
     Another datum's degrees stay as they are, since it moves a field without changing its lengths.
     """
-    found = _looked_up(system, "project='utm'")
+    found = _looked_up(system, option(project="utm"))
     if found is None or found.geodetic_crs is None:
         return None
     is_plain = found.axis_info[0].unit_name == "degree" and not found.prime_meridian.longitude

@@ -120,12 +120,6 @@ def from_rows(rows: list[Row], delimiter: str | None, request: Request) -> Listi
     return replace(_listing(rows, delimiter, found, request), unnamed_columns=numbers)
 
 
-def _advice_on_degrees(request: Request) -> str:
-    if request.project:
-        return "choose the longitude and the latitude, as in columns=(2, 3), in decimal degrees"
-    return f"{PROJECT_FIRST}. If they are lengths, choose them, as in columns=(2, 3)"
-
-
 def _metres_instead(
     listing: Listing, rows: list[Row], delimiter: str | None, first: Layout, request: Request
 ) -> Listing | None:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from enum import Enum
 
+from aquabench.wells.advice import option
 from aquabench.wells.words import words
 
 
@@ -69,7 +70,9 @@ def unit_named(text: object) -> Unit:
 def unit_of_heading(heading: str) -> Unit | None:
     found = units_in(heading)
     if len(found) > 1:
-        raise ValueError(f"{heading!r} names two units; give the right one, as in unit='m'")
+        raise ValueError(
+            f"{heading!r} names two units; give the right one, as in " + option(unit="m")
+        )
     return next(iter(found), None)
 
 

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from aquabench.wells import tables
+from aquabench.wells.advice import message_of
 from aquabench.wells.files import MAX_LINES
 from aquabench.wells.layout import numeric_columns
 from aquabench.wells.listing import Listing, Refusal, Request
@@ -37,7 +38,7 @@ def from_workbook(content: bytes, sheet: str | None, request: Request) -> Listin
         listing = tables.from_rows(sheets[chosen], None, request)
     except ValueError as error:
         candidates = getattr(error, "candidates", ())
-        raise Refusal(f"sheet {chosen!r} ({listed}): {error}", *candidates) from None
+        raise Refusal(f"sheet {chosen!r} ({listed}): " + message_of(error), *candidates) from None
     listing.origin += f" of sheet {chosen!r}"
     if sheet is None and (others := [title for title in with_tables if title != chosen]):
         listing.warnings.append(f"only sheet {chosen!r} was read; those left out are {others}")
