@@ -117,3 +117,8 @@ def kernel(
         return load
 
     return decorate
+
+
+@kernel()
+def load_numba() -> None:
+    """The first kernel loads most of Numba, so calling this loader does that and no more."""
