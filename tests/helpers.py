@@ -1,9 +1,11 @@
 """What several tests need, apart from references."""
 
+import psutil
 import pytest
 
-from aquabench.study.run.counted_problem import CountedProblem, Counter
-from aquabench.study.run.recorder import BestValue
+from aquabench.study.kinds import kind_of
+from aquabench.study.run.counted_problem import CountedProblem
+from aquabench.study.run.counter import Counter
 
 
 class _WithoutPygmo:
@@ -21,5 +23,12 @@ except ImportError:
 
 def counting(problem, budget):
     """A study's stand-in for the problem, and its counter."""
-    counter = Counter(problem, budget, BestValue(problem))
-    return CountedProblem(counter), counter
+    counter = Counter(problem, budget, kind_of(problem).recorder(problem))
+    return CountedProblem(counter, set()), counter
+
+
+def is_alive(pid):
+    try:
+        return psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False

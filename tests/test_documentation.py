@@ -68,9 +68,9 @@ def test_links_lead_somewhere():
 def test_the_reference_covers_the_public_names():
     reference = (ROOT / "docs" / "api.md").read_text("utf-8")
     members = {*dir(ab.NetworkLength()), *dir(ab.PumpingCost()), *ab.__all__}
-    internal = {"family", "field", "findings", "kernel_data", "overrides", "plain", "point_kernel"}
-    internal |= {"stock", "uncounted", "with_findings", "with_options", "value_and_equality"}
-    internal |= {"gradient_beside_equality", "redisguised", "network", "pumping"}
+    internal = {"family", "field", "findings", "kernel_data", "overrides", "plain", "all_gradients"}
+    internal |= {"stock", "uncounted", "with_findings", "with_options", "value_and_constraints"}
+    internal |= {"slope_for_descents", "redisguised", "network", "pumping"}
     assert [name for name in members - internal if name[0] != "_" and name not in reference] == []
 
 

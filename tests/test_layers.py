@@ -21,6 +21,7 @@ LAYERS = [
     "study.schedule",
     "study.run",
     "study.algorithms",
+    "study.kinds",
     "study.store",
     "study",
     "plots",

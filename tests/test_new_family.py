@@ -14,6 +14,7 @@ from pymoo.algorithms.soo.nonconvex.de import DE
 from pymoo.optimize import minimize
 
 import aquabench as ab
+from aquabench.cli import main
 from aquabench.core.families import FAMILIES
 from aquabench.pygmo import PygmoProblem
 from aquabench.pymoo import PymooProblem
@@ -62,6 +63,13 @@ def test_it_runs_in_a_study_to_a_report(bowl, tmp_path):
     assert results.ranking()["algorithm"][0] == "scipy.slsqp"
     assert "The proven minimum 1.000" in write_report(results).read_text("utf-8")
     assert list(export(results).glob("ioh/*/IOHprofiler_*_bowl.json"))
+
+
+def test_it_can_be_described(bowl, capsys):
+    assert main(["describe", "bowl:centre=0.25"]) == 0
+    printed = capsys.readouterr().out
+    assert printed.startswith("bowl:centre=0.25: minimise over 3 variables\n")
+    assert re.search(r"\nc +0.25\n", printed)
 
 
 def test_a_disguise_never_bypasses_a_subclass():

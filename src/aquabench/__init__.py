@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from aquabench.core.combined.length_and_cost import LengthAndCost
 from aquabench.core.combined.total_cost import TotalCost
+from aquabench.core.front import Front
 from aquabench.core.names import get_problem
 from aquabench.core.network.problem import NetworkLength
 from aquabench.core.optimum import Optimum
@@ -13,16 +14,15 @@ from aquabench.core.pumping.problem import PumpingCost
 from aquabench.core.suites import suite
 from aquabench.wells.reader import read_wells
 
-if TYPE_CHECKING:
-    from aquabench.api import compare, run_once, score
-    from aquabench.study.analysis.results import load_baseline, load_results
-
 __all__ = [
+    "Front",
     "LengthAndCost",
     "NetworkLength",
     "Optimum",
     "Problem",
     "PumpingCost",
+    "Results",
+    "Run",
     "TotalCost",
     "compare",
     "get_problem",
@@ -34,21 +34,32 @@ __all__ = [
     "suite",
 ]
 
-# Loaded on first use, since they bring pandas with them.
+# Loaded on first use, since they bring pandas or the study runner with them.
 _LAZY = {
     "compare": "aquabench.api",
     "run_once": "aquabench.api",
     "score": "aquabench.api",
+    "Results": "aquabench.study.analysis.results",
     "load_baseline": "aquabench.study.analysis.results",
     "load_results": "aquabench.study.analysis.results",
+    "Run": "aquabench.study.store.records",
 }
 
+if TYPE_CHECKING:  # a type checker that saw `__getattr__` would accept any misspelt name
+    from aquabench.api import compare, run_once, score
+    from aquabench.study.analysis.results import Results, load_baseline, load_results
+    from aquabench.study.store.records import Run
 
-def __getattr__(name: str) -> Any:
-    if name not in _LAZY:
-        raise AttributeError(f"module 'aquabench' has no attribute {name!r}")
-    return getattr(importlib.import_module(_LAZY[name]), name)
+    __version__: str
+else:
+
+    def __getattr__(name: str) -> Any:
+        if name == "__version__":
+            return importlib.import_module("importlib.metadata").version("aquabench")
+        if name not in _LAZY:
+            raise AttributeError(f"module 'aquabench' has no attribute {name!r}")
+        return getattr(importlib.import_module(_LAZY[name]), name)
 
 
 def __dir__() -> list[str]:
-    return sorted({*globals(), *_LAZY})
+    return sorted({*globals(), *_LAZY, "__version__"})

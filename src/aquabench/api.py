@@ -1,5 +1,7 @@
 """The calls that run something, with every named algorithm, the paper's included."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
@@ -7,18 +9,21 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+from aquabench.core import checks
 from aquabench.core.names import as_problem
 from aquabench.core.problem import Problem
 from aquabench.paper.algorithms import PAPER_ALGORITHMS
 from aquabench.study.algorithms.registry import HOST_ALGORITHMS
 from aquabench.study.analysis.baseline import require_comparable
 from aquabench.study.analysis.bias import runs_to_show_a_bias
-from aquabench.study.analysis.results import Results, as_baseline, load_results
+from aquabench.study.analysis.ranking import MEASURES
+from aquabench.study.analysis.results import Measure, Results, as_baseline, load_results
 from aquabench.study.analysis.snapshot import Snapshot
 from aquabench.study.schedule.coordinator import run_study
 from aquabench.study.schedule.plan import Plan, labelled_problems
 from aquabench.study.schedule.remarks import failure_text
 from aquabench.study.schedule.unstored import run_here, run_unstored
+from aquabench.study.store.looks import remarks_on_looks
 from aquabench.study.store.records import Run
 from aquabench.study.warning import warn
 
@@ -60,6 +65,7 @@ def compare(
     replace: str | Iterable[str] | None = None,
     bias_check: bool = False,
     baseline: str | Results | None = None,
+    sealed: bool = False,
 ) -> Results:
     """Run each algorithm on each problem, and return everything that `out` then holds.
 
@@ -87,6 +93,9 @@ def compare(
     baseline : a name for `load_baseline`; the results then hold the shipped runs too.
     """
     problems = labelled_problems(DEFAULT_PROBLEMS if problems is None else problems)
+    baseline = None if baseline is None else as_baseline(baseline)
+    if budget is None and baseline is not None:
+        budget = baseline.settings.get("budget")
     n_objectives = max(problem.n_objectives for problem in problems.values())
     plan = Plan(
         problems,
@@ -99,9 +108,9 @@ def compare(
         time_limit=time_limit,
         replace=() if replace is None else replace,
         bias_check=bias_check,
+        sealed=sealed,
     )
     if baseline is not None:
-        baseline = as_baseline(baseline)
         require_comparable(plan.definitions(), baseline.definitions)
     if bias_check and plan.runs < (
         needed := runs_to_show_a_bias(len(problems) * len(plan.entries))
@@ -121,6 +130,7 @@ def run_once(
     budget: int | str = 8000,
     seed: int = 1,
     restarts: bool = True,
+    sealed: bool = False,
 ) -> Run:
     """One run in this process. Nothing is stored, and exceptions come through, for a debugger.
 
@@ -133,7 +143,13 @@ def run_once(
     (2451.49, 2000, 'F1 with one of F4-F7')
     """
     return run_here(
-        as_problem(problem), algorithm, ALGORITHMS, budget=budget, seed=seed, restarts=restarts
+        as_problem(problem),
+        algorithm,
+        ALGORITHMS,
+        budget=budget,
+        seed=seed,
+        restarts=restarts,
+        sealed=sealed,
     )
 
 
@@ -145,6 +161,8 @@ def score(
     budget: int | str | None = None,
     seed: int = 1,
     restarts: bool = True,
+    by: Measure = "score",
+    sealed: bool = False,
 ) -> float:
     """The mean score that `compare` would give, worked out in this process and not stored.
 
@@ -157,8 +175,16 @@ def score(
     >>> round(score("random", suite("interior", training=True, dimensions=8)), 1)
     0.2
     """
+    checks.one_of("by", by, MEASURES)
     plan = Plan(
-        problems, algorithm, ALGORITHMS, runs=runs, budget=budget, seed=seed, restarts=restarts
+        problems,
+        algorithm,
+        ALGORITHMS,
+        runs=runs,
+        budget=budget,
+        seed=seed,
+        restarts=restarts,
+        sealed=sealed,
     )
     if len(plan.entries) > 1:
         raise ValueError("score takes one algorithm; compare takes several")
@@ -166,4 +192,6 @@ def score(
     results = load_results(Results(Snapshot(Path(), definitions, made)))
     if failed := results.failed_runs():
         warn(failure_text(failed[0], len(failed), len(made), is_stored=False))
-    return results.mean_score()
+    for text in remarks_on_looks(*next(iter(results.used.items()))):
+        warn(text)
+    return results.mean_score(by)

@@ -1,7 +1,9 @@
 """Pictures of a design or a front. Each function draws onto a matplotlib Axes and returns it."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Collection, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -18,6 +20,17 @@ from aquabench.core.families import FAMILIES
 from aquabench.core.text import printable
 
 __all__ = ["plot_aquifer", "plot_design", "plot_front", "plot_landscape", "plot_network"]
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    class Picture(Axes):
+        """matplotlib allows for a subfigure here, and so would reject `.figure.savefig`."""
+
+        figure: Figure
+
+else:
+    Picture = Axes
 
 # Of the existing wells, which are otherwise numbered.
 Names = Sequence[str] | None
@@ -41,7 +54,7 @@ _WATER = LinearSegmentedColormap.from_list("water", ["#ffffff", "#9ecae1", "#318
 
 def plot_design(
     problem: Any, x: ArrayLike | None = None, ax: Axes | None = None, *, names: Names = None
-) -> Axes:
+) -> Picture:
     """`plot_network` or `plot_aquifer`, whichever suits the problem, or both in one."""
     problem, x = _in_plain_terms("plot_design", DESIGN_PLOTS, problem, x)
     return DESIGN_PLOTS[problem.family.name](problem, x, ax, names=names)
@@ -49,7 +62,7 @@ def plot_design(
 
 def plot_network(
     problem: Any, x: ArrayLike | None = None, ax: Axes | None = None, *, names: Names = None
-) -> Axes:
+) -> Picture:
     """The wells, the tank and the pipes of design `x` (default: the optimum)."""
     problem, x = _in_plain_terms("plot_network", _WITH_PIPES, problem, x)
     x = _or_best(problem, x)
@@ -64,7 +77,7 @@ def plot_network(
 
 def plot_aquifer(
     problem: Any, x: ArrayLike | None = None, ax: Axes | None = None, *, names: Names = None
-) -> Axes:
+) -> Picture:
     """The zones, drawdown contours, and wells sized by flow, for `x` (default: the optimum)."""
     problem, x = _in_plain_terms("plot_aquifer", _WITH_FLOWS, problem, x)
     x = _or_best(problem, x)
@@ -92,7 +105,7 @@ def plot_aquifer(
 
 def plot_landscape(
     problem: Any, x: ArrayLike | None = None, ax: Axes | None = None, *, well: int = 1
-) -> Axes:
+) -> Picture:
     """The length D as new well number `well` moves, the others staying as in `x`."""
     problem, x = _in_plain_terms("plot_landscape", ["network-length"], problem, x)
     moving = checks.whole_number("well", well, 1, problem.new_wells) - 1
@@ -114,7 +127,7 @@ def plot_landscape(
     return ax
 
 
-def _plot_both(problem: Any, x: ArrayLike | None, ax: Axes | None, *, names: Names) -> Axes:
+def _plot_both(problem: Any, x: ArrayLike | None, ax: Axes | None, *, names: Names) -> Picture:
     x = _or_best(problem, x)
     ax = plot_aquifer(problem, x, ax, names=names)
     _draw_pipes(ax, problem, x)
@@ -139,7 +152,7 @@ def _plot_both(problem: Any, x: ArrayLike | None, ax: Axes | None, *, names: Nam
     return ax
 
 
-DESIGN_PLOTS: dict[str, Callable[..., Axes]] = {
+DESIGN_PLOTS: dict[str, Callable[..., Picture]] = {
     "network-length": plot_network,
     "pumping-cost": plot_aquifer,
     "total-cost": _plot_both,
@@ -147,10 +160,10 @@ DESIGN_PLOTS: dict[str, Callable[..., Axes]] = {
 }
 
 
-def plot_front(problem: Any, values: ArrayLike | None = None, ax: Axes | None = None) -> Axes:
+def plot_front(problem: Any, values: ArrayLike | None = None, ax: Axes | None = None) -> Picture:
     """The front, coloured by length, and any rows of (D, K) that an algorithm has found."""
     front = _in_plain_terms("plot_front", ["length-and-cost"], problem, None)[0].front
-    ax = _new_axes(4.4) if ax is None else ax
+    ax = _or_new(ax, 4.4)
     lengths, costs = front.thinned(_MOST_DOTS).values.T
     label = "proven front" if front.proven else "best front found"
     ax.scatter(lengths, costs, c=lengths, cmap=_ALONG_THE_FRONT, s=9, linewidths=0, label=label)
@@ -166,7 +179,7 @@ def plot_front(problem: Any, values: ArrayLike | None = None, ax: Axes | None = 
     return ax
 
 
-def plot_front_places(problem: Any, ax: Axes | None = None, *, names: Names = None) -> Axes:
+def plot_front_places(problem: Any, ax: Axes | None = None, *, names: Names = None) -> Picture:
     """Where the new wells stand along the front, in the colours of `plot_front`."""
     problem = _in_plain_terms("plot_front_places", ["length-and-cost"], problem, None)[0]
     front = problem.front.thinned(_MOST_DOTS)
@@ -207,15 +220,16 @@ def _draw_pipes(ax: Axes, problem: Any, x: ArrayLike) -> None:
     ax.add_collection(LineCollection(pipes, colors="#555555", linewidths=1.4, label="pipe"))
 
 
-def _new_axes(height: float) -> Axes:
-    from matplotlib import pyplot
-
-    return pyplot.subplots(figsize=(5.6, height), layout="compressed")[1]
-
-
-def _map_axes(problem: Any, ax: Axes | None) -> Axes:
+def _or_new(ax: Axes | None, height: float) -> Picture:
     if ax is None:
-        ax = _new_axes(5.4)
+        from matplotlib import pyplot
+
+        ax = pyplot.subplots(figsize=(5.6, height), layout="compressed")[1]
+    return cast(Picture, ax)
+
+
+def _map_axes(problem: Any, ax: Axes | None) -> Picture:
+    ax = _or_new(ax, 5.4)
     xmin, ymin, xmax, ymax = problem.area
     longer = max(xmax - xmin, ymax - ymin)
     # A narrow field gets empty ground on both sides, which makes room for its labels.

@@ -1,5 +1,7 @@
 """The problems for pygmo. Only `PygmoProblem.to_pygmo` needs pygmo itself."""
 
+from __future__ import annotations
+
 import copy
 from types import ModuleType
 from typing import Any
@@ -8,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from aquabench.core.checks import Floats, float_array
+from aquabench.core.constraints import is_constrained, tolerances
 from aquabench.core.names import as_problem
 from aquabench.core.problem import Problem
 
@@ -43,20 +46,20 @@ class PygmoProblem:
     def __init__(self, problem: str | Problem) -> None:
         self.problem = as_problem(problem)
         self._sign = self.problem.sign
-        self._constrained = self.problem.n_equalities > 0
+        self._constrained = is_constrained(self.problem)
         self._is_pair = self.problem.n_objectives == 2
 
     def to_pygmo(self, *, c_tol: float | None = None) -> Any:
         """A `pygmo.problem` with a usable `c_tol`; pygmo's own 0 finds next to nothing feasible."""
         problem = import_pygmo().problem(self)
         if self._constrained:
-            problem.c_tol = self.problem.equality_tolerance if c_tol is None else c_tol
+            problem.c_tol = tolerances(self.problem) if c_tol is None else c_tol
         return problem
 
     def fitness(self, x: ArrayLike) -> Any:
         if self._constrained:
-            value, residual = self.problem.value_and_equality(x)
-            return self._sign * value, residual
+            found = self.problem.value_and_constraints(x)
+            return found if self._sign > 0 else (-found[0], *found[1:])
         if self._is_pair:
             return self.problem.evaluate(x)
         return (self._sign * self.problem.evaluate(x),)
@@ -70,15 +73,17 @@ class PygmoProblem:
             return np.array([self.fitness(x) for x in points], dtype=float).ravel()
         values: Floats = self._sign * self.problem.evaluate(points)
         if self._constrained:
-            return np.column_stack([values, self.problem.equalities(points)]).ravel()
+            constraints = self.problem.equalities(points), self.problem.inequalities(points)
+            return np.column_stack([values, *constraints]).ravel()
         return values.ravel()
 
     def gradient(self, x: ArrayLike) -> Floats:
         if not self._gradient_fits:
             self._require_fitting_gradient(x)
         if self._constrained:
-            slope = self._sign * self.problem.gradient_beside_equality(x)
-            return np.concatenate([slope, self.problem.equalities_gradient(x)[0]])
+            rows = self.problem.all_gradients(x)
+            rows[0] *= self._sign
+            return rows.ravel()
         slope = self._sign * self.problem.gradient(x)
         return slope.ravel() if self._is_pair else slope
 
@@ -104,6 +109,9 @@ class PygmoProblem:
 
     def get_nec(self) -> int:
         return self.problem.n_equalities
+
+    def get_nic(self) -> int:
+        return self.problem.n_inequalities
 
     def get_name(self) -> str:
         return self.problem.name

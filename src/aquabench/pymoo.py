@@ -1,5 +1,7 @@
 """The problems for pymoo."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
@@ -13,6 +15,7 @@ from pymoo.core.repair import Repair
 
 from aquabench.core.checks import Floats, chosen_bounds, whole_number
 from aquabench.core.names import as_problem
+from aquabench.core.options import require_known
 from aquabench.core.problem import Problem
 
 __all__ = ["FlowRepair", "PymooProblem"]
@@ -43,8 +46,9 @@ class PymooProblem(ElementwiseProblem):
         lower, upper = self.problem.bounds
         shape = {"n_var": len(lower), "n_obj": self.problem.n_objectives}
         shape["n_eq_constr"] = self.problem.n_equalities
+        shape["n_ieq_constr"] = self.problem.n_inequalities
         if self._is_stock():
-            for key, value in (shape | {"n_ieq_constr": 0, "n_constr": 0, "vars": None}).items():
+            for key, value in (shape | {"n_constr": shape["n_ieq_constr"], "vars": None}).items():
                 if kwargs.get(key, value) != value:
                     raise ValueError(f"{key} is {value} here; another needs your own _evaluate")
         if kwargs.keys() & {"xl", "xu"} and kwargs.get("n_var", len(lower)) == len(lower):
@@ -67,6 +71,8 @@ class PymooProblem(ElementwiseProblem):
         out["F"] = self._sign * self.problem.evaluate(x)
         if self.problem.n_equalities:
             out["H"] = self.problem.equalities(x)
+        if self.problem.n_inequalities:
+            out["G"] = self.problem.inequalities(x)
 
     def _evaluate_vectorized(self, X: Floats, out: Out, *args: Any, **kwargs: Any) -> None:
         super()._evaluate_vectorized(X, out, *args, **kwargs)
@@ -88,10 +94,14 @@ class PymooProblem(ElementwiseProblem):
             if not self._is_stock():
                 self._require_unchanged("F", out, self._sign * self.problem.uncounted.evaluate(X))
             out["dF"] = self._sign * self.problem.gradient(X)
-        if "dH" in out and out["dH"] is None:
-            if not self._is_stock() and self.n_eq_constr:
-                self._require_unchanged("H", out, self.problem.equalities(X))
-            out["dH"] = self.problem.equalities_gradient(X)
+        for key, count, name in (
+            ("H", self.n_eq_constr, "equalities"),
+            ("G", self.n_ieq_constr, "inequalities"),
+        ):
+            if f"d{key}" in out and out[f"d{key}"] is None:
+                if not self._is_stock() and count:
+                    self._require_unchanged(key, out, getattr(self.problem.uncounted, name)(X))
+                out[f"d{key}"] = getattr(self.problem, f"{name}_gradient")(X)
 
     def _require_unchanged(self, key: str, out: Out, ours: Floats) -> None:
         if not np.array_equal(np.ravel(out.get(key, ours)), ours.ravel()):
@@ -99,11 +109,19 @@ class PymooProblem(ElementwiseProblem):
                 f"{type(self).__name__}._evaluate changes {key}, so it must set d{key} too"
             )
 
-    def _calc_pareto_front(self, n_pareto_points: int = 100, *args: Any, **kwargs: Any) -> Any:
-        return self._known_answers(n_pareto_points)[0]
+    def _calc_pareto_front(self, *args: Any, **kwargs: Any) -> Any:
+        return self._known_answers(self._count(*args, **kwargs))[0]
 
-    def _calc_pareto_set(self, n_pareto_points: int = 100, *args: Any, **kwargs: Any) -> Any:
-        return self._known_answers(n_pareto_points)[1]
+    def _calc_pareto_set(self, *args: Any, **kwargs: Any) -> Any:
+        return self._known_answers(self._count(*args, **kwargs))[1]
+
+    def _count(self, n_pareto_points: int = 100, *args: Any, **kwargs: Any) -> int:
+        """pymoo's own problems call it by either name. One objective needs no count."""
+        count: int = kwargs.pop("n_points", n_pareto_points)
+        if self.problem.n_objectives > 1:
+            for name in kwargs.keys() - {"use_cache", "set_cache", "flatten"}:
+                require_known("option of the front", name, ["n_pareto_points", "n_points"])
+        return count
 
     def _known_answers(self, count: int) -> tuple[Floats | None, Floats | None]:
         """The values and the designs; None where the user's bounds shut the answer out."""

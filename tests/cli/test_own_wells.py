@@ -113,3 +113,14 @@ def test_the_total_cost_for_an_engineer(cli, tmp_path):
     status, out, _ = cli(f"describe length-and-cost {flags} --new-wells 1 --plot front.png")
     assert "It is proven to 0.0001" in out
     assert (status, (tmp_path / "front.png").exists()) == (0, True)
+
+
+def test_advice_is_in_flags_and_the_users_text_stays_as_it_is(cli, tmp_path):
+    (tmp_path / "project=north").mkdir()
+    (tmp_path / "project=north" / "w.csv").write_text("x,y\n1,2\n3,unit='m'\n5,6\n")
+    errors = cli("describe network-length --wells project=north/w.csv")[2]
+    assert errors.startswith("aquabench: error: project=north/w.csv: line 3")
+    assert "\"unit='m'\"" in errors
+    assert errors.endswith(", as in --skip-missing\n")
+    with pytest.raises(ValueError, match=r"as in skip_missing=True$"):
+        ab.read_wells("project=north/w.csv")

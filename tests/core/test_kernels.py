@@ -8,19 +8,26 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from released import FOLDER, SECOND, values
+from released import FOLDER, SECOND, THIRD, values
 
 import aquabench as ab
 from aquabench.core.kernels import pumping, sums
 from aquabench.pygmo import PygmoProblem
 
 
+def assert_released(name, released):
+    gradients = json.loads((THIRD / "gradients.json").read_text())[name]
+    for one_by_one in (True, False):
+        found = values.digests(name, one_by_one)
+        found["gradient"] = values.smooth_gradients(name, one_by_one)
+        assert found == released | {"gradient": gradients}, name
+
+
 @pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="logarithms differ in the last bit")
 @pytest.mark.parametrize("name", values.NAMES)
 def test_released_values(name):
     released = json.loads((FOLDER / "values.json").read_text())[name]
-    assert values.digests(name, one_by_one=True) == released
-    assert values.digests(name, one_by_one=False) == released
+    assert_released(name, released)
     udp = PygmoProblem(name)
     points = values.points_for(udp.problem)
     assert np.array_equal(np.ravel([udp.fitness(x) for x in points]), udp.batch_fitness(points))
@@ -29,8 +36,7 @@ def test_released_values(name):
 @pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="logarithms differ in the last bit")
 def test_released_values_in_disguise():
     for name, released in json.loads((SECOND / "values.json").read_text()).items():
-        assert values.digests(name, one_by_one=True) == released, name
-        assert values.digests(name, one_by_one=False) == released, name
+        assert_released(name, released)
 
 
 COMPILED_SUM = numba.njit(sums.pairwise_sum.py_func)

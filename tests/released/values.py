@@ -29,6 +29,17 @@ def points_for(problem):
     return points
 
 
+def smooth_gradients(name, one_by_one):
+    """A digest at other points, since some of the above lie on kinks, where slopes were wrong."""
+    problem = ab.get_problem(name)
+    draw, (lower, upper) = random.Random(8).random, problem.bounds
+    points = lower + (upper - lower) * [[1.04 * draw() - 0.02 for _ in lower] for _ in range(35)]
+    slopes = (
+        np.array([problem.gradient(x) for x in points]) if one_by_one else problem.gradient(points)
+    )
+    return hashlib.sha256(slopes.tobytes()).hexdigest()[:10]
+
+
 def digests(name, one_by_one):
     problem = ab.get_problem(name)
     points, found = points_for(problem), {}

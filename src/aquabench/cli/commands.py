@@ -1,13 +1,13 @@
 """The command line: arguments in, calls out. Each command imports only what it needs."""
 
 import argparse
+import glob
+import io
 import os
 import re
-import shlex
 import sys
 import warnings
-from collections.abc import Callable, Iterable, Sequence
-from importlib import metadata
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -16,20 +16,13 @@ from aquabench.cli import description, designs, fields
 from aquabench.cli.fields import given
 from aquabench.core.field_defaults import MissingOption
 from aquabench.core.options import parse_value
-from aquabench.core.suites import suites_of
+from aquabench.wells.advice import message_of
 
 Arguments = argparse.Namespace
 
 _SUITE_FLAGS = {"families": str, "dimensions": int, "instances": int}
 # argparse would take these for flags.
 _NEGATIVE_NUMBERS = re.compile(r"-\.?\d[-+.,\deE]*")
-# The reader's advice names keywords, which are flags here.
-_OPTIONS = "columns|decimal|sheet|unit|project|merge_repeats|skip_missing"
-_KEYWORD = re.compile(
-    rf"""(?P<name>\b(?:{_OPTIONS})|(?<=give )(?:tank|area|interface_x))="""
-    r"""(?P<value>\([-+\d.e, ]+\)|'[^']*'|"[^"]*"|True|-?[\d.]*\d|)"""
-    rf"(?P<comma>, (?=(?!(?P=name))(?:{_OPTIONS})=))?"
-)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -76,12 +69,13 @@ def _compare(arguments: Arguments) -> None:
     from aquabench.study.report.tables import summary_text
     from aquabench.study.schedule.dispatcher import dask_client
     from aquabench.study.schedule.plan import label_of
+    from aquabench.study.store.statuses import OK
 
     problems = _study_problems(arguments)
     options = given(arguments, "algorithms", "budget", "restarts", "time_limit", "replace")
     options |= {
         "bias_check": arguments.bias_check,
-        "baseline": _baseline(arguments, problems.values()),
+        "baseline": _baseline(arguments, list(problems.values()), arguments.budget),
     }
     options |= given(arguments, "runs", "seed", "out", "workers", "progress")
     with dask_client(arguments.scheduler) as client:
@@ -91,23 +85,33 @@ def _compare(arguments: Arguments) -> None:
     n_objectives = max(problem.n_objectives for problem in problems.values())
     algorithms = map(label_of, arguments.algorithms or default_algorithms(n_objectives))
     asked_for = results.select(problems=problems, algorithms=algorithms)
-    worked = asked_for.runs().groupby("algorithm")["best_value"].count()
-    if hopeless := worked.index[worked == 0].tolist():
+    worked = {group.algorithm for group in asked_for.groups() if OK in group.column("status")}
+    if hopeless := sorted(asked_for.algorithms.keys() - worked):
         raise ValueError(f"every run of {', '.join(hopeless)} failed; the report has the reasons")
 
 
+def _expanded(patterns: list[str]) -> list[str]:
+    """Windows's shells leave a `*` as it is."""
+    found = ([word] if os.path.exists(word) else sorted(glob.glob(word)) for word in patterns)
+    return [path for word, paths in zip(patterns, found, strict=True) for path in paths or [word]]
+
+
 def _stored(arguments: Arguments) -> Any:
-    results = ab.load_results(*arguments.folders).select(problems=arguments.problems)
-    baseline = _baseline(arguments, (p.build() for p in results.definitions.problems.values()))
+    results = ab.load_results(*_expanded(arguments.folders)).select(problems=arguments.problems)
+    problems = [problem.build() for problem in results.definitions.problems.values()]
+    baseline = _baseline(arguments, problems, results.settings.get("budget"))
     return ab.load_results(results, baseline=baseline).select(algorithms=arguments.algorithms)
 
 
-def _baseline(arguments: Arguments, problems: Iterable[ab.Problem]) -> str | None:
-    """Without a name, the flag means the baseline that has these problems."""
+def _baseline(arguments: Arguments, problems: list[ab.Problem], budget: Any) -> str | None:
+    """Without a name, the flag means the baseline that has these problems and this budget."""
+    from aquabench.study.analysis.baseline import fitting
+    from aquabench.study.store.records import checked_budget
+
     if arguments.baseline is not True:
         named: str | None = arguments.baseline
         return named
-    return min(suites_of(problems), default="published").removesuffix("-training")
+    return fitting(problems, budget and checked_budget(budget))
 
 
 def _report(arguments: Arguments) -> None:
@@ -140,7 +144,7 @@ def _add_label_flags(parser: argparse.ArgumentParser, shape: str, text: str) -> 
 
 
 def _add_baseline_flag(parser: argparse.ArgumentParser) -> None:
-    text = "rank among the shipped runs: interior, fronts, suite or published (default: what fits)"
+    text = "rank among shipped runs; without a name, those that fit the problems and the budget"
     parser.add_argument("--baseline", nargs="?", const=True, metavar="NAME", help=text)
 
 
@@ -155,7 +159,7 @@ def _add_study_flags(parser: argparse.ArgumentParser, runs: str, out: str) -> No
 
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="aquabench", description=ab.__doc__)
-    parser.add_argument("--version", action="version", version=metadata.version("aquabench"))
+    parser.add_argument("--version", action="version", version=ab.__version__)
     parser.set_defaults(call=lambda _: parser.print_help())
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
 
@@ -225,14 +229,11 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _as_flag(keyword: re.Match[str]) -> str:
-    value = keyword["value"].removesuffix("True").strip("()")
-    value = shlex.quote(value[1:-1]) if value.startswith(("'", '"')) else value.replace(" ", "")
-    return f"{fields.flag(keyword['name'])} {value}".strip() + (" " if keyword["comma"] else "")
-
-
-def _say(kind: str, message: object) -> None:
-    print(f"aquabench: {kind}: {_KEYWORD.sub(_as_flag, str(message))}", file=sys.stderr)
+def _say(kind: str, said: object) -> None:
+    text = message_of(said).spelt(fields.as_flags)
+    # One line, unless it is a warning that quotes the user's code.
+    text = " ".join(text.splitlines()) if kind == "error" else text
+    print(f"aquabench: {kind}: {text}", file=sys.stderr)
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
@@ -241,6 +242,8 @@ def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
 
 def main(argv: Sequence[str] | None = None) -> int:
     argv = sys.argv[1:] if argv is None else argv
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a Windows code page lacks most wells' letters
+        sys.stdout.reconfigure(errors="backslashreplace")
     arguments = _parser().parse_args(
         [f" {w}" if _NEGATIVE_NUMBERS.fullmatch(w) else w for w in argv]
     )
@@ -260,6 +263,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(f"aquabench: error: {fields.how_to_give(error, argv)}", file=sys.stderr)
         return 1
     except (ValueError, OSError, ImportError) as error:
-        _say("error", " ".join(str(error).split()))
+        _say("error", error)
         return 1
     return 0

@@ -5,12 +5,13 @@ import os
 from collections.abc import Sequence
 from itertools import groupby
 
+from aquabench.core.constraints import is_constrained
 from aquabench.core.families import presets
-from aquabench.core.front import Front
 from aquabench.core.optimum import Optimum
 from aquabench.core.problem import Problem
 from aquabench.core.pumping.maxima import COINCIDENT
 from aquabench.core.text import aligned
+from aquabench.core.well_problem import has_wells
 
 MOST_OPTIMA = 25
 
@@ -26,23 +27,35 @@ def listing() -> str:
 
 
 def description(problem: Problem) -> str:
-    goal = f"{problem.sense}imise" + (" length and cost" if problem.n_objectives > 1 else "")
+    objectives, answers = _BY_OBJECTIVES[problem.n_objectives]
+    title = f"{problem.name}: {problem.sense}imise{objectives} over {problem.dimension} variables"
+    if has_wells(problem):
+        title += f" ({len(problem.wells)} existing wells, {problem.new_wells} new)"
     lines = [
-        f"{problem.name}: {goal} over {problem.dimension} variables "
-        f"({len(problem.plain.wells)} existing wells, {problem.plain.new_wells} new)",
+        title,
         "",
         aligned([("variables", "lower", "upper"), *_bounds(problem)]),
         "",
     ]
-    if problem.n_equalities:
+    if problem.options.get("constraint") == "equality":
         lines.append("Constraint: the flows sum to their upper bound.")
-    answers = _optima(problem) if problem.n_objectives == 1 else _front(problem.front)
-    return "\n".join([*lines, *answers])
+    elif is_constrained(problem):
+        counts = {"equalities": problem.n_equalities, "inequalities": problem.n_inequalities}
+        listed = ", ".join(f"{count} {kind}" for kind, count in counts.items() if count)
+        lines.append(f"Constraints: {listed}.")
+    return "\n".join([*lines, *answers(problem)])
 
 
-def _front(front: Front) -> list[str]:
+def _front(problem: Problem) -> list[str]:
+    front = problem.front
     (shortest, cheapest), (longest, dearest) = front.ideal, front.nadir
     proof = "It is the best found, and not proven."
+    if front.is_single_point:
+        return [
+            "Length and cost do not conflict here, so the front is a single point:",
+            f"one design is both the shortest, {shortest:.2f} m, and the cheapest, {cheapest:.2f}.",
+            "That is proven." if front.proven else proof,
+        ]
     if math.isfinite(front.tolerance):
         proof = f"It is proven to {front.tolerance:.2g} of each objective's range"
         proof += "." if front.proven else ", and no closer: the proof ran into its limit."
@@ -72,14 +85,18 @@ def _optima(problem: Problem) -> list[str]:
     return lines
 
 
+_BY_OBJECTIVES = {1: ("", _optima), 2: (" length and cost", _front)}
+
+
 def _bounds(problem: Problem) -> list[tuple[str, str, str]]:
     by_letter = sorted(zip(problem.variables, *problem.bounds, strict=True), key=lambda v: v[0][0])
     rows = []
     for (_, lower, upper), group in groupby(by_letter, key=lambda v: (v[0][0], v[1], v[2])):
         names = [name for name, _, _ in group]
         shown = ", ".join(names) if len(names) <= 3 else f"{names[0]} ... {names[-1]}"
-        unit = "l/s" if names[0].startswith("Q") else "m"
-        rows.append((f"{shown} ({unit})", f"{lower:.10g}", f"{upper:.10g}"))
+        if has_wells(problem):
+            shown += " (l/s)" if names[0].startswith("Q") else " (m)"
+        rows.append((shown, f"{lower:.10g}", f"{upper:.10g}"))
     return rows
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from aquabench.core.checks import Floats
 from aquabench.core.problem import Problem
 from aquabench.core.text import aligned, printable
-from aquabench.core.well_problem import places_near_the_edge
+from aquabench.core.well_problem import has_wells, places_near_the_edge
 
 Rows = list[tuple[str, ...]]
 # A new well that shortens the network by less than this share is not needed.
@@ -21,9 +21,10 @@ _DESIGNS_OF_A_FRONT = 7
 
 def design_text(problem: Problem, well_names: Sequence[str]) -> str:
     plain: Any = problem.plain
-    names = [printable(name) for name in well_names] or [""] * len(plain.wells)
+    count = len(plain.wells) if has_wells(plain) else 0
+    names = [printable(name) for name in well_names] or [""] * count
     names = [name or f"well {number}" for number, name in enumerate(names, 1)]
-    return "\n\n".join(_BY_FAMILY[plain.family.name](plain, names))
+    return "\n\n".join(_BY_FAMILY.get(plain.family.name, _variables)(plain, names))
 
 
 def remark_on_the_area(problem: Problem) -> str:
@@ -40,6 +41,12 @@ def remark_on_the_area(problem: Problem) -> str:
         f"{where} new well stands on the edge of the area, so the area decided its place.\n"
         "That area was not given. Give the land that you can use with --area."
     )
+
+
+def _variables(problem: Any, names: list[str]) -> list[str]:
+    """For a family without a text of its own."""
+    values = (f"{value:.10g}" for value in problem.optimum.x)
+    return [aligned([("variable", "at the optimum"), *zip(problem.variables, values, strict=True)])]
 
 
 def _place(node: Floats) -> tuple[str, str]:

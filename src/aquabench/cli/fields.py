@@ -1,7 +1,6 @@
 """Problems from the command line's flags, on the user's own wells too."""
 
 import argparse
-import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -10,7 +9,9 @@ from aquabench.core.field_defaults import MissingOption, derived_options, is_far
 from aquabench.core.names import get_problem, kind_named
 from aquabench.core.options import format_value, parse_spec, parse_value
 from aquabench.core.problem import Problem
+from aquabench.core.text import command_line
 from aquabench.study.warning import warn
+from aquabench.wells.advice import ANY
 from aquabench.wells.places import doubts_about_places
 from aquabench.wells.reader import WellFile, read_well_file
 
@@ -163,15 +164,21 @@ def _on_field(base: str, options: Mapping[str, Any], file: WellFile) -> Problem:
     published = {k: v for k, v in published.items() if k not in {**options, **derived}}
     for origin, values in (("derived from the wells", derived), ("as published", published)):
         if values:
-            print(f"For {base}, {origin}: {' '.join(as_words(values))}", flush=True)
+            print(f"For {base}, {origin}: {as_flags(values)}", flush=True)
     print()
     return problem
 
 
-def as_words(options: Mapping[str, Any]) -> list[str]:
-    return [word for k, v in options.items() for word in (flag(k), format_value(v).strip("()"))]
+def _as_words(name: str, value: Any) -> list[str]:
+    if value is True or value is ANY:
+        return [flag(name)]
+    return [flag(name), value if isinstance(value, str) else format_value(value).strip("()")]
+
+
+def as_flags(options: Mapping[str, Any]) -> str:
+    return command_line([word for item in options.items() for word in _as_words(*item)])
 
 
 def how_to_give(error: MissingOption, argv: Sequence[str]) -> str:
-    command = shlex.join(["aquabench", *argv, *as_words(error.examples)])
+    command = f"{command_line(['aquabench', *argv])} {as_flags(error.examples)}"
     return f"{error.cause}. In the middle of the wells, that would be:\n  {command}"

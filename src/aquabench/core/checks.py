@@ -9,8 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
+# Where the shape is known: one design, and rows of them.
+Design = np.ndarray[tuple[int], np.dtype[np.float64]]
+Rows = np.ndarray[tuple[int, int], np.dtype[np.float64]]
 Area = tuple[float, float, float, float]
 
+FLOAT64 = np.dtype(np.float64)
 MAX_WELLS = 5000
 MAX_NEW_WELLS = 100
 # Distances are squared, and flows too: beyond these sizes that would overflow or vanish.
@@ -25,6 +29,8 @@ def frozen(values: ArrayLike) -> Floats:
 
 
 def float_array(name: str, values: ArrayLike) -> Floats:
+    if type(values) is np.ndarray and values.dtype is FLOAT64:
+        return values
     try:
         array = np.asarray(values)
         if array.dtype.kind not in "fiubO" or np.ma.is_masked(values):

@@ -1,5 +1,7 @@
 """A problem in a disguise's variables."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property, partial
@@ -10,27 +12,29 @@ from numpy.typing import ArrayLike
 
 from aquabench.core import checks
 from aquabench.core.checks import Floats
+from aquabench.core.constraints import EVALUATED, is_constrained
 from aquabench.core.disguise import Disguise, Shift, Warp
 from aquabench.core.family import Loader
 from aquabench.core.front import Front
 from aquabench.core.optimum import DEFAULT_TOLERANCE, Findings, Optimum
 from aquabench.core.problem import Problem, TwoObjectives
 
-_SHARED = ("family", "sense", "n_equalities", "equality_tolerance")
+_SHARED = (
+    *("family", "sense", "n_equalities", "equality_tolerance"),
+    *("n_inequalities", "inequality_tolerance", "has_simple_constraints"),
+)
 
 
 class Disguised(Problem):
     """What `Problem.disguised` returns. Its options and other attributes are the plain one's."""
 
-    disguise: int
-    warp: bool
     _plain: Any
     _map: Disguise
 
     def __init__(self, plain: Problem, number: int, warp: bool = False) -> None:
         if not isinstance(warp, bool | np.bool):
             raise ValueError(f"warp must be true or false, got {warp!r}")
-        if warp and plain.n_equalities:
+        if warp and plain.has_simple_constraints and is_constrained(plain):
             raise ValueError(
                 f"a warp would bend the linear constraint of {plain.name}; "
                 "use the form with constraint='repair', or a disguise without the warp"
@@ -51,8 +55,8 @@ class Disguised(Problem):
     def reveal(self, x: ArrayLike) -> Floats:
         return self._map.reveal(self._checked(x))
 
-    def disguised(self, number: int, *, warp: bool = False) -> Problem:
-        problem: Problem = self._plain.disguised(number, warp=warp)
+    def disguised(self, number: int, *, warp: bool = False) -> Self:
+        problem: Self = self._plain.disguised(number, warp=warp)
         return problem
 
     # Evaluation
@@ -62,10 +66,10 @@ class Disguised(Problem):
         return np.concatenate([self._map.data, self._plain.kernel_data])
 
     def _point_kernels(self) -> tuple[Loader | None, Loader | None]:
-        if self._plain.overrides("evaluate", "equalities"):  # which kernels would bypass
+        if self._plain.overrides(*EVALUATED):  # which kernels would bypass
             return None, None
         kernels = self.family.kernels
-        return kernels.disguised_value, kernels.disguised_value_and_equality
+        return kernels.disguised_value, kernels.disguised_value_and_constraints
 
     def _through(self, plain_method: Callable[..., Any], x: ArrayLike, **options: Any) -> Any:
         points = self._shaped(x)
@@ -78,9 +82,12 @@ class Disguised(Problem):
     def _values(self, points: Floats) -> Any:
         return self._through(self._plain.evaluate, points)
 
-    def gradient(self, x: ArrayLike) -> Floats:
+    def _slopes(self, plain_method: Callable[..., Floats], x: ArrayLike) -> Floats:
         points = self._shaped(x)
-        return self._map.hide_slopes(points, self._through(self._plain.gradient, points))
+        return self._map.hide_slopes(points, self._through(plain_method, points))
+
+    def gradient(self, x: ArrayLike) -> Floats:
+        return self._slopes(self._plain.gradient, x)
 
     def repair(self, x: ArrayLike) -> Floats:
         return self._map.hide(self._through(self._plain.repair, x))
@@ -90,8 +97,14 @@ class Disguised(Problem):
         return residuals
 
     def equalities_gradient(self, x: ArrayLike) -> Floats:
-        points = self._shaped(x)
-        return self._map.hide_slopes(points, self._through(self._plain.equalities_gradient, points))
+        return self._slopes(self._plain.equalities_gradient, x)
+
+    def inequalities(self, x: ArrayLike) -> Floats:
+        values: Floats = self._through(self._plain.inequalities, x)
+        return values
+
+    def inequalities_gradient(self, x: ArrayLike) -> Floats:
+        return self._slopes(self._plain.inequalities_gradient, x)
 
     # Known answers
 

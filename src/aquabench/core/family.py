@@ -16,13 +16,13 @@ class Kernels:
     value: Loader
     # (points, data, values) fills in the values.
     values: Loader
-    # (x, data, slope) fills in the gradient, and returns a number.
+    # (x, data, slope) fills in the gradient, and returns a number: minus infinity at a kink.
     slope: Loader
-    # (x, data) returns the value and the one equality's residual, where that saves time.
-    value_and_equality: Loader | None = None
+    # (x, data) returns the value and then the constraints, where that saves time.
+    value_and_constraints: Loader | None = None
     # The same from a disguise's variables. Without them, a disguise reveals each point first.
     disguised_value: Loader | None = None
-    disguised_value_and_equality: Loader | None = None
+    disguised_value_and_constraints: Loader | None = None
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,7 @@
 """The record of a Pareto front, and the measure of how near a set of values comes to it."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
@@ -8,10 +10,17 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from aquabench.core import checks
-from aquabench.core.checks import Floats
+from aquabench.core.checks import Floats, Rows
+from aquabench.core.optimum import PROOF_TOLERANCE
 
 # What "proven" promises of a front, as a share of each objective's range.
 FRONT_TOLERANCE = 1e-4
+# With this range, a single point is proven as closely as an optimum is.
+_POINTS_RANGE = 0.01
+NO_CONFLICT = (
+    "the two objectives of {name} do not conflict: one design is the best in both, so the front is "
+    "a single point"
+)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -29,8 +38,8 @@ class Front:
     listed_tolerance : the same for `values` alone. It is larger where they are only a selection.
     """
 
-    values: Floats = field(repr=False)
-    designs: Floats = field(repr=False)
+    values: Rows = field(repr=False)
+    designs: Rows = field(repr=False)
     ideal: Floats
     nadir: Floats
     hypervolume: float
@@ -75,10 +84,18 @@ class Front:
     def proven(self) -> bool:
         return self.tolerance <= FRONT_TOLERANCE
 
+    @property
+    def is_single_point(self) -> bool:
+        return is_one_point(self.ideal, self.nadir)
+
     def scaled(self, values: ArrayLike) -> Floats:
         rows = np.atleast_2d(checks.float_array("values", values))
-        if rows.size and (rows.ndim != 2 or rows.shape[1] != 2 or np.isnan(rows).any()):
+        if rows.size and (rows.ndim != 2 or rows.shape[1] != 2):
             raise ValueError(f"values must be rows of two numbers, got shape {rows.shape}")
+        if np.isnan(rows).any():
+            raise ValueError(
+                f"values must not hold NaN, but row {np.argwhere(np.isnan(rows))[0, 0]} does"
+            )
         scaled: Floats = (rows.reshape(-1, 2) - self.ideal) / ranges(self.ideal, self.nadir)
         return scaled
 
@@ -96,7 +113,7 @@ class Front:
 
     def thinned(self, count: int) -> Self:
         """The same front, listing at most so many designs, spread evenly along it."""
-        if count >= len(self.values):
+        if checks.whole_number("count", count, 1) >= len(self.values):
             return self
         kept = spread_evenly(self.scaled(self.values), count)
         fewer = replace(self, values=self.values[kept], designs=self.designs[kept])
@@ -105,9 +122,16 @@ class Front:
 
 
 def ranges(ideal: Floats, nadir: Floats) -> Floats:
-    """Where the front is a single point, rounding must not set the scale."""
-    spans: Floats = np.maximum(nadir - ideal, 1e-9 * np.abs(nadir))
+    """A front that is a single point has none, so a share of its values stands in."""
+    spans = nadir - ideal
+    if is_one_point(ideal, nadir):
+        spans = np.maximum(spans, _POINTS_RANGE * np.abs(nadir))
     return np.where(spans > 0, spans, 1.0)
+
+
+def is_one_point(ideal: Floats, nadir: Floats) -> bool:
+    """Whether one design is the best in both objectives, as nearly as a proof can tell."""
+    return bool((nadir - ideal <= PROOF_TOLERANCE * np.abs(nadir)).any())
 
 
 def non_dominated(values: Floats) -> NDArray[np.intp]:

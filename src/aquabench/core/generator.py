@@ -1,6 +1,7 @@
 """Random well fields that are the same on every machine and in every release."""
 
 import random
+from collections.abc import Collection
 
 from aquabench.core import checks
 
@@ -17,7 +18,7 @@ def scatter_wells(n_wells: int, seed: int, xmin: float = 0.0) -> list[tuple[floa
     return [(xmin + (SIDE - xmin) * draw(), SIDE * draw()) for _ in range(count)]
 
 
-def refuse_fixed_options(options: dict[str, object], *fixed: str) -> None:
+def refuse_fixed_options(options: Collection[str], *fixed: str) -> None:
     for name in fixed:
         if name in options:
             raise ValueError(f"{name} cannot be set on a generated instance")

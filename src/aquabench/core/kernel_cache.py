@@ -5,6 +5,8 @@ By itself Numba watches only the file that holds a kernel, and loads whatever by
 
 import functools
 import hashlib
+import multiprocessing
+import sys
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
@@ -30,12 +32,24 @@ def source_key(module: str) -> str:
     )
 
 
+@functools.cache
+def _say_that_we_compile() -> None:
+    """Once, on a terminal. Workers share that with the process that started them."""
+    if multiprocessing.parent_process() is None and sys.stderr and sys.stderr.isatty():
+        print(
+            "aquabench: compiling its kernels, which can take half a minute; they are then cached",
+            file=sys.stderr,
+            flush=True,
+        )
+
+
 def compiled(function: Callable[..., Any], key: str, signature: Any, **options: Any) -> Any:
     # Numba names the cache's files after the function.
     function.__qualname__ = f"{function.__name__}__{key}"
     try:
         return _through_the_cache(function, signature, options)
     except Exception:  # no folder is writable, the disk is full, or the cache cannot be read
+        _say_that_we_compile()
         return numba.njit(signature, **options)(function)
 
 
@@ -49,6 +63,7 @@ def _through_the_cache(function: Callable[..., Any], signature: Any, options: An
         return _digest(folder.glob(f"{ours}-*.nb[ic]")).encode()
 
     if not seal.exists() or seal.read_bytes() != checksum():
+        _say_that_we_compile()
         for file in folder.glob(f"{module}.{function.__name__}__*"):  # of earlier source too
             if file.suffix in (".nbi", ".nbc", ".checksum"):
                 file.unlink(missing_ok=True)

@@ -1,10 +1,14 @@
 """Problems by name."""
 
+from __future__ import annotations
+
+import os
 import warnings
-from typing import Any
+from typing import Any, Unpack
 
 from aquabench.core.families import presets
 from aquabench.core.field_defaults import derived_options
+from aquabench.core.hints import AnyOptions
 from aquabench.core.options import parse_spec, require_known
 from aquabench.core.plain import PlainProblem
 from aquabench.core.problem import Problem
@@ -12,7 +16,7 @@ from aquabench.wells.places import doubts_about_places
 from aquabench.wells.reader import read_well_file
 
 
-def get_problem(name: str, **options: Any) -> Problem:
+def get_problem(name: str, **options: Unpack[AnyOptions]) -> Problem:
     """The problem of that name, with options after a colon or as keywords.
 
     The options are the constructor's, those of `generate`, `disguise` and `warp`. `wells` may
@@ -26,17 +30,20 @@ def get_problem(name: str, **options: Any) -> Problem:
     if not isinstance(name, str):
         raise TypeError(f"expected a problem or its name, got {name!r}")
     base, written = parse_spec(name)
+    if twice := written.keys() & options.keys():
+        raise ValueError(f"option {min(twice)!r} is given twice")
+    given = {**written, **options}
+    disguise, warp = given.pop("disguise", None), given.pop("warp", False)
+    if warp and disguise is None:
+        raise ValueError("warp goes with a disguise, as in disguise=3,warp=true")
+    plain = _plain_problem(base, given)
+    return plain if disguise is None else plain.disguised(disguise, warp=warp)
+
+
+def _plain_problem(base: str, options: dict[str, Any]) -> Problem:
     kind = kind_named(base)
     family = kind.family
     preset = family.presets[base].options
-    if twice := written.keys() & options.keys():
-        raise ValueError(f"option {min(twice)!r} is given twice")
-    options = written | options
-    disguise, warp = options.pop("disguise", None), options.pop("warp", False)
-    if disguise is not None:
-        return get_problem(base, **options).disguised(disguise, warp=warp)
-    if warp:
-        raise ValueError("warp goes with a disguise, as in disguise=3,warp=true")
     known = [*family.defaults, *family.generator_options, "disguise", "warp"]
     for key, value in options.items():
         require_known(f"{base} option", key, known)
@@ -44,17 +51,18 @@ def get_problem(name: str, **options: Any) -> Problem:
             raise ValueError(f"{base} fixes {key}; use {family.name} to set it")
     options = {**preset, **options}
     if options.keys() & set(family.generator_options):
-        return kind.generate(**options)
-    if isinstance(options.get("wells"), str):
+        generated: Problem = kind.generate(**options)
+        return generated
+    if isinstance(options.get("wells"), str | os.PathLike):
         file = read_well_file(options["wells"])
         for text in [*file.warnings, *doubts_about_places(file, options)]:
-            warnings.warn(text, stacklevel=2)
+            warnings.warn(text, stacklevel=3)
         options["wells"] = file.wells
         options |= derived_options(family, options["wells"], options)
     return kind(**options)
 
 
-def as_problem(problem: "str | Problem") -> Problem:
+def as_problem(problem: str | Problem) -> Problem:
     """Look a name up; pass a problem, or a study's counting stand-in for one, through."""
     is_problem = hasattr(problem, "n_equalities") and not isinstance(problem, type)
     return problem if is_problem else get_problem(problem)  # type: ignore[return-value, arg-type]

@@ -1,11 +1,13 @@
 """The record of one optimum."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from aquabench.core.checks import Floats, frozen
+from aquabench.core.checks import Design, Floats, Rows, frozen
 
 DEFAULT_TOLERANCE = 1e-3
 # Relative difference below which two computed values count as one level.
@@ -35,11 +37,11 @@ class Optimum:
     """
 
     value: float
-    x: Floats = field(repr=False)
+    x: Design = field(repr=False)
     label: str
     is_global: bool
     proven: bool
-    designs: Floats = field(repr=False)
+    designs: Rows = field(repr=False)
     variant: str = ""
     infinite: bool = False
     published: bool = False

@@ -1,23 +1,28 @@
 """A problem without a disguise: the base of every family's class."""
 
+from __future__ import annotations
+
 import warnings
 from abc import abstractmethod
 from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
-from typing import Any, Protocol, Self
+from typing import Any, Protocol, Self, cast
 
 import numpy as np
 from numpy import ndarray
 from numpy.typing import ArrayLike
 
 from aquabench.core import checks
-from aquabench.core.checks import Floats
+from aquabench.core.checks import FLOAT64, Floats
+from aquabench.core.constraints import EVALUATED, violation
 from aquabench.core.disguised import Disguised, DisguisedPair
 from aquabench.core.family import Loader
 from aquabench.core.front import Front
+from aquabench.core.kernels.box import AT_A_KINK
+from aquabench.core.kinks import take_a_side
 from aquabench.core.optimum import DEFAULT_TOLERANCE, PROOF_TOLERANCE, Findings, Optimum, within
 from aquabench.core.options import format_spec
-from aquabench.core.problem import FLOAT64, Problem
+from aquabench.core.problem import Problem
 
 # Relative. The designs of one level differ by up to a proof's tolerance.
 _CONFIRMED = PROOF_TOLERANCE
@@ -34,6 +39,8 @@ class Catalogue(Protocol):
 class PlainProblem(Problem):
     """A subclass sets `family`, calls `_set_box`, and gives its data, catalogue and range."""
 
+    # A class method, in a family that has `generator_options`.
+    generate: Any
     # The arguments of `generate`, if that made the instance.
     _generated: Mapping[str, Any] = {}
     # The answers, if they were handed over rather than worked out here.
@@ -41,16 +48,12 @@ class PlainProblem(Problem):
     # Of one design's value.
     _value_shape: tuple[int, ...] = ()
 
-    @classmethod
-    def generate(cls, **options: Any) -> Self:
-        raise TypeError(f"{cls.family.name} has no generated instances")
-
     # Evaluation
 
     def _point_kernels(self) -> tuple[Loader | None, Loader | None]:
         kernels = self.family.kernels
-        is_stock = not self.overrides("evaluate", "equalities")
-        return kernels.value, kernels.value_and_equality if is_stock else None
+        is_stock = not self.overrides(*EVALUATED)
+        return kernels.value, kernels.value_and_constraints if is_stock else None
 
     def overrides(self, *members: str) -> bool:
         """Whether this is a subclass with its own version of one of these members."""
@@ -76,8 +79,8 @@ class PlainProblem(Problem):
 
         def answers(problem: Problem) -> Iterator[Any]:
             yield from (problem.sense, *problem.bounds, problem.evaluate(points))
-            for method in (problem.evaluate, problem.gradient, problem.repair, problem.equalities):
-                yield [method(x) for x in points]
+            for name in (*EVALUATED, "gradient", "repair"):
+                yield [getattr(problem, name)(x) for x in points]
 
         return twin if all(map(np.array_equal, answers(self), answers(twin))) else None
 
@@ -103,18 +106,29 @@ class PlainProblem(Problem):
     def _slope_kernel(self) -> Callable[..., float]:
         return self.family.kernels.slope()
 
+    def slope_for_descents(self, x: Floats) -> Floats:
+        """The gradient, but at a kink the pull of all that is smooth there, which leads off it."""
+        slope = np.empty(self._slope_shape)
+        self._slope_kernel(self._one_design(x), self.kernel_data, slope)
+        return slope
+
     def _slopes(self, kernel: Callable[..., float], x: ArrayLike, shape: tuple[int, ...]) -> Floats:
         """The kernel fills in one point's slope, and returns NaN for a point that is not valid."""
         if type(x) is ndarray and x.dtype is FLOAT64 and x.ndim == 1:
             slope = np.empty(shape)
-            penalty = kernel(x, self.kernel_data, slope)
-            if penalty == penalty:
+            if kernel(x, self.kernel_data, slope) > AT_A_KINK:
                 return slope
         points = self._checked(x)
         slopes = np.empty((*points.shape[:-1], *shape))
         for point, slope in zip(np.atleast_2d(points), slopes.reshape(-1, *shape), strict=True):
-            kernel(point, self.kernel_data, slope)
+            if kernel(point, self.kernel_data, slope) == AT_A_KINK:
+                take_a_side(kernel, self.kernel_data, point, self.bounds, self._kinked, slope)
         return slopes
+
+    @property
+    def _kinked(self) -> range:
+        """The variables along which there can be a kink."""
+        return range(self.dimension)
 
     # Known answers
 
@@ -149,13 +163,13 @@ class PlainProblem(Problem):
         if checks.finite("tolerance", tolerance) < 0:
             raise ValueError(f"tolerance must not be negative, got {tolerance!r}")
         point = self._one_design(x)
-        if not self._meets_equalities(point, tolerance):
+        if not self._is_feasible(point, tolerance):
             return None
         reached = self._catalogue.classify(self.repair(point), self.evaluate(point), tolerance)
         return None if reached is None else self._confirmed(reached)
 
-    def _meets_equalities(self, x: Floats, tolerance: float) -> bool:
-        return True
+    def _is_feasible(self, x: Floats, tolerance: float) -> bool:
+        return not violation(self, x)
 
     def findings(self) -> Any:
         designs = np.concatenate([optimum.designs for optimum in self.local_optima])
@@ -166,8 +180,9 @@ class PlainProblem(Problem):
         problem._set(_findings=findings)
         return problem
 
-    def disguised(self, number: int, *, warp: bool = False) -> Problem:
-        return (Disguised if self.n_objectives == 1 else DisguisedPair)(self, number, warp)
+    def disguised(self, number: int, *, warp: bool = False) -> Self:
+        kind = Disguised if self.n_objectives == 1 else DisguisedPair
+        return cast(Self, kind(self, number, warp))  # it has all the members that a user needs
 
     # Plain data
 

@@ -1,10 +1,10 @@
 """What all problems share: the box, the rules of evaluation, and being immutable plain data."""
 
+from __future__ import annotations
+
 import math
-import sysconfig
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
-from itertools import chain, islice, repeat
+from collections.abc import Callable, Sequence
 from typing import Any, Self
 
 import numpy as np
@@ -12,33 +12,37 @@ from numpy import ndarray
 from numpy.typing import ArrayLike
 
 from aquabench.core import checks
-from aquabench.core.checks import Floats
+from aquabench.core.checks import FLOAT64, Design, Floats
 from aquabench.core.family import Family, Loader
 from aquabench.core.front import Front
+from aquabench.core.hints import OptionalMembers
 from aquabench.core.optimum import DEFAULT_TOLERANCE, Findings, Optimum
 
-FLOAT64 = np.dtype(np.float64)
 # Stand-ins for a kernel and its data, whose NaN sends the caller to the path that loads them.
 _NO_VALUE = (lambda *_: math.nan, np.empty(0))
-_NO_PAIR = (lambda *_: (math.nan, math.nan), np.empty(0))
+_NO_VALUES = (lambda *_: (math.nan,), np.empty(0))
 
 
-class Problem(ABC):
+class Problem(OptionalMembers, ABC):
     """A benchmark problem. See `NetworkLength`, `PumpingCost`, `TotalCost`, `LengthAndCost`."""
 
     family: Family
     sense: str
     variables: tuple[str, ...]
     dimension: int
-    bounds: tuple[Floats, Floats]
+    bounds: tuple[Design, Design]
     n_objectives: int = 1
     n_equalities: int = 0
-    # How far from zero an equality may be at a design that counts as feasible.
+    n_inequalities: int = 0
+    # How far from zero an equality, and how far above it an inequality, may be and count as met.
     equality_tolerance: float = 0.0
+    inequality_tolerance: float = 0.0
+    # Whether the constraints are linear and `repair` meets them, so that they take no search.
+    has_simple_constraints: bool = False
 
     # The kernels for one point, with their data. Python looks a plain attribute up fastest.
     _one_point: tuple[Callable[..., float], Floats]
-    _one_point_with_equality: tuple[Callable[..., tuple[float, float]], Floats]
+    _one_point_with_constraints: tuple[Callable[..., Sequence[float]], Floats]
 
     def _set(self, **fields: Any) -> None:
         for name, value in fields.items():
@@ -47,7 +51,7 @@ class Problem(ABC):
     def _set_box(self, variables: tuple[str, ...], lower: ArrayLike, upper: ArrayLike) -> None:
         self._set(variables=variables, dimension=len(variables))
         self._set(bounds=(checks.frozen(lower), checks.frozen(upper)))
-        self._set(_one_point=_NO_VALUE, _one_point_with_equality=_NO_PAIR)
+        self._set(_one_point=_NO_VALUE, _one_point_with_constraints=_NO_VALUES)
 
     # Evaluation
 
@@ -63,7 +67,7 @@ class Problem(ABC):
 
     @abstractmethod
     def _point_kernels(self) -> tuple[Loader | None, Loader | None]:
-        """For the value, and for the value with the equality, as far as there are such."""
+        """For the value, and for the value with the constraints, as far as there are such."""
 
     def evaluate(self, x: ArrayLike) -> Any:
         """The objective with its natural sign: a float for one design, an array for rows of them.
@@ -89,10 +93,6 @@ class Problem(ABC):
             self._set(_one_point=(load(), self.kernel_data))
         return self._one_point
 
-    def point_kernel(self) -> tuple[Callable[..., float], Floats]:
-        """`kernel(x, data)` is `evaluate(x)` for one array of floats, or else NaN."""
-        return self._point_kernel() if type(self).evaluate is Problem.evaluate else _NO_VALUE
-
     @abstractmethod
     def _values(self, points: Floats) -> Any:
         """Of rows, or of one point that the kernel for one point could not take."""
@@ -113,27 +113,45 @@ class Problem(ABC):
         """The derivative of `equalities`: one row per equality."""
         return np.empty((*self._checked(x).shape[:-1], 0, self.dimension))
 
-    # For hosts that ask for the objective and the one equality together.
+    def inequalities(self, x: ArrayLike) -> Floats:
+        """The `n_inequalities` values per design; none is above zero at a feasible one."""
+        return np.empty((*self._checked(x).shape[:-1], 0))
 
-    def value_and_equality(self, x: ArrayLike) -> tuple[float, float]:
+    def inequalities_gradient(self, x: ArrayLike) -> Floats:
+        """The derivative of `inequalities`: one row per inequality."""
+        return np.empty((*self._checked(x).shape[:-1], 0, self.dimension))
+
+    # For hosts that ask for everything about one design at once.
+
+    def value_and_constraints(self, x: ArrayLike) -> Any:
+        """The objective, then the equalities, then the inequalities."""
         if type(x) is ndarray and x.dtype is FLOAT64 and x.ndim == 1:
-            kernel, data = self._one_point_with_equality
-            both = kernel(x, data)
-            if both[0] == both[0]:
-                return both
-        if self._one_point_with_equality is _NO_PAIR and (load := self._point_kernels()[1]):
-            self._set(_one_point_with_equality=(load(), self.kernel_data))
-        return self.evaluate(x), self.equalities(x).item()
+            kernel, data = self._one_point_with_constraints
+            found = kernel(x, data)
+            if found[0] == found[0]:
+                return found
+        if self._one_point_with_constraints is _NO_VALUES and (load := self._point_kernels()[1]):
+            self._set(_one_point_with_constraints=(load(), self.kernel_data))
+        x = self._one_design(x)
+        return tuple(
+            np.hstack([self.evaluate(x), self.equalities(x), self.inequalities(x)]).tolist()
+        )
 
-    def gradient_beside_equality(self, x: ArrayLike) -> Floats:
-        return self.gradient(x)
+    def all_gradients(self, x: ArrayLike) -> Floats:
+        """A row for each item of `value_and_constraints`."""
+        rows = [self.gradient(x).reshape(-1, self.dimension)]
+        if self.n_equalities:
+            rows.append(self.equalities_gradient(x))
+        if self.n_inequalities:
+            rows.append(self.inequalities_gradient(x))
+        return np.concatenate(rows)
 
     def _nearest_inside(self, points: Floats) -> Floats:
         inside: Floats = np.minimum(np.maximum(points, self.bounds[0]), self.bounds[1], order="C")
         return inside
 
     def _shaped(self, x: ArrayLike) -> Floats:
-        points = x if type(x) is ndarray and x.dtype is FLOAT64 else checks.float_array("x", x)
+        points = checks.float_array("x", x)
         if points.ndim not in (1, 2) or points.shape[-1] != self.dimension:
             names = self.variables
             shown = names if len(names) <= 6 else (names[0], "...", *names[-2:])
@@ -198,7 +216,7 @@ class Problem(ABC):
         """The same problem, which takes its answers from here instead of searching."""
 
     @abstractmethod
-    def stock(self) -> "Problem | None":
+    def stock(self) -> Problem | None:
         """Without any subclass of the user's; None if that has an objective of its own."""
 
     @property
@@ -209,7 +227,7 @@ class Problem(ABC):
     # Disguises
 
     @abstractmethod
-    def disguised(self, number: int, *, warp: bool = False) -> "Problem":
+    def disguised(self, number: int, *, warp: bool = False) -> Self:
         """The same problem with its variables shuffled, shifted, and half of them reversed.
 
         With `warp` the box is [-5, 5], and each axis is bent so that its middle lies anywhere.
@@ -223,7 +241,7 @@ class Problem(ABC):
         [472.8, 427.8, 742.2, 500.0]
         """
 
-    def redisguised(self, number: int) -> "Problem":
+    def redisguised(self, number: int) -> Self:
         """In another disguise of the kind that it has."""
         return self.disguised(number, warp=self.options.get("warp", False))
 
@@ -258,7 +276,7 @@ class Problem(ABC):
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Problem):
             return NotImplemented
-        return self.options == other.options
+        return (self.family.name, self.options) == (other.family.name, other.options)
 
     def __hash__(self) -> int:
         return hash(tuple(self.options.values()))
@@ -273,28 +291,14 @@ class Problem(ABC):
         return self
 
 
-def _unused_pairs(per_block: int = 256) -> Iterator[Floats]:
-    """Arrays of two without end. Rows of a block are quicker to make than separate arrays.
-
-    Any thread may take the next: no step runs Python code, and `islice` stops short of an error.
-    """
-    if sysconfig.get_config_var("Py_GIL_DISABLED"):  # two threads could get the same row
-        return map(np.empty, repeat(2))
-    blocks = map(np.empty, repeat((per_block, 2)))
-    return chain.from_iterable(map(islice, blocks, repeat(per_block)))
-
-
-_UNUSED_PAIRS = _unused_pairs()
-
-
 class TwoObjectives(Problem):
     """Both are minimised."""
 
     n_objectives = 2
 
-    def evaluate(self, x: ArrayLike) -> Any:
+    def evaluate(self, x: ArrayLike) -> Floats:
         """Both objectives: an array of two for one design, and a row of two for each of several."""
-        pair = next(_UNUSED_PAIRS)
+        pair = np.empty(2)
         if type(x) is ndarray and x.dtype is FLOAT64 and x.ndim == 1:
             kernel, data = self._one_point
             first = kernel(x, data, pair)
@@ -305,4 +309,5 @@ class TwoObjectives(Problem):
             kernel, data = self._point_kernel()
             if not math.isnan(kernel(points, data, pair)):
                 return pair
-        return self._values(points)
+        pairs: Floats = self._values(points)
+        return pairs

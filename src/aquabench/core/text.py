@@ -1,5 +1,8 @@
 """Plain text and its tables."""
 
+import os
+import shlex
+import subprocess
 from collections.abc import Sequence
 
 
@@ -18,3 +21,8 @@ def aligned(rows: Sequence[Sequence[str]], text_columns: Sequence[int] = (0,)) -
         ).rstrip()
         for row in rows
     )
+
+
+def command_line(words: Sequence[str]) -> str:
+    """Quoted for this system's shell. Windows's has no single quotes."""
+    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)

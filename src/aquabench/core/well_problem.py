@@ -7,16 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from aquabench.core import checks
-from aquabench.core.checks import Area, Floats
+from aquabench.core.checks import Floats
 from aquabench.core.plain import PlainProblem
+from aquabench.core.problem import Problem
 
 
 class WellProblem(PlainProblem):
     """The variables are any flows, and then the (x, y) of each new well."""
-
-    wells: Floats
-    new_wells: int
-    area: Area
 
     def _set_field(self, wells: ArrayLike, new_wells: int, area: ArrayLike) -> None:
         self._set(area=checks.area_of(area))
@@ -33,6 +30,10 @@ class WellProblem(PlainProblem):
         self._set_box(tuple(names), lower, upper)
 
     @property
+    def _kinked(self) -> range:
+        return range(self.dimension - 2 * self.new_wells, self.dimension)
+
+    @property
     def options(self) -> dict[str, Any]:
         return super().options | {"wells": tuple(map(tuple, self.wells.tolist()))}
 
@@ -42,6 +43,10 @@ class WellProblem(PlainProblem):
             return {name: value for name, value in options.items() if name != "wells"}
         digest = hashlib.sha256(repr(options["wells"]).encode()).hexdigest()[:8]
         return options | {"wells": f"{len(self.wells)}#{digest}"}
+
+
+def has_wells(problem: Problem) -> bool:
+    return isinstance(problem.plain, WellProblem)
 
 
 def places_near_the_edge(problem: Any, designs: Floats, share: float) -> Floats:

@@ -1,20 +1,28 @@
 """The limit on a proof's work. It is a count, so the answer is the same on every machine."""
 
 import threading
+from contextlib import AbstractContextManager
 from types import TracebackType
 from typing import Self
 
+from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
 # Seconds before the progress bar appears, so that quick proofs stay silent.
 _QUIET_FOR = 2
 
 
+def on_one_thread() -> AbstractContextManager[object]:
+    """A descent's matrices are tiny. On a busy machine, BLAS's threads make it ten times slower."""
+    limits: AbstractContextManager[object] = threadpool_limits(1, user_api="blas")
+    return limits
+
+
 class Work:
     """Counts steps towards a limit, and shows them on a terminal."""
 
     def __init__(self, title: str, limit: int) -> None:
-        self._left = limit
+        self._limit, self.spent = limit, 0
         self._bar = tqdm(
             total=limit,
             desc=title,
@@ -35,11 +43,11 @@ class Work:
 
     @property
     def is_used_up(self) -> bool:
-        return self._left < 0
+        return self.spent > self._limit
 
     def spend(self, steps: int) -> None:
-        self._bar.update(min(steps, max(self._left, 0)))
-        self._left -= steps
+        self._bar.update(min(steps, max(self._limit - self.spent, 0)))
+        self.spent += steps
 
     def __enter__(self) -> Self:
         return self

@@ -1,5 +1,7 @@
 """The published GA's parts that pymoo lacks. Each works in other pymoo algorithms too."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np

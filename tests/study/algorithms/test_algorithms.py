@@ -12,7 +12,9 @@ from pymoo.algorithms.soo.nonconvex.ga import GA
 
 import aquabench as ab
 from aquabench.api import ALGORITHMS
-from aquabench.study.run.counted_problem import RunStopped
+from aquabench.study.run.stopping import RunStopped
+
+WITH_GRADIENTS = ("scipy.slsqp", "pygmo.slsqp", "pygmo.ipopt")
 
 
 @pytest.mark.parametrize("name", ALGORITHMS)
@@ -30,6 +32,7 @@ def test_named_algorithms_keep_the_rules_and_repeat(compare, tmp_path, name):
     assert first.improvements().equals(second.improvements())
     for run in first.runs().itertuples():
         problem = ab.get_problem(run.problem)
+        assert run.used == ("gradient" if name in WITH_GRADIENTS else "")
         assert run.evaluations == budget or (name == "paper.sqp" and run.evaluations < budget)
         if problem.n_equalities and run.status.startswith("infeasible"):
             continue

@@ -45,7 +45,9 @@ def test_runtime_measures_by_hand():
     assert measures.expected_runtime(TRACES[1:], [100, 7], [False, False], 1e-3) == np.inf
     assert measures.gaps_at(TRACES, [9, 40]).tolist() == [[0.5, 1e-3], [np.inf, 0.02], [np.inf] * 2]
     # Of the 31 targets a gap of 0.5 reaches 2, and one of 0.02 reaches 9.
-    assert measures.runtime_ecdf(TRACES, [1, 10, 100]) * 93 == pytest.approx([2, 11, 40])
+    assert measures.runtime_ecdf(
+        TRACES, [1, 10, 100], np.logspace(0, -6, 31)
+    ) * 93 == pytest.approx([2, 11, 40])
 
 
 def test_failed_runs_rank_last():

@@ -8,7 +8,8 @@ from scipy import stats
 from statsmodels.stats.multitest import multipletests
 
 import aquabench as ab
-from aquabench.study.analysis import ranking, score
+from aquabench.study.analysis import ranking
+from aquabench.study.kinds.best_value import median_of_uniform_designs
 from aquabench.study.report import write_report
 
 
@@ -36,7 +37,7 @@ def idles(problem, seed):
 def test_scores_against_a_sum_over_all_evaluations(compare, name):
     results = compare(["random", "scipy.slsqp"], name, runs=3)
     problem, targets = results.problem(name), 10 ** np.linspace(0, -4, 21)
-    median, best = score.median_of_uniform_designs(problem), problem.optimum.value
+    median, best = median_of_uniform_designs(problem), problem.optimum.value
     uniform = problem.evaluate(oracles.random_points(problem, 20_000))
     assert 0.45 < np.mean(uniform < median) < 0.55
     counts = np.arange(problem.dimension, 300)
@@ -52,7 +53,7 @@ def test_scores_against_a_sum_over_all_evaluations(compare, name):
 
 def test_the_scale_never_changes_and_ignores_the_form():
     names = ["pumping-cost", "pumping-cost:disguise=2", "pumping-cost-equality"]
-    medians = [score.median_of_uniform_designs(ab.get_problem(name)) for name in names]
+    medians = [median_of_uniform_designs(ab.get_problem(name)) for name in names]
     assert medians == pytest.approx([2635.2207683] * 3, rel=1e-9)
 
 
@@ -92,7 +93,7 @@ def as_scores(values):
 def test_ranks_duels_and_groups(seed, algorithms, problems):
     noise = np.random.default_rng(seed).integers(0, 4, (problems, algorithms))
     values = (noise + np.arange(algorithms) * (seed % 3)) / 20
-    scores = as_scores(values).assign(final=0.0, family="f", dimension=2)
+    scores = as_scores(values).assign(final=0.0, solved=0.0, family="f", dimension=2)
     table = ranking.ranking(scores).set_index("algorithm").sort_index()
     ranks = stats.rankdata(-values, axis=1).mean(axis=0)
     assert table["score"].tolist() == pytest.approx(values.mean(axis=0))

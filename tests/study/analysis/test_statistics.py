@@ -9,7 +9,7 @@ from statsmodels.stats.multitest import multipletests
 
 import aquabench as ab
 from aquabench.api import ALGORITHMS
-from aquabench.study.analysis.overview import CONTROLS, Overview
+from aquabench.study.analysis.overview import Overview
 from aquabench.study.analysis.ranking import bootstrap_interval
 from aquabench.study.export import export
 from aquabench.study.report import tables, write_report
@@ -73,15 +73,15 @@ def test_only_search_wins_the_suite(interior):
     overview = Overview(interior)
     assert len(overview.algorithms) == 16
     for problems in overview.families.values():
-        scores = {label: overview.mean_score(problems, label) for label in overview.algorithms}
-        controls = {label: scores.pop(label) for label in CONTROLS}
+        scores = {label: overview.mean(problems, label, "score") for label in overview.algorithms}
+        controls = {label: scores.pop(label) for label in overview.controls}
         assert max(controls.values()) < min(scores.values())
         assert max(controls.values()) <= controls["random"] + 0.04
 
 
 def test_the_report_and_export_of_a_suite(part, tmp_path):
     page = write_report(part, tmp_path / "report.html").read_text("utf-8")
-    assert page.count('" class="better">') == (part.duels()["p_holm"] < 0.05).sum() > 0
+    assert page.count('" class="better">') == (part.duels("final")["p_holm"] < 0.05).sum() > 0
     assert "generalise to other fields" in page
     assert ("quartiles)" in page, "without searching" in page) == (False, False)
 
@@ -102,7 +102,7 @@ def test_the_original_suites_report_says_what_can_win_it(tmp_path):
     results = ab.load_baseline("suite").select(problems=ab.suite(dimensions=4))
     page = write_report(results, tmp_path / "report.html").read_text("utf-8")
     assert "without searching" in page
-    assert 'the mean rank and "final" disagree' in page
+    assert '"Final" and the score disagree most' in page
 
 
 def test_the_bias_check_sees_an_algorithm_that_never_succeeds(compare):

@@ -56,7 +56,7 @@ def test_report(results, tmp_path, monkeypatch):
         texts = {
             text.strip() for text in ElementTree.fromstring(base64.b64decode(image)).itertext()
         }
-        assert {MARKUP, FORMULA, TEX} <= texts
+        assert {f"{MARKUP} [c]", f"{FORMULA} [g]", TEX} <= texts
 
     monkeypatch.chdir(tmp_path)
     (command,) = re.findall("<pre>aquabench (.*)</pre>", page)
@@ -128,7 +128,15 @@ def test_exporting_again_removes_our_files_alone(compare, tmp_path, no_figures, 
     second = compare({"mine": "random"}, {"b": "pumping-cost"}, out=tmp_path / "second")
     paper = export(first, tmp_path / "paper")
     if not has_manifest:  # as the first release left it
-        later = "scores.csv", "ranking.csv", "ranking.tex", "duels.csv", "ioh-numbers.csv"
+        later = (
+            "scores.csv",
+            "ranking.csv",
+            "ranking.tex",
+            "duels.csv",
+            "ranking-final.csv",
+            "duels-final.csv",
+            "ioh-numbers.csv",
+        )
         for name in (MANIFEST, *later):
             (paper / name).unlink()
     theirs = {"notes.txt", "figures/1-mine-ecdf.pdf", "ioh/1-old/notes.txt"}
@@ -190,6 +198,21 @@ def test_latex_tables_compile_and_break_across_pages(paper):
     assert not re.search(rb"Overfull .vbox|too large", log)
 
 
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+def test_the_ranking_fits_one_column_of_two(compare, no_figures, tmp_path):
+    problems = ab.suite("interior", dimensions=8, instances=[1, 2])
+    entries = {"pygmo.de:pop_size=40,F=0.6,CR=0.9": "centre", "W" * 21: "corners", TEX: broken}
+    paper = export(compare(entries, problems, runs=1, budget=None, baseline="interior"))
+    document = r"""\documentclass[twocolumn]{article}\usepackage{booktabs}\begin{document}
+    \begin{table}\centering\input{ranking}\end{table}\end{document}"""
+    (paper / "paper.tex").write_text(document)
+    command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "paper"]
+    assert (
+        b"Overfull"
+        not in subprocess.run(command, cwd=paper, capture_output=True, check=True).stdout
+    )
+
+
 def test_a_report_of_many_problems_opens_with_the_ranking(compare):
     problems = ab.suite(dimensions=[4, 8], instances=[1, 2, 3])
     results = compare({MARKUP: "scipy.slsqp", TEX: "random"}, problems, runs=1, budget="20d")
@@ -198,7 +221,7 @@ def test_a_report_of_many_problems_opens_with_the_ranking(compare):
     assert "<script" not in page
     assert re.findall("<h[23][^>]*>([^<]*)", page)[:5] == [
         *("Ranking", "Friedman's test", "Wins, ties and losses", "Runtime distributions"),
-        "Score by family and dimension",
+        '"Final" by family and dimension',
     ]
     assert "has 2 of 18" in page
     images = re.findall('base64,([^"]*)', page)

@@ -12,8 +12,6 @@ from multiprocessing.pool import ThreadPool
 import numpy as np
 import pytest
 from helpers import counting, pg
-from hypothesis import example, given
-from hypothesis import strategies as st
 from matplotlib.figure import Figure
 from oracles import random_points
 from pymoo.algorithms.soo.nonconvex.ga import GA
@@ -24,8 +22,7 @@ import aquabench as ab
 from aquabench import plots
 from aquabench.pygmo import LocalIsland, PygmoProblem
 from aquabench.pymoo import PymooProblem
-from aquabench.study.run.counted_problem import RunStopped
-from aquabench.study.run.signature import sum_of_hashes
+from aquabench.study.run.stopping import RunStopped
 
 
 @pytest.mark.parametrize("name", ["network-length", "pumping-cost"])
@@ -84,13 +81,6 @@ def test_slsqp_pays_for_what_nlopt_asks_once():
     assert 16 * len(set(calls)) < counted.evaluations < 0.52 * asked_for
 
 
-@given(st.lists(st.floats(allow_nan=False)))
-@example([-1.0, 0.0, -0.0, np.inf, 5e-324])
-@example([0.1] * 1000)  # the sum overflows
-def test_a_signature_is_the_sum_of_pythons_hashes_that_stores_hold(values):
-    assert sum_of_hashes(values) == sum(map(hash, values)) % 2**64
-
-
 def test_a_long_run_keeps_its_signature_in_bounded_memory():
     problem = ab.NetworkLength()
     points = random_points(problem, 140_000)
@@ -98,8 +88,9 @@ def test_a_long_run_keeps_its_signature_in_bounded_memory():
     at_once.evaluate(points)
     for part in np.split(points[::-1], 140):
         in_parts.evaluate(part)
-    assert len(in_parts._values) < 70_000
-    assert at_once.signature() == in_parts.signature()
+    assert len(in_parts.take_values()) < 70_000
+    expected = sum(map(hash, problem.evaluate(points).tolist())) % 2**64
+    assert at_once.signature() == in_parts.signature() == f"{expected:016x}"
     with pytest.raises(RunStopped):
         in_parts.evaluate(points[0])
 

@@ -20,15 +20,16 @@ import aquabench as ab
 from aquabench.api import ALGORITHMS
 from aquabench.cli import main
 from aquabench.core.front import Front
-from aquabench.core.kernels.hypervolume import add_pairs
 from aquabench.pymoo import PymooProblem
 from aquabench.study.analysis import measures
 from aquabench.study.analysis.overview import Overview
 from aquabench.study.export import export
+from aquabench.study.kinds.archive import Archive
+from aquabench.study.kinds.front import Hypervolume
 from aquabench.study.report import write_report
-from aquabench.study.run.counted_problem import CountedProblem, Counter, RunStopped
-from aquabench.study.run.hypervolume import Hypervolume
-from aquabench.study.store.records import FRONT_TARGETS
+from aquabench.study.run.counted_problem import CountedProblem
+from aquabench.study.run.counter import Counter
+from aquabench.study.run.stopping import RunStopped
 
 PAIR = ab.LengthAndCost()
 
@@ -42,15 +43,17 @@ def indicators_by_moocore(scaled):
     return np.array(found)
 
 
-@given(st.lists(st.tuples(st.integers(-1, 7), st.integers(-1, 7)), min_size=1, max_size=30))
-def test_the_hypervolume_with_ties_and_repeats(rows):
-    scaled, size = np.array(rows) / 5, len(rows)
-    steps, designs, order = np.empty((size, 2)), np.empty((size, 2)), np.arange(size)
-    count, indicators = np.zeros(1, int), np.full(size + 1, -np.inf)
-    add_pairs()(scaled, scaled, steps, order, designs, count, indicators)
-    assert indicators[1:] == pytest.approx(indicators_by_moocore(scaled), abs=1e-12)
+@given(
+    st.lists(st.tuples(st.integers(-1, 7), st.integers(-1, 7)), min_size=1, max_size=30),
+    st.integers(1, 30),
+)
+def test_the_hypervolume_with_ties_and_repeats(rows, batch):
+    scaled, archive = np.array(rows) / 5, Archive(2)
+    parts = np.split(scaled, range(batch, len(rows), batch))
+    indicators = np.concatenate([archive.add(part, part, part)[1:] for part in parts])
+    assert indicators == pytest.approx(indicators_by_moocore(scaled), abs=1e-12)
     expected = np.unique(moocore.filter_dominated(scaled), axis=0).tolist()
-    assert steps[: count[0]].tolist() == designs[order[: count[0]]].tolist() == expected
+    assert archive.pairs.tolist() == archive.designs.tolist() == expected
 
 
 @pytest.mark.parametrize("name", ["pymoo.nsga2", "pygmo.moead", "corners"])
@@ -66,7 +69,7 @@ def test_the_hypervolume_at_every_step_of_a_real_run(name):
     recorder = Hypervolume(PAIR)
     with pytest.raises(RunStopped):
         ALGORITHMS[name].build(name, {}).solve(
-            CountedProblem(Counter(Watched(), 1500, recorder)), 1
+            CountedProblem(Counter(Watched(), 1500, recorder), set()), 1
         )
     found = recorder.finish()
     gaps = [(n, PAIR.front.hypervolume - value) for n, value in recorder.improvements]
@@ -77,7 +80,7 @@ def test_the_hypervolume_at_every_step_of_a_real_run(name):
     assert PAIR.front.gap(seen) == pytest.approx(expected[-1])
 
     kept = np.array([(n, PAIR.front.hypervolume - value) for n, value in found["improvements"]])
-    reached = [measures.runtimes(trace, FRONT_TARGETS) for trace in (kept, np.array(gaps))]
+    reached = [measures.runtimes(trace, np.logspace(0, -3, 16)) for trace in (kept, np.array(gaps))]
     assert np.array_equal(*reached)
     assert kept[-1].tolist() == list(gaps[-1])
 

@@ -3,6 +3,8 @@
 import multiprocessing
 import os
 import signal
+import subprocess
+import sys
 import threading
 import time
 from concurrent.futures import ProcessPoolExecutor
@@ -10,6 +12,7 @@ from concurrent.futures import ProcessPoolExecutor
 import numpy as np
 import pytest
 from distributed import Client, LocalCluster
+from helpers import is_alive
 from pymoo.algorithms.soo.nonconvex.ga import GA
 
 import aquabench as ab
@@ -41,6 +44,30 @@ def holds_the_interpreter(problem, seed):
 
 def statuses(results):
     return dict(results.runs()[["algorithm", "status"]].drop_duplicates().values)
+
+
+def test_a_study_on_real_workers(compare, tmp_path):
+    entries = ["random", "scipy.slsqp"]
+    local = compare(entries, executor=None, workers=1, out=tmp_path / "local")
+    assert local.runs().equals(compare(entries).runs())
+    assert not multiprocessing.active_children()
+
+
+@pytest.mark.slow
+def test_a_signal_is_named_and_a_workers_children_end_with_it(compare, tmp_path):
+    def aborts(problem, seed):
+        os.kill(os.getpid(), signal.SIGABRT)
+
+    def leaves_a_child(problem, seed):
+        child = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(200)"])
+        (tmp_path / f"child-{child.pid}").touch()
+        time.sleep(100)
+
+    results = compare([aborts, leaves_a_child], runs=1, executor=None, workers=1, time_limit=1)
+    assert statuses(results)["aborts"] == "crashed: its worker died (SIGABRT(-6))"
+    children = [int(path.name[6:]) for path in tmp_path.glob("child-*")]
+    assert children
+    assert not any(map(is_alive, children))
 
 
 @pytest.mark.slow

@@ -59,7 +59,7 @@ def test_the_second_releases_study_opens_whole_and_resumes(compare, store):
         old = ab.load_results(store.parent)
     then = pd.read_csv(SECOND / "runs.csv").fillna({"variant": ""})
     sound = then["problem"] != "small flow"  # that release's maximum was false there
-    now = old.runs().drop(columns="x").merge(old.scores())
+    now = old.runs().merge(old.scores())[then.columns]
     pd.testing.assert_frame_equal(now[sound], then[sound], check_dtype=False)
     assert (len(now), len(old.disguised_runs)) == (56, 56)
 
@@ -101,12 +101,22 @@ def test_the_third_releases_study_opens_whole_and_resumes(compare, store):
     pd.testing.assert_frame_equal(now, then.fillna({"variant": ""}), check_dtype=False)
     assert (version_of(store), len(now), len(old.fronts()) > 12) == (3, 30, True)
 
-    problems = {label: old.problem(label) for label in old.problems}
-    resumed = compare(["random", guess], problems, runs=3, budget=250)
+    resumed = compare(["random", guess], list(old.problems), runs=3, budget=250)
     assert compare.warnings == []
     assert resumed.runs().query("run < 3").reset_index(drop=True).equals(old.runs())
     assert resumed.fronts().query("run < 3").reset_index(drop=True).equals(old.fronts())
-    assert len(resumed.runs()) == 40
+    assert (len(resumed.runs()), version_of(store)) == (40, 4)
+    assert resumed.runs().groupby("run")["used"].agg(set).tolist() == [{"unknown"}] * 2 + [{""}]
+
+
+def test_an_older_study_of_rvea_says_why_it_cannot_be_extended(compare, store):
+    shutil.copyfile(THIRD / "study.sqlite", store)
+    with pytest.raises(ValueError, match=r"stopped RVEA a generation short.*replace="):
+        compare("pymoo.rvea", "length-and-cost", runs=3, budget=250)
+    assert store.read_bytes() == (THIRD / "study.sqlite").read_bytes()
+    assert (
+        len(compare("pymoo.rvea", "length-and-cost", budget=250, replace="pymoo.rvea").runs()) == 30
+    )
 
 
 def test_a_false_maximum_is_corrected_on_resuming(compare, store):
@@ -138,7 +148,7 @@ def test_it_resumes_whole_and_keeps_each_pair_under_one_count(compare, store, tm
     if sys.version_info[:2] != (3, 11):  # these go by their bytecode
         del algorithms["unseeded"], algorithms["broken"]
     resumed = compare(algorithms, PROBLEMS, runs=3, budget=200)
-    assert version_of(store) == 3
+    assert version_of(store) == 4
     assert resumed.runs().query("run < 3").reset_index(drop=True).equals(old.runs())
     assert len(resumed.runs()) == 28 + 2 * len(algorithms)
     older = [text.split()[0] for text in compare.warnings if "older count" in text]
@@ -209,4 +219,4 @@ def test_a_kill_during_the_migration_loses_nothing(compare, store):
     assert ab.load_results(store.parent).runs().equals(old)
     assert contents(store.parent) == before
     assert compare("random", PROBLEMS, budget=200).runs().equals(old)
-    assert version_of(store) == 3
+    assert version_of(store) == 4

@@ -2,6 +2,7 @@
 
 import math
 import random
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,8 @@ from aquabench.core.work import Work
 _ROUNDS = (1e-1, 1e-2, 1e-3)
 # A round aims this much below its tolerance, since the scale may still shrink a little.
 _AIM = 0.97
+# Idle ends may take this share of the tolerance; the rest is for the proof.
+_MOST_LOST = 0.75
 # The last round is made again if the scale shrinks by more than that.
 _MOST_ATTEMPTS = 4
 # Weights of the scaled length against the scaled cost: for the first designs, and for the ends.
@@ -37,8 +40,8 @@ class _Weighted:
     def evaluate(self, x: Floats) -> float:
         return float(self._weights @ self._problem.evaluate(x))
 
-    def gradient(self, x: Floats) -> Any:
-        return self._weights @ self._problem.gradient(x)
+    def slope_for_descents(self, x: Floats) -> Any:
+        return self._weights @ self._problem.slope_for_descents(x)
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._problem, name)
@@ -104,17 +107,22 @@ def prove_front(problem: Any, tolerance: float = FRONT_TOLERANCE) -> Front:
                 break
             proven = tolerances
             _polish_the_ends(problem, found)
-            if _front(found, proven, tolerance).tolerance <= tolerance:
-                break
+            front = _front(found, proven, tolerance)
+            if front.tolerance <= tolerance:
+                return front
+            # Adding what the ends lose to the round's tolerance is cautious. The rest may do alone.
+            claim, limit = replace(front, tolerance=aim, listed_tolerance=aim), 2 * work.spent
+            if aim == tolerance and covers_everything(problem, claim, limit):
+                return claim
     return _front(found, proven, tolerance)
 
 
-def covers_everything(problem: Any, front: Front) -> bool:
+def covers_everything(problem: Any, front: Front, work_limit: int | None = None) -> bool:
     """Prove a given front as it stands: that no design beats it by more than its tolerance."""
     listed, search = Designs(problem), CombinedSearch(problem)
     listed.offer(front.designs)
     tolerances = front.listed_tolerance * ranges(front.ideal, front.nadir)
-    with Work("proving the front", search.work_limit) as work:
+    with Work("checking the front", work_limit or search.work_limit) as work:
         return listed.cover_all(search, tolerances, work, may_add=False)
 
 
@@ -142,9 +150,17 @@ def _without_idle_ends(values: Floats) -> tuple[slice, Floats]:
         near = rows[rows[:, axis] <= rows[0, axis] + little[axis], 1 - axis]
         return int((near > near[-1] + much[1 - axis]).sum())
 
-    first, last = idle(values, 0), len(values) - 1 - idle(values[::-1], 1)
-    lost = np.array([values[first, 0] - values[0, 0], values[last, 1] - values[-1, 1]])
-    return slice(first, last + 1), lost
+    # Cutting one end narrows the range by which the other's loss counts. Then that end is cut
+    # less, so each turn keeps at least one row more.
+    while True:
+        first, last = idle(values, 0), len(values) - 1 - idle(values[::-1], 1)
+        kept = slice(min(first, last), max(first, last) + 1)
+        lost = values[kept].min(axis=0) - values.min(axis=0)
+        allowed = FRONT_TOLERANCE * _ranges(values[kept])
+        is_too_much = lost > _MOST_LOST * allowed
+        if not is_too_much.any():
+            return kept, lost
+        little = np.where(is_too_much, allowed / 2, little)
 
 
 def _first_designs(problem: Any, found: Designs) -> None:

@@ -123,7 +123,7 @@ def cover(
         size = _lower_hull(of_length, of_cost, hull)
         # All of the hull that is shorter than `reached` is covered.
         reached = max(of_length[hull[0]], floors[box])
-        has_offered = False
+        has_offered, tried_at = False, -math.inf
         while reached < math.inf:
             before = count_up_to(steps, count[0], reached + tolerances[0])
             cost = steps[before - 1, 1] if before else math.inf
@@ -131,8 +131,9 @@ def cover(
             if onward > reached:
                 reached = onward
                 continue
-            if not may_add:
+            if not may_add or reached == tried_at:  # so each turn gets further, or is the last
                 break
+            tried_at = reached
             if not has_offered:
                 _offer(design, data, work, tolerances, staircase)
                 has_offered = True

@@ -1,16 +1,23 @@
 """The length-and-cost problem."""
 
+from __future__ import annotations
+
+import warnings
 from functools import cached_property
-from typing import NoReturn
+from typing import NoReturn, Self, Unpack
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from aquabench.core import published
 from aquabench.core.combined import published_front
 from aquabench.core.combined.model import DEFAULTS, SHARED, CombinedModel
 from aquabench.core.family import Family, Kernels, Preset
-from aquabench.core.front import Front
+from aquabench.core.front import NO_CONFLICT, Front
+from aquabench.core.hints import CombinedOptions
 from aquabench.core.kernels import combined, disguised
 from aquabench.core.problem import TwoObjectives
+from aquabench.core.pumping.problem import generated_field
 
 # The front that a study stores lists so many designs.
 STORED_DESIGNS = 200
@@ -42,11 +49,57 @@ class LengthAndCost(TwoObjectives, CombinedModel):
     )
     _value_shape = (2,)
 
+    def __init__(
+        self,
+        *,
+        wells: ArrayLike = published.PUMPING_WELLS,
+        new_wells: int = 2,
+        area: ArrayLike = published.AREA,
+        interface_x: float = 500,
+        transmissivity: ArrayLike = (0.001, 0.002),
+        total_flow: float = 100,
+        well_radius: float = 0.25,
+        influence_radius: float = 2000,
+        cost_factor: float = 1000,
+        tank: ArrayLike = published.TANK,
+        constraint: str = "repair",
+        sense: str = "min",
+    ) -> None:
+        self._join(
+            tank,
+            wells=wells,
+            new_wells=new_wells,
+            area=area,
+            interface_x=interface_x,
+            transmissivity=transmissivity,
+            total_flow=total_flow,
+            well_radius=well_radius,
+            influence_radius=influence_radius,
+            cost_factor=cost_factor,
+            constraint=constraint,
+            sense=sense,
+        )
+
+    @classmethod
+    def generate(
+        cls,
+        *,
+        n_wells: int = 10,
+        clearance: float = 100,
+        seed: int = 0,
+        **options: Unpack[CombinedOptions],
+    ) -> Self:
+        """An instance on the field of `PumpingCost.generate`."""
+        return cls._rebuild(*generated_field(n_wells, clearance, seed, **options))
+
     @cached_property
     def front(self) -> Front:
         front: Front = self._findings or self._find_front()
         if not np.allclose(self.evaluate(front.designs), front.values, rtol=1e-9, atol=0):
             raise RuntimeError(f"the designs of the front of {self.name} have other values")
+        if front.is_single_point and not self._findings:
+            scale = "Its gaps are measured in hundredths of that point's values"
+            warnings.warn(f"{NO_CONFLICT.format(name=self.name)}. {scale}", stacklevel=3)
         return front
 
     def _find_front(self) -> Front:
@@ -57,8 +110,10 @@ class LengthAndCost(TwoObjectives, CombinedModel):
             return published_front.load(stock)
         # Imported late: SciPy's optimisers take longer to load than a whole pygmo run.
         from aquabench.core.combined.front_proof import prove_front
+        from aquabench.core.work import on_one_thread
 
-        return prove_front(stock)
+        with on_one_thread():
+            return prove_front(stock)
 
     def findings(self) -> Front:
         return self._stored_front

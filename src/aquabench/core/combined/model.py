@@ -1,8 +1,10 @@
 """What `TotalCost` and `LengthAndCost` share: one field, seen as a network and as an aquifer."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any, Self
+from typing import Any
 
 from numpy.typing import ArrayLike
 
@@ -11,7 +13,7 @@ from aquabench.core.checks import Floats
 from aquabench.core.kernels.combined import pack_combined
 from aquabench.core.kernels.network import Indices
 from aquabench.core.network.problem import NetworkLength
-from aquabench.core.pumping.problem import PumpingCost, generated_field
+from aquabench.core.pumping.problem import PumpingCost
 from aquabench.core.well_problem import WellProblem
 
 _FIXED: dict[str, Any] = {"constraint": "repair", "sense": "min"}
@@ -29,23 +31,16 @@ class CombinedModel(WellProblem):
     sense = "min"
     pumping: PumpingCost
     network: NetworkLength
-    tank: tuple[float, float]
-    n_flows: int
 
-    def __init__(self, *, tank: ArrayLike = published.TANK, **options: Any) -> None:
+    def _join(self, tank: ArrayLike, **options: Any) -> None:
         for name, only in _FIXED.items():
-            checks.one_of(f"{name} of {self.family.name}", options.get(name, only), [only])
-        pumping = PumpingCost(**options | _FIXED)
+            checks.one_of(f"{name} of {self.family.name}", options[name], [only])
+        pumping = PumpingCost(**options)
         field: dict[str, Any] = {k: getattr(pumping, k) for k in ("wells", "new_wells", "area")}
         network = NetworkLength(tank=tank, **field)
         self._set(pumping=pumping, network=network, tank=network.tank, n_flows=pumping.n_flows)
         self._set(**{name: getattr(pumping, name) for name in _OF_THE_AQUIFER})
         self._set_box(pumping.variables, *pumping.bounds)
-
-    @classmethod
-    def generate(cls, **options: Any) -> Self:
-        """An instance on the field of `PumpingCost.generate`, with its options and our own."""
-        return cls._rebuild(*generated_field(**options))
 
     @cached_property
     def kernel_data(self) -> Floats:

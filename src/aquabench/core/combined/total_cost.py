@@ -1,18 +1,22 @@
 """The total-cost problem."""
 
+from __future__ import annotations
+
 from functools import cached_property
-from typing import Any
+from typing import Self, Unpack
 
 from numpy.typing import ArrayLike
 
 from aquabench.core import checks, published
 from aquabench.core.combined.model import DEFAULTS, SHARED, CombinedModel
 from aquabench.core.family import Family, Kernels, Preset
+from aquabench.core.hints import OneObjective, TotalOptions
 from aquabench.core.kernels import combined, disguised
 from aquabench.core.plain import Catalogue
+from aquabench.core.pumping.problem import generated_field
 
 
-class TotalCost(CombinedModel):
+class TotalCost(OneObjective, CombinedModel):
     """Place new wells and share the flow so that K + `pipe_price` · D is least.
 
     K is `PumpingCost`'s, and D the length of the network over the same wells and a tank. The
@@ -42,15 +46,53 @@ class TotalCost(CombinedModel):
         ),
         **SHARED,
     )
-    pipe_price: float
 
     def __init__(
-        self, *, tank: ArrayLike = published.TANK, pipe_price: float = 1.0, **options: Any
+        self,
+        *,
+        wells: ArrayLike = published.PUMPING_WELLS,
+        new_wells: int = 2,
+        area: ArrayLike = published.AREA,
+        interface_x: float = 500,
+        transmissivity: ArrayLike = (0.001, 0.002),
+        total_flow: float = 100,
+        well_radius: float = 0.25,
+        influence_radius: float = 2000,
+        cost_factor: float = 1000,
+        tank: ArrayLike = published.TANK,
+        pipe_price: float = 1.0,
+        constraint: str = "repair",
+        sense: str = "min",
     ) -> None:
         if checks.finite("pipe_price", pipe_price) < 0:
             raise ValueError(f"pipe_price must not be negative, got {pipe_price!r}")
         self._set(pipe_price=abs(float(pipe_price)))
-        super().__init__(tank=tank, **options)
+        self._join(
+            tank,
+            wells=wells,
+            new_wells=new_wells,
+            area=area,
+            interface_x=interface_x,
+            transmissivity=transmissivity,
+            total_flow=total_flow,
+            well_radius=well_radius,
+            influence_radius=influence_radius,
+            cost_factor=cost_factor,
+            constraint=constraint,
+            sense=sense,
+        )
+
+    @classmethod
+    def generate(
+        cls,
+        *,
+        n_wells: int = 10,
+        clearance: float = 100,
+        seed: int = 0,
+        **options: Unpack[TotalOptions],
+    ) -> Self:
+        """An instance on the field of `PumpingCost.generate`."""
+        return cls._rebuild(*generated_field(n_wells, clearance, seed, **options))
 
     @cached_property
     def value_range(self) -> tuple[float, float]:

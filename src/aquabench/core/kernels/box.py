@@ -9,6 +9,8 @@ from aquabench.core.compiler import (
 
 # Every instance starts with: fixed points, new wells, the area, and the upper bound of a flow.
 FIXED, NEW, XMIN, YMIN, XMAX, YMAX, MOST_FLOW, HEADER = range(8)
+# A gradient's kernel returns this in place of the penalty where the function may have a kink.
+AT_A_KINK = -math.inf
 
 
 @helper

@@ -17,7 +17,7 @@ from aquabench.core.compiler import (
     routine,
     stack_floats,
 )
-from aquabench.core.kernels.box import FIXED, NEW, penalise_slope
+from aquabench.core.kernels.box import AT_A_KINK, FIXED, NEW, penalise_slope
 from aquabench.core.kernels.network import length_inside, network_slope_in, network_work
 from aquabench.core.kernels.pumping import (
     GROUP,
@@ -25,6 +25,7 @@ from aquabench.core.kernels.pumping import (
     enter,
     group_costs,
     group_work,
+    is_at_a_kink,
     n_flows_of,
     pumping_slope_in,
     pumping_work,
@@ -125,12 +126,13 @@ def _slopes(x: Floats, data: Floats, of_length: Floats, of_cost: Floats) -> floa
     network, n_flows = data[int(data[_NETWORK_AT]) :], n_flows_of(data)
     work, ends = np.empty(combined_work(data)), np.empty(network_work(network), np.int64)
     penalty = pumping_slope_in(x, data, work, of_cost)
+    has_a_kink = is_at_a_kink(work, data)
     places, pipes = work[n_flows : x.size].copy(), np.empty(n_flows, np.int64)
     of_length[:n_flows] = 0
-    network_slope_in(places, network, work, ends, pipes, of_length[n_flows:])
+    found = network_slope_in(places, network, work, ends, pipes, of_length[n_flows:])
     if penalty != 1 or (places != x[n_flows:]).any():
         penalise_slope(x, n_flows, data, penalty, length_inside(network, work), of_length)
-    return penalty
+    return AT_A_KINK if (has_a_kink or found == AT_A_KINK) and penalty == penalty else penalty
 
 
 @kernel(POINT, VECTOR, VECTOR, direct=True)

@@ -1,51 +1,81 @@
-"""The hypervolume of a growing set of pairs, kept up to date one pair at a time."""
+"""The hypervolume of a growing set of pairs, in logarithmic time for each.
+
+The non-dominated pairs make a staircase, kept as a linked list with the first value rising. The
+step to the left of any place is the lowest of all pairs taken in to its left, which a Fenwick tree
+over the ranks of the first values finds.
+"""
 
 import math
 
+import numpy as np
+
 from aquabench.core.checks import Floats
-from aquabench.core.compiler import INDICES, MATRIX, POINTS, VECTOR, helper, kernel
+from aquabench.core.compiler import INDICES, POINTS, VECTOR, helper, kernel
 from aquabench.core.kernels.network import Indices
-from aquabench.core.kernels.staircase import dominated_by, insert, is_covered
+
+# No pair. As an index it reaches the spare last item of the list, which holds the first step.
+_NONE = -1
 
 
 @helper
-def _gain(steps: Floats, count: int, first: float, second: float) -> float:
-    """The area up to (1, 1) that a pair adds: a strip for each step that it passes."""
-    start, stop = dominated_by(steps, count, first, second)
-    left, height, gain = first, min(steps[start - 1, 1], 1.0) if start else 1.0, 0.0
-    for i in range(start, stop):
-        right = min(steps[i, 0], 1.0)
+def _is_lower(pairs: Floats, one: int, other: int) -> bool:
+    if one == _NONE or other == _NONE:
+        return one != _NONE
+    if pairs[one, 1] == pairs[other, 1]:
+        return bool(pairs[one, 0] < pairs[other, 0])
+    return bool(pairs[one, 1] < pairs[other, 1])
+
+
+@helper
+def _lowest_up_to(rank: int, tree: Indices, pairs: Floats) -> int:
+    lowest = _NONE
+    while rank > 0:
+        if _is_lower(pairs, tree[rank], lowest):
+            lowest = tree[rank]
+        rank -= rank & -rank
+    return lowest
+
+
+@helper
+def _take_in(new: int, rank: int, tree: Indices, following: Indices, pairs: Floats) -> float:
+    """Return the area up to (1, 1) that it adds: a strip for each step that it replaces."""
+    first, second, before = pairs[new, 0], pairs[new, 1], _lowest_up_to(rank - 1, tree, pairs)
+    left, height, gain = first, min(pairs[before, 1], 1.0) if before != _NONE else 1.0, 0.0
+    step = following[before]
+    while step != _NONE and pairs[step, 1] >= second:
+        right = min(pairs[step, 0], 1.0)
         gain += max(right - left, 0.0) * max(height - second, 0.0)
-        left, height = max(left, right), min(steps[i, 1], 1.0)
-    right = min(steps[stop, 0], 1.0) if stop < count else 1.0
-    return gain + max(right - left, 0.0) * max(height - second, 0.0)
+        left, height, step = max(left, right), min(pairs[step, 1], 1.0), following[step]
+    following[before], following[new] = new, step
+    while rank < len(tree):
+        if _is_lower(pairs, new, tree[rank]):
+            tree[rank] = new
+        rank += rank & -rank
+    right = min(pairs[step, 0], 1.0) if step != _NONE else 1.0
+    return float(gain + max(right - left, 0.0) * max(height - second, 0.0))
 
 
-@kernel(POINTS, POINTS, MATRIX, INDICES, MATRIX, INDICES, VECTOR)
+@kernel(POINTS, POINTS, INDICES, INDICES, VECTOR)
 def add_pairs(
-    scaled: Floats,
-    points: Floats,
-    steps: Floats,
-    rows: Indices,
-    designs: Floats,
-    count: Indices,
-    indicators: Floats,
-) -> None:
-    """`indicators` starts with the one so far, and gets the one after each pair.
+    pairs: Floats, seen: Floats, ranks: Indices, seen_ranks: Indices, indicators: Floats
+) -> Indices:
+    """Return the rows of the staircase. The ranks are those of the first values, from 1.
 
-    Until a pair dominates (1, 1), that is minus the least distance to the unit square. The
-    staircase must have room for all the pairs.
+    `indicators` starts with that of the earlier pairs, which come first, and gets the one after
+    each new pair. Until a pair dominates (1, 1), that is minus the least distance to the square.
     """
-    for i in range(len(scaled)):
-        first, second, indicator = scaled[i, 0], scaled[i, 1], indicators[i]
-        if first < 1 and second < 1:
-            indicator = max(indicator, 0.0)
-        else:
+    tree, following = np.full(len(pairs) + 1, _NONE), np.full(len(pairs) + 1, _NONE)
+    known = len(pairs) + 1 - len(indicators)
+    for i in range(len(pairs)):
+        cover = _lowest_up_to(seen_ranks[i], tree, pairs)
+        is_new = cover == _NONE or pairs[cover, 1] > seen[i, 1]
+        gain = _take_in(i, ranks[i], tree, following, pairs) if is_new else 0.0
+        if i >= known:
+            first, second = (pairs[i, 0], pairs[i, 1]) if is_new else (seen[i, 0], seen[i, 1])
             outside = max(first - 1, -first, 0.0), max(second - 1, -second, 0.0)
-            indicator = max(indicator, -math.hypot(*outside))
-        if not is_covered(steps, count[0], first, second):
-            indicator += _gain(steps, count[0], first, second)
-            row, count[0] = insert(steps, rows, count[0], first, second)
-            for j in range(points.shape[1]):
-                designs[row, j] = points[i, j]
-        indicators[i + 1] = indicator
+            nearness = 0.0 if first < 1 and second < 1 else -math.hypot(*outside)
+            indicators[i + 1 - known] = max(indicators[i - known], nearness) + gain
+    count, step = 0, following[_NONE]
+    while step != _NONE:
+        tree[count], count, step = step, count + 1, following[step]
+    return tree[:count]

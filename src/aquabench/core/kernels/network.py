@@ -17,6 +17,7 @@ from aquabench.core.compiler import (
     stack_floats,
 )
 from aquabench.core.kernels.box import (
+    AT_A_KINK,
     FIXED,
     HEADER,
     NEW,
@@ -57,6 +58,10 @@ def pack_network(nodes: Floats, new_wells: int, area: Area) -> Floats:
     return np.concatenate([[len(nodes), new_wells, *area, 0], records[order].ravel()])
 
 
+# A place in `ends` that no edge has.
+_HAS_A_TIE = 0
+
+
 @helper
 def network_work(data: Floats) -> int:
     return int((data[FIXED] + data[NEW] + 2) * data[NEW])
@@ -68,6 +73,13 @@ def _row_position(row: int, data: Floats, work: Floats) -> tuple[float, float]:
     if new >= 0:
         return work[2 * new], work[2 * new + 1]
     return data[NODES + NODE_SIZE * row + NODE_X], data[NODES + NODE_SIZE * row + NODE_Y]
+
+
+@helper
+def _note_tie(ends: Indices, one: int, other: int, rows: int, n: int) -> None:
+    """Of two equally long edges. Between existing wells that is no kink."""
+    if one % rows >= n or other % rows >= n:
+        ends[_HAS_A_TIE] = True
 
 
 @helper
@@ -106,10 +118,14 @@ def _tree_length(
         first = (row + 2) * k
         nearest = 0
         for j in range(1, columns):
+            if ends is not None and work[first + j] == work[first + nearest]:
+                _note_tie(ends, ends[first + j], ends[first + nearest], rows, n)
             if work[first + j] < work[first + nearest]:
                 nearest = j
         shortest = work[first + nearest]
         length += math.sqrt(min(pipe, shortest))
+        if ends is not None and pipe == shortest:
+            _note_tie(ends, ends[first + nearest], 0, rows, n)
         if pipes is not None and ends is not None:
             pipes[step] = row * rows + parent if pipe <= shortest else ends[first + nearest]
 
@@ -122,6 +138,8 @@ def _tree_length(
                         ends[source] = row * rows + parent
                 else:
                     target = (n + max(j, nearest) + 2) * k + min(j, nearest)
+            if ends is not None and work[source] == work[target]:
+                _note_tie(ends, ends[source], ends[target], rows, n)
             if ends is not None and work[source] < work[target]:
                 ends[target] = ends[source]
             work[target] = min(work[target], work[source])
@@ -160,7 +178,11 @@ def network_values(points: Floats, data: Floats, values: Floats) -> None:
 def network_slope_in(
     x: Floats, data: Floats, work: Floats, ends: Indices, pipes: Indices, slope: Floats
 ) -> float:
-    """Fill `pipes` and `slope`: each pipe pulls on its ends with a unit vector."""
+    """Fill `pipes` and `slope`: each pipe pulls on its ends with a unit vector.
+
+    Return the penalty, or `AT_A_KINK` where two trees may tie or a pipe has no direction.
+    """
+    ends[_HAS_A_TIE] = False
     n, rows = int(data[FIXED]), pipes.size + 1
     penalty = enter_box(x, 0, data, work)
     length = _tree_length(int(data[NEW]), pointer(data), pointer(work), ends, pipes)
@@ -175,8 +197,10 @@ def network_slope_in(
                 if distance > 0:
                     slope[2 * (row - n)] += (x0 - x1) / distance
                     slope[2 * (row - n) + 1] += (y0 - y1) / distance
+                else:
+                    ends[_HAS_A_TIE] = True
     penalise_slope(x, 0, data, penalty, length, slope)
-    return penalty
+    return AT_A_KINK if ends[_HAS_A_TIE] and penalty == penalty else penalty
 
 
 @kernel(POINT, VECTOR, VECTOR, direct=True)

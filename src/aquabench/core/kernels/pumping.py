@@ -16,6 +16,7 @@ from aquabench.core.compiler import (
     stack_floats,
 )
 from aquabench.core.kernels.box import (
+    AT_A_KINK,
     FIXED,
     NEW,
     enter_box,
@@ -31,6 +32,7 @@ from aquabench.core.kernels.response import (
     Source,
     earlier_part,
     existing_well,
+    has_a_kink,
     later_part,
     own_response,
     padded,
@@ -91,7 +93,7 @@ def _share_out(design: Floats, n_flows: int, total: float) -> float:
 
 
 @helper
-def _well_position(well: int, data: Floats, design: Floats) -> tuple[float, float]:
+def well_position(well: int, data: Floats, design: Floats) -> tuple[float, float]:
     n = int(data[FIXED])
     if well < n:
         return existing_well(well, data)
@@ -194,11 +196,11 @@ def _cost(work: Floats, data: Floats, heads: Floats | None) -> float:
         own = work[i] * own_response(i, data)
         half += work[i] * (work[uintp(sums + i)] + 0.5 * own)
     for i in range(n, n_flows_of(data)):
-        x, y = _well_position(i, data, work)
+        x, y = well_position(i, data, work)
         source, flow = source_at(x, y, data), work[uintp(i)]
         from_earlier = _add_existing(source, flow, work, data, heads)
         for j in range(n, i):
-            other_x, other_y = _well_position(j, data, work)
+            other_x, other_y = well_position(j, data, work)
             mutual = response(source, other_x, other_y)
             from_earlier += work[j] * mutual
             if heads is not None:
@@ -348,10 +350,10 @@ def pumping_slope_in(x: Floats, data: Floats, work: Floats, slope: Floats) -> fl
         if data[SCALES_FLOWS]:  # raising one flow lowers all the others
             slope[i] = (slope[i] * total - 2 * cost) / given if given > 0 else 0.0
     for i in range(n, n_flows):
-        x0, y0 = _well_position(i, data, design)
+        x0, y0 = well_position(i, data, design)
         east = north = 0.0
         for j in range(n_flows):
-            x1, y1 = _well_position(j, data, design)
+            x1, y1 = well_position(j, data, design)
             along_x, along_y = response_slope(x0, y0, x1, y1, data)
             east += twice * design[i] * design[j] * along_x
             north += twice * design[i] * design[j] * along_y
@@ -363,11 +365,24 @@ def pumping_slope_in(x: Floats, data: Floats, work: Floats, slope: Floats) -> fl
     return penalty
 
 
+@helper
+def is_at_a_kink(design: Floats, data: Floats) -> bool:
+    found = False
+    for i in range(int(data[FIXED]), n_flows_of(data)):
+        x0, y0 = well_position(i, data, design)
+        for j in range(i + 1):
+            x1, y1 = well_position(j, data, design)
+            found |= has_a_kink(x0, y0, x1, y1, data)
+    return found
+
+
 @kernel(POINT, VECTOR, VECTOR, direct=True)
 def pumping_slope(x: Floats, data: Floats, slope: Floats) -> float:
     if x.size != _dimension(data):
         return math.nan
-    return pumping_slope_in(x, data, np.empty(pumping_work(data)), slope)
+    work = np.empty(pumping_work(data))
+    penalty = pumping_slope_in(x, data, work, slope)
+    return AT_A_KINK if penalty == penalty and is_at_a_kink(work, data) else penalty
 
 
 @kernel(MATRIX, VECTOR)
@@ -380,7 +395,7 @@ def share_out_flows(designs: Floats, data: Floats) -> None:
 def add_drawdown(design: Floats, data: Floats, places: Floats, drawdown: Floats) -> None:
     """Add the drawdown in m at each place, with the flows of `design` as they stand."""
     for well in range(n_flows_of(data)):
-        x, y = _well_position(well, data, design)
+        x, y = well_position(well, data, design)
         flow = design[well] * CUBIC_METRES_PER_LITRE
         if flow > 0:
             for i in range(len(places)):

@@ -107,6 +107,13 @@ def response_slope(x0: float, y0: float, x1: float, y1: float, data: Floats) -> 
     return -both * along_x - 4 * image * (x1 - data[INTERFACE]), -both * along_y
 
 
+@helper
+def has_a_kink(x0: float, y0: float, x1: float, y1: float, data: Floats) -> bool:
+    """Whether G has one as the first point moves: on the interface, or a radius from the other."""
+    is_on_the_rim = (x0 - x1) ** 2 + (y0 - y1) ** 2 == data[RADIUS_SQUARED]
+    return bool((x0 == data[INTERFACE]) | is_on_the_rim)
+
+
 # G is stored in panels of `LANES` wells, whose entries for one other well lie side by side. A panel
 # holds first G_ij for j < i and then for j ≥ i. Where its own wells meet, each part has zeros in
 # place of the other's entries, and adding a zero changes no sum.

@@ -1,7 +1,9 @@
 """The network-length problem."""
 
+from __future__ import annotations
+
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Self, Unpack
 
 from numpy.typing import ArrayLike
 
@@ -9,6 +11,7 @@ from aquabench.core import checks, published
 from aquabench.core.checks import Floats
 from aquabench.core.family import Family, Kernels, Preset
 from aquabench.core.generator import refuse_fixed_options, scatter_wells
+from aquabench.core.hints import NetworkOptions, OneObjective
 from aquabench.core.kernels import disguised
 from aquabench.core.kernels import network as kernels
 from aquabench.core.kernels.network import Indices
@@ -19,7 +22,7 @@ if TYPE_CHECKING:
     from aquabench.core.network.field import Field
 
 
-class NetworkLength(WellProblem):
+class NetworkLength(OneObjective, WellProblem):
     """Place new wells so that the pipe network joining all wells and the tank is shortest.
 
     The value D is the length in m of the minimum spanning tree. The variables are x1, y1, x2, ...
@@ -59,7 +62,6 @@ class NetworkLength(WellProblem):
         design_methods=("nodes", "pipes"),
     )
 
-    tank: tuple[float, float]
     sense = "min"
 
     def __init__(
@@ -76,7 +78,9 @@ class NetworkLength(WellProblem):
         self._set_variables(n_flows=0, most_flow=0.0, first_new_well=1)
 
     @classmethod
-    def generate(cls, *, n_wells: int = 10, seed: int = 0, **options: Any) -> Self:
+    def generate(
+        cls, *, n_wells: int = 10, seed: int = 0, **options: Unpack[NetworkOptions]
+    ) -> Self:
         """An instance with wells drawn uniformly from the published square.
 
         Further `options` go to the constructor.
@@ -102,13 +106,13 @@ class NetworkLength(WellProblem):
         return self.field.packed(self.new_wells)
 
     @cached_property
-    def field(self) -> "Field":
+    def field(self) -> Field:
         from aquabench.core.network.field import Field
 
         return Field(checks.frozen([*self.wells, self.tank]), self.area)
 
     @cached_property
-    def _catalogue(self) -> "Catalogue":
+    def _catalogue(self) -> Catalogue:
         # Imported late: SciPy's optimisers take longer to load than a whole pygmo run.
         from aquabench.core.network.catalogue import catalogue_for
 

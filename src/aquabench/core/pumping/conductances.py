@@ -194,7 +194,9 @@ def conductances(
     `rectangles` and `known` remember, by new well and slot, what `_fill_rectangle` has worked out.
     """
     n, k = len(inverse), len(rectangles)
-    of_ones, old = inverse.sum(axis=0), np.empty(n + k)
+    of_ones, old = np.zeros(n), np.empty(n + k)
+    for j in range(n):
+        _add_scaled(of_ones, 1.0, inverse[j], n)
     rectangle, slots = np.empty(4), np.empty(k, np.int64)
     bits = rectangle.view(np.int64)
     first, second, work = np.empty((16, 2)), np.empty((16, 2)), np.empty(64)

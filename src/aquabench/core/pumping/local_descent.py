@@ -20,7 +20,7 @@ def descend(problem: Any, design: Floats, held: Sequence[int] = ()) -> Floats:
 
     def cost(scaled: Floats) -> tuple[float, Floats]:
         x = np.minimum(lower + scaled * scale, upper)
-        return problem.evaluate(x) / unit, problem.gradient(x) * scale / unit
+        return problem.evaluate(x) / unit, problem.slope_for_descents(x) * scale / unit
 
     first = (start - lower) / scale
     spans = enumerate((upper - lower) / scale)

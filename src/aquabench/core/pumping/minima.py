@@ -11,6 +11,7 @@ from aquabench.core.checks import Floats
 from aquabench.core.optimum import BEYOND_BEST_FOUND, Findings, Optimum, as_variant, within
 from aquabench.core.pumping.local_descent import descend
 from aquabench.core.pumping.proof import Search, prove_minimum
+from aquabench.core.work import on_one_thread
 
 # New wells stand "at" a minimum's places within this share of the area's diagonal.
 SAME_PLACE = 0.05
@@ -28,7 +29,9 @@ class Minima:
         self._problem = problem
         xmin, ymin, xmax, ymax = problem.area
         self._near = SAME_PLACE * float(np.hypot(xmax - xmin, ymax - ymin))
-        findings = findings or self._find()
+        if findings is None:
+            with on_one_thread():
+                findings = self._find()
         ends = sorted(findings.designs, key=problem.evaluate)
         levels: list[list[Floats]] = []
         for end in ends:

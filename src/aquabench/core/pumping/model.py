@@ -1,5 +1,7 @@
 """The pumping problem as far as it can be evaluated. Its optima are worked out from this."""
 
+from __future__ import annotations
+
 import math
 from functools import cached_property
 
@@ -27,7 +29,7 @@ def distance_to_interface(area: Area, interface_x: float) -> float:
 
 
 class PumpingModel(WellProblem):
-    """`PumpingCost` without its known answers."""
+    """`PumpingCost` without its constructor and its known answers."""
 
     family = Family(
         name="pumping-cost",
@@ -69,47 +71,7 @@ class PumpingModel(WellProblem):
         design_methods=("nodes", "flows", "drawdown"),
     )
 
-    interface_x: float
-    transmissivity: tuple[float, float]
-    total_flow: float
-    well_radius: float
-    influence_radius: float
-    cost_factor: float
-    constraint: str
-    n_flows: int
-
-    def __init__(
-        self,
-        *,
-        wells: ArrayLike = published.PUMPING_WELLS,
-        new_wells: int = 2,
-        area: ArrayLike = published.AREA,
-        interface_x: float = 500,
-        transmissivity: ArrayLike = (0.001, 0.002),
-        total_flow: float = 100,
-        well_radius: float = 0.25,
-        influence_radius: float = 2000,
-        cost_factor: float = 1000,
-        constraint: str = "repair",
-        sense: str = "max",
-    ) -> None:
-        self._set_field(wells, new_wells, area)
-        zones = checks.finite_numbers("transmissivity", transmissivity, ("T1", "T2"))
-        self._set(
-            interface_x=checks.finite("interface_x", interface_x),
-            transmissivity=tuple(checks.positive("transmissivity", value) for value in zones),
-            total_flow=checks.positive("total_flow", total_flow),
-            well_radius=checks.positive("well_radius", well_radius),
-            influence_radius=checks.positive("influence_radius", influence_radius),
-            cost_factor=checks.positive("cost_factor", cost_factor),
-            constraint=checks.one_of("constraint", constraint, ("repair", "equality")),
-            sense=checks.one_of("sense", sense, ("max", "min")),
-            n_equalities=int(constraint == "equality"),
-            n_flows=len(self.wells) + self.new_wells,
-        )
-        self._set(equality_tolerance=self.total_flow / 1e6)  # as published, pymoo's own 1e-4
-        self._require_influence_everywhere()
-        self._set_variables(self.n_flows, self.total_flow, first_new_well=len(self.wells) + 1)
+    has_simple_constraints = True
 
     def _require_influence_everywhere(self) -> None:
         """Beyond R the logarithm turns negative, and pumping would raise the water level."""
@@ -148,7 +110,7 @@ class PumpingModel(WellProblem):
             return super().equalities_gradient(x)
         return self._slopes(kernels.excess_slope(), x, (self.dimension,))[..., np.newaxis, :]
 
-    def _meets_equalities(self, x: Floats, tolerance: float) -> bool:
+    def _is_feasible(self, x: Floats, tolerance: float) -> bool:
         return not np.any(np.abs(self.equalities(x)) > max(tolerance, 1e-12) * self.total_flow)
 
     def nodes(self, x: ArrayLike) -> Floats:

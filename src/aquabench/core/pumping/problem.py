@@ -1,10 +1,15 @@
 """The pumping-cost problem."""
 
-from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self
+from __future__ import annotations
 
-from aquabench.core import checks
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Self, Unpack
+
+from numpy.typing import ArrayLike
+
+from aquabench.core import checks, published
 from aquabench.core.generator import SIDE, refuse_fixed_options, scatter_wells
+from aquabench.core.hints import AquiferOptions, OneObjective
 from aquabench.core.pumping.maxima import Maxima
 from aquabench.core.pumping.model import PumpingModel
 
@@ -26,7 +31,7 @@ def generated_field(
     return {"wells": wells, **options}, generated
 
 
-class PumpingCost(PumpingModel):
+class PumpingCost(OneObjective, PumpingModel):
     """Place new wells and share a total flow among all wells of a two-zone aquifer.
 
     The value is K = A · Σ Q_i · s_i, with Q in m³/s and the drawdown s in m. The variables are
@@ -57,9 +62,47 @@ class PumpingCost(PumpingModel):
 
     family = PumpingModel.family
 
+    def __init__(
+        self,
+        *,
+        wells: ArrayLike = published.PUMPING_WELLS,
+        new_wells: int = 2,
+        area: ArrayLike = published.AREA,
+        interface_x: float = 500,
+        transmissivity: ArrayLike = (0.001, 0.002),
+        total_flow: float = 100,
+        well_radius: float = 0.25,
+        influence_radius: float = 2000,
+        cost_factor: float = 1000,
+        constraint: str = "repair",
+        sense: str = "max",
+    ) -> None:
+        self._set_field(wells, new_wells, area)
+        zones = checks.finite_numbers("transmissivity", transmissivity, ("T1", "T2"))
+        self._set(
+            interface_x=checks.finite("interface_x", interface_x),
+            transmissivity=tuple(checks.positive("transmissivity", value) for value in zones),
+            total_flow=checks.positive("total_flow", total_flow),
+            well_radius=checks.positive("well_radius", well_radius),
+            influence_radius=checks.positive("influence_radius", influence_radius),
+            cost_factor=checks.positive("cost_factor", cost_factor),
+            constraint=checks.one_of("constraint", constraint, ("repair", "equality")),
+            sense=checks.one_of("sense", sense, ("max", "min")),
+            n_equalities=int(constraint == "equality"),
+            n_flows=len(self.wells) + self.new_wells,
+        )
+        self._set(equality_tolerance=self.total_flow / 1e6)  # as published, pymoo's own 1e-4
+        self._require_influence_everywhere()
+        self._set_variables(self.n_flows, self.total_flow, first_new_well=len(self.wells) + 1)
+
     @classmethod
     def generate(
-        cls, *, n_wells: int = 10, clearance: float = 100, seed: int = 0, **options: Any
+        cls,
+        *,
+        n_wells: int = 10,
+        clearance: float = 100,
+        seed: int = 0,
+        **options: Unpack[AquiferOptions],
     ) -> Self:
         """An instance with the published optimum, and well 1 `clearance` m from x = 0.
 
@@ -77,7 +120,7 @@ class PumpingCost(PumpingModel):
         return None if self.sense == "max" else super().findings()
 
     @property
-    def _catalogue(self) -> "Maxima | Minima":
+    def _catalogue(self) -> Maxima | Minima:
         return self._maxima if self.sense == "max" else self._minima
 
     @cached_property
@@ -85,7 +128,7 @@ class PumpingCost(PumpingModel):
         return Maxima(self)
 
     @cached_property
-    def _minima(self) -> "Minima":
+    def _minima(self) -> Minima:
         # Imported late: SciPy's optimisers take longer to load than a whole pygmo run.
         from aquabench.core.pumping.minima import Minima
 

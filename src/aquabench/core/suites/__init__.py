@@ -1,5 +1,7 @@
 """The suites: sets of disguised problems with proven answers, the same in every release."""
 
+from __future__ import annotations
+
 import functools
 from collections.abc import Iterable, Sequence
 from itertools import product
@@ -11,7 +13,7 @@ from aquabench.core.suites import answers
 from aquabench.core.suites.definitions import SUITES, Key
 
 NAMES = tuple(name for name in SUITES if not name.endswith("-training"))
-RUNS, BUDGET = 1, "500d"
+RUNS = 1
 
 
 def suite(
@@ -72,11 +74,16 @@ def suites_of(problems: Iterable[Problem]) -> set[str]:
     for problem in problems:
         # Each suite has disguises of its own, so that no other need be loaded.
         number = problem.options.get("disguise", 0)
-        name = next((k for k, v in reversed(SUITES.items()) if number > (v.offset or 0)), None)
+        name = next((k for k, v in reversed(SUITES.items()) if number > v.disguises_after), None)
         if name is None or problem not in _as_a_set(name):
             return set()
         found.add(name)
     return found
+
+
+def budget_of(names: Iterable[str]) -> str:
+    """The usual budget of these suites; of several, the largest."""
+    return max((SUITES[name].budget for name in names), key=lambda text: int(text[:-1]))
 
 
 @functools.cache

@@ -23,17 +23,21 @@ _DECIMALS = 3
 
 
 def _path(suite: Suite) -> Path:
-    return FOLDER / (f"{suite.name}.json" if suite.offset is None else f"{suite.name}.json.xz")
+    return FOLDER / f"{suite.name}{suite.answers_suffix}"
+
+
+def _opened(path: Path, mode: str) -> Any:
+    return lzma.open(path, mode) if path.suffix == ".xz" else path.open(mode)
 
 
 def load(suite: Suite) -> dict[Key, Problem]:
-    content = _path(suite).read_bytes()
-    answers = json.loads(content if suite.offset is None else lzma.decompress(content))
+    with _opened(_path(suite), "rb") as file:
+        answers = json.load(file)
     # A name holds its field's seed. The original suite lists no answer that has a closed form.
     seeds = [parse_spec(name)[1]["seed"] for name in answers]
     problems = {}
     for index, key in enumerate(suite.members()):
-        problem = suite.problem(key, key.instance if suite.offset is None else seeds[index])
+        problem = suite.problem(key, key.instance if suite.seeds_after is None else seeds[index])
         stored = answers.get(problem.name)
         problems[key] = problem if stored is None else _with_answer(problem, stored)
     return problems
@@ -52,7 +56,7 @@ def prove(suite: Suite) -> Iterator[tuple[str, Any]]:
         if key.instance == 1:
             seeds = count(suite.first_seed(key))
         problem = suite.problem(key, next(seeds))
-        while suite.passes_over(problem):
+        while not suite.accepts(problem):
             problem = suite.problem(key, next(seeds))
         if not (problem.optimum if problem.n_objectives == 1 else problem.front).proven:
             raise RuntimeError(f"{problem.name} could not be proven")
@@ -81,5 +85,6 @@ def save(suite: Suite, answers: Mapping[str, Any], folder: Path = FOLDER) -> Pat
     compact = {name: json.dumps(answer, separators=(",", ":")) for name, answer in answers.items()}
     lines = ",\n".join(f"{json.dumps(name)}:{answer}" for name, answer in compact.items())
     content, path = f"{{\n{lines}\n}}\n".encode(), folder / _path(suite).name
-    path.write_bytes(content if suite.offset is None else lzma.compress(content))
+    with _opened(path, "wb") as file:
+        file.write(content)
     return path

@@ -2,7 +2,7 @@
 
 import math
 import random
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import product
 from typing import Any, NamedTuple
@@ -32,8 +32,15 @@ class Suite:
     families: tuple[str, ...]
     dimensions: tuple[int, ...]
     instances: int
-    # Its fields' seeds and its disguises follow this number; None for the original suite.
-    offset: int | None = None
+    # Its disguises' numbers follow this one.
+    disguises_after: int
+    # The seeds of its fields follow this one. Without it, a field's seed is its instance's number.
+    seeds_after: int | None = None
+    is_warped: bool = True
+    # Whether it takes a field. It passes over the others.
+    accepts: Callable[[Problem], bool] = lambda problem: True
+    budget: str = "500d"
+    answers_suffix: str = ".json.xz"
 
     def members(self) -> list[Key]:
         instances = range(1, self.instances + 1)
@@ -41,9 +48,10 @@ class Suite:
 
     def first_seed(self, key: Key) -> int:
         """An instance takes the next seed, from this one on, whose field is not passed over."""
-        if self.offset is None:
+        if self.seeds_after is None:
             return 1
-        return self.offset + _SEEDS_PER_SIZE * (self.members().index(key) // self.instances) + 1
+        size = self.members().index(key) // self.instances
+        return self.seeds_after + _SEEDS_PER_SIZE * size + 1
 
     def problem(self, key: Key, seed: int) -> Problem:
         """Without its answers."""
@@ -53,15 +61,14 @@ class Suite:
         options: dict[str, Any] = {"n_wells": n_wells, "seed": seed, "new_wells": new_wells}
         if key.family in ("total-cost", "length-and-cost"):
             options |= _varied(key.family, seed)
-        disguise = (self.offset or 0) + self.members().index(key) + 1
-        return get_problem(key.family, **options, disguise=disguise, warp=self.offset is not None)
+        disguise = self.disguises_after + self.members().index(key) + 1
+        return get_problem(key.family, **options, disguise=disguise, warp=self.is_warped)
 
-    def passes_over(self, problem: Problem) -> bool:
-        """No disguise moves a design off a bound. A front always reaches the edge, and stays."""
-        if self.offset is None or problem.n_objectives > 1:
-            return False
-        plain = problem.plain
-        return len(places_near_the_edge(plain, plain.optimum.designs, _EDGE)) > 0
+
+def _is_off_the_edge(problem: Problem) -> bool:
+    """No disguise moves a design off a bound."""
+    plain = problem.plain
+    return len(places_near_the_edge(plain, plain.optimum.designs, _EDGE)) == 0
 
 
 def _varied(family: str, seed: int) -> Mapping[str, Any]:
@@ -80,14 +87,25 @@ def _varied(family: str, seed: int) -> Mapping[str, Any]:
     return options | ({"pipe_price": spread(0.7, 3, 2)} if family == "total-cost" else {})
 
 
-_INTERIOR, _SIZES = ("network-length", "total-cost"), (8, 16, 32)
+def _with_training(
+    name: str, families: tuple[str, ...], counts: tuple[int, int], after: int, **fields: Any
+) -> Iterator[Suite]:
+    for title, count, start in zip(
+        (name, f"{name}-training"), counts, (after, after + 1000), strict=True
+    ):
+        yield Suite(title, families, _SIZES, count, start, start, **fields)
+
+
+_SIZES = (8, 16, 32)
+_ORIGINAL = ("network-length", "pumping-cost", "pumping-cost-min")
 SUITES = {
     suite.name: suite
     for suite in (
-        Suite("original", ("network-length", "pumping-cost", "pumping-cost-min"), (4, *_SIZES), 15),
-        Suite("interior", _INTERIOR, _SIZES, 20, offset=1000),
-        Suite("interior-training", _INTERIOR, _SIZES, 5, offset=2000),
-        Suite("fronts", ("length-and-cost",), _SIZES, 15, offset=3000),
-        Suite("fronts-training", ("length-and-cost",), _SIZES, 3, offset=4000),
+        Suite("original", _ORIGINAL, (4, *_SIZES), 15, 0, is_warped=False, answers_suffix=".json"),
+        *_with_training(
+            "interior", ("network-length", "total-cost"), (20, 5), 1000, accepts=_is_off_the_edge
+        ),
+        # A front nearly always reaches the edge, so no field is passed over.
+        *_with_training("fronts", ("length-and-cost",), (15, 3), 3000),
     )
 }

@@ -1,4 +1,4 @@
-"""Strategies that deserve no score. Where an algorithm does not beat them, its own means little."""
+"""Cheap strategies to compare with. An algorithm that does not beat them has shown little."""
 
 from collections.abc import Callable
 from functools import partial
@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from aquabench.core.checks import Floats
+from aquabench.core.constraints import is_constrained, violation
 from aquabench.study.algorithms.entry import Entry, Named, Options, Solver, with_defaults
 
 _BATCH = 256
@@ -32,6 +33,14 @@ def _feasible(problem: Any, points: Floats) -> Any:
     return problem.repair(points) if problem.n_equalities else points
 
 
+def _merit(problem: Any, x: Floats) -> tuple[float, float]:
+    """Lower is better: the violation decides, and then the value, or the second of two."""
+    x = _feasible(problem, x)
+    value = problem.evaluate(x)
+    broken = float(violation(problem, x)) if is_constrained(problem) else 0.0
+    return broken, problem.sign * value if problem.n_objectives == 1 else value[-1]
+
+
 def _sample(draw: Draw, problem: Any, seed: int) -> None:
     generator, (lower, upper) = np.random.default_rng(seed), problem.bounds
     while True:
@@ -45,7 +54,7 @@ def _lattice(problem: Any, seed: int) -> None:
     levels, variables = np.array([lower, (lower + upper) / 2, upper]), np.arange(problem.dimension)
 
     def value(choice: Any) -> Any:
-        return problem.sign * problem.evaluate(_feasible(problem, levels[choice, variables]))
+        return _merit(problem, levels[choice, variables])
 
     choice = np.ones(problem.dimension, int)
     while True:
@@ -58,6 +67,23 @@ def _lattice(problem: Any, seed: int) -> None:
                     if (found := value(trial)) < best:
                         choice, best, has_improved = trial, found, True
         choice = generator.integers(0, 3, problem.dimension)
+
+
+def _climber(problem: Any, seed: int) -> None:
+    """Steps of one variable, from 0.3 % of its range to all of it, kept if they are no worse."""
+    generator, (lower, upper) = np.random.default_rng(seed), problem.bounds
+    x, ends = generator.uniform(lower, upper), np.transpose([lower, upper]).tolist()
+    best = _merit(problem, x)
+    while True:
+        variables = generator.integers(problem.dimension, size=_BATCH)
+        steps = generator.choice([-1, 1], _BATCH) * 10 ** generator.uniform(-2.5, 0, _BATCH)
+        for variable, step in zip(variables.tolist(), steps.tolist(), strict=True):
+            (low, high), before = ends[variable], x[variable]
+            x[variable] = min(max(before + step * (high - low), low), high)
+            if (found := _merit(problem, x)) <= best:
+                best = found
+            else:
+                x[variable] = before
 
 
 def _named(summary: str, solve: Solver, objectives: tuple[int, ...] = (1, 2)) -> Named:
@@ -73,4 +99,5 @@ NAMED = {
     "corners": _named("random corners of the box", partial(_sample, _corners)),
     "centre": _named("blind samples that crowd around the middle", partial(_sample, _centre)),
     "lattice": _named("coordinate search over the bounds and the middle", _lattice, (1,)),
+    "climber": _named("random steps of one variable at a time", _climber),
 }

@@ -2,11 +2,12 @@
 
 import importlib
 import inspect
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
-from types import SimpleNamespace
+from types import ModuleType, SimpleNamespace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ from aquabench.study.algorithms.entry import (
     with_defaults,
 )
 from aquabench.study.algorithms.fingerprint import Describe, describe
+from aquabench.study.store.records import REVISION, RVEA_TO_THE_END
 
 
 class _Stock(NamedTuple):
@@ -62,6 +64,11 @@ _FURTHER_OPTIONS: dict[str, Options] = {
     "ga": {"repair": False},
     "de": {"repair": False, "F": 0.5, "CR": 0.2, "jitter": False, "prob_mut": 0.1},
 }
+# pymoo's default for these arguments is one object for the whole process, which learns as it runs.
+_AFRESH: dict[str, Callable[[ModuleType], Options]] = {
+    "spea2": lambda module: {"survival": module.SPEA2Survival(normalize=True)},
+    "eppso": lambda module: {"swarm": module.Swarm()},
+}
 # These do not shape the search, or cannot be written as text.
 _NOT_OPTIONS = {
     *("output", "display", "callback", "archive", "save_history", "verbose", "seed", "evaluator"),
@@ -88,9 +95,10 @@ def _build(name: str, options: Options) -> Entry:
     from aquabench.pymoo import FlowRepair
 
     short = name.removeprefix("pymoo.")
-    module, _, class_name = _STOCK[short].path.partition(".")
+    module_name, _, class_name = _STOCK[short].path.partition(".")
     objectives = _STOCK[short].objectives
-    kind = getattr(importlib.import_module(f"{_PACKAGES[objectives]}.{module}"), class_name)
+    module = importlib.import_module(f"{_PACKAGES[objectives]}.{module_name}")
+    kind = getattr(module, class_name)
     has_directions = "ref_dirs" in inspect.signature(kind).parameters
     defaults = _defaults(kind) | _FURTHER_OPTIONS.get(short, {})
     if has_directions:
@@ -98,7 +106,7 @@ def _build(name: str, options: Options) -> Entry:
             "pop_size": _DIRECTIONS
         }
     settings = with_defaults(name, options, defaults)
-    arguments = dict(options)
+    arguments = options | (_AFRESH[short](module) if short in _AFRESH else {})
     if arguments.pop("repair", False):
         arguments["repair"] = FlowRepair()
     if options.get("pop_size") is not None:
@@ -138,6 +146,8 @@ def _entry(label: str, algorithm: Any, settings: Options) -> Entry:
     cautions = []
     if getattr(algorithm.termination, "n_max_gen", None) == 1:
         cautions.append(ONE_GENERATION.format(option="termination"))
+    if _needs_an_end(algorithm):
+        settings = settings | {REVISION: RVEA_TO_THE_END}
     return Entry(
         partial(solve, algorithm),
         settings,
@@ -158,14 +168,21 @@ def _objectives(algorithm: Any) -> tuple[int, ...]:
     return (1,) if is_for_one else (1, 2)
 
 
+def _needs_an_end(algorithm: Any) -> bool:
+    """RVEA schedules a penalty over the generations, and so must be told how many there are."""
+    return hasattr(algorithm, "adapt_freq") and algorithm.termination is None
+
+
 def solve(algorithm: Any, problem: Any, seed: int) -> None:
     from pymoo.optimize import minimize
 
     from aquabench.pymoo import PymooProblem
 
-    # RVEA schedules a penalty over the generations, and so must be told how many there are.
-    needs_an_end = hasattr(algorithm, "adapt_freq") and algorithm.termination is None
-    end = ("n_eval", max(problem.remaining, 2 * algorithm.pop_size)) if needs_an_end else None
+    end = None
+    if _needs_an_end(algorithm):
+        # The first generation is the random one. RVEA's own count from `n_eval` forgets that.
+        offspring = math.ceil((problem.remaining - algorithm.pop_size) / algorithm.n_offsprings)
+        end = "n_gen", 1 + max(offspring, 1)
     with _seeded_fallback(seed):
         minimize(PymooProblem(problem), algorithm, end, seed=seed)
 

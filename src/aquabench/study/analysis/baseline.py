@@ -3,17 +3,29 @@
 import functools
 import lzma
 import sqlite3
+from collections.abc import Collection
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
 from aquabench.core.options import require_known
+from aquabench.core.problem import Problem
+from aquabench.core.suites import suites_of
 from aquabench.study.analysis.snapshot import Snapshot
 from aquabench.study.store import access
 from aquabench.study.store.differences import first_difference
-from aquabench.study.store.records import Definitions, ProblemDefinition
+from aquabench.study.store.records import REVISION, Definitions, ProblemDefinition, budget_for
 
-NAMES = ("suite", "published", "interior", "fronts")
+# Each baseline's suite, and its budget.
+BASELINES: dict[str, tuple[str | None, int | str]] = {
+    "interior": ("interior", "500d"),
+    "interior-long": ("interior", "10000d"),
+    "fronts": ("fronts", "500d"),
+    "fronts-long": ("fronts", "10000d"),
+    "suite": ("original", "500d"),
+    "published": (None, 8000),
+}
+NAMES = tuple(BASELINES)
 FOLDER = Path(__file__).with_name("baselines")
 _SIDES = ("the baseline has", "this study")
 
@@ -22,6 +34,18 @@ def path_of(name: str) -> Path:
     name = "suite" if name == "original" else name
     require_known("baseline", str(name), NAMES)
     return FOLDER / f"{name}.sqlite.xz"
+
+
+def fitting(problems: Collection[Problem], budget: int | str | None) -> str:
+    """The first baseline on these problems with this budget, or else the first on them."""
+    suite = min((name.removesuffix("-training") for name in suites_of(problems)), default=None)
+    names = [name for name, (its_suite, _) in BASELINES.items() if its_suite == suite]
+
+    def differs(name: str) -> bool:
+        sizes = {problem.dimension for problem in problems} if budget else set()
+        return any(budget_for(budget or 0, d) != budget_for(BASELINES[name][1], d) for d in sizes)
+
+    return min(names, key=differs)
 
 
 @functools.cache
@@ -54,8 +78,10 @@ def require_comparable(own: Definitions, baseline: Definitions) -> dict[str, str
         if theirs != ours:
             raise ValueError(f"{name} differs: the baseline has {theirs}, and this study {ours}")
     for label in sorted(own.algorithms.keys() & baseline.algorithms.keys()):
-        there, here = baseline.algorithms[label], own.algorithms[label]
-        if change := first_difference(there.description, here.description, _SIDES):
+        there, here = (
+            {**side.algorithms[label].description, REVISION: None} for side in (baseline, own)
+        )
+        if change := first_difference(there, here, _SIDES):
             raise ValueError(
                 f"the algorithm {label!r} is another than the baseline's of that label ({change}); "
                 "give yours a label of its own"
@@ -68,8 +94,8 @@ def _twin(label: str, problem: ProblemDefinition, baseline: Definitions) -> str:
         if (theirs.kind, theirs.options) == (problem.kind, problem.options):
             return their_label
     raise ValueError(
-        f'the baseline has no runs on the problem {label!r}; "interior" and "fronts" have '
-        'those suites, "suite" the original one, and "published" network-length and pumping-cost'
+        f"the baseline has no runs on the problem {label!r}; a baseline has the suite of its name, "
+        'but "suite" has the original one, and "published" has network-length and pumping-cost'
     )
 
 
@@ -81,6 +107,9 @@ def joined(own: Snapshot, baseline: Snapshot) -> Snapshot:
         if not ours.answers[label].has_the_optimum_of(theirs.answers[their_label]):
             raise ValueError(f"the baseline judged {label!r} against another optimum")
     covered = {(run.problem, run.algorithm) for run in own.runs}
+    for name in ours.algorithms.keys() & theirs.algorithms.keys():
+        if ours.algorithms[name].revision != theirs.algorithms[name].revision:  # never mixed
+            covered |= {(label, name) for label in labels}
     added = [
         replace(run, problem=label)
         for label, their_label in labels.items()

@@ -10,8 +10,6 @@ from scipy import stats
 from aquabench.core.checks import Floats
 
 SIGNIFICANCE = 0.05
-# Five per decade, from a gap of 100 % down to one in a million.
-ECDF_TARGETS = np.logspace(0, -6, 31)
 # Gaps are ranked at this many decimals, so that rounding noise at one optimum is a tie.
 RANKED_DECIMALS = 8
 _HUGE = 1e300
@@ -60,9 +58,7 @@ def gaps_at(traces: Sequence[Trace], evaluations: ArrayLike) -> Floats:
     )
 
 
-def runtime_ecdf(
-    traces: Sequence[Trace], evaluations: ArrayLike, targets: Floats = ECDF_TARGETS
-) -> Floats:
+def runtime_ecdf(traces: Sequence[Trace], evaluations: ArrayLike, targets: Floats) -> Floats:
     """The share of (run, target) pairs reached after each number of evaluations."""
     times = np.sort(np.concatenate([runtimes(trace, targets) for trace in traces]))
     return np.asarray(np.searchsorted(times, evaluations, "right") / len(times))

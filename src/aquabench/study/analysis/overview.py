@@ -1,61 +1,70 @@
-"""A study's scores, pooled by family and dimension."""
+"""A study's measures, pooled by family and dimension. `final` leads."""
 
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 from scipy import stats
 
 from aquabench.core.checks import Floats
-from aquabench.core.suites import suites_of
 from aquabench.study.analysis import measures, ranking, score
 from aquabench.study.analysis.results import Results
 from aquabench.study.analysis.run_group import RunGroup
 
-# The controls search blindly. Where an algorithm does not beat them, its score means little.
-CONTROLS = ("random", "corners", "centre", "lattice")
 # The scaled gaps to which the tables by family and dimension give the ERT.
 ERT_TARGETS = (1e-1, 1e-2, 1e-3)
+# Two measures that order a pair differently are worth a note if both differ by so much.
+_WORTH_A_NOTE = 0.01
 
 
 class Overview:
+    """Of problems of one kind."""
+
     def __init__(self, results: Results) -> None:
         self.results = results
         self.scores = results.score_details()
-        self.ranking, self.duels = results.ranking(), results.duels()
+        self.ranking = results.ranking("final")
         # Best first.
         self.algorithms: list[str] = self.ranking["algorithm"].tolist()
-        stored = results.definitions
-        self.controls = [k for k in self.algorithms if stored.algorithms[k].name in CONTROLS]
+        self.controls = [label for label in self.algorithms if label in results.controls]
         self.problems: list[str] = self.scores["problem"].unique().tolist()
-        self.has_fronts = any(stored.answers[label].front for label in self.problems)
+        self.kind = results.kind(self.problems[0])
         self._groups = {(g.problem, g.algorithm): g for g in results.groups()}
-        self.score = {(row.problem, row.algorithm): row.score for row in self.scores.itertuples()}
+        self._rows = {(row.problem, row.algorithm): row for row in self.scores.itertuples()}
 
-        self.families: dict[str, list[str]] = defaultdict(list)
+        families: dict[str, list[str]] = defaultdict(list)
         sizes: dict[tuple[str, int], list[str]] = defaultdict(list)
         for label in self.problems:
-            problem = stored.problems[label]
-            self.families[problem.family].append(label)
+            problem = results.definitions.problems[label]
+            families[problem.family].append(label)
             sizes[problem.family, problem.dimension].append(label)
-        # The problems of each family and dimension.
-        self.sizes = dict(sorted(sizes.items()))
-        self.families = dict(sorted(self.families.items()))
+        # The problems of each family, and of each family and dimension.
+        self.families, self.sizes = dict(sorted(families.items())), dict(sorted(sizes.items()))
 
-    def mean_score(self, problems: Sequence[str], algorithm: str) -> float:
+    def _each(self, problems: Sequence[str], algorithm: str, measure: str) -> Floats:
+        rows = (self._rows.get((label, algorithm)) for label in problems)
+        return np.array([getattr(row, measure, np.nan) for row in rows])
+
+    def mean(self, problems: Sequence[str], algorithm: str, measure: str = "final") -> float:
         """NaN unless the algorithm has all of these problems."""
-        return float(np.mean([self.score.get((label, algorithm), np.nan) for label in problems]))
+        return float(self._each(problems, algorithm, measure).mean())
 
-    def is_no_better_than_blind(self, problems: Sequence[str], algorithm: str) -> bool:
-        own = self.mean_score(problems, algorithm)
-        blind = [self.mean_score(problems, control) for control in self.controls]
-        return algorithm not in self.controls and any(own <= score for score in blind)
+    def is_no_better_than_a_control(self, problems: Sequence[str], algorithm: str) -> bool:
+        own = round(self.mean(problems, algorithm), ranking.SCORE_DECIMALS)
+        theirs = [round(self.mean(problems, k), ranking.SCORE_DECIMALS) for k in self.controls]
+        return algorithm not in self.controls and any(own <= final for final in theirs)
+
+    def unsolved(self, problems: Sequence[str]) -> int:
+        """How many of these no run of any algorithm has solved."""
+        solved = [self._each(problems, label, "solved") > 0 for label in self.algorithms]
+        return int((~np.any(solved, axis=0)).sum())
 
     def ecdf(self, problems: Sequence[str], algorithm: str, evaluations: Floats) -> Floats:
         """NaN unless the algorithm has all of these problems."""
-        if np.isnan(self.mean_score(problems, algorithm)):
+        if not self.groups(problems, algorithm):
             return np.full(len(evaluations), np.nan)
         runtimes = [self.results.runtimes_to_targets[label, algorithm] for label in problems]
         return score.mean_ecdf(runtimes, evaluations)
@@ -78,24 +87,25 @@ class Overview:
 
     def leads_in_ranks(self, first: str, second: str) -> bool:
         """Which way Wilcoxon's test points. It weighs the leads, and so may go against the wins."""
-        leads = np.array([self.score[k, first] - self.score[k, second] for k in self.problems])
-        leads = leads[leads.round(ranking.SCORE_DECIMALS) != 0]
+        ours, theirs = (self._each(self.problems, label, "final") for label in (first, second))
+        leads = (ours - theirs).round(ranking.SCORE_DECIMALS)
+        leads = leads[leads != 0]
         return bool(np.sign(leads) @ stats.rankdata(np.abs(leads)) > 0)
 
-    def reversals(self) -> list[tuple[str, str]]:
-        """The pairs of which the first has the higher score, but the worse mean rank or `final`."""
-        rows = list(self.ranking.dropna(subset="score").itertuples())
-        return [
-            (a.algorithm, b.algorithm)
-            for a, b in combinations(rows, 2)
-            if a.score > b.score and (a.mean_rank > b.mean_rank or a.final < b.final)
-        ]
+    def disagreement(self) -> tuple[Any, Any] | None:
+        """The two rows of the ranking that `final` and `score` order most clearly apart."""
+
+        def clarity(pair: tuple[Any, Any]) -> float:
+            return float(min(pair[0].final - pair[1].final, pair[1].score - pair[0].score))
+
+        pairs = combinations(self.ranking.dropna(subset="final").itertuples(), 2)
+        clearest = max(pairs, key=clarity, default=None)
+        return clearest if clearest and clarity(clearest) >= _WORTH_A_NOTE else None
 
     @cached_property
-    def suites(self) -> set[str]:
-        """Those that the problems come from; none if any belongs to no suite."""
-        return suites_of(self.results.definitions.problems[k].build() for k in self.problems)
+    def duels(self) -> Any:
+        return self.results.duels("final")
 
     @cached_property
     def friedman(self) -> ranking.Friedman | None:
-        return ranking.friedman(self.scores)
+        return ranking.friedman(self.scores, "final")

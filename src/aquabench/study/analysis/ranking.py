@@ -9,44 +9,50 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from aquabench.core import checks
 from aquabench.core.checks import Floats
 from aquabench.study.analysis.measures import SIGNIFICANCE, holm
 
+MEASURES = ("score", "final")
 # Scores that agree to so many decimals tie.
 SCORE_DECIMALS = 9
 _RESAMPLES = 4000
 _DUEL_COLUMNS = ["first", "second", "wins", "ties", "losses", "p"]
 
 
-def _by_problem(scores: pd.DataFrame, column: str = "score") -> pd.DataFrame:
+def _by_problem(scores: pd.DataFrame, column: str) -> pd.DataFrame:
     """A row per problem and a column per algorithm, in the study's order."""
     table = scores.pivot(index="problem", columns="algorithm", values=column)
     return table.reindex(index=scores["problem"].unique(), columns=scores["algorithm"].unique())
 
 
-def _complete(scores: pd.DataFrame) -> pd.DataFrame:
-    return _by_problem(scores).dropna(axis="columns").round(SCORE_DECIMALS)
+def _complete(scores: pd.DataFrame, by: str) -> pd.DataFrame:
+    table = _by_problem(scores, checks.one_of("by", by, MEASURES))
+    return table.dropna(axis="columns").round(SCORE_DECIMALS)
 
 
-def ranking(scores: pd.DataFrame) -> pd.DataFrame:
-    table = _by_problem(scores)
+def ranking(scores: pd.DataFrame, by: str = "score") -> pd.DataFrame:
+    table = _by_problem(scores, "score")
     columns = {
         "score": table.mean(skipna=False),
-        "mean_rank": _complete(scores).rank(axis="columns", ascending=False).mean(),
+        "mean_rank": _complete(scores, by).rank(axis="columns", ascending=False).mean(),
         "problems": table.count(),
-        **_intervals(table, scores),
+        **_interval(scores, "score"),
         "final": _by_problem(scores, "final").mean(skipna=False),
+        **_interval(scores, "final"),
+        "solved": _by_problem(scores, "solved").mean(skipna=False),
     }
     ranked = pd.DataFrame(columns, index=table.columns).rename_axis("algorithm").reset_index()
-    return ranked.sort_values("score", ascending=False, kind="stable", ignore_index=True)
+    return ranked.sort_values(by, ascending=False, kind="stable", ignore_index=True)
 
 
-def _intervals(table: pd.DataFrame, scores: pd.DataFrame) -> dict[str, pd.Series]:
+def _interval(scores: pd.DataFrame, measure: str) -> dict[str, pd.Series]:
+    table = _by_problem(scores, measure)
     sizes = scores.drop_duplicates("problem").groupby(["family", "dimension"]).ngroup()
     low, high = bootstrap_interval(table.to_numpy(float), sizes.to_numpy())
     return {
-        "score_low": pd.Series(low, table.columns),
-        "score_high": pd.Series(high, table.columns),
+        f"{measure}_low": pd.Series(low, table.columns),
+        f"{measure}_high": pd.Series(high, table.columns),
     }
 
 
@@ -72,9 +78,9 @@ def bootstrap_interval(scores: Floats, strata: Any) -> Floats:
     return interval
 
 
-def duels(scores: pd.DataFrame) -> pd.DataFrame:
-    """Each pair of the algorithms that have all problems, the one with the higher score first."""
-    table = _complete(scores)
+def duels(scores: pd.DataFrame, by: str = "score") -> pd.DataFrame:
+    """Each pair of the algorithms that have all problems, the one with the higher mean first."""
+    table = _complete(scores, by)
     best_first = table.mean().sort_values(ascending=False, kind="stable").index
     rows = []
     for first, second in combinations(best_first, 2):
@@ -107,9 +113,9 @@ class Friedman:
         return stretches
 
 
-def friedman(scores: pd.DataFrame) -> Friedman | None:
+def friedman(scores: pd.DataFrame, by: str = "score") -> Friedman | None:
     """Of the algorithms that have all problems, if there are two or more."""
-    table = _complete(scores)
+    table = _complete(scores, by)
     problems, algorithms = table.shape
     if algorithms < 2:
         return None

@@ -1,49 +1,57 @@
 """A stored study, as tables."""
 
+from __future__ import annotations
+
+import html
 import os
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import asdict, replace
 from functools import cached_property
 from itertools import combinations, product
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 import pandas as pd
 
+from aquabench.core import checks
 from aquabench.core.checks import Floats
 from aquabench.core.options import require_known
 from aquabench.core.problem import Problem
-from aquabench.study.analysis import measures, score
+from aquabench.core.suites import suites_of
+from aquabench.core.text import printable
+from aquabench.study.analysis import measures, score, summary
 from aquabench.study.analysis.baseline import joined, shipped
 from aquabench.study.analysis.bias import bias_table
-from aquabench.study.analysis.ranking import duels, ranking
+from aquabench.study.analysis.ranking import MEASURES, duels, ranking
 from aquabench.study.analysis.run_group import RunGroup
 from aquabench.study.analysis.snapshot import Snapshot, merged, read_snapshot
+from aquabench.study.kinds import Kind, kind_of
+from aquabench.study.store.looks import as_used, remarks_on_looks
 from aquabench.study.store.migrations import OLDER_COUNT, false_maxima, may_have_paid_twice
-from aquabench.study.store.records import FRONT_SUCCESS, Definitions, Run, budget_for
-from aquabench.study.store.statuses import ALARM, FAILED, NO_OPTIMUM, OK, SHORT_OF_THE_FRONT
+from aquabench.study.store.records import Definitions, Run, budget_for
+from aquabench.study.store.statuses import ALARM, FAILED, OK
 from aquabench.study.warning import warn
 
 Value = TypeVar("Value")
+Measure = Literal["score", "final"]
 
 _RUN_COLUMNS = (
     *("problem", "algorithm", "run", "seed", "evaluations", "best_value", "x", "outcome"),
     *("success", "status", "variant", "gap"),
 )
 _SCORE_COLUMNS = ["problem", "algorithm", "dimension", "score"]
-_SUMMARY_COLUMNS = (
-    *("problem", "algorithm", "runs", "failed", "success_rate", "success_low", "success_high"),
-    *("gap_q1", "gap_median", "gap_q3", "ert", "best_value", "optimum", "proven"),
-)
+CONTROLS = ("random", "corners", "centre", "lattice", "climber")
+# From so many problems on, a study is shown by its ranking.
+LEAST_POOLED = 3
 
 
 def load_results(
-    folder: "str | os.PathLike[str] | Results",
-    *more: "str | os.PathLike[str] | Results",
-    baseline: "str | Results | None" = None,
-) -> "Results":
+    folder: str | os.PathLike[str] | Results,
+    *more: str | os.PathLike[str] | Results,
+    baseline: str | Results | None = None,
+) -> Results:
     """The study stored in a folder, as far as it has got; or several studies as one.
 
     `baseline` adds the runs that `load_baseline` has on the study's problems.
@@ -59,7 +67,7 @@ def load_results(
     return results
 
 
-def load_baseline(name: str = "suite") -> "Results":
+def load_baseline(name: str = "suite") -> Results:
     """Shipped runs of stock algorithms and the controls, by their name.
 
     That is "interior", "fronts", "suite" for the original suite, or "published".
@@ -67,7 +75,7 @@ def load_baseline(name: str = "suite") -> "Results":
     return Results(shipped(name))
 
 
-def as_baseline(baseline: "str | Results") -> "Results":
+def as_baseline(baseline: str | Results) -> Results:
     return baseline if isinstance(baseline, Results) else load_baseline(baseline)
 
 
@@ -86,6 +94,10 @@ def _only(labels: list[str], labelled: Mapping[str, Value]) -> dict[str, Value]:
 
 def _table(runs: list[Run], columns: list[str]) -> pd.DataFrame:
     return pd.DataFrame([[getattr(run, name) for name in columns] for run in runs], columns=columns)
+
+
+def _as_shown(cell: object) -> str:
+    return f"{cell:.3g}" if isinstance(cell, float) else printable(str(cell))
 
 
 class Results:
@@ -110,6 +122,7 @@ class Results:
         self.answers = {label: d.to_json() for label, d in stored.answers.items()}
         self.versions: list[dict[str, str]] = []
         self.from_baseline = [k for k in self.algorithms if k in self._snapshot.from_baseline]
+        self.controls = [k for k, entry in stored.algorithms.items() if entry.name in CONTROLS]
         # The bias check's runs. They count for nothing else.
         self.disguised_runs = [run for run in self._snapshot.runs if run.disguise]
         by_pair: dict[tuple[str, str], list[Run]] = defaultdict(list)
@@ -129,7 +142,7 @@ class Results:
         *,
         problems: str | Iterable[str] | None = None,
         algorithms: str | Iterable[str] | None = None,
-    ) -> "Results":
+    ) -> Results:
         """The part of the study with these labels, in this order. The store stays as it is."""
         stored = self.definitions
         problems = _chosen("problem", problems, stored.problems)
@@ -149,7 +162,45 @@ class Results:
         return Results(replace(self._snapshot, definitions=part, runs=runs))
 
     def __repr__(self) -> str:
-        return f"<Results: {sum(len(group.runs) for group in self._groups)} runs in {self.folder}>"
+        tables = [table.to_string(index=False) for table in self._main_tables()]
+        return "\n\n".join([self._headline(), *tables])
+
+    def _repr_html_(self) -> str:
+        tables = [table.to_html(index=False, border=0) for table in self._main_tables()]
+        # A notebook would take what stands between dollar signs for a formula.
+        body = "".join([f"<p>{html.escape(self._headline())}</p>", *tables])
+        return f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>'
+
+    def _headline(self) -> str:
+        runs = sum(len(group.runs) for group in self._groups)
+        sizes = f"{len(self.algorithms)} algorithms on {len(self.problems)} problems"
+        budget = f", with a budget of {self.settings['budget']}" if self.settings else ""
+        return f"Results: {runs} runs of {sizes}{budget}, in {self.folder}"
+
+    def _main_tables(self) -> list[pd.DataFrame]:
+        if len({group.problem for group in self._groups}) >= LEAST_POOLED:
+            columns = ["algorithm", "final", "solved", "score", "used"]
+            tables = [part.ranking("final")[columns] for part in self.by_kind()]
+        else:
+            columns = ["problem", "algorithm", "runs", "success_rate", "gap_median", "used"]
+            tables = [self.summary()[columns]] if self._groups else []
+        return [table.map(_as_shown) for table in tables]
+
+    @cached_property
+    def used(self) -> dict[str, str]:
+        """By algorithm, all that any of its runs took from a problem beyond a black box."""
+        texts = defaultdict(set)
+        for run in self._snapshot.runs:
+            texts[run.algorithm].add(run.used)
+        return {label: as_used(texts[label]) for label in self.algorithms}
+
+    @cached_property
+    def suites(self) -> set[str]:
+        """Those that the problems come from; none if any belongs to no suite."""
+        return suites_of(problem.build() for problem in self.definitions.problems.values())
+
+    def kind(self, problem: str) -> Kind:
+        return kind_of(self.definitions.answers[problem])
 
     def optimum(self, problem: str) -> float:
         return self.definitions.answers[problem].optimum
@@ -170,17 +221,19 @@ class Results:
             is_pygmo = stored.algorithms[group.algorithm].is_pygmo
             if is_pygmo and may_have_paid_twice(group.runs[0], stored):
                 found.append(f"{group.algorithm} {OLDER_COUNT.format(problem=group.problem)}")
-        return [*self.alarms(), *dict.fromkeys(found)]
+        looks = [text for item in self.used.items() for text in remarks_on_looks(*item)]
+        return [*self.alarms(), *looks, *dict.fromkeys(found)]
 
     def alarms(self) -> list[str]:
         stored = self.definitions.answers
         pairs = dict.fromkeys(
             (run.algorithm, run.problem)
             for run in self._snapshot.runs
-            if stored[run.problem].is_beaten_in(run)
+            if run.beats(stored[run.problem])
         )
         beaten = [ALARM.format(algorithm=label, problem=problem) for label, problem in pairs]
-        return [*false_maxima(self.definitions), *beaten]
+        doubts = [text for label, answers in stored.items() for text in answers.doubts(label)]
+        return [*false_maxima(self.definitions), *doubts, *beaten]
 
     def groups(self, problem: str | None = None) -> list[RunGroup]:
         return [group for group in self._groups if problem in (None, group.problem)]
@@ -191,37 +244,37 @@ class Results:
         """The catalogue, best first, then the other ways in which a run can end."""
         labels = list(self.definitions.answers[problem].levels)
         seen = {run.outcome for group in self.groups(problem) for run in group.runs}
-        last = SHORT_OF_THE_FRONT if self.definitions.answers[problem].front else NO_OPTIMUM, FAILED
+        last = self.kind(problem).shortfall, FAILED
         return [*labels, *sorted(seen - {*labels, *last}), *last]
 
     def success_gap(self, problem: str) -> float:
-        has_front = self.definitions.answers[problem].front
-        return FRONT_SUCCESS if has_front else float(self.settings["tolerance"])
+        return self.kind(problem).success_gap(self.settings["tolerance"])
 
-    def by_objectives(self) -> list["Results"]:
+    def by_kind(self) -> list[Results]:
         """The parts whose scores may be pooled: problems with one objective, and with two."""
-        parts = defaultdict(list)
+        parts: dict[int, dict[str, None]] = defaultdict(dict)
         for group in self._groups:
-            parts[self.definitions.problems[group.problem].n_objectives].append(group)
+            parts[group.kind.n_objectives][group.problem] = None
         if len(parts) < 2:
             return [self]
-        return [self.select(problems=dict.fromkeys(g.problem for g in parts[n])) for n in (1, 2)]
+        return [self.select(problems=parts[n]) for n in sorted(parts)]
 
     def runs(self) -> pd.DataFrame:
         """One row per run. A failed run has no `x` or `best_value`, and an infinite `gap`."""
-        rows = [
-            vars(run) | {"success": success, "gap": gap}
-            for group in self._groups
-            for run, success, gap in zip(group.runs, group.successes, group.gaps, strict=True)
-        ]
-        table = pd.DataFrame(rows, columns=_RUN_COLUMNS).astype({"best_value": float})
-        if any(group.answers.front for group in self._groups):
-            table["igd_plus"] = [
-                value if group.answers.front else np.nan
-                for group in self._groups
-                for value in group.igd_plus
-            ]
-        return table.assign(x=[None if x is None else list(x) for x in table["x"]])
+        rows, extras = [], dict[str, None]()
+        for group in self._groups:
+            derived: dict[str, list[Any]] = {
+                "success": group.successes,
+                "gap": group.gaps,
+                **group.extras,
+            }
+            derived["violation"] = group.violations
+            for index, run in enumerate(group.runs):
+                rows.append(vars(run) | {name: column[index] for name, column in derived.items()})
+            extras |= dict.fromkeys(group.extras)
+        table = pd.DataFrame(rows, columns=[*_RUN_COLUMNS, *extras, "used", "violation"])
+        designs = [None if x is None else list(x) for x in table["x"]]
+        return table.astype({"best_value": float}).assign(x=designs)
 
     def fronts(self) -> pd.DataFrame:
         """One row for each stored non-dominated design of each run with two objectives."""
@@ -268,27 +321,15 @@ class Results:
     def summary(self) -> pd.DataFrame:
         """One row per problem and algorithm; each "share: ..." column is one outcome."""
         labels = {problem: self.outcome_labels(problem) for problem in self.problems}
-        rows = [self._summarise(group, labels[group.problem]) for group in self._groups]
-        return pd.DataFrame(rows) if rows else pd.DataFrame(columns=_SUMMARY_COLUMNS)
-
-    def _summarise(self, group: RunGroup, labels: list[str]) -> dict[str, Any]:
-        count, successes = len(group.runs), group.successes
-        outcomes = Counter(group.column("outcome"))
-        ert = measures.expected_runtime(
-            group.traces, group.column("evaluations"), successes, self.success_gap(group.problem)
+        rows = [
+            summary.summary_row(group, labels[group.problem], self.success_gap(group.problem))
+            for group in self._groups
+        ]
+        table = pd.DataFrame(rows) if rows else pd.DataFrame(columns=summary.COLUMNS)
+        return table.assign(
+            feasible_rate=[group.feasible_rate for group in self._groups],
+            used=[as_used(group.column("used")) for group in self._groups],
         )
-        best_value = np.nan if group.best.best_value is None else group.best.best_value
-        values = (
-            *(group.problem, group.algorithm, count, outcomes[FAILED], sum(successes) / count),
-            *measures.wilson_interval(sum(successes[: group.samples]), group.samples),
-            *measures.quartiles(group.gaps),
-            *(ert, best_value, group.answers.optimum, group.answers.proven),
-        )
-        shares = {f"share: {label}": outcomes[label] / count for label in labels}
-        row = dict(zip(_SUMMARY_COLUMNS, values, strict=True))
-        if group.answers.front:
-            row["igd_plus_median"] = measures.quartiles(group.igd_plus)[1]
-        return row | shares
 
     def pairwise_tests(self) -> pd.DataFrame:
         """Rank-sum tests on the final gaps, with Holm's correction within each problem.
@@ -311,7 +352,9 @@ class Results:
     @cached_property
     def _scales(self) -> dict[str, float]:
         stored = self.definitions
-        return {k: score.scale_of(stored.problems[k], stored.answers[k]) for k in stored.problems}
+        return {
+            k: self.kind(k).scale(stored.problems[k], stored.answers[k]) for k in stored.problems
+        }
 
     @cached_property
     def runtimes_to_targets(self) -> dict[tuple[str, str], Floats]:
@@ -322,35 +365,47 @@ class Results:
         }
 
     def score_details(self) -> pd.DataFrame:
+        return self._score_details.copy()
+
+    @cached_property
+    def _score_details(self) -> pd.DataFrame:
         rows = []
-        for (label, algorithm), runtimes in self.runtimes_to_targets.items():
+        for group in self._groups:
+            label, runtimes = (
+                group.problem,
+                self.runtimes_to_targets[group.problem, group.algorithm],
+            )
             problem, budget = self.definitions.problems[label], self.budget(label)
-            value = score.score(runtimes, problem.dimension, budget)
-            final = float(np.mean(runtimes <= budget))
-            rows.append((label, algorithm, problem.dimension, value, final, problem.family))
-        return pd.DataFrame(rows, columns=[*_SCORE_COLUMNS, "final", "family"])
+            reached = runtimes <= budget
+            solved = list(map(group.kind.is_solved, reached[:, -1], group.successes))
+            value = score.score(runtimes.ravel(), problem.dimension, budget)
+            shares = float(reached.mean()), float(np.mean(solved)), group.feasible_rate
+            rows.append((label, group.algorithm, problem.dimension, value, *shares, problem.family))
+        columns = [*_SCORE_COLUMNS, "final", "solved", "feasible_rate", "family"]
+        return pd.DataFrame(rows, columns=columns)
 
     def scores(self) -> pd.DataFrame:
         """One row per problem and algorithm: from 0, for no target reached, to 1."""
         return self.score_details()[_SCORE_COLUMNS]
 
-    def ranking(self) -> pd.DataFrame:
+    def ranking(self, by: Measure = "score") -> pd.DataFrame:
         """Each algorithm's mean score with its 95 % interval, mean rank and `final`, best first.
 
         One that lacks some of the problems comes last, with none; `select` those that it has.
         """
-        return ranking(self._pooled_scores())
+        table = ranking(self._pooled_scores(), by)
+        return table.assign(used=table["algorithm"].map(self.used))
 
-    def mean_score(self) -> float:
+    def mean_score(self, by: Measure = "score") -> float:
         """Of a study with one algorithm."""
-        return float(self._pooled_scores()["score"].mean())
+        return float(self._pooled_scores()[checks.one_of("by", by, MEASURES)].mean())
 
-    def duels(self) -> pd.DataFrame:
+    def duels(self, by: Measure = "score") -> pd.DataFrame:
         """For each pair, the problems won, tied and lost by `first`, and Wilcoxon's test."""
-        return duels(self._pooled_scores())
+        return duels(self._pooled_scores(), by)
 
     def _pooled_scores(self) -> pd.DataFrame:
-        if len(self.by_objectives()) > 1:
+        if len(self.by_kind()) > 1:
             raise ValueError(
                 "scores with one objective and with two cannot be pooled; "
                 "select(problems=...) the one kind or the other"

@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 
 from aquabench.study.analysis.measures import Trace
-from aquabench.study.store.records import Answers, Run
+from aquabench.study.kinds import Kind, kind_of
+from aquabench.study.store.answers import Answers
+from aquabench.study.store.records import Run
 
 
 @dataclass
@@ -20,12 +22,13 @@ class RunGroup:
     def column(self, name: str) -> list[Any]:
         return [getattr(run, name) for run in self.runs]
 
-    def beats_the_proof(self, run: Run) -> bool:
-        return self.answers.is_beaten_in(run)
+    @property
+    def kind(self) -> Kind:
+        return kind_of(self.answers)
 
     @cached_property
     def successes(self) -> list[bool]:
-        return [run.success and not self.beats_the_proof(run) for run in self.runs]
+        return [run.success and not run.beats(self.answers) for run in self.runs]
 
     @cached_property
     def samples(self) -> int:
@@ -37,7 +40,7 @@ class RunGroup:
     def trace(self, run: Run, scale: float) -> Trace:
         """What the run earned, even if it then failed, as distances from the optimum."""
         earned = run.improvements
-        if self.beats_the_proof(run):
+        if run.beats(self.answers):
             earned = [step for step in earned if not self.answers.is_beaten_by(step[1])]
         evaluations, values = np.reshape(earned, (-1, 2)).T
         return np.column_stack([evaluations, self._worse_by(values) / scale])
@@ -46,28 +49,34 @@ class RunGroup:
         best = self.answers.optimum
         return value - best if self.answers.sense == "min" else best - value
 
-    @property
-    def _unit(self) -> float:
-        """A hypervolume is scaled already."""
-        return 1.0 if self.answers.front else abs(self.answers.optimum) or 1.0
-
     @cached_property
     def traces(self) -> list[Trace]:
         """In relative gaps."""
-        return [self.trace(run, self._unit) for run in self.runs]
+        return [self.trace(run, self.kind.unit(self.answers)) for run in self.runs]
 
     def final_gaps(self, scale: float) -> list[float]:
-        """A failed run has no result, so its gap is infinite."""
+        """Without a feasible design, as in a failed run, the gap is infinite."""
         values = self.column("best_value")
         return [np.inf if v is None else self._worse_by(v) / scale for v in values]
 
     @cached_property
     def gaps(self) -> list[float]:
-        return self.final_gaps(self._unit)
+        return self.final_gaps(self.kind.unit(self.answers))
 
     @property
-    def igd_plus(self) -> list[float]:
-        return [run.front.igd_plus if run.front else np.inf for run in self.runs]
+    def violations(self) -> list[float]:
+        """Earlier releases stored none, but a run with a value was feasible."""
+        stored = (0.0 if run.best_value is not None else run.violation for run in self.runs)
+        return [np.nan if violation is None else violation for violation in stored]
+
+    @property
+    def feasible_rate(self) -> float:
+        return float(np.mean([run.best_value is not None for run in self.runs]))
+
+    @cached_property
+    def extras(self) -> dict[str, list[float]]:
+        """The further measures of its kind, by column."""
+        return {column: list(map(measure, self.runs)) for column, _, measure in self.kind.extras}
 
     @property
     def median(self) -> Run:

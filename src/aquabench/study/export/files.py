@@ -5,15 +5,16 @@ import json
 import os
 import re
 from collections.abc import Iterator
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 from aquabench.study.analysis.overview import Overview
-from aquabench.study.analysis.results import Results
+from aquabench.study.analysis.results import LEAST_POOLED, Results
 from aquabench.study.export import latex
 from aquabench.study.export.folder import replace_export
 from aquabench.study.export.ioh import file_name, ioh_files, numbers
-from aquabench.study.report import figures, overview_figures, tables
+from aquabench.study.report import figures, overview_figures, provenance, tables
 
 
 def export(results: Results, folder: str | os.PathLike[str] | None = None) -> Path:
@@ -22,16 +23,19 @@ def export(results: Results, folder: str | os.PathLike[str] | None = None) -> Pa
     They take the place of an earlier export there. Other files are left alone.
     """
     tables.require_runs(results)
-    parts = [Overview(part) for part in results.by_objectives()]
+    parts = [Overview(part) for part in results.by_kind()]
     only_pooled = all(_is_a_large_part_of_a_suite(overview) for overview in parts)
-    files = {f"{name}.csv": csv_bytes(table) for name, table in _tables(results, only_pooled)}
+    sheets = dict(_tables(results, only_pooled))
+    for overview in parts:
+        sheets |= _rankings(overview, _suffix(overview, parts))
+    files = {f"{name}.csv": csv_bytes(_sourced(table, results)) for name, table in sheets.items()}
     files["summary.tex"] = "\n".join(latex.summary_table(o.results) for o in parts).encode()
-    for overview, suffix in zip(parts, ("", "-two-objectives"), strict=False):
-        files |= _pooled_files(overview, suffix)
+    for overview in parts:
+        files |= _pooled_files(overview, _suffix(overview, parts))
     if not only_pooled:
         files |= {f"figures/{name}.pdf": pdf for name, pdf in _figures(results)}
     files |= {f"ioh/{name}": text.encode() for name, text in ioh_files(results)}
-    if parts[0].suites and not parts[0].has_fronts:
+    if parts[0].results.suites and parts[0].kind.has_natural_values:
         scaled = ioh_files(parts[0].results, as_gaps=True)
         files |= {f"ioh-gaps/{name}": text.encode() for name, text in scaled}
     target = results.folder / "export" if folder is None else Path(folder)
@@ -41,16 +45,37 @@ def export(results: Results, folder: str | os.PathLike[str] | None = None) -> Pa
 
 def _is_a_large_part_of_a_suite(overview: Overview) -> bool:
     """Its problems are meant to be pooled; one by one they would make hundreds of figures."""
-    return len(overview.problems) > tables.MOST_IN_DETAIL and bool(overview.suites)
+    return len(overview.problems) > tables.MOST_IN_DETAIL and bool(overview.results.suites)
+
+
+def _suffix(overview: Overview, parts: list[Overview]) -> str:
+    return overview.kind.labels.in_a_file_name if len(parts) > 1 else ""
+
+
+def _rankings(overview: Overview, suffix: str) -> dict[str, Any]:
+    return {
+        f"ranking{suffix}": overview.results.ranking(),
+        f"duels{suffix}": overview.results.duels(),
+        f"ranking-final{suffix}": overview.ranking,
+        f"duels-final{suffix}": overview.duels,
+    }
+
+
+def _sourced(table: Any, results: Results) -> Any:
+    """With the marks and the source in further columns, which go wherever a row goes."""
+    marks = {label: provenance.marks_of(results, label) for label in results.algorithms}
+    names = {"algorithm": "marks", "first": "first_marks", "second": "second_marks"}
+    return table.assign(
+        **{added: table[column].map(marks) for column, added in names.items() if column in table},
+        suite=" ".join(sorted(results.suites)),
+        budget=str(results.settings["budget"]),
+        version=metadata.version("aquabench"),
+    )
 
 
 def _pooled_files(overview: Overview, suffix: str) -> dict[str, bytes]:
-    files = {
-        f"ranking{suffix}.csv": csv_bytes(overview.ranking),
-        f"duels{suffix}.csv": csv_bytes(overview.duels),
-        f"ranking{suffix}.tex": latex.ranking_table(overview).encode(),
-    }
-    if len(overview.problems) >= tables.LEAST_POOLED:
+    files = {f"ranking{suffix}.tex": latex.ranking_table(overview).encode()}
+    if len(overview.problems) >= LEAST_POOLED:
         for (family, dimension), gaps in zip(
             overview.sizes, tables.gap_tables(overview), strict=True
         ):

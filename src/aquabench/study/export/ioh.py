@@ -50,7 +50,7 @@ def ioh_files(results: Results, as_gaps: bool = False) -> Iterator[tuple[str, st
     functions: dict[tuple[str, str, str], dict[int, list[RunGroup]]] = defaultdict(dict)
     for group in results.groups():
         problem = problems[group.problem]
-        sense = "min" if as_gaps or group.answers.front else group.answers.sense
+        sense = group.answers.sense if group.kind.has_natural_values and not as_gaps else "min"
         by_dimension = functions[sense, group.algorithm, problem.family]
         by_dimension.setdefault(problem.dimension, []).append(group)
     has_both_senses = len({sense for sense, _, _ in functions}) > 1
@@ -107,7 +107,7 @@ def _scenario(
     lines: list[str] = []
     entries: list[dict[str, Any]] = []
     for group in groups:
-        if as_gaps or group.answers.front:
+        if as_gaps or not group.kind.has_natural_values:
             runs, worst = _in_gaps(group, results.scale(group.problem)), _WORST_GAP
         else:
             runs, worst = group.runs, _worst(results, group)

@@ -1,18 +1,24 @@
 """Tables for a paper."""
 
+import math
 import re
 import textwrap
 import unicodedata
 from collections.abc import Iterable, Sequence
+from itertools import compress, count
 
 from aquabench.core.text import printable
 from aquabench.study.analysis.overview import Overview
 from aquabench.study.analysis.results import Results
-from aquabench.study.report import tables
+from aquabench.study.report import provenance, tables
 
 # More lines than these may not fit on one page, so they go into a table that can break.
 _LINES_ON_A_PAGE = 36
 _TITLE_WIDTH = 90
+# The narrowest column in common use, and what three or four measures leave of it for the labels.
+_COLUMN_WIDTH, _LABEL_WIDTHS = "7.8cm", {3: "3.3cm", 4: "2.5cm"}
+# A label of so many signs needs no second line.
+_SHORT_LABEL = 20
 _MATHS = {
     **{"≤": r"\leq", "≥": r"\geq", "≈": r"\approx", "≠": r"\neq", "∞": r"\infty", "−": "-"},
     **{"√": r"\surd", "∇": r"\nabla", "∑": r"\Sigma", "∆": r"\Delta", "′": "'"},
@@ -63,20 +69,40 @@ def _row(cells: Iterable[str]) -> str:
     return " & ".join(map(escaped, cells)) + r" \\"
 
 
-def _table(columns: int, head: Sequence[str], body: Sequence[str], notes: Sequence[str]) -> str:
-    """The notes are rows, so that they come along wherever the table is pasted."""
-    head = [r"\toprule", *head]
-    foot = [r"\bottomrule"]
-    foot += [rf"\multicolumn{{{columns}}}{{l}}{{{escaped(n)}}} \\" for n in notes]
+def _marked_row(results: Results, cells: Sequence[str], bold: Sequence[bool] = ()) -> str:
+    """The first cell is an algorithm's label."""
+    shown = list(map(escaped, cells))
+    for index in compress(count(), bold):
+        shown[index] = rf"\textbf{{{shown[index]}}}"
+    shown[0] += _superscript(results, cells[0])
+    return " & ".join(shown) + r" \\"
+
+
+def _superscript(results: Results, algorithm: str) -> str:
+    marks = provenance.marks_of(results, algorithm)
+    return rf"\textsuperscript{{{marks}}}" if marks else ""
+
+
+def _table(
+    results: Results,
+    columns: str,
+    head: Sequence[str],
+    body: Sequence[str],
+    notes: Sequence[str] = (),
+    notes_width: str = "11cm",
+) -> str:
+    """The notes are a row, so that they come along wherever the table is pasted."""
+    text = " ".join([*notes, provenance.source_text(results), provenance.legend(results)]).strip()
+    note = rf"\multicolumn{{{columns.count('r') + 1}}}{{@{{}}p{{{notes_width}}}@{{}}}}"
+    head, foot = [r"\toprule", *head], [r"\bottomrule", rf"{note}{{{escaped(text)}}} \\"]
     kind, packages, lines = "tabular", "booktabs", [*head, *body, *foot]
     if len(body) > _LINES_ON_A_PAGE:
         kind, packages = "longtable", "booktabs,longtable"
         lines = [*head, r"\endhead", *foot, r"\endfoot", *body]
-    begin = rf"\begin{{{kind}}}{{l{'r' * (columns - 1)}}}"
     start = [
         rf"% Needs \usepackage{{{packages}}}.",
         r"{\footnotesize\setlength{\tabcolsep}{3pt}",
-        begin,
+        rf"\begin{{{kind}}}{{@{{}}{columns}@{{}}}}",
     ]
     return "\n".join([*start, *lines, rf"\end{{{kind}}}}}", ""])
 
@@ -84,7 +110,6 @@ def _table(columns: int, head: Sequence[str], body: Sequence[str], notes: Sequen
 def summary_table(results: Results) -> str:
     """Of problems with the same number of objectives."""
     headings = tables.headings(results, max(results.groups(), key=lambda g: len(g.runs)).problem)
-    count = len(headings)
     names, _, brackets = zip(*(text.partition(" (") for text in headings), strict=True)
     head = [_row(names)]
     if any(brackets):
@@ -95,35 +120,55 @@ def summary_table(results: Results) -> str:
         body.append(r"\midrule")
         # The star keeps a title on the page of its first row.
         for line in map(escaped, textwrap.wrap(title, _TITLE_WIDTH)):
-            body.append(rf"\multicolumn{{{count}}}{{l}}{{\emph{{{line}}}}} \\*")
-        body += map(_row, rows)
-    return _table(count, head, body, [tables.effort_text(results)])
+            body.append(rf"\multicolumn{{{len(names)}}}{{@{{}}l}}{{\emph{{{line}}}}} \\*")
+        body += [_marked_row(results, row) for row in rows]
+    return _table(results, "l" + "r" * (len(names) - 1), head, body)
 
 
 def ranking_table(overview: Overview) -> str:
-    headings, rows = tables.ranking_table(overview)
-    # The families' names are long, so each takes two lines.
-    first, dashes, second = zip(*(text.partition("-") for text in headings), strict=True)
-    head = [_row(map(str.__add__, first, dashes)), *([_row(second)] if any(second) else [])]
-    count = len(overview.problems)
-    notes = [f"Means over {count} problem{'' if count == 1 else 's'}."]
-    # On two lines, since one would be wider than the table.
-    notes += re.split(r"(?<=,) ", tables.effort_text(overview.results))
-    return _table(len(headings), [*head, r"\midrule"], list(map(_row, rows)), notes)
+    """It fits one column of a two-column paper, so it has only the main measures."""
+    results, (headings, rows) = overview.results, tables.ranking_table(overview)
+    shown = [name for name in ("final", "solved", "feasible", "score") if name in headings]
+    body, notes = [], ["Ranked by final, with its 95 % interval."]
+    for row, ranked in zip(rows, overview.ranking.itertuples(), strict=True):
+        label, cells = row[0], dict(zip(headings, row, strict=True))
+        if math.isnan(ranked.final):
+            notes.append(f"{label} {cells['final']} problems.")
+            cells["final"] = "-"
+        if cells.get("failed runs", "0") != "0":
+            notes.append(f"{label} failed in {cells['failed runs']} runs.")
+        interval = f"{ranked.final_low:.2f}--{ranked.final_high:.2f}"
+        numbers = [cells[name] for name in shown]
+        numbers.insert(1, "-" if math.isnan(ranked.final_low) else interval)
+        # TeX breaks a long label after any sign, but rather after punctuation.
+        name = escaped(label)
+        if len(label) > _SHORT_LABEL:
+            signs = unicodedata.normalize("NFC", label)
+            name = "".join(escaped(sign) + _penalty_after(sign) for sign in signs[:-1])
+            name += escaped(signs[-1])
+        marked = rf"\raggedright {name}{_superscript(results, label)}"
+        body.append(" & ".join([marked, *numbers]) + r" \\")
+    head = _row(
+        [
+            "algorithm",
+            "final",
+            "interval",
+            *(name.replace("feasible", "feas.") for name in shown[1:]),
+        ]
+    )
+    columns = f"p{{{_LABEL_WIDTHS[len(shown)]}}}" + "r" * (len(shown) + 1)
+    return _table(results, columns, [head, r"\midrule"], body, notes, _COLUMN_WIDTH)
+
+
+def _penalty_after(sign: str) -> str:
+    return r"\penalty0{}" if sign in ".,:_ " else r"\penalty900{}"
 
 
 def gap_table(gaps: tables.GapTable, overview: Overview) -> str:
-    body = [
-        " & ".join(
-            rf"\textbf{{{escaped(cell)}}}" if is_best else escaped(cell)
-            for cell, is_best in zip(row, marks, strict=True)
-        )
-        + r" \\"
-        for row, marks in zip(gaps.rows, gaps.is_best, strict=True)
-    ]
+    results = overview.results
+    body = [_marked_row(results, *pair) for pair in zip(gaps.rows, gaps.is_best, strict=True)]
     # On two lines, so that the table fits the width of a page.
     first, _, second = zip(*(text.partition(" ") for text in gaps.headings), strict=True)
-    kind = "gaps in hypervolume" if overview.has_fronts else "scaled gaps"
-    notes = [f"{gaps.title}: final {kind}; the least is bold."]
-    notes.append(tables.effort_text(overview.results))
-    return _table(len(first), [_row(first), _row(second), r"\midrule"], body, notes)
+    note = f"{gaps.title}: the final {overview.kind.labels.scaled_gap}; the least is bold."
+    head = [_row(first), _row(second), r"\midrule"]
+    return _table(results, "l" + "r" * (len(first) - 1), head, body, [note])

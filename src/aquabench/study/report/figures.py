@@ -16,8 +16,7 @@ from aquabench.plots import BLUE, DESIGN_PLOTS, plot_design
 from aquabench.study.analysis import measures
 from aquabench.study.analysis.results import Results
 from aquabench.study.analysis.run_group import RunGroup
-from aquabench.study.report.style import add_legend, as_text, line_style, render
-from aquabench.study.store.records import FRONT_TARGETS
+from aquabench.study.report.style import add_legend, as_text, line_styles, marked, render
 
 SMALLEST_GAP = 1e-8
 MOST_OUTCOMES = 16
@@ -58,26 +57,26 @@ def outcomes_figure(results: Results, problem: str) -> Figure:
     ax.set_xticks(
         np.arange(len(names)) + 0.5, names, rotation=35, ha="left", rotation_mode="anchor"
     )
-    ax.set_yticks(np.arange(len(groups)) + 0.5, [as_text(group.algorithm) for group in groups])
+    ax.set_yticks(np.arange(len(groups)) + 0.5, [marked(results, g.algorithm) for g in groups])
     ax.set_xlabel("% of runs")
     ax.tick_params(length=0)
     return figure
 
 
-def _panels(groups: Sequence[RunGroup]) -> tuple[Figure, list[Axes]]:
+def _panels(results: Results, groups: Sequence[RunGroup]) -> tuple[Figure, list[Axes]]:
     columns = min(4, len(groups))
     rows = math.ceil(len(groups) / columns)
     figure = Figure(figsize=(0.8 + 2.2 * columns, 0.6 + 1.9 * rows), layout="constrained")
     axes = [figure.add_subplot(rows, columns, index + 1) for index in range(len(groups))]
     for index, (ax, group) in enumerate(zip(axes, groups, strict=True)):
-        ax.set_title(as_text(group.algorithm, 28), fontsize=9)
+        ax.set_title(marked(results, group.algorithm, 26), fontsize=9)
         ax.tick_params(labelleft=index % columns == 0, labelbottom=index >= len(groups) - columns)
     return figure, axes
 
 
 def fronts_figure(results: Results, problem: str) -> Figure:
     groups, front = results.groups(problem), results.problem(problem).front
-    figure, axes = _panels(groups)
+    figure, axes = _panels(results, groups)
     spans = ranges(front.ideal, front.nadir)
     (left, bottom), (right, top) = front.ideal - 0.06 * spans, front.nadir + 0.4 * spans
     for ax, group in zip(axes, groups, strict=True):
@@ -98,14 +97,13 @@ def convergence_figure(results: Results, problem: str) -> Figure:
     groups, evaluations = results.groups(problem), _checkpoints(results, problem)
     bands = [measures.quartiles(measures.gaps_at(c.traces, evaluations)) for c in groups]
     finite = np.concatenate([[1.0], *(band[np.isfinite(band)] for band in bands)])
-    has_front = groups[0].answers.front
-    top, bottom = 2 * finite.max(), min(1e-3, finite.min()) / 2 if has_front else SMALLEST_GAP / 2
-    bottom = max(bottom, SMALLEST_GAP / 2)
+    kind = results.kind(problem)
+    top, bottom = 2 * finite.max(), max(min(kind.least_gaps[0], finite.min()), SMALLEST_GAP) / 2
     bands = [np.clip(band, SMALLEST_GAP, 10 * top) for band in bands]
     # One path for all the medians keeps the file small when there are many.
     all_evaluations = np.tile(np.append(evaluations, np.nan), len(bands))
     all_medians = np.concatenate([np.append(band[1], np.nan) for band in bands])
-    figure, axes = _panels(groups)
+    figure, axes = _panels(results, groups)
     for ax, (low, median, high) in zip(axes, bands, strict=True):
         ax.loglog(all_evaluations, all_medians, c="#dddddd", lw=0.6)
         ax.fill_between(evaluations, low, high, color=BLUE, alpha=0.25, linewidth=0, zorder=2)
@@ -114,26 +112,29 @@ def convergence_figure(results: Results, problem: str) -> Figure:
         ax.set(xlim=(1, max(evaluations[-1], 2)), ylim=(bottom, top))
         ax.minorticks_off()
     figure.supxlabel("evaluations", fontsize=9)
-    figure.supylabel("gap in hypervolume" if has_front else "relative gap", fontsize=9)
+    figure.supylabel(kind.labels.gap, fontsize=9)
     return figure
 
 
 def ecdf_figure(results: Results, problem: str) -> Figure:
     groups, evaluations = results.groups(problem), _checkpoints(results, problem)
-    targets = FRONT_TARGETS if groups[0].answers.front else measures.ECDF_TARGETS
+    targets, styles = results.kind(problem).ecdf_targets, line_styles(results)
     curves = [measures.runtime_ecdf(group.traces, evaluations, targets) for group in groups]
     names = [as_text(group.algorithm) for group in groups]
     text_lines = sum(name.count("\n") + 1.3 for name in names)
     figure = Figure(figsize=(8.6, max(4.0, 0.5 + 0.17 * text_lines)), layout="constrained")
     ax = figure.subplots()
     lines = [
-        ax.step(evaluations, c, where="post", **line_style(i))[0] for i, c in enumerate(curves)
+        ax.step(evaluations, curve, where="post", **styles[group.algorithm])[0]
+        for group, curve in zip(groups, curves, strict=True)
     ]
     ax.set(xscale="log", xlim=(1, max(evaluations[-1], 2)), ylim=(0, 1.02))
     ax.set(xlabel="evaluations", ylabel="share of (run, target) pairs reached")
     ax.grid(color="#eeeeee")
     order = np.argsort([-curve[-1] for curve in curves], kind="stable")
-    add_legend(figure, {groups[i].algorithm: lines[i] for i in order}, loc="outside right upper")
+    add_legend(
+        figure, results, {groups[i].algorithm: lines[i] for i in order}, loc="outside right upper"
+    )
     return figure
 
 
@@ -152,12 +153,12 @@ _FIGURES: dict[str, Callable[[Results, str], Figure | None]] = {
     "convergence": convergence_figure,
     "ecdf": ecdf_figure,
     "design": design_figure,
+    "fronts": fronts_figure,
 }
-_OF_FRONTS = {"fronts": fronts_figure, "convergence": convergence_figure, "ecdf": ecdf_figure}
 
 
 def rendered(results: Results, problem: str, file_type: str) -> Iterator[tuple[str, bytes]]:
     """Each figure's name and file content, as "svg" or "pdf"."""
-    chosen = _OF_FRONTS if results.definitions.answers[problem].front else _FIGURES
-    drawings = {name: partial(draw, results, problem) for name, draw in chosen.items()}
+    names = results.kind(problem).figures
+    drawings = {name: partial(_FIGURES[name], results, problem) for name in names}
     return render(drawings, file_type)

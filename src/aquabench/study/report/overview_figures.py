@@ -8,24 +8,24 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from aquabench.plots import INK
+from aquabench.plots import INK, VERMILION
 from aquabench.study.analysis.overview import Overview
-from aquabench.study.report.style import add_legend, as_text, line_style, render
+from aquabench.study.report.style import add_legend, line_styles, marked, own_algorithms, render
 
 _COLUMNS = 4
-_CONTROL_DASHES = ("-", (0, (1, 0.7)), (0, (3, 1)), (0, (3, 0.7, 0.7, 0.7)))
 _SMALLEST_GAP = 1e-6
 
 
 def _styles(overview: Overview) -> dict[str, dict[str, Any]]:
-    """Colours go by the study's order, and the controls are broad and grey."""
-    others = [k for k in overview.results.algorithms if k in overview.algorithms]
-    others = [label for label in others if label not in overview.controls]
-    styles = {label: line_style(index) for index, label in enumerate(others)}
-    for index, label in enumerate(sorted(overview.controls)):
-        dash = _CONTROL_DASHES[index % len(_CONTROL_DASHES)]
-        styles[label] = {"color": "#bbbbbb", "linestyle": dash, "linewidth": 3, "zorder": 1.8}
+    """In the order of the ranking."""
+    styles = line_styles(overview.results)
     return {label: styles[label] for label in overview.algorithms}
+
+
+def _colour(overview: Overview, algorithm: str, usual: str) -> str:
+    if algorithm in own_algorithms(overview.results):
+        return VERMILION
+    return "#999999" if algorithm in overview.controls else usual
 
 
 def _columns(count: int) -> int:
@@ -56,10 +56,12 @@ def critical_difference_figure(overview: Overview) -> Figure | None:
         is_left = index < on_the_left
         depth = first_label + (index if is_left else count - 1 - index)
         edge, gap, side = (1, -4, "right") if is_left else (count, 4, "left")
-        colour = "#777777" if label in overview.controls else INK
+        colour = _colour(overview, label, INK)
         ax.plot([rank, rank, edge], [0, depth, depth], color=colour, linewidth=0.8, clip_on=False)
         style: Any = {"textcoords": "offset points", "ha": side, "va": "center", "color": colour}
-        ax.annotate(f"{as_text(label)} ({rank:.2f})", (edge, depth), (gap, 0), **style)
+        ax.annotate(
+            f"{marked(overview.results, label)} ({rank:.2f})", (edge, depth), (gap, 0), **style
+        )
     for index, group in enumerate(groups):
         style = {"linewidth": 4, "solid_capstyle": "round", "clip_on": False}
         ax.plot(group, [0.6 + 0.45 * index] * 2, color="#0072B2", **style)
@@ -67,7 +69,9 @@ def critical_difference_figure(overview: Overview) -> Figure | None:
     ax.set_xticks(range(1, count + 1, math.ceil(count / 20)))
     ax.xaxis.tick_top()
     ax.spines[["left", "right", "bottom"]].set_visible(False)
-    ax.set_title(f"mean rank; the critical difference is {test.critical_difference:.2f}", size=9)
+    ax.set_title(
+        f"mean rank by final; the critical difference is {test.critical_difference:.2f}", size=9
+    )
     return figure
 
 
@@ -85,7 +89,7 @@ def ecdfs_figure(overview: Overview) -> Figure:
         ax.grid(color="#eeeeee")
     figure.supxlabel("evaluations per variable", size=9)
     figure.supylabel("share of (run, target) pairs reached", size=9)
-    add_legend(figure, lines, loc="outside upper center", ncols=_COLUMNS)
+    add_legend(figure, overview.results, lines, loc="outside upper center", ncols=_COLUMNS)
     return figure
 
 
@@ -97,8 +101,8 @@ def scaling_figure(overview: Overview) -> Figure | None:
     for ax, family in zip(axes, overview.families, strict=True):
         sizes = {d: problems for (name, d), problems in overview.sizes.items() if name == family}
         for label, style in styles.items():
-            scores = [overview.mean_score(problems, label) for problems in sizes.values()]
-            (lines[label],) = ax.semilogx(list(sizes), scores, marker="o", markersize=3, **style)
+            finals = [overview.mean(problems, label) for problems in sizes.values()]
+            (lines[label],) = ax.semilogx(list(sizes), finals, **style | {"markevery": 1})
         ticks = list(sizes)[:: math.ceil(len(sizes) / 6)]
         ax.set_xticks(ticks, map(str, ticks))
         ax.minorticks_off()
@@ -106,8 +110,8 @@ def scaling_figure(overview: Overview) -> Figure | None:
         ax.set_title(family, size=9)
         ax.grid(color="#eeeeee")
     figure.supxlabel("variables", size=9)
-    figure.supylabel("mean score", size=9)
-    add_legend(figure, lines, loc="outside upper center", ncols=_COLUMNS)
+    figure.supylabel("final", size=9)
+    add_legend(figure, overview.results, lines, loc="outside upper center", ncols=_COLUMNS)
     return figure
 
 
@@ -123,21 +127,18 @@ def final_gaps_figure(overview: Overview) -> Figure:
                 # A failed run has an infinite gap, and lies beyond the right edge.
                 gaps = np.clip(overview.final_gaps(groups), _SMALLEST_GAP, 1e3)
                 least, low, median, high, most = np.quantile(gaps, [0, 0.25, 0.5, 0.75, 1])
-                colour = "#bbbbbb" if label in overview.controls else "#9ecae1"
+                colour = _colour(overview, label, "#9ecae1")
                 ax.plot([least, most], [place, place], color=INK, linewidth=0.6, zorder=1)
                 ax.barh(place, high - low, 0.65, low, color=colour, zorder=2)
                 ax.plot([median, median], [place - 0.33, place + 0.33], color=INK, linewidth=1.2)
-        narrowest = 3e-4 if overview.has_fronts else _SMALLEST_GAP
-        ax.set(xscale="log", xlim=(narrowest / 2, 5), ylim=(count - 0.4, -0.6))
-        names = [
-            as_text(label, 40) if index % columns == 0 else "" for label in overview.algorithms
-        ]
-        ax.set_yticks(range(count), names)
+        ax.set(xscale="log", xlim=(overview.kind.least_gaps[1] / 2, 5), ylim=(count - 0.4, -0.6))
+        names = [marked(overview.results, label, 40) for label in overview.algorithms]
+        ax.set_yticks(range(count), names if index % columns == 0 else [""] * count)
         ax.minorticks_off()
         ax.set_title(f"{family}\n{dimension} variables", size=9)
         ax.grid(axis="x", color="#eeeeee")
         ax.set_axisbelow(True)
-    figure.supxlabel("final gap" if overview.has_fronts else "final scaled gap", size=9)
+    figure.supxlabel(f"final {overview.kind.labels.scaled_gap}", size=9)
     return figure
 
 

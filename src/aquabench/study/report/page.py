@@ -3,7 +3,6 @@
 import base64
 import json
 import os
-import shlex
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,10 +11,12 @@ from typing import Any
 import jinja2
 
 from aquabench.core.suites import NAMES, suite
+from aquabench.core.text import command_line
 from aquabench.study.analysis.measures import SIGNIFICANCE
 from aquabench.study.analysis.overview import Overview
-from aquabench.study.analysis.results import Results
-from aquabench.study.report import figures, overview_figures, tables
+from aquabench.study.analysis.results import LEAST_POOLED, Results
+from aquabench.study.report import figures, overview_figures, provenance, tables
+from aquabench.study.report.style import own_algorithms
 from aquabench.study.store.records import Run
 
 
@@ -36,6 +37,9 @@ def write_report(results: Results, path: str | os.PathLike[str] | None = None) -
         rankings=list(map(_ranking, tables.overviews(results))),
         bias=tables.Bias(results) if results.disguised_runs else None,
         tables=tables,
+        provenance=provenance,
+        own=own_algorithms(results),
+        kinds=dict.fromkeys(map(results.kind, rows)),
         significance=SIGNIFICANCE,
         failures=_failures(results),
         versions=_versions(results),
@@ -62,7 +66,7 @@ def _embedded(rendered: Iterable[tuple[str, bytes]]) -> dict[str, str]:
 
 
 def _ranking(overview: Overview) -> dict[str, Any]:
-    is_pooled = len(overview.problems) >= tables.LEAST_POOLED
+    is_pooled = len(overview.problems) >= LEAST_POOLED
     duels = {}
     for duel in overview.duels.itertuples():
         duels[duel.first, duel.second] = duel.wins, duel.ties, duel.losses, duel.p_holm
@@ -139,7 +143,7 @@ def _commands(results: Results) -> list[str]:
             words.append("--bias-check")
         if time_limit is not None:
             words += ["--time-limit", str(time_limit)]
-        commands.append(shlex.join([*words, "--out", "repeat"]))
+        commands.append(command_line([*words, "--out", "repeat"]))
     return commands
 
 

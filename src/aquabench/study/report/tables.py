@@ -6,16 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from aquabench.core.text import aligned
+from aquabench.core.text import aligned, printable
 from aquabench.study.analysis.bias import runs_to_show_a_bias
 from aquabench.study.analysis.measures import RANKED_DECIMALS, quartiles
 from aquabench.study.analysis.overview import ERT_TARGETS, Overview
-from aquabench.study.analysis.results import Results
+from aquabench.study.analysis.results import LEAST_POOLED, Results
 from aquabench.study.analysis.run_group import RunGroup
+from aquabench.study.kinds.kind import Labels
+from aquabench.study.report.provenance import legend, marks_of, source_text
 
 NOT_PROVEN = "best found, not proven"
-# From so many problems on they are pooled, and up to so many each is shown in detail.
-LEAST_POOLED, MOST_IN_DETAIL = 3, 12
+# Up to so many problems, each is shown in detail.
+MOST_IN_DETAIL = 12
 
 Table = tuple[tuple[str, ...], list[list[str]]]
 
@@ -31,28 +33,32 @@ def _gap(gap: float, factor: int) -> str:
 
 def headings(results: Results, problem: str) -> tuple[str, ...]:
     """Intervals and quartiles are left out for single runs, of which they say nothing."""
-    has_front = results.definitions.answers[problem].front
-    gap, last = ("gap", "median IGD+") if has_front else ("gap %", "best value")
+    labels = results.kind(problem).labels
+    gap, last = labels.gap_heading, labels.last_column[0]
+    counts = "algorithm", "runs", "failed", *["feasible %"] * has_constraints(results)
     if all(len(group.runs) == 1 for group in results.groups(problem)):
-        return "algorithm", "runs", "failed", "success %", gap, "ERT", last.removeprefix("median ")
-    spread = "success % (95 % CI)", f"median {gap} (quartiles)"
-    return "algorithm", "runs", "failed", *spread, "ERT", last
+        return *counts, "success %", gap, "ERT", last.removeprefix("median ")
+    return *counts, "success % (95 % CI)", f"median {gap} (quartiles)", "ERT", last
 
 
-def _cells(row: Any, has_front: bool) -> list[str]:
-    low, median, high = (
-        _gap(gap, 1 if has_front else 100) for gap in (row.gap_q1, row.gap_median, row.gap_q3)
-    )
+def has_constraints(results: Results) -> bool:
+    return any(problem.is_constrained for problem in results.definitions.problems.values())
+
+
+def _cells(row: Any, labels: Labels, is_constrained: bool) -> list[str]:
+    gaps = row.gap_q1, row.gap_median, row.gap_q3
+    low, median, high = (_gap(gap, labels.gap_factor) for gap in gaps)
     success = percent_with_interval(row.success_rate, row.success_low, row.success_high)
-    best = "none" if math.isnan(row.best_value) else f"{row.best_value:.3f}"
+    _, column, shape = labels.last_column
     return [
         row.algorithm,
         str(row.runs),
         str(row.failed),
+        *[f"{100 * row.feasible_rate:.0f}"] * is_constrained,
         success if row.runs > 1 else f"{100 * row.success_rate:.0f}",
         f"{median} ({low}, {high})" if row.runs > 1 else median,
         f"{row.ert:,.0f}",
-        f"{row.igd_plus_median:.2g}" if has_front else best,
+        "none" if math.isnan(last := getattr(row, column)) else format(last, shape),
     ]
 
 
@@ -65,32 +71,17 @@ def summary_rows(results: Results) -> dict[str, list[list[str]]]:
     """Each problem's rows under its `headings`."""
     require_runs(results)
     rows: dict[str, list[list[str]]] = {}
+    is_constrained = has_constraints(results)
     for row in results.summary().itertuples():
-        has_front = bool(results.definitions.answers[row.problem].front)
-        rows.setdefault(row.problem, []).append(_cells(row, has_front))
+        cells = _cells(row, results.kind(row.problem).labels, is_constrained)
+        rows.setdefault(row.problem, []).append(cells)
     return rows
 
 
 def optimum_text(results: Results, problem: str) -> str:
     answers = results.definitions.answers[problem]
-    text = f"{answers.sense}imum {results.optimum(problem):.3f}"
-    if answers.front:
-        text = f"front with the hypervolume {answers.optimum:.4f}"
+    text = results.kind(problem).labels.answer.format(sense=answers.sense, value=answers.optimum)
     return text if answers.proven else f"{text} ({NOT_PROVEN})"
-
-
-def budget_text(results: Results) -> str:
-    budget = results.settings["budget"]
-    if isinstance(budget, str):
-        return f"{int(budget.removesuffix('d')):,} evaluations per variable"
-    return f"{budget:,} evaluations"
-
-
-def effort_text(results: Results) -> str:
-    counts = [len(group.runs) for group in results.groups()]
-    least, most = min(counts), max(counts)
-    runs = f"{least} to {most} runs" if least < most else "1 run" if most == 1 else f"{most} runs"
-    return f"{runs} per problem and algorithm, with a budget of {budget_text(results)}."
 
 
 def fixed(value: float, decimals: int) -> str:
@@ -107,20 +98,26 @@ def is_ranked(results: Results) -> bool:
 
 
 def ranking_table(overview: Overview) -> Table:
+    """By `final`, which the interval, the mean rank and the families' columns are of."""
+    results, problems = overview.results, overview.problems
     families = overview.families if len(overview.families) > 1 else {}
-    failed = Counter(run.algorithm for run in overview.results.failed_runs() if not run.disguise)
-    rows = []
+    failed = Counter(run.algorithm for run in results.failed_runs() if not run.disguise)
+    is_constrained, rows = has_constraints(results), []
     for row in overview.ranking.itertuples():
-        score = fixed(row.score, 3)
-        if math.isnan(row.score):
-            score = f"has {row.problems} of {len(overview.problems)}"
-        by_family = [overview.mean_score(labels, row.algorithm) for labels in families.values()]
-        interval = f"{row.score_low:.3f} to {row.score_high:.3f}"
-        cells = [row.algorithm, score, "-" if math.isnan(row.score_low) else interval]
-        cells += [fixed(row.mean_rank, 2), fixed(row.final, 3), *(fixed(s, 3) for s in by_family)]
-        rows.append([*cells, str(failed[row.algorithm])] if failed else cells)
-    names = ("algorithm", "score", "95 % interval", "mean rank", "final", *families)
-    return (*names, "failed runs") if failed else names, rows
+        label, interval = row.algorithm, f"{row.final_low:.3f} to {row.final_high:.3f}"
+        is_ranked = not math.isnan(row.final)
+        cells = {
+            "algorithm": label,
+            "final": fixed(row.final, 3) if is_ranked else f"has {row.problems} of {len(problems)}",
+            "95 % interval": "-" if math.isnan(row.final_low) else interval,
+            "solved": fixed(row.solved, 2),
+        }
+        if is_constrained:
+            cells["feasible"] = fixed(overview.mean(problems, label, "feasible_rate"), 2)
+        cells |= {"score": fixed(row.score, 3), "mean rank": fixed(row.mean_rank, 2)}
+        cells |= {name: fixed(overview.mean(part, label), 3) for name, part in families.items()}
+        rows.append(cells | ({"failed runs": str(failed[label])} if failed else {}))
+    return tuple(rows[0]), [list(cells.values()) for cells in rows]
 
 
 class GapTable:
@@ -130,7 +127,7 @@ class GapTable:
         problems = overview.sizes[family, dimension]
         self.title = f"{family}, {dimension} variables, {len(problems)} instances"
         self.headings = ["algorithm", "mean gap", "SD", "median gap"]
-        self.headings += ["median IGD+"] * overview.has_fronts
+        self.headings += [f"median {heading}" for _, heading, _ in overview.kind.extras]
         self.headings += [f"ERT to {target:g}" for target in ERT_TARGETS]
         numbers = {
             label: self._numbers(overview, groups)
@@ -150,8 +147,8 @@ class GapTable:
         gaps = np.round(overview.final_gaps(groups), RANKED_DECIMALS) + 0.0
         has_spread = len(gaps) > 1 and np.isfinite(gaps).all()
         numbers = [gaps.mean(), gaps.std(ddof=1) if has_spread else np.nan, quartiles(gaps)[1]]
-        if overview.has_fronts:
-            numbers.append(quartiles([value for group in groups for value in group.igd_plus])[1])
+        for column in groups[0].extras:
+            numbers.append(quartiles([v for group in groups for v in group.extras[column]])[1])
         return [*numbers, *(overview.expected_runtime(groups, t) for t in ERT_TARGETS)]
 
     @staticmethod
@@ -167,7 +164,7 @@ def gap_tables(overview: Overview) -> list[GapTable]:
 
 def overviews(results: Results) -> list[Overview]:
     """One for the problems with one objective and one for those with two, where they are ranked."""
-    return [Overview(part) for part in results.by_objectives() if is_ranked(part)]
+    return [Overview(part) for part in results.by_kind() if is_ranked(part)]
 
 
 class Bias:
@@ -212,23 +209,29 @@ class Bias:
         return "No algorithm's success was shown to depend on the layout of the variables."
 
 
-def _summary(results: Results, problem: str, rows: list[list[str]]) -> str:
-    return aligned([headings(results, problem), *rows])
+def with_marks(results: Results, rows: list[list[str]], column: int = 0) -> list[list[str]]:
+    """As plain text, with each algorithm's marks in brackets."""
+
+    def marked(label: str) -> str:
+        marks = marks_of(results, label)
+        return f"{printable(label)} [{marks}]" if marks else printable(label)
+
+    return [[*row[:column], marked(row[column]), *row[column + 1 :]] for row in rows]
 
 
 def summary_text(results: Results) -> str:
     require_runs(results)
     parts = []
     if len(results.problems) <= MOST_IN_DETAIL or not is_ranked(results):
-        parts += [
-            f"{problem}: {optimum_text(results, problem)}\n{_summary(results, problem, rows)}"
-            for problem, rows in summary_rows(results).items()
-        ]
+        for problem, rows in summary_rows(results).items():
+            table = aligned([headings(results, problem), *with_marks(results, rows)])
+            parts.append(f"{problem}: {optimum_text(results, problem)}\n{table}")
     for overview in overviews(results):
         names, rows = ranking_table(overview)
-        parts.append(f"Ranking: {effort_text(overview.results)}\n{aligned([names, *rows])}")
+        table = aligned([names, *with_marks(results, rows)])
+        parts.append(f"Ranking: {source_text(overview.results)}\n{table}")
     if results.disguised_runs:
         bias = Bias(results)
-        table = aligned([bias.headings, *bias.rows], text_columns=(0, 1))
+        table = aligned([bias.headings, *with_marks(results, bias.rows, 1)], text_columns=(0, 1))
         parts.append(f"{bias.verdict}\n{table}" if bias.rows else bias.verdict)
-    return "\n\n".join(parts)
+    return "\n\n".join(filter(None, [*parts, legend(results)]))

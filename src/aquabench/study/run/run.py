@@ -14,32 +14,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from aquabench.core.checks import Floats
-from aquabench.core.front import Front
-from aquabench.core.kernels.hypervolume import add_pairs
-from aquabench.core.optimum import beats_a_proof
 from aquabench.core.problem import Problem
 from aquabench.study.algorithms.entry import Solver
+from aquabench.study.kinds import kind_of
 from aquabench.study.run import time_limits
-from aquabench.study.run.counted_problem import ESCAPED, CountedProblem, Counter
-from aquabench.study.run.hypervolume import Hypervolume
+from aquabench.study.run.counted_problem import CountedProblem
+from aquabench.study.run.counter import Counter
 from aquabench.study.run.isolation import alone_in_this_process
-from aquabench.study.run.recorder import BestValue
 from aquabench.study.run.restarts import Starts
-from aquabench.study.run.signature import fill_hashes
 from aquabench.study.run.task import RunResult, Task, derive_seed
 from aquabench.study.run.versions import versions_for
-from aquabench.study.store.records import FRONT_SUCCESS, SECOND_CALL_FREE, Run
-from aquabench.study.store.statuses import (
-    BEATS_THE_PROOF,
-    ERROR,
-    FAILED,
-    INFEASIBLE,
-    NEAR_THE_FRONT,
-    NO_OPTIMUM,
-    OK,
-    SHORT_OF_THE_FRONT,
-)
+from aquabench.study.store.looks import as_used
+from aquabench.study.store.records import SECOND_CALL_FREE, Run
+from aquabench.study.store.statuses import ERROR, FAILED, INFEASIBLE, NONE_FEASIBLE, OK
 
 
 class NothingEvaluated(RuntimeError):
@@ -77,9 +64,9 @@ def load_problem(packed: bytes, disguise: int) -> Problem:
         problem = problem.redisguised(disguise)
     x = problem.repair(problem.bounds[1])
     problem.evaluate(x), problem.evaluate([x]), problem.gradient(x)
-    fill_hashes()
-    if problem.n_objectives > 1:
-        add_pairs()
+    problem.value_and_constraints(x), problem.all_gradients(x)
+    recorder = kind_of(problem).recorder(problem)
+    recorder.add(x, problem.evaluate(x), 1), recorder.finish()
     return problem
 
 
@@ -88,36 +75,41 @@ class Attempt:
         self._task, self._solve, self._starts = task, solve, Starts(problem.sign)
         self._started = 0
         self._values: list[float] = []
-        recorder = BestValue if problem.n_objectives == 1 else Hypervolume
-        self._recorder = recorder(problem)
+        self._used: set[str] = set()
+        self.counter = Counter(problem, task.budget, kind_of(problem).recorder(problem))
         is_free = task.counting == SECOND_CALL_FREE
-        self.counter = Counter(problem, task.budget, self._recorder, is_free)
-        self._counted = CountedProblem(self.counter)
+        self._counted = CountedProblem(self.counter, self._used, task.sealed, is_free)
         if task.stop_after is not None:
             self.counter.stop_after(task.stop_after)
 
     def spend_budget(self) -> None:
         """Return at the end of the run, and let the algorithm's exceptions through."""
-        task, counter = self._task, self.counter
-        counter.owner = threading.get_ident()
+        task, counter, stopper = self._task, self.counter, self.counter.stopper
+        stopper.owner = threading.get_ident()
         try:
             has_evaluated = self._start(task.seed)
             if not has_evaluated:
                 raise NothingEvaluated("the algorithm returned without evaluating anything")
             # A restart that evaluates nothing has found the rest of the budget too small.
-            while task.restarts and has_evaluated and counter.remaining and not counter.stopped:
+            while task.restarts and has_evaluated and counter.remaining and not stopper.has_stopped:
                 has_evaluated = self._start(derive_seed(task.seed, self._started))
         except KeyboardInterrupt:
             raise
         except BaseException as error:
-            if counter.escaped:
-                raise TypeError(ESCAPED) from error
-            if not counter.stopped:  # otherwise it is our signal, or a host's wrapping of it
+            if stopper.escape:
+                raise TypeError(stopper.escape) from error
+            if not stopper.has_stopped:  # otherwise it is our signal, or a host's wrapping of it
                 raise
         finally:
-            counter.end()  # for threads that the algorithm leaves behind
-        if counter.escaped:
-            raise TypeError(ESCAPED)
+            counter.stop_after(0)  # for threads that the algorithm leaves behind
+            stopper.end()
+        if stopper.escape:
+            raise TypeError(stopper.escape)
+        if not self._starts.count and task.stop_after is None:
+            raise NothingEvaluated(
+                "the algorithm spent its budget on gradients alone, and only a design that is "
+                "passed to evaluate can score"
+            )
 
     def _start(self, seed: int) -> bool:
         before = self.counter.evaluations
@@ -150,23 +142,29 @@ class Attempt:
             return replace(
                 self.result(_storable(f"{ERROR}: {reason}")),
                 traceback=_storable(_from_the_algorithm_on(error)),
-                left_a_mess=self.counter.escaped,  # pygmo's process pool would restart without end
+                # pygmo's process pool would restart without end.
+                left_a_mess=bool(self.counter.stopper.escape),
             )
         return self.result()
 
     def result(self, failure: str = "") -> RunResult:
         """A failed run keeps its improvements, but has no design."""
-        counter, found = self.counter, self._recorder.finish()
+        counter, recorder = self.counter, self.counter.recorder
+        found, used = recorder.finish(), as_used(self._used.copy())
         values = self._values + counter.take_values() if self._task.stop_after else []
         if failure:
-            reached = found["improvements"]
-            return RunResult(failure, counter.evaluations, improvements=reached, values=values)
+            found = {"improvements": found["improvements"]}
+            return RunResult(failure, counter.evaluations, **found, used=used, values=values)
+        # To miss a constraint that `repair` would have met is a failure, and otherwise a result.
+        has_failed = not found["improvements"] and counter.problem.has_simple_constraints
         return RunResult(
-            OK if found["improvements"] else f"{INFEASIBLE}: no design met the constraint",
+            f"{INFEASIBLE}: no design met the constraint" if has_failed else OK,
             counter.evaluations,
             **found,
+            used=used,
+            violation=recorder.least_violation,
             signature=counter.signature(),
-            threaded=bool(self._recorder.finders - {counter.owner}),
+            threaded=bool(recorder.finders - {counter.stopper.owner}),
             replays_its_start=self._starts.are_replays,
             worsens=self._starts.are_worsening,
             values=values,
@@ -189,6 +187,7 @@ def stored_run(task: Task, result: RunResult, problem: Problem) -> Run:
 
 
 def unjudged_run(task: Task, result: RunResult) -> Run:
+    is_ok = result.status == OK
     return Run(
         problem=task.problem,
         algorithm=task.algorithm,
@@ -196,9 +195,9 @@ def unjudged_run(task: Task, result: RunResult) -> Run:
         seed=task.seed,
         status=result.status,
         evaluations=result.evaluations,
-        best_value=result.improvements[-1][1] if result.status == OK else None,
+        best_value=result.improvements[-1][1] if is_ok and result.improvements else None,
         x=result.x,
-        outcome=FAILED,
+        outcome=NONE_FEASIBLE if is_ok else FAILED,
         variant="",
         success=False,
         improvements=result.improvements,
@@ -209,32 +208,11 @@ def unjudged_run(task: Task, result: RunResult) -> Run:
         counting=task.counting,
         disguise=task.disguise,
         front=result.front,
+        used=result.used,
+        violation=result.violation,
     )
 
 
 def judged(problem: Problem, run: Run) -> Run:
     """With the optimum that it reached."""
-    if run.front is not None:
-        return _judged_by_the_front(problem.front, run, run.front.values)
-    if run.x is None:
-        return run
-    if run.disguise:
-        problem = problem.redisguised(run.disguise)
-    if (stock := problem.stock()) is None:
-        return replace(run, outcome=NO_OPTIMUM, variant="", success=False)
-    best = stock.optimum
-    if best.proven and beats_a_proof(run.improvements[-1][1], best.value, stock.sense):
-        return replace(run, outcome=BEATS_THE_PROOF, variant="", success=False)
-    if reached := stock.classify(run.x):
-        return replace(
-            run, outcome=reached.label, variant=reached.variant, success=reached.is_global
-        )
-    return replace(run, outcome=NO_OPTIMUM, variant="", success=False)
-
-
-def _judged_by_the_front(front: Front, run: Run, values: Floats) -> Run:
-    gap = front.hypervolume - run.improvements[-1][1]
-    if gap < -2 * front.tolerance or front.beaten_by(values) > front.listed_tolerance:
-        return replace(run, outcome=BEATS_THE_PROOF)
-    is_near = gap <= FRONT_SUCCESS
-    return replace(run, outcome=NEAR_THE_FRONT if is_near else SHORT_OF_THE_FRONT, success=is_near)
+    return run if run.best_value is None else kind_of(problem).judge(problem, run)

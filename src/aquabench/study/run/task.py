@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from aquabench.study.run.serialisation import PickledSolver
 from aquabench.study.run.versions import core_versions
 from aquabench.study.store.records import SECOND_CALL_FREE, FoundFront
-from aquabench.study.store.statuses import CRASHED, TIMEOUT
+from aquabench.study.store.statuses import CRASHED, TIMEOUT, UNKNOWN
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,7 @@ class Task:
     solver: PickledSolver = field(default=PickledSolver(), repr=False)
     counting: int = SECOND_CALL_FREE
     disguise: int = 0
+    sealed: bool = False
     # For trials: end after so many evaluations, or after so many seconds without one.
     stop_after: int | None = None
     patience: float | None = None
@@ -49,6 +50,8 @@ class RunResult:
     # Whether most of its starts moved towards worse values.
     worsens: bool = False
     front: FoundFront | None = None
+    used: str = UNKNOWN
+    violation: float | None = None
     # Every value that it evaluated, if the task was a trial.
     values: list[float] = field(default_factory=list)
     # Whether it may have left threads or processes running in its worker.

@@ -13,7 +13,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
-from aquabench.study.run.counted_problem import ESCAPED, Counter, RunStopped
+from aquabench.study.run.counter import Counter
+from aquabench.study.run.stopping import RunStopped
 from aquabench.study.run.task import RunResult, Task, overdue
 from aquabench.study.store.statuses import ERROR, TIMEOUT
 
@@ -25,7 +26,12 @@ _POLL, _SLOW_POLL, _LAST_CHANCE = 0.1, 1.0, 3.0
 
 
 def _is_stuck(counter: Counter, for_seconds: float = 0) -> bool:
-    return time.monotonic() > counter.due_at + for_seconds
+    return time.monotonic() > counter.stopper.due_at + for_seconds
+
+
+def _abandon(counter: Counter) -> None:
+    counter.stopper.is_abandoned = True
+    counter.stop_after(0)
 
 
 def _can_be_interrupted() -> bool:
@@ -100,10 +106,10 @@ def watched(
         if counter.evaluations > evaluations:
             evaluations, last_progress = counter.evaluations, now
         is_overdue = task.time_limit is not None and now - started >= task.time_limit
-        if _is_stuck(counter) and counter.escaped:
-            return _give_up(f"{ERROR}: TypeError: {ESCAPED}", thread, counter, so_far)
-        if _is_stuck(counter) or (is_overdue and counter.stopped):
-            counter.abandon()
+        if _is_stuck(counter) and (escape := counter.stopper.escape):
+            return _give_up(f"{ERROR}: TypeError: {escape}", thread, counter, so_far)
+        if _is_stuck(counter) or (is_overdue and counter.stopper.has_stopped):
+            _abandon(counter)
             return replace(so_far(), left_a_mess=True)
         if task.patience is not None and now - last_progress > task.patience:
             return _give_up(STALLED, thread, counter, so_far)
@@ -116,7 +122,7 @@ def _give_up(
 ) -> RunResult:
     frame = sys._current_frames().get(thread.ident or 0)
     where = "".join(traceback.format_stack(frame)) if frame else ""
-    counter.abandon()
+    _abandon(counter)
     thread.join(0.5)  # it stops at its next evaluation, if there is one
     stack = f"Stack when it was stopped (most recent call last):\n{where}"
     return replace(so_far(status), traceback=stack, left_a_mess=True)

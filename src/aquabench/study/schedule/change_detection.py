@@ -109,6 +109,8 @@ class ChangeDetector:
         stored, now = self._stored.algorithms[label], self._plan.definition(label)
         if stored.name or now.name or stored.time_limit != now.time_limit:
             return True
+        if stored.revision != now.revision:
+            return True
         runs = self._study.runs(algorithm=label)
         return any(not run.status.startswith((OK, INFEASIBLE)) for run in runs)
 

@@ -9,6 +9,7 @@ from typing import Any
 from tqdm.auto import tqdm
 
 from aquabench.core.problem import Problem
+from aquabench.study.kinds import kind_of
 from aquabench.study.run.run import stored_run
 from aquabench.study.run.task import RunResult, Task
 from aquabench.study.run.user_modules import require_no_import
@@ -38,6 +39,8 @@ def run_study(
     folder = Path(out)
     with Dispatcher(workers, executor) as dispatcher:
         known, finished = _look_ahead(plan, folder)
+        for problem in plan.problems.values():
+            kind_of(problem).for_a_run(problem)  # which may refuse it
         new = [label for label in plan.entries if label not in known]
         noted = list(OptionChecks(plan, dispatcher).remarks(new))
         check, probes = WorkerCheck(plan, dispatcher), {}
@@ -72,7 +75,7 @@ def _look_ahead(plan: Plan, folder: Path) -> tuple[set[str], set[str]]:
         stored = study.definitions()
         resume.require_same_setting(plan, stored, study.path)  # sooner than after the checks
         for label, problem in plan.problems.items():
-            if problem.n_objectives > 1 and label in stored.answers:  # its runs' scale must stay
+            if label in stored.answers and stored.answers[label].is_final:  # a front is its scale
                 plan.problems[label] = stored.answers[label].given_to(problem)
         unfinished = {key[1] for key in MissingRuns(plan, study, plan.problems).missing()}
     known = stored.algorithms.keys() - set(plan.replace)

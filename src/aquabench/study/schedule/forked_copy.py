@@ -16,7 +16,7 @@ Result = TypeVar("Result")
 
 def in_a_forked_copy(function: Callable[[], Result], seconds: float) -> Result | None:
     """None if there can be no copy here, or if it dies or takes longer than that."""
-    if not hasattr(os, "fork"):
+    if not hasattr(os, "fork") or sys.platform == "darwin":  # whose libraries crash after one
         return None
     receiver, sender = Pipe(duplex=False)
     with receiver, sender:

@@ -13,6 +13,7 @@ from aquabench.core.problem import Problem
 from aquabench.study.algorithms.entry import Entry, Named
 from aquabench.study.algorithms.fingerprint import Describer, digest
 from aquabench.study.algorithms.registry import build_entry, entry_for
+from aquabench.study.kinds import KINDS, kind_of
 from aquabench.study.run.serialisation import pack
 from aquabench.study.run.task import Task, derive_seed
 from aquabench.study.store.records import (
@@ -56,10 +57,11 @@ def label_of(item: Any) -> str:
 
 def require_fit(label: str, problem: Problem, algorithm: str, entry: Entry) -> None:
     if problem.n_objectives not in entry.objectives:
-        has = "one objective" if problem.n_objectives == 1 else "two objectives"
+        suited = [KINDS[n].labels.objectives for n in entry.objectives if n in KINDS]
         raise ValueError(
-            f"{algorithm} cannot take {label}, which has {has}; "
-            "`aquabench list` marks the algorithms for two"
+            f"{algorithm} cannot take {label}, which has {kind_of(problem).labels.objectives}: "
+            f"it is an algorithm for {' or '.join(suited) or 'more objectives'}. "
+            "`aquabench list` says what each algorithm takes"
         )
     if entry.needs_equality and {"constraint", "warp"} <= problem.options.keys():
         raise ValueError(
@@ -74,12 +76,10 @@ def require_fit(label: str, problem: Problem, algorithm: str, entry: Entry) -> N
 
 
 def form_for(entry: Entry, problem: Problem) -> Problem:
-    """The problem as a run gets it. One with a front has that along, to measure the run by."""
-    if problem.n_objectives > 1:
-        return problem.with_findings((problem.stock() or problem).findings())
+    """The problem as a run gets it."""
     if entry.needs_equality and "constraint" in problem.options:
-        return problem.with_options(constraint="equality")
-    return problem
+        problem = problem.with_options(constraint="equality")
+    return kind_of(problem).for_a_run(problem)
 
 
 class Plan:
@@ -96,6 +96,7 @@ class Plan:
         time_limit: float | None = None,
         replace: str | Iterable[str] = (),
         bias_check: bool = False,
+        sealed: bool = False,
     ) -> None:
         self.problems = labelled_problems(problems)
         for label, problem in self.problems.items():
@@ -109,9 +110,9 @@ class Plan:
         if runs is None:
             runs = suites.RUNS if on_the_suite else RUNS
         if budget is None:
-            budget = suites.BUDGET if on_the_suite else BUDGET
+            budget = suites.budget_of(on_the_suite) if on_the_suite else BUDGET
         self.runs = checks.whole_number("runs", runs, 1)
-        self.bias_check = bool(bias_check)
+        self.bias_check, self.sealed = bool(bias_check), bool(sealed)
         self.settings = Settings(
             checked_budget(budget),
             checks.whole_number("seed", seed, 0),
@@ -179,6 +180,7 @@ class Plan:
             packed_problem=self._packed_problems[form],
             solver=self.solvers[algorithm],
             disguise=disguise,
+            sealed=self.sealed,
         )
 
 

@@ -8,6 +8,7 @@ from aquabench.study.algorithms.ownership import is_users_file
 from aquabench.study.run.task import RunResult
 from aquabench.study.schedule.plan import Plan
 from aquabench.study.store.database import Store
+from aquabench.study.store.looks import as_used, remarks_on_looks
 from aquabench.study.store.records import Definitions, Run
 from aquabench.study.store.statuses import OK
 from aquabench.study.warning import warn
@@ -65,14 +66,15 @@ class Remarks:
             warn(f"{label} {text}{next_step}")
 
     def review(self, label: str) -> None:
-        """Look over an entry's stored runs for failures and for copies."""
+        """Look over an entry's stored runs for failures, copies and looks inside."""
         count, failed = 0, 0
         example: Run | None = None
         finished: Counter[str] = Counter()
         first_seen: dict[str, object] = {}
-        varied = set()
+        varied, used = set(), set()
         for run in self._study.runs(algorithm=label):
             count += 1
+            used.add(run.used)
             if run.status != OK:
                 failed += 1
                 if example is None or (run.traceback and not example.traceback):
@@ -86,6 +88,8 @@ class Remarks:
             self.add(label, IDENTICAL_RUNS)
         if self._worsened[label][True] > 3 * self._worsened[label][False]:
             self.add(label, FORGOT_THE_SIGN)
+        for text in remarks_on_looks(label, as_used(used)):
+            warn(text)
         if example is not None:
             warn(failure_text(example, failed, count))
 

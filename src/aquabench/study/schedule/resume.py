@@ -5,11 +5,13 @@ from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 
 from aquabench.core.problem import Problem
+from aquabench.study.kinds import kind_of
 from aquabench.study.run.run import judged
 from aquabench.study.schedule.plan import Plan, require_fit
+from aquabench.study.store.answers import Answers
 from aquabench.study.store.database import Store, StoreError
 from aquabench.study.store.differences import first_difference
-from aquabench.study.store.records import Answers, Definitions, ProblemDefinition, Run
+from aquabench.study.store.records import Definitions, ProblemDefinition, Run
 
 
 def require_same_setting(plan: Plan, stored: Definitions, place: object) -> None:
@@ -63,14 +65,12 @@ def additions(
 
 def _add_problem(label: str, given: Problem, stored: Answers | None, added: Additions) -> None:
     problem = added.problems[label] = given.stock() or given
+    answers_of = kind_of(problem).answers.of
     if stored is None:
         added.definitions.problems[label] = ProblemDefinition.of(problem)
-        added.definitions.answers[label] = Answers.of(problem)
+        added.definitions.answers[label] = answers_of(problem)
         return
-    # A closed form is worked out again, and so is a guess, which this release may better.
-    # A front stays, since its runs' hypervolumes could not be worked out again.
-    is_final = stored.front or (stored.proven and stored.designs)
-    now = stored if is_final else Answers.of(problem)
+    now = stored if stored.is_final else answers_of(problem)
     if now == stored or (stored.designs and not now.proven and now.optimum >= stored.optimum):
         added.problems[label] = stored.given_to(problem)
         return

@@ -8,13 +8,15 @@ from aquabench.core import checks
 from aquabench.core.problem import Problem
 from aquabench.study.algorithms.entry import Named
 from aquabench.study.algorithms.registry import entry_for
+from aquabench.study.kinds import kind_of
 from aquabench.study.run.run import perform, perform_here, stored_run, unjudged_run
 from aquabench.study.run.task import Task
 from aquabench.study.schedule.dispatcher import Dispatcher
 from aquabench.study.schedule.option_checks import OptionChecks
 from aquabench.study.schedule.plan import Plan, form_for, label_of, require_fit
 from aquabench.study.schedule.remarks import FORGOT_THE_SIGN, REPLAYS_ITS_START
-from aquabench.study.store.records import Answers, Definitions, Run, budget_for, checked_budget
+from aquabench.study.store.looks import remarks_on_looks
+from aquabench.study.store.records import Definitions, Run, budget_for, checked_budget
 from aquabench.study.store.statuses import ALARM, BEATS_THE_PROOF
 from aquabench.study.warning import warn
 
@@ -30,6 +32,7 @@ def run_here(
     budget: int | str,
     seed: int,
     restarts: bool,
+    sealed: bool,
 ) -> Run:
     seed = checks.whole_number("seed", seed, 0, 2**31 - 1)
     evaluations = budget_for(checked_budget(budget), problem.dimension)
@@ -50,14 +53,15 @@ def run_here(
         require_fit(problem.name, problem, label, entry)
 
     restarts = restarts and entry.restarts
-    task = Task(problem.name, label, 1, seed, evaluations, restarts, None)
-    form = problem if problem.n_objectives > 1 else form_for(entry, problem)
-    result = perform_here(task, form, entry.solve)
+    task = Task(problem.name, label, 1, seed, evaluations, restarts, None, sealed=sealed)
+    result = perform_here(task, form_for(entry, problem), entry.solve)
     if result.replays_its_start:
         warn(f"{label} {REPLAYS_ITS_START}")
     if result.worsens and problem.sense == "max" and not isinstance(algorithm, str):
         warn(f"{label} {FORGOT_THE_SIGN}")
     run = stored_run(task, result, problem)
+    for text in remarks_on_looks(label, run.used):
+        warn(text)
     if run.outcome == BEATS_THE_PROOF:
         warn(ALARM.format(algorithm=label, problem=problem.name))
     return run
@@ -71,5 +75,7 @@ def run_unstored(plan: Plan) -> tuple[Definitions, list[Run]]:
         task = plan.task(name, problem, label, run)
         runs.append(unjudged_run(task, perform(task)))
     definitions = plan.definitions()
-    definitions.answers = {k: Answers.of(v.stock() or v) for k, v in plan.problems.items()}
+    definitions.answers = {
+        k: kind_of(v).answers.of(v.stock() or v) for k, v in plan.problems.items()
+    }
     return definitions, runs

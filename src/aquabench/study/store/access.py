@@ -7,8 +7,9 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from functools import partial
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
+from urllib.parse import quote
 
 from aquabench.study.store.database import Store, StoreError
 from aquabench.study.store.format import (
@@ -24,7 +25,14 @@ FILE_NAME = "study.sqlite"
 # How long a writer waits for a reader.
 _PATIENCE_MS = 3000
 _NO_ROOM = ("SQLITE_FULL", "SQLITE_IOERR")
-_NO_ACCESS = ("SQLITE_BUSY", "SQLITE_READONLY", "SQLITE_CANTOPEN")
+_NO_ACCESS = (
+    "SQLITE_BUSY",
+    "SQLITE_READONLY",
+    "SQLITE_CANTOPEN",
+    "SQLITE_LOCKED",
+    "SQLITE_PERM",
+    "SQLITE_PROTOCOL",
+)
 
 
 @contextmanager
@@ -84,8 +92,14 @@ def _leave_to_the_reader(path: Path, connection: sqlite3.Connection) -> sqlite3.
     return sqlite3.connect(path, timeout=_PATIENCE_MS / 1000, isolation_level=None)
 
 
+def file_uri(path: PurePath) -> str:
+    """SQLite refuses the host that `as_uri` names for a network share, so it stays in the path."""
+    text = quote(os.fsencode(path.as_posix()), safe="/:")
+    return f"file://{text}" if text.startswith("/") else f"file:///{text}"
+
+
 def _connect(path: Path, mode: str) -> closing[sqlite3.Connection]:
-    address = f"{path.resolve().as_uri()}?mode={mode}"
+    address = f"{file_uri(path.resolve())}?mode={mode}"
     return closing(sqlite3.connect(address, uri=True, timeout=120, isolation_level=None))
 
 

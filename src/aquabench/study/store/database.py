@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from aquabench.study.store import migrations
+from aquabench.study.store.answers import answers_from_json
 from aquabench.study.store.format import (
     FORMAT_VERSION,
     Row,
@@ -18,7 +19,6 @@ from aquabench.study.store.format import (
 )
 from aquabench.study.store.records import (
     AlgorithmDefinition,
-    Answers,
     Definitions,
     ProblemDefinition,
     Run,
@@ -57,7 +57,7 @@ class Store:
             elif kind == "problem":
                 found.problems[label] = ProblemDefinition.from_json(stored)
             elif kind == "answers":
-                found.answers[label] = Answers.from_json(stored)
+                found.answers[label] = answers_from_json(stored)
             elif kind == "algorithm":
                 found.algorithms[label] = AlgorithmDefinition.from_json(stored)
             elif kind == "replacing":

@@ -7,7 +7,7 @@ from typing import Any
 
 from aquabench.study.store.records import FoundFront, Run
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 APPLICATION_ID = int.from_bytes(b"aqua", "big")
 
 DEFINITIONS_TABLE = """
@@ -22,7 +22,8 @@ CREATE TABLE runs (
     outcome TEXT NOT NULL, variant TEXT NOT NULL, success INTEGER NOT NULL,
     improvements TEXT NOT NULL, versions TEXT NOT NULL,
     traceback TEXT NOT NULL, seconds REAL, signature TEXT NOT NULL, counting INTEGER NOT NULL,
-    disguise INTEGER NOT NULL, front TEXT NOT NULL, checksum INTEGER NOT NULL,
+    disguise INTEGER NOT NULL, front TEXT NOT NULL, used TEXT NOT NULL, violation REAL,
+    checksum INTEGER NOT NULL,
     PRIMARY KEY (problem, algorithm, run, disguise)
 )"""
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from aquabench.core.optimum import SAME_LEVEL, within
 from aquabench.study.store.format import FORMAT_VERSION, RUNS_TABLE, Row
 from aquabench.study.store.records import Definitions, Run
-from aquabench.study.store.statuses import OK
+from aquabench.study.store.statuses import OK, UNKNOWN
 
 # Format 1 charged pygmo's second call at one point of the equality form, for the constraint.
 SECOND_CALL_CHARGED = 1
@@ -15,7 +15,11 @@ OLDER_COUNT = (
     "can double the runtimes; replace it to count once"
 )
 # For each earlier format, what its runs have in the columns that the next one added.
-_ADDED_AFTER: dict[int, Row] = {1: ("", None, "", SECOND_CALL_CHARGED, 0), 2: ("null",)}
+_ADDED_AFTER: dict[int, Row] = {
+    1: ("", None, "", SECOND_CALL_CHARGED, 0),
+    2: ("null",),
+    3: (UNKNOWN, None),
+}
 
 
 def current_row(row: Row, version: int) -> Row:

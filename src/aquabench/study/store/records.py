@@ -12,19 +12,19 @@ import numpy as np
 
 from aquabench.core import checks
 from aquabench.core.checks import Floats
+from aquabench.core.constraints import is_constrained
 from aquabench.core.families import FAMILIES
-from aquabench.core.front import Front, ranges
-from aquabench.core.optimum import PROOF_TOLERANCE, Findings, beats_a_proof, within
+from aquabench.core.optimum import within
 from aquabench.core.problem import Problem
+from aquabench.study.store.answers import Answers
 from aquabench.study.store.differences import first_difference
-from aquabench.study.store.statuses import BEATS_THE_PROOF, NEAR_THE_FRONT
+from aquabench.study.store.statuses import BEATS_THE_PROOF, UNKNOWN
 
 # A run's `counting`: pygmo's second call at one point, which asks for the constraint, is free.
 SECOND_CALL_FREE = 2
-# Two proofs of one front agree to this share of its ranges.
-_SAME_FRONT = 5e-4
-# With two objectives: the gaps that make the score, and the gap of a success. They never change.
-FRONT_TARGETS, FRONT_SUCCESS = np.logspace(0, -3, 16), 1e-2
+# In an algorithm's description: what we have corrected in how it is run. Stores hold the words.
+REVISION = "revision"
+RVEA_TO_THE_END = "before 0.3.0, aquabench stopped RVEA a generation short of its budget"
 _EXTRAS = ("generators", "identity", "probe")
 
 
@@ -98,80 +98,9 @@ class ProblemDefinition:
     def dimension(self) -> int:
         return self.build().dimension
 
-
-@dataclass(frozen=True)
-class Answers:
-    """What a problem's runs were judged by, so that a study reads the same in later releases.
-
-    With two objectives a run's number is its hypervolume, and the one level is the front's.
-    """
-
-    sense: str
-    proven: bool
-    # Each optimum's label and value, best first.
-    levels: Mapping[str, float]
-    # The optima's designs without a disguise, which spare the proof on resuming. Not in format 1.
-    designs: list[list[float]] | None
-    # The other fields of a `Front`.
-    front: Mapping[str, Any] | None = None
-
-    @classmethod
-    def of(cls, problem: Problem) -> Self:
-        if problem.n_objectives > 1:
-            front = problem.findings()
-            fields = front.to_json()
-            designs = fields.pop("designs")
-            return cls("max", front.proven, {NEAR_THE_FRONT: front.hypervolume}, designs, fields)
-        optima, findings = problem.plain.local_optima, problem.findings()
-        levels = {optimum.label: optimum.value for optimum in optima}
-        designs = [] if findings is None else findings.designs.tolist()
-        return cls(problem.sense, optima[0].proven, levels, designs)
-
-    @classmethod
-    def from_json(cls, stored: Mapping[str, Any]) -> Self:
-        levels = {optimum["label"]: optimum["value"] for optimum in stored["optima"]}
-        return cls(
-            stored["sense"], stored["proven"], levels, stored.get("designs"), stored.get("front")
-        )
-
-    def to_json(self) -> dict[str, Any]:
-        optima = [{"label": label, "value": value} for label, value in self.levels.items()]
-        return {
-            "sense": self.sense,
-            "proven": self.proven,
-            "optima": optima,
-            "designs": self.designs,
-            **({"front": self.front} if self.front else {}),
-        }
-
-    @property
-    def optimum(self) -> float:
-        return next(iter(self.levels.values()))
-
-    def has_the_optimum_of(self, other: Self) -> bool:
-        if self.front and other.front:
-            ends = [np.array([f["ideal"], f["nadir"]]) for f in (self.front, other.front)]
-            is_alike = np.abs(ends[0] - ends[1]) <= _SAME_FRONT * ranges(*ends[0])
-            return bool(is_alike.all()) and abs(self.optimum - other.optimum) <= _SAME_FRONT
-        return within(self.optimum, other.optimum, PROOF_TOLERANCE)
-
-    def is_beaten_by(self, value: float) -> bool:
-        """Whether this value should be impossible."""
-        if self.front:
-            return bool(value > self.optimum + 2 * self.front["tolerance"])
-        return self.proven and beats_a_proof(value, self.optimum, self.sense)
-
-    def is_beaten_in(self, run: "Run") -> bool:
-        is_beaten = bool(run.improvements) and self.is_beaten_by(run.improvements[-1][1])
-        return is_beaten or run.outcome == BEATS_THE_PROOF
-
-    def given_to(self, problem: Problem) -> Problem:
-        if self.front:
-            fields = {**self.front, "designs": self.designs}
-            return problem.with_findings(Front.from_json(fields, problem.plain.evaluate))
-        if not self.designs:
-            return problem
-        return problem.with_findings(Findings(np.array(self.designs), self.proven))
+    @cached_property
+    def is_constrained(self) -> bool:
+        return is_constrained(self.build())
 
 
 @dataclass(frozen=True)
@@ -200,6 +129,8 @@ class AlgorithmDefinition:
         """In their settings or their code; empty if none shows."""
         if self.time_limit != other.time_limit:
             return f"time_limit: {sides[0]} {self.time_limit}, {sides[1]} {other.time_limit}"
+        if self.revision != other.revision:
+            return f"{self.revision or other.revision}, so the two make different runs"
         if self.identity and self.identity == other.identity:
             return ""
         return first_difference(self.description, other.description, sides)
@@ -214,6 +145,10 @@ class AlgorithmDefinition:
     @property
     def name(self) -> str | None:
         return self.description.get("name")
+
+    @property
+    def revision(self) -> str:
+        return str(self.description.get(REVISION, ""))
 
     @property
     def is_pygmo(self) -> bool:
@@ -276,6 +211,15 @@ class Run:
     disguise: int = field(repr=False)
     # With two objectives this stands in the place of `x`, and `best_value` is the hypervolume.
     front: FoundFront | None = field(default=None, repr=False)
+    # What it took from its problem beyond a black box, such as "gradient, optimum".
+    used: str = field(default=UNKNOWN, repr=False)
+    # The least by which a design broke the constraints: 0 if one met them. None if not known.
+    violation: float | None = field(default=None, repr=False)
+
+    def beats(self, answers: Answers) -> bool:
+        """Whether it reached what should be impossible."""
+        is_beaten = bool(self.improvements) and answers.is_beaten_by(self.improvements[-1][1])
+        return is_beaten or self.outcome == BEATS_THE_PROOF
 
     @property
     def key(self) -> tuple[str, str, int, int]:

@@ -6,6 +6,7 @@ ERROR, CRASHED, TIMEOUT, INFEASIBLE = "error", "crashed", "timeout", "infeasible
 
 # The outcomes that are not the label of an optimum.
 NO_OPTIMUM, FAILED = "no optimum", "failed"
+NONE_FEASIBLE = "no feasible design"
 NEAR_THE_FRONT, SHORT_OF_THE_FRONT = "near the front", "short of the front"
 BEATS_THE_PROOF = "beats the proven answer"
 ALARM = (
@@ -13,3 +14,6 @@ ALARM = (
     "so that answer or that run is wrong, and it counts as no success. Resuming a study corrects "
     "an earlier release's answers; if the alarm stays, please report it"
 )
+
+# In a run's `used`. Earlier releases kept no account, and one dies with its worker.
+GRADIENT, UNKNOWN = "gradient", "unknown"

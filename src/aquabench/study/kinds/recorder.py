@@ -1,0 +1,43 @@
+"""What a run has reached. Runtimes, scores and rankings see only a recorder's improvements."""
+
+import math
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+
+from aquabench.core.checks import Floats
+from aquabench.core.constraints import is_constrained, violation
+from aquabench.core.problem import Problem
+
+
+class Recorder(ABC):
+    """Turns a run's evaluations, numbered from 1, into improvements of one number."""
+
+    def __init__(self, problem: Problem) -> None:
+        # What counts is the stock problem's value, whatever a subclass gave the algorithm.
+        self._problem = problem.stock() or problem
+        self._is_constrained = is_constrained(problem)
+        self.improvements: list[tuple[int, float]] = []
+        # The threads that found them.
+        self.finders: set[int] = set()
+        self.least_violation = math.inf if self._is_constrained else 0.0
+
+    @abstractmethod
+    def add(self, x: Floats, value: Any, evaluation: int) -> float:
+        """Return one float that stands for the value in the run's signature."""
+
+    @abstractmethod
+    def add_rows(self, points: Floats, values: Floats, first_evaluation: int) -> list[float]:
+        """The same for a batch."""
+
+    @abstractmethod
+    def finish(self) -> dict[str, Any]:
+        """The fields of a `RunResult` that say what was found."""
+
+    def _are_feasible(self, points: Floats) -> Any:
+        if not self._is_constrained:
+            return np.ones(points.shape[:-1], bool)
+        violations = violation(self._problem, points)
+        self.least_violation = float(violations.min(initial=self.least_violation))
+        return violations == 0

@@ -1,0 +1,101 @@
+"""Charging a run's evaluations to its budget."""
+
+import os
+import threading
+import weakref
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from aquabench.core.checks import Floats, float_array
+from aquabench.core.problem import Problem
+from aquabench.study.kinds.recorder import Recorder
+from aquabench.study.run.stopping import Stopper
+
+# So many values are kept at a time, which bounds a run's memory whatever its budget.
+_MOST_VALUES = 65_536
+
+
+class Counter:
+    """Charges each evaluation to the budget, and hands it to the recorder."""
+
+    def __init__(self, problem: Problem, budget: int, recorder: Recorder) -> None:
+        self.problem, self.recorder, self.stopper = problem, recorder, Stopper()
+        self._stop_at = self.budget = budget
+        self.evaluations = 0
+        self._values: list[float] = []
+        self._sum_of_hashes = 0
+        self._lock = threading.Lock()
+        _LIVE.add(self)
+
+    @property
+    def remaining(self) -> int:
+        return self.budget - self.evaluations if self._stop_at else 0
+
+    def stop_after(self, evaluations: int) -> None:
+        """End the run early, without telling the algorithm beforehand."""
+        self._stop_at = min(evaluations, self._stop_at)
+
+    def evaluate(self, x: ArrayLike) -> Any:
+        points = float_array("x", x)
+        with self._lock:
+            affordable = self._affordable()
+            if points.ndim != 2:
+                value = self.problem.evaluate(points)
+                self.evaluations += 1
+                self._values.append(self.recorder.add(points, value, self.evaluations))
+                return value
+            paid_for = points[:affordable]
+            values = self.problem.evaluate(paid_for)
+            self._values += self.recorder.add_rows(paid_for, values, self.evaluations + 1)
+            self.evaluations += len(paid_for)
+            if len(points) > affordable:
+                self.stopper.stop()
+        return values
+
+    def pay_for_gradients(self, x: ArrayLike) -> None:
+        """Each costs `dimension` evaluations, the price of forward differences."""
+        price = float_array("x", x).size
+        with self._lock:
+            affordable = self._affordable()
+            self.evaluations += min(price, affordable)
+            if price > affordable:
+                self.stopper.stop()
+
+    def gradient(self, x: ArrayLike) -> Floats:
+        slope = self.problem.gradient(x)
+        self.pay_for_gradients(x)
+        return slope
+
+    def _affordable(self) -> int:
+        """How many evaluations are left. Without any, the run stops."""
+        if self.evaluations >= self._stop_at:
+            self.stopper.stop()
+        if len(self._values) >= _MOST_VALUES:
+            self.take_values()
+        return self._stop_at - self.evaluations
+
+    def take_values(self) -> list[float]:
+        """The latest values evaluated since the last call."""
+        values, self._values = self._values, []
+        self._sum_of_hashes += sum(map(hash, values))
+        return values
+
+    def signature(self) -> str:
+        """A digest of all values evaluated, whatever their order. Stores hold it."""
+        self.take_values()
+        return f"{self._sum_of_hashes % 2**64:016x}"
+
+
+_LIVE: weakref.WeakSet[Counter] = weakref.WeakSet()
+
+
+def _disarm_forked_copies() -> None:
+    """A fork copies the problem without pickling it."""
+    for counter in _LIVE:
+        counter._lock = threading.Lock()
+        counter.stop_after(0)
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_disarm_forked_copies)

@@ -1,0 +1,118 @@
+"""What a problem's runs were judged by, so that a study reads the same in later releases."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from aquabench.core.front import NO_CONFLICT, Front, is_one_point, ranges
+from aquabench.core.optimum import PROOF_TOLERANCE, Findings, beats_a_proof, within
+from aquabench.core.problem import Problem
+from aquabench.study.store.statuses import NEAR_THE_FRONT
+
+# Two proofs of one front agree to this share of its ranges.
+_SAME_FRONT = 5e-4
+
+
+@dataclass(frozen=True)
+class Answers:
+    """Of a problem with one objective."""
+
+    n_objectives: ClassVar[int] = 1
+
+    sense: str
+    proven: bool
+    # Each optimum's label and value, best first.
+    levels: Mapping[str, float]
+    # The optima's designs without a disguise, which spare the proof on resuming. Not in format 1.
+    designs: list[list[float]] | None
+
+    @classmethod
+    def of(cls, problem: Problem) -> Self:
+        optima, findings = problem.plain.local_optima, problem.findings()
+        levels = {optimum.label: optimum.value for optimum in optima}
+        designs = [] if findings is None else findings.designs.tolist()
+        return cls(problem.sense, optima[0].proven, levels, designs)
+
+    def to_json(self) -> dict[str, Any]:
+        optima = [{"label": label, "value": value} for label, value in self.levels.items()]
+        return {
+            "sense": self.sense,
+            "proven": self.proven,
+            "optima": optima,
+            "designs": self.designs,
+        }
+
+    @property
+    def optimum(self) -> float:
+        return next(iter(self.levels.values()))
+
+    @property
+    def is_final(self) -> bool:
+        """A closed form is worked out again, and so is a guess, which this release may better."""
+        return self.proven and bool(self.designs)
+
+    def has_the_optimum_of(self, other: Any) -> bool:
+        return within(self.optimum, other.optimum, PROOF_TOLERANCE)
+
+    def doubts(self, label: str) -> list[str]:
+        return []
+
+    def is_beaten_by(self, value: float) -> bool:
+        """Whether this value should be impossible."""
+        return self.proven and beats_a_proof(value, self.optimum, self.sense)
+
+    def given_to(self, problem: Problem) -> Problem:
+        if not self.designs:
+            return problem
+        return problem.with_findings(Findings(np.array(self.designs), self.proven))
+
+
+@dataclass(frozen=True)
+class FrontAnswers(Answers):
+    """With two objectives a run's number is its hypervolume, and the one level is the front's."""
+
+    n_objectives: ClassVar[int] = 2
+
+    # The other fields of a `Front`.
+    front: Mapping[str, Any]
+
+    @classmethod
+    def of(cls, problem: Problem) -> Self:
+        front = problem.findings()
+        fields = front.to_json()
+        designs = fields.pop("designs")
+        return cls("max", front.proven, {NEAR_THE_FRONT: front.hypervolume}, designs, fields)
+
+    def to_json(self) -> dict[str, Any]:
+        return super().to_json() | {"front": self.front}
+
+    @property
+    def is_final(self) -> bool:
+        """Its runs' hypervolumes could not be worked out again."""
+        return True
+
+    def has_the_optimum_of(self, other: Any) -> bool:
+        ends = [np.array([f["ideal"], f["nadir"]]) for f in (self.front, other.front)]
+        is_alike = np.abs(ends[0] - ends[1]) <= _SAME_FRONT * ranges(*ends[0])
+        return bool(is_alike.all()) and abs(self.optimum - other.optimum) <= _SAME_FRONT
+
+    def doubts(self, label: str) -> list[str]:
+        """Releases before 0.3.0 made such studies."""
+        if not is_one_point(np.array(self.front["ideal"]), np.array(self.front["nadir"])):
+            return []
+        return [f"ALARM: {NO_CONFLICT.format(name=label)}, and its runs' gaps mean nothing"]
+
+    def is_beaten_by(self, value: float) -> bool:
+        return bool(value > self.optimum + 2 * self.front["tolerance"])
+
+    def given_to(self, problem: Problem) -> Problem:
+        fields = {**self.front, "designs": self.designs}
+        return problem.with_findings(Front.from_json(fields, problem.plain.evaluate))
+
+
+def answers_from_json(stored: Mapping[str, Any]) -> Answers:
+    fields: dict[str, Any] = {"designs": None, **stored}
+    fields["levels"] = {optimum["label"]: optimum["value"] for optimum in fields.pop("optima")}
+    return (FrontAnswers if "front" in fields else Answers)(**fields)

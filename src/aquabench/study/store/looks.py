@@ -1,0 +1,24 @@
+"""What runs took from their problems beyond a black box, as their `used` has it."""
+
+from collections.abc import Iterable
+
+from aquabench.study.store.statuses import GRADIENT, UNKNOWN
+
+LOOKED_INSIDE = (
+    "looked inside its problem, at {looks}, so its results may not be earned and are marked. "
+    "With sealed=True such a look raises an error where it happens"
+)
+
+
+def as_used(members: Iterable[str]) -> str:
+    """One text for all these members, or for all that these texts list."""
+    return ", ".join(sorted({name for text in members for name in text.split(", ") if name}))
+
+
+def looks_in(used: str) -> list[str]:
+    return [name for name in used.split(", ") if name not in ("", GRADIENT, UNKNOWN)]
+
+
+def remarks_on_looks(label: str, used: str) -> list[str]:
+    looks = ", ".join(looks_in(used))
+    return [f"{label} {LOOKED_INSIDE.format(looks=looks)}"] if looks else []
