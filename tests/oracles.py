@@ -188,3 +188,68 @@ def cheapest_at(problem, places):
     roots = np.sqrt(np.maximum(values, 1e-9 * values.max()))
     flows = nnls(roots[:, None] * vectors.T, vectors.sum(axis=0) / roots)[0]
     return problem.evaluate(np.append(flows / flows.sum(), places))
+
+
+def random_limited(seed, on_a_well=True, new_wells=None, most_wells=8):
+    """Limits near what some design uses, so that they bind, and now and then cannot be met."""
+    rng = np.random.default_rng(seed)
+    wells = rng.uniform(-300, 900, (rng.integers(1, most_wells), 2))
+    if on_a_well and seed % 5 == 0:
+        wells = np.vstack([wells, wells[0]])  # which the proof merges
+    options = random_aquifer(seed).options | {"wells": wells, "sense": "min", "tank": (5, 7)}
+    options["new_wells"] = new_wells or int(rng.integers(1, 4))
+    free = ab.TotalCost(**options)
+    x = np.append(np.ones(free.n_flows), random_points(free, 1, seed + 1)[0, free.n_flows :])
+    points = rng.uniform(-300, 900, (rng.integers(0, 5), 2))
+    if on_a_well and len(points) and seed % 2:
+        points[0] = wells[0] if seed % 4 == 1 else free.tank
+    metres = free.drawdown(x, at=points) * rng.uniform(0.93, 1.03, len(points))
+    capacity = free.total_flow / free.n_flows * rng.uniform(1, 2.2, free.n_flows)
+    capacity[1:][rng.random(free.n_flows - 1) < 0.2] = np.inf
+    price = free.pumping.evaluate(x) / 1000 * rng.choice([0, 0.1, 0.5])
+    limits = {"capacity": capacity, "drawdown_limits": np.c_[points, metres]}
+    return ab.TotalCost(**options, **limits, pipe_price=price)
+
+
+def least_within_limits(problem, places):
+    """The total with the best flows at these places, by SLSQP from equal shares; or infinity."""
+    count = problem.n_flows
+    alone = np.hstack([np.eye(count), np.tile(places, (count, 1))])
+    rows, matrix = problem.inequalities(alone).T, responses(problem.pumping, places)
+    matrix /= matrix.mean()
+    shares = minimize(
+        lambda q: (q @ matrix @ q, 2 * matrix @ q),
+        np.full(count, 1 / count),
+        jac=True,
+        method="SLSQP",
+        bounds=[(0, 1)] * count,
+        constraints=[
+            {"type": "eq", "fun": lambda q: q.sum() - 1, "jac": lambda q: np.ones(count)},
+            {"type": "ineq", "fun": lambda q: -1e-12 - rows @ q, "jac": lambda q: -rows},
+        ],
+        options={"ftol": 1e-13},
+    ).x
+    x = np.append(shares * problem.total_flow, places)
+    return problem.evaluate(x) if problem.inequalities(x).max() <= 0 else np.inf
+
+
+def descended_within_limits(problem, x):
+    """The value that SLSQP reaches in the problem's own variables; infinite unless feasible."""
+    (lower, upper), unit = problem.bounds, problem.evaluate(x)
+    width = upper - lower
+    limits = {
+        "type": "ineq",
+        "fun": lambda u: -1e-9 - problem.inequalities(lower + u * width),
+        "jac": lambda u: -problem.inequalities_gradient(lower + u * width) * width,
+    }
+    end = minimize(
+        lambda u: problem.evaluate(lower + u * width) / unit,
+        (x - lower) / width,
+        jac=lambda u: problem.gradient(lower + u * width) * width / unit,
+        method="SLSQP",
+        bounds=[(0, 1)] * problem.dimension,
+        constraints=limits,
+        options={"ftol": 1e-12},
+    )
+    design = problem.repair(lower + end.x * width)
+    return problem.evaluate(design) if problem.inequalities(design).max() <= 0 else np.inf

@@ -29,6 +29,14 @@ def test_wells_are_sized_by_flow():
     assert sizes[1] > sizes[0]
 
 
+def test_the_points_with_limits_are_drawn():
+    problem = ab.get_problem("total-cost-limited")
+    ax, parts = drawn(plots.plot_design, problem.disguised(1, warp=True))
+    assert parts["active limit"].get_offsets().tolist() == [[500, 500], [900, 250]]
+    assert parts["slack limit"].get_offsets().tolist() == [[600, 900]]
+    assert "17.5 of 17.5 m" in [text.get_text() for text in ax.texts]
+
+
 def test_no_flow_can_be_drawn():
     ax, _ = drawn(plots.plot_aquifer, ab.PumpingCost(constraint="equality"), pumping_design({}))
     assert ax.get_title() == "K = 0.00"

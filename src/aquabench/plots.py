@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike
 
 from aquabench.core import checks
 from aquabench.core.checks import Floats
+from aquabench.core.combined.limits import ACTIVE
 from aquabench.core.families import FAMILIES
 from aquabench.core.text import printable
 
@@ -37,6 +38,7 @@ Names = Sequence[str] | None
 
 # Okabe and Ito's colours, which stay distinct for colour-blind readers.
 BLUE, VERMILION, INK = "#0072B2", "#D55E00", "#222222"
+_PURPLE = "#6A3D9A"
 PALETTE = (BLUE, VERMILION, "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 MOST_NUMBERED_WELLS = 30
 _LONGEST_NAME = 20
@@ -143,6 +145,8 @@ def _plot_both(problem: Any, x: ArrayLike | None, ax: Axes | None, *, names: Nam
         zorder=3,
         label="tank",
     )
+    if problem.n_inequalities:
+        _draw_control_points(ax, problem, x)
     length = problem.network.evaluate(np.asarray(x)[problem.n_flows :])
     title = f"D = {length:,.2f} m, {ax.get_title()}"
     if problem.n_objectives == 1:
@@ -218,6 +222,39 @@ def _or_best(problem: Any, x: ArrayLike | None) -> Any:
 def _draw_pipes(ax: Axes, problem: Any, x: ArrayLike) -> None:
     pipes = list(problem.nodes(x)[problem.pipes(x)])
     ax.add_collection(LineCollection(pipes, colors="#555555", linewidths=1.4, label="pipe"))
+
+
+def _draw_control_points(ax: Axes, problem: Any, x: ArrayLike) -> None:
+    """Each with its drawdown and its limit. An active one is filled."""
+    places, limits = problem.control_points[:, :2], problem.control_points[:, 2]
+    drawdowns = problem.drawdown(x, at=places)
+    is_active = drawdowns >= limits * (1 - ACTIVE)
+    for chosen, fill, label in (
+        (is_active, _PURPLE, "active limit"),
+        (~is_active, "white", "slack limit"),
+    ):
+        if chosen.any():
+            style: dict[str, Any] = {
+                "s": 70,
+                "marker": "v",
+                "fc": fill,
+                "ec": _PURPLE,
+                "zorder": 3.5,
+            }
+            ax.scatter(*places[chosen].T, label=label, clip_on=False, **style)
+    if len(places) <= MOST_NUMBERED_WELLS:
+        (west, east), style = (
+            ax.get_xlim(),
+            {"fontsize": "x-small", "color": _PURPLE, "path_effects": _HALO},
+        )
+        for place, drawdown, limit in zip(places, drawdowns, limits, strict=True):
+            side = ("left", "center", "right")[
+                np.digitize((place[0] - west) / (east - west), (0.12, 0.88))
+            ]
+            text = f"{drawdown:.1f} of {limit:g} m"
+            ax.annotate(
+                text, tuple(place), (0, 7), textcoords="offset points", ha=side, zorder=4, **style
+            )
 
 
 def _or_new(ax: Axes | None, height: float) -> Picture:

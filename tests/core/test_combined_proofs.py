@@ -101,13 +101,13 @@ def test_no_design_beats_the_hull_of_its_boxs_corners(seed, field):
     options = FIELDS.get(field) or oracles.random_aquifer(seed, sense="min").options
     problem = ab.LengthAndCost(**options | ({} if field else {"tank": (5, 7)}))
     search = CombinedSearch(problem)
-    boxes = proof.first_boxes(problem.pumping, search.bound.size)
+    boxes = search.first_boxes()
     # Half of the boxes close in on the tank, where D has its kink.
     target = rng.uniform(problem.area[:2], problem.area[2:]) if seed % 2 else problem.tank
     for _ in range(rng.integers(0, 14 * problem.new_wells)):
         away = np.abs((boxes.lower + boxes.upper) / 2 - target).sum(axis=2).min(axis=1)
         box = boxes[[np.argmin(away * rng.uniform(1, 1.2, len(away)))]]
-        halves = proof.halved(box, search.urgency(box))
+        halves = search.halved(box)
         boxes = halves if len(halves) else box
     box = boxes[[0]]
     lengths, costs, floors, _ = search.corners(box)

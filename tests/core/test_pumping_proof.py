@@ -33,16 +33,13 @@ FIELDS = {
 }
 
 
-def halved(boxes):
-    return proof.halved(boxes, boxes.upper - boxes.lower)
-
-
 def random_box(problem, seed):
     """One that the proof could meet: the first boxes, halved any number of times."""
     rng = np.random.default_rng(seed)
-    boxes = proof.first_boxes(problem, Bound(problem).size)
+    search = proof.Search(problem)
+    boxes = search.first_boxes()
     for _ in range(rng.integers(0, 20 * problem.new_wells)):
-        halves = halved(boxes[[rng.integers(len(boxes))]])
+        halves = search.halved(boxes[[rng.integers(len(boxes))]])
         boxes = halves[[0]] if seed % 2 else halves  # the first half hugs the interface
     return boxes[[rng.integers(len(boxes))]]
 
@@ -120,7 +117,9 @@ def test_interpolated_corners_stay_below_each_response(seed):
 
     def least(one, other, itself=False):
         bounds = np.empty(len(one))
-        LEAST_RESPONSES(one, other, itself, problem.kernel_data, np.empty(64), bounds)
+        LEAST_RESPONSES(
+            one, other, 0.0 if itself else 4.0, problem.kernel_data, np.empty(64), bounds
+        )
         return bounds
 
     to_existing = np.transpose([least(first, np.tile(well, (4, 1))) for well in problem.wells])
@@ -140,11 +139,12 @@ def test_halving_loses_no_design(seed):
     problem = oracles.random_aquifer(seed, sense="min")
     places = oracles.random_points(problem, 1, seed)[0, problem.n_flows :].reshape(-1, 2)
     places = places[np.argsort(places[:, 0])]
-    boxes = proof.first_boxes(problem, 1)
+    search = proof.Search(problem)
+    boxes = search.first_boxes()
     for _ in range(30):
         holds = ((boxes.lower <= places) & (places <= boxes.upper)).all(axis=(1, 2))
         assert holds.any()
-        boxes = halved(boxes[holds])
+        boxes = search.halved(boxes[holds])
 
 
 def test_a_slightly_worse_design_is_not_proven(monkeypatch):

@@ -272,7 +272,6 @@ ADVISED = [
     "site\tlat_va\tlong_va\tdec_lat_va\tdec_long_va\n1\t364512\t812034\t36.75\t-81.34",
     "x,y\nA,512100,5112200,1,2\nB,512900,5112500,3,4",
     "x,y,z\n1,512100,5112200,\n2,512900,5112500,\n3,513300,5113600,",
-    "name\tx\ty\nA\t1,250\t2,500\nB\t3,750\t4,250",
     "name,x (ft),y\nA,100,200\nB,300,400",
     "name,x (ft or m),y (ft or m)\nA,100,200\nB,300,400",
     "# x and y in feet\n# coordinates in metres\nx,y\n100,200\n300,400",

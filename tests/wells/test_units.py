@@ -66,7 +66,8 @@ def test_doubtful_numbers_are_warned_of(read, text, warning):
     [
         ("name,lat,lon\nA,40.6,22.9\n", {}, "project='utm'"),
         ("Pozo,Latitud,Longitud\nA,40.6,22.9\n", {"columns": (3, 2)}, "project='utm'"),
-        ("40.6,22.9\n", {"project": "utm"}, "columns=(2, 1)"),
+        ("40.6,122.9\n", {"project": "utm"}, "columns=(2, 1)"),
+        ("40.6,22.9\n", {"project": "utm"}, "the longitude first, with columns="),
         ("x,y" + ROW, {"project": "utm"}, "needs longitudes within"),
         ("x,y\n0,0\n100,10\n", {"project": "utm"}, "too far apart"),
         ("x,y" + ROW, {"project": "mercator"}, "project must be 'utm'"),

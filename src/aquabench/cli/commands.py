@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 import aquabench as ab
-from aquabench.cli import description, designs, fields
+from aquabench.cli import description, designs, fields, limits
 from aquabench.cli.fields import given
 from aquabench.core.field_defaults import MissingOption
 from aquabench.core.options import parse_value
@@ -51,7 +51,7 @@ def _study_problems(arguments: Arguments) -> dict[str, ab.Problem]:
     if selection and not arguments.suite:
         raise ValueError(f"--{next(iter(selection))} goes with --suite")
     names = arguments.problems or (() if arguments.suite else DEFAULT_PROBLEMS)
-    if not names and (stray := given(arguments, "wells", *fields.FIELD_FLAGS)):
+    if not names and (stray := given(arguments, "wells", *fields.FIELD_FLAGS, *limits.FLAGS)):
         raise ValueError(
             f"the suite is fixed, so {fields.flag(next(iter(stray)))} cannot change it"
         )
@@ -152,9 +152,13 @@ def _add_study_flags(parser: argparse.ArgumentParser, runs: str, out: str) -> No
     parser.add_argument("--runs", type=int, metavar="N", help=f"runs of each (default {runs})")
     parser.add_argument("--seed", type=int, metavar="N", help="the study's seed (default 1)")
     parser.add_argument("--out", default=out, metavar="DIR", help=f"output folder (default {out})")
-    parser.add_argument("--workers", type=int, metavar="N", help="default: one per core")
+    parser.add_argument(
+        "--workers", type=int, metavar="N", help="worker processes (default: one per core)"
+    )
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
-    parser.add_argument("--no-progress", dest="progress", action="store_false", help="hide the bar")
+    parser.add_argument(
+        "--no-progress", dest="progress", action="store_false", help="hide the progress bar"
+    )
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -187,20 +191,32 @@ def _parser() -> argparse.ArgumentParser:
         metavar="N",
         help="evaluations a run (default 8000); 500d, as on a suite, is 500 per variable",
     )
-    text = "run on a suite: interior (recommended), fronts, or original if no name follows"
+    text = "run on a suite: interior (recommended), fronts, limits, or original if no name follows"
     compare.add_argument("--suite", nargs="?", const="original", metavar="NAME", help=text)
     compare.add_argument(
-        "--training", action="store_const", const=True, help="its training problems"
+        "--training",
+        action="store_const",
+        const=True,
+        help="take the suite's training problems instead",
     )
     for name, kind in _SUITE_FLAGS.items():
-        compare.add_argument(f"--{name}", type=kind, nargs="+", help="only these of the suite")
+        compare.add_argument(
+            f"--{name}", type=kind, nargs="+", help=f"only these {name} of the suite"
+        )
     _add_baseline_flag(compare)
-    compare.add_argument("--bias-check", action="store_true", help="also run on disguises")
+    compare.add_argument(
+        "--bias-check", action="store_true", help="also make each run on a disguise of its problem"
+    )
     compare.add_argument(
         "--replace", nargs="+", action="extend", metavar="NAME", help="run these algorithms afresh"
     )
     _add_study_flags(compare, runs="30; 1 on a suite", out="results")
-    compare.add_argument("--time-limit", type=float, metavar="SECONDS", help="fail longer runs")
+    compare.add_argument(
+        "--time-limit",
+        type=float,
+        metavar="SECONDS",
+        help="count a run as failed once it takes longer",
+    )
     compare.add_argument(
         "--no-restarts",
         dest="restarts",
@@ -217,14 +233,18 @@ def _parser() -> argparse.ArgumentParser:
         stored.add_argument(
             "folders", nargs="+", metavar="DIR", help="one study, or several as one"
         )
-        _add_label_flags(stored, "LABEL", "only these")
+        _add_label_flags(stored, "LABEL", "take only these from the study")
         _add_baseline_flag(stored)
-        stored.add_argument("--out", metavar="PATH", help=f"default {default}")
+        stored.add_argument("--out", metavar="PATH", help=f"where to write (default {default})")
 
     reproduce = command(_reproduce, "run the paper's five experiments and compare the shares")
     _add_study_flags(reproduce, runs="100", out="reproduction")
     reproduce.add_argument(
-        "--tournament-sizes", type=int, nargs="+", metavar="N", help="for the GA (default 3)"
+        "--tournament-sizes",
+        type=int,
+        nargs="+",
+        metavar="N",
+        help="the GA's tournament sizes to try (default 3)",
     )
     return parser
 

@@ -20,9 +20,15 @@ def listing() -> str:
     from aquabench.api import ALGORITHMS
 
     problems = [(f"  {n}", kind.family.presets[n].summary) for n, kind in presets().items()]
-    algorithms = [(f"  {name}", named.summary) for name, named in ALGORITHMS.items()]
+    algorithms = [
+        (f"  {name}", named.summary + " *" * named.takes_inequalities)
+        for name, named in ALGORITHMS.items()
+    ]
     rows = [("Problems", ""), *problems, ("", ""), ("Algorithms", ""), *algorithms]
-    footer = "Options follow a colon: pumping-cost:n_wells=20,seed=3 or pymoo.de:pop_size=40"
+    footer = (
+        "Algorithms take one objective unless they say otherwise; * marks those for limits.\n"
+        "Options follow a colon: pumping-cost:n_wells=20,seed=3 or pymoo.de:pop_size=40"
+    )
     return f"{aligned(rows, text_columns=(0, 1))}\n\n{footer}"
 
 

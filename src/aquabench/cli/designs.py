@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from aquabench.cli.limits import limits_text
 from aquabench.core.checks import Floats
 from aquabench.core.problem import Problem
 from aquabench.core.text import aligned, printable
@@ -118,13 +119,14 @@ def _pumping(problem: Any, names: list[str]) -> list[str]:
 
 
 def _total(problem: Any, names: list[str]) -> list[str]:
-    x = problem.optimum.x
+    x, new_names = problem.optimum.x, _new_names(problem.new_wells)
     length, cost = problem.network.evaluate(x[problem.n_flows :]), problem.pumping.evaluate(x)
     return [
         f"The best design costs {problem.optimum.value:.2f}: {cost:.2f} for pumping, and "
         f"{problem.pipe_price * length:.2f} for {length:.2f} m of pipe.",
         _flows(problem.pumping, x, names),
-        _pipes(problem, x, [*names, "tank", *_new_names(problem.new_wells)]),
+        _pipes(problem, x, [*names, "tank", *new_names]),
+        *(limits_text(problem, [*names, *new_names]) if problem.n_inequalities else []),
     ]
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from aquabench.cli import limits
 from aquabench.core.field_defaults import MissingOption, derived_options, is_far
 from aquabench.core.names import get_problem, kind_named
 from aquabench.core.options import format_value, parse_spec, parse_value
@@ -15,36 +16,40 @@ from aquabench.wells.advice import ANY
 from aquabench.wells.places import doubts_about_places
 from aquabench.wells.reader import WellFile, read_well_file
 
-# The constructors' options.
+# Each flag's shape and help. These are the constructors' options.
 FIELD_FLAGS = {
-    "area": "XMIN,YMIN,XMAX,YMAX",
-    "tank": "X,Y",
-    "transmissivity": "T1,T2",
-    "new_wells": "N",
-    "interface_x": "X",
-    "total_flow": "L_PER_S",
-    "well_radius": "M",
-    "influence_radius": "M",
-    "cost_factor": "A",
-    "pipe_price": "PER_M",
+    "area": ("XMIN,YMIN,XMAX,YMAX", "the land on which new wells may stand, in m"),
+    "tank": ("X,Y", "where the tank stands, in m"),
+    "transmissivity": ("T1,T2", "west and east of the interface, in m2/s"),
+    "new_wells": ("N", "how many wells to place"),
+    "interface_x": ("X", "where the aquifer's two zones meet, in m"),
+    "total_flow": ("L_PER_S", "what all wells pump together"),
+    "well_radius": ("M", "the radius of a well"),
+    "influence_radius": ("M", "the distance at which a well's drawdown ends"),
+    "cost_factor": ("A", "the cost of lifting 1 m3/s by 1 m"),
+    "pipe_price": ("PER_M", "the cost of a metre of pipe, in the units of the pumping cost"),
 }
 # Only `describe` has these. A study's seed is another thing, and its names can say the rest.
 FORM_FLAGS = {
-    "constraint": "repair|equality",
-    "sense": "max|min",
-    "n_wells": "N",
-    "clearance": "M",
-    "seed": "N",
-    "disguise": "N",
-    "warp": "true|false",
+    "constraint": ("repair|equality", "scale the flows to their total, or make that a constraint"),
+    "sense": ("max|min", "look for the dearest pumping or the cheapest"),
+    "n_wells": ("N", "generate a field of so many existing wells"),
+    "clearance": ("M", "keep the generated wells this far from x = 0"),
+    "seed": ("N", "which field to generate"),
+    "disguise": ("N", "shuffle, shift and reverse the variables in the way with this number"),
+    "warp": ("true|false", "also bend each axis of the disguise"),
 }
 _READING_FLAGS = {
-    "columns": "X,Y",
-    "decimal": ".|,",
-    "sheet": "NAME",
-    "encoding": "NAME",
-    "unit": "m|km|ft|us-ft",
-    "project": "utm",
+    "columns": ("X,Y", "the coordinates' columns, by heading or by number from 1"),
+    "decimal": (".|,", "the decimal mark"),
+    "sheet": ("NAME", "the sheet of a workbook, or the layer of a GIS file"),
+    "encoding": ("NAME", "the text's encoding, such as cp1251"),
+    "unit": ("m|km|ft|us-ft", "the unit of the file's coordinates"),
+    "project": ("utm", "turn degrees, or the file's own system, into UTM metres"),
+}
+_SWITCHES = {
+    "merge_repeats": "keep only the first of several rows with the same coordinates",
+    "skip_missing": "leave out the rows that have no coordinates",
 }
 
 
@@ -63,14 +68,18 @@ def flag(name: str) -> str:
     return f"--{name.replace('_', '-')}"
 
 
-def add_flags(parser: argparse.ArgumentParser, instance_flags: Mapping[str, str]) -> None:
+def add_flags(
+    parser: argparse.ArgumentParser, instance_flags: Mapping[str, tuple[str, str]]
+) -> None:
     parser.add_argument("--wells", metavar="FILE", help="your own wells: a table or a GIS file")
     for title, flags in (("the instance", instance_flags), ("reading --wells", _READING_FLAGS)):
         group = parser.add_argument_group(title)
-        for name, shape in flags.items():
-            group.add_argument(flag(name), metavar=shape, nargs="+" if "," in shape[:-1] else None)
-    group.add_argument("--merge-repeats", action="store_const", const=True, help="of the same x, y")
-    group.add_argument("--skip-missing", action="store_const", const=True, help="rows without x, y")
+        for name, (shape, text) in flags.items():
+            count = "+" if "," in shape[:-1] else None
+            group.add_argument(flag(name), metavar=shape, nargs=count, help=text)
+    for name, text in _SWITCHES.items():
+        group.add_argument(flag(name), action="store_const", const=True, help=text)
+    limits.add_flags(parser)
     parser.set_defaults(instance_flags=instance_flags)
 
 
@@ -114,6 +123,12 @@ def chosen_problems(arguments: argparse.Namespace, names: Iterable[str]) -> list
         except MissingOption as error:
             missing |= error.examples
             continue
+        if "capacity" not in of_others and (added := limits.options(arguments, problem, file)):
+            if twice := options.keys() & added.keys():
+                raise ValueError(f"option {min(twice)!r} is given twice")
+            own |= added
+            whole = {**options, **added, **(_field_of(problem) if file else {})}
+            problem = get_problem(base, **whole)
         label, area_is_ours = problem.name if own else name, bool(file) and "area" not in options
         chosen.append(Chosen(label, problem, file.names if file else (), area_is_ours))
     if missing:
@@ -121,13 +136,18 @@ def chosen_problems(arguments: argparse.Namespace, names: Iterable[str]) -> list
     return chosen
 
 
+def _field_of(problem: Problem) -> dict[str, Any]:
+    """What was read from a file, or derived from it."""
+    return {k: v for k, v in problem.options.items() if k in ("wells", "area", "influence_radius")}
+
+
 def _read_files(arguments: argparse.Namespace, paths: Iterable[Any]) -> dict[Any, WellFile]:
-    reading = given(arguments, *_READING_FLAGS, "merge_repeats", "skip_missing")
+    reading = given(arguments, *_READING_FLAGS, *_SWITCHES)
     if "columns" in reading:
         reading["columns"] = _columns(reading["columns"])
     files = {}
     for path in dict.fromkeys(path for path in paths if isinstance(path, str)):
-        files[path] = file = read_well_file(path, **reading)
+        files[path] = file = read_well_file(path, **reading, flow_column=limits.column(arguments))
         (xmin, ymin), (xmax, ymax) = file.wells.min(axis=0), file.wells.max(axis=0)
         print(
             f"Read {len(file.wells):,} well{'' if len(file.wells) == 1 else 's'} from {path}: "

@@ -25,8 +25,8 @@ def violation(problem: Any, x: Floats) -> Any:
     total = np.zeros(x.shape[:-1])
     if problem.n_equalities:
         residuals = np.abs(problem.equalities(x))
-        total = total + (residuals * (residuals > problem.equality_tolerance)).sum(axis=-1)
+        total += np.vecdot(residuals, residuals > problem.equality_tolerance)
     if problem.n_inequalities:
         excess = problem.inequalities(x)
-        total = total + (excess * (excess > problem.inequality_tolerance)).sum(axis=-1)
+        total += np.vecdot(excess, excess > problem.inequality_tolerance)
     return total

@@ -43,7 +43,7 @@ class Disguised(Problem):
         self._set(warp=bool(warp), _map=(Warp if warp else Shift)(self.disguise, *plain.bounds))
         names = tuple(f"{plain.variables[place]}'" for place in self._map.places)
         self._set_box(names, *self._map.bounds)
-        for name in (*_SHARED, *plain.options, *plain.family.attributes):
+        for name in (*_SHARED, *plain.family.defaults, *plain.family.attributes):
             self._set(**{name: getattr(plain, name)})
         for name in plain.family.design_methods:
             self._set(**{name: partial(self._through, getattr(plain, name))})

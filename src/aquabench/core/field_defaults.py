@@ -10,6 +10,7 @@ from aquabench.core import checks, published
 from aquabench.core.checks import Area, Floats
 from aquabench.core.family import Family
 from aquabench.core.pumping.model import PumpingModel, distance_to_interface, farthest_reach
+from aquabench.wells.outliers import far_from_the_rest
 
 # New wells may stand this far outside the wells' bounding box, as a share of its longer side.
 _MARGIN = 0.1
@@ -45,7 +46,8 @@ def derived_options(family: Family, wells: Floats, given: Mapping[str, Any]) -> 
     else:
         area = derived["area"] = _area_around(nodes)
 
-    x, y = (round(float(middle)) for middle in (wells.min(axis=0) + wells.max(axis=0)) / 2)
+    usual = wells[~far_from_the_rest(wells)]
+    x, y = (round(float(middle)) for middle in (usual.min(axis=0) + usual.max(axis=0)) / 2)
     not_given, missing = family.defaults.keys() - given.keys(), dict[str, Any]()
     if "tank" in not_given and (derived or not _holds(area, np.array([published.TANK]))):
         missing["tank"] = x, y

@@ -32,6 +32,8 @@ class OptionalMembers:
     cost_factor: float
     constraint: str
     pipe_price: float
+    capacity: float | tuple[float, ...] | None
+    drawdown_limits: tuple[tuple[float, ...], ...] | None
     n_flows: int
     disguise: int
     warp: bool
@@ -81,6 +83,8 @@ class CombinedOptions(AquiferOptions, total=False):
 
 class TotalOptions(CombinedOptions, total=False):
     pipe_price: float
+    capacity: ArrayLike | None
+    drawdown_limits: ArrayLike | None
 
 
 class AnyOptions(TotalOptions, total=False):

@@ -6,6 +6,8 @@ import os
 import warnings
 from typing import Any, Unpack
 
+import numpy as np
+
 from aquabench.core.families import presets
 from aquabench.core.field_defaults import derived_options
 from aquabench.core.hints import AnyOptions
@@ -47,7 +49,7 @@ def _plain_problem(base: str, options: dict[str, Any]) -> Problem:
     known = [*family.defaults, *family.generator_options, "disguise", "warp"]
     for key, value in options.items():
         require_known(f"{base} option", key, known)
-        if key in preset and (key == "wells" or value != preset[key]):
+        if key in preset and (key == "wells" or not np.array_equal(value, preset[key])):
             raise ValueError(f"{base} fixes {key}; use {family.name} to set it")
     options = {**preset, **options}
     if options.keys() & set(family.generator_options):

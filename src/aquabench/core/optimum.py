@@ -69,6 +69,27 @@ class Findings:
 
     designs: Floats
     proven: bool
+    # Under limits: how far below the optimum their tolerance may let a design go, and the optimum
+    # of the same problem without them.
+    undercut: float = 0.0
+    without_limits: float | None = None
+
+
+OF_LIMITS = ("undercut", "without_limits")
+
+
+class NoFeasibleDesign(ValueError):
+    def __init__(self, name: str, proven: bool) -> None:
+        super().__init__(name, proven)
+        self.proven = proven
+
+    def __str__(self) -> str:
+        if self.proven:
+            return f"no design meets the limits of {self.args[0]}, and that is proven"
+        return (
+            f"no design that meets the limits of {self.args[0]} was found, "
+            "but it is not proven that there is none"
+        )
 
 
 def as_variant(optimum: Optimum, variant: str, x: Floats, value: float | None = None) -> Optimum:

@@ -7,6 +7,8 @@ from contextlib import suppress
 from typing import Any
 
 _COMMA_OUTSIDE_BRACKETS = re.compile(r",(?![^()\[\]]*[)\]])")
+# Rows of a table stand in brackets of their own, as in limits=((1,2),(3,4)).
+_COMMA_BETWEEN_OPTIONS = re.compile(rf"{_COMMA_OUTSIDE_BRACKETS.pattern}(?!\s*[(\[])")
 _WORDS = {"true": True, "false": False, "none": None}
 
 
@@ -14,7 +16,8 @@ def parse_value(text: str) -> Any:
     """A number, truth value or bracketed tuple if the text spells one; otherwise the text."""
     text = text.strip()
     if text[:1] + text[-1:] in ("()", "[]"):
-        return tuple(parse_value(part) for part in text[1:-1].split(",") if part.strip())
+        parts = _COMMA_OUTSIDE_BRACKETS.split(text[1:-1])
+        return tuple(parse_value(part) for part in parts if part.strip())
     for number in (int, float):
         with suppress(ValueError):
             return number(text)
@@ -24,7 +27,7 @@ def parse_value(text: str) -> Any:
 def parse_spec(spec: str) -> tuple[str, dict[str, Any]]:
     name, _, rest = spec.partition(":")
     options: dict[str, Any] = {}
-    for item in _COMMA_OUTSIDE_BRACKETS.split(rest) if rest.strip() else ():
+    for item in _COMMA_BETWEEN_OPTIONS.split(rest) if rest.strip() else ():
         key, _, value = (part.strip() for part in item.partition("="))
         if not key or not value:
             raise ValueError(

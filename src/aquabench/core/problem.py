@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from aquabench.core import checks
 from aquabench.core.checks import FLOAT64, Design, Floats
+from aquabench.core.constraints import is_constrained
 from aquabench.core.family import Family, Loader
 from aquabench.core.front import Front
 from aquabench.core.hints import OptionalMembers
@@ -128,9 +129,10 @@ class Problem(OptionalMembers, ABC):
         if type(x) is ndarray and x.dtype is FLOAT64 and x.ndim == 1:
             kernel, data = self._one_point_with_constraints
             found = kernel(x, data)
-            if found[0] == found[0]:
+            if not math.isnan(found[0]):
                 return found
-        if self._one_point_with_constraints is _NO_VALUES and (load := self._point_kernels()[1]):
+        load = self._point_kernels()[1] if is_constrained(self) else None
+        if load and self._one_point_with_constraints is _NO_VALUES:
             self._set(_one_point_with_constraints=(load(), self.kernel_data))
         x = self._one_design(x)
         return tuple(

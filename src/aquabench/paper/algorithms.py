@@ -11,7 +11,12 @@ def _ga(name: str, options: Options) -> Entry:
 
     settings = with_defaults(name, options, published_ga.__kwdefaults__ or {})
     described = {"name": name, "options": settings}
-    return Entry(partial(solve, published_ga(**settings)), described, objectives=(1,))
+    return Entry(
+        partial(solve, published_ga(**settings)),
+        described,
+        objectives=(1,),
+        takes_inequalities=False,
+    )
 
 
 def _sqp(name: str, options: Options) -> Entry:
@@ -23,5 +28,5 @@ def _sqp(name: str, options: Options) -> Entry:
 
 PAPER_ALGORITHMS = {
     "paper.ga": Named("the published binary genetic algorithm", _ga),
-    "paper.sqp": Named("SLSQP as published: finite differences, one start", _sqp),
+    "paper.sqp": Named("SLSQP as published: finite differences, one start", _sqp, True),
 }

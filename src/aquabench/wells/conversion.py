@@ -9,7 +9,7 @@ import numpy as np
 from aquabench.wells import degrees, headers, systems
 from aquabench.wells.advice import ANY, Message, option
 from aquabench.wells.listing import Floats, Listing, Refusal, Request, listed
-from aquabench.wells.outliers import far_from_the_rest
+from aquabench.wells.outliers import exchanged, far_from_the_rest
 from aquabench.wells.units import Unit, unit_of_heading, units_in, units_in_titles
 from aquabench.wells.words import words
 
@@ -77,12 +77,13 @@ def _scaled(units: list[Unit], warnings: list[str]) -> Converted:
 def _projected(listing: Listing) -> Converted:
     to_degrees, source, warnings = _as_degrees(listing)
     points = to_degrees(listing.points)
-    degrees.require_on_the_globe(points)
+    degrees.require_on_the_globe(points, listing)
     is_far = far_from_the_rest(degrees.on_the_globe(points))
     zone = degrees.UtmZone(points[~is_far])
     if not zone.reaches(points):
         suspects = listing.named(np.flatnonzero(is_far).tolist()) if is_far.any() else "one of them"
-        raise ValueError(f"the wells lie too far apart for one UTM zone; is {suspects} misplaced?")
+        cause = exchanged(listing, is_far) or f"is {suspects} misplaced?"
+        raise ValueError(f"the wells lie too far apart for one UTM zone; {cause}")
     return Converted(
         lambda numbers: zone.project(to_degrees(numbers)),
         f"projected from {source} to {zone.name}; that is at {zone.place}",
@@ -102,9 +103,11 @@ def _as_degrees(listing: Listing) -> tuple[Callable[[Floats], Floats], str, list
     if listing.unnamed_columns:
         first, second = listing.unnamed_columns
         raise Refusal(
-            "no header tells the longitude from the latitude; choose them in that order",
+            f"no header tells the longitude from the latitude in columns {first} and {second}; "
+            "give their numbers, the longitude first, with " + option(columns=ANY),
             {"columns": (second, first)},
             {"columns": (first, second)},
+            are_guesses=True,
         )
     if headers.says_latitude(x) and x != y:
         warnings.append(f"{x!r} was taken as the longitude, as " + option(columns=ANY) + " asks")

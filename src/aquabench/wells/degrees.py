@@ -4,6 +4,7 @@ import numpy as np
 
 from aquabench.wells.advice import option
 from aquabench.wells.listing import Floats, Listing
+from aquabench.wells.outliers import exchanged
 from aquabench.wells.systems import import_pyproj
 
 PROJECT_FIRST = "metres are needed, so project them"
@@ -44,14 +45,20 @@ def on_the_globe(points: Floats) -> Floats:
     return np.column_stack([*axes, up * (1 - _ECCENTRICITY_SQUARED)])
 
 
-def require_on_the_globe(points: Floats) -> None:
+def require_on_the_globe(points: Floats, listing: Listing) -> None:
     longitudes, latitudes = points.T
-    is_there = (longitudes >= -180) & (longitudes <= 360) & (latitudes >= -80) & (latitudes <= 84)
-    if not is_there.all():
-        x, y = points[is_there.argmin()]
+    is_off = ~((longitudes >= -180) & (longitudes <= 360) & (latitudes >= -80) & (latitudes <= 84))
+    if is_off.any():
+        first = int(is_off.argmax())
+        advice = (
+            "choose the longitude first"
+            if is_off.all()
+            else "look for a lost decimal point, and correct that row"
+        )
         raise ValueError(
-            "projecting needs longitudes within ±180 and latitudes from -80 to 84, in that order; "
-            f"well {is_there.argmin() + 1} is at {x:.10g}, {y:.10g}"
+            "projecting needs longitudes within ±180 and latitudes from -80 to 84, in that order, "
+            f"but {listing.named([first])} is at {points[first, 0]:.10g}, {points[first, 1]:.10g}; "
+            + (exchanged(listing, is_off) or advice)
         )
 
 

@@ -11,8 +11,8 @@ from aquabench.wells.advice import option
 from aquabench.wells.conversion import Converted
 from aquabench.wells.listing import Floats, Listing, Refusal, Request, as_name, leave_out, listed
 from aquabench.wells.numbers import readings
-from aquabench.wells.outliers import far_from_the_rest
-from aquabench.wells.units import VERTICAL, Unit, units_in
+from aquabench.wells.outliers import exchanged, far_from_the_rest
+from aquabench.wells.units import VERTICAL, Unit, units_in, units_of_places
 from aquabench.wells.words import words
 
 # What programs write for a missing coordinate.
@@ -60,7 +60,10 @@ def doubts(listing: Listing, converted: Converted, wells: Floats, request: Reque
         )
         found.append(
             f"{who} {verb} far from the other wells, by {away / 1000:,.0f} km; "
-            "look for a lost digit, a missing value or another zone"
+            + (
+                exchanged(listing, is_far)
+                or "look for a lost digit, a missing value or another zone"
+            )
         )
     if request.project:
         return [*found, *_hemispheres(listing, converted)]
@@ -116,6 +119,14 @@ def _units(listing: Listing, converted: Converted, request: Request) -> Iterator
             f"column {heading!r} says {names}, but the coordinates were read in {used.plural}; "
             "if it is about them, pass " + option(unit=other)
         )
+    for remark, place in listing.remarks.items() if not (request.project or request.unit) else ():
+        if len(stated := units_of_places(remark)) == 1 and not stated <= alike:
+            (unit,) = stated
+            yield (
+                f"{place} says {remark[:60]!r}, but the coordinates were read in {used.plural}; "
+                "if that holds for all wells, pass " + option(unit=unit.symbol)
+            )
+            break
     if listing.system and not request.project and not request.unit:
         own = systems.unit_of(listing.system)
         if own is not used:

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from aquabench.wells import headers, systems, tables
-from aquabench.wells.listing import Listing, Request, as_name, leave_out
+from aquabench.wells.listing import Listing, Request, as_name, first_filled, leave_out
 from aquabench.wells.rows import Row
+from aquabench.wells.units import is_about_places
 
 # A polygon's numbers lie eight levels deep; the rest is for properties.
 MAX_NESTING = 50
@@ -95,8 +96,8 @@ def from_features(features: list[Any], origin: str, request: Request) -> Listing
     """Of features in GeoJSON's form, whichever format they come from."""
     records = [p if isinstance(p := _member(f, "properties"), dict) else {} for f in features]
     keys = list(dict.fromkeys(key for record in records for key in record))
-    named = headers.name_column(keys, taken=())
-    names = ["" if named is None else as_name(record.get(keys[named])) for record in records]
+    named = ([record.get(keys[i]) for record in records] for i in headers.name_columns(keys, ()))
+    names = first_filled(named) or [""] * len(records)
     names = [name or as_name(_member(f, "id")) for name, f in zip(names, features, strict=True)]
     if request.columns:
         listing, wells = _from_properties(records, request)
@@ -104,8 +105,14 @@ def from_features(features: list[Any], origin: str, request: Request) -> Listing
         listing, wells = _from_geometries(features, origin, request)
     listing.names = [names[well] for well in wells]
     listing.places = [f"feature {well + 1}" for well in wells]
-    for key in filter(headers.is_about_coordinates, keys):
-        if key not in listing.headings:
+    listing.remarks = {
+        value: f"feature {number}"
+        for number, record in enumerate(records, 1)
+        for value in filter(is_about_places, record.values())
+    }
+    for key in keys:
+        is_wanted = headers.is_about_coordinates(key) or headers.is_called(key, request.flow_column)
+        if is_wanted and key not in listing.headings:
             listing.others[key] = [_as_cell(records[well].get(key)) for well in wells]
     return listing
 

@@ -121,6 +121,10 @@ def puts_north_first(text: str) -> bool:
     return is_north[:1] == [True] and not all(is_north)
 
 
+def puts_latitude_first(text: str) -> bool:
+    return next(w for w in (*words(text), "lon") if w in _LONGITUDE | _LATITUDE) in _LATITUDE
+
+
 def is_axis_or_unit(cell: Any) -> bool:
     return consists_of(cell, _ANY_AXIS) or is_unit(cell)
 
@@ -133,11 +137,21 @@ def is_unit(cell: Any) -> bool:
     return consists_of(cell, _IN_A_UNIT)
 
 
-def name_column(cells: Sequence[Any], taken: Sequence[int]) -> int | None:
+def name_columns(cells: Sequence[Any], taken: Sequence[int]) -> list[int]:
+    """The most telling first."""
     vocabulary = {word for names in _NAMES for word in names} | {"number", "num", "de", "do", "du"}
     found = {i: set(words(cell)) for i, cell in enumerate(cells) if i not in taken}
-    for names in _NAMES:
-        for column, heading in found.items():
-            if heading & names and heading <= vocabulary:
-                return column
-    return None
+    return [
+        column
+        for names in _NAMES
+        for column, heading in found.items()
+        if heading & names and heading <= vocabulary
+    ]
+
+
+def is_called(heading: str, wanted: str | None) -> bool:
+    """Whatever its case, and with or without what it has in brackets."""
+    forms = heading, re.split(r"[(\[]", heading)[0]
+    return wanted is not None and any(
+        form.casefold().split() == wanted.casefold().split() for form in forms
+    )

@@ -7,7 +7,7 @@ from itertools import islice, pairwise, product
 from typing import Any
 
 from aquabench.wells import headers
-from aquabench.wells.listing import Refusal
+from aquabench.wells.listing import Refusal, is_empty
 from aquabench.wells.numbers import readings
 from aquabench.wells.rows import MOST_COLUMNS, SPACES, Row, data_rows
 
@@ -31,6 +31,7 @@ class Layout:
     # One for each column; none where there is no header.
     headings: list[str] = field(default_factory=list)
     titles: list[Row] = field(default_factory=list)
+    unit_rows: list[Row] = field(default_factory=list)
 
 
 def numeric_columns(row: Row) -> list[int]:
@@ -108,11 +109,13 @@ def below_header(rows: list[Row], delimiter: str | None, find: Finder) -> Layout
     for index, header in sorted(enumerate(rows), key=lambda pair: pair[1].commented):
         if (named := find(header.cells[:MOST_COLUMNS])) is None:
             continue
-        x, y = named[0][0], named[1][0]
         below = data_rows(rows[index + 1 :])
+        named = _without_empty_pairs(named, header, below)
+        x, y, unit_rows = named[0][0], named[1][0], []
         headings, body = list(map(str, header.cells)), below[: _SAMPLE + 2]
         while body and _is_a_row_of_units(body[0], (x, y)):
             units, *body = body
+            unit_rows.append(units)
             for column in filter(lambda c: headers.is_unit(units.cell(c)), (x, y)):
                 headings[column] += f" {units.cells[column]}"
         if not body or (not header.commented and find(body[0].cells)):
@@ -140,15 +143,28 @@ def below_header(rows: list[Row], delimiter: str | None, find: Finder) -> Layout
             if holds_numbers(row, columns):
                 raise ValueError(f"line {row.line} holds coordinates above the header")
         _require_one_of_each(header, named, shift)
-        return Layout(body[0].line, columns, len(headings), headings, rows[:index])
+        return Layout(body[0].line, columns, len(headings), headings, rows[:index], unit_rows)
     return None
+
+
+def _without_empty_pairs(
+    named: headers.Candidates, header: Row, body: Sequence[Row]
+) -> headers.Candidates:
+    """Rows that are longer than the header may be shifted, so their cells tell nothing."""
+    if len(named[0]) != len(named[1]) or any(row.width > len(header.cells) for row in body):
+        return named
+    pairs = zip(*named, strict=True)
+    filled = [
+        pair for pair in pairs if not all(is_empty(row.cell(c)) for row in body for c in pair)
+    ]
+    return ([x for x, _ in filled], [y for _, y in filled]) if filled else named
 
 
 def _require_one_of_each(header: Row, named: headers.Candidates, shift: int) -> None:
     for axis, columns in zip("xy", named, strict=True):
         if len(columns) > 1:
             rivals = " and ".join(repr(header.cells[i]) for i in columns)
-            pairs = [*zip(*named, strict=False), *product(*named)]
+            pairs = zip(*named, strict=True) if len(named[0]) == len(named[1]) else product(*named)
             raise Refusal(
                 f"line {header.line}: {axis} is ambiguous, as {rivals} both name it; choose",
                 *as_options(dict.fromkeys((x + shift, y + shift) for x, y in pairs)),

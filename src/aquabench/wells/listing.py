@@ -1,6 +1,7 @@
 """What every format comes down to, before units and projections."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -8,6 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aquabench.wells.units import Unit
+
+# What programs and people write into a cell that is empty.
+_PLACEHOLDER = re.compile(
+    r"(?i)[-–?.]*|[<(\[]?(n/?[ad]n?|null|none|nil|unknown|no ?data)[>)\]]?|\\N|#N/A|#[A-Z/0]+[!?]"
+)
 
 Floats = NDArray[np.float64]
 # Both by heading, or both by number from 1; or one that holds WKT points.
@@ -23,14 +29,19 @@ class Request:
     unit: Unit | None
     project: bool
     skip_missing: bool
+    # The heading of a column of flows that is wanted too.
+    flow_column: str | None = None
 
 
 class Refusal(ValueError):
-    """Options may settle it. The reader tries each set of them, and advises one that works."""
+    """Options may settle it. The reader tries each set of them, and advises one that works.
 
-    def __init__(self, cause: str, *candidates: dict[str, Any]) -> None:
+    The likeliest come first. If nothing speaks for one, it is advised only if no other works.
+    """
+
+    def __init__(self, cause: str, *candidates: dict[str, Any], are_guesses: bool = False) -> None:
         super().__init__(cause)
-        self.candidates = candidates
+        self.candidates, self.are_guesses = candidates, are_guesses
 
 
 @dataclass
@@ -56,12 +67,19 @@ class Listing:
     hint_of_feet: str = ""
     # The columns that may say something about the coordinates, by heading.
     others: dict[str, list[Any]] = field(default_factory=dict)
+    # Cells that speak of the coordinates, each with its place.
+    remarks: dict[str, str] = field(default_factory=dict)
+    # The decimal mark that goes with the file's type.
+    usual_mark: str | None = "."
     warnings: list[str] = field(default_factory=list)
 
     def named(self, wells: Sequence[int]) -> str:
-        """For example "'Cedar' (line 4) and line 9"."""
-        names = [(self.names[i][:40], self.places[i]) for i in wells]
-        return listed([f"{name!r} ({place})" if name else place for name, place in names])
+        return wells_named(self.names, self.places, wells)
+
+
+def wells_named(names: Sequence[str], places: Sequence[str], wells: Sequence[int]) -> str:
+    """For example "'Cedar' (line 4) and line 9"."""
+    return listed([f"{names[i][:40]!r} ({places[i]})" if names[i] else places[i] for i in wells])
 
 
 def listed(items: Sequence[str], most: int = 5) -> str:
@@ -78,7 +96,7 @@ def leave_out(missing: Sequence[str], count: int, request: Request, first: str) 
     if len(missing) == count:
         raise ValueError(f"{first}; {text}")
     if not request.skip_missing:
-        raise Refusal(f"{first}; {text}; skip_missing can leave them out", {"skip_missing": True})
+        raise Refusal(f"{first}; {text}; they can be left out", {"skip_missing": True})
     return [f"{text}, and {'was' if len(missing) == 1 else 'were'} left out"]
 
 
@@ -87,3 +105,13 @@ def as_name(value: object) -> str:
     if isinstance(value, float):
         return f"{value:.15g}"
     return str(value).strip() if isinstance(value, str | int) else ""
+
+
+def is_empty(cell: object) -> bool:
+    return isinstance(cell, str) and bool(_PLACEHOLDER.fullmatch(cell.strip()))
+
+
+def first_filled(columns: Iterable[Sequence[object]]) -> list[str] | None:
+    """The names in the first of these columns that has any."""
+    found = (["" if is_empty(cell) else as_name(cell) for cell in cells] for cells in columns)
+    return next(filter(any, found), None)

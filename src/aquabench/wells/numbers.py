@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from aquabench.wells.advice import Message, option
+from aquabench.wells.advice import ANY, Message, option
 from aquabench.wells.listing import Refusal
 
 _OTHER_MARK = {".": ",", ",": "."}
@@ -68,9 +68,11 @@ def parse_all(
             if found["."] != found[","] and (usual is None or usual not in cell):
                 raise Refusal(
                     f"{place} is ambiguous: {cell!r} may be {min(found.values()):g} or "
-                    f"{max(found.values()):g}; give the decimal mark",
+                    f"{max(found.values()):g}; give the decimal mark, a point or a comma, with "
+                    + option(decimal=ANY),
                     {"decimal": ","},
                     {"decimal": "."},
+                    are_guesses=True,
                 )
     mark = usual if usual in marks else min(marks)
     return [found[mark] for found in options]

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from aquabench.wells.listing import Floats
+from aquabench.wells.listing import Floats, Listing
 
 # How many times farther out than the rest, and how many metres: for a few wells, and for a group.
 _FEW, _GROUP = (20, 2_000), (10, 100_000)
@@ -23,3 +23,14 @@ def far_from_the_rest(points: Floats) -> NDArray[np.bool]:
     is_a_ring &= inside >= max(count / 2, 2)
     is_far: NDArray[np.bool] = distances >= ordered[1:][is_a_ring].min(initial=np.inf)
     return is_far
+
+
+def exchanged(listing: Listing, is_odd: NDArray[np.bool]) -> str:
+    """Names the odd wells that would lie among the others with x and y exchanged, if any."""
+    rest, swapped = listing.points[~is_odd], listing.points[:, ::-1]
+    if not len(rest):
+        return ""
+    span = np.ptp(rest, axis=0).max()
+    fits = ((rest.min(axis=0) - span <= swapped) & (swapped <= rest.max(axis=0) + span)).all(axis=1)
+    wells = np.flatnonzero(is_odd & fits).tolist()
+    return f"x and y seem to be exchanged in {listing.named(wells)}" if wells else ""

@@ -40,7 +40,15 @@ def doubts_about_places(file: WellFile, options: Mapping[str, Any]) -> Iterator[
             meant = np.array([np.floor(corners.min(axis=0)), np.ceil(corners.max(axis=0))])
             if holds_the_wells(meant) and distance(meant) <= _GENEROUS * near:
                 raise _in_the_files_terms("area", area, meant, file)
-        if holds_the_wells(area):  # otherwise the problem refuses it
+        is_outside = ((file.wells < area[0]) | (file.wells > area[1])).any(axis=1)
+        if (
+            is_outside.any() and (area[0] < area[1]).all()
+        ):  # an empty one is the problem's to refuse
+            raise ValueError(
+                f"{file.named(is_outside)} would be outside the area; give one that holds all "
+                "wells, or leave it out to have it derived"
+            )
+        if not is_outside.any():
             yield f"the area reaches {distance(area) / 1000:,.0f} km from the wells"
 
     if isinstance(options.get("interface_x"), int | float):

@@ -13,9 +13,10 @@ from typing import Any
 import numpy as np
 
 from aquabench.wells import field_check, files, geojson, gis, models, tables, workbooks
-from aquabench.wells.advice import message_of, option
+from aquabench.wells.advice import ANY, message_of, option
 from aquabench.wells.conversion import in_metres
-from aquabench.wells.listing import Columns, Floats, Listing, Refusal, Request
+from aquabench.wells.flows import flows_in
+from aquabench.wells.listing import Columns, Floats, Listing, Refusal, Request, wells_named
 from aquabench.wells.units import unit_named
 
 # A refusal's advice is tried for so many steps, since one option may call for another.
@@ -35,6 +36,13 @@ class WellFile:
     to_metres: Callable[[Floats], Floats]
     is_projected: bool
     middle: Floats
+    # Of each well, such as "line 7".
+    places: list[str]
+    # In l/s, from the `flow_column` if one was asked for. NaN where a cell is empty.
+    flows: Floats
+
+    def named(self, is_meant: Any) -> str:
+        return wells_named(self.names, self.places, np.flatnonzero(is_meant).tolist())
 
 
 def read_wells(
@@ -86,24 +94,44 @@ def read_well_file(path: str | os.PathLike[str], **options: Any) -> WellFile:
         found = _read(Path(path), **options)
     except ValueError as error:
         advice = _advice(Path(path), options, error, _MOST_STEPS)
-        ending = ", as in " + option(**advice) if advice else ""
+        ending = (
+            ", as in " + option(**advice) if advice else _next_obstacle(Path(path), options, error)
+        )
         raise ValueError(f"{place}: " + message_of(error) + ending) from None
     return replace(found, warnings=[f"{place}: " + text for text in found.warnings])
 
 
 def _advice(path: Path, options: dict[str, Any], error: ValueError, steps: int) -> dict[str, Any]:
-    """The first of a refusal's candidates that lets the file be read, and what else it needs."""
-    for candidate in error.candidates if isinstance(error, Refusal) and steps else ():
+    """The one of a refusal's candidates that lets the file be read, and what else it needs."""
+    if not (isinstance(error, Refusal) and steps):
+        return {}
+    working = filter(None, (_completed(path, options, c, steps) for c in error.candidates))
+    first = next(working, {})
+    return {} if error.are_guesses and next(working, None) else first
+
+
+def _completed(
+    path: Path, options: dict[str, Any], candidate: dict[str, Any], steps: int
+) -> dict[str, Any]:
+    try:
+        _read(path, **options | candidate)
+    except ImportError:  # its message then says what to install
+        pass
+    except ValueError as further:
+        more = _advice(path, options | candidate, further, steps - 1)
+        return candidate | more if more else {}
+    return candidate
+
+
+def _next_obstacle(path: Path, options: dict[str, Any], error: ValueError) -> str:
+    """Where the one way on meets something that no option settles, the user is told at once."""
+    if isinstance(error, Refusal) and len(error.candidates) == 1:
         try:
-            _read(path, **options | candidate)
-        except ImportError:  # its message then says what to install
-            return candidate
+            _read(path, **options | error.candidates[0])
         except ValueError as further:
-            if more := _advice(path, options | candidate, further, steps - 1):
-                return candidate | more
-        else:
-            return candidate
-    return {}
+            (name, *_) = error.candidates[0]
+            return ". But even with " + option(**{name: ANY}) + ", " + message_of(further)
+    return ""
 
 
 def _read(
@@ -116,7 +144,7 @@ def _read(
     request = _request(**options)
     listing = field_check.without_placeholders(_listing(path, sheet, encoding, request), request)
     converted = in_metres(listing, request)
-    wells, names = converted.to_metres(listing.points), listing.names
+    wells, kept = converted.to_metres(listing.points), np.arange(len(listing.points))
     if not (np.abs(wells) < 1e150).all():
         raise ValueError("a coordinate is too large to compute with")
     account = f"{listing.origin}, {converted.how}"
@@ -126,7 +154,7 @@ def _read(
     firsts = np.sort(np.unique(wells, axis=0, return_index=True)[1])
     if len(firsts) < len(wells) and merge_repeats:
         account += f", merged from {len(wells):,} rows"
-        wells, names = wells[firsts], [names[index] for index in firsts]
+        kept = firsts
     elif len(firsts) < len(wells):
         said.append(
             f"rows repeat: of {len(wells):,} wells only {len(firsts):,} are distinct; "
@@ -134,7 +162,10 @@ def _read(
             + " merges them"
         )
     how, middle = converted.how.partition(";")[0], np.median(listing.points, axis=0)
-    return WellFile(wells, names, account, said, how, converted.to_metres, request.project, middle)
+    names, places = ([column[i] for i in kept] for column in (listing.names, listing.places))
+    flows = flows_in(listing, request)[kept] if request.flow_column else np.empty(0)
+    conversion = how, converted.to_metres, request.project, middle
+    return WellFile(wells[kept], names, account, said, *conversion, places, flows)
 
 
 def _request(
@@ -143,6 +174,7 @@ def _request(
     unit: Any = None,
     project: Any = None,
     skip_missing: Any = False,
+    flow_column: str | None = None,
 ) -> Request:
     if decimal not in (None, ".", ","):
         raise ValueError(f"decimal must be '.' or ',', got {decimal!r}")
@@ -152,7 +184,7 @@ def _request(
         raise ValueError("projecting reads degrees or a stated system, so it cannot go with a unit")
     chosen = None if columns is None else _checked_columns(columns)
     named = None if unit is None else unit_named(unit)
-    return Request(chosen, decimal, named, bool(project), bool(skip_missing))
+    return Request(chosen, decimal, named, bool(project), bool(skip_missing), flow_column)
 
 
 def _checked_columns(given: Any) -> Columns:

@@ -11,14 +11,23 @@ import numpy as np
 from aquabench.wells import headers, layout, wkt
 from aquabench.wells.degrees import PROJECT_FIRST, surely_degrees
 from aquabench.wells.layout import Layout, holds_numbers, numeric_columns
-from aquabench.wells.listing import Columns, Floats, Listing, Refusal, Request, as_name, leave_out
+from aquabench.wells.listing import (
+    Columns,
+    Floats,
+    Listing,
+    Refusal,
+    Request,
+    as_name,
+    first_filled,
+    is_empty,
+    leave_out,
+)
 from aquabench.wells.numbers import parse_all, readings
 from aquabench.wells.rows import DELIMITERS, SPACES, Row, data_rows, head_of, text_rows
-from aquabench.wells.units import units_in
+from aquabench.wells.units import is_about_places, units_in
 
 _TWO_IN_ONE_CELL = re.compile(r"[\d.+-]+[\s;|]+[\d.+-]+")
 _HAS_A_VALUE = re.compile(r"^[^#]*\d")  # not a spreadsheet's error, such as #DIV/0!
-_MISSING = re.compile(r"(?i)[-–?.]*|n/?[ad]n?|#.*|null|none|unknown")
 # Enough for the head of any table.
 _HEAD_CHARACTERS = 1_000_000
 
@@ -111,13 +120,19 @@ def from_rows(rows: list[Row], delimiter: str | None, request: Request) -> Listi
             cause = f"line {row.line} names degrees"
             if request.project:
                 cause += "; choose the longitude and the latitude, in decimal degrees"
-                pairs = [*layout.likely_columns(head), *layout.likely_columns(head, True)]
-                raise Refusal(cause, *pairs)
+                pairs = layout.likely_columns(head, headers.puts_latitude_first(row.text))
+                raise Refusal(cause, *_named_degrees(row, head) or pairs[:1])
             cause += "; if they are lengths, choose the columns and give the unit"
             raise Refusal(f"{cause}. Otherwise {PROJECT_FIRST}", {"project": "utm"})
     found = layout.without_header(rows, delimiter)
     numbers = found.columns[0] + 1, found.columns[1] + 1
     return replace(_listing(rows, delimiter, found, request), unnamed_columns=numbers)
+
+
+def _named_degrees(header: Row, head: list[Row]) -> list[dict[str, Any]]:
+    named = headers.degree_columns(header.cells)
+    is_aligned = all(row.width <= len(header.cells) for row in data_rows(head))
+    return layout.as_options(zip(*named, strict=False)) if named and is_aligned else []
 
 
 def _metres_instead(
@@ -160,7 +175,7 @@ def _starts_another_table(row: Row, found: Layout) -> bool:
     cells = [str(row.cell(column)) for column in found.columns]
     if row.commented or any(re.match(r"\W*\d", cell) or wkt.is_geometry(cell) for cell in cells):
         return False
-    return len(row.cells) != found.width or not any(map(_MISSING.fullmatch, cells))
+    return len(row.cells) != found.width or not any(is_empty(c) or c.startswith("#") for c in cells)
 
 
 def _listing(rows: list[Row], delimiter: str | None, found: Layout, request: Request) -> Listing:
@@ -168,9 +183,9 @@ def _listing(rows: list[Row], delimiter: str | None, found: Layout, request: Req
     for row in body:
         _require_a_well(row, delimiter, found, request)
     body, cells = _with_coordinates(body, found, request, warnings), []
-    for row in body:
+    for row, place in zip(body, _places(body, found), strict=True):
         for axis, column in zip("xy", found.columns, strict=True):
-            cells.append((f"line {row.line}: {axis}", row.cell(column)))
+            cells.append((f"{place}: {axis}", row.cell(column)))
     usual = {",": ".", SPACES: ".", ";": ","}.get(delimiter or "")
     if delimiter in ("\t", "|") and all("." in cell for _, cell in cells):
         usual = "."
@@ -180,19 +195,43 @@ def _listing(rows: list[Row], delimiter: str | None, found: Layout, request: Req
     origin = f"columns {x!r} and {y!r}" if x and y else f"columns {numbers}"
     titles = [(", " if delimiter != SPACES else " ").join(map(str, r.cells)) for r in found.titles]
     described = {"headings": (x, y), "titles": titles, "warnings": warnings}
-    return _described(points, body, found, origin, **described)
+    return _described(points, rows, body, found, origin, request, usual_mark=usual, **described)
 
 
 def _described(
-    points: Floats, body: list[Row], found: Layout, origin: str, **fields: Any
+    points: Floats,
+    rows: list[Row],
+    body: list[Row],
+    found: Layout,
+    origin: str,
+    request: Request,
+    **fields: Any,
 ) -> Listing:
     others = {
         heading: [row.cell(column) for row in body]
         for column, heading in enumerate(found.headings)
         if column not in found.columns and headers.is_about_coordinates(heading)
     }
+    for column, heading in enumerate(found.headings):
+        if headers.is_called(heading, request.flow_column):
+            unit = "".join(f" [{row.cell(column)}]" for row in found.unit_rows)
+            others[heading + unit] = [row.cell(column) for row in body]
+    # A short heading names its own column's unit, and a title's unit is used anyway.
+    remarks = {
+        cell: f"line {row.line}"
+        for row in reversed(rows[len(found.titles) :])
+        for cell in row.cells
+        if is_about_places(cell) and (row.line >= found.first_line or len(cell.split()) > 3)
+    }
     places = [f"line {row.line}" for row in body]
-    return Listing(points, _names(body, found), places, origin, others=others, **fields)
+    return Listing(
+        points, _names(body, found), places, origin, others=others, remarks=remarks, **fields
+    )
+
+
+def _places(body: list[Row], found: Layout) -> list[str]:
+    names = (f"{name[:40]!r} on " if name else "" for name in _names(body, found))
+    return [f"{name}line {row.line}" for name, row in zip(names, body, strict=True)]
 
 
 def _with_coordinates(
@@ -200,7 +239,7 @@ def _with_coordinates(
 ) -> list[Row]:
     """A cell without a digit is missing, whatever it says. One with a digit must be a number."""
     lacking: dict[int, str] = {}
-    for row in body:
+    for row, place in zip(body, _places(body, found), strict=True):
         for axis, column in zip("xy", found.columns, strict=True):
             if isinstance(cell := row.cell(column), str) and not _HAS_A_VALUE.search(cell):
                 shown = "is missing" if cell == "" else f"is not a number: {cell[:40]!r}"
@@ -209,7 +248,7 @@ def _with_coordinates(
                     if len({*found.columns}) > 1
                     else f"{cell[:40]!r} is not one point"
                 )
-                lacking.setdefault(row.line, f"line {row.line}: {cause}")
+                lacking.setdefault(row.line, f"{place}: {cause}")
     lines = [f"line {line}" for line in lacking]
     warnings += leave_out(lines, len(body), request, next(iter(lacking.values()), ""))
     return [row for row in body if row.line not in lacking]
@@ -232,12 +271,10 @@ def _require_a_well(row: Row, delimiter: str | None, found: Layout, request: Req
 
 def _names(body: list[Row], found: Layout) -> list[str]:
     """From the column with such a heading; otherwise from the first, if that is not a number."""
-    column = headers.name_column(found.headings, found.columns)
-    if column is None:
-        if 0 in found.columns or all(readings(row.cells[0]) for row in body):
-            return [""] * len(body)
-        column = 0
-    return [as_name(row.cell(column)) for row in body]
+    columns = headers.name_columns(found.headings, found.columns)
+    if 0 not in found.columns and not all(readings(row.cells[0]) for row in body):
+        columns.append(0)
+    return first_filled([row.cell(c) for row in body] for c in columns) or [""] * len(body)
 
 
 def _from_wkt(rows: list[Row], request: Request) -> Listing:
@@ -268,4 +305,4 @@ def _from_wkt(rows: list[Row], request: Request) -> Listing:
     origin = f"the points in column {repr(heading) if heading else column + 1}"
     titles = [row.text for row in rows[:3000] if row.line < header.line]
     described = {"headings": (heading, heading), "titles": titles, "warnings": warnings}
-    return _described(points, body, found, origin, system=system, **described)
+    return _described(points, rows, body, found, origin, request, system=system, **described)

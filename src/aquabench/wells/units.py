@@ -49,6 +49,24 @@ VERTICAL = {
 }
 
 
+_ABOUT_PLACES = re.compile(
+    r"(?i)\b([ck]oord|coordonn|position|location|easting|northing|x ?(,|/|&|and)? ?y\b)"
+)
+
+
+def is_about_places(cell: object) -> bool:
+    return isinstance(cell, str) and bool(_ABOUT_PLACES.search(cell[:500]))
+
+
+def units_of_places(remark: str) -> set[Unit]:
+    """Those that it puts the coordinates in. A distance such as "moved 30 ft" states none."""
+    found: set[Unit] = set()
+    for clause in filter(is_about_places, re.split(r";|,\s+(?![yY]\b)|\.\s+", remark)):
+        if not VERTICAL & set(words(clause)):
+            found |= units_in(re.sub(r"\d[\d.,]*[ -]?[^\W\d]+", "", clause))
+    return found
+
+
 def units_in(text: str) -> set[Unit]:
     listed = words(re.sub(r"(?i)\bu\.\s?s\.?", "us ", text))
     found = {unit for unit, spellings in _SPELLINGS.items() if spellings & set(listed)}

@@ -4,13 +4,18 @@ import io
 import warnings
 import zipfile
 from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
-from aquabench.wells import tables
+import numpy as np
+
+from aquabench.wells import headers, tables
 from aquabench.wells.advice import message_of
 from aquabench.wells.files import MAX_LINES
 from aquabench.wells.layout import numeric_columns
 from aquabench.wells.listing import Listing, Refusal, Request
+from aquabench.wells.numbers import readings
 from aquabench.wells.rows import COMMENT, MOST_COLUMNS, Row, head_of
 
 SIGNATURE = b"PK\x03\x04"
@@ -38,15 +43,40 @@ def from_workbook(content: bytes, sheet: str | None, request: Request) -> Listin
         listing = tables.from_rows(sheets[chosen], None, request)
     except ValueError as error:
         candidates = getattr(error, "candidates", ())
-        raise Refusal(f"sheet {chosen!r} ({listed}): " + message_of(error), *candidates) from None
+        raise Refusal(
+            f"sheet {chosen!r} ({listed}): " + message_of(error),
+            *candidates,
+            are_guesses=getattr(error, "are_guesses", False),
+        ) from None
     listing.origin += f" of sheet {chosen!r}"
-    if sheet is None and (others := [title for title in with_tables if title != chosen]):
+    others = [
+        t for t in with_tables if t != chosen and _holds_coordinates(sheets[t], listing, request)
+    ]
+    if sheet is None and others:
         listing.warnings.append(f"only sheet {chosen!r} was read; those left out are {others}")
     return listing
 
 
 def _holds_a_table(head: list[Row]) -> bool:
     return any(len(numeric_columns(row)) > 1 or tables.wkt_columns(row) for row in head)
+
+
+def _holds_coordinates(rows: list[Row], read: Listing, request: Request) -> bool:
+    """It names them, or has nothing else, or has numbers like those that were read."""
+    head, request = head_of(rows), replace(request, columns=None, skip_missing=True)
+    if _names_the_axes(rows, request) or any(headers.degree_columns(row.cells) for row in head):
+        return True
+    with suppress(ValueError):
+        tables.from_rows(head, None, request)
+        return True
+    span = np.ptp(read.points, axis=0).max()
+    low, high = read.points.min(axis=0) - span, read.points.max(axis=0) + span
+    numbers = ([n for cell in row.cells for n in readings(cell).values()] for row in head)
+    # Near the origin, depths and yields would pass for places.
+    return bool((low * high > 0).all()) and any(
+        ((low <= column) & (column <= high)).any(axis=0).all()
+        for column in (np.reshape(row, (-1, 1)) for row in numbers)
+    )
 
 
 def _names_the_axes(rows: list[Row], request: Request) -> bool:

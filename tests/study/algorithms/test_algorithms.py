@@ -14,13 +14,13 @@ import aquabench as ab
 from aquabench.api import ALGORITHMS
 from aquabench.study.run.stopping import RunStopped
 
-WITH_GRADIENTS = ("scipy.slsqp", "pygmo.slsqp", "pygmo.ipopt")
+WITH_GRADIENTS = ("scipy.slsqp", "pygmo.slsqp", "pygmo.ipopt", "pygmo.mma")
 
 
 @pytest.mark.parametrize("name", ALGORITHMS)
 def test_named_algorithms_keep_the_rules_and_repeat(compare, tmp_path, name):
-    problems = ["network-length", "pumping-cost"]
     entry = ALGORITHMS[name].build(name, {})
+    problems = [] if entry.needs_constraints else ["network-length", "pumping-cost"]
     if entry.takes_equality:
         problems.append("pumping-cost-equality")
     problems = problems * (1 in entry.objectives) + ["length-and-cost"] * (2 in entry.objectives)

@@ -8,8 +8,8 @@ from scipy import stats
 from statsmodels.stats.multitest import multipletests
 
 import aquabench as ab
+from aquabench.core.uniform import median_of_uniform_designs
 from aquabench.study.analysis import ranking
-from aquabench.study.kinds.best_value import median_of_uniform_designs
 from aquabench.study.report import write_report
 
 

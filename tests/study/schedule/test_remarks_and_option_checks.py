@@ -126,6 +126,9 @@ def test_mistakes_in_an_archipelago(options, message):
 def test_every_pygmo_algorithm_works_on_islands(compare):
     names = [name[6:] for name in ALGORITHMS if name.startswith("pygmo.")]
     entries = [f"pygmo.archipelago:algorithm={n}" for n in names if n != "archipelago"]
+    constrained = "pygmo.archipelago:algorithm=cstrs_self_adaptive"
+    entries.remove(constrained)
+    assert ab.run_once("total-cost-limited", constrained, budget=3000).evaluations == 3000
     pairs = [entry for entry in entries if entry.endswith(("nsga2", "moead", "nspso", "maco"))]
     compare(pairs, "length-and-cost", runs=1, budget=3000)
     runs = compare([entry for entry in entries if entry not in pairs], runs=1, budget=3000).runs()

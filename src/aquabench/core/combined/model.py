@@ -44,6 +44,9 @@ class CombinedModel(WellProblem):
 
     @cached_property
     def kernel_data(self) -> Floats:
+        return self._both_packed()
+
+    def _both_packed(self) -> Floats:
         price = getattr(self, "pipe_price", 0.0)
         return pack_combined(self.pumping.kernel_data, self.network.kernel_data, price)
 

@@ -1,5 +1,7 @@
 """The branch and bound of the cheapest pumping, with the network's length beside the cost."""
 
+import math
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -31,19 +33,22 @@ def diagonal(problem: Any) -> float:
 
 class CombinedSearch(Search):
     def __init__(self, problem: Any) -> None:
-        super().__init__(problem.pumping)
         self._combined = problem
+        super().__init__(problem.pumping)
         self._nodes = problem.network.field.nodes
         self.smallest_side = min(self.smallest_side, _SMALLEST_SIDE * diagonal(problem))
 
-    def corners(self, boxes: Boxes) -> Corners:
-        costs, designs = self.bound.of(boxes)
-        lengths, floors = np.empty(costs.shape), np.empty(len(boxes))
+    def corners(self, boxes: Boxes, target: float = math.inf) -> Corners:
+        lengths, floors = np.empty((4**self.problem.new_wells, len(boxes))), np.empty(len(boxes))
         corner_lengths()(*boxes.flat(), self._combined.network.kernel_data, lengths, floors)
+        costs, designs = self._costs(boxes, lengths, target)
         return Corners(lengths, costs, floors, designs)
 
-    def least(self, boxes: Boxes) -> tuple[Floats, Floats]:
-        lengths, costs, floors, designs = self.corners(boxes)
+    def _costs(self, boxes: Boxes, lengths: Floats, target: float) -> tuple[Floats, Floats]:
+        return self.bound.of(boxes)
+
+    def least(self, boxes: Boxes, target: float = math.inf) -> tuple[Floats, Floats]:
+        lengths, costs, floors, designs = self.corners(boxes, target)
         price = self._combined.pipe_price
         apart = costs.min(axis=0) + price * floors
         return np.maximum((costs + price * lengths).min(axis=0), apart), designs
@@ -63,12 +68,19 @@ class CombinedSearch(Search):
         return urgency
 
 
-def descend_to_the_tank(problem: Any, design: Floats) -> Floats:
+def descend_to_the_tank(
+    problem: Any,
+    design: Floats,
+    descend: Callable[..., Floats] = descend,
+    worth: Callable[[Floats], float] | None = None,
+) -> Floats:
     """A descent stalls at the kink that D has on the tank, so a well next to it is put there."""
     best = descend(problem, design)
     for first in range(problem.n_flows, problem.dimension, 2):
         if np.hypot(*(best[first : first + 2] - problem.tank)) < _NEXT_TO * diagonal(problem):
             moved = best.copy()
             moved[first : first + 2] = problem.tank
-            best = min(best, descend(problem, moved, [first, first + 1]), key=problem.evaluate)
+            best = min(
+                best, descend(problem, moved, [first, first + 1]), key=worth or problem.evaluate
+            )
     return best

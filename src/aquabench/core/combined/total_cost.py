@@ -2,18 +2,28 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import cached_property
-from typing import Self, Unpack
+from typing import TYPE_CHECKING, Any, Self, Unpack
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from aquabench.core import checks, published
+from aquabench.core.checks import Floats
+from aquabench.core.combined import limits
 from aquabench.core.combined.model import DEFAULTS, SHARED, CombinedModel
 from aquabench.core.family import Family, Kernels, Preset
 from aquabench.core.hints import OneObjective, TotalOptions
 from aquabench.core.kernels import combined, disguised
-from aquabench.core.plain import Catalogue
+from aquabench.core.kernels import limits as limit_kernels
+from aquabench.core.optimum import Findings
 from aquabench.core.pumping.problem import generated_field
+
+if TYPE_CHECKING:
+    from aquabench.core.combined.total_minima import TotalMinima
+
+_LIMITS = ("capacity", "drawdown_limits")
 
 
 class TotalCost(OneObjective, CombinedModel):
@@ -36,16 +46,31 @@ class TotalCost(OneObjective, CombinedModel):
 
     family = Family(
         name="total-cost",
-        defaults={**DEFAULTS, "pipe_price": 1},
-        presets={"total-cost": Preset("pumping cost plus the price of the pipes (minimise)")},
+        defaults={**DEFAULTS, "pipe_price": 1, **dict.fromkeys(_LIMITS)},
+        presets={
+            "total-cost": Preset("pumping cost plus the price of the pipes (minimise)"),
+            "total-cost-limited": Preset(
+                "the same under limits on pumps and drawdown, as inequalities",
+                {
+                    "capacity": 12,
+                    "drawdown_limits": ((500, 500, 17.5), (600, 900, 14.5), (900, 250, 14.5)),
+                },
+            ),
+        },
         kernels=Kernels(
             combined.total_value,
             combined.total_values,
             combined.total_slope,
-            disguised_value=disguised.total_value,
+            limit_kernels.total_and_limits,
+            disguised.total_value,
+            disguised.total_and_limits,
         ),
         **SHARED,
     )
+
+    # The two options as arrays: one for each well, and rows of (x, y, metres).
+    capacities: Floats
+    control_points: Floats
 
     def __init__(
         self,
@@ -61,6 +86,8 @@ class TotalCost(OneObjective, CombinedModel):
         cost_factor: float = 1000,
         tank: ArrayLike = published.TANK,
         pipe_price: float = 1.0,
+        capacity: ArrayLike | None = None,
+        drawdown_limits: ArrayLike | None = None,
         constraint: str = "repair",
         sense: str = "min",
     ) -> None:
@@ -81,6 +108,16 @@ class TotalCost(OneObjective, CombinedModel):
             constraint=constraint,
             sense=sense,
         )
+        self._set(
+            capacity=limits.checked_capacity(capacity, self.n_flows, self.total_flow),
+            drawdown_limits=limits.checked_drawdown_limits(drawdown_limits, self.area),
+        )
+        self._set(
+            capacities=checks.frozen(np.full(self.n_flows, self.capacity or np.inf)),
+            control_points=checks.frozen(np.reshape(self.drawdown_limits or (), (-1, 3))),
+        )
+        count = len(self.control_points) + int(np.isfinite(self.capacities).sum())
+        self._set(n_inequalities=count, inequality_tolerance=limits.TOLERANCE)
 
     @classmethod
     def generate(
@@ -94,16 +131,53 @@ class TotalCost(OneObjective, CombinedModel):
         """An instance on the field of `PumpingCost.generate`."""
         return cls._rebuild(*generated_field(n_wells, clearance, seed, **options))
 
+    @property
+    def options(self) -> dict[str, Any]:
+        """Without limits that are not set, so that such a problem's stored form stays."""
+        return {name: value for name, value in super().options.items() if value is not None}
+
+    @cached_property
+    def without_limits(self) -> TotalCost:
+        options = {name: value for name, value in self.options.items() if name not in _LIMITS}
+        return TotalCost._rebuild(options, self._generated)
+
+    @cached_property
+    def kernel_data(self) -> Floats:
+        if not self.n_inequalities:
+            return self._both_packed()
+        return limit_kernels.pack_limits(self._both_packed(), self.control_points, self.capacities)
+
+    def inequalities(self, x: ArrayLike) -> Floats:
+        """drawdown / limit - 1 for each point, then flow / capacity - 1 for each finite one."""
+        points = self._checked(x)
+        values = np.empty((*points.shape[:-1], self.n_inequalities))
+        if values.size:
+            rows = points.reshape(-1, self.dimension)
+            limit_kernels.limit_values()(rows, self.kernel_data, values.reshape(len(rows), -1))
+        return values
+
+    def inequalities_gradient(self, x: ArrayLike) -> Floats:
+        if not self.n_inequalities:
+            return super().inequalities_gradient(x)
+        return self._slopes(limit_kernels.limit_slopes(), x, (self.n_inequalities, self.dimension))
+
     @cached_property
     def value_range(self) -> tuple[float, float]:
-        """The top is a bound, since one design is seldom both the dearest and the longest."""
-        dearest = self.pumping.with_options(sense="max").optimum.value
-        longest = self.network.field.longest_possible(self.new_wells)
-        return self.optimum.value, dearest + self.pipe_price * longest
+        return self.optimum.value, self.dearest_possible
 
     @cached_property
-    def _catalogue(self) -> Catalogue:
+    def dearest_possible(self) -> float:
+        """A bound, since one design is seldom both the dearest and the longest."""
+        dearest = self.pumping.with_options(sense="max").optimum.value
+        return dearest + self.pipe_price * self.network.field.longest_possible(self.new_wells)
+
+    def findings(self) -> Findings:
+        return replace(self._catalogue.findings, designs=super().findings().designs)
+
+    @cached_property
+    def _catalogue(self) -> TotalMinima:
         # Imported late: SciPy's optimisers take longer to load than a whole pygmo run.
+        from aquabench.core.combined.limited_minima import LimitedMinima
         from aquabench.core.combined.total_minima import TotalMinima
 
-        return TotalMinima(self, self._findings)
+        return (LimitedMinima if self.n_inequalities else TotalMinima)(self, self._findings)

@@ -18,6 +18,7 @@ from aquabench.core.compiler import (
     stack_floats,
 )
 from aquabench.core.kernels.combined import pair_in, total_in
+from aquabench.core.kernels.limits import n_limits, total_and_limits_in
 from aquabench.core.kernels.network import network_value_in
 from aquabench.core.kernels.pumping import pumping_value_in, value_and_excess_in
 
@@ -147,3 +148,14 @@ def pair_value(x: Floats, data: Floats, pair: Floats) -> float:
         return math.nan
     pair[0], pair[1] = pair_in(work[:size], data[RECORDS + RECORD_SIZE * size :], work[size:])
     return float(pair[0])
+
+
+@kernel(POINT, VECTOR, direct=True)
+def total_and_limits(x: Floats, data: Floats) -> Floats:
+    work, size = stack_floats(), x.size
+    if not _revealed_into(work, x, data):
+        return np.full(1, math.nan)
+    plain = data[RECORDS + RECORD_SIZE * size :]
+    found = np.empty(1 + n_limits(plain))
+    total_and_limits_in(work[:size], plain, work[size:], found)
+    return found

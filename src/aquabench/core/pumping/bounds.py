@@ -33,7 +33,7 @@ class Boxes:
     # By box, new well and axis.
     lower: Floats
     upper: Floats
-    # By box and well, the merged existing ones first.
+    # By box and well, the merged existing ones first. Under limits, a multiplier for each limit.
     weights: Floats
 
     def __len__(self) -> int:
@@ -53,7 +53,7 @@ class Bound:
     def __init__(self, problem: PumpingModel) -> None:
         self._problem = problem
         n = len(problem.wells)
-        total = problem.total_flow * CUBIC_METRES_PER_LITRE
+        total = self._total = problem.total_flow * CUBIC_METRES_PER_LITRE
         self._factor = problem.cost_factor * total**2
         alone = np.eye(n, problem.dimension)
         responses = np.array([problem.drawdown(x, at=problem.wells) for x in alone]) / total
@@ -62,11 +62,15 @@ class Bound:
                 break
         else:
             raise LinAlgError("the existing wells' responses are not positive definite")
+        # Each existing well's part of its group's flow.
+        self._portions = np.isin(np.arange(n), self._by_group[self._group_starts]) * 1.0
         n, k = len(self._inverse), problem.new_wells
         self.size = n + k
+        self.first_weights = np.ones(self.size)
         slots = min(_REMEMBERED_FLOATS // (8 * n * k), _REMEMBERED_RECTANGLES)
         self._rectangles = np.full((k, slots, 4), np.nan)
-        self._responses = np.empty((k, slots, 8, n + 1))
+        responses = np.empty((k, slots, 8, n + 1))
+        self._field = problem.kernel_data, self._group, self._inverse, self._rectangles, responses
 
     def _merge_and_invert(self, responses: Floats, distance: float) -> bool:
         wells = self._problem.wells
@@ -96,16 +100,18 @@ class Bound:
         problem = self._problem
         conducted = np.empty((4**problem.new_wells, len(boxes)))
         flows = np.empty(boxes.weights.shape)
-        field = problem.kernel_data, self._group, self._inverse, self._rectangles, self._responses
-        conductances()(*boxes.flat(), boxes.weights, *field, conducted, flows)
+        conductances()(*boxes.flat(), boxes.weights, *self._field, conducted, flows)
         costs = self._factor / conducted
         # Where L is not definite at one corner, all that is known is that K is not negative.
-        return np.where((costs > 0).all(axis=0), costs, 0), self._designs(boxes, flows)
+        return np.where((costs > 0).all(axis=0), costs, 0), self._designs(
+            flows, (boxes.lower + boxes.upper) / 2
+        )
 
-    def _designs(self, boxes: Boxes, flows: Floats) -> Floats:
+    def _designs(self, flows: Floats, places: Floats) -> Floats:
         problem, k = self._problem, self._problem.new_wells
-        designs = np.zeros((len(boxes), problem.dimension))
-        pumping = [*self._by_group[self._group_starts], *range(len(problem.wells), problem.n_flows)]
-        designs[:, pumping] = flows / np.abs(flows).sum(axis=1, keepdims=True) * problem.total_flow
-        designs[:, -2 * k :] = (boxes.lower + boxes.upper).reshape(len(boxes), -1) / 2
+        designs = np.zeros((len(flows), problem.dimension))
+        flows = flows / np.abs(flows).sum(axis=1, keepdims=True) * problem.total_flow
+        designs[:, : -3 * k] = flows[:, self._group] * self._portions
+        designs[:, -3 * k : -2 * k] = flows[:, -k:]
+        designs[:, -2 * k :] = places.reshape(len(flows), -1)
         return problem.repair(np.nan_to_num(designs))

@@ -26,16 +26,17 @@ from aquabench.core.compiler import (
 )
 from aquabench.core.kernels.network import Indices
 from aquabench.core.kernels.response import existing_well
-from aquabench.core.pumping.minorants import least_responses
+from aquabench.core.pumping.minorants import ITSELF, WELLS_APART, least_responses
 
 # A pivot below this share of a well's own response leaves too few digits to trust the bound.
 LEAST_PIVOT = 1e-6
 # Any weights give a valid bound, and a box starts from its parent's, so a few sweeps suffice.
 _WEIGHT_SWEEPS = 6
+SCHUR_SCRATCH = 132
 
 
 @helper
-def _dot(one: Floats, other: Floats, count: int) -> float:
+def dot(one: Floats, other: Floats, count: int) -> float:
     even = odd = 0.0
     for i in range(count // 2):
         even += one[2 * i] * other[2 * i]
@@ -50,7 +51,7 @@ def _add_scaled(total: Floats, factor: float, row: Floats, count: int) -> None:
 
 
 @helper
-def _put_corner(rectangle: Floats, corner: int, place: Floats) -> None:
+def put_corner(rectangle: Floats, corner: int, place: Floats) -> None:
     """The rectangle is (west, south, east, north)."""
     place[0], place[1] = rectangle[corner & 2], rectangle[1 + 2 * (corner & 1)]
 
@@ -63,20 +64,20 @@ def _fill_rectangle(
     n = len(inverse)
     corners, well, work, least = np.empty((4, 2)), np.empty((4, 2)), np.empty(16), np.empty(4)
     for c in range(4):
-        _put_corner(rectangle, c, corners[c])
+        put_corner(rectangle, c, corners[c])
         rows[c].fill(math.inf)
         rows[4 + c].fill(0)
     for j in range(len(group)):
         for c in range(4):
             well[c, 0], well[c, 1] = existing_well(j, data)
-        least_responses(corners, well, False, data, work, least)
+        least_responses(corners, well, WELLS_APART, data, work, least)
         for c in range(4):
             rows[c, group[j]] = min(rows[c, group[j]], least[c])
-    least_responses(corners, corners, True, data, work, least)
+    least_responses(corners, corners, ITSELF, data, work, least)
     for c in range(4):
         for j in range(n):
             _add_scaled(rows[4 + c], rows[c, j], inverse[j], n)
-        rows[c, n] = least[c] - _dot(rows[c], rows[4 + c], n)
+        rows[c, n] = least[c] - dot(rows[c], rows[4 + c], n)
 
 
 @helper
@@ -113,7 +114,7 @@ def _improve(
     n, size = len(inverse), len(weights)
     _old_flows(weights, inverse, of_ones, flows)
     for row in whitened:
-        _add_scaled(flows, _dot(row, weights, size), row, size)
+        _add_scaled(flows, dot(row, weights, size), row, size)
     for _ in range(_WEIGHT_SWEEPS):
         has_changed = False
         for j in range(size):
@@ -165,6 +166,47 @@ def _whiten(schur: Floats, known: Floats, slots: Indices, mean: Floats, whitened
                 mean[i, m] -= mean[i, j] / root * (mean[m, j] / root)
 
 
+@allocating
+def fill_schur(
+    lower: Floats,
+    upper: Floats,
+    data: Floats,
+    group: Indices,
+    inverse: Floats,
+    rectangles: Floats,
+    known: Floats,
+    scratch: Floats,
+    slots: Indices,
+    schur: Floats,
+) -> int:
+    """Fill in one box's slots, and its S for each two corners of two rectangles.
+
+    `rectangles` and `known` remember, by new well and slot, what `_fill_rectangle` has worked out.
+    Return a bit for each new well whose slot held another rectangle.
+    """
+    n, replaced = len(inverse), 0
+    rectangle, work = scratch[:4], scratch[68:]
+    first, second = scratch[4:36].reshape(16, 2), scratch[36:68].reshape(16, 2)
+    for i in range(len(slots)):
+        for axis in range(2):
+            rectangle[axis], rectangle[2 + axis] = lower[2 * i + axis], upper[2 * i + axis]
+        slots[i] = _slot(rectangle.view(np.int64), rectangles.shape[1])
+        held, rows = rectangles[i, slots[i]], known[i, slots[i]]
+        if _replace(held, rectangle):
+            _fill_rectangle(rectangle, data, group, inverse, rows)
+            replaced |= 1 << i
+        for c in range(16):
+            schur[i, i, c] = rows[c >> 2, n]
+            put_corner(held, c >> 2, first[c])
+        for j in range(i):
+            for c in range(16):
+                put_corner(rectangles[j, slots[j]], c & 3, second[c])
+            least_responses(first, second, WELLS_APART, data, work, schur[i, j])
+            for c in range(16):
+                schur[i, j, c] -= dot(rows[c >> 2], known[j, slots[j], 4 + (c & 3)], n)
+    return replaced
+
+
 @kernel(
     POINTS,
     POINTS,
@@ -189,38 +231,18 @@ def conductances(
     conducted: Floats,
     flows: Floats,
 ) -> None:
-    """Fill in `conducted` by corner and box, and the `flows` at each box's middle.
-
-    `rectangles` and `known` remember, by new well and slot, what `_fill_rectangle` has worked out.
-    """
+    """Fill in `conducted` by corner and box, and the `flows` at each box's middle."""
     n, k = len(inverse), len(rectangles)
     of_ones, old = np.zeros(n), np.empty(n + k)
     for j in range(n):
         _add_scaled(of_ones, 1.0, inverse[j], n)
-    rectangle, slots = np.empty(4), np.empty(k, np.int64)
-    bits = rectangle.view(np.int64)
-    first, second, work = np.empty((16, 2)), np.empty((16, 2)), np.empty(64)
+    slots, scratch = np.empty(k, np.int64), np.empty(SCHUR_SCRATCH)
     schur, matrix, vector = np.empty((k, k, 16)), np.empty((k, k)), np.empty(k)
     whitened, left_over = np.empty((k, n + k)), np.empty((k, 4))
     for box in range(len(lower)):
-        for i in range(k):
-            for axis in range(2):
-                rectangle[axis] = lower[box, 2 * i + axis]
-                rectangle[2 + axis] = upper[box, 2 * i + axis]
-            slots[i] = _slot(bits, rectangles.shape[1])
-            held, rows = rectangles[i, slots[i]], known[i, slots[i]]
-            if _replace(held, rectangle):
-                _fill_rectangle(rectangle, data, group, inverse, rows)
-            for c in range(16):
-                schur[i, i, c] = rows[c >> 2, n]
-                _put_corner(held, c >> 2, first[c])
-            for j in range(i):
-                for c in range(16):
-                    _put_corner(rectangles[j, slots[j]], c & 3, second[c])
-                least_responses(first, second, False, data, work, schur[i, j])
-                for c in range(16):
-                    schur[i, j, c] -= _dot(rows[c >> 2], known[j, slots[j], 4 + (c & 3)], n)
-
+        fill_schur(
+            lower[box], upper[box], data, group, inverse, rectangles, known, scratch, slots, schur
+        )
         own = weights[box]
         _whiten(schur, known, slots, matrix, whitened)
         if _is_whole(whitened):
@@ -230,10 +252,10 @@ def conductances(
             _old_flows(own, inverse, of_ones, flows[box])
 
         _old_flows(own, inverse, of_ones, old)
-        of_old = _dot(old, own, n)
+        of_old = dot(old, own, n)
         for i in range(k):
             for c in range(4):
-                left_over[i, c] = own[n + i] - _dot(known[i, slots[i], 4 + c], own, n)
+                left_over[i, c] = own[n + i] - dot(known[i, slots[i], 4 + c], own, n)
         for corner in range(len(conducted)):
             for i in range(k):
                 of_i = corner >> 2 * (k - 1 - i) & 3

@@ -24,6 +24,8 @@ class Minima:
     same_level = 1e-8
     best_label = "best found"
     search: type[Search] = Search
+    # By new well and new well, whether the two cannot stand in for each other.
+    _unlike: Any = False
 
     def __init__(self, problem: Any, findings: Findings | None) -> None:
         self._problem = problem
@@ -32,6 +34,7 @@ class Minima:
         if findings is None:
             with on_one_thread():
                 findings = self._find()
+        self.findings = findings
         ends = sorted(findings.designs, key=problem.evaluate)
         levels: list[list[Floats]] = []
         for end in ends:
@@ -98,7 +101,7 @@ class Minima:
         return " + ".join(f"({x:.0f}, {y:.0f})" for x, y in places)
 
     def _same_places(self, first: Floats, second: Floats) -> bool:
-        too_far = cdist(self._places(first), self._places(second)) > self._near
+        too_far = self._unlike | (cdist(self._places(first), self._places(second)) > self._near)
         return not too_far[linear_sum_assignment(too_far)].any()
 
     def classify(self, design: Floats, value: float, tolerance: float) -> Optimum | None:

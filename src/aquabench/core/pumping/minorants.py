@@ -12,7 +12,7 @@ from aquabench.core.compiler import helper, routine
 from aquabench.core.kernels import response as layout
 
 # Two wells count as at least this many radii apart. Nearer than that, G is all but singular.
-_LEAST_RADII_APART = 4
+WELLS_APART, ITSELF = 4.0, 0.0
 
 
 @helper
@@ -63,16 +63,17 @@ def _lower_to_the_logarithm(
 
 @routine
 def least_responses(
-    first: Floats, second: Floats, itself: bool, data: Floats, work: Floats, least: Floats
+    first: Floats, second: Floats, apart: float, data: Floats, work: Floats, least: Floats
 ) -> None:
     """Fill in a bound for each pair of corners, which stand as (x, y) in the same row of both.
 
-    Each rectangle lies in one zone. `itself` says that the two are the same well.
+    Each rectangle lies in one zone. The two count as at least `apart` radii from each other, or
+    are the same well if that is `ITSELF`.
     """
     size, interface = least.size, data[layout.INTERFACE]
     direct, image = work[:size], work[size : 2 * size]
     across, along = work[2 * size : 3 * size], work[3 * size : 4 * size]
-    nearest = data[layout.RADIUS_SQUARED] * (1 if itself else _LEAST_RADII_APART**2)
+    itself, nearest = apart == ITSELF, data[layout.RADIUS_SQUARED] * max(apart, 1.0) ** 2
     side1 = side2 = 0.0
     touches_the_interface = False
     for c in range(size):

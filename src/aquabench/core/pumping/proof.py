@@ -1,8 +1,9 @@
 """Branch and bound over the new wells' places: for the cheapest pumping, the total, the front."""
 
+import math
 from collections import deque
 from collections.abc import Callable
-from itertools import combinations_with_replacement, pairwise
+from itertools import pairwise, product
 from typing import Any
 
 import numpy as np
@@ -38,8 +39,13 @@ class Search:
     def __init__(self, problem: PumpingModel) -> None:
         if problem.new_wells > MOST_NEW_WELLS or len(problem.wells) > MOST_WELLS:
             raise LinAlgError("the field is too large for a bound")
-        self.problem, self.bound = problem, Bound(problem)
+        self.problem, self.bound = problem, self._bound_for(problem)
+        # For each new well but the last, whether it can change places with the next.
+        self.are_alike = np.ones(problem.new_wells - 1, bool)
         self.smallest_side = _SMALLEST_SIDE * problem.well_radius
+
+    def _bound_for(self, problem: PumpingModel) -> Bound:
+        return Bound(problem)
 
     @property
     def work_limit(self) -> int:
@@ -48,8 +54,11 @@ class Search:
             return WORK_LIMIT
         return WORK_LIMIT // 10
 
-    def least(self, boxes: Boxes) -> tuple[Floats, Floats]:
-        """A lower bound on the objective in each box, and a good design in it."""
+    def least(self, boxes: Boxes, target: float = math.inf) -> tuple[Floats, Floats]:
+        """A lower bound on the objective in each box, and a good design in it.
+
+        A bound need not be raised beyond the target.
+        """
         costs, designs = self.bound.of(boxes)
         return costs.min(axis=0), designs
 
@@ -63,8 +72,11 @@ class Search:
         steps_per_box = 4**problem.new_wells + 4 * problem.new_wells * len(problem.wells)
         batch = max(_BATCH_STEPS // steps_per_box, 1)
         # The largest boxes come first, so that their middles try the whole area early on.
-        waiting = deque([first_boxes(problem, self.bound.size)])
-        floats_per_box, held = self.bound.size + 4 * problem.new_wells, len(waiting[0])
+        waiting = deque([self.first_boxes()])
+        floats_per_box, held = (
+            len(self.bound.first_weights) + 4 * problem.new_wells,
+            len(waiting[0]),
+        )
         while waiting and not work.is_used_up:
             # Short of memory, the newest boxes come first instead, which soon ends their line.
             boxes = _take(waiting, batch, newest=held * floats_per_box > _MOST_FLOATS)
@@ -75,9 +87,32 @@ class Search:
                 widest = (undecided.upper - undecided.lower).max(axis=(1, 2))
                 if widest.min() < self.smallest_side:
                     return False
-                waiting.append(halved(undecided, self.urgency(undecided)))
+                waiting.append(self.halved(undecided))
                 held += len(waiting[-1])
         return not waiting
+
+    def first_boxes(self) -> Boxes:
+        """Each new well in one zone, in all ways that keep like wells in order, west to east."""
+        xmin, ymin, xmax, ymax = self.problem.area
+        edges = sorted({xmin, min(max(self.problem.interface_x, xmin), xmax), xmax})
+        zones = [[(west, ymin), (east, ymax)] for west, east in pairwise(edges)]
+        ends = np.array(list(product(zones, repeat=self.problem.new_wells)))
+        weights = np.tile(self.bound.first_weights, (len(ends), 1))
+        return self._in_order(Boxes(ends[:, :, 0], ends[:, :, 1], weights))
+
+    def halved(self, boxes: Boxes) -> Boxes:
+        """Each box cut across its most urgent side."""
+        both = boxes[np.repeat(np.arange(len(boxes)), 2)]
+        well, axis = np.divmod(self.urgency(boxes).reshape(len(boxes), -1).argmax(axis=1), 2)
+        first = 2 * np.arange(len(boxes))
+        middle = (both.lower[first, well, axis] + both.upper[first, well, axis]) / 2
+        both.upper[first, well, axis] = both.lower[first + 1, well, axis] = middle
+        return self._in_order(both)
+
+    def _in_order(self, boxes: Boxes) -> Boxes:
+        # Where two rectangles only touch in the wrong order, another box has them in the right one.
+        may_be_west = boxes.lower[:, :-1, 0] < boxes.upper[:, 1:, 0]
+        return boxes[(may_be_west | ~self.are_alike).all(axis=1)]
 
 
 def _take(waiting: deque[Boxes], count: int, newest: bool) -> Boxes:
@@ -95,29 +130,33 @@ def prove_minimum(
     best: Floats,
     descend: Callable[[Floats], Floats],
     search_for: Callable[[Any], Search] = Search,
+    worth: Callable[[Floats], float] | None = None,
+    prospects: Callable[[Floats], Floats] | None = None,
 ) -> tuple[Floats, bool]:
     """Return the best design, and whether it is proven.
 
-    That is `best` unless `descend` finds a better one from the middle of a box.
+    That is `best` unless `descend` finds a better one from the middle of a box. Under limits,
+    `worth` is the value of a feasible design, and `prospects` guess it for rows that may not be.
     """
+    worth, prospects = worth or problem.evaluate, prospects or problem.evaluate
     try:
         search = search_for(problem)
     except LinAlgError:
         return best, False
-    value, best_middle = problem.evaluate(best), np.inf
+    value, best_middle = worth(best), np.inf
 
     def is_decided(boxes: Boxes) -> NDArray[np.bool]:
         nonlocal best, value, best_middle
-        least, middles = search.least(boxes)
+        least, middles = search.least(boxes, value * (1 - 0.99 * TOLERANCE))
         middles = middles[~(least >= value)]
-        values = problem.evaluate(middles)
+        values = prospects(middles)
         if values.min(initial=np.inf) < max(
             best_middle * (1 - _NEW_PROSPECT), value * (1 - TOLERANCE / 10)
         ):
             best_middle, middle = values.min(), middles[values.argmin()]
-            found = min(descend(middle), middle, key=problem.evaluate)
-            if problem.evaluate(found) < value * (1 - TOLERANCE / 10):
-                best, value = found, problem.evaluate(found)
+            found = min(descend(middle), middle, key=worth)
+            if worth(found) < value * (1 - TOLERANCE / 10):
+                best, value = found, worth(found)
         # Written so that a bound of NaN keeps its box.
         decided: NDArray[np.bool] = least >= value * (1 - TOLERANCE)
         return decided
@@ -125,23 +164,3 @@ def prove_minimum(
     with Work("proving the minimum", search.work_limit) as work:
         is_proven = search.exhaust(is_decided, work)
     return best, is_proven
-
-
-def first_boxes(problem: PumpingModel, n_weights: int) -> Boxes:
-    """Each new well in one zone, in all ways that keep them in order from west to east."""
-    xmin, ymin, xmax, ymax = problem.area
-    edges = sorted({xmin, min(max(problem.interface_x, xmin), xmax), xmax})
-    zones = [[(west, ymin), (east, ymax)] for west, east in pairwise(edges)]
-    ends = np.array(list(combinations_with_replacement(zones, problem.new_wells)))
-    return Boxes(ends[:, :, 0], ends[:, :, 1], np.ones((len(ends), n_weights)))
-
-
-def halved(boxes: Boxes, urgency: Floats) -> Boxes:
-    """Each box cut across its most urgent side, less what has the wells out of order in x."""
-    both = boxes[np.repeat(np.arange(len(boxes)), 2)]
-    well, axis = np.divmod(urgency.reshape(len(boxes), -1).argmax(axis=1), 2)
-    first = 2 * np.arange(len(boxes))
-    middle = (both.lower[first, well, axis] + both.upper[first, well, axis]) / 2
-    both.upper[first, well, axis] = both.lower[first + 1, well, axis] = middle
-    # Where two rectangles only touch in the wrong order, another box has them in the right one.
-    return both[(both.lower[:, :-1, 0] < both.upper[:, 1:, 0]).all(axis=1)]

@@ -12,8 +12,8 @@ import numpy as np
 
 from aquabench.core.checks import Floats
 from aquabench.core.front import Front
-from aquabench.core.optimum import Findings
-from aquabench.core.options import parse_spec
+from aquabench.core.names import get_problem
+from aquabench.core.optimum import OF_LIMITS, Findings
 from aquabench.core.problem import Problem
 from aquabench.core.suites.definitions import Key, Suite
 
@@ -33,20 +33,21 @@ def _opened(path: Path, mode: str) -> Any:
 def load(suite: Suite) -> dict[Key, Problem]:
     with _opened(_path(suite), "rb") as file:
         answers = json.load(file)
-    # A name holds its field's seed. The original suite lists no answer that has a closed form.
-    seeds = [parse_spec(name)[1]["seed"] for name in answers]
-    problems = {}
-    for index, key in enumerate(suite.members()):
-        problem = suite.problem(key, key.instance if suite.seeds_after is None else seeds[index])
-        stored = answers.get(problem.name)
-        problems[key] = problem if stored is None else _with_answer(problem, stored)
-    return problems
+    if suite.seeds_after is None:  # it lists no answer that has a closed form
+        problems = [suite.problem(key, key.instance) for key in suite.members()]
+    else:
+        problems = list(map(get_problem, answers))
+    return {
+        key: _with_answer(problem, answers[problem.name]) if problem.name in answers else problem
+        for key, problem in zip(suite.members(), problems, strict=True)
+    }
 
 
 def _with_answer(problem: Problem, stored: Any) -> Problem:
-    if problem.n_objectives == 1:
-        return problem.with_findings(Findings(np.array(stored), proven=True))
-    return problem.with_findings(Front.from_json(stored, problem.plain.evaluate))
+    if problem.n_objectives > 1:
+        return problem.with_findings(Front.from_json(stored, problem.plain.evaluate))
+    fields = dict(stored) if problem.n_inequalities else {"designs": stored}
+    return problem.with_findings(Findings(np.array(fields.pop("designs")), proven=True, **fields))
 
 
 def prove(suite: Suite) -> Iterator[tuple[str, Any]]:
@@ -62,6 +63,9 @@ def prove(suite: Suite) -> Iterator[tuple[str, Any]]:
             raise RuntimeError(f"{problem.name} could not be proven")
         if problem.n_objectives > 1:
             yield problem.name, _rounded(problem.plain).to_json()
+        elif problem.n_inequalities:
+            fields = {name: getattr(problem.findings(), name) for name in OF_LIMITS}
+            yield problem.name, {"designs": problem.plain.optimum.designs.tolist(), **fields}
         elif key.family == "total-cost":  # its lesser minima would fill megabytes
             yield problem.name, problem.plain.optimum.designs.tolist()
         elif (findings := problem.findings()) is not None:

@@ -7,8 +7,11 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Any, NamedTuple
 
+from aquabench.core.combined.limits import ACTIVE
 from aquabench.core.names import get_problem
+from aquabench.core.optimum import NoFeasibleDesign
 from aquabench.core.problem import Problem
+from aquabench.core.uniform import median_of_uniform_designs
 from aquabench.core.well_problem import places_near_the_edge
 
 # Existing and new wells, by dimension.
@@ -16,6 +19,8 @@ _NETWORKS = {4: (10, 2), 8: (15, 4), 16: (25, 8), 32: (40, 16)}
 _AQUIFERS = {4: (1, 1), 8: (2, 2), 16: (10, 2), 32: (26, 2)}
 # A field is passed over if a best new well is within this share of a side from the area's edge.
 _EDGE = 0.01
+# Limits must cost this share of the gap's scale, so that ignoring them does not pay.
+_LEAST_COST = 0.02
 # Each family and dimension has so many seeds of its own to draw fields from.
 _SEEDS_PER_SIZE = 100
 
@@ -39,6 +44,7 @@ class Suite:
     is_warped: bool = True
     # Whether it takes a field. It passes over the others.
     accepts: Callable[[Problem], bool] = lambda problem: True
+    has_limits: bool = False
     budget: str = "500d"
     answers_suffix: str = ".json.xz"
 
@@ -61,6 +67,8 @@ class Suite:
         options: dict[str, Any] = {"n_wells": n_wells, "seed": seed, "new_wells": new_wells}
         if key.family in ("total-cost", "length-and-cost"):
             options |= _varied(key.family, seed)
+        if self.has_limits:
+            options |= _limits(get_problem(key.family, **options), seed)
         disguise = self.disguises_after + self.members().index(key) + 1
         return get_problem(key.family, **options, disguise=disguise, warp=self.is_warped)
 
@@ -87,6 +95,34 @@ def _varied(family: str, seed: int) -> Mapping[str, Any]:
     return options | ({"pipe_price": spread(0.7, 3, 2)} if family == "total-cost" else {})
 
 
+def _limits(free: Problem, seed: int) -> Mapping[str, Any]:
+    """Three points that the best design without limits draws down too far, and unlike pumps."""
+    draw = random.Random(f"limits {seed}").random
+    points = [(round(50 + 900 * draw()), round(50 + 900 * draw())) for _ in range(3)]
+    drawdowns = free.drawdown(free.optimum.x, at=points).tolist()
+    metres = [round(drawdown * (0.94 + 0.06 * draw()), 2) for drawdown in drawdowns]
+    mean_flow = free.total_flow / free.n_flows
+    return {
+        "capacity": [round(mean_flow * (1 + 1.2 * draw()), 1) for _ in range(free.n_flows)],
+        "drawdown_limits": [(*point, most) for point, most in zip(points, metres, strict=True)],
+    }
+
+
+def _is_shaped_by_its_limits(problem: Problem) -> bool:
+    plain = problem.plain
+    try:
+        best = plain.optimum
+    except NoFeasibleDesign:
+        return False
+    free = plain.findings().without_limits
+    return bool(
+        best.proven
+        and (plain.inequalities(best.x) >= -ACTIVE).sum() >= 2
+        and _is_off_the_edge(plain)
+        and best.value - free >= _LEAST_COST * (median_of_uniform_designs(plain) - free)
+    )
+
+
 def _with_training(
     name: str, families: tuple[str, ...], counts: tuple[int, int], after: int, **fields: Any
 ) -> Iterator[Suite]:
@@ -107,5 +143,14 @@ SUITES = {
         ),
         # A front nearly always reaches the edge, so no field is passed over.
         *_with_training("fronts", ("length-and-cost",), (15, 3), 3000),
+        *_with_training(
+            "limits",
+            ("total-cost",),
+            (15, 3),
+            5000,
+            accepts=_is_shaped_by_its_limits,
+            has_limits=True,
+            budget="10000d",
+        ),
     )
 }

@@ -43,6 +43,8 @@ def _build(name: str, options: Options) -> Entry:
         cautions=tuple(text for text in island.cautions if text == pygmo_host.UNSEEDABLE),
         complete_settings=[own, island.complete_settings, inner.get("gen", _GENERATIONS)],
         objectives=island.objectives,
+        takes_inequalities=island.takes_inequalities,
+        needs_constraints=island.needs_constraints,
     )
 
 

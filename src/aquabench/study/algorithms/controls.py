@@ -91,13 +91,17 @@ def _named(summary: str, solve: Solver, objectives: tuple[int, ...] = (1, 2)) ->
         settings = {"name": name, "options": with_defaults(name, options, {})}
         return Entry(solve, settings, objectives=objectives)
 
-    return Named(f"{summary}, a control", build)
+    return Named(f"{summary}, a control", build, takes_inequalities=True)
 
 
 NAMED = {
-    "random": _named("uniform random search", partial(_sample, _uniform)),
-    "corners": _named("random corners of the box", partial(_sample, _corners)),
-    "centre": _named("blind samples that crowd around the middle", partial(_sample, _centre)),
+    "random": _named("uniform random search (one or two objectives)", partial(_sample, _uniform)),
+    "corners": _named(
+        "random corners of the box (one or two objectives)", partial(_sample, _corners)
+    ),
+    "centre": _named(
+        "blind samples around the middle (one or two objectives)", partial(_sample, _centre)
+    ),
     "lattice": _named("coordinate search over the bounds and the middle", _lattice, (1,)),
-    "climber": _named("random steps of one variable at a time", _climber),
+    "climber": _named("random steps of one variable (one or two objectives)", _climber),
 }

@@ -29,6 +29,8 @@ class Entry:
     complete_settings: Any = None
     # The numbers of objectives that it takes.
     objectives: tuple[int, ...] = (1, 2)
+    takes_inequalities: bool = True
+    needs_constraints: bool = False
 
     @property
     def in_effect(self) -> Any:
@@ -39,6 +41,8 @@ class Entry:
 class Named:
     summary: str
     build: Callable[[str, Options], Entry]
+    # With its default options. It is here so that a list need not import every host.
+    takes_inequalities: bool = False
 
 
 def with_defaults(name: str, options: Options, defaults: Mapping[str, Any]) -> Options:

@@ -3,11 +3,13 @@
 import copy
 import math
 import re
+from dataclasses import replace
 from functools import partial
 from itertools import takewhile
 from typing import Any, NamedTuple
 
 from aquabench.core import checks
+from aquabench.core.constraints import is_constrained
 from aquabench.core.options import require_known
 from aquabench.pygmo import PygmoProblem, import_pygmo
 from aquabench.study.algorithms.entry import (
@@ -15,6 +17,7 @@ from aquabench.study.algorithms.entry import (
     Entry,
     Named,
     Options,
+    Solver,
     require_population,
 )
 from aquabench.study.algorithms.fingerprint import Describe, describe
@@ -27,7 +30,7 @@ class Stock(NamedTuple):
     options: tuple[str, ...]
     least_population: int = 1
     population: int = POPULATION
-    takes_equality: bool = False
+    takes_constraints: bool = False
     objectives: tuple[int, ...] = (1,)
 
 
@@ -84,7 +87,7 @@ STOCK = {
         True,
     ),
     "ihs": Stock(
-        "improved harmony search",
+        "improved harmony search (one or two objectives)",
         ("gen", "phmcr", "ppar_min", "ppar_max", "bw_min", "bw_max"),
         1,
         50,
@@ -103,6 +106,8 @@ STOCK = {
     "mbh": Stock("monotonic basin hopping over compass search", ("stop", "perturb"), 1, 1, True),
     "slsqp": Stock("NLopt's SQP", _NLOPT, 1, 1, True),
     "cobyla": Stock("NLopt's COBYLA", _NLOPT, 1, 1, True),
+    "mma": Stock("NLopt's method of moving asymptotes", _NLOPT, 1, 1),
+    "cstrs_self_adaptive": Stock("self-adaptive penalties around DE", ("iters",), 5, 50, True),
     "nlopt": Stock("any NLopt solver (default: solver=bobyqa)", ("solver", *_NLOPT), 1, 1),
     "ipopt": Stock("Ipopt's interior-point method", ("tol", "max_iter"), 1, 1, True),
     "nsga2": Stock(
@@ -137,12 +142,15 @@ _ONE_STEP = {
     "Iterations: 1": "iters=",
 }
 _NLOPT_WITH_EQUALITIES = ("slsqp", "cobyla", "auglag", "auglag_eq")
+_NLOPT_WITH_INEQUALITIES = (*_NLOPT_WITH_EQUALITIES, "mma", "ccsaq")
+# The option `constraints`, and the method of `pygmo.unconstrain` that each value stands for.
+_UNCONSTRAIN = {"kuri": "kuri", "death_penalty": "death penalty", "ignore": "ignore_c"}
 
 
 def construct(short: str, options: Options, budget: int, population: int, seed: int) -> Any:
     """The algorithm, with enough generations for the budget unless the options say otherwise."""
     pg, options = import_pygmo(), dict(options)
-    if short in ("slsqp", "cobyla", "nlopt"):
+    if short in ("slsqp", "cobyla", "mma", "nlopt"):
         algorithm = pg.nlopt(options.pop("solver", "bobyqa" if short == "nlopt" else short))
         for key, value in options.items():
             setattr(algorithm, key, value)
@@ -157,6 +165,9 @@ def construct(short: str, options: Options, budget: int, population: int, seed: 
         return pg.compass_search(**{"max_fevals": budget, **options})
     if short == "mbh":
         return pg.mbh(pg.compass_search(max_fevals=budget), **options, seed=seed)
+    if short == "cstrs_self_adaptive":
+        options.setdefault("iters", max(math.ceil(budget / population), 2))
+        return pg.cstrs_self_adaptive(algo=pg.de(gen=1, seed=seed + 1), **options, seed=seed)
     if "gen" in STOCK[short].options:
         # Some schedule their parameters over the generations, so the number has to be right.
         per_generation = {"sea": 1, "ihs": 1, "bee_colony": 2 * population}.get(short, population)
@@ -168,11 +179,15 @@ def build(name: str, options: Options) -> Entry:
     short = name.removeprefix("pygmo.")
     stock = STOCK[short]
     for key, value in options.items():
-        require_known(f"{name} option", key, ["pop_size", *stock.options])
+        require_known(f"{name} option", key, ["pop_size", "constraints", *stock.options])
         if isinstance(value, float):
             checks.finite(f"{name} option {key}", value)
     options = dict(options)
     population = require_population(name, options.pop("pop_size", stock.population), 1)
+    given = describe(options)
+    method = options.pop("constraints", None)
+    if method is not None:
+        method = _UNCONSTRAIN[checks.one_of(f"{name} option constraints", method, [*_UNCONSTRAIN])]
     try:
         example = construct(short, options, 10**6, population, 1)
     except (TypeError, ValueError, RuntimeError) as error:
@@ -180,18 +195,25 @@ def build(name: str, options: Options) -> Entry:
         cause = reason[1] if reason else "one is of the wrong kind"
         raise ValueError(f"pygmo refuses the options {options} of {name}: {cause}") from None
     example = import_pygmo().algorithm(example)
-    settings = {"name": name, "options": {"pop_size": population, **describe(options)}}
-    return Entry(
-        partial(_solve_named, short, options, population),
+    settings = {"name": name, "options": {"pop_size": population, **given}}
+    entry = _entry(
+        name,
+        example,
+        population,
+        partial(_solve_named, short, options, population, method),
         settings,
-        _check(name, example, population),
-        cautions=_cautions(example),
-        complete_settings=[population, _info(example)],
-        objectives=_objectives(example),
     )
+    if method is not None:
+        entry = replace(entry, takes_equality=True, takes_inequalities=True)
+    return replace(entry, complete_settings=[population, _info(example), *filter(None, [method])])
 
 
-NAMED = {f"pygmo.{short}": Named(stock.summary, build) for short, stock in STOCK.items()}
+NAMED = {
+    f"pygmo.{short}": Named(
+        stock.summary, build, stock.takes_constraints or short in _NLOPT_WITH_INEQUALITIES
+    )
+    for short, stock in STOCK.items()
+}
 
 
 def from_object(label: str, algorithm: Any, population: int | None, describe: Describe) -> Entry:
@@ -200,20 +222,30 @@ def from_object(label: str, algorithm: Any, population: int | None, describe: De
     if population is None:
         stock = _stock_of(algorithm)
         population = stock.population if stock else POPULATION
-    takes_equality = _check(label, algorithm, population)
     settings = {
         "class": algorithm.get_name(),
         "pop_size": population,
         "info": _info(algorithm),
         "state": describe(algorithm.extract(object)),
     }
-    solve = partial(_solve_object, algorithm, population)
+    return _entry(
+        label, algorithm, population, partial(_solve_object, algorithm, population), settings
+    )
+
+
+def _entry(label: str, algorithm: Any, population: int, solve: Solver, settings: Options) -> Entry:
+    stock, (takes_equality, takes_inequalities) = (
+        _stock_of(algorithm),
+        _check(label, algorithm, population),
+    )
     return Entry(
         solve,
         settings,
         takes_equality,
         cautions=_cautions(algorithm),
-        objectives=_objectives(algorithm),
+        objectives=stock.objectives if stock else (1, 2),
+        takes_inequalities=takes_inequalities,
+        needs_constraints=stock is STOCK["cstrs_self_adaptive"],
     )
 
 
@@ -240,13 +272,8 @@ def _stock_of(algorithm: Any) -> Stock | None:
     return next(known, None)
 
 
-def _objectives(algorithm: Any) -> tuple[int, ...]:
-    stock = _stock_of(algorithm)
-    return stock.objectives if stock else (1, 2)
-
-
-def _check(label: str, algorithm: Any, population: int) -> bool:
-    """Refuse too small a population; return whether the algorithm takes equalities."""
+def _check(label: str, algorithm: Any, population: int) -> tuple[bool, bool]:
+    """Refuse too small a population; return whether it takes equalities, and inequalities."""
     pg, stock = import_pygmo(), _stock_of(algorithm)
     sized = re.search(
         r"(Kernel|Kernel size|Selection size|Tournament size|Neighbourhood size): (\d+)",
@@ -259,8 +286,10 @@ def _check(label: str, algorithm: Any, population: int) -> bool:
     if algorithm.is_(pg.mbh):
         return _check(label, algorithm.extract(pg.mbh).inner_algorithm, population)
     if algorithm.is_(pg.nlopt):
-        return algorithm.extract(pg.nlopt).get_solver_name() in _NLOPT_WITH_EQUALITIES
-    return stock.takes_equality if stock else True
+        solver = algorithm.extract(pg.nlopt).get_solver_name()
+        return solver in _NLOPT_WITH_EQUALITIES, solver in _NLOPT_WITH_INEQUALITIES
+    takes_both = stock.takes_constraints if stock else True
+    return takes_both, takes_both
 
 
 def seeds(seed: int) -> tuple[int, int]:
@@ -268,19 +297,25 @@ def seeds(seed: int) -> tuple[int, int]:
     return seed % 2**31, seed % 2**31 + 2**31
 
 
-def _evolve(algorithm: Any, population: int, problem: Any, seed: int) -> None:
+def _evolve(
+    algorithm: Any, population: int, problem: Any, seed: int, method: str | None = None
+) -> None:
     pg = import_pygmo()
     pg.set_global_rng_seed(seed)
     udp = PygmoProblem(problem).to_pygmo()
+    if method and is_constrained(problem):
+        udp = pg.unconstrain(udp, method)
     algorithm.evolve(pg.population(udp, population, seed=seeds(seed)[1]))
 
 
-def _solve_named(short: str, options: Options, population: int, problem: Any, seed: int) -> None:
+def _solve_named(
+    short: str, options: Options, population: int, method: str | None, problem: Any, seed: int
+) -> None:
     algorithm = construct(short, options, problem.remaining, population, seed)
     pg = import_pygmo()
     if short == "nsga2":  # it makes the same run in batches, which are much cheaper to count
         algorithm.set_bfe(pg.bfe(pg.member_bfe()))
-    _evolve(pg.algorithm(algorithm), population, problem, seed)
+    _evolve(pg.algorithm(algorithm), population, problem, seed, method)
 
 
 def _solve_object(algorithm: Any, population: int, problem: Any, seed: int) -> None:

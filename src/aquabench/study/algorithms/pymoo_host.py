@@ -122,7 +122,10 @@ def _build(name: str, options: Options) -> Entry:
     return replace(entry, objectives=(objectives,))
 
 
-NAMED = {f"pymoo.{short}": Named(stock.summary, _build) for short, stock in _STOCK.items()}
+NAMED = {
+    f"pymoo.{short}": Named(stock.summary, _build, stock.objectives == 1)
+    for short, stock in _STOCK.items()
+}
 
 
 def from_object(label: str, algorithm: Any, describe: Describe) -> Entry:

@@ -26,6 +26,7 @@ _FUNCTION_IDS = {
     "pumping-cost-min-equality": 5,
     "total-cost": 6,
     "length-and-cost": 7,
+    "total-cost-limited": 8,
 }
 # Stands for the gap of a run that has evaluated nothing feasible yet.
 _WORST_GAP = 1000.0

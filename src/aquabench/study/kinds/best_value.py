@@ -3,7 +3,6 @@
 import functools
 import json
 import math
-import random
 import threading
 from dataclasses import replace
 from typing import Any
@@ -11,15 +10,13 @@ from typing import Any
 import numpy as np
 
 from aquabench.core.checks import Floats
-from aquabench.core.optimum import beats_a_proof
 from aquabench.core.problem import Problem
+from aquabench.core.uniform import median_of_uniform_designs
 from aquabench.study.kinds.kind import Kind, Labels
 from aquabench.study.kinds.recorder import Recorder
 from aquabench.study.store.answers import Answers
 from aquabench.study.store.records import ProblemDefinition, Run
 from aquabench.study.store.statuses import BEATS_THE_PROOF, NO_OPTIMUM
-
-UNIFORM_DESIGNS = 1001
 
 
 class BestValue(Recorder):
@@ -54,34 +51,24 @@ class BestValue(Recorder):
         return {"x": x, "improvements": list(self.improvements)}
 
 
+def _if_feasible(problem: Problem) -> Problem:
+    if problem.n_inequalities and (stock := problem.stock()):
+        stock.findings()  # which raises if no design meets them
+    return problem
+
+
 def _judged(problem: Problem, run: Run) -> Run:
     if run.disguise:
         problem = problem.redisguised(run.disguise)
     if (stock := problem.stock()) is None:
         return replace(run, outcome=NO_OPTIMUM, variant="", success=False)
-    best = stock.optimum
-    if best.proven and beats_a_proof(run.improvements[-1][1], best.value, stock.sense):
+    if Answers.of(stock).is_beaten_by(run.improvements[-1][1]):
         return replace(run, outcome=BEATS_THE_PROOF, variant="", success=False)
     if reached := stock.classify(np.array(run.x)):
         return replace(
             run, outcome=reached.label, variant=reached.variant, success=reached.is_global
         )
     return replace(run, outcome=NO_OPTIMUM, variant="", success=False)
-
-
-@functools.lru_cache(maxsize=8)
-def _uniform_shares(dimension: int) -> Floats:
-    """Python guarantees this generator's sequence; NumPy's may change."""
-    draw = random.Random(0).random
-    return np.reshape([draw() for _ in range(UNIFORM_DESIGNS * dimension)], (-1, dimension))
-
-
-def median_of_uniform_designs(problem: Problem) -> float:
-    """The same for a problem in any disguise, and in either form of its constraint."""
-    plain = problem.plain
-    lower, upper = plain.bounds
-    designs = plain.repair(lower + (upper - lower) * _uniform_shares(plain.dimension))
-    return float(np.median(plain.evaluate(designs)))
 
 
 @functools.lru_cache(maxsize=512)
@@ -91,8 +78,9 @@ def _median(kind: str, options: str) -> float:
 
 def _scale(problem: ProblemDefinition, answers: Answers) -> float:
     median = _median(problem.kind, json.dumps(problem.options))
+    best = answers.without_limits or answers.optimum
     # Where every design is as good as the optimum, rounding must not decide.
-    return max(abs(median - answers.optimum), 1e-9 * abs(answers.optimum)) or 1.0
+    return max(abs(median - best), 1e-9 * abs(best)) or 1.0
 
 
 BEST_VALUE = Kind(
@@ -115,7 +103,7 @@ BEST_VALUE = Kind(
         "distance from the optimum, and a run has solved its problem if it reaches the last.",
     ),
     answers=Answers,
-    for_a_run=lambda problem: problem,
+    for_a_run=_if_feasible,
     recorder=BestValue,
     judge=_judged,
     shortfall=NO_OPTIMUM,

@@ -39,5 +39,6 @@ class Recorder(ABC):
         if not self._is_constrained:
             return np.ones(points.shape[:-1], bool)
         violations = violation(self._problem, points)
-        self.least_violation = float(violations.min(initial=self.least_violation))
+        if self.least_violation:
+            self.least_violation = float(violations.min(initial=self.least_violation))
         return violations == 0

@@ -24,7 +24,10 @@ class OptionChecks:
     def __init__(self, plan: Plan, dispatcher: Dispatcher) -> None:
         self._plan, self._dispatcher = plan, dispatcher
         largest_first = sorted(plan.problems.items(), key=lambda item: -item[1].dimension)
-        smallest = {(p.family.name, p.n_equalities): label for label, p in largest_first}
+        smallest = {
+            (p.family.name, p.n_equalities, bool(p.n_inequalities)): label
+            for label, p in largest_first
+        }
         self._problems = list(smallest.values())
 
     def remarks(self, labels: Iterable[str]) -> Iterator[tuple[str, str]]:

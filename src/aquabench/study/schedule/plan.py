@@ -6,12 +6,14 @@ from itertools import product
 from typing import Any
 
 from aquabench.core import checks, suites
+from aquabench.core.constraints import is_constrained
 from aquabench.core.names import as_problem
 from aquabench.core.optimum import DEFAULT_TOLERANCE
 from aquabench.core.options import parse_spec, require_known
 from aquabench.core.problem import Problem
 from aquabench.study.algorithms.entry import Entry, Named
 from aquabench.study.algorithms.fingerprint import Describer, digest
+from aquabench.study.algorithms.pygmo_host import NAMED as STOCK_NAMES
 from aquabench.study.algorithms.registry import build_entry, entry_for
 from aquabench.study.kinds import KINDS, kind_of
 from aquabench.study.run.serialisation import pack
@@ -69,10 +71,19 @@ def require_fit(label: str, problem: Problem, algorithm: str, entry: Entry) -> N
         )
     if problem.n_equalities and not entry.takes_equality:
         works = "pumping-cost" if problem.sense == "max" else "pumping-cost-min"
+        advice = f"; use {works} (constraint='repair'), which has bounds only"
         raise ValueError(
-            f"{algorithm} cannot take the equality constraint of {label}; "
-            f"use {works} (constraint='repair'), which has bounds only"
+            f"{algorithm} cannot take the equality constraint of {label}"
+            + advice * ("constraint" in problem.options)
         )
+    if problem.n_inequalities and not entry.takes_inequalities:
+        advice = ", or give it the option constraints=kuri"
+        raise ValueError(
+            f"{algorithm} cannot take the inequalities of {label}; choose one that "
+            "`aquabench list` marks for them" + advice * (entry.settings.get("name") in STOCK_NAMES)
+        )
+    if entry.needs_constraints and not is_constrained(problem):
+        raise ValueError(f"{algorithm} needs a problem with constraints, and {label} has none")
 
 
 def form_for(entry: Entry, problem: Problem) -> Problem:

@@ -1,13 +1,13 @@
 """What a problem's runs were judged by, so that a study reads the same in later releases."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from aquabench.core.front import NO_CONFLICT, Front, is_one_point, ranges
-from aquabench.core.optimum import PROOF_TOLERANCE, Findings, beats_a_proof, within
+from aquabench.core.optimum import OF_LIMITS, PROOF_TOLERANCE, Findings, beats_a_proof, within
 from aquabench.core.problem import Problem
 from aquabench.study.store.statuses import NEAR_THE_FRONT
 
@@ -27,13 +27,17 @@ class Answers:
     levels: Mapping[str, float]
     # The optima's designs without a disguise, which spare the proof on resuming. Not in format 1.
     designs: list[list[float]] | None
+    # As in `Findings`.
+    undercut: float = field(default=0.0, kw_only=True)
+    without_limits: float | None = field(default=None, kw_only=True)
 
     @classmethod
     def of(cls, problem: Problem) -> Self:
         optima, findings = problem.plain.local_optima, problem.findings()
         levels = {optimum.label: optimum.value for optimum in optima}
-        designs = [] if findings is None else findings.designs.tolist()
-        return cls(problem.sense, optima[0].proven, levels, designs)
+        findings = findings or Findings(np.empty(0), optima[0].proven)
+        limits = {name: getattr(findings, name) for name in OF_LIMITS}
+        return cls(problem.sense, optima[0].proven, levels, findings.designs.tolist(), **limits)
 
     def to_json(self) -> dict[str, Any]:
         optima = [{"label": label, "value": value} for label, value in self.levels.items()]
@@ -42,6 +46,7 @@ class Answers:
             "proven": self.proven,
             "optima": optima,
             "designs": self.designs,
+            **{name: getattr(self, name) for name in OF_LIMITS if getattr(self, name)},
         }
 
     @property
@@ -61,12 +66,16 @@ class Answers:
 
     def is_beaten_by(self, value: float) -> bool:
         """Whether this value should be impossible."""
-        return self.proven and beats_a_proof(value, self.optimum, self.sense)
+        allowance = self.undercut if self.sense == "min" else -self.undercut
+        return self.proven and beats_a_proof(value, self.optimum - allowance, self.sense)
 
     def given_to(self, problem: Problem) -> Problem:
         if not self.designs:
             return problem
-        return problem.with_findings(Findings(np.array(self.designs), self.proven))
+        designs = np.array(self.designs)
+        return problem.with_findings(
+            Findings(designs, self.proven, self.undercut, self.without_limits)
+        )
 
 
 @dataclass(frozen=True)

@@ -92,6 +92,8 @@ class ProblemDefinition:
         """The problem's name, whatever its field, size and disguise."""
         is_cheapest = self.options.get("sense") == "min"
         family = f"{self.kind}-min" if is_cheapest else self.kind
+        if self.options.keys() & {"capacity", "drawdown_limits"}:
+            return f"{family}-limited"
         return f"{family}-equality" if self.options.get("constraint") == "equality" else family
 
     @cached_property

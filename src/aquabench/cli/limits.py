@@ -1,0 +1,102 @@
+"""Limits on pumps and drawdown: their flags, and what a design makes of them."""
+
+import argparse
+import math
+from typing import Any
+
+import numpy as np
+
+from aquabench.core import checks
+from aquabench.core.combined.limits import ACTIVE
+from aquabench.core.options import parse_value
+from aquabench.core.problem import Problem
+from aquabench.core.text import aligned
+from aquabench.study.warning import warn
+from aquabench.wells.reader import WellFile
+
+FLAGS = ("drawdown_limit", "capacity", "new_capacity")
+
+
+def add_flags(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("limits on total-cost")
+    text = "the most drawdown at a point; give the flag once for each point"
+    group.add_argument(
+        "--drawdown-limit", action="append", nargs="+", metavar="X,Y,METRES", help=text
+    )
+    text = "the most that a well may give: one number for all, or a column of the well file"
+    group.add_argument("--capacity", metavar="L_PER_S|COLUMN", help=text)
+    text = "the same for the new wells (default: the number that --capacity gives, or no limit)"
+    group.add_argument("--new-capacity", nargs="+", metavar="L_PER_S", help=text)
+
+
+def column(arguments: argparse.Namespace) -> str | None:
+    is_a_heading = isinstance(parse_value(arguments.capacity or "0"), str)
+    return arguments.capacity if is_a_heading else None
+
+
+def _numbers(flag: str, words: list[str]) -> Any:
+    return checks.float_array(flag, parse_value(f"({','.join(words).strip(' ()')})"))
+
+
+def options(
+    arguments: argparse.Namespace, problem: Problem, file: WellFile | None
+) -> dict[str, Any]:
+    """The constructor's, for this problem's wells."""
+    found: dict[str, Any] = {}
+    if arguments.drawdown_limit:
+        found["drawdown_limits"] = [
+            checks.finite_numbers(
+                "--drawdown-limit",
+                _numbers("--drawdown-limit", words).tolist(),
+                ("X", "Y", "METRES"),
+            )
+            for words in arguments.drawdown_limit
+        ]
+    if arguments.capacity is None and arguments.new_capacity is None:
+        return found
+    if column(arguments) is None:
+        found["capacity"] = parse_value(arguments.capacity or "inf")
+    elif file is None:
+        raise ValueError(
+            f"--capacity {arguments.capacity} is no number, and a column needs --wells"
+        )
+    else:
+        if (is_blank := np.isnan(file.flows)).any():
+            who = file.named(is_blank)
+            warn(f"column {arguments.capacity!r} is empty for {who}, which means no limit")
+        found["capacity"] = [
+            *np.where(is_blank, math.inf, file.flows),
+            *[math.inf] * problem.new_wells,
+        ]
+    if arguments.new_capacity:
+        new = _numbers("--new-capacity", arguments.new_capacity)
+        if len(new) not in (1, problem.new_wells):
+            raise ValueError(f"--new-capacity takes one number, or {problem.new_wells}: one a well")
+        count, given = len(problem.wells), np.ravel(found["capacity"])
+        existing = np.full(count, given) if given.size == 1 else given[:count]
+        found["capacity"] = [*existing, *np.full(problem.new_wells, new)]
+    return found
+
+
+def limits_text(problem: Any, names: list[str]) -> list[str]:
+    """Of the best design of a total cost with limits. `names` has the new wells too."""
+    best, (places, metres) = problem.optimum, np.hsplit(problem.control_points, [2])
+    limits = [
+        (f"drawdown at ({x:.10g}, {y:.10g})", used, most, "m")
+        for (x, y), used, (most,) in zip(
+            places, problem.drawdown(best.x, at=places), metres, strict=True
+        )
+    ]
+    for name, used, most in zip(names, problem.flows(best.x), problem.capacities, strict=True):
+        limits += [(f"flow of {name}", used, most, "l/s")] * math.isfinite(most)
+    rows = [
+        (what, f"{used:.3f}", f"{most:.3f}", unit, "active" * bool(used >= most * (1 - ACTIVE)))
+        for what, used, most, unit in limits
+    ]
+    free = problem.findings().without_limits
+    cost = max(best.value - free, 0)
+    return [
+        aligned([("limit", "used", "allowed", "", ""), *rows], text_columns=(0, 3, 4)),
+        f"The limits cost {cost:.2f}, or {100 * cost / free:.2f} %. "
+        f"Without them the least total is {free:.2f}.",
+    ]
