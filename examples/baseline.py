@@ -1,4 +1,4 @@
-"""The table of docs/baseline.md that has the named algorithms without shipped runs.
+"""The named algorithms without shipped runs on the published problems, in about half an hour.
 
 Usage: python baseline.py [RUNS [BUDGET]]
 """
@@ -11,8 +11,8 @@ from aquabench.api import ALGORITHMS
 runs = int(sys.argv[1]) if len(sys.argv) > 1 else 50
 budget = int(sys.argv[2]) if len(sys.argv) > 2 else 8000
 shipped = ab.load_baseline("published").algorithms
-takes_one = [name for name, named in ALGORITHMS.items() if "two objectives" not in named.summary]
-others = [name for name in takes_one if name not in shipped]
+takes_one = [name for name, named in ALGORITHMS.items() if "(two objectives)" not in named.summary]
+others = [name for name in takes_one if name not in (*shipped, "pygmo.cstrs_self_adaptive")]
 results = ab.compare(algorithms=others, runs=runs, budget=budget, out="baseline")
 
 summary = results.summary().set_index(["algorithm", "problem"])

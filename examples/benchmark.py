@@ -5,7 +5,7 @@ Usage: python benchmark.py [--proofs] [--studies] [--quick]
 
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
@@ -26,16 +26,19 @@ ROUNDS = 1 if "--quick" in sys.argv else 21
 Job = Callable[[], object]
 
 
-def ratio(first: Job, second: Job) -> tuple[float, float, float]:
-    """The median ratio of times taken in turns, and each one's median time."""
-    times = np.empty((ROUNDS + 1, 2))
+def in_turns(jobs: list[Job]) -> Any:
+    """Seconds by round and job, after a round to warm up."""
+    times = np.empty((ROUNDS + 1, len(jobs)))
     for row in times:
-        for column, job in enumerate((first, second)):
+        for column, job in enumerate(jobs):
             start = time.perf_counter()
             job()
             row[column] = time.perf_counter() - start
-    warm = times[1:]
-    return np.median(warm[:, 0] / warm[:, 1]), *np.median(warm, axis=0)
+    return times[1:]
+
+
+def ratio(first: Job, second: Job) -> float:
+    return float(np.median(np.divide(*in_turns([first, second]).T)))
 
 
 def one_by_one(function: Callable[[Any], float], points: Any) -> Job:
@@ -83,23 +86,20 @@ def measure(problem: Any, script: Callable[[Any], float]) -> dict[str, str]:
     np.testing.assert_allclose(problem.evaluate(few), [script(x) for x in few], rtol=1e-12)
     singly, scale = one_by_one(problem.evaluate, points), len(points) / len(few)
 
-    single, script_time, single_time = ratio(one_by_one(script, few), singly)
-    batch, _, batch_time = ratio(one_by_one(script, few), partial(problem.evaluate, points))
-    de = ratio(partial(pygmo_run, PygmoProblem(problem)), partial(pygmo_run, IdleUdp(problem)))[0]
+    single = ratio(one_by_one(script, few), singly)
+    batch = ratio(one_by_one(script, few), partial(problem.evaluate, points))
+    de = ratio(partial(pygmo_run, PygmoProblem(problem)), partial(pygmo_run, IdleUdp(problem)))
     idle = IdleProblem(n_var=problem.dimension, xl=problem.bounds[0], xu=problem.bounds[1])
-    ga = ratio(partial(pymoo_run, PymooProblem(problem)), partial(pymoo_run, idle))[0]
+    ga = ratio(partial(pymoo_run, PymooProblem(problem)), partial(pymoo_run, idle))
     f15 = ioh.get_problem(15, 1, problem.dimension)
-    bbob = ratio(one_by_one(f15, points / 200), singly)[0]
+    bbob = ratio(one_by_one(f15, points / 200), singly)
     sized = [problem.generate(n_wells=count) for count in (1000, 100)]
-    growth = ratio(*(partial(p.evaluate, random_points(p, 200)) for p in sized))[0]
-    slope = ratio(one_by_one(problem.gradient, points), singly)[0]
+    growth = ratio(*(partial(p.evaluate, random_points(p, 200)) for p in sized))
+    slope = ratio(one_by_one(problem.gradient, points), singly)
     hidden = problem.disguised(1)
-    disguise = ratio(one_by_one(hidden.evaluate, random_points(hidden, len(points))), singly)[0]
+    disguise = ratio(one_by_one(hidden.evaluate, random_points(hidden, len(points))), singly)
     warp, warped_batch = measure_warp(problem)
     return {
-        "plain script, µs per point": f"{script_time / len(few) * 1e6:.0f}",
-        "one evaluate, µs": f"{single_time / len(points) * 1e6:.2f}",
-        "batch of 10,000, µs per point": f"{batch_time / len(points) * 1e6:.2f}",
         "one evaluate, times faster than the script": f"{single * scale:.0f}",
         "batch, times faster than the script": f"{batch * scale:.0f}",
         "one evaluate, times faster than ioh's f15": f"{bbob:.1f}",
@@ -118,22 +118,40 @@ def measure_warp(problem: ab.Problem) -> tuple[str, str]:
     warped = problem.disguised(1, warp=True)
     points = random_points(warped, 10_000)
     designs = warped.reveal(points)
-    singly = ratio(one_by_one(warped.evaluate, points), one_by_one(problem.evaluate, designs))[0]
-    batch = ratio(partial(warped.evaluate, points), partial(problem.evaluate, designs))[0]
+    singly = ratio(one_by_one(warped.evaluate, points), one_by_one(problem.evaluate, designs))
+    batch = ratio(partial(warped.evaluate, points), partial(problem.evaluate, designs))
     return f"{singly:.2f}", f"{batch:.2f}"
+
+
+def measure_together() -> dict[str, dict[str, str]]:
+    """All problems in each round, so that their times can be compared with each other."""
+    problems = ab.NetworkLength(), ab.PumpingCost(), ab.TotalCost(), ab.LengthAndCost()
+    jobs = []
+    for problem in problems:
+        points = random_points(problem, 10_000)
+        jobs += [one_by_one(problem.evaluate, points), partial(problem.evaluate, points)]
+    each = np.median(in_turns(jobs), axis=0).reshape(-1, 2) / len(points) * 1e6
+    return {
+        p.name: {"one evaluate, µs": f"{one:.2f}", "batch of 10,000, µs per point": f"{batch:.2f}"}
+        for p, (one, batch) in zip(problems, each, strict=True)
+    }
+
+
+def measure_limits() -> dict[str, str]:
+    limited, free = ab.get_problem("total-cost-limited"), ab.TotalCost()
+    points = random_points(free, 10_000)
+    fitness = ratio(*(one_by_one(PygmoProblem(p).fitness, points) for p in (limited, free)))
+    return {"pygmo's fitness, over that without limits": f"{fitness:.2f}"}
 
 
 def measure_combined(problem: Any) -> dict[str, str]:
     points = random_points(problem, 10_000)
     parts = (problem.network, points[:, problem.n_flows :].copy()), (problem.pumping, points)
     jobs = [one_by_one(part.evaluate, rows) for part, rows in parts]
-    singly, seconds, _ = ratio(
-        one_by_one(problem.evaluate, points), lambda: [job() for job in jobs]
-    )
-    batch = ratio(partial(problem.evaluate, points), lambda: [p.evaluate(x) for p, x in parts])[0]
+    singly = ratio(one_by_one(problem.evaluate, points), lambda: [job() for job in jobs])
+    batch = ratio(partial(problem.evaluate, points), lambda: [p.evaluate(x) for p, x in parts])
     warp, warped_batch = measure_warp(problem)
     return {
-        "one evaluate, µs": f"{seconds / len(points) * 1e6:.2f}",
         "one evaluate, over the two separate ones": f"{singly:.2f}",
         "batch, over the two separate ones": f"{batch:.2f}",
         "one evaluate in a warp, over plain": warp,
@@ -148,12 +166,11 @@ def measure_pumping(n_wells: int) -> dict[str, str]:
     points, peer = random_points(repaired, 100), plain_scripts.BatchedPumping(repaired.wells)
     np.testing.assert_allclose(repaired.evaluate(points), peer(points), rtol=1e-11)
     batches = [points] * max(1000 // n_wells, 2)
-    lead, _, batch_time = ratio(one_by_one(peer, batches), one_by_one(repaired.evaluate, batches))
+    lead = ratio(one_by_one(peer, batches), one_by_one(repaired.evaluate, batches))
     rows = np.concatenate(batches)
-    slope = ratio(one_by_one(repaired.gradient, rows), one_by_one(repaired.evaluate, rows))[0]
-    forms = ratio(*(one_by_one(PygmoProblem(p).fitness, rows) for p in (equality, repaired)))[0]
+    slope = ratio(one_by_one(repaired.gradient, rows), one_by_one(repaired.evaluate, rows))
+    forms = ratio(*(one_by_one(PygmoProblem(p).fitness, rows) for p in (equality, repaired)))
     return {
-        "batch of 100, µs per point": f"{batch_time / len(rows) * 1e6:.2f}",
         "batch of 100, times faster than NumPy": f"{lead:.1f}",
         "one gradient, over one evaluate": f"{slope:.1f}",
         "equality form's fitness, over the repaired": f"{forms:.2f}",
@@ -161,17 +178,21 @@ def measure_pumping(n_wells: int) -> dict[str, str]:
 
 
 def measure_proof(name: str, fields: int = ROUNDS) -> dict[str, str]:
-    """On fields with the seeds from 1, after the one with seed 0 has compiled the prover."""
+    seeds = [{"seed": seed} if "n_wells" in name else {} for seed in range(fields + 1)]
+    return time_proofs(ab.get_problem(name, **seed) for seed in seeds)
+
+
+def time_proofs(problems: Iterable[ab.Problem]) -> dict[str, str]:
+    """The first only compiles the prover."""
     seconds, proven = [], []
-    for seed in range(fields + 1):
-        problem = ab.get_problem(name, seed=seed) if "n_wells" in name else ab.get_problem(name)
+    for problem in problems:
         start = time.perf_counter()
         proven.append((problem.optimum if problem.n_objectives == 1 else problem.front).proven)
         seconds.append(time.perf_counter() - start)
     return {
         "median, s": f"{np.median(seconds[1:]):.2f}",
         "longest, s": f"{max(seconds[1:]):.2f}",
-        "proven": f"{sum(proven[1:])} of {fields}",
+        "proven": f"{sum(proven[1:])} of {len(proven) - 1}",
     }
 
 
@@ -187,6 +208,9 @@ def show_proofs() -> None:
     sizes += [("length-and-cost", 10, 2), ("length-and-cost", 30, 2)]
     name, few = "{}:n_wells={},new_wells={}", min(ROUNDS, 7)
     show({f"{s[0][:6]} {s[1]}, {s[2]}": measure_proof(name.format(*s), few) for s in sizes})
+    # The suite's fields, by their names alone, which leaves out the shipped answers.
+    fields = {n: list(ab.suite("limits", dimensions=n + 6))[: few + 1] for n in (10, 26)}
+    show({f"limits {n}, 2": time_proofs(map(ab.get_problem, fields[n])) for n in fields})
 
 
 def show(columns: dict[str, dict[str, str]]) -> None:
@@ -196,6 +220,8 @@ def show(columns: dict[str, dict[str, str]]) -> None:
 
 
 with threadpool_limits(1):
+    show(measure_together())
+    show({"with limits": measure_limits()})
     network = measure(ab.NetworkLength(), plain_scripts.network_length)
     show({"network": network, "pumping": measure(ab.PumpingCost(), plain_scripts.pumping_cost)})
     show({p.name: measure_combined(p) for p in (ab.TotalCost(), ab.LengthAndCost())})

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from statistics import median
 
+import numpy as np
 import psutil
 import pygmo as pg
 from pymoo.algorithms.soo.nonconvex.ga import GA
@@ -18,6 +19,7 @@ from aquabench.pygmo import PygmoProblem
 from aquabench.pymoo import PymooProblem
 
 PROBLEM, PAIR, BUDGET, ROUNDS = "pumping-cost", "length-and-cost", 8000, 5
+LONG = 160_000
 
 
 def seconds(job: Callable[[], object]) -> float:
@@ -41,10 +43,11 @@ def bare_pymoo(runs: int) -> None:
         minimize(PymooProblem(PROBLEM), GA(), termination, seed=seed)
 
 
-def bare_pygmo(runs: int) -> None:
+def bare_pygmo(runs: int, budget: int = BUDGET) -> None:
+    """Without DE's stopping rule, so that it spends the budget as a study's restarts do."""
     for seed in range(runs):
         population = pg.population(PygmoProblem(PROBLEM), 50, seed=seed)
-        pg.algorithm(pg.de(gen=BUDGET // 50 - 1, seed=seed)).evolve(population)
+        pg.algorithm(pg.de(gen=budget // 50 - 1, ftol=0, xtol=0, seed=seed)).evolve(population)
 
 
 def bare_nsga2(runs: int) -> None:
@@ -58,6 +61,14 @@ def bare_training(problems: Iterable[ab.Problem]) -> None:
         population = pg.population(PygmoProblem(problem), 50, seed=1)
         generations = 500 * problem.dimension // 50 - 1
         pg.algorithm(pg.de(gen=generations, seed=1)).evolve(population)
+
+
+def along_the_front(problem: ab.Problem, seed: int) -> None:
+    """Mixtures of neighbours on the front, nearly all of which are non-dominated."""
+    rng, designs = np.random.default_rng(seed), problem.front.designs
+    while True:
+        rows, shares = rng.integers(len(designs) - 1, size=100), rng.random((100, 1))
+        problem.evaluate(shares * designs[rows] + (1 - shares) * designs[rows + 1])
 
 
 def in_turns(first: Callable[[], object], second: Callable[[], object], rounds: int) -> str:
@@ -91,24 +102,28 @@ def main(quick: bool) -> None:
     pymoo_runs, pygmo_runs, sizes = (1, 2, (2, 20)) if quick else (20, 400, (500, 5000))
     study("random", 1, 1)
     print(f"\nstudy of one short run: {study('random', 1, 1):.1f} s")
-    for algorithm, runs, bare in (
-        ("pymoo.ga", pymoo_runs, bare_pymoo),
-        ("pygmo.de", pygmo_runs, bare_pygmo),
-        ("pygmo.nsga2", pygmo_runs // 2, bare_nsga2),
+    for algorithm, runs, budget, bare in (
+        ("pymoo.ga", pymoo_runs, BUDGET, bare_pymoo),
+        ("pygmo.de", pygmo_runs, BUDGET, bare_pygmo),
+        ("pygmo.de", max(pygmo_runs // 20, 1), LONG, partial(bare_pygmo, budget=LONG)),
+        ("pygmo.nsga2", pygmo_runs // 2, BUDGET, bare_nsga2),
     ):
         overheads, speedups = [], []
         for _ in range(1 if quick else ROUNDS):  # in turns, since a machine's speed drifts
             plain = seconds(partial(bare, runs))
-            one, two = study(algorithm, runs, 1), study(algorithm, runs, 2)
+            one, two = study(algorithm, runs, 1, budget), study(algorithm, runs, 2, budget)
             overheads.append(one / plain)
             speedups.append(one / two)
-        print(f"{algorithm}, {runs} runs: study over bare runs {median_and_range(overheads)}")
-        print(f"{algorithm}, {runs} runs: one worker over two {median_and_range(speedups)}")
+        title = f"{algorithm}, {runs} runs of {budget:,}"
+        print(f"{title}: study over bare runs {median_and_range(overheads)}")
+        print(f"{title}: one worker over two {median_and_range(speedups)}")
     training, rounds = ab.suite("interior", training=True), 1 if quick else 9
     tuning = partial(ab.score, "pygmo.de", training), partial(bare_training, training.values())
     print(f"score of pygmo.de over bare runs {in_turns(*tuning, rounds)}")
     long, short = (partial(ab.run_once, PAIR, "pygmo.nsga2", budget=n * BUDGET) for n in (10, 1))
     print(f"pygmo.nsga2, a run ten times as long {in_turns(long, short, rounds)}")
+    long, short = (partial(ab.run_once, PAIR, along_the_front, budget=n * BUDGET) for n in (50, 5))
+    print(f"nearly all non-dominated, ten times as long {in_turns(long, short, rounds)}")
     for runs in sizes:
         elapsed, growth = time_and_memory(runs)
         print(f"{runs} short runs: {elapsed:.1f} s, coordinator grew {growth:.1f} MB")

@@ -1,32 +1,49 @@
 """Make the runs that ship with the package, and print the tables of docs/baseline.md.
 
-Usage: python ship_baselines.py [NAME ...] [--tables-only]
+Usage: python ship_baselines.py NAME ... [--work FOLDER]   makes these baselines again
+       python ship_baselines.py --tables-only
 
-The baseline "interior" needs `pip install minionpy`, for L-SHADE.
+The baselines on "interior" need `pip install minionpy`, for L-SHADE.
 """
 
 import argparse
-import lzma
-import sqlite3
 import tempfile
-from contextlib import closing
-from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
+from baseline_packing import packed
 
 import aquabench as ab
-from aquabench.api import ALGORITHMS, default_algorithms
-from aquabench.core.front import spread_evenly
-from aquabench.study.analysis.baseline import path_of
-from aquabench.study.analysis.overview import CONTROLS, Overview
+from aquabench.api import default_algorithms
+from aquabench.study.analysis.baseline import BASELINES, path_of
+from aquabench.study.analysis.overview import Overview
 from aquabench.study.report import tables
-from aquabench.study.store import access
-from aquabench.study.store.records import Definitions, FoundFront, Run
 
-# A shipped run keeps so many of its designs, which no score depends on.
-SHIPPED_DESIGNS = 14
-RIVALS = ["pymoo.bipop_cmaes", "pygmo.sade", "scipy.dual_annealing", "pygmo.compass_search"]
+BLIND = ["random", "corners", "centre"]
+INTERIOR = [
+    *default_algorithms(),
+    *("pymoo.bipop_cmaes", "pygmo.sade", "scipy.dual_annealing", "pygmo.compass_search"),
+    *("minionpy.lshade", *BLIND, "lattice"),
+]
+FRONTS = [
+    *(f"pymoo.{name}" for name in ("nsga2", "nsga3", "sms_emoa", "moead", "spea2", "rvea")),
+    *("pymoo.age_moea", "pygmo.nsga2", "pygmo.moead", "pygmo.nspso", "pygmo.maco", *BLIND),
+]
+LIMITS = [
+    *("scipy.slsqp", "pygmo.slsqp", "pygmo.mma", "pygmo.cstrs_self_adaptive", "pygmo.gaco"),
+    *("pygmo.ihs", "pygmo.compass_search", "pygmo.cmaes:constraints=kuri"),
+    *("pygmo.sade:constraints=kuri", "pygmo.sade:constraints=ignore", *BLIND, "lattice", "climber"),
+]
+# At 10000d each of these needs more than an hour of one core.
+TOO_SLOW = ("pymoo.bipop_cmaes", "pymoo.moead")
+ALGORITHMS = {
+    "interior": INTERIOR,
+    "interior-long": [name for name in [*INTERIOR, "climber"] if name not in TOO_SLOW],
+    "fronts": FRONTS,
+    "fronts-long": [name for name in [*FRONTS, "climber"] if name not in TOO_SLOW],
+    "limits": LIMITS,
+    "suite": [*default_algorithms(), "random", "corners"],
+    "published": [*default_algorithms(), "random", "corners"],
+}
 
 
 def lshade(problem: ab.Problem, seed: int) -> None:
@@ -39,58 +56,58 @@ def lshade(problem: ab.Problem, seed: int) -> None:
     minionpy.LSHADE(values, bounds, maxevals=problem.remaining, seed=seed).optimize()
 
 
-def study(name: str) -> tuple[dict[str, ab.Problem] | None, dict[str, object]]:
-    if name == "fronts":
-        names = [k for k, named in ALGORITHMS.items() if "two objectives" in named.summary]
-        return ab.suite(name), {k: k for k in [*names, "random", "corners", "centre"]}
-    if name == "interior":
-        names = [*default_algorithms(), *RIVALS, *CONTROLS]
-        return ab.suite(name), {k: k for k in names} | {"minionpy.lshade": lshade}
-    names = [*default_algorithms(), "random", "corners"]
-    return ab.suite() if name == "suite" else None, {k: k for k in names}
-
-
-def with_fewer_designs(run: Run) -> Run:
-    if run.front is None:
-        return run
-    values, designs = run.front.values, run.front.designs
-    kept = spread_evenly(values / np.maximum(np.ptp(values, axis=0), 1e-9), SHIPPED_DESIGNS)
-    return replace(run, front=FoundFront.of(values[kept], designs[kept], run.front.igd_plus))
-
-
 def ship(name: str, folder: Path) -> None:
-    results = ab.compare(*study(name), out=folder / name)
-    with access.writing(folder / name) as store:
-        judges = dict.fromkeys(results.problems, with_fewer_designs)
-        store.define(Definitions(results.definitions.settings), judges=judges)
-    with closing(sqlite3.connect(folder / name / access.FILE_NAME)) as connection:
-        connection.execute("VACUUM")
-        content = connection.serialize()
-    # The stores are mostly digits, which no position in a word helps to predict.
-    digits = {"id": lzma.FILTER_LZMA2, "preset": 9 | lzma.PRESET_EXTREME, "pb": 0}
-    path_of(name).write_bytes(lzma.compress(content, filters=[digits | {"dict_size": 2**24}]))
+    suite, budget = BASELINES[name]
+    entries = {k: lshade if k == "minionpy.lshade" else k for k in ALGORITHMS[name]}
+    problems = ab.suite(suite) if suite else None
+    path_of(name).write_bytes(packed(ab.compare(problems, entries, budget=budget, out=folder)))
 
 
-def print_table(title: str, headings: tuple[str, ...], rows: list[list[str]]) -> None:
+def print_table(title: str, rows: list[list[str]]) -> None:
     print(f"\n### {title}\n")
-    for row in (headings, ["---", *["---:"] * (len(headings) - 1)], *rows):
+    for row in (rows[0], ["---", *["---:"] * (len(rows[0]) - 1)], *rows[1:]):
         print(f"| {' | '.join(row)} |")
 
 
-parser = argparse.ArgumentParser(description=__doc__)
-parser.add_argument("names", nargs="*", default=["interior", "fronts", "suite", "published"])
-parser.add_argument("--tables-only", action="store_true")
-parser.add_argument("--work", type=Path, help="keep the runs here, so that they can be resumed")
-arguments = parser.parse_args()
+def ranking(name: str, short: str | None) -> list[list[str]]:
+    """At 10000d, with each algorithm's place and `final` in the baseline `short` beside it."""
+    headings, rows = tables.ranking_table(Overview(ab.load_baseline(name)))
+    shown = [i for i, k in enumerate(headings) if i <= headings.index("score")]
+    table = [[row[i] for i in shown] for row in (headings, *rows)]
+    if short is None:
+        return table
+    before = ab.load_baseline(short).ranking("final").itertuples()
+    places = {row.algorithm: f"{row.final:.3f} ({row.Index + 1})" for row in before}
+    table += [[label, *"-" * (len(shown) - 1)] for label in places if label in TOO_SLOW]
+    places["algorithm"] = "final at 500d (place)"
+    return [[*row, places.get(row[0], "-")] for row in table]
 
-for name in arguments.names:
-    if not arguments.tables_only:
+
+def unsolved(names: list[str]) -> list[list[str]]:
+    cells: dict[str, dict[int, str]] = {}
+    for name in names:
+        overview = Overview(ab.load_baseline(name))
+        for (family, size), problems in overview.sizes.items():
+            cells.setdefault(family, {})[size] = f"{overview.unsolved(problems)} of {len(problems)}"
+    sizes = sorted({size for row in cells.values() for size in row})
+    rows = [[family, *(row.get(size, "-") for size in sizes)] for family, row in cells.items()]
+    return [["variables", *map(str, sizes)], *rows]
+
+
+def print_tables() -> None:
+    pairs = {"interior-long": "interior", "fronts-long": "fronts", "limits": None}
+    for name, short in pairs.items():
+        print_table(f'The baseline "{name}"', ranking(name, short))
+    print_table("The problems that nobody has solved", unsolved(list(pairs)))
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", help=f"some of {', '.join(BASELINES)}")
+    parser.add_argument("--tables-only", action="store_true", help="make no runs")
+    parser.add_argument("--work", type=Path, help="keep the runs here, so that they can be resumed")
+    arguments = parser.parse_args()
+    for name in [] if arguments.tables_only else arguments.names:
         with tempfile.TemporaryDirectory() as scratch:
-            ship(name, arguments.work or Path(scratch))
-    baseline = ab.load_baseline(name)
-    if name != "published":
-        print_table(f'The baseline "{name}"', *tables.ranking_table(Overview(baseline)))
-        continue
-    for problem, rows in tables.summary_rows(baseline).items():
-        title = f"{problem}: {tables.optimum_text(baseline, problem)}"
-        print_table(title, tables.headings(baseline, problem), rows)
+            ship(name, (arguments.work or Path(scratch)) / name)
+    print_tables()

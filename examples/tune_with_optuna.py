@@ -1,5 +1,8 @@
 """Tune differential evolution on the training problems, then rank it on the suite.
 
+To be quick it uses the short budget. For a paper, give `score` and `compare` budget="10000d", and
+rank against the baseline "interior-long".
+
 Usage: python tune_with_optuna.py [TRIALS]     (needs `pip install optuna`)
 """
 
@@ -23,14 +26,16 @@ def objective(trial: optuna.Trial) -> float:
         "pop_size": trial.suggest_int("pop_size", 6, 60),
     }
     # Seeds derive from the label, so under one label all trials meet the same seeds.
-    return ab.score({"tuned DE": de(settings)}, TRAINING)
+    return ab.score({"tuned DE": de(settings)}, TRAINING, by="final", sealed=True)
 
 
 optuna.logging.set_verbosity(optuna.logging.WARNING)
 tuning = optuna.create_study(direction="maximize", sampler=optuna.samplers.TPESampler(seed=1))
 tuning.optimize(objective, n_trials=int(sys.argv[1]) if sys.argv[1:] else 40)
-print(f"{de(tuning.best_params)} scores {tuning.best_value:.3f} on the training problems")
+print(f"{de(tuning.best_params)} has a final of {tuning.best_value:.3f} on the training problems")
 
 tuned = {"tuned DE": de(tuning.best_params)}
 results = ab.compare(ab.suite("interior"), tuned, baseline="interior", out="results/tuned")
-print(results.ranking()[["algorithm", "score", "score_low", "score_high"]].round(3))
+print(
+    results.ranking("final")[["algorithm", "final", "final_low", "final_high", "solved"]].round(3)
+)

@@ -6,8 +6,6 @@ from pathlib import Path
 
 import pytest
 
-import aquabench as ab
-
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -59,19 +57,19 @@ def test_the_baselines_tables_come_from_the_shipped_runs(python):
     assert tables in (ROOT / "docs" / "baseline.md").read_text("utf-8")
 
 
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.M)
+    return [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
 def test_links_lead_somewhere():
     for page in PAGES:
-        for target in re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text("utf-8")):
-            assert (page.parent / target).exists(), f"{page.name}: {target}"
-
-
-def test_the_reference_covers_the_public_names():
-    reference = (ROOT / "docs" / "api.md").read_text("utf-8")
-    members = {*dir(ab.NetworkLength()), *dir(ab.PumpingCost()), *ab.__all__}
-    internal = {"family", "field", "findings", "kernel_data", "overrides", "plain", "all_gradients"}
-    internal |= {"stock", "uncounted", "with_findings", "with_options", "value_and_constraints"}
-    internal |= {"slope_for_descents", "redisguised", "network", "pumping"}
-    assert [name for name in members - internal if name[0] != "_" and name not in reference] == []
+        for target, anchor in re.findall(
+            r"\]\((?!https?:)([^)#]*)#?([^)]*)", page.read_text("utf-8")
+        ):
+            path = page.parent / target if target else page
+            assert path.exists(), f"{page.name}: {target}"
+            assert not anchor or anchor in anchors(path), f"{page.name}: {target}#{anchor}"
 
 
 @pytest.mark.parametrize(

@@ -67,30 +67,53 @@ def compare(
     baseline: str | Results | None = None,
     sealed: bool = False,
 ) -> Results:
-    """Run each algorithm on each problem, and return everything that `out` then holds.
+    """A study: each algorithm is run on each problem, and the runs are stored.
 
-    Runs that are already stored in `out` are kept. One of each algorithm is made again, and an
-    algorithm that has changed is refused.
+    Runs that `out` already holds are kept, so the same call resumes or extends a study. An
+    algorithm that has changed since then is refused.
 
     Parameters
     ----------
-    problems : names or problems, or a dict from label to either. Default: both published ones.
-    algorithms : names, or a dict from label to a name, a pymoo algorithm, a pygmo algorithm,
-        a (pygmo algorithm, population size) pair, or a function `f(problem, seed)` that calls
-        `problem.evaluate` until it is stopped.
-    runs : per problem and algorithm. Default: 30, and 1 on a suite.
-    budget : evaluations per run, or per run and variable as in "500d". Default: 8000, and
-        "500d" on a suite.
-    seed : the study's seed, from which each run's derives.
-    out : the folder of the store.
-    workers : local processes; by default one per core.
-    executor : a `concurrent.futures` executor or a Dask client, to use instead of local workers.
-    restarts : whether an algorithm that stops early starts again with the rest of the budget.
-    time_limit : seconds after which a run fails.
-    progress : whether to show a progress bar; by default only on a terminal.
-    replace : labels of algorithms whose stored runs are dropped, and made afresh.
-    bias_check : also make each run on a disguise of its problem, for `results.bias()`.
-    baseline : a name for `load_baseline`; the results then hold the shipped runs too.
+    problems : optional
+        A name or a problem, several of them, or a dict from label to either. By default, the two
+        published ones.
+    algorithms : optional
+        One or several, or a dict from label to one. Each is a name from `aquabench list`, a pymoo
+        algorithm, a pygmo algorithm, a pair of that and a population size, or a function
+        `f(problem, seed)` that calls `problem.evaluate` until it is stopped.
+    runs : int, optional
+        For each problem and algorithm. By default 30, and 1 on a suite.
+    budget : int or str, optional
+        The evaluations of a run, or so many for each variable, as in "500d". By default that of the
+        baseline, or else that of the suite, or else 8000.
+    seed : int
+        The study's seed, from which each run's derives.
+    out : str or path
+        The folder of the store.
+    workers : int, optional
+        The number of local processes. By default, one for each core.
+    executor : optional
+        A `concurrent.futures` executor or a Dask client, to use instead of local workers.
+    restarts : bool
+        Whether an algorithm that stops early starts again with the rest of the budget.
+    time_limit : float, optional
+        The seconds after which a run counts as failed.
+    progress : bool, optional
+        Whether to show a progress bar. By default, only on a terminal.
+    replace : str or list of str, optional
+        The labels of algorithms whose stored runs are dropped and made afresh.
+    bias_check : bool
+        Whether to also make each run on a disguise of its problem, for `Results.bias`.
+    baseline : str or Results, optional
+        Runs to rank yours among, such as a name that `load_baseline` takes.
+    sealed : bool
+        Whether looking inside the problem, as at its optimum, raises an `AttributeError`. The
+        gradient stays open. This guards against accidents, and is no sandbox.
+
+    Returns
+    -------
+    Results
+        Everything that `out` then holds, with the baseline's runs on its problems.
     """
     problems = labelled_problems(DEFAULT_PROBLEMS if problems is None else problems)
     baseline = None if baseline is None else as_baseline(baseline)
@@ -132,9 +155,32 @@ def run_once(
     restarts: bool = True,
     sealed: bool = False,
 ) -> Run:
-    """One run in this process. Nothing is stored, and exceptions come through, for a debugger.
+    """One run in this process, for trying and debugging.
 
-    `seed` is the run's own, so the `seed` of a row of `results.runs()` gives that run again.
+    Nothing is stored, and the algorithm's exceptions come through.
+
+    Parameters
+    ----------
+    problem : str or Problem
+        The problem or its name.
+    algorithm
+        A name from `aquabench list`, a pymoo algorithm, a pygmo algorithm, a pair of that and a
+        population size, or a function `f(problem, seed)` that calls `problem.evaluate` until it is
+        stopped.
+    budget : int or str
+        The evaluations of the run, or so many for each variable, as in "500d".
+    seed : int
+        The run's own. The `seed` of a row of `Results.runs` gives that run again.
+    restarts : bool
+        Whether an algorithm that stops early starts again with the rest of the budget.
+    sealed : bool
+        Whether looking inside the problem, as at its optimum, raises an `AttributeError`. The
+        gradient stays open. This guards against accidents, and is no sandbox.
+
+    Returns
+    -------
+    Run
+        The run.
 
     Examples
     --------
@@ -164,10 +210,36 @@ def score(
     by: Measure = "score",
     sealed: bool = False,
 ) -> float:
-    """The mean score that `compare` would give, worked out in this process and not stored.
+    """One number for an algorithm on some problems, for tuning.
 
-    Seeds derive from an algorithm's label, so give settings that are to be compared one label,
-    as in `score({"de": "pygmo.de:F=0.6"}, problems)`.
+    It is what `compare` would give, but worked out in this process and not stored. Seeds derive
+    from an algorithm's label, so give the settings that you compare one label, as in `score({"de":
+    "pygmo.de:F=0.6"}, problems)`.
+
+    Parameters
+    ----------
+    algorithm
+        One algorithm, in any form that `compare` takes.
+    problems
+        As in `compare`.
+    runs : int, optional
+        For each problem and algorithm. By default 30, and 1 on a suite.
+    budget : int or str, optional
+        As in `compare`.
+    seed : int
+        The seed from which each run's derives.
+    restarts : bool
+        Whether an algorithm that stops early starts again with the rest of the budget.
+    by : str
+        "score", which measures speed, or "final", the share of the targets reached at the budget.
+    sealed : bool
+        Whether looking inside the problem, as at its optimum, raises an `AttributeError`. The
+        gradient stays open. This guards against accidents, and is no sandbox.
+
+    Returns
+    -------
+    float
+        The mean over the problems, from 0 to 1. Higher is better.
 
     Examples
     --------

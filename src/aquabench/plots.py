@@ -20,7 +20,14 @@ from aquabench.core.combined.limits import ACTIVE
 from aquabench.core.families import FAMILIES
 from aquabench.core.text import printable
 
-__all__ = ["plot_aquifer", "plot_design", "plot_front", "plot_landscape", "plot_network"]
+__all__ = [
+    "plot_aquifer",
+    "plot_design",
+    "plot_front",
+    "plot_front_places",
+    "plot_landscape",
+    "plot_network",
+]
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -57,7 +64,24 @@ _WATER = LinearSegmentedColormap.from_list("water", ["#ffffff", "#9ecae1", "#318
 def plot_design(
     problem: Any, x: ArrayLike | None = None, ax: Axes | None = None, *, names: Names = None
 ) -> Picture:
-    """`plot_network` or `plot_aquifer`, whichever suits the problem, or both in one."""
+    """A map of a design, with whatever its problem has: pipes, drawdown and limits.
+
+    Parameters
+    ----------
+    problem : Problem
+        Any problem.
+    x : array_like, optional
+        The design. By default the optimum, or the design of a front that is nearest its ideal.
+    ax : Axes, optional
+        Where to draw. By default, in a new figure.
+    names : list of str, optional
+        The existing wells' names. By default they are numbered.
+
+    Returns
+    -------
+    Axes
+        Those that it drew on.
+    """
     problem, x = _in_plain_terms("plot_design", DESIGN_PLOTS, problem, x)
     return DESIGN_PLOTS[problem.family.name](problem, x, ax, names=names)
 
@@ -65,7 +89,24 @@ def plot_design(
 def plot_network(
     problem: Any, x: ArrayLike | None = None, ax: Axes | None = None, *, names: Names = None
 ) -> Picture:
-    """The wells, the tank and the pipes of design `x` (default: the optimum)."""
+    """A map of a design's wells, tank and pipes.
+
+    Parameters
+    ----------
+    problem : Problem
+        A problem with pipes.
+    x : array_like, optional
+        The design. By default the optimum, or the design of a front that is nearest its ideal.
+    ax : Axes, optional
+        Where to draw. By default, in a new figure.
+    names : list of str, optional
+        The existing wells' names. By default they are numbered.
+
+    Returns
+    -------
+    Axes
+        Those that it drew on.
+    """
     problem, x = _in_plain_terms("plot_network", _WITH_PIPES, problem, x)
     x = _or_best(problem, x)
     network, new = getattr(problem, "network", problem), problem.nodes(x)[len(problem.wells) + 1 :]
@@ -80,7 +121,24 @@ def plot_network(
 def plot_aquifer(
     problem: Any, x: ArrayLike | None = None, ax: Axes | None = None, *, names: Names = None
 ) -> Picture:
-    """The zones, drawdown contours, and wells sized by flow, for `x` (default: the optimum)."""
+    """A map of a design's drawdown, with the two zones and the wells sized by flow.
+
+    Parameters
+    ----------
+    problem : Problem
+        A problem with flows.
+    x : array_like, optional
+        The design. By default the optimum, or the design of a front that is nearest its ideal.
+    ax : Axes, optional
+        Where to draw. By default, in a new figure.
+    names : list of str, optional
+        The existing wells' names. By default they are numbered.
+
+    Returns
+    -------
+    Axes
+        Those that it drew on.
+    """
     problem, x = _in_plain_terms("plot_aquifer", _WITH_FLOWS, problem, x)
     x = _or_best(problem, x)
     problem = getattr(problem, "pumping", problem)
@@ -108,7 +166,24 @@ def plot_aquifer(
 def plot_landscape(
     problem: Any, x: ArrayLike | None = None, ax: Axes | None = None, *, well: int = 1
 ) -> Picture:
-    """The length D as new well number `well` moves, the others staying as in `x`."""
+    """A map of the network's length as one new well moves and the others stay.
+
+    Parameters
+    ----------
+    problem : Problem
+        A `NetworkLength`.
+    x : array_like, optional
+        Where the others stay. By default, as in the optimum.
+    ax : Axes, optional
+        Where to draw. By default, in a new figure.
+    well : int
+        The new well that moves, counted from 1.
+
+    Returns
+    -------
+    Axes
+        Those that it drew on.
+    """
     problem, x = _in_plain_terms("plot_landscape", ["network-length"], problem, x)
     moving = checks.whole_number("well", well, 1, problem.new_wells) - 1
     new = problem.nodes(problem.optimum.x if x is None else x)[len(problem.wells) + 1 :]
@@ -165,7 +240,22 @@ DESIGN_PLOTS: dict[str, Callable[..., Picture]] = {
 
 
 def plot_front(problem: Any, values: ArrayLike | None = None, ax: Axes | None = None) -> Picture:
-    """The front, coloured by length, and any rows of (D, K) that an algorithm has found."""
+    """A chart of the front, coloured by length, and of what an algorithm has found.
+
+    Parameters
+    ----------
+    problem : Problem
+        A `LengthAndCost`.
+    values : array_like, optional
+        Rows of (D, K) to show beside it.
+    ax : Axes, optional
+        Where to draw. By default, in a new figure.
+
+    Returns
+    -------
+    Axes
+        Those that it drew on.
+    """
     front = _in_plain_terms("plot_front", ["length-and-cost"], problem, None)[0].front
     ax = _or_new(ax, 4.4)
     lengths, costs = front.thinned(_MOST_DOTS).values.T
@@ -184,7 +274,22 @@ def plot_front(problem: Any, values: ArrayLike | None = None, ax: Axes | None = 
 
 
 def plot_front_places(problem: Any, ax: Axes | None = None, *, names: Names = None) -> Picture:
-    """Where the new wells stand along the front, in the colours of `plot_front`."""
+    """A map of where the new wells stand along the front, in the colours of `plot_front`.
+
+    Parameters
+    ----------
+    problem : Problem
+        A `LengthAndCost`.
+    ax : Axes, optional
+        Where to draw. By default, in a new figure.
+    names : list of str, optional
+        The existing wells' names. By default they are numbered.
+
+    Returns
+    -------
+    Axes
+        Those that it drew on.
+    """
     problem = _in_plain_terms("plot_front_places", ["length-and-cost"], problem, None)[0]
     front = problem.front.thinned(_MOST_DOTS)
     ax = _map_axes(problem, ax)

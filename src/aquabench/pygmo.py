@@ -30,9 +30,19 @@ def import_pygmo() -> ModuleType:
 
 
 class PygmoProblem:
-    """A problem, or its name, as a pygmo user-defined problem.
+    """A problem as a pygmo user-defined problem.
 
     The fitness is negated where the problem is maximised.
+
+    Parameters
+    ----------
+    problem : str or Problem
+        A problem, or its name.
+
+    Attributes
+    ----------
+    problem : Problem
+        The problem itself.
 
     Examples
     --------
@@ -50,13 +60,38 @@ class PygmoProblem:
         self._is_pair = self.problem.n_objectives == 2
 
     def to_pygmo(self, *, c_tol: float | None = None) -> Any:
-        """A `pygmo.problem` with a usable `c_tol`; pygmo's own 0 finds next to nothing feasible."""
+        """A `pygmo.problem` with a usable tolerance for the constraints.
+
+        Under pygmo's own tolerance of 0, next to nothing counts as feasible.
+
+        Parameters
+        ----------
+        c_tol : float, optional
+            By default, the problem's own tolerances.
+
+        Returns
+        -------
+        pygmo.problem
+            This problem, wrapped.
+        """
         problem = import_pygmo().problem(self)
         if self._constrained:
             problem.c_tol = tolerances(self.problem) if c_tol is None else c_tol
         return problem
 
     def fitness(self, x: ArrayLike) -> Any:
+        """What pygmo minimises, and the constraints.
+
+        Parameters
+        ----------
+        x : array_like
+            One design.
+
+        Returns
+        -------
+        sequence of float
+            The objectives, then the equalities, then the inequalities.
+        """
         if self._constrained:
             found = self.problem.value_and_constraints(x)
             return found if self._sign > 0 else (-found[0], *found[1:])
@@ -65,6 +100,18 @@ class PygmoProblem:
         return (self._sign * self.problem.evaluate(x),)
 
     def batch_fitness(self, xs: ArrayLike) -> Floats:
+        """The fitness of many designs at once.
+
+        Parameters
+        ----------
+        xs : array_like
+            The designs, end to end.
+
+        Returns
+        -------
+        ndarray
+            Their fitnesses, end to end.
+        """
         flat, dimension = float_array("x", xs), self.problem.dimension
         if flat.size % dimension or flat.shape[1:] not in ((), (dimension,)):
             raise ValueError(f"x must hold designs of {dimension} values, got shape {flat.shape}")
@@ -78,6 +125,18 @@ class PygmoProblem:
         return values.ravel()
 
     def gradient(self, x: ArrayLike) -> Floats:
+        """The derivative of `fitness`.
+
+        Parameters
+        ----------
+        x : array_like
+            One design.
+
+        Returns
+        -------
+        ndarray
+            The slopes of each item of the fitness, end to end.
+        """
         if not self._gradient_fits:
             self._require_fitting_gradient(x)
         if self._constrained:
@@ -102,26 +161,75 @@ class PygmoProblem:
         self._gradient_fits = True
 
     def get_bounds(self) -> tuple[Floats, Floats]:
+        """The box.
+
+        Returns
+        -------
+        tuple of ndarray
+            The lower and the upper bounds.
+        """
         return self.problem.bounds
 
     def get_nobj(self) -> int:
+        """The number of objectives.
+
+        Returns
+        -------
+        int
+            1 or 2.
+        """
         return self.problem.n_objectives
 
     def get_nec(self) -> int:
+        """The number of equality constraints.
+
+        Returns
+        -------
+        int
+            0 if there is none.
+        """
         return self.problem.n_equalities
 
     def get_nic(self) -> int:
+        """The number of inequality constraints.
+
+        Returns
+        -------
+        int
+            0 if there is none.
+        """
         return self.problem.n_inequalities
 
     def get_name(self) -> str:
+        """The problem's name.
+
+        Returns
+        -------
+        str
+            The name that `get_problem` takes.
+        """
         return self.problem.name
 
     def get_extra_info(self) -> str:
+        """What pygmo prints about the problem.
+
+        Returns
+        -------
+        str
+            The meaning of the fitness, and the variables' names.
+        """
         fitness = "the negated value" if self._sign < 0 else "the value"
         fitness = "both objectives" if self._is_pair else fitness
         return f"\tFitness: {fitness}\n\tVariables: {', '.join(self.problem.variables)}\n"
 
     def best_known(self) -> Floats:
+        """The design of the optimum.
+
+        Returns
+        -------
+        ndarray
+            A copy of it.
+        """
         return self.problem.optimum.x.copy()
 
 
@@ -133,7 +241,28 @@ class LocalIsland:
     """
 
     def run_evolve(self, algorithm: Any, population: Any) -> tuple[Any, Any]:
+        """One evolution, in this process.
+
+        Parameters
+        ----------
+        algorithm : pygmo.algorithm
+            The island's algorithm.
+        population : pygmo.population
+            Its population.
+
+        Returns
+        -------
+        tuple
+            The algorithm and the evolved population.
+        """
         return algorithm, algorithm.evolve(population)
 
     def get_name(self) -> str:
+        """The island's name.
+
+        Returns
+        -------
+        str
+            What pygmo prints for it.
+        """
         return "aquabench local island"

@@ -26,10 +26,22 @@ _REPAIR_TURNS = 200
 
 
 class PymooProblem(ElementwiseProblem):
-    """A problem, or its name, as a pymoo problem. F is negated where the problem is maximised.
+    """A problem as a pymoo problem.
 
-    Further keywords go to `ElementwiseProblem`. Whole populations go through the batch kernel,
+    F is negated where the problem is maximised. Whole populations go through the batch kernel,
     unless you pass an `elementwise_runner` or have an `_evaluate` of your own.
+
+    Parameters
+    ----------
+    problem : str or Problem
+        A problem, or its name.
+    **kwargs
+        They go to `ElementwiseProblem`. `xl` and `xu` narrow the box.
+
+    Attributes
+    ----------
+    problem : Problem
+        The problem itself.
 
     Examples
     --------
@@ -56,6 +68,13 @@ class PymooProblem(ElementwiseProblem):
         super().__init__(**{**shape, "xl": lower, "xu": upper, "vtype": float, **kwargs})
 
     def name(self) -> str:
+        """The problem's name.
+
+        Returns
+        -------
+        str
+            The name that `get_problem` takes.
+        """
         return self.problem.name
 
     def _is_stock(self) -> bool:
@@ -139,9 +158,33 @@ class PymooProblem(ElementwiseProblem):
     # pymoo would answer each later call like the first, whatever its `n_pareto_points`.
 
     def pareto_front(self, *args: Any, **kwargs: Any) -> Any:
+        """The optimum as pymoo sees it, or points spread evenly along the front.
+
+        Parameters
+        ----------
+        *args, **kwargs
+            With two objectives, `n_pareto_points` or `n_points` says how many. The default is 100.
+
+        Returns
+        -------
+        ndarray or None
+            Rows of F, or None if your own bounds shut the answer out.
+        """
         return super().pareto_front(*args, **self._afresh() | kwargs)
 
     def pareto_set(self, *args: Any, **kwargs: Any) -> Any:
+        """The designs that go with `pareto_front`.
+
+        Parameters
+        ----------
+        *args, **kwargs
+            With two objectives, `n_pareto_points` or `n_points` says how many. The default is 100.
+
+        Returns
+        -------
+        ndarray or None
+            Rows of X, or None if your own bounds shut the answer out.
+        """
         return super().pareto_set(*args, **self._afresh() | kwargs)
 
     def _afresh(self) -> dict[str, bool]:
@@ -149,7 +192,10 @@ class PymooProblem(ElementwiseProblem):
 
 
 class FlowRepair(Repair):
-    """Scale the flows to their total: `GA(repair=FlowRepair())` solves the equality form."""
+    """A pymoo repair that scales the flows to their total.
+
+    With it, `GA(repair=FlowRepair())` solves the equality form.
+    """
 
     def _do(self, problem: PymooProblem, X: Floats, **kwargs: Any) -> Floats:
         if not isinstance(problem, PymooProblem):

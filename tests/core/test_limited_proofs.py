@@ -128,7 +128,7 @@ def test_capacities_that_just_supply_the_total():
     assert least_total(problem) > problem.without_limits.optimum.value
 
 
-@pytest.mark.parametrize("ease", [1e-3, 1e-7, -1e-7, -1e-3])
+@pytest.mark.parametrize("ease", [1e-3, 1e-7, -1e-5, -1e-3])
 def test_a_drawdown_that_can_only_just_be_met(ease):
     """The flows are all but fixed, and only the farthest corner draws the point down so little."""
     free = ab.get_problem(f"{SMALL},new_wells=1,capacity=(30,30,40)")

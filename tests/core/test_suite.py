@@ -76,6 +76,8 @@ WARPED = {
     ("interior", True): (30, "31e410d86c27ac1f"),
     ("fronts", False): (45, "be315308037cc40b"),
     ("fronts", True): (9, "074beecaec7bce8a"),
+    ("limits", False): (45, "2cadce188370c255"),
+    ("limits", True): (9, "7c8eef34f341fa8c"),
 }
 
 
@@ -100,14 +102,14 @@ def test_the_warped_suites_never_change(name, training):
     assert (len(problems), digest_of(problems)) == WARPED[name, training]
     for label, problem in problems.items():
         assert (problem.warp, problem.sense, problem) == (True, "min", ab.get_problem(label))
-        assert (problem.optimum if name == "interior" else problem.front).proven
+        assert (problem.front if name == "fronts" else problem.optimum).proven
     assert {problem.dimension for problem in problems.values()} == {8, 16, 32}
 
 
 def test_no_two_problems_share_a_field_or_a_disguise():
     problems = [p for name, training in WARPED for p in ab.suite(name, training=training).values()]
-    assert len({p.wells[0, 1] for p in problems} - {p.wells[0, 1] for p in SUITE.values()}) == 204
-    assert len({p.disguise for p in problems} - {p.disguise for p in SUITE.values()}) == 204
+    assert len({p.wells[0, 1] for p in problems} - {p.wells[0, 1] for p in SUITE.values()}) == 258
+    assert len({p.disguise for p in problems} - {p.disguise for p in SUITE.values()}) == 258
 
 
 def test_the_best_new_wells_lie_inside():
@@ -116,8 +118,26 @@ def test_the_best_new_wells_lie_inside():
         assert 10 < places.min() <= places.max() < 990
 
 
+def test_the_limits_shape_each_of_their_problems():
+    problems = [*ab.suite("limits").values(), *ab.suite("limits", training=True).values()]
+    assert Counter(p.dimension for p in problems) == {8: 18, 16: 18, 32: 18}
+    for problem in problems:
+        best, plain = problem.optimum, problem.plain
+        slack = problem.inequalities(best.x)
+        assert slack.max() <= 1e-12
+        assert (slack > -1e-5).sum() >= 2
+        places = problem.nodes(best.x)[-2:]
+        assert 10 < places.min() <= places.max() < 990
+        # Another sample than the scale's own, hence the little slack.
+        designs = np.random.default_rng(0).uniform(*plain.bounds, (5000, plain.dimension))
+        free = plain.findings().without_limits
+        assert best.value - free > 0.019 * (np.median(plain.evaluate(designs)) - free)
+
+
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["interior", "interior-training", "fronts-training"])
+@pytest.mark.parametrize(
+    "name", ["interior", "interior-training", "fronts-training", "limits-training"]
+)
 def test_one_command_proves_a_suite_again(name, python, tmp_path, monkeypatch):
     python(Path(__file__).parents[2] / "examples" / "prove_suite.py", name, "--out", tmp_path)
     shipped = answers.load(SUITES[name])

@@ -29,13 +29,18 @@ class Front:
 
     Attributes
     ----------
-    values, designs : row by row, with the first objective rising.
-    ideal, nadir : the best and the worst value of each objective along the front.
-    hypervolume : up to the nadir, with the ideal scaled to (0, 0) and the nadir to (1, 1).
-    tolerance : no design beats the front by more than this in both scaled objectives.
-        It is infinite if nothing could be proven.
-    proven : whether that tolerance is 1e-4.
-    listed_tolerance : the same for `values` alone. It is larger where they are only a selection.
+    values, designs : ndarray
+        Row by row, with the first objective rising.
+    ideal, nadir : ndarray
+        The best and the worst of each objective among the designs that were found. Where the front
+        is steep at an end, the nadir of the true front can lie farther out.
+    hypervolume : float
+        Up to the nadir, with the ideal scaled to (0, 0) and the nadir to (1, 1).
+    tolerance : float
+        No design beats the front by more than this in both scaled objectives. It is infinite if
+        nothing could be proven.
+    listed_tolerance : float
+        The same for `values` alone. It is larger where they are only a selection.
     """
 
     values: Rows = field(repr=False)
@@ -82,13 +87,30 @@ class Front:
 
     @property
     def proven(self) -> bool:
+        """Whether `tolerance` is at most 1e-4."""
         return self.tolerance <= FRONT_TOLERANCE
 
     @property
     def is_single_point(self) -> bool:
+        """Whether one design is the best in both objectives.
+
+        Such a front has no ranges, so a hundredth of each value stands in for them.
+        """
         return is_one_point(self.ideal, self.nadir)
 
     def scaled(self, values: ArrayLike) -> Floats:
+        """Values on the scale that puts the ideal at 0 and the nadir at 1.
+
+        Parameters
+        ----------
+        values : array_like
+            Rows of both objectives.
+
+        Returns
+        -------
+        ndarray
+            A row for each.
+        """
         rows = np.atleast_2d(checks.float_array("values", values))
         if rows.size and (rows.ndim != 2 or rows.shape[1] != 2):
             raise ValueError(f"values must be rows of two numbers, got shape {rows.shape}")
@@ -100,7 +122,25 @@ class Front:
         return scaled
 
     def gap(self, values: ArrayLike) -> float:
-        """The front's hypervolume less the indicator of these rows of both objectives."""
+        """How much of the front's hypervolume some values miss.
+
+        Parameters
+        ----------
+        values : array_like
+            Rows of both objectives.
+
+        Returns
+        -------
+        float
+            The front's hypervolume less theirs. If none of them dominates the nadir, their least
+            distance from the unit square is added.
+
+        Examples
+        --------
+        >>> from aquabench import LengthAndCost
+        >>> round(LengthAndCost().front.gap([(2100, 2300), (2500, 2100)]), 2)
+        0.32
+        """
         return self.hypervolume - indicator(self.scaled(values))
 
     def beaten_by(self, values: ArrayLike) -> float:
@@ -112,7 +152,18 @@ class Front:
         return float((near - theirs).max(axis=2).min(axis=0).max(initial=-np.inf))
 
     def thinned(self, count: int) -> Self:
-        """The same front, listing at most so many designs, spread evenly along it."""
+        """The same front, listing fewer designs that are spread evenly along it.
+
+        Parameters
+        ----------
+        count : int
+            The most designs to list.
+
+        Returns
+        -------
+        Front
+            It keeps the ideal, the nadir and the hypervolume.
+        """
         if checks.whole_number("count", count, 1) >= len(self.values):
             return self
         kept = spread_evenly(self.scaled(self.values), count)

@@ -19,10 +19,20 @@ from aquabench.wells.reader import read_well_file
 
 
 def get_problem(name: str, **options: Unpack[AnyOptions]) -> Problem:
-    """The problem of that name, with options after a colon or as keywords.
+    """The problem of a given name.
 
-    The options are the constructor's, those of `generate`, `disguise` and `warp`. `wells` may
-    name a file; the area and the influence radius then follow from it where need be.
+    Parameters
+    ----------
+    name : str
+        A name from `aquabench list`. Options may follow a colon, as in "total-cost:pipe_price=3".
+    **options
+        Those of the constructor and of its `generate`, and `disguise` and `warp`. `wells` may be
+        the path of a file, from which the area and the influence radius then follow.
+
+    Returns
+    -------
+    Problem
+        The problem.
 
     Examples
     --------

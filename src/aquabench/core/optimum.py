@@ -19,21 +19,30 @@ BEYOND_BEST_FOUND = "better than the best found"
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Optimum:
-    """One level of the landscape, with the designs that reach it.
+    """One value at which a problem has optima, with the designs that reach it.
 
-    Two objects are equal when they stand for the same level, whichever variant they show.
+    Two are equal when they stand for the same level, whichever of its designs they show.
 
     Attributes
     ----------
-    value : the objective at `x`, with its natural sign.
-    x : one design of this level.
-    label : a readable name, unique within the problem.
-    is_global : whether this is the best level known.
-    proven : False where the level comes from a search rather than from the geometry.
-    designs : one row per design; only representatives where `infinite`.
-    variant : which of the level's designs `x` is, such as "F1 + F6" or "type a".
-    infinite : whether some well can move without changing the value.
-    published : whether the paper lists this level.
+    value : float
+        The objective at `x`, with its natural sign.
+    x : ndarray
+        One design of this level.
+    label : str
+        A readable name, unique within the problem.
+    is_global : bool
+        Whether this is the best level known.
+    proven : bool
+        Whether a proof stands behind it, and not only a search.
+    designs : ndarray
+        One row for each design, or only examples where there are infinitely many.
+    variant : str
+        Which of the designs `x` is, such as "F1 + F6" or "type a".
+    infinite : bool
+        Whether some well can move without changing the value.
+    published : bool
+        Whether the paper lists this level.
     """
 
     value: float

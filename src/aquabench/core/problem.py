@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any, Self
 
 import numpy as np
@@ -25,7 +26,31 @@ _NO_VALUES = (lambda *_: (math.nan,), np.empty(0))
 
 
 class Problem(OptionalMembers, ABC):
-    """A benchmark problem. See `NetworkLength`, `PumpingCost`, `TotalCost`, `LengthAndCost`."""
+    """A benchmark problem: a box of variables, an objective, and its known answers.
+
+    This is the base of `NetworkLength`, `PumpingCost`, `TotalCost` and `LengthAndCost`. A problem
+    is immutable and picklable, and equals another of its family with the same options. Each option
+    is also an attribute.
+
+    Attributes
+    ----------
+    dimension : int
+        The number of variables.
+    variables : tuple of str
+        Their names.
+    bounds : tuple of ndarray
+        The lower and the upper bounds.
+    n_objectives : int
+        1 or 2.
+    sense : str
+        "min" or "max".
+    n_equalities, n_inequalities : int
+        The numbers of constraints.
+    equality_tolerance, inequality_tolerance : float
+        How far from zero an equality, and how far above it an inequality, may be and count as met.
+    n_flows : int
+        In a problem with flows, the number of wells. Their flows are the first variables.
+    """
 
     family: Family
     sense: str
@@ -35,7 +60,6 @@ class Problem(OptionalMembers, ABC):
     n_objectives: int = 1
     n_equalities: int = 0
     n_inequalities: int = 0
-    # How far from zero an equality, and how far above it an inequality, may be and count as met.
     equality_tolerance: float = 0.0
     inequality_tolerance: float = 0.0
     # Whether the constraints are linear and `repair` meets them, so that they take no search.
@@ -44,6 +68,14 @@ class Problem(OptionalMembers, ABC):
     # The kernels for one point, with their data. Python looks a plain attribute up fastest.
     _one_point: tuple[Callable[..., float], Floats]
     _one_point_with_constraints: tuple[Callable[..., Sequence[float]], Floats]
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        """`help` shows no inherited docstring for a cached property, so each member gets ours."""
+        super().__init_subclass__(**options)
+        for name in vars(cls).keys() & vars(Problem).keys():
+            if not name.startswith("_") and vars(cls)[name].__doc__ is None:
+                with suppress(AttributeError):  # a plain value has no room for one
+                    vars(cls)[name].__doc__ = vars(Problem)[name].__doc__
 
     def _set(self, **fields: Any) -> None:
         for name, value in fields.items():
@@ -71,10 +103,26 @@ class Problem(OptionalMembers, ABC):
         """For the value, and for the value with the constraints, as far as there are such."""
 
     def evaluate(self, x: ArrayLike) -> Any:
-        """The objective with its natural sign: a float for one design, an array for rows of them.
+        """The objective, with its natural sign.
 
-        A point outside the box gets the value of the nearest point inside, made worse by the
-        factor 1 + d², where d is its distance from the box in box widths.
+        A point outside the box gets the value of the nearest point inside, made worse by the factor
+        1 + d², where d is its distance from the box in box widths.
+
+        Parameters
+        ----------
+        x : array_like
+            One design of `dimension` numbers, or rows of them.
+
+        Returns
+        -------
+        float or ndarray
+            One value for each design.
+
+        Examples
+        --------
+        >>> from aquabench import NetworkLength
+        >>> round(NetworkLength().evaluate([742.17, 500, 197.17, 52.83]), 2)
+        2451.49
         """
         if type(x) is ndarray and x.dtype is FLOAT64 and x.ndim == 1:
             kernel, data = self._one_point
@@ -100,26 +148,100 @@ class Problem(OptionalMembers, ABC):
 
     @abstractmethod
     def gradient(self, x: ArrayLike) -> Floats:
-        """The derivative of `evaluate`, in the shape of `x`. At a kink it is that of one side."""
+        """The analytic derivative of `evaluate`.
+
+        At a kink, each item is the slope on one side.
+
+        Parameters
+        ----------
+        x : array_like
+            One design of `dimension` numbers, or rows of them.
+
+        Returns
+        -------
+        ndarray
+            In the shape of `x`. With two objectives, each design has a row for each objective.
+        """
 
     def repair(self, x: ArrayLike) -> Floats:
-        """The feasible design that `x` stands for, as a new array."""
+        """The design that `x` stands for, which is the one to report.
+
+        It is the nearest point of the box, with any flows scaled to their total. If all flows are
+        zero, they become equal. It need not meet any inequalities.
+
+        Parameters
+        ----------
+        x : array_like
+            One design of `dimension` numbers, or rows of them.
+
+        Returns
+        -------
+        ndarray
+            A new array in the shape of `x`.
+        """
         return self._nearest_inside(self._checked(x))
 
     def equalities(self, x: ArrayLike) -> Floats:
-        """The `n_equalities` residuals per design; all are zero at a feasible one."""
+        """The residuals of the equality constraints, which are zero at a feasible design.
+
+        Parameters
+        ----------
+        x : array_like
+            One design of `dimension` numbers, or rows of them.
+
+        Returns
+        -------
+        ndarray
+            `n_equalities` values for each design.
+        """
         return np.empty((*self._checked(x).shape[:-1], 0))
 
     def equalities_gradient(self, x: ArrayLike) -> Floats:
-        """The derivative of `equalities`: one row per equality."""
+        """The derivative of `equalities`.
+
+        Parameters
+        ----------
+        x : array_like
+            One design of `dimension` numbers, or rows of them.
+
+        Returns
+        -------
+        ndarray
+            For each design, a row of `dimension` slopes for each equality.
+        """
         return np.empty((*self._checked(x).shape[:-1], 0, self.dimension))
 
     def inequalities(self, x: ArrayLike) -> Floats:
-        """The `n_inequalities` values per design; none is above zero at a feasible one."""
+        """The inequality constraints, none of which is above zero at a feasible design.
+
+        In `TotalCost` they are drawdown / limit - 1 for each point, and then flow / capacity - 1
+        for each finite capacity.
+
+        Parameters
+        ----------
+        x : array_like
+            One design of `dimension` numbers, or rows of them.
+
+        Returns
+        -------
+        ndarray
+            `n_inequalities` values for each design.
+        """
         return np.empty((*self._checked(x).shape[:-1], 0))
 
     def inequalities_gradient(self, x: ArrayLike) -> Floats:
-        """The derivative of `inequalities`: one row per inequality."""
+        """The derivative of `inequalities`.
+
+        Parameters
+        ----------
+        x : array_like
+            One design of `dimension` numbers, or rows of them.
+
+        Returns
+        -------
+        ndarray
+            For each design, a row of `dimension` slopes for each inequality.
+        """
         return np.empty((*self._checked(x).shape[:-1], 0, self.dimension))
 
     # For hosts that ask for everything about one design at once.
@@ -184,56 +306,94 @@ class Problem(OptionalMembers, ABC):
     @property
     @abstractmethod
     def optimum(self) -> Optimum:
-        """The global optimum, or the best found where its `proven` is False."""
+        """The global optimum, or the best design found where its `proven` is false.
+
+        It is worked out on first use, which can take a while on a large field. If no design meets
+        the problem's limits, asking raises a `ValueError` that says whether that is proven.
+        """
 
     @property
     @abstractmethod
     def local_optima(self) -> tuple[Optimum, ...]:
-        """The catalogue of optima, best first."""
+        """The known optima as a tuple of `Optimum`, the best first."""
 
     @property
     @abstractmethod
     def value_range(self) -> tuple[float, float]:
-        """The lowest and highest value of a feasible design."""
+        """The lowest and the highest value of a feasible design.
+
+        With pipes, the highest is an upper bound that need not be reached.
+        """
 
     @abstractmethod
     def classify(self, x: ArrayLike, tolerance: float = DEFAULT_TOLERANCE) -> Optimum | None:
-        """The optimum that `x` has reached, or None.
+        """The known optimum that a design has reached, if any.
 
-        `x` must have the optimum's structure (its tree, or who holds the flow) and a value within
-        the relative `tolerance` of it. The result's `variant` says which of its designs that is.
+        The design must be feasible, and have both the optimum's structure and nearly its value. The
+        structure is its tree of pipes, which wells hold the flow, or where the new wells stand.
+
+        Parameters
+        ----------
+        x : array_like
+            One design.
+        tolerance : float
+            How near the value must be, relative to the optimum's.
+
+        Returns
+        -------
+        Optimum or None
+            Its `variant` says which of that optimum's designs was reached.
         """
 
     @property
     def front(self) -> Front:
-        """The Pareto front of a problem with two objectives."""
+        """The Pareto front of a problem with two objectives, as a `Front`.
+
+        It is proven on first use, which can take a while on a large field.
+        """
         raise AttributeError(f"{self.name} has one objective, and so no front; ask for `optimum`")
 
     @abstractmethod
     def findings(self) -> Any:
-        """What spares the search for the answers next time; None if they have a closed form."""
+        """The outcome of the search for the answers, which `with_findings` takes.
+
+        It is None where the answers have a closed form.
+        """
 
     @abstractmethod
     def with_findings(self, findings: Findings | Front) -> Self:
-        """The same problem, which takes its answers from here instead of searching."""
+        """The same problem, with answers from earlier `findings` in place of a new search."""
 
     @abstractmethod
     def stock(self) -> Problem | None:
-        """Without any subclass of the user's; None if that has an objective of its own."""
+        """The same problem without the user's subclass; None if that changes the objective."""
 
     @property
     def uncounted(self) -> Self:
-        """Through a stand-in that counts evaluations, this gives the problem that does not."""
+        """The problem itself. In a study, this is the copy whose evaluations are not counted."""
         return self
 
     # Disguises
 
     @abstractmethod
     def disguised(self, number: int, *, warp: bool = False) -> Self:
-        """The same problem with its variables shuffled, shifted, and half of them reversed.
+        """The same problem in other variables, which hide where in the box the optimum lies.
 
-        With `warp` the box is [-5, 5], and each axis is bent so that its middle lies anywhere.
-        A number gives the same disguise everywhere and in every release. It replaces any other.
+        The variables are shuffled and shifted, and half of them are reversed. The new disguise
+        replaces any other.
+
+        Parameters
+        ----------
+        number : int
+            Which disguise. A number gives the same one everywhere and in every release.
+        warp : bool
+            Whether to also bend each axis, so that its middle lies anywhere. The box is then [-5,
+            5].
+
+        Returns
+        -------
+        Problem
+            It has the same members, and takes and gives designs in the new variables.
 
         Examples
         --------
@@ -244,11 +404,22 @@ class Problem(OptionalMembers, ABC):
         """
 
     def redisguised(self, number: int) -> Self:
-        """In another disguise of the kind that it has."""
+        """The same problem in another disguise, with a warp if it has one."""
         return self.disguised(number, warp=self.options.get("warp", False))
 
     def reveal(self, x: ArrayLike) -> Floats:
-        """The same design, or rows of them, in the variables of the problem without a disguise."""
+        """A design in the variables of the problem without a disguise.
+
+        Parameters
+        ----------
+        x : array_like
+            One design of `dimension` numbers, or rows of them.
+
+        Returns
+        -------
+        ndarray
+            A new array in the shape of `x`.
+        """
         return self._checked(x).copy()
 
     @property
@@ -266,11 +437,11 @@ class Problem(OptionalMembers, ABC):
     @property
     @abstractmethod
     def name(self) -> str:
-        """The name for `get_problem`."""
+        """The name that `get_problem` takes. Your own wells appear in it as a digest."""
 
     @abstractmethod
     def with_options(self, **changes: Any) -> Self:
-        """The same problem but for these options."""
+        """The same problem with these options changed."""
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.name}>"
@@ -299,7 +470,21 @@ class TwoObjectives(Problem):
     n_objectives = 2
 
     def evaluate(self, x: ArrayLike) -> Floats:
-        """Both objectives: an array of two for one design, and a row of two for each of several."""
+        """Both objectives.
+
+        A point outside the box gets the value of the nearest point inside, made worse by the factor
+        1 + d², where d is its distance from the box in box widths.
+
+        Parameters
+        ----------
+        x : array_like
+            One design of `dimension` numbers, or rows of them.
+
+        Returns
+        -------
+        ndarray
+            An array of two for one design, and a row of two for each of several.
+        """
         pair = np.empty(2)
         if type(x) is ndarray and x.dtype is FLOAT64 and x.ndim == 1:
             kernel, data = self._one_point

@@ -25,7 +25,25 @@ def published_ga(
     crossover_rate: float = 0.6,
     mutation_rate: float | None = None,
 ) -> GA:
-    """A pymoo algorithm for a `BinaryEncoding`. The first generation is the random one.
+    """The paper's binary genetic algorithm, for a `BinaryEncoding`.
+
+    Parameters
+    ----------
+    pop_size : int
+        The number of chromosomes.
+    generations : int
+        How many there are. The first is the random one.
+    tournament_size : int
+        How many compete to be a parent.
+    crossover_rate : float
+        The chance of a one-point crossover.
+    mutation_rate : float, optional
+        The chance for each bit. By default just above 1 / chromosome length, as published.
+
+    Returns
+    -------
+    GA
+        A pymoo algorithm.
 
     Examples
     --------

@@ -21,10 +21,15 @@ COORDINATE_BITS, FLOW_BITS = 10, 7
 
 
 class BinaryEncoding(HostProblem):
-    """A problem, or its name, as a pymoo problem over bits.
+    """A problem as a pymoo problem over bits.
 
     Each gene is a plain binary number, highest bit first, scaled linearly onto its bounds. The
     decoded design is repaired, so there are no constraints.
+
+    Parameters
+    ----------
+    problem : str or Problem
+        The problem, or its name.
     """
 
     def __init__(self, problem: str | Problem) -> None:
@@ -37,7 +42,18 @@ class BinaryEncoding(HostProblem):
         super().__init__(n_var=int(widths.sum()), xl=0, xu=1, vtype=bool)
 
     def decode(self, bits: ArrayLike) -> Floats:
-        """The design of one chromosome, or of each row of them."""
+        """The design that a chromosome stands for.
+
+        Parameters
+        ----------
+        bits : array_like
+            One chromosome, or one in each row.
+
+        Returns
+        -------
+        ndarray
+            One design, or one in each row.
+        """
         chromosomes = np.asarray(bits)
         if chromosomes.shape[-1:] != (self.n_var,):
             raise ValueError(f"a chromosome has {self.n_var} bits, got shape {chromosomes.shape}")
@@ -78,14 +94,26 @@ class _PerBit(Mutation):
 
 
 class Antimetathesis(_PerBit):
-    """`antimetathesis` on each bit but the last, with probability `rate`."""
+    """A pymoo mutation that flips a bit and gives its old value to the next bit.
+
+    Parameters
+    ----------
+    rate : float, optional
+        The probability for each bit. The default is just above 1 over the number of bits.
+    """
 
     def _do(self, problem: Any, X: Bits, *, random_state: Any, **kwargs: Any) -> Bits:
         return antimetathesis(X, self._choose(X, random_state))
 
 
 class AlternatingMutation(_PerBit):
-    """Bit flips in even generations and antimetathesis in odd ones, at `rate` per bit."""
+    """A pymoo mutation that flips bits in even generations and is `Antimetathesis` in odd ones.
+
+    Parameters
+    ----------
+    rate : float, optional
+        The probability for each bit. The default is just above 1 over the number of bits.
+    """
 
     def _do(
         self, problem: Any, X: Bits, *, random_state: Any, algorithm: Any, **kwargs: Any
@@ -107,16 +135,23 @@ def _winners(population: Any, entrants: NDArray[np.intp], **kwargs: Any) -> Any:
 
 
 class Tournament(TournamentSelection):
-    """pymoo's tournament with any number of entrants; its own comparison takes only two."""
+    """A pymoo tournament selection with any number of entrants.
+
+    Parameters
+    ----------
+    size : int
+        The number of entrants.
+    """
 
     def __init__(self, size: int = 3) -> None:
         super().__init__(_winners, pressure=checks.whole_number("tournament_size", size, 1))
 
 
 class KeepBestSurvival(Survival):
-    """The offspring replace their parents, but the best parent replaces the worst of them.
+    """A pymoo survival in which the offspring replace all parents but the best.
 
-    It expects the parents followed by the offspring, as pymoo's genetic algorithms pass them.
+    The best parent takes the place of the worst offspring. It expects the parents followed by the
+    offspring, as pymoo's genetic algorithms pass them.
     """
 
     def __init__(self) -> None:

@@ -29,10 +29,26 @@ def reproduce(
     tournament_sizes: Sequence[int] = (OUR_TOURNAMENT_SIZE,),
     **how: Any,
 ) -> pd.DataFrame:
-    """One row per experiment, algorithm and outcome, with shares in %.
+    """Run the paper's experiments again, and set our outcomes beside the published ones.
 
-    `differs` says that the published share lies outside our 95 % interval. Further keywords are
-    `workers`, `executor` and `progress`, as in `compare`.
+    Parameters
+    ----------
+    runs : int
+        The number of runs of each experiment.
+    seed : int
+        The study's seed.
+    out : path
+        The folder for the studies, which a second call resumes.
+    tournament_sizes : sequence of int
+        The sizes to try in the GA, since the paper gives none.
+    **how
+        `workers`, `executor` and `progress`, as in `compare`.
+
+    Returns
+    -------
+    DataFrame
+        One row for each experiment, algorithm and outcome, with shares in %. `differs` says that
+        the published share lies outside our 95 % interval.
     """
     gas = [
         "paper.ga" if size == OUR_TOURNAMENT_SIZE else f"paper.ga:tournament_size={size}"

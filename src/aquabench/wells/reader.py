@@ -57,23 +57,43 @@ def read_wells(
     merge_repeats: bool = False,
     skip_missing: bool = False,
 ) -> Floats:
-    """Read well coordinates as an (n, 2) array in metres.
+    """The wells' coordinates from a file.
 
-    The file may be a text table, an .xlsx workbook, GeoJSON, a shapefile, a GeoPackage, or
-    GSLIB's or EPANET's input. What is ambiguous raises `ValueError` with the cause, and the
-    keywords then settle it.
+    The file may be a text table, an .xlsx workbook, GeoJSON, a shapefile, a GeoPackage, or the
+    input of GSLIB or EPANET.
 
     Parameters
     ----------
-    columns : the x and y columns, both by heading or both by number, counted from 1; or one
-        column of WKT points.
-    decimal : "." or ",".
-    sheet : the name of a workbook's sheet, or of a layer.
-    encoding : a Python codec name.
-    unit : of the file's numbers: "m", "km", "ft" (international) or "us-ft" (US survey).
-    project : "utm" turns degrees, or any stated system, into UTM's metres. It needs pyproj.
-    merge_repeats : keep only the first of the rows with the same coordinates.
-    skip_missing : leave out the rows without coordinates, with a warning.
+    path : str or path
+        The file.
+    columns : optional
+        The x and the y column, both by heading or both by number from 1; or one column of WKT
+        points.
+    decimal : str, optional
+        The decimal mark, "." or ",".
+    sheet : str, optional
+        The name of a workbook's sheet, or of a layer.
+    encoding : str, optional
+        The name of a Python codec.
+    unit : str, optional
+        The unit of the file's numbers: "m", "km", "ft" (international) or "us-ft" (US survey).
+    project : str, optional
+        "utm" turns degrees, or any stated system, into UTM's metres. It needs pyproj.
+    merge_repeats : bool
+        Whether to keep only the first of several rows with the same coordinates.
+    skip_missing : bool
+        Whether to leave out the rows without coordinates, with a warning.
+
+    Returns
+    -------
+    ndarray
+        One (x, y) row for each well, in m.
+
+    Raises
+    ------
+    ValueError
+        If the file is ambiguous or faulty. The message names the cause, and any option that settles
+        it.
     """
     options: dict[str, Any] = {"decimal": decimal, "sheet": sheet, "encoding": encoding}
     options |= {"unit": unit, "skip_missing": skip_missing}

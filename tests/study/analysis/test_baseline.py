@@ -20,6 +20,7 @@ def test_what_ships():
     sizes = {name: path_of(name).stat().st_size for name in NAMES}
     assert max(sizes["suite"] + sizes["published"], sizes["interior"]) <= 3_000_000
     assert sizes["fronts"] + sum(f.stat().st_size for f in FOLDER.glob("fronts*")) <= 4_000_000
+    assert sizes["interior-long"] + sizes["fronts-long"] + sizes["limits"] <= 4_000_000
     for name, problems, runs in (("suite", list(ab.suite()), 1), ("published", None, 30)):
         baseline = ab.load_baseline(name)
         assert list(baseline.problems) == (problems or ["network-length", "pumping-cost"])

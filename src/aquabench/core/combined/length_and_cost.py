@@ -24,9 +24,32 @@ STORED_DESIGNS = 200
 
 
 class LengthAndCost(TwoObjectives, CombinedModel):
-    """Place new wells and share the flow so that both the length D and the cost K are low.
+    """The problem of both a short network and cheap pumping, as two objectives.
 
-    The options and variables are those of `TotalCost`, without the price.
+    The values are the length D and the cost K of `TotalCost`, and the variables are the same.
+
+    Parameters
+    ----------
+    wells : array_like
+        The existing wells, one (x, y) row each, in m.
+    new_wells : int
+        How many wells to place.
+    area : array_like
+        (xmin, ymin, xmax, ymax), which holds all wells and the tank.
+    interface_x : float
+        The x at which the two zones meet.
+    transmissivity : array_like
+        (T1, T2) in m²/s, for x below and above the interface.
+    total_flow : float
+        What all wells pump together, in l/s.
+    well_radius, influence_radius : float
+        A well's radius r0, and the distance R at which its drawdown ends, in m.
+    cost_factor : float
+        The factor A of the cost.
+    tank : array_like
+        The tank's (x, y).
+    constraint, sense : str
+        Only "repair" and "min" are possible.
 
     Examples
     --------
@@ -89,11 +112,29 @@ class LengthAndCost(TwoObjectives, CombinedModel):
         seed: int = 0,
         **options: Unpack[CombinedOptions],
     ) -> Self:
-        """An instance on the field of `PumpingCost.generate`."""
+        """An instance whose wells are drawn uniformly from the published square.
+
+        Parameters
+        ----------
+        n_wells : int
+            The number of existing wells.
+        clearance : float
+            The x of well 1, in m. No well lies to the west of it.
+        seed : int
+            Which field. A seed gives the same wells everywhere and in every release.
+        **options
+            Any of the constructor's, except `wells` and `area`.
+
+        Returns
+        -------
+        LengthAndCost
+            The instance.
+        """
         return cls._rebuild(*generated_field(n_wells, clearance, seed, **options))
 
     @cached_property
     def front(self) -> Front:
+        """The Pareto front as a `Front`, found and proven on first use."""
         front: Front = self._findings or self._find_front()
         if not np.allclose(self.evaluate(front.designs), front.values, rtol=1e-9, atol=0):
             raise RuntimeError(f"the designs of the front of {self.name} have other values")
@@ -128,4 +169,5 @@ class LengthAndCost(TwoObjectives, CombinedModel):
 
     @property
     def value_range(self) -> NoReturn:
+        """Not defined for two objectives, whose ranges `front` gives."""
         raise AttributeError(f"{self.name} has two objectives; ask for `front`, with its ends")

@@ -51,21 +51,66 @@ class CombinedModel(WellProblem):
         return pack_combined(self.pumping.kernel_data, self.network.kernel_data, price)
 
     def repair(self, x: ArrayLike) -> Floats:
-        """The nearest point of the box, with flows scaled to sum to Q_T (all zero: equal)."""
         return self.pumping.repair(x)
 
     def nodes(self, x: ArrayLike) -> Floats:
-        """The (x, y) of the existing wells, then the tank, then the new wells of design `x`."""
+        """The places of the existing wells, then the tank, then the new wells.
+
+        Parameters
+        ----------
+        x : array_like
+            One design.
+
+        Returns
+        -------
+        ndarray
+            One (x, y) row for each, in m.
+        """
         return self.network.nodes(self._one_design(x)[self.n_flows :])
 
     def pipes(self, x: ArrayLike) -> Indices:
-        """The tree's edges, one row each, as pairs of indices into `nodes(x)`."""
+        """The pipes of a design's network.
+
+        Parameters
+        ----------
+        x : array_like
+            One design.
+
+        Returns
+        -------
+        ndarray
+            One row for each pipe, with the indices of its two ends in `nodes(x)`.
+        """
         return self.network.pipes(self._one_design(x)[self.n_flows :])
 
     def flows(self, x: ArrayLike) -> Floats:
-        """Each well's flow in l/s, as the evaluation sees it."""
+        """The wells' flows, as the evaluation sees them.
+
+        Parameters
+        ----------
+        x : array_like
+            One design.
+
+        Returns
+        -------
+        ndarray
+            One for each well in l/s, the existing wells first.
+        """
         return self.pumping.flows(x)
 
     def drawdown(self, x: ArrayLike, *, at: ArrayLike | None = None) -> Floats:
-        """The drawdown in m at each well, or at the (x, y) rows given as `at`."""
+        """How far a design lowers the water level.
+
+        Parameters
+        ----------
+        x : array_like
+            One design.
+        at : array_like, optional
+            Rows of (x, y). By default, the wells themselves.
+
+        Returns
+        -------
+        ndarray
+            The drawdown at each place, in m.
+        """
         return self.pumping.drawdown(x, at=at)

@@ -27,21 +27,47 @@ _LIMITS = ("capacity", "drawdown_limits")
 
 
 class TotalCost(OneObjective, CombinedModel):
-    """Place new wells and share the flow so that K + `pipe_price` · D is least.
+    """The problem of the least pumping cost plus the price of the pipes, under optional limits.
 
-    K is `PumpingCost`'s, and D the length of the network over the same wells and a tank. The
-    variables are `PumpingCost`'s.
+    The value is K + `pipe_price` · D, where K is that of `PumpingCost` and D the length of the
+    network over the same wells and a tank. The variables are those of `PumpingCost`.
 
     Parameters
     ----------
-    tank : the tank's (x, y).
-    pipe_price : what a metre of pipe costs, in the units of K.
-    options : `PumpingCost`'s. The form is always "repair", and the sense "min".
+    wells : array_like
+        The existing wells, one (x, y) row each, in m.
+    new_wells : int
+        How many wells to place.
+    area : array_like
+        (xmin, ymin, xmax, ymax), which holds all wells and the tank.
+    interface_x : float
+        The x at which the two zones meet.
+    transmissivity : array_like
+        (T1, T2) in m²/s, for x below and above the interface.
+    total_flow : float
+        What all wells pump together, in l/s.
+    well_radius, influence_radius : float
+        A well's radius r0, and the distance R at which its drawdown ends, in m.
+    cost_factor : float
+        The factor A of the cost.
+    tank : array_like
+        The tank's (x, y).
+    pipe_price : float
+        What a metre of pipe costs, in the units of K.
+    capacity : float or array_like, optional
+        The most that a well may give, in l/s: one number, or one for each well with the new ones
+        last. Infinity means no limit.
+    drawdown_limits : array_like, optional
+        Rows of (x, y, metres). The drawdown at that point of the area must not exceed that.
+    constraint, sense : str
+        Only "repair" and "min" are possible.
 
     Examples
     --------
     >>> round(TotalCost(pipe_price=0.3).optimum.value, 2)
     2823.82
+    >>> TotalCost(capacity=12, drawdown_limits=[(500, 500, 17.5)]).n_inequalities
+    13
     """
 
     family = Family(
@@ -128,16 +154,35 @@ class TotalCost(OneObjective, CombinedModel):
         seed: int = 0,
         **options: Unpack[TotalOptions],
     ) -> Self:
-        """An instance on the field of `PumpingCost.generate`."""
+        """An instance whose wells are drawn uniformly from the published square.
+
+        Parameters
+        ----------
+        n_wells : int
+            The number of existing wells.
+        clearance : float
+            The x of well 1, in m. No well lies to the west of it.
+        seed : int
+            Which field. A seed gives the same wells everywhere and in every release.
+        **options
+            Any of the constructor's, except `wells` and `area`.
+
+        Returns
+        -------
+        TotalCost
+            The instance.
+        """
         return cls._rebuild(*generated_field(n_wells, clearance, seed, **options))
 
     @property
     def options(self) -> dict[str, Any]:
-        """Without limits that are not set, so that such a problem's stored form stays."""
+        """The constructor's arguments that rebuild this problem, without limits that are unset."""
+        # Leaving them out keeps the stores and pickles of a problem without limits as they were.
         return {name: value for name, value in super().options.items() if value is not None}
 
     @cached_property
     def without_limits(self) -> TotalCost:
+        """The same problem without `capacity` and `drawdown_limits`."""
         options = {name: value for name, value in self.options.items() if name not in _LIMITS}
         return TotalCost._rebuild(options, self._generated)
 
@@ -148,7 +193,6 @@ class TotalCost(OneObjective, CombinedModel):
         return limit_kernels.pack_limits(self._both_packed(), self.control_points, self.capacities)
 
     def inequalities(self, x: ArrayLike) -> Floats:
-        """drawdown / limit - 1 for each point, then flow / capacity - 1 for each finite one."""
         points = self._checked(x)
         values = np.empty((*points.shape[:-1], self.n_inequalities))
         if values.size:
@@ -163,11 +207,12 @@ class TotalCost(OneObjective, CombinedModel):
 
     @cached_property
     def value_range(self) -> tuple[float, float]:
+        """The least cost, and a cost that no design exceeds."""
         return self.optimum.value, self.dearest_possible
 
     @cached_property
     def dearest_possible(self) -> float:
-        """A bound, since one design is seldom both the dearest and the longest."""
+        """An upper bound on the total: the dearest pumping plus the longest network's price."""
         dearest = self.pumping.with_options(sense="max").optimum.value
         return dearest + self.pipe_price * self.network.field.longest_possible(self.new_wells)
 

@@ -23,16 +23,21 @@ if TYPE_CHECKING:
 
 
 class NetworkLength(OneObjective, WellProblem):
-    """Place new wells so that the pipe network joining all wells and the tank is shortest.
+    """The problem of placing new wells so that the pipe network is shortest.
 
-    The value D is the length in m of the minimum spanning tree. The variables are x1, y1, x2, ...
+    The value D is the length in m of the minimum spanning tree over all wells and the tank. The
+    variables are x1, y1, x2 and so on. The defaults are the published instance.
 
     Parameters
     ----------
-    wells : the existing wells, one (x, y) row each, in m.
-    tank : the tank's (x, y).
-    new_wells : how many wells to place.
-    area : (xmin, ymin, xmax, ymax), which holds all wells and the tank.
+    wells : array_like
+        The existing wells, one (x, y) row each, in m.
+    new_wells : int
+        How many wells to place.
+    area : array_like
+        (xmin, ymin, xmax, ymax), which holds all wells and the tank.
+    tank : array_like
+        The tank's (x, y).
 
     Examples
     --------
@@ -81,24 +86,59 @@ class NetworkLength(OneObjective, WellProblem):
     def generate(
         cls, *, n_wells: int = 10, seed: int = 0, **options: Unpack[NetworkOptions]
     ) -> Self:
-        """An instance with wells drawn uniformly from the published square.
+        """An instance whose wells are drawn uniformly from the published square.
 
-        Further `options` go to the constructor.
+        Parameters
+        ----------
+        n_wells : int
+            The number of existing wells.
+        seed : int
+            Which field. A seed gives the same wells everywhere and in every release.
+        **options
+            Any of the constructor's, except `wells` and `area`.
+
+        Returns
+        -------
+        NetworkLength
+            The instance.
         """
         refuse_fixed_options(options, "wells", "area")
         wells = scatter_wells(n_wells, seed)
         return cls._rebuild({"wells": wells, **options}, {"n_wells": n_wells, "seed": seed})
 
     def nodes(self, x: ArrayLike) -> Floats:
-        """The (x, y) of the existing wells, then the tank, then the new wells of design `x`."""
+        """The places of the existing wells, then the tank, then the new wells.
+
+        Parameters
+        ----------
+        x : array_like
+            One design.
+
+        Returns
+        -------
+        ndarray
+            One (x, y) row for each, in m.
+        """
         return self.field.with_new_wells(self.repair(self._one_design(x)))
 
     def pipes(self, x: ArrayLike) -> Indices:
-        """The tree's edges, one row each, as pairs of indices into `nodes(x)`."""
+        """The pipes of a design's network.
+
+        Parameters
+        ----------
+        x : array_like
+            One design.
+
+        Returns
+        -------
+        ndarray
+            One row for each pipe, with the indices of its two ends in `nodes(x)`.
+        """
         return kernels.network_pipes(self._one_design(x), self.kernel_data)
 
     @cached_property
     def value_range(self) -> tuple[float, float]:
+        """The shortest length, and a length that no design exceeds."""
         return self.optimum.value, self.field.longest_possible(self.new_wells)
 
     @cached_property
@@ -107,6 +147,7 @@ class NetworkLength(OneObjective, WellProblem):
 
     @cached_property
     def field(self) -> Field:
+        """The existing wells and the tank, with their spanning tree."""
         from aquabench.core.network.field import Field
 
         return Field(checks.frozen([*self.wells, self.tank]), self.area)

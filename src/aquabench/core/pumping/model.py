@@ -92,7 +92,6 @@ class PumpingModel(WellProblem):
         )
 
     def repair(self, x: ArrayLike) -> Floats:
-        """The nearest point of the box, with flows scaled to sum to Q_T (all zero: equal)."""
         designs = super().repair(x)
         kernels.share_out_flows()(designs.reshape(-1, self.dimension), self.kernel_data)
         return designs
@@ -114,16 +113,51 @@ class PumpingModel(WellProblem):
         return not np.any(np.abs(self.equalities(x)) > max(tolerance, 1e-12) * self.total_flow)
 
     def nodes(self, x: ArrayLike) -> Floats:
-        """The (x, y) of the existing wells, then the new wells of design `x`."""
+        """The places of the existing wells, then the new wells.
+
+        Parameters
+        ----------
+        x : array_like
+            One design.
+
+        Returns
+        -------
+        ndarray
+            One (x, y) row for each, in m.
+        """
         new = self._nearest_inside(self._one_design(x))[self.n_flows :]
         return np.concatenate([self.wells, new.reshape(-1, 2)])
 
     def flows(self, x: ArrayLike) -> Floats:
-        """Each well's flow in l/s, as the evaluation sees it."""
+        """The wells' flows, as the evaluation sees them.
+
+        Parameters
+        ----------
+        x : array_like
+            One design.
+
+        Returns
+        -------
+        ndarray
+            One for each well in l/s, the existing wells first.
+        """
         return self._as_evaluated(x)[: self.n_flows]
 
     def drawdown(self, x: ArrayLike, *, at: ArrayLike | None = None) -> Floats:
-        """The drawdown in m at each well, or at the (x, y) rows given as `at`."""
+        """How far a design lowers the water level.
+
+        Parameters
+        ----------
+        x : array_like
+            One design.
+        at : array_like, optional
+            Rows of (x, y). By default, the wells themselves.
+
+        Returns
+        -------
+        ndarray
+            The drawdown at each place, in m.
+        """
         places = self.nodes(x) if at is None else checks.float_array("at", at)
         if places.ndim != 2 or places.shape[1] != 2 or not np.isfinite(places).all():
             raise ValueError(f"at must be rows of finite (x, y), got shape {places.shape}")

@@ -320,10 +320,12 @@ def raise_bounds(
             moving = chosen[:size]
             _curvature(moving, gram, roots, sums, shares, own, softness, work, curvature)
             _newton_step(moving, y, slope, curvature, free, work, factor, step)
-            promise = 0.0
+            promise, is_joined = 0.0, False
             for a in range(size):
                 promise += slope[moving[a]] * step[a]
-            if not promise > _LEAST_GAIN * lack:
+                is_joined |= y[moving[a]] == 0 and step[a] > 0
+            # Limits that join one by one gain little each, and may yet shut every design out.
+            if not promise > (0 if is_joined else _LEAST_GAIN * lack):
                 break
 
             share, has_risen = min(1.0, _MOST_GAIN * lack / promise), False

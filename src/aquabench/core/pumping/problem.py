@@ -32,24 +32,35 @@ def generated_field(
 
 
 class PumpingCost(OneObjective, PumpingModel):
-    """Place new wells and share a total flow among all wells of a two-zone aquifer.
+    """The problem of placing new wells and sharing a flow among all wells of a two-zone aquifer.
 
-    The value is K = A · Σ Q_i · s_i, with Q in m³/s and the drawdown s in m. The variables are
-    each well's flow in l/s, existing wells first, and then the (x, y) of each new well.
+    The value is K = A · Σ Q_i · s_i, with Q in m³/s and the drawdown s in m. The variables are each
+    well's flow in l/s, existing wells first, and then the (x, y) of each new well. The defaults are
+    the published instance.
 
     Parameters
     ----------
-    wells : the existing wells, one (x, y) row each, in m.
-    new_wells : how many wells to place.
-    area : (xmin, ymin, xmax, ymax), which holds all wells.
-    interface_x : where the two zones meet.
-    transmissivity : (T1, T2) in m²/s, for x below and above the interface.
-    total_flow : Q_T in l/s.
-    well_radius, influence_radius : r0 and R in m.
-    cost_factor : A.
-    constraint : "repair" scales the flows to sum to Q_T inside the evaluation;
-        "equality" takes them as given and exposes Σ Q - Q_T = 0.
-    sense : "max" as published, or "min".
+    wells : array_like
+        The existing wells, one (x, y) row each, in m.
+    new_wells : int
+        How many wells to place.
+    area : array_like
+        (xmin, ymin, xmax, ymax), which holds all wells.
+    interface_x : float
+        The x at which the two zones meet.
+    transmissivity : array_like
+        (T1, T2) in m²/s, for x below and above the interface.
+    total_flow : float
+        What all wells pump together, in l/s.
+    well_radius, influence_radius : float
+        A well's radius r0, and the distance R at which its drawdown ends, in m.
+    cost_factor : float
+        The factor A of the cost.
+    constraint : str
+        "repair" scales the flows to their total inside the evaluation. "equality" takes them as
+        given, and makes the total a constraint.
+    sense : str
+        "max" as published, or "min".
 
     Examples
     --------
@@ -104,15 +115,29 @@ class PumpingCost(OneObjective, PumpingModel):
         seed: int = 0,
         **options: Unpack[AquiferOptions],
     ) -> Self:
-        """An instance with the published optimum, and well 1 `clearance` m from x = 0.
+        """An instance whose wells are drawn uniformly from the published square.
 
-        The other wells are drawn uniformly from the square beyond it. Further `options` go to the
-        constructor.
+        Parameters
+        ----------
+        n_wells : int
+            The number of existing wells.
+        clearance : float
+            The x of well 1, in m. No well lies to the west of it.
+        seed : int
+            Which field. A seed gives the same wells everywhere and in every release.
+        **options
+            Any of the constructor's, except `wells` and `area`.
+
+        Returns
+        -------
+        PumpingCost
+            The instance.
         """
         return cls._rebuild(*generated_field(n_wells, clearance, seed, **options))
 
     @property
     def value_range(self) -> tuple[float, float]:
+        """The costs of the cheapest and of the dearest design."""
         cheapest, dearest = self._minima.optima[0], self._maxima.optima[0]
         return self._confirmed(cheapest).value, self._confirmed(dearest).value
 

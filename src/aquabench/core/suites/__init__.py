@@ -24,13 +24,22 @@ def suite(
     dimensions: int | Iterable[int] | None = None,
     instances: int | Iterable[int] | None = None,
 ) -> dict[str, Problem]:
-    """A suite's problems by label, or some of them. Each label is its problem's name.
+    """A fixed set of disguised problems with proven answers, for ranking algorithms.
 
     Parameters
     ----------
-    name : "interior", which we recommend; "fronts", with two objectives; or "original".
-    training : other problems of the same kind, to tune an algorithm on.
-    families, dimensions, instances : only these; one number is that one instance.
+    name : str
+        "interior", which we recommend; "fronts", with two objectives; "limits", with inequalities;
+        or "original".
+    training : bool
+        Whether to give other problems of the same kind instead, to tune an algorithm on.
+    families, dimensions, instances : optional
+        Take only these. Each is one value or several, and instances count from 1.
+
+    Returns
+    -------
+    dict
+        From label to `Problem`. Each label is its problem's name.
 
     Examples
     --------

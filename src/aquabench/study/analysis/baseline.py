@@ -22,6 +22,7 @@ BASELINES: dict[str, tuple[str | None, int | str]] = {
     "interior-long": ("interior", "10000d"),
     "fronts": ("fronts", "500d"),
     "fronts-long": ("fronts", "10000d"),
+    "limits": ("limits", "10000d"),
     "suite": ("original", "500d"),
     "published": (None, 8000),
 }

@@ -52,9 +52,21 @@ def load_results(
     *more: str | os.PathLike[str] | Results,
     baseline: str | Results | None = None,
 ) -> Results:
-    """The study stored in a folder, as far as it has got; or several studies as one.
+    """A stored study as far as it has got, or several studies as one.
 
-    `baseline` adds the runs that `load_baseline` has on the study's problems.
+    Parameters
+    ----------
+    folder : str, path or Results
+        The study.
+    *more
+        Further studies. A label must mean the same in all of them.
+    baseline : str or Results, optional
+        Runs to add on the study's problems, such as a name that `load_baseline` takes.
+
+    Returns
+    -------
+    Results
+        The study.
     """
     parts = [
         source._snapshot if isinstance(source, Results) else read_snapshot(Path(source))
@@ -68,9 +80,19 @@ def load_results(
 
 
 def load_baseline(name: str = "suite") -> Results:
-    """Shipped runs of stock algorithms and the controls, by their name.
+    """The runs of stock algorithms and controls that ship with the package.
 
-    That is "interior", "fronts", "suite" for the original suite, or "published".
+    Parameters
+    ----------
+    name : str
+        "interior-long", "fronts-long" or "limits" for those suites at 10000d; "interior" or
+        "fronts" for 500d; "suite" for the original suite; or "published" for the paper's two
+        problems.
+
+    Returns
+    -------
+    Results
+        The runs.
     """
     return Results(shipped(name))
 
@@ -101,15 +123,26 @@ def _as_shown(cell: object) -> str:
 
 
 class Results:
-    """A snapshot of a stored study.
+    """A study's runs, and the tables that are made from them.
+
+    Printing it shows its ranking, or the summary of a small study. docs/measures.md defines every
+    column.
+
+    Parameters
+    ----------
+    folder : str or path
+        A stored study. `load_results` is the usual way to open one.
 
     Attributes
     ----------
-    folder : where it is stored.
-    settings : the study's budget, seed, restarts and tolerance.
-    problems, algorithms : each label's stored definition.
-    answers : each problem's sense and catalogue, and whether its optimum is proven.
-    versions : each distinct set of library versions that performed runs.
+    folder : Path
+        Where it is stored.
+    settings : dict
+        The study's budget, seed, restarts and tolerance.
+    problems, algorithms : dict
+        Each label's stored definition.
+    versions : list of dict
+        Each distinct set of library versions that made runs.
     """
 
     def __init__(self, folder: str | os.PathLike[str] | Snapshot) -> None:
@@ -143,7 +176,18 @@ class Results:
         problems: str | Iterable[str] | None = None,
         algorithms: str | Iterable[str] | None = None,
     ) -> Results:
-        """The part of the study with these labels, in this order. The store stays as it is."""
+        """A part of the study. The store stays as it is.
+
+        Parameters
+        ----------
+        problems, algorithms : str or list of str, optional
+            The labels to keep. By default, all.
+
+        Returns
+        -------
+        Results
+            That part, in the order of the labels.
+        """
         stored = self.definitions
         problems = _chosen("problem", problems, stored.problems)
         algorithms = _chosen("algorithm", algorithms, stored.algorithms)
@@ -200,13 +244,26 @@ class Results:
         return suites_of(problem.build() for problem in self.definitions.problems.values())
 
     def kind(self, problem: str) -> Kind:
+        """The record of this problem's kind of result."""
         return kind_of(self.definitions.answers[problem])
 
     def optimum(self, problem: str) -> float:
+        """The value that this problem's runs are judged against."""
         return self.definitions.answers[problem].optimum
 
     def problem(self, label: str) -> Problem:
-        """The problem rebuilt from its stored definition."""
+        """One of the study's problems, rebuilt from the store.
+
+        Parameters
+        ----------
+        label : str
+            Its label.
+
+        Returns
+        -------
+        Problem
+            With the answers that its runs were judged by.
+        """
         return self.definitions.problem(label)
 
     def budget(self, problem: str) -> int:
@@ -225,6 +282,7 @@ class Results:
         return [*self.alarms(), *looks, *dict.fromkeys(found)]
 
     def alarms(self) -> list[str]:
+        """A sentence for each answer that a run beat, or that is known to be wrong."""
         stored = self.definitions.answers
         pairs = dict.fromkeys(
             (run.algorithm, run.problem)
@@ -236,6 +294,7 @@ class Results:
         return [*false_maxima(self.definitions), *doubts, *beaten]
 
     def groups(self, problem: str | None = None) -> list[RunGroup]:
+        """The runs by problem and algorithm, on one problem or on all."""
         return [group for group in self._groups if problem in (None, group.problem)]
 
     cells = groups  # its name in released programs
@@ -248,6 +307,7 @@ class Results:
         return [*labels, *sorted(seen - {*labels, *last}), *last]
 
     def success_gap(self, problem: str) -> float:
+        """The gap up to which a run on this problem can count as a success."""
         return self.kind(problem).success_gap(self.settings["tolerance"])
 
     def by_kind(self) -> list[Results]:
@@ -260,7 +320,14 @@ class Results:
         return [self.select(problems=parts[n]) for n in sorted(parts)]
 
     def runs(self) -> pd.DataFrame:
-        """One row per run. A failed run has no `x` or `best_value`, and an infinite `gap`."""
+        """The table of the runs.
+
+        Returns
+        -------
+        DataFrame
+            One row for each run. One that failed or found nothing feasible has no `x` or
+            `best_value`, and an infinite `gap`.
+        """
         rows, extras = [], dict[str, None]()
         for group in self._groups:
             derived: dict[str, list[Any]] = {
@@ -277,7 +344,13 @@ class Results:
         return table.astype({"best_value": float}).assign(x=designs)
 
     def fronts(self) -> pd.DataFrame:
-        """One row for each stored non-dominated design of each run with two objectives."""
+        """The non-dominated designs of the runs with two objectives.
+
+        Returns
+        -------
+        DataFrame
+            One row for each stored design of each run.
+        """
         rows = [
             (run.problem, run.algorithm, run.run, length, cost, x)
             for group in self._groups
@@ -296,20 +369,39 @@ class Results:
         return Results(part).pairwise_tests()
 
     def errors(self) -> pd.DataFrame:
-        """One row per failed run. `traceback` is empty where there was none to keep."""
+        """The table of the failed runs.
+
+        Returns
+        -------
+        DataFrame
+            One row for each, with its `status` and any `traceback`.
+        """
         return _table(self.failed_runs(), ["problem", "algorithm", "run", "status", "traceback"])
 
     def failed_runs(self) -> list[Run]:
+        """The runs that failed, the bias check's included."""
         runs = [run for group in self._groups for run in group.runs]
         return [run for run in [*runs, *self.disguised_runs] if run.status != OK]
 
     def timings(self) -> pd.DataFrame:
-        """Each run's wall-clock time on its worker; NaN where that is not known."""
+        """The time that each run took on its worker.
+
+        Returns
+        -------
+        DataFrame
+            One row for each run, with its `seconds`, or NaN where they are not known.
+        """
         runs = [run for group in self._groups for run in group.runs]
         return _table(runs, ["problem", "algorithm", "run", "seconds"]).astype({"seconds": float})
 
     def improvements(self) -> pd.DataFrame:
-        """One row each time a run's best feasible value improved."""
+        """The course of each run.
+
+        Returns
+        -------
+        DataFrame
+            One row for each time that a run's best feasible value improved.
+        """
         rows = [
             (group.problem, group.algorithm, run.run, evaluation, value)
             for group in self._groups
@@ -319,7 +411,13 @@ class Results:
         return pd.DataFrame(rows, columns=["problem", "algorithm", "run", "evaluation", "value"])
 
     def summary(self) -> pd.DataFrame:
-        """One row per problem and algorithm; each "share: ..." column is one outcome."""
+        """Each algorithm's successes, gaps and runtimes on each problem.
+
+        Returns
+        -------
+        DataFrame
+            One row for each problem and algorithm. Each column "share: ..." is one outcome.
+        """
         labels = {problem: self.outcome_labels(problem) for problem in self.problems}
         rows = [
             summary.summary_row(group, labels[group.problem], self.success_gap(group.problem))
@@ -334,7 +432,11 @@ class Results:
     def pairwise_tests(self) -> pd.DataFrame:
         """Rank-sum tests on the final gaps, with Holm's correction within each problem.
 
-        `effect` is the chance that a run of `first` ends nearer the optimum than one of `second`.
+        Returns
+        -------
+        DataFrame
+            One row for each problem and pair of algorithms. `effect` is the chance that a run of
+            `first` ends nearer the optimum than one of `second`.
         """
         rows = []
         for problem in self.problems:
@@ -365,6 +467,7 @@ class Results:
         }
 
     def score_details(self) -> pd.DataFrame:
+        """All measures of each algorithm on each problem, with its family."""
         return self._score_details.copy()
 
     @cached_property
@@ -385,13 +488,30 @@ class Results:
         return pd.DataFrame(rows, columns=columns)
 
     def scores(self) -> pd.DataFrame:
-        """One row per problem and algorithm: from 0, for no target reached, to 1."""
+        """Each algorithm's score on each problem.
+
+        Returns
+        -------
+        DataFrame
+            One row for each, with a `score` from 0, for no target reached, to 1.
+        """
         return self.score_details()[_SCORE_COLUMNS]
 
     def ranking(self, by: Measure = "score") -> pd.DataFrame:
-        """Each algorithm's mean score with its 95 % interval, mean rank and `final`, best first.
+        """The algorithms in order of their means over the problems.
 
-        One that lacks some of the problems comes last, with none; `select` those that it has.
+        An algorithm that lacks some of the problems comes last, without means.
+
+        Parameters
+        ----------
+        by : str
+            "score", which measures speed, or "final", the share of the targets reached at the
+            budget.
+
+        Returns
+        -------
+        DataFrame
+            One row for each algorithm, the best first. `mean_rank` goes by the same measure.
         """
         table = ranking(self._pooled_scores(), by)
         return table.assign(used=table["algorithm"].map(self.used))
@@ -401,7 +521,19 @@ class Results:
         return float(self._pooled_scores()[checks.one_of("by", by, MEASURES)].mean())
 
     def duels(self, by: Measure = "score") -> pd.DataFrame:
-        """For each pair, the problems won, tied and lost by `first`, and Wilcoxon's test."""
+        """For each pair of algorithms, the problems won, tied and lost, and Wilcoxon's test.
+
+        Parameters
+        ----------
+        by : str
+            "score", which measures speed, or "final", the share of the targets reached at the
+            budget.
+
+        Returns
+        -------
+        DataFrame
+            One row for each pair. `first` has the higher mean.
+        """
         return duels(self._pooled_scores(), by)
 
     def _pooled_scores(self) -> pd.DataFrame:
@@ -413,7 +545,15 @@ class Results:
         return self.score_details()
 
     def bias(self) -> pd.DataFrame:
-        """Tests of the successes and of the final gaps, with and without disguises."""
+        """Tests of whether an algorithm's results depend on the layout of the variables.
+
+        The study must have been run with `bias_check=True`.
+
+        Returns
+        -------
+        DataFrame
+            One row for each problem and algorithm.
+        """
         if not self.disguised_runs:
             warn("this study has no bias check; compare again with bias_check=True")
         return bias_table(self._groups, self.disguised_runs)

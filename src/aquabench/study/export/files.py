@@ -18,9 +18,21 @@ from aquabench.study.report import figures, overview_figures, provenance, tables
 
 
 def export(results: Results, folder: str | os.PathLike[str] | None = None) -> Path:
-    """Write CSV files, LaTeX tables, PDF figures and IOHprofiler files, by default to export/.
+    """Write a study as CSV files, LaTeX tables, PDF figures and IOHprofiler files.
 
-    They take the place of an earlier export there. Other files are left alone.
+    They take the place of an earlier export in the folder. Other files are left alone.
+
+    Parameters
+    ----------
+    results : Results
+        The study.
+    folder : str or path, optional
+        By default, export/ beside the store.
+
+    Returns
+    -------
+    Path
+        The folder.
     """
     tables.require_runs(results)
     parts = [Overview(part) for part in results.by_kind()]

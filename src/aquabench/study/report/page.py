@@ -21,7 +21,20 @@ from aquabench.study.store.records import Run
 
 
 def write_report(results: Results, path: str | os.PathLike[str] | None = None) -> Path:
-    """Write the report, by default as report.html beside the store."""
+    """Write a study's report, as one HTML page that needs nothing else.
+
+    Parameters
+    ----------
+    results : Results
+        The study.
+    path : str or path, optional
+        The file. By default, report.html beside the store.
+
+    Returns
+    -------
+    Path
+        The file.
+    """
     templates = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__, ""),
         autoescape=True,

@@ -190,6 +190,34 @@ class FoundFront:
 
 @dataclass(frozen=True)
 class Run:
+    """One run of one algorithm on one problem.
+
+    Attributes
+    ----------
+    problem, algorithm : str
+        Their labels.
+    run, seed : int
+        The run's number from 1, and its seed.
+    status : str
+        "ok", or the kind of failure and its reason.
+    evaluations : int
+        How many it spent.
+    best_value : float or None
+        The value of its best feasible design, or with two objectives its hypervolume.
+    x : list of float or None
+        That design, where there is one objective.
+    outcome, variant : str
+        The optimum that it reached and which of its designs, or how else it ended.
+    success : bool
+        Whether it reached the global optimum, or came near the front.
+    improvements : list of tuple
+        The evaluation and the value, each time `best_value` improved.
+    used : str
+        What it took from its problem beyond a black box, such as "gradient, optimum".
+    violation : float or None
+        The least by which a design broke the constraints; 0 if one met them.
+    """
+
     problem: str
     algorithm: str
     run: int
@@ -201,7 +229,6 @@ class Run:
     outcome: str
     variant: str
     success: bool
-    # The evaluation and the value, each time the best feasible value improved.
     improvements: list[tuple[int, float]] = field(repr=False)
     versions: Mapping[str, str] = field(repr=False)
     traceback: str = field(repr=False)
@@ -213,9 +240,7 @@ class Run:
     disguise: int = field(repr=False)
     # With two objectives this stands in the place of `x`, and `best_value` is the hypervolume.
     front: FoundFront | None = field(default=None, repr=False)
-    # What it took from its problem beyond a black box, such as "gradient, optimum".
     used: str = field(default=UNKNOWN, repr=False)
-    # The least by which a design broke the constraints: 0 if one met them. None if not known.
     violation: float | None = field(default=None, repr=False)
 
     def beats(self, answers: Answers) -> bool:

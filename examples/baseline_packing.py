@@ -1,0 +1,64 @@
+"""Turning a study into a baseline that is small enough to ship, without changing a measure."""
+
+import lzma
+import sqlite3
+import tempfile
+from contextlib import closing
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from aquabench import Results, Run
+from aquabench.core.front import spread_evenly
+from aquabench.study.analysis.measures import runtimes
+from aquabench.study.analysis.overview import ERT_TARGETS
+from aquabench.study.analysis.run_group import RunGroup
+from aquabench.study.store import access
+from aquabench.study.store.records import FoundFront
+
+SHIPPED_DESIGNS = 5
+# The stores are mostly digits, which no position in a word helps to predict.
+FILTER = {"id": lzma.FILTER_LZMA2, "preset": 9 | lzma.PRESET_EXTREME, "pb": 0, "dict_size": 2**24}
+
+
+def milestones(results: Results, group: RunGroup, run: Run) -> list[tuple[int, float]]:
+    """The first improvement, the last, and the first to reach each target of any measure."""
+    if not run.improvements:
+        return []
+    kind, label = group.kind, group.problem
+    scaled = group.trace(run, results.scale(label))
+    relative = group.trace(run, kind.unit(group.answers))
+    kept = {
+        run.improvements[0][0],
+        run.improvements[-1][0],
+        *runtimes(scaled, [*kind.targets, *ERT_TARGETS]),
+        *runtimes(relative, [*kind.ecdf_targets, results.success_gap(label)]),
+    }
+    return [step for step in run.improvements if step[0] in kept]
+
+
+def few_designs(front: FoundFront) -> FoundFront:
+    values = front.values
+    kept = spread_evenly(values / np.maximum(np.ptp(values, axis=0), 1e-9), SHIPPED_DESIGNS)
+    return FoundFront.of(values[kept], front.designs[kept], front.igd_plus)
+
+
+def packed(results: Results) -> bytes:
+    runs = [
+        replace(
+            run,
+            improvements=milestones(results, group, run),
+            front=run.front and few_designs(run.front),
+            seconds=None,  # the shipped runs' machine is not the user's
+        )
+        for group in results.groups()
+        for run in group.runs
+    ]
+    with tempfile.TemporaryDirectory() as folder:
+        with access.writing(Path(folder)) as store:
+            store.define(results.definitions)
+            store.add_runs(*runs)
+        with closing(sqlite3.connect(Path(folder, access.FILE_NAME))) as connection:
+            connection.execute("VACUUM")
+            return lzma.compress(connection.serialize(), filters=[FILTER])
