@@ -248,7 +248,18 @@ class Results:
         return kind_of(self.definitions.answers[problem])
 
     def optimum(self, problem: str) -> float:
-        """The value that this problem's runs are judged against."""
+        """The value that this problem's runs are judged against.
+
+        Parameters
+        ----------
+        problem : str
+            The problem's label.
+
+        Returns
+        -------
+        float
+            The known optimum, or the hypervolume of the front where there are two objectives.
+        """
         return self.definitions.answers[problem].optimum
 
     def problem(self, label: str) -> Problem:
