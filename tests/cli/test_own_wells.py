@@ -36,6 +36,7 @@ def test_a_file_and_an_interface_are_enough(cli, tmp_path):
     assert f"costs {by_name.optimum.value:.2f}" in out
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("command", "asked_for"),
     [

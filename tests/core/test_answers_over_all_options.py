@@ -34,6 +34,7 @@ def little_work():
         yield
 
 
+@pytest.mark.slow
 @given(SEEDS, st.sampled_from(["repair", "equality"]), st.sampled_from(["max", "min"]))
 def test_pumping(seed, constraint, sense):
     options, unit, factor = far_flung_options(seed, "pumping-cost")
@@ -56,6 +57,7 @@ def test_network(seed):
     assert problem.optimum.value == pytest.approx(expected, rel=1e-8, abs=0)
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(SEEDS)
 def test_total_cost(seed):
@@ -72,6 +74,7 @@ def test_total_cost(seed):
         assert problem.optimum.value == pytest.approx(plain.value * factor, rel=2e-6, abs=0)
 
 
+@pytest.mark.slow
 @settings(max_examples=12)
 @given(SEEDS)
 def test_length_and_cost(seed):

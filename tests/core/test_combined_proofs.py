@@ -144,6 +144,7 @@ def shortened_to(problem, start, length):
     return problem.evaluate(problem.repair(lower + end.x * width))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("new_wells", [1, pytest.param(2, marks=slow)])
 @pytest.mark.parametrize("field", FIELDS)
 def test_nothing_beats_a_front_and_the_other_provers_agree(field, new_wells):
@@ -187,6 +188,7 @@ def test_long_runs_of_nsga2_never_beat_a_front(name):
         assert -0.003 < problem.front.beaten_by(found) <= 1e-4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("missing", [slice(0, 40), slice(3000, 3030), slice(-30, None)])
 def test_a_front_with_a_piece_taken_out_cannot_be_proven(monkeypatch, missing):
     monkeypatch.setattr(proof, "WORK_LIMIT", 30_000_000)
@@ -197,6 +199,7 @@ def test_a_front_with_a_piece_taken_out_cannot_be_proven(monkeypatch, missing):
     assert not covers_everything(problem, replace(front, **rest))
 
 
+@pytest.mark.slow
 def test_past_the_limit_the_answers_say_so(monkeypatch):
     monkeypatch.setattr(proof, "WORK_LIMIT", 1000)
     assert not ab.TotalCost().optimum.proven

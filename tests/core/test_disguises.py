@@ -58,6 +58,7 @@ def test_evaluation_carries_over(plain, number):
         assert np.array_equal(problem.nodes(x), plain.nodes(design))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name in presets() if name != "length-and-cost"])
 def test_gradients_and_answers_carry_over(name):
     plain, problem = ab.get_problem(name), ab.get_problem(f"{name}:disguise=4")

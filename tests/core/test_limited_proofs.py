@@ -112,6 +112,7 @@ def test_one_new_well_against_a_grid(seed):
     assert best * (1 - 1e-6) <= found <= best * 1.02
 
 
+@pytest.mark.slow
 def test_slack_limits_change_nothing_and_tighter_ones_never_pay():
     free = ab.get_problem(SMALL)
     slack = free.with_options(capacity=99, drawdown_limits=[(600, 700, 99)]).optimum
@@ -128,6 +129,7 @@ def test_capacities_that_just_supply_the_total():
     assert least_total(problem) > problem.without_limits.optimum.value
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ease", [1e-3, 1e-7, -1e-5, -1e-3])
 def test_a_drawdown_that_can_only_just_be_met(ease):
     """The flows are all but fixed, and only the farthest corner draws the point down so little."""

@@ -15,6 +15,7 @@ ONE_POINT = {"wells": [(0, 0)], "tank": (1000, 1000), "new_wells": 1}
 SHARES = st.tuples(*[st.integers(0, 100).map(lambda n: n / 100)] * 2)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:the two objectives")
 @settings(max_examples=15)
 @given(st.sampled_from([1, 10, 60]), st.lists(SHARES, min_size=2, max_size=4), st.booleans())

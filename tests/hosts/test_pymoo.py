@@ -25,6 +25,7 @@ def stock_algorithms():
                     yield member
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["network-length", "pumping-cost"])
 @pytest.mark.parametrize("algorithm", list(stock_algorithms()))
 def test_stock_algorithms_run_and_never_beat_the_optimum(algorithm, name):

@@ -17,6 +17,7 @@ from aquabench.study.run.stopping import RunStopped
 WITH_GRADIENTS = ("scipy.slsqp", "pygmo.slsqp", "pygmo.ipopt", "pygmo.mma")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ALGORITHMS)
 def test_named_algorithms_keep_the_rules_and_repeat(compare, tmp_path, name):
     entry = ALGORITHMS[name].build(name, {})

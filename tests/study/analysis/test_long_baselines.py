@@ -23,6 +23,7 @@ def finals(name):
     return ab.load_baseline(name).ranking("final").set_index("algorithm")["final"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "suite"), SUITE_OF.items())
 def test_each_algorithm_has_one_whole_run_on_each_problem(name, suite):
     baseline = ab.load_baseline(name)
@@ -49,6 +50,7 @@ def test_ignoring_the_limits_does_not_pay():
     assert final[IGNORING] < final.iloc[2] / 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "suite"), SUITE_OF.items())
 def test_a_baseline_supplies_its_budget_and_a_fresh_run_agrees(name, suite, tmp_path):
     problems = ab.suite(suite, dimensions=8, instances=2)
@@ -60,6 +62,7 @@ def test_a_baseline_supplies_its_budget_and_a_fresh_run_agrees(name, suite, tmp_
     pd.testing.assert_frame_equal(ab.load_results(tmp_path).scores(), shipped.scores(), atol=0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("budget", "has_a_climber"), [("500d", False), ("80000", True)])
 def test_the_flag_picks_the_baseline_that_fits_the_budget(budget, has_a_climber, tmp_path, capsys):
     part = ["--suite", "fronts", "--dimensions", "8", "--instances", "1", "--budget", budget]
@@ -67,6 +70,7 @@ def test_the_flag_picks_the_baseline_that_fits_the_budget(budget, has_a_climber,
     assert ("climber" in capsys.readouterr().out) == has_a_climber
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suite", ["interior", "fronts", "limits"])
 def test_packing_changes_no_measure(suite, compare, tmp_path):
     problems = ab.suite(suite, dimensions=8, instances=[1, 2])

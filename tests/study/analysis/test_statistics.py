@@ -79,6 +79,7 @@ def test_only_search_wins_the_suite(interior):
         assert max(controls.values()) <= controls["random"] + 0.04
 
 
+@pytest.mark.slow
 def test_the_report_and_export_of_a_suite(part, tmp_path):
     page = write_report(part, tmp_path / "report.html").read_text("utf-8")
     assert page.count('" class="better">') == (part.duels("final")["p_holm"] < 0.05).sum() > 0
@@ -105,6 +106,7 @@ def test_the_original_suites_report_says_what_can_win_it(tmp_path):
     assert '"Final" and the score disagree most' in page
 
 
+@pytest.mark.slow
 def test_the_bias_check_sees_an_algorithm_that_never_succeeds(compare):
     def likes_zero(problem, seed):
         (lower, upper), rng = problem.bounds, np.random.default_rng(seed)

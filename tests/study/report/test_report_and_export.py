@@ -38,6 +38,7 @@ def results(tmp_path_factory):
         return ab.compare(problems, algorithms, runs=3, budget=200, out=out, executor=thread)
 
 
+@pytest.mark.slow
 def test_report(results, tmp_path, monkeypatch):
     assert main(["report", str(results.folder)]) == 0
     page, tags, parser = (results.folder / "report.html").read_text("utf-8"), [], HTMLParser()

@@ -227,6 +227,7 @@ def test_the_tolerance_may_undercut_the_optimum_but_a_false_proof_still_rings(co
     assert compare.warnings[0].startswith("ALARM")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ALGORITHMS)
 def test_each_named_algorithm_takes_limits_or_is_refused(compare, tmp_path, name):
     entry = ALGORITHMS[name].build(name, {})

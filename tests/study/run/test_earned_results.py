@@ -41,8 +41,10 @@ def test_nothing_past_the_budget_counts(index, budget, batch, swallows):
     values = stock.evaluate(paid_for)[(stock.inequalities(paid_for) <= 1e-6).all(axis=1)]
     if problem.n_objectives == 2:
         assert run.best_value == pytest.approx(stock.front.hypervolume - stock.front.gap(values))
+    elif len(values) == 0:
+        assert run.best_value is None
     else:
-        expected = min(values, key=lambda value: problem.sign * value, default=None)
+        expected = min(values, key=lambda value: problem.sign * value)
         assert run.best_value == pytest.approx(expected, rel=1e-12)
 
 

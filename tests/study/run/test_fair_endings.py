@@ -110,6 +110,7 @@ def descends(problem, seed, sign):
     minimize(lambda x: sign * problem.evaluate(x), start, bounds=Bounds(*problem.bounds))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", [evolves, descends])
 def test_a_forgotten_sign_is_warned_of(compare, method):
     def blind(problem, seed):

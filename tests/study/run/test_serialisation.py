@@ -24,6 +24,7 @@ class Creep:
 """
 
 
+@pytest.mark.slow
 def test_what_is_changed_in_memory_goes_along(compare, module, tmp_path):
     pg = pytest.importorskip("pygmo")
     settings, operators = module("FACTOR = 1.0", "users_settings"), module(OPERATOR)

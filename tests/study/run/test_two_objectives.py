@@ -206,6 +206,7 @@ def test_on_dask(compare, tmp_path):
     assert remote.fronts().equals(compare(entries, PAIR).fronts())
 
 
+@pytest.mark.slow
 def test_the_two_kinds_are_never_pooled(compare, tmp_path):
     problems = ab.suite("fronts", instances=1) | ab.suite(
         "interior", dimensions=8, instances=[1, 2]

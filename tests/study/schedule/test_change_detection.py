@@ -39,6 +39,7 @@ def mine(module, tmp_path):
     return write
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("share", "definitions"),
     [

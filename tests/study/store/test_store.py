@@ -48,6 +48,7 @@ def test_a_study_grows_without_repeating_runs(compare, tmp_path):
     assert reordered.sort_values(["algorithm", "run"], ignore_index=True).equals(grown)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "message"),
     [
