@@ -80,7 +80,7 @@ def test_each_name_has_a_docstring_with_its_parameters_and_result(name):
         function = function_of(thing)
         if not (inspect.isroutine(function) or inspect.isclass(function)):
             continue
-        text = inspect.getdoc(function) or ""
+        text = inspect.getdoc(thing) or ""
         assert re.match(r"[A-Z].*\.$", text.partition("\n")[0]), thing
         if function is not thing or thing in (
             ab.Problem,

@@ -114,17 +114,14 @@ class Disguised(Problem):
 
     @cached_property
     def optimum(self) -> Optimum:
-        """The global `Optimum`, or the best design found where its `proven` is false."""
         return self._hidden(self._plain.optimum)
 
     @cached_property
     def local_optima(self) -> tuple[Optimum, ...]:
-        """The known optima as a tuple of `Optimum`, the best first."""
         return tuple(map(self._hidden, self._plain.local_optima))
 
     @property
     def value_range(self) -> tuple[float, float]:
-        """The lowest and the highest value, which a disguise leaves as they are."""
         low, high = self._plain.value_range
         return low, high
 
@@ -134,7 +131,6 @@ class Disguised(Problem):
 
     @cached_property
     def front(self) -> Front:
-        """The Pareto front, with its designs in the disguised variables."""
         front: Front = self._plain.front
         return replace(front, designs=self._map.hide(front.designs))
 
@@ -152,13 +148,11 @@ class Disguised(Problem):
 
     @property
     def options(self) -> dict[str, Any]:
-        """The plain problem's options, and those of the disguise."""
         warp = {"warp": True} if self.warp else {}
         return {**self._plain.options, "disguise": self.disguise, **warp}
 
     @cached_property
     def name(self) -> str:
-        """The plain problem's name, followed by the disguise."""
         plain, warp = self._plain.name, ",warp=true" if self.warp else ""
         return f"{plain}{',' if ':' in plain else ':'}disguise={self.disguise}{warp}"
 

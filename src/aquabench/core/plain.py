@@ -138,12 +138,10 @@ class PlainProblem(Problem):
 
     @cached_property
     def optimum(self) -> Optimum:
-        """The global `Optimum`, or the best design found where its `proven` is false."""
         return self._confirmed(self._catalogue.optima[0])
 
     @cached_property
     def local_optima(self) -> tuple[Optimum, ...]:
-        """The known optima as a tuple of `Optimum`, the best first."""
         return tuple(map(self._confirmed, self._catalogue.optima))
 
     def _confirmed(self, optimum: Optimum) -> Optimum:
@@ -190,12 +188,10 @@ class PlainProblem(Problem):
 
     @property
     def options(self) -> dict[str, Any]:
-        """The constructor's arguments that rebuild this problem, as plain Python values."""
         return {name: getattr(self, name) for name in self.family.defaults}
 
     @cached_property
     def name(self) -> str:
-        """The name that `get_problem` takes. Your own wells appear in it as a digest."""
         defaults, presets = self.family.defaults, self.family.presets
         changed = {key: value for key, value in self.options.items() if value != defaults[key]}
         fitting = [name for name in presets if presets[name].options.items() <= changed.items()]

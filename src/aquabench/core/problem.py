@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, Self
 
@@ -20,9 +20,8 @@ from aquabench.core.front import Front
 from aquabench.core.hints import OptionalMembers
 from aquabench.core.optimum import DEFAULT_TOLERANCE, Findings, Optimum
 
-# Stand-ins for a kernel and its data, whose NaN sends the caller to the path that loads them.
+# A stand-in for a kernel and its data, whose NaN sends the caller to the path that loads them.
 _NO_VALUE = (lambda *_: math.nan, np.empty(0))
-_NO_VALUES = (lambda *_: (math.nan,), np.empty(0))
 
 
 class Problem(OptionalMembers, ABC):
@@ -67,7 +66,7 @@ class Problem(OptionalMembers, ABC):
 
     # The kernels for one point, with their data. Python looks a plain attribute up fastest.
     _one_point: tuple[Callable[..., float], Floats]
-    _one_point_with_constraints: tuple[Callable[..., Sequence[float]], Floats]
+    _one_point_with_constraints: tuple[Callable[..., Any], Floats]
 
     def __init_subclass__(cls, **options: Any) -> None:
         """`help` shows no inherited docstring for a cached property, so each member gets ours."""
@@ -84,7 +83,7 @@ class Problem(OptionalMembers, ABC):
     def _set_box(self, variables: tuple[str, ...], lower: ArrayLike, upper: ArrayLike) -> None:
         self._set(variables=variables, dimension=len(variables))
         self._set(bounds=(checks.frozen(lower), checks.frozen(upper)))
-        self._set(_one_point=_NO_VALUE, _one_point_with_constraints=_NO_VALUES)
+        self._set(_one_point=_NO_VALUE, _one_point_with_constraints=_NO_VALUE)
 
     # Evaluation
 
@@ -250,11 +249,14 @@ class Problem(OptionalMembers, ABC):
         """The objective, then the equalities, then the inequalities."""
         if type(x) is ndarray and x.dtype is FLOAT64 and x.ndim == 1:
             kernel, data = self._one_point_with_constraints
-            found = kernel(x, data)
-            if not math.isnan(found[0]):
+            if self.n_inequalities:  # NumPy makes an array sooner than a kernel can hand one over
+                found = np.empty(1 + self.n_equalities + self.n_inequalities)
+                if not math.isnan(kernel(x, data, found)):
+                    return found
+            elif data.size and not math.isnan((found := kernel(x, data))[0]):
                 return found
         load = self._point_kernels()[1] if is_constrained(self) else None
-        if load and self._one_point_with_constraints is _NO_VALUES:
+        if load and self._one_point_with_constraints is _NO_VALUE:
             self._set(_one_point_with_constraints=(load(), self.kernel_data))
         x = self._one_design(x)
         return tuple(

@@ -35,7 +35,6 @@ class WellProblem(PlainProblem):
 
     @property
     def options(self) -> dict[str, Any]:
-        """The constructor's arguments that rebuild this problem, with its wells as tuples."""
         return super().options | {"wells": tuple(map(tuple, self.wells.tolist()))}
 
     def _as_named(self, options: dict[str, Any]) -> dict[str, Any]:

@@ -134,7 +134,6 @@ class LengthAndCost(TwoObjectives, CombinedModel):
 
     @cached_property
     def front(self) -> Front:
-        """The Pareto front as a `Front`, found and proven on first use."""
         front: Front = self._findings or self._find_front()
         if not np.allclose(self.evaluate(front.designs), front.values, rtol=1e-9, atol=0):
             raise RuntimeError(f"the designs of the front of {self.name} have other values")

@@ -176,8 +176,7 @@ class TotalCost(OneObjective, CombinedModel):
 
     @property
     def options(self) -> dict[str, Any]:
-        """The constructor's arguments that rebuild this problem, without limits that are unset."""
-        # Leaving them out keeps the stores and pickles of a problem without limits as they were.
+        # Limits that are not set are left out, so that stores and pickles stay as they were.
         return {name: value for name, value in super().options.items() if value is not None}
 
     @cached_property

@@ -18,7 +18,7 @@ from aquabench.core.compiler import (
     stack_floats,
 )
 from aquabench.core.kernels.combined import pair_in, total_in
-from aquabench.core.kernels.limits import n_limits, total_and_limits_in
+from aquabench.core.kernels.limits import total_and_limits_in
 from aquabench.core.kernels.network import network_value_in
 from aquabench.core.kernels.pumping import pumping_value_in, value_and_excess_in
 
@@ -150,12 +150,10 @@ def pair_value(x: Floats, data: Floats, pair: Floats) -> float:
     return float(pair[0])
 
 
-@kernel(POINT, VECTOR, direct=True)
-def total_and_limits(x: Floats, data: Floats) -> Floats:
+@kernel(POINT, VECTOR, VECTOR, direct=True, allocates=False)
+def total_and_limits(x: Floats, data: Floats, found: Floats) -> float:
     work, size = stack_floats(), x.size
     if not _revealed_into(work, x, data):
-        return np.full(1, math.nan)
+        return math.nan
     plain = data[RECORDS + RECORD_SIZE * size :]
-    found = np.empty(1 + n_limits(plain))
-    total_and_limits_in(work[:size], plain, work[size:], found)
-    return found
+    return total_and_limits_in(work[:size], plain, work[size:], found)

@@ -96,17 +96,18 @@ def limit_values(points: Floats, data: Floats, values: Floats) -> None:
 
 
 @helper
-def total_and_limits_in(x: Floats, data: Floats, work: Floats, found: Floats) -> None:
+def total_and_limits_in(x: Floats, data: Floats, work: Floats, found: Floats) -> float:
+    if found.size != 1 + n_limits(data):
+        return math.nan
     found[0] = total = total_in(x, data, work)
     if total == total:
         _fill(work, data, found[1:])
+    return total
 
 
-@kernel(POINT, VECTOR, direct=True)
-def total_and_limits(x: Floats, data: Floats) -> Floats:
-    found = np.empty(1 + n_limits(data))
-    total_and_limits_in(x, data, stack_floats(), found)
-    return found
+@kernel(POINT, VECTOR, VECTOR, direct=True, allocates=False)
+def total_and_limits(x: Floats, data: Floats, found: Floats) -> float:
+    return total_and_limits_in(x, data, stack_floats(), found)
 
 
 @kernel(POINT, VECTOR, MATRIX, direct=True)

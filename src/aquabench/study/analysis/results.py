@@ -224,7 +224,7 @@ class Results:
     def _main_tables(self) -> list[pd.DataFrame]:
         if len({group.problem for group in self._groups}) >= LEAST_POOLED:
             columns = ["algorithm", "final", "solved", "score", "used"]
-            tables = [part.ranking("final")[columns] for part in self.by_kind()]
+            tables = [part.ranking("final")[columns] for part in self.by_objectives()]
         else:
             columns = ["problem", "algorithm", "runs", "success_rate", "gap_median", "used"]
             tables = [self.summary()[columns]] if self._groups else []
@@ -321,7 +321,7 @@ class Results:
         """The gap up to which a run on this problem can count as a success."""
         return self.kind(problem).success_gap(self.settings["tolerance"])
 
-    def by_kind(self) -> list[Results]:
+    def by_objectives(self) -> list[Results]:
         """The parts whose scores may be pooled: problems with one objective, and with two."""
         parts: dict[int, dict[str, None]] = defaultdict(dict)
         for group in self._groups:
@@ -548,7 +548,7 @@ class Results:
         return duels(self._pooled_scores(), by)
 
     def _pooled_scores(self) -> pd.DataFrame:
-        if len(self.by_kind()) > 1:
+        if len(self.by_objectives()) > 1:
             raise ValueError(
                 "scores with one objective and with two cannot be pooled; "
                 "select(problems=...) the one kind or the other"

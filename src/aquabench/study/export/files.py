@@ -35,7 +35,7 @@ def export(results: Results, folder: str | os.PathLike[str] | None = None) -> Pa
         The folder.
     """
     tables.require_runs(results)
-    parts = [Overview(part) for part in results.by_kind()]
+    parts = [Overview(part) for part in results.by_objectives()]
     only_pooled = all(_is_a_large_part_of_a_suite(overview) for overview in parts)
     sheets = dict(_tables(results, only_pooled))
     for overview in parts:

@@ -164,7 +164,7 @@ def gap_tables(overview: Overview) -> list[GapTable]:
 
 def overviews(results: Results) -> list[Overview]:
     """One for the problems with one objective and one for those with two, where they are ranked."""
-    return [Overview(part) for part in results.by_kind() if is_ranked(part)]
+    return [Overview(part) for part in results.by_objectives() if is_ranked(part)]
 
 
 class Bias:
