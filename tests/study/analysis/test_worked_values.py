@@ -91,6 +91,13 @@ def test_both_rankings(results):
         results.ranking(by="solved")
 
 
+@pytest.mark.parametrize(("gap", "targets"), [(0.99e-4, 21), (1.01e-4, 20)])
+def test_solved_means_the_very_last_target(gap, targets, monkeypatch):
+    monkeypatch.setitem(TRACES, "hasty", [(8, gap)])
+    row = scripted(PROBLEMS[:1]).ranking().set_index("algorithm").loc["hasty"]
+    assert (row["final"], row["solved"]) == (targets / 21, targets == 21)
+
+
 def test_both_duels(results):
     for by, first in (("score", "hasty"), ("final", "steady")):
         duels = results.duels(by=by)

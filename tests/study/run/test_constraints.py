@@ -203,6 +203,16 @@ def test_its_report_and_export(compare):
     assert list(folder.glob("ioh/*/IOHprofiler_f8_total-cost-limited.json"))
 
 
+@pytest.mark.parametrize("excess", [0.9e-6, 1.1e-6])
+def test_a_limit_is_met_to_a_millionth_and_no_further(excess):
+    problem = ab.TotalCost(wells=[(100, 100)], new_wells=1, capacity=60)
+    flow = 60 * (1 + excess)
+    design = [flow, 100 - flow, 900, 900]
+    run = ab.run_once(problem, lambda problem, seed: problem.evaluate(design), budget=1)
+    assert (run.best_value is not None) == (excess < 1e-6)
+    assert run.violation == pytest.approx(excess if excess > 1e-6 else 0)
+
+
 def test_the_tolerance_may_undercut_the_optimum_but_a_false_proof_still_rings(compare, tmp_path):
     problem = ab.get_problem("total-cost:n_wells=2,seed=1,drawdown_limits=((600,700,11))")
     eased = problem.with_options(drawdown_limits=[(600, 700, 11 * (1 + 0.99e-6))])
