@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 import oracles
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from oracles import descended_within_limits, least_within_limits, random_limited
 
@@ -86,7 +86,7 @@ def proven_from_a_poor_design(problem):
     return problem.evaluate(best)
 
 
-@pytest.mark.parametrize("seed", [0, 1, 3, *(pytest.param(s, marks=slow) for s in range(4, 40))])
+@pytest.mark.parametrize("seed", [0, 38, *(pytest.param(s, marks=slow) for s in (*range(1, 38), 39))])
 def test_descents_never_beat_a_proof(seed):
     problem = random_limited(seed, new_wells=2, most_wells=6)
     best = least_total(problem)
@@ -156,6 +156,7 @@ def test_options_from_all_over_their_ranges(seed):
             free = ab.TotalCost(**field, pipe_price=0)
             point = (np.add(unit["area"][:2], unit["area"][2:]) / 2 * scale).tolist()
             most = free.drawdown(free.bounds[1], at=[point])[0]
+            assume(1e-50 <= most <= 1e50)  # the range that a limit may have
             problem = free.with_options(
                 capacity=1.5 * free.total_flow / free.n_flows, drawdown_limits=[(*point, most)]
             )

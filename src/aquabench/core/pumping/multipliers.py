@@ -31,9 +31,9 @@ from aquabench.core.pumping.conductances import (
 from aquabench.core.pumping.minorants import least_responses
 
 _MOST_STEPS, _MOST_HALVINGS = 30, 20
-# As shares of what the bound still lacks: the softness of the minimum, the least gain worth
-# another step, and the most that one step may promise, since an empty box has no best y.
-_SOFTNESS, _LEAST_GAIN, _MOST_GAIN = 1 / 8, 0.1, 4.0
+# As shares of what the bound still lacks: the softness of the minimum, the least gains worth
+# this step and another, and the most that one step may promise, since an empty box has no best y.
+_SOFTNESS, _NO_GAIN, _LEAST_GAIN, _MOST_GAIN = 1 / 8, 1e-9, 0.1, 4.0
 # Rows can depend on each other, so the curvature's diagonal is raised by this share.
 _DAMPING = 1e-10
 # Large multipliers cancel. This share of the terms' sizes is taken off for rounding.
@@ -324,8 +324,7 @@ def raise_bounds(
             for a in range(size):
                 promise += slope[moving[a]] * step[a]
                 is_joined |= y[moving[a]] == 0 and step[a] > 0
-            # Limits that join one by one gain little each, and may yet shut every design out.
-            if not promise > (0 if is_joined else _LEAST_GAIN * lack):
+            if not promise > _NO_GAIN * lack:
                 break
 
             share, has_risen = min(1.0, _MOST_GAIN * lack / promise), False
@@ -345,3 +344,7 @@ def raise_bounds(
                 break
             for r in range(p):
                 y[r] = trial[r]
+            # Even a small step can bring a limit into play, so the box's halves go on from it.
+            # Limits that join one by one gain little each, and may yet shut every design out.
+            if promise <= _LEAST_GAIN * lack and not is_joined:
+                break
