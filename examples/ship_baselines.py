@@ -29,7 +29,7 @@ FRONTS = [
     *("pymoo.age_moea", "pygmo.nsga2", "pygmo.moead", "pygmo.nspso", "pygmo.maco", *BLIND),
 ]
 LIMITS = [
-    *("scipy.slsqp", "pygmo.slsqp", "pygmo.mma", "pygmo.cstrs_self_adaptive", "pygmo.gaco"),
+    *("scipy.slsqp", "pygmo.mma", "pygmo.cstrs_self_adaptive", "pygmo.gaco"),
     *("pygmo.ihs", "pygmo.compass_search", "pygmo.cmaes:constraints=kuri"),
     *("pygmo.sade:constraints=kuri", "pygmo.sade:constraints=ignore", *BLIND, "lattice", "climber"),
 ]
