@@ -65,7 +65,7 @@ def bare_training(problems: Iterable[ab.Problem]) -> None:
 
 def along_the_front(problem: ab.Problem, seed: int) -> None:
     """Mixtures of neighbours on the front, nearly all of which are non-dominated."""
-    rng, designs = np.random.default_rng(seed), problem.front.designs
+    rng, designs = np.random.default_rng(seed), ab.LengthAndCost().front.designs
     while True:
         rows, shares = rng.integers(len(designs) - 1, size=100), rng.random((100, 1))
         problem.evaluate(shares * designs[rows] + (1 - shares) * designs[rows + 1])
