@@ -2,6 +2,7 @@
 
 import lzma
 import runpy
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -19,8 +20,10 @@ IGNORING = "pygmo.sade:constraints=ignore"
 SUITE_OF = {"interior-long": "interior", "fronts-long": "fronts", "limits": "limits"}
 
 
+@cache
 def finals(name):
-    return ab.load_baseline(name).ranking("final").set_index("algorithm")["final"]
+    scores = ab.load_baseline(name).score_details()
+    return scores.groupby("algorithm")["final"].mean().sort_values(ascending=False)
 
 
 @pytest.mark.slow
@@ -42,6 +45,14 @@ def test_each_algorithm_has_one_whole_run_on_each_problem(name, suite):
 def test_they_have_the_algorithms_of_the_short_ones(short, too_slow):
     before, now = (set(ab.load_baseline(name).algorithms) for name in (short, f"{short}-long"))
     assert (before - now, now - before) == ({too_slow}, {"climber"})
+
+
+@pytest.mark.parametrize("name", SUITE_OF)
+def test_every_control_ends_below_every_optimiser_that_beats_random(name):
+    final, controls = finals(name), ab.load_baseline(name).controls
+    optimisers = final.drop(controls)
+    assert len(controls) >= 4
+    assert final[controls].max() < optimisers[optimisers > final["random"]].min()
 
 
 def test_ignoring_the_limits_does_not_pay():

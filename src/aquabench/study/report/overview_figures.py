@@ -88,7 +88,7 @@ def ecdfs_figure(overview: Overview) -> Figure:
         ax.set_title(f"{family}\n{dimension} variables", size=9)
         ax.grid(color="#eeeeee")
     figure.supxlabel("evaluations per variable", size=9)
-    figure.supylabel("share of (run, target) pairs reached", size=9)
+    figure.supylabel("targets reached", size=9)
     add_legend(figure, overview.results, lines, loc="outside upper center", ncols=_COLUMNS)
     return figure
 
