@@ -99,6 +99,7 @@ def test_compare_takes_the_reading_options(cli, tmp_path):
     assert problem.wells.tolist() == [[2000 * 0.3048, 304.8], [3000 * 0.3048, 762]]
 
 
+@pytest.mark.slow
 def test_the_total_cost_for_an_engineer(cli, tmp_path):
     rows = ["BH-1,412100,4512200", "Mill,413400,4513700", "Farm,412500,4513300"]
     (tmp_path / "w.csv").write_text("\n".join(["name,x,y", *rows]))

@@ -168,6 +168,7 @@ def test_nothing_beats_a_front_and_the_other_provers_agree(field, new_wells):
         assert -1e-6 * along <= along - total.value <= 1e-4 * (spans @ (price, 1))
 
 
+@pytest.mark.slow
 def test_one_new_well_against_a_grid_of_places():
     problem = ab.LengthAndCost(new_wells=1, wells=SCATTERED[:3])
     grid = list(product(np.linspace(0, 1000, 61), repeat=2))

@@ -86,7 +86,9 @@ def proven_from_a_poor_design(problem):
     return problem.evaluate(best)
 
 
-@pytest.mark.parametrize("seed", [0, 38, *(pytest.param(s, marks=slow) for s in (*range(1, 38), 39))])
+@pytest.mark.parametrize(
+    "seed", [0, 38, *(pytest.param(s, marks=slow) for s in (*range(1, 38), 39))]
+)
 def test_descents_never_beat_a_proof(seed):
     problem = random_limited(seed, new_wells=2, most_wells=6)
     best = least_total(problem)

@@ -39,6 +39,7 @@ def test_each_algorithm_has_one_whole_run_on_each_problem(name, suite):
     assert not baseline.alarms()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("short", "too_slow"), [("interior", "pymoo.bipop_cmaes"), ("fronts", "pymoo.moead")]
 )

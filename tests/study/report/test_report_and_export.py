@@ -199,6 +199,7 @@ def test_latex_tables_compile_and_break_across_pages(paper):
     assert not re.search(rb"Overfull .vbox|too large", log)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 def test_the_ranking_fits_one_column_of_two(compare, no_figures, tmp_path):
     problems = ab.suite("interior", dimensions=8, instances=[1, 2])
@@ -214,6 +215,7 @@ def test_the_ranking_fits_one_column_of_two(compare, no_figures, tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_a_report_of_many_problems_opens_with_the_ranking(compare):
     problems = ab.suite(dimensions=[4, 8], instances=[1, 2, 3])
     results = compare({MARKUP: "scipy.slsqp", TEX: "random"}, problems, runs=1, budget="20d")

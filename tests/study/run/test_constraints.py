@@ -151,6 +151,7 @@ def test_what_a_design_costs(calls, price):
     assert counted.evaluations == price
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name",
     ["scipy.cobyqa", "scipy.differential_evolution", "scipy.slsqp:gradient=false", "pymoo.ga"],
@@ -255,6 +256,7 @@ def test_each_named_algorithm_takes_limits_or_is_refused(compare, tmp_path, name
     assert first.x is None or MILD.inequalities(first.x).max() <= 1e-6
 
 
+@pytest.mark.slow
 def test_objects_and_wrapped_algorithms(compare):
     with pytest.raises(ValueError, match="mine cannot take the inequalities"):
         compare({"mine": pg.sade(gen=9)}, MILD)

@@ -179,6 +179,7 @@ def test_what_cannot_work_is_refused_first(compare, tmp_path, problem, algorithm
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_resuming_replacing_and_joining(compare, tmp_path, monkeypatch):
     problem = "length-and-cost:n_wells=2,new_wells=1"
     entries = {"object": NSGA2(20), "islands": (pg.nsga2(gen=50), 12), "blind": "centre"}

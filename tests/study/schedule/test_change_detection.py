@@ -135,6 +135,7 @@ def test_replace_makes_the_labels_runs_on_other_problems_again(compare, mine, tm
         compare(mine(), replace=["mien"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("share", "kept"), [("0.5", 2), ("0.7", 0)])
 def test_a_replacement_that_was_cut_off_goes_on(compare, mine, tmp_path, monkeypatch, share, kept):
     def cut_off(study, *runs):

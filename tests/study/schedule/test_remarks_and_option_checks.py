@@ -33,6 +33,7 @@ def test_the_one_generation_warning(algorithm, option, recwarn):
     assert [str(warning.message) for warning in recwarn] == (expected if option else [])
 
 
+@pytest.mark.slow
 def test_runs_that_are_not_independent(compare):
     def same_draws(problem, seed):
         problem.evaluate(np.random.default_rng(0).uniform(0, 1000, (2000, 4)))
