@@ -98,6 +98,7 @@ def test_descents_never_beat_a_proof(seed):
         assert proven_from_a_poor_design(problem) == pytest.approx(best, rel=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("new", ["35,15", "15,35"])
 def test_unlike_new_wells_in_either_order(new):
     problem = ab.get_problem(UNLIKE.replace("35,15", new))
@@ -172,6 +173,7 @@ def test_options_from_all_over_their_ranges(seed):
         assert totals[1] == pytest.approx(totals[0] * factor, rel=2e-6, abs=0)
 
 
+@pytest.mark.slow
 def test_past_the_limit_on_work_it_says_so(monkeypatch):
     monkeypatch.setattr(proof, "WORK_LIMIT", -9)
     assert not ab.get_problem(UNLIKE).optimum.proven

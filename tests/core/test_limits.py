@@ -153,6 +153,7 @@ def assert_near_the_optimum(x, share):
     assert -1e-6 <= MILD.evaluate(x) / MILD.optimum.value - 1 <= share
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", [GA, DE, SRES, CMAES])
 def test_pymoos_algorithms(algorithm):
     assert_near_the_optimum(

@@ -195,6 +195,7 @@ def test_a_tie_is_global_whatever_its_shape(monkeypatch):
     assert len({optimum.variant for optimum in reached}) > 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("module", "limit", "value"),
     [

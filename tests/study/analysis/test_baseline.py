@@ -32,6 +32,7 @@ def test_what_ships():
         ab.load_baseline("suit")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "problems", "algorithms"),
     [

@@ -39,6 +39,7 @@ def test_several_folders_as_one(compare, tmp_path):
     assert joined.runs().equals(whole.runs())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "message"),
     [

@@ -89,6 +89,7 @@ def as_scores(values):
     return pd.DataFrame(rows, columns=["problem", "algorithm", "score"])
 
 
+@pytest.mark.slow
 @given(st.integers(0, 1000), st.integers(2, 7), st.integers(1, 30))
 def test_ranks_duels_and_groups(seed, algorithms, problems):
     noise = np.random.default_rng(seed).integers(0, 4, (problems, algorithms))

@@ -133,6 +133,7 @@ def stateful(problem, seed, calls=[]):  # noqa: B006
         raise RuntimeError("tired")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("suite", "algorithm"),
     [("interior", "scipy.slsqp"), ("interior", {"mine": stateful}), ("fronts", "centre")],

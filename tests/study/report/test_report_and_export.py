@@ -108,6 +108,7 @@ def no_figures(monkeypatch):
         monkeypatch.setattr(module, "rendered", lambda *_: iter([("ecdf", b"%PDF Matplotlib")]))
 
 
+@pytest.mark.slow
 def test_a_family_is_one_function_and_a_field_one_instance(compare, no_figures):
     problems = ab.suite(families="pumping-cost", dimensions=[4, 8], instances=[3, 7])
     results = compare(["random", "corners"], problems, budget=20)

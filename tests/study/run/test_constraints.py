@@ -173,6 +173,7 @@ def test_a_host_pays_once_for_each_design(name):
     assert 190 <= len(set(seen)) <= 200 + 100 * (name == "pymoo.ga")
 
 
+@pytest.mark.slow
 def test_a_run_without_a_feasible_design_is_a_result(compare):
     points = random_points(LIMITED, 300)
     entries = {"blind": lambda problem, seed: problem.evaluate(points), "sqp": "scipy.slsqp"}
@@ -214,6 +215,7 @@ def test_a_limit_is_met_to_a_millionth_and_no_further(excess):
     assert run.violation == pytest.approx(excess if excess > 1e-6 else 0)
 
 
+@pytest.mark.slow
 def test_the_tolerance_may_undercut_the_optimum_but_a_false_proof_still_rings(compare, tmp_path):
     problem = ab.get_problem("total-cost:n_wells=2,seed=1,drawdown_limits=((600,700,11))")
     eased = problem.with_options(drawdown_limits=[(600, 700, 11 * (1 + 0.99e-6))])
