@@ -11,8 +11,8 @@ from aquabench.api import ALGORITHMS
 runs = int(sys.argv[1]) if len(sys.argv) > 1 else 50
 budget = int(sys.argv[2]) if len(sys.argv) > 2 else 8000
 shipped = ab.load_baseline("published").algorithms
-takes_one = [name for name, named in ALGORITHMS.items() if "(two objectives)" not in named.summary]
-others = [name for name in takes_one if name not in (*shipped, "pygmo.cstrs_self_adaptive")]
+entries = {name: named.build(name, {}) for name, named in ALGORITHMS.items() if name not in shipped}
+others = [name for name, e in entries.items() if 1 in e.objectives and not e.needs_constraints]
 results = ab.compare(algorithms=others, runs=runs, budget=budget, out="baseline")
 
 summary = results.summary().set_index(["algorithm", "problem"])
