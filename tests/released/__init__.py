@@ -6,4 +6,4 @@ Commit 619b189 wrote those in this folder, and later commits those in the folder
 from pathlib import Path
 
 FOLDER = Path(__file__).parent
-SECOND, THIRD = FOLDER / "468cb64", FOLDER / "8df4246"
+SECOND, THIRD, FOURTH = FOLDER / "468cb64", FOLDER / "8df4246", FOLDER / "eab3cdb"

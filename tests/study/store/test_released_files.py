@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from oracles import random_points
-from released import FOLDER, SECOND, THIRD
+from released import FOLDER, FOURTH, SECOND, THIRD
 
 import aquabench as ab
 from aquabench.study.store.access import FILE_NAME
@@ -107,6 +107,41 @@ def test_the_third_releases_study_opens_whole_and_resumes(compare, store):
     assert resumed.fronts().query("run < 3").reset_index(drop=True).equals(old.fronts())
     assert (len(resumed.runs()), version_of(store)) == (40, 4)
     assert resumed.runs().groupby("run")["used"].agg(set).tolist() == [{"unknown"}] * 2 + [{""}]
+
+
+def test_the_fourth_releases_pickles():
+    stored = pickle.loads((FOURTH / "problems.pickle").read_bytes())
+    run = ab.run_once("total-cost-limited", "random", budget=20)
+    assert stored["run"].fingerprint == run.fingerprint
+    assert stored["run"].violation == run.violation > 0
+    assert sum(row[0].n_inequalities > 0 for row in stored["problems"]) == 3
+    for problem, for_pymoo, for_pygmo, optimum, fitness in stored["problems"]:
+        assert problem == ab.get_problem(problem.name)
+        assert problem.optimum.value == pytest.approx(optimum.value, rel=1e-9)
+        assert list(for_pygmo.fitness(optimum.x)) == fitness
+        assert (
+            np.hstack(for_pymoo.evaluate(optimum.x, return_values_of=["F", "H", "G"])).tolist()
+            == fitness
+        )
+        assert for_pymoo.pareto_front()[0, 0] == problem.sign * optimum.value
+
+
+def test_the_fourth_releases_study_opens_whole_and_resumes(compare, store):
+    from released.entries import guess
+
+    shutil.copyfile(FOURTH / "study.sqlite", store)
+    old, then = ab.load_results(store.parent), pd.read_csv(FOURTH / "runs.csv")
+    now = old.runs().merge(old.scores())[then.columns]
+    then = then.fillna({"variant": "", "used": ""})
+    pd.testing.assert_frame_equal(now, then, check_dtype=False)
+    assert version_of(store) == 4
+    assert (now["outcome"] == "no feasible design").sum() == 8
+
+    entries = ["random", "scipy.differential_evolution", guess]
+    resumed = compare(entries, list(old.problems)[:2], runs=3, budget=400)
+    assert compare.warnings == []
+    assert resumed.runs().query("run < 3").reset_index(drop=True).equals(old.runs())
+    assert len(resumed.runs()) == 52 + 6
 
 
 def test_an_older_study_of_rvea_says_why_it_cannot_be_extended(compare, store):
