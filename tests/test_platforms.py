@@ -17,8 +17,8 @@ from helpers import is_alive
 from packaging.requirements import Requirement
 
 import aquabench as ab
+from aquabench import text
 from aquabench.cli import main
-from aquabench.core import text
 from aquabench.study.schedule import forked_copy
 from aquabench.study.store.access import file_uri
 

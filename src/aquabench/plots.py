@@ -16,9 +16,9 @@ from numpy.typing import ArrayLike
 
 from aquabench.core import checks
 from aquabench.core.checks import Floats
-from aquabench.core.combined.limits import ACTIVE
 from aquabench.core.families import FAMILIES
-from aquabench.core.text import printable
+from aquabench.core.models.limits import ACTIVE
+from aquabench.text import printable
 
 __all__ = [
     "plot_aquifer",

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from oracles import descended, far_flung_options, random_points
 
 import aquabench as ab
-from aquabench.core.pumping import maxima, proof
+from aquabench.core.proofs.pumping import maxima, proof
 
 SEEDS = st.integers(0, 10**6)
 

@@ -13,11 +13,11 @@ from hypothesis import strategies as st
 from scipy.optimize import minimize
 
 import aquabench as ab
-from aquabench.core.combined import published_front
-from aquabench.core.combined.front_proof import covers_everything, prove_front
-from aquabench.core.combined.search import CombinedSearch
 from aquabench.core.front import Front
-from aquabench.core.pumping import proof
+from aquabench.core.proofs.combined import published_front
+from aquabench.core.proofs.combined.front_proof import covers_everything, prove_front
+from aquabench.core.proofs.combined.search import CombinedSearch
+from aquabench.core.proofs.pumping import proof
 from aquabench.pygmo import PygmoProblem
 
 SCATTERED = np.random.default_rng(1).uniform(0, 1000, (6, 2))

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from oracles import descended_within_limits, least_within_limits, random_limited
 
 import aquabench as ab
-from aquabench.core.combined.limited_minima import LimitedMinima, LimitedSearch
-from aquabench.core.pumping import proof
+from aquabench.core.proofs.combined.limited_minima import LimitedMinima, LimitedSearch
+from aquabench.core.proofs.pumping import proof
 
 slow = pytest.mark.slow
 SMALL = "total-cost:n_wells=2,seed=1"

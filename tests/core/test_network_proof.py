@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 from scipy.optimize import minimize
 
 import aquabench as ab
-from aquabench.core.network.enumeration import local_minima
-from aquabench.core.network.steiner import components, concatenation, shortest
-from aquabench.core.network.steiner.shortest import shortest_network
-from aquabench.core.network.steiner.terrain import Rules
+from aquabench.core.proofs.network.enumeration import local_minima
+from aquabench.core.proofs.network.steiner import components, concatenation, shortest
+from aquabench.core.proofs.network.steiner.shortest import shortest_network
+from aquabench.core.proofs.network.steiner.terrain import Rules
 
 # The last two are GeoSteiner 5.3's; the others come from a separately written prover.
 GENERATED = [
@@ -232,7 +232,7 @@ print([name for name in sys.modules if name.endswith(("steiner", ".proof"))])
 
 @pytest.mark.parametrize("is_terminal", [True, False])
 def test_long_work_shows_progress_on_a_terminal(monkeypatch, capsys, is_terminal):
-    monkeypatch.setattr("aquabench.core.work._QUIET_FOR", 0)
+    monkeypatch.setattr("aquabench.core.proofs.work._QUIET_FOR", 0)
     monkeypatch.setattr("sys.stderr.isatty", lambda: is_terminal)
     assert ab.NetworkLength(new_wells=3).optimum.proven
     assert ("% of the work limit" in capsys.readouterr().err) == is_terminal

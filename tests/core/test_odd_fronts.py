@@ -8,7 +8,7 @@ from oracles import random_points
 
 import aquabench as ab
 from aquabench.cli import main
-from aquabench.core.pumping import proof
+from aquabench.core.proofs.pumping import proof
 from aquabench.pymoo import PymooProblem
 
 ONE_POINT = {"wells": [(0, 0)], "tank": (1000, 1000), "new_wells": 1}

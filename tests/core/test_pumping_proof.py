@@ -10,9 +10,9 @@ from oracles import cheapest_at, responses
 from scipy.optimize import minimize
 
 import aquabench as ab
-from aquabench.core.pumping import proof
-from aquabench.core.pumping.bounds import Bound
-from aquabench.core.pumping.minorants import least_responses
+from aquabench.core.proofs.pumping import proof
+from aquabench.core.proofs.pumping.bounds import Bound
+from aquabench.core.proofs.pumping.minorants import least_responses
 
 LEAST_RESPONSES = numba.njit(least_responses.py_func)
 RNG = np.random.default_rng(1)

@@ -14,7 +14,7 @@ from typing import Any, NoReturn
 import aquabench as ab
 from aquabench.cli import description, designs, fields, limits
 from aquabench.cli.fields import given
-from aquabench.core.field_defaults import MissingOption
+from aquabench.core.models.field_defaults import MissingOption
 from aquabench.core.options import parse_value
 from aquabench.wells.advice import message_of
 

@@ -7,11 +7,11 @@ from itertools import groupby
 
 from aquabench.core.constraints import is_constrained
 from aquabench.core.families import presets
+from aquabench.core.models.well_problem import has_wells
 from aquabench.core.optimum import Optimum
 from aquabench.core.problem import Problem
-from aquabench.core.pumping.maxima import COINCIDENT
-from aquabench.core.text import aligned
-from aquabench.core.well_problem import has_wells
+from aquabench.core.proofs.pumping.maxima import COINCIDENT
+from aquabench.text import aligned
 
 MOST_OPTIMA = 25
 

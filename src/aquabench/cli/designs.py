@@ -8,9 +8,9 @@ import numpy as np
 
 from aquabench.cli.limits import limits_text
 from aquabench.core.checks import Floats
+from aquabench.core.models.well_problem import has_wells, places_near_the_edge
 from aquabench.core.problem import Problem
-from aquabench.core.text import aligned, printable
-from aquabench.core.well_problem import has_wells, places_near_the_edge
+from aquabench.text import aligned, printable
 
 Rows = list[tuple[str, ...]]
 # A new well that shortens the network by less than this share is not needed.

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from aquabench.cli import limits
-from aquabench.core.field_defaults import MissingOption, derived_options, is_far
+from aquabench.core.models.field_defaults import MissingOption, derived_options, is_far
 from aquabench.core.names import get_problem, kind_named
 from aquabench.core.options import format_value, parse_spec, parse_value
 from aquabench.core.problem import Problem
-from aquabench.core.text import command_line
 from aquabench.study.warning import warn
+from aquabench.text import command_line
 from aquabench.wells.advice import ANY
 from aquabench.wells.places import doubts_about_places
 from aquabench.wells.reader import WellFile, read_well_file

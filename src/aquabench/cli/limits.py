@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from aquabench.core import checks
-from aquabench.core.combined.limits import ACTIVE
+from aquabench.core.models.limits import ACTIVE
 from aquabench.core.options import parse_value
 from aquabench.core.problem import Problem
-from aquabench.core.text import aligned
 from aquabench.study.warning import warn
+from aquabench.text import aligned
 from aquabench.wells.reader import WellFile
 
 FLAGS = ("drawdown_limit", "capacity", "new_capacity")

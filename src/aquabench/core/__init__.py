@@ -1,1 +1,1 @@
-"""The problems, their optima, well files and the evaluation kernels."""
+"""The problems, their answers and the evaluation kernels. docs/architecture.md has the floors."""

@@ -9,8 +9,8 @@ from typing import Any, Unpack
 import numpy as np
 
 from aquabench.core.families import presets
-from aquabench.core.field_defaults import derived_options
 from aquabench.core.hints import AnyOptions
+from aquabench.core.models.field_defaults import derived_options
 from aquabench.core.options import parse_spec, require_known
 from aquabench.core.plain import PlainProblem
 from aquabench.core.problem import Problem

@@ -19,7 +19,7 @@ from aquabench.core.disguised import Disguised, DisguisedPair
 from aquabench.core.family import Loader
 from aquabench.core.front import Front
 from aquabench.core.kernels.box import AT_A_KINK
-from aquabench.core.kinks import take_a_side
+from aquabench.core.kernels.kinks import take_a_side
 from aquabench.core.optimum import DEFAULT_TOLERANCE, PROOF_TOLERANCE, Findings, Optimum, within
 from aquabench.core.options import format_spec
 from aquabench.core.problem import Problem

@@ -8,10 +8,10 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from aquabench.core.text import aligned
 from aquabench.plots import INK, PALETTE
 from aquabench.study.export.files import csv_bytes
 from aquabench.study.report.tables import percent_with_interval
+from aquabench.text import aligned
 
 _COLOURS = PALETTE[:5]  # short of black, which stands for SQP
 _FOOTNOTE = """\

@@ -8,7 +8,7 @@ from scipy import stats
 from statsmodels.stats.multitest import multipletests
 
 import aquabench as ab
-from aquabench.core.uniform import median_of_uniform_designs
+from aquabench.core.suites.uniform import median_of_uniform_designs
 from aquabench.study.analysis import ranking
 from aquabench.study.report import write_report
 

@@ -15,7 +15,7 @@ from aquabench.core.families import FAMILIES
 from aquabench.core.family import Family, Kernels, Preset
 from aquabench.core.optimum import Optimum, within
 from aquabench.core.plain import PlainProblem
-from aquabench.core.uniform import median_of_uniform_designs
+from aquabench.core.suites.uniform import median_of_uniform_designs
 from aquabench.pygmo import PygmoProblem
 from aquabench.pymoo import PymooProblem
 from aquabench.study.export import export

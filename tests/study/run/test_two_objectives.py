@@ -186,7 +186,7 @@ def test_resuming_replacing_and_joining(compare, tmp_path, monkeypatch):
     whole = compare(entries, problem, runs=3, out=tmp_path / "whole")
     compare(entries, problem, runs=1)
     apart = compare("random", problem, out=tmp_path / "apart")
-    monkeypatch.setattr("aquabench.core.combined.front_proof.prove_front", None)
+    monkeypatch.setattr("aquabench.core.proofs.combined.front_proof.prove_front", None)
     resumed = compare(entries, problem, runs=3, replace="blind")
     assert resumed.runs().equals(whole.runs())
     assert resumed.fronts().equals(whole.fronts())

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 import aquabench as ab
-from aquabench.core.network import catalogue
+from aquabench.core.proofs.network import catalogue
 from aquabench.study.store.access import FILE_NAME
 from aquabench.study.store.database import Store
 
@@ -199,7 +199,7 @@ def test_resuming_judges_by_the_stored_answers(compare, tmp_path, monkeypatch):
 
     monkeypatch.setattr(catalogue.ExactCatalogue, "_find", forbidden)
     monkeypatch.setattr(catalogue.OptimumCatalogue, "_find", forbidden)
-    monkeypatch.setattr("aquabench.core.pumping.minima.Minima._starts", forbidden)
+    monkeypatch.setattr("aquabench.core.proofs.pumping.minima.Minima._starts", forbidden)
     resumed = compare(["random", "scipy.slsqp"], problems, budget=2000)
     assert resumed.runs().equals(whole.runs())
     assert resumed.runs()["success"].any()

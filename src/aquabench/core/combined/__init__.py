@@ -1,1 +1,1 @@
-"""Length and cost together: their total, the two as objectives, and the proofs of both."""
+"""The problems that join length and cost."""

@@ -9,14 +9,14 @@ from typing import NoReturn, Self, Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
-from aquabench.core import published
-from aquabench.core.combined import published_front
 from aquabench.core.combined.model import DEFAULTS, SHARED, CombinedModel
 from aquabench.core.family import Family, Kernels, Preset
 from aquabench.core.front import NO_CONFLICT, Front
 from aquabench.core.hints import CombinedOptions
 from aquabench.core.kernels import combined, disguised
+from aquabench.core.models import published
 from aquabench.core.problem import TwoObjectives
+from aquabench.core.proofs.combined import published_front
 from aquabench.core.pumping.problem import generated_field
 
 # The front that a study stores lists so many designs.
@@ -149,8 +149,8 @@ class LengthAndCost(TwoObjectives, CombinedModel):
         if self.options == DEFAULTS:
             return published_front.load(stock)
         # Imported late: SciPy's optimisers take longer to load than a whole pygmo run.
-        from aquabench.core.combined.front_proof import prove_front
-        from aquabench.core.work import on_one_thread
+        from aquabench.core.proofs.combined.front_proof import prove_front
+        from aquabench.core.proofs.work import on_one_thread
 
         with on_one_thread():
             return prove_front(stock)

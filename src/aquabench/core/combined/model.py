@@ -8,13 +8,14 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from aquabench.core import checks, published
+from aquabench.core import checks
 from aquabench.core.checks import Floats
 from aquabench.core.kernels.combined import pack_combined
 from aquabench.core.kernels.network import Indices
+from aquabench.core.models import published
+from aquabench.core.models.well_problem import WellProblem
 from aquabench.core.network.problem import NetworkLength
 from aquabench.core.pumping.problem import PumpingCost
-from aquabench.core.well_problem import WellProblem
 
 _FIXED: dict[str, Any] = {"constraint": "repair", "sense": "min"}
 _OF_THE_AQUIFER = {k: v for k, v in PumpingCost.family.defaults.items() if k not in _FIXED}

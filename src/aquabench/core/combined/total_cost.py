@@ -9,19 +9,19 @@ from typing import TYPE_CHECKING, Any, Self, Unpack
 import numpy as np
 from numpy.typing import ArrayLike
 
-from aquabench.core import checks, published
+from aquabench.core import checks
 from aquabench.core.checks import Floats
-from aquabench.core.combined import limits
 from aquabench.core.combined.model import DEFAULTS, SHARED, CombinedModel
 from aquabench.core.family import Family, Kernels, Preset
 from aquabench.core.hints import OneObjective, TotalOptions
 from aquabench.core.kernels import combined, disguised
 from aquabench.core.kernels import limits as limit_kernels
+from aquabench.core.models import limits, published
 from aquabench.core.optimum import Findings
 from aquabench.core.pumping.problem import generated_field
 
 if TYPE_CHECKING:
-    from aquabench.core.combined.total_minima import TotalMinima
+    from aquabench.core.proofs.combined.total_minima import TotalMinima
 
 _LIMITS = ("capacity", "drawdown_limits")
 
@@ -221,7 +221,7 @@ class TotalCost(OneObjective, CombinedModel):
     @cached_property
     def _catalogue(self) -> TotalMinima:
         # Imported late: SciPy's optimisers take longer to load than a whole pygmo run.
-        from aquabench.core.combined.limited_minima import LimitedMinima
-        from aquabench.core.combined.total_minima import TotalMinima
+        from aquabench.core.proofs.combined.limited_minima import LimitedMinima
+        from aquabench.core.proofs.combined.total_minima import TotalMinima
 
         return (LimitedMinima if self.n_inequalities else TotalMinima)(self, self._findings)

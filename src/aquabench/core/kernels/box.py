@@ -3,7 +3,7 @@
 import math
 
 from aquabench.core.checks import Floats
-from aquabench.core.compiler import (
+from aquabench.core.kernels.compiler import (
     helper,
 )
 

@@ -6,7 +6,8 @@ import numpy as np
 from numba import uintp
 
 from aquabench.core.checks import Floats
-from aquabench.core.compiler import (
+from aquabench.core.kernels.box import AT_A_KINK, FIXED, NEW, penalise_slope
+from aquabench.core.kernels.compiler import (
     MATRIX,
     POINT,
     POINTS,
@@ -17,7 +18,6 @@ from aquabench.core.compiler import (
     routine,
     stack_floats,
 )
-from aquabench.core.kernels.box import AT_A_KINK, FIXED, NEW, penalise_slope
 from aquabench.core.kernels.network import length_inside, network_slope_in, network_work
 from aquabench.core.kernels.pumping import (
     GROUP,

@@ -7,7 +7,8 @@ from numba import uintp
 from numpy.typing import ArrayLike
 
 from aquabench.core.checks import Floats
-from aquabench.core.compiler import (
+from aquabench.core.kernels.combined import pair_in, total_in
+from aquabench.core.kernels.compiler import (
     MATRIX,
     POINT,
     POINTS,
@@ -17,7 +18,6 @@ from aquabench.core.compiler import (
     pointer,
     stack_floats,
 )
-from aquabench.core.kernels.combined import pair_in, total_in
 from aquabench.core.kernels.limits import total_and_limits_in
 from aquabench.core.kernels.network import network_value_in
 from aquabench.core.kernels.pumping import pumping_value_in, value_and_excess_in

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from aquabench.core.checks import Floats
-from aquabench.core.compiler import INDICES, POINTS, VECTOR, helper, kernel
+from aquabench.core.kernels.compiler import INDICES, POINTS, VECTOR, helper, kernel
 from aquabench.core.kernels.network import Indices
 
 # No pair. As an index it reaches the spare last item of the list, which holds the first step.

@@ -12,7 +12,7 @@ from numba import types
 from numba.extending import models, register_model
 
 from aquabench.core.checks import Floats
-from aquabench.core.compiler import compiled_as
+from aquabench.core.kernels.compiler import compiled_as
 
 # Four AVX registers: enough independent additions to hide their latency.
 LANES = 16

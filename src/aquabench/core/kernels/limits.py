@@ -6,9 +6,17 @@ import numpy as np
 from numba import uintp
 
 from aquabench.core.checks import Floats
-from aquabench.core.compiler import MATRIX, POINT, POINTS, VECTOR, helper, kernel, stack_floats
 from aquabench.core.kernels.box import AT_A_KINK, FIXED, NEW
 from aquabench.core.kernels.combined import total_in
+from aquabench.core.kernels.compiler import (
+    MATRIX,
+    POINT,
+    POINTS,
+    VECTOR,
+    helper,
+    kernel,
+    stack_floats,
+)
 from aquabench.core.kernels.pumping import enter, n_flows_of, well_position
 from aquabench.core.kernels.response import (
     CUBIC_METRES_PER_LITRE,

@@ -6,7 +6,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aquabench.core.checks import Area, Floats
-from aquabench.core.compiler import (
+from aquabench.core.kernels.box import (
+    AT_A_KINK,
+    FIXED,
+    HEADER,
+    NEW,
+    enter_box,
+    penalise_slope,
+)
+from aquabench.core.kernels.compiler import (
     INDICES,
     POINT,
     POINTS,
@@ -15,14 +23,6 @@ from aquabench.core.compiler import (
     kernel,
     pointer,
     stack_floats,
-)
-from aquabench.core.kernels.box import (
-    AT_A_KINK,
-    FIXED,
-    HEADER,
-    NEW,
-    enter_box,
-    penalise_slope,
 )
 
 Indices = NDArray[np.int64]

@@ -6,7 +6,14 @@ import numpy as np
 from numba import uintp
 
 from aquabench.core.checks import Floats
-from aquabench.core.compiler import (
+from aquabench.core.kernels.box import (
+    AT_A_KINK,
+    FIXED,
+    NEW,
+    enter_box,
+    penalise_slope,
+)
+from aquabench.core.kernels.compiler import (
     MATRIX,
     POINT,
     POINTS,
@@ -14,13 +21,6 @@ from aquabench.core.compiler import (
     helper,
     kernel,
     stack_floats,
-)
-from aquabench.core.kernels.box import (
-    AT_A_KINK,
-    FIXED,
-    NEW,
-    enter_box,
-    penalise_slope,
 )
 from aquabench.core.kernels.lanes import LANES, add_scaled, load, store, zero_lanes
 from aquabench.core.kernels.response import (

@@ -7,15 +7,15 @@ import numpy as np
 from numba import uintp
 
 from aquabench.core.checks import Area, Floats
-from aquabench.core.compiler import (
-    VECTOR,
-    helper,
-    kernel,
-)
 from aquabench.core.kernels.box import (
     FIXED,
     HEADER,
     MOST_FLOW,
+)
+from aquabench.core.kernels.compiler import (
+    VECTOR,
+    helper,
+    kernel,
 )
 from aquabench.core.kernels.lanes import LANES
 

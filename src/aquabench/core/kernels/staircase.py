@@ -5,7 +5,7 @@ permutation that says where the caller keeps each one's design; the rows from `c
 """
 
 from aquabench.core.checks import Floats
-from aquabench.core.compiler import helper
+from aquabench.core.kernels.compiler import helper
 from aquabench.core.kernels.network import Indices
 
 

@@ -1,7 +1,7 @@
 """A sum in NumPy's order of additions, since released values must stay the same bit for bit."""
 
 from aquabench.core.checks import Floats
-from aquabench.core.compiler import helper
+from aquabench.core.kernels.compiler import helper
 
 # NumPy adds up to this many values in eight running sums, and halves anything longer.
 _BLOCK = 128

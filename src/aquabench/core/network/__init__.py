@@ -1,1 +1,1 @@
-"""The shortest pipe network for new wells."""
+"""The network-length problem."""

@@ -7,19 +7,20 @@ from typing import TYPE_CHECKING, Self, Unpack
 
 from numpy.typing import ArrayLike
 
-from aquabench.core import checks, published
+from aquabench.core import checks
 from aquabench.core.checks import Floats
 from aquabench.core.family import Family, Kernels, Preset
-from aquabench.core.generator import refuse_fixed_options, scatter_wells
 from aquabench.core.hints import NetworkOptions, OneObjective
 from aquabench.core.kernels import disguised
 from aquabench.core.kernels import network as kernels
 from aquabench.core.kernels.network import Indices
-from aquabench.core.well_problem import WellProblem
+from aquabench.core.models import published
+from aquabench.core.models.generator import refuse_fixed_options, scatter_wells
+from aquabench.core.models.well_problem import WellProblem
 
 if TYPE_CHECKING:
-    from aquabench.core.network.catalogue import Catalogue
-    from aquabench.core.network.field import Field
+    from aquabench.core.models.field import Field
+    from aquabench.core.proofs.network.catalogue import Catalogue
 
 
 class NetworkLength(OneObjective, WellProblem):
@@ -148,13 +149,13 @@ class NetworkLength(OneObjective, WellProblem):
     @cached_property
     def field(self) -> Field:
         """The existing wells and the tank, with their spanning tree."""
-        from aquabench.core.network.field import Field
+        from aquabench.core.models.field import Field
 
         return Field(checks.frozen([*self.wells, self.tank]), self.area)
 
     @cached_property
     def _catalogue(self) -> Catalogue:
         # Imported late: SciPy's optimisers take longer to load than a whole pygmo run.
-        from aquabench.core.network.catalogue import catalogue_for
+        from aquabench.core.proofs.network.catalogue import catalogue_for
 
         return catalogue_for(self.field, self.new_wells, self._findings)

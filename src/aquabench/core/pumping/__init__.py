@@ -1,1 +1,1 @@
-"""The pumping cost in a two-zone aquifer."""
+"""The pumping-cost problem."""

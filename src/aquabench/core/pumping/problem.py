@@ -7,14 +7,15 @@ from typing import TYPE_CHECKING, Any, Self, Unpack
 
 from numpy.typing import ArrayLike
 
-from aquabench.core import checks, published
-from aquabench.core.generator import SIDE, refuse_fixed_options, scatter_wells
+from aquabench.core import checks
 from aquabench.core.hints import AquiferOptions, OneObjective
-from aquabench.core.pumping.maxima import Maxima
-from aquabench.core.pumping.model import PumpingModel
+from aquabench.core.models import published
+from aquabench.core.models.aquifer import PumpingModel
+from aquabench.core.models.generator import SIDE, refuse_fixed_options, scatter_wells
+from aquabench.core.proofs.pumping.maxima import Maxima
 
 if TYPE_CHECKING:
-    from aquabench.core.pumping.minima import Minima
+    from aquabench.core.proofs.pumping.minima import Minima
 
 
 def generated_field(
@@ -155,7 +156,7 @@ class PumpingCost(OneObjective, PumpingModel):
     @cached_property
     def _minima(self) -> Minima:
         # Imported late: SciPy's optimisers take longer to load than a whole pygmo run.
-        from aquabench.core.pumping.minima import Minima
+        from aquabench.core.proofs.pumping.minima import Minima
 
         findings = self._findings if self.sense == "min" else None
         if (self.constraint, self.sense) == ("repair", "min"):

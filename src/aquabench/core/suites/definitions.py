@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Any, NamedTuple
 
-from aquabench.core.combined.limits import ACTIVE
+from aquabench.core.models.limits import ACTIVE
+from aquabench.core.models.well_problem import places_near_the_edge
 from aquabench.core.names import get_problem
 from aquabench.core.optimum import NoFeasibleDesign
 from aquabench.core.problem import Problem
-from aquabench.core.uniform import median_of_uniform_designs
-from aquabench.core.well_problem import places_near_the_edge
+from aquabench.core.suites.uniform import median_of_uniform_designs
 
 # Existing and new wells, by dimension.
 _NETWORKS = {4: (10, 2), 8: (15, 4), 16: (25, 8), 32: (40, 16)}

@@ -20,7 +20,6 @@ from aquabench.core.checks import Floats
 from aquabench.core.options import require_known
 from aquabench.core.problem import Problem
 from aquabench.core.suites import suites_of
-from aquabench.core.text import printable
 from aquabench.study.analysis import measures, score, summary
 from aquabench.study.analysis.baseline import joined, shipped
 from aquabench.study.analysis.bias import bias_table
@@ -33,6 +32,7 @@ from aquabench.study.store.migrations import OLDER_COUNT, false_maxima, may_have
 from aquabench.study.store.records import Definitions, Run, budget_for
 from aquabench.study.store.statuses import ALARM, FAILED, OK
 from aquabench.study.warning import warn
+from aquabench.text import printable
 
 Value = TypeVar("Value")
 Measure = Literal["score", "final"]

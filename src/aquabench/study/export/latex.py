@@ -7,10 +7,10 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from itertools import compress, count
 
-from aquabench.core.text import printable
 from aquabench.study.analysis.overview import Overview
 from aquabench.study.analysis.results import Results
 from aquabench.study.report import provenance, tables
+from aquabench.text import printable
 
 # More lines than these may not fit on one page, so they go into a table that can break.
 _LINES_ON_A_PAGE = 36

@@ -11,7 +11,7 @@ import numpy as np
 
 from aquabench.core.checks import Floats
 from aquabench.core.problem import Problem
-from aquabench.core.uniform import median_of_uniform_designs
+from aquabench.core.suites.uniform import median_of_uniform_designs
 from aquabench.study.kinds.kind import Kind, Labels
 from aquabench.study.kinds.recorder import Recorder
 from aquabench.study.store.answers import Answers

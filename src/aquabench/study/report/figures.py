@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from aquabench.core.checks import Floats
 from aquabench.core.front import ranges
-from aquabench.core.pumping.maxima import COINCIDENT
+from aquabench.core.proofs.pumping.maxima import COINCIDENT
 from aquabench.plots import BLUE, DESIGN_PLOTS, plot_design
 from aquabench.study.analysis import measures
 from aquabench.study.analysis.results import Results

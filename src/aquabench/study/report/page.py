@@ -11,13 +11,13 @@ from typing import Any
 import jinja2
 
 from aquabench.core.suites import NAMES, suite
-from aquabench.core.text import command_line
 from aquabench.study.analysis.measures import SIGNIFICANCE
 from aquabench.study.analysis.overview import Overview
 from aquabench.study.analysis.results import LEAST_POOLED, Results
 from aquabench.study.report import figures, overview_figures, provenance, tables
 from aquabench.study.report.style import own_algorithms
 from aquabench.study.store.records import Run
+from aquabench.text import command_line
 
 
 def write_report(results: Results, path: str | os.PathLike[str] | None = None) -> Path:

@@ -9,10 +9,10 @@ from typing import Any
 import matplotlib
 from matplotlib.figure import Figure
 
-from aquabench.core.text import printable
 from aquabench.plots import VERMILION
 from aquabench.study.analysis.results import Results
 from aquabench.study.report.provenance import marks_of
+from aquabench.text import printable
 
 # The three lengths have no common factor, so 715 lines pass before a style comes again.
 _COLOURS = (

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from aquabench.core.text import aligned, printable
 from aquabench.study.analysis.bias import runs_to_show_a_bias
 from aquabench.study.analysis.measures import RANKED_DECIMALS, quartiles
 from aquabench.study.analysis.overview import ERT_TARGETS, Overview
@@ -14,6 +13,7 @@ from aquabench.study.analysis.results import LEAST_POOLED, Results
 from aquabench.study.analysis.run_group import RunGroup
 from aquabench.study.kinds.kind import Labels
 from aquabench.study.report.provenance import legend, marks_of, source_text
+from aquabench.text import aligned, printable
 
 NOT_PROVEN = "best found, not proven"
 # Up to so many problems, each is shown in detail.

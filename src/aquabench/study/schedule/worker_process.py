@@ -14,7 +14,7 @@ from typing import Any
 import psutil
 from loky.backend import get_context
 
-from aquabench.core.compiler import load_numba
+from aquabench.core.kernels.compiler import load_numba
 
 # The runs already fill the cores.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")

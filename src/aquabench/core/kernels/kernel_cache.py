@@ -1,0 +1,73 @@
+"""Numba's cache on disk, keyed on all of a kernel's source and checked for damage.
+
+By itself Numba watches only the file that holds a kernel, and loads whatever bytes it finds.
+"""
+
+import functools
+import hashlib
+import multiprocessing
+import sys
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+import numba
+
+_CORE = Path(__file__).parents[1]
+
+
+def _digest(files: Iterable[Path]) -> str:
+    digest = hashlib.sha256()
+    for file in sorted(files):
+        digest.update(file.read_bytes())
+    return digest.hexdigest()[:16]
+
+
+@functools.cache
+def source_key(module: str) -> str:
+    """Of the evaluation kernels and, for a prover's module, of all provers of its family."""
+    floor, family = module.removeprefix("aquabench.core.").split(".")[:2]
+    provers = (_CORE / floor / family).rglob("*.py") if floor == "proofs" else ()
+    return _digest([*_CORE.glob("kernels/*.py"), *provers])
+
+
+@functools.cache
+def _say_that_we_compile() -> None:
+    """Once, on a terminal. Workers share that with the process that started them."""
+    if multiprocessing.parent_process() is None and sys.stderr and sys.stderr.isatty():
+        print(
+            "aquabench: compiling its kernels, which can take half a minute; they are then cached",
+            file=sys.stderr,
+            flush=True,
+        )
+
+
+def compiled(function: Callable[..., Any], key: str, signature: Any, **options: Any) -> Any:
+    # Numba names the cache's files after the function.
+    function.__qualname__ = f"{function.__name__}__{key}"
+    try:
+        return _through_the_cache(function, signature, options)
+    except Exception:  # no folder is writable, the disk is full, or the cache cannot be read
+        _say_that_we_compile()
+        return numba.njit(signature, **options)(function)
+
+
+def _through_the_cache(function: Callable[..., Any], signature: Any, options: Any) -> Any:
+    dispatcher = numba.njit(cache=True, **options)(function)
+    folder, module = Path(dispatcher.stats.cache_path), function.__module__.rpartition(".")[2]
+    ours = f"{module}.{function.__qualname__}"
+    seal = folder / f"{ours}.checksum"
+
+    def checksum() -> bytes:
+        return _digest(folder.glob(f"{ours}-*.nb[ic]")).encode()
+
+    if not seal.exists() or seal.read_bytes() != checksum():
+        _say_that_we_compile()
+        for file in folder.glob(f"{module}.{function.__name__}__*"):  # of earlier source too
+            if file.suffix in (".nbi", ".nbc", ".checksum"):
+                file.unlink(missing_ok=True)
+    dispatcher.compile(signature)
+    dispatcher.disable_compile()
+    if dispatcher.stats.cache_misses:
+        seal.write_bytes(checksum())
+    return dispatcher

@@ -1,0 +1,175 @@
+"""The pumping problem as far as it can be evaluated. Its optima are worked out from this."""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from aquabench.core import checks
+from aquabench.core.checks import Area, Floats
+from aquabench.core.family import Family, Kernels, Preset
+from aquabench.core.kernels import disguised
+from aquabench.core.kernels import pumping as kernels
+from aquabench.core.kernels.response import pack_pumping
+from aquabench.core.models import published
+from aquabench.core.models.well_problem import WellProblem
+
+
+def farthest_reach(area: Area, interface_x: float, well_radius: float = 0.0) -> float:
+    """The largest distance from a place in the area to a well or its image."""
+    xmin, ymin, xmax, ymax = area
+    to_image = 2 * max(abs(xmin - interface_x), abs(xmax - interface_x))
+    return math.hypot(to_image, max(ymax - ymin, well_radius))
+
+
+def distance_to_interface(area: Area, interface_x: float) -> float:
+    return max(area[0] - interface_x, interface_x - area[2], 0.0)
+
+
+class PumpingModel(WellProblem):
+    """`PumpingCost` without its constructor and its known answers."""
+
+    family = Family(
+        name="pumping-cost",
+        defaults={
+            "wells": published.PUMPING_WELLS,
+            "new_wells": 2,
+            "area": published.AREA,
+            "interface_x": 500,
+            "transmissivity": (0.001, 0.002),
+            "total_flow": 100,
+            "well_radius": 0.25,
+            "influence_radius": 2000,
+            "cost_factor": 1000,
+            "constraint": "repair",
+            "sense": "max",
+        },
+        presets={
+            "pumping-cost": Preset("pumping cost in a two-zone aquifer (maximise; bounds only)"),
+            "pumping-cost-equality": Preset(
+                "the same with the total flow as an equality constraint", {"constraint": "equality"}
+            ),
+            "pumping-cost-min": Preset(
+                "the cheapest pumping instead of the dearest (minimise)", {"sense": "min"}
+            ),
+            "pumping-cost-easy": Preset(
+                "the same as pumping-cost, without well 1", {"wells": published.PUMPING_WELLS[1:]}
+            ),
+        },
+        kernels=Kernels(
+            kernels.pumping_value,
+            kernels.pumping_values,
+            kernels.pumping_slope,
+            kernels.pumping_value_and_excess,
+            disguised.pumping_value,
+            disguised.pumping_value_and_excess,
+        ),
+        generator_options=("n_wells", "clearance", "seed"),
+        attributes=("n_flows",),
+        design_methods=("nodes", "flows", "drawdown"),
+    )
+
+    has_simple_constraints = True
+
+    def _require_influence_everywhere(self) -> None:
+        """Beyond R the logarithm turns negative, and pumping would raise the water level."""
+        farthest = farthest_reach(self.area, self.interface_x, self.well_radius)
+        if self.influence_radius >= farthest:
+            return
+        xmin, _, xmax, _ = self.area
+        if (distance := distance_to_interface(self.area, self.interface_x)) > xmax - xmin:
+            raise ValueError(
+                f"the interface, at interface_x={self.interface_x:.10g}, lies {distance:,.0f} m "
+                f"outside the area, whose x is from {xmin:.10g} to {xmax:.10g}; give interface_x "
+                "in the wells' coordinates, since influence_radius does not reach that far"
+            )
+        raise ValueError(
+            f"influence_radius {self.influence_radius:g} is below the largest distance to a "
+            f"well or its image, {farthest:.7g} m; raise it, or check area and interface_x "
+            f"(now {self.interface_x:.10g})"
+        )
+
+    def repair(self, x: ArrayLike) -> Floats:
+        designs = super().repair(x)
+        kernels.share_out_flows()(designs.reshape(-1, self.dimension), self.kernel_data)
+        return designs
+
+    def equalities(self, x: ArrayLike) -> Floats:
+        if not self.n_equalities:
+            return super().equalities(x)
+        points = self._checked(x)
+        excess = np.empty((*points.shape[:-1], 1))
+        kernels.excess_flows()(points.reshape(-1, self.dimension), self.kernel_data, excess.ravel())
+        return excess
+
+    def equalities_gradient(self, x: ArrayLike) -> Floats:
+        if not self.n_equalities:
+            return super().equalities_gradient(x)
+        return self._slopes(kernels.excess_slope(), x, (self.dimension,))[..., np.newaxis, :]
+
+    def _is_feasible(self, x: Floats, tolerance: float) -> bool:
+        return not np.any(np.abs(self.equalities(x)) > max(tolerance, 1e-12) * self.total_flow)
+
+    def nodes(self, x: ArrayLike) -> Floats:
+        """The places of the existing wells, then the new wells.
+
+        Parameters
+        ----------
+        x : array_like
+            One design.
+
+        Returns
+        -------
+        ndarray
+            One (x, y) row for each, in m.
+        """
+        new = self._nearest_inside(self._one_design(x))[self.n_flows :]
+        return np.concatenate([self.wells, new.reshape(-1, 2)])
+
+    def flows(self, x: ArrayLike) -> Floats:
+        """The wells' flows, as the evaluation sees them.
+
+        Parameters
+        ----------
+        x : array_like
+            One design.
+
+        Returns
+        -------
+        ndarray
+            One for each well in l/s, the existing wells first.
+        """
+        return self._as_evaluated(x)[: self.n_flows]
+
+    def drawdown(self, x: ArrayLike, *, at: ArrayLike | None = None) -> Floats:
+        """How far a design lowers the water level.
+
+        Parameters
+        ----------
+        x : array_like
+            One design.
+        at : array_like, optional
+            Rows of (x, y). By default, the wells themselves.
+
+        Returns
+        -------
+        ndarray
+            The drawdown at each place, in m.
+        """
+        places = self.nodes(x) if at is None else checks.float_array("at", at)
+        if places.ndim != 2 or places.shape[1] != 2 or not np.isfinite(places).all():
+            raise ValueError(f"at must be rows of finite (x, y), got shape {places.shape}")
+        drawdown = np.zeros(len(places))
+        kernels.add_drawdown()(self._as_evaluated(x), self.kernel_data, places, drawdown)
+        return drawdown
+
+    def _as_evaluated(self, x: ArrayLike) -> Floats:
+        point = self._one_design(x)
+        return self._nearest_inside(point) if self.n_equalities else self.repair(point)
+
+    @cached_property
+    def kernel_data(self) -> Floats:
+        return pack_pumping(**{name: getattr(self, name) for name in self.family.defaults})

@@ -1,0 +1,43 @@
+"""The minima of the total cost that a seeded search finds, of which the best is then proven."""
+
+import random
+
+import numpy as np
+
+from aquabench.core.checks import Floats
+from aquabench.core.optimum import PROOF_TOLERANCE, Optimum, as_variant, within
+from aquabench.core.proofs.combined.search import CombinedSearch, descend_to_the_tank
+from aquabench.core.proofs.pumping.minima import Minima
+
+_RANDOM_STARTS = 24
+
+
+class TotalMinima(Minima):
+    same_level = PROOF_TOLERANCE
+    best_label = "least total"
+    search = CombinedSearch
+
+    def _starts(self) -> list[Floats]:
+        """Those for the cheapest pumping, and places all over the area, half with the tank."""
+        problem, draw = self._problem, random.Random(0).random
+        on_the_rim = super()._starts()[:8]
+        low, high = np.reshape(problem.area, (2, 2))
+        count = min(_RANDOM_STARTS, 3000 // problem.dimension + 1)
+        shares = [draw() for _ in range(count * 2 * problem.new_wells)]
+        inside = low + (high - low) * np.reshape(shares, (count, -1, 2))
+        inside[1::2, 0] = problem.tank
+        return [*on_the_rim, *inside]
+
+    def _descend(self, design: Floats) -> Floats:
+        return descend_to_the_tank(self._problem, design)
+
+    def classify(self, design: Floats, value: float, tolerance: float) -> Optimum | None:
+        """The list may lack a mirror image of the optimum, so a design near its value descends."""
+        best, listed = self.optima[0], super().classify(design, value, tolerance)
+        if listed is not None or not within(value, best.value, tolerance):
+            return listed
+        bottom = self._descend(design)
+        level = self._problem.evaluate(bottom)
+        if within(level, best.value, self.same_level) and self._same_places(design, bottom):
+            return as_variant(best, self._name_places(bottom), bottom, level)
+        return None

@@ -1,0 +1,1 @@
+"""The shortest network, and the other minima of its length."""

@@ -1,0 +1,1 @@
+"""The dearest and the cheapest pumping, and the branch and bound over places."""
