@@ -27,7 +27,22 @@ LAYERS = [
     "plots",
     "pymoo",
     "pygmo",
-    "core",
+    "text",
+    "core.suites",
+    "core.names",
+    "core.families",
+    "core.combined",
+    "core.network",
+    "core.pumping",
+    "core.proofs.combined",
+    "core.proofs.network",
+    "core.proofs.pumping",
+    "core.proofs",
+    "core.models",
+    "core",  # what every problem is made of
+    "core.kernels",
+    "core.options",
+    "core.checks",
     "wells",
 ]
 
@@ -71,6 +86,12 @@ def test_running_and_analysis_meet_only_in_the_store():
             assert not {"study.schedule", "study.run", "study.algorithms"} & set(
                 map(layer, imported)
             ), module
+
+
+def test_the_two_published_problems_know_nothing_of_each_other():
+    for module, imported in IMPORTS.items():
+        if layer(module).endswith(".network"):
+            assert not any(layer(other).endswith(".pumping") for other in imported), module
 
 
 def test_no_import_circles():

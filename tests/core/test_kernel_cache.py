@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import aquabench
+from aquabench.core.kernels import kernel_cache
 
 SCRIPT = """
 import aquabench as ab
@@ -38,3 +39,31 @@ def test_an_edited_helper_and_a_damaged_cache_mean_compiling_again(python, tmp_p
     box.write_text(box.read_text().replace("+= excess * excess", "+= 2 * excess * excess"))
     assert float(value_and_hits()[0]) == pytest.approx(float(value) * 51 / 26)
     assert len(list(cache.rglob("*.nbc"))) == files
+
+
+KERNEL, PUMPING, STEINER = (
+    f"aquabench.core.{name}"
+    for name in ("kernels.network", "proofs.pumping.multipliers", "proofs.network.steiner.pairs")
+)
+
+
+@pytest.mark.parametrize(
+    ("edited", "changed"),
+    [
+        ("kernels/box.py", {KERNEL, PUMPING, STEINER}),
+        ("kernels/compiler.py", {KERNEL, PUMPING, STEINER}),
+        ("proofs/pumping/minorants.py", {PUMPING}),
+        ("proofs/network/steiner/closure.py", {STEINER}),
+        ("pumping/problem.py", set()),
+    ],
+)
+def test_an_edit_changes_the_keys_of_the_kernels_that_it_can_reach(
+    edited, changed, tmp_path, monkeypatch
+):
+    core = tmp_path / "core"
+    shutil.copytree(kernel_cache._CORE, core, ignore=shutil.ignore_patterns("__pycache__", "*.xz"))
+    monkeypatch.setattr(kernel_cache, "_CORE", core)
+    key = kernel_cache.source_key.__wrapped__
+    before = {module: key(module) for module in (KERNEL, PUMPING, STEINER)}
+    (core / edited).write_bytes((core / edited).read_bytes() + b"# edited")
+    assert {module for module in before if key(module) != before[module]} == changed
