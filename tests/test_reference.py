@@ -92,7 +92,8 @@ def test_each_name_has_a_docstring_with_its_parameters_and_result(name):
             p.name for p in parameters_of(thing) if not re.search(rf"\b{p.name}\b", headings)
         ]
         assert missing == [] or thing is ab.Run, thing
-        assert inspect.isclass(thing) or "Returns\n-------" in text, thing
+        is_a_getter = not parameters_of(thing)  # its first line says what it gives
+        assert inspect.isclass(thing) or is_a_getter or "Returns\n-------" in text, thing
 
 
 @pytest.mark.parametrize("command", ["describe", "compare", "report", "export", "reproduce"])

@@ -17,7 +17,9 @@ from numpy.typing import ArrayLike
 from aquabench.core import checks
 from aquabench.core.checks import Floats
 from aquabench.core.families import FAMILIES
+from aquabench.core.models.joined import JoinedModel, TotalModel
 from aquabench.core.models.limits import ACTIVE
+from aquabench.core.problem import Problem
 from aquabench.text import printable
 
 __all__ = [
@@ -62,7 +64,7 @@ _WATER = LinearSegmentedColormap.from_list("water", ["#ffffff", "#9ecae1", "#318
 
 
 def plot_design(
-    problem: Any, x: ArrayLike | None = None, ax: Axes | None = None, *, names: Names = None
+    problem: Problem, x: ArrayLike | None = None, ax: Axes | None = None, *, names: Names = None
 ) -> Picture:
     """A map of a design, with whatever its problem has: pipes, drawdown and limits.
 
@@ -87,7 +89,7 @@ def plot_design(
 
 
 def plot_network(
-    problem: Any, x: ArrayLike | None = None, ax: Axes | None = None, *, names: Names = None
+    problem: Problem, x: ArrayLike | None = None, ax: Axes | None = None, *, names: Names = None
 ) -> Picture:
     """A map of a design's wells, tank and pipes.
 
@@ -119,7 +121,7 @@ def plot_network(
 
 
 def plot_aquifer(
-    problem: Any, x: ArrayLike | None = None, ax: Axes | None = None, *, names: Names = None
+    problem: Problem, x: ArrayLike | None = None, ax: Axes | None = None, *, names: Names = None
 ) -> Picture:
     """A map of a design's drawdown, with the two zones and the wells sized by flow.
 
@@ -164,7 +166,7 @@ def plot_aquifer(
 
 
 def plot_landscape(
-    problem: Any, x: ArrayLike | None = None, ax: Axes | None = None, *, well: int = 1
+    problem: Problem, x: ArrayLike | None = None, ax: Axes | None = None, *, well: int = 1
 ) -> Picture:
     """A map of the network's length as one new well moves and the others stay.
 
@@ -204,7 +206,9 @@ def plot_landscape(
     return ax
 
 
-def _plot_both(problem: Any, x: ArrayLike | None, ax: Axes | None, *, names: Names) -> Picture:
+def _plot_both(
+    problem: JoinedModel, x: ArrayLike | None, ax: Axes | None, *, names: Names
+) -> Picture:
     x = _or_best(problem, x)
     ax = plot_aquifer(problem, x, ax, names=names)
     _draw_pipes(ax, problem, x)
@@ -220,7 +224,7 @@ def _plot_both(problem: Any, x: ArrayLike | None, ax: Axes | None, *, names: Nam
         zorder=3,
         label="tank",
     )
-    if problem.n_inequalities:
+    if isinstance(problem, TotalModel):
         _draw_control_points(ax, problem, x)
     length = problem.network.evaluate(np.asarray(x)[problem.n_flows :])
     title = f"D = {length:,.2f} m, {ax.get_title()}"
@@ -239,7 +243,9 @@ DESIGN_PLOTS: dict[str, Callable[..., Picture]] = {
 }
 
 
-def plot_front(problem: Any, values: ArrayLike | None = None, ax: Axes | None = None) -> Picture:
+def plot_front(
+    problem: Problem, values: ArrayLike | None = None, ax: Axes | None = None
+) -> Picture:
     """A chart of the front, coloured by length, and of what an algorithm has found.
 
     Parameters
@@ -273,7 +279,7 @@ def plot_front(problem: Any, values: ArrayLike | None = None, ax: Axes | None = 
     return ax
 
 
-def plot_front_places(problem: Any, ax: Axes | None = None, *, names: Names = None) -> Picture:
+def plot_front_places(problem: Problem, ax: Axes | None = None, *, names: Names = None) -> Picture:
     """A map of where the new wells stand along the front, in the colours of `plot_front`.
 
     Parameters
@@ -305,7 +311,7 @@ def plot_front_places(problem: Any, ax: Axes | None = None, *, names: Names = No
 
 
 def _in_plain_terms(
-    plot: str, families: Collection[str], problem: Any, x: ArrayLike | None
+    plot: str, families: Collection[str], problem: Problem, x: ArrayLike | None
 ) -> tuple[Any, Any]:
     """Without a disguise, and without a study's count: a picture must neither cost nor score."""
     if not hasattr(problem, "family") or problem.family.name not in families:
@@ -314,7 +320,7 @@ def _in_plain_terms(
     return problem.plain, None if x is None else problem.reveal(x)
 
 
-def _or_best(problem: Any, x: ArrayLike | None) -> Any:
+def _or_best(problem: Problem, x: ArrayLike | None) -> Any:
     """Of a front, that is the design nearest to its ideal."""
     if x is not None:
         return x
@@ -324,12 +330,12 @@ def _or_best(problem: Any, x: ArrayLike | None) -> Any:
     return front.designs[np.hypot(*front.scaled(front.values).T).argmin()]
 
 
-def _draw_pipes(ax: Axes, problem: Any, x: ArrayLike) -> None:
+def _draw_pipes(ax: Axes, problem: Problem, x: ArrayLike) -> None:
     pipes = list(problem.nodes(x)[problem.pipes(x)])
     ax.add_collection(LineCollection(pipes, colors="#555555", linewidths=1.4, label="pipe"))
 
 
-def _draw_control_points(ax: Axes, problem: Any, x: ArrayLike) -> None:
+def _draw_control_points(ax: Axes, problem: TotalModel, x: ArrayLike) -> None:
     """Each with its drawdown and its limit. An active one is filled."""
     places, limits = problem.control_points[:, :2], problem.control_points[:, 2]
     drawdowns = problem.drawdown(x, at=places)
@@ -370,7 +376,7 @@ def _or_new(ax: Axes | None, height: float) -> Picture:
     return cast(Picture, ax)
 
 
-def _map_axes(problem: Any, ax: Axes | None) -> Picture:
+def _map_axes(problem: Problem, ax: Axes | None) -> Picture:
     ax = _or_new(ax, 5.4)
     xmin, ymin, xmax, ymax = problem.area
     longer = max(xmax - xmin, ymax - ymin)
@@ -385,7 +391,7 @@ def _map_axes(problem: Any, ax: Axes | None) -> Picture:
     return ax
 
 
-def _grid(problem: Any, size: int) -> tuple[Floats, Floats, Floats]:
+def _grid(problem: Problem, size: int) -> tuple[Floats, Floats, Floats]:
     xmin, ymin, xmax, ymax = problem.area
     east, north = np.meshgrid(np.linspace(xmin, xmax, size), np.linspace(ymin, ymax, size))
     return east, north, np.column_stack([east.ravel(), north.ravel()])
@@ -397,7 +403,7 @@ def _scatter(ax: Axes, points: Floats, **style: Any) -> None:
 
 
 def _draw_network_nodes(
-    ax: Axes, problem: Any, new: Floats, names: Names, new_label: str = "new well"
+    ax: Axes, problem: Problem, new: Floats, names: Names, new_label: str = "new well"
 ) -> None:
     size = 42 if len(problem.wells) <= 100 else 12
     _scatter(ax, problem.wells, s=size, color=INK, label="existing well")
@@ -424,7 +430,7 @@ def _label_wells(ax: Axes, wells: Floats, sizes: Floats, names: Names) -> None:
         ax.annotate(text, (x, y), shift, textcoords="offset points", **style)
 
 
-def _draw_zones(ax: Axes, problem: Any) -> None:
+def _draw_zones(ax: Axes, problem: Problem) -> None:
     """Each zone's label starts from the interface, so that the two never meet."""
     xmin, _, xmax, _ = problem.area
     line = min(max(problem.interface_x, xmin), xmax)

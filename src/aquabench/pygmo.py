@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from aquabench.core.black_box import BlackBox
 from aquabench.core.checks import Floats, float_array
 from aquabench.core.constraints import is_constrained, tolerances
 from aquabench.core.names import as_problem
-from aquabench.core.problem import Problem
 
 __all__ = ["LocalIsland", "PygmoProblem"]
 
@@ -53,7 +53,7 @@ class PygmoProblem:
 
     _gradient_fits = _is_pair = False
 
-    def __init__(self, problem: str | Problem) -> None:
+    def __init__(self, problem: str | BlackBox) -> None:
         self.problem = as_problem(problem)
         self._sign = self.problem.sign
         self._constrained = is_constrained(self.problem)
@@ -161,75 +161,33 @@ class PygmoProblem:
         self._gradient_fits = True
 
     def get_bounds(self) -> tuple[Floats, Floats]:
-        """The box.
-
-        Returns
-        -------
-        tuple of ndarray
-            The lower and the upper bounds.
-        """
+        """The lower and the upper bounds."""
         return self.problem.bounds
 
     def get_nobj(self) -> int:
-        """The number of objectives.
-
-        Returns
-        -------
-        int
-            1 or 2.
-        """
+        """The number of objectives."""
         return self.problem.n_objectives
 
     def get_nec(self) -> int:
-        """The number of equality constraints.
-
-        Returns
-        -------
-        int
-            0 if there is none.
-        """
+        """The number of equality constraints."""
         return self.problem.n_equalities
 
     def get_nic(self) -> int:
-        """The number of inequality constraints.
-
-        Returns
-        -------
-        int
-            0 if there is none.
-        """
+        """The number of inequality constraints."""
         return self.problem.n_inequalities
 
     def get_name(self) -> str:
-        """The problem's name.
-
-        Returns
-        -------
-        str
-            The name that `get_problem` takes.
-        """
+        """The problem's name, which `get_problem` takes."""
         return self.problem.name
 
     def get_extra_info(self) -> str:
-        """What pygmo prints about the problem.
-
-        Returns
-        -------
-        str
-            The meaning of the fitness, and the variables' names.
-        """
+        """What pygmo prints about the problem: the meaning of the fitness, and the variables."""
         fitness = "the negated value" if self._sign < 0 else "the value"
         fitness = "both objectives" if self._is_pair else fitness
         return f"\tFitness: {fitness}\n\tVariables: {', '.join(self.problem.variables)}\n"
 
     def best_known(self) -> Floats:
-        """The design of the optimum.
-
-        Returns
-        -------
-        ndarray
-            A copy of it.
-        """
+        """A copy of the optimum's design."""
         return self.problem.optimum.x.copy()
 
 
@@ -258,11 +216,5 @@ class LocalIsland:
         return algorithm, algorithm.evolve(population)
 
     def get_name(self) -> str:
-        """The island's name.
-
-        Returns
-        -------
-        str
-            What pygmo prints for it.
-        """
+        """What pygmo prints for the island."""
         return "aquabench local island"

@@ -13,10 +13,10 @@ from pymoo.core.problem import (
 )
 from pymoo.core.repair import Repair
 
+from aquabench.core.black_box import BlackBox
 from aquabench.core.checks import Floats, chosen_bounds, whole_number
 from aquabench.core.names import as_problem
 from aquabench.core.options import require_known
-from aquabench.core.problem import Problem
 
 __all__ = ["FlowRepair", "PymooProblem"]
 
@@ -52,7 +52,7 @@ class PymooProblem(ElementwiseProblem):
     # The bounds that the user gave, if any. Wrappers overwrite `xl` and `xu`.
     _box: tuple[Floats, Floats] | None = None
 
-    def __init__(self, problem: str | Problem, **kwargs: Any) -> None:
+    def __init__(self, problem: str | BlackBox, **kwargs: Any) -> None:
         self.problem = as_problem(problem)
         self._sign = self.problem.sign
         lower, upper = self.problem.bounds
@@ -68,13 +68,7 @@ class PymooProblem(ElementwiseProblem):
         super().__init__(**{**shape, "xl": lower, "xu": upper, "vtype": float, **kwargs})
 
     def name(self) -> str:
-        """The problem's name.
-
-        Returns
-        -------
-        str
-            The name that `get_problem` takes.
-        """
+        """The problem's name, which `get_problem` takes."""
         return self.problem.name
 
     def _is_stock(self) -> bool:

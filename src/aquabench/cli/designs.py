@@ -1,14 +1,19 @@
 """The best design as an engineer would use it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
 from aquabench.cli.limits import limits_text
 from aquabench.core.checks import Floats
-from aquabench.core.models.well_problem import has_wells, places_near_the_edge
+from aquabench.core.models.joined import TotalModel
+from aquabench.core.models.well_problem import (
+    WithPipes,
+    has_wells,
+    places_near_the_edge,
+)
 from aquabench.core.problem import Problem
 from aquabench.text import aligned, printable
 
@@ -44,7 +49,7 @@ def remark_on_the_area(problem: Problem) -> str:
     )
 
 
-def _variables(problem: Any, names: list[str]) -> list[str]:
+def _variables(problem: Problem, names: list[str]) -> list[str]:
     """For a family without a text of its own."""
     values = (f"{value:.10g}" for value in problem.optimum.x)
     return [aligned([("variable", "at the optimum"), *zip(problem.variables, values, strict=True)])]
@@ -54,7 +59,7 @@ def _place(node: Floats) -> tuple[str, str]:
     return f"{node[0]:z.2f}", f"{node[1]:z.2f}"
 
 
-def _useful_wells(problem: Any, x: Floats) -> Floats:
+def _useful_wells(problem: WithPipes, x: Floats) -> Floats:
     length, useful = problem.evaluate(x), x.reshape(-1, 2)
     for index in reversed(range(problem.new_wells)):
         fewer = useful[[i for i in range(len(useful)) if i != index]]
@@ -63,7 +68,7 @@ def _useful_wells(problem: Any, x: Floats) -> Floats:
     return useful
 
 
-def _pipes(problem: Any, design: Floats, names: list[str]) -> str:
+def _pipes(problem: Problem, design: Floats, names: list[str]) -> str:
     """Wells beyond `names` are spare, and count as the tank."""
     nodes, tank = problem.nodes(design), len(problem.wells)
     pipes: Rows = [("pipe from", "to", "length (m)")]
@@ -75,7 +80,7 @@ def _pipes(problem: Any, design: Floats, names: list[str]) -> str:
     return aligned(pipes, text_columns=(0, 1))
 
 
-def _network(problem: Any, names: list[str]) -> list[str]:
+def _network(problem: WithPipes, names: list[str]) -> list[str]:
     new = _useful_wells(problem, problem.optimum.x)
     new_names = _new_names(len(new))
     names = [*names, "tank", *new_names]
@@ -96,7 +101,7 @@ def _new_names(count: int) -> list[str]:
     return [f"new {number}" for number in range(1, count + 1)]
 
 
-def _flows(problem: Any, x: Floats, names: list[str]) -> str:
+def _flows(problem: Problem, x: Floats, names: list[str]) -> str:
     columns = (
         [*names, *_new_names(problem.new_wells)],
         problem.nodes(x),
@@ -109,7 +114,7 @@ def _flows(problem: Any, x: Floats, names: list[str]) -> str:
     return aligned(rows)
 
 
-def _pumping(problem: Any, names: list[str]) -> list[str]:
+def _pumping(problem: Problem, names: list[str]) -> list[str]:
     best = problem.optimum
     heading = f"The cheapest design costs {best.value:.2f}."
     if problem.sense == "max":
@@ -118,7 +123,7 @@ def _pumping(problem: Any, names: list[str]) -> list[str]:
     return [heading, _flows(problem, best.x, names)]
 
 
-def _total(problem: Any, names: list[str]) -> list[str]:
+def _total(problem: TotalModel, names: list[str]) -> list[str]:
     x, new_names = problem.optimum.x, _new_names(problem.new_wells)
     length, cost = problem.network.evaluate(x[problem.n_flows :]), problem.pumping.evaluate(x)
     return [
@@ -130,7 +135,7 @@ def _total(problem: Any, names: list[str]) -> list[str]:
     ]
 
 
-def _front(problem: Any, names: list[str]) -> list[str]:
+def _front(problem: Problem, names: list[str]) -> list[str]:
     front = problem.front.thinned(_DESIGNS_OF_A_FRONT)
     rows: Rows = [("length (m)", "cost", "new wells at (x, y)")]
     for (length, cost), x in zip(front.values, front.designs, strict=True):
@@ -140,7 +145,7 @@ def _front(problem: Any, names: list[str]) -> list[str]:
     return ["Some designs along the front:", aligned(rows, text_columns=(2,))]
 
 
-_BY_FAMILY = {
+_BY_FAMILY: dict[str, Callable[..., list[str]]] = {
     "network-length": _network,
     "pumping-cost": _pumping,
     "total-cost": _total,

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from aquabench.core import checks
+from aquabench.core.models.joined import TotalModel
 from aquabench.core.models.limits import ACTIVE
 from aquabench.core.options import parse_value
 from aquabench.core.problem import Problem
@@ -78,7 +79,7 @@ def options(
     return found
 
 
-def limits_text(problem: Any, names: list[str]) -> list[str]:
+def limits_text(problem: TotalModel, names: list[str]) -> list[str]:
     """Of the best design of a total cost with limits. `names` has the new wells too."""
     best, (places, metres) = problem.optimum, np.hsplit(problem.control_points, [2])
     limits = [

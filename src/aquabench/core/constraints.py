@@ -4,23 +4,24 @@ from typing import Any
 
 import numpy as np
 
+from aquabench.core.black_box import BlackBox
 from aquabench.core.checks import Floats
 
 # The members of a problem that a subclass may change, and that the fused kernels would bypass.
 EVALUATED = ("evaluate", "equalities", "inequalities")
 
 
-def is_constrained(problem: Any) -> bool:
+def is_constrained(problem: BlackBox) -> bool:
     return bool(problem.n_equalities or problem.n_inequalities)
 
 
-def tolerances(problem: Any) -> list[float]:
+def tolerances(problem: BlackBox) -> list[float]:
     """One for each constraint, the equalities first."""
     equalities = [problem.equality_tolerance] * problem.n_equalities
     return [*equalities, *[problem.inequality_tolerance] * problem.n_inequalities]
 
 
-def violation(problem: Any, x: Floats) -> Any:
+def violation(problem: BlackBox, x: Floats) -> Any:
     """For each design: the sum of all |h| and g that exceed their tolerance. 0 means feasible."""
     total = np.zeros(x.shape[:-1])
     if problem.n_equalities:

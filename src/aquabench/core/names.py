@@ -8,6 +8,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from aquabench.core.black_box import BlackBox
 from aquabench.core.families import presets
 from aquabench.core.hints import AnyOptions
 from aquabench.core.models.field_defaults import derived_options
@@ -74,7 +75,7 @@ def _plain_problem(base: str, options: dict[str, Any]) -> Problem:
     return kind(**options)
 
 
-def as_problem(problem: str | Problem) -> Problem:
+def as_problem(problem: str | BlackBox) -> Problem:
     """Look a name up; pass a problem, or a study's counting stand-in for one, through."""
     is_problem = hasattr(problem, "n_equalities") and not isinstance(problem, type)
     return problem if is_problem else get_problem(problem)  # type: ignore[return-value, arg-type]

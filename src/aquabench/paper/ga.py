@@ -1,7 +1,5 @@
 """The published binary GA, assembled from pymoo's."""
 
-from typing import Any
-
 from pymoo.algorithms.soo.nonconvex.ga import GA
 from pymoo.operators.crossover.pntx import SinglePointCrossover
 from pymoo.operators.sampling.rnd import BinaryRandomSampling
@@ -9,6 +7,7 @@ from pymoo.optimize import minimize
 from pymoo.termination.max_gen import MaximumGenerationTermination
 
 from aquabench.core import checks
+from aquabench.core.black_box import BlackBox
 from aquabench.paper.operators import (
     AlternatingMutation,
     BinaryEncoding,
@@ -67,5 +66,5 @@ def published_ga(
     return algorithm
 
 
-def solve(algorithm: GA, problem: Any, seed: int) -> None:
+def solve(algorithm: GA, problem: BlackBox, seed: int) -> None:
     minimize(BinaryEncoding(problem), algorithm, seed=seed)

@@ -12,8 +12,8 @@ from pymoo.core.survival import Survival
 from pymoo.operators.selection.tournament import TournamentSelection
 
 from aquabench.core import checks
+from aquabench.core.black_box import BlackBox
 from aquabench.core.checks import Floats
-from aquabench.core.problem import Problem
 from aquabench.pymoo import PymooProblem
 
 Bits = NDArray[np.bool]
@@ -32,7 +32,7 @@ class BinaryEncoding(HostProblem):
         The problem, or its name.
     """
 
-    def __init__(self, problem: str | Problem) -> None:
+    def __init__(self, problem: str | BlackBox) -> None:
         self.continuous = PymooProblem(problem)
         names = self.continuous.problem.variables
         widths = np.array([FLOW_BITS if name[0] == "Q" else COORDINATE_BITS for name in names])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from functools import cached_property
-from typing import NoReturn, Self, Unpack
+from typing import TYPE_CHECKING, NoReturn, Self, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,7 +17,6 @@ from aquabench.core.kernels import combined, disguised
 from aquabench.core.models import published
 from aquabench.core.problem import TwoObjectives
 from aquabench.core.proofs.combined import published_front
-from aquabench.core.pumping.problem import generated_field
 
 # The front that a study stores lists so many designs.
 STORED_DESIGNS = 200
@@ -103,34 +102,17 @@ class LengthAndCost(TwoObjectives, CombinedModel):
             sense=sense,
         )
 
-    @classmethod
-    def generate(
-        cls,
-        *,
-        n_wells: int = 10,
-        clearance: float = 100,
-        seed: int = 0,
-        **options: Unpack[CombinedOptions],
-    ) -> Self:
-        """An instance whose wells are drawn uniformly from the published square.
+    if TYPE_CHECKING:  # it has more options
 
-        Parameters
-        ----------
-        n_wells : int
-            The number of existing wells.
-        clearance : float
-            The x of well 1, in m. No well lies to the west of it.
-        seed : int
-            Which field. A seed gives the same wells everywhere and in every release.
-        **options
-            Any of the constructor's, except `wells` and `area`.
-
-        Returns
-        -------
-        LengthAndCost
-            The instance.
-        """
-        return cls._rebuild(*generated_field(n_wells, clearance, seed, **options))
+        @classmethod
+        def generate(
+            cls,
+            *,
+            n_wells: int = 10,
+            clearance: float = 100,
+            seed: int = 0,
+            **options: Unpack[CombinedOptions],
+        ) -> Self: ...
 
     @cached_property
     def front(self) -> Front:
@@ -144,7 +126,7 @@ class LengthAndCost(TwoObjectives, CombinedModel):
 
     def _find_front(self) -> Front:
         stock = self.stock()
-        if stock is None:
+        if not isinstance(stock, LengthAndCost):
             raise RuntimeError(f"{type(self).__name__} has objectives of its own, and no front")
         if self.options == DEFAULTS:
             return published_front.load(stock)

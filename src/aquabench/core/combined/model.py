@@ -11,9 +11,8 @@ from numpy.typing import ArrayLike
 from aquabench.core import checks
 from aquabench.core.checks import Floats
 from aquabench.core.kernels.combined import pack_combined
-from aquabench.core.kernels.network import Indices
 from aquabench.core.models import published
-from aquabench.core.models.well_problem import WellProblem
+from aquabench.core.models.joined import JoinedModel
 from aquabench.core.network.problem import NetworkLength
 from aquabench.core.pumping.problem import PumpingCost
 
@@ -28,7 +27,7 @@ SHARED: Mapping[str, Any] = {
 }
 
 
-class CombinedModel(WellProblem):
+class CombinedModel(JoinedModel):
     sense = "min"
     pumping: PumpingCost
     network: NetworkLength
@@ -54,64 +53,8 @@ class CombinedModel(WellProblem):
     def repair(self, x: ArrayLike) -> Floats:
         return self.pumping.repair(x)
 
-    def nodes(self, x: ArrayLike) -> Floats:
-        """The places of the existing wells, then the tank, then the new wells.
-
-        Parameters
-        ----------
-        x : array_like
-            One design.
-
-        Returns
-        -------
-        ndarray
-            One (x, y) row for each, in m.
-        """
-        return self.network.nodes(self._one_design(x)[self.n_flows :])
-
-    def pipes(self, x: ArrayLike) -> Indices:
-        """The pipes of a design's network.
-
-        Parameters
-        ----------
-        x : array_like
-            One design.
-
-        Returns
-        -------
-        ndarray
-            One row for each pipe, with the indices of its two ends in `nodes(x)`.
-        """
-        return self.network.pipes(self._one_design(x)[self.n_flows :])
-
     def flows(self, x: ArrayLike) -> Floats:
-        """The wells' flows, as the evaluation sees them.
-
-        Parameters
-        ----------
-        x : array_like
-            One design.
-
-        Returns
-        -------
-        ndarray
-            One for each well in l/s, the existing wells first.
-        """
         return self.pumping.flows(x)
 
     def drawdown(self, x: ArrayLike, *, at: ArrayLike | None = None) -> Floats:
-        """How far a design lowers the water level.
-
-        Parameters
-        ----------
-        x : array_like
-            One design.
-        at : array_like, optional
-            Rows of (x, y). By default, the wells themselves.
-
-        Returns
-        -------
-        ndarray
-            The drawdown at each place, in m.
-        """
         return self.pumping.drawdown(x, at=at)

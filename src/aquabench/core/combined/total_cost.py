@@ -17,8 +17,8 @@ from aquabench.core.hints import OneObjective, TotalOptions
 from aquabench.core.kernels import combined, disguised
 from aquabench.core.kernels import limits as limit_kernels
 from aquabench.core.models import limits, published
+from aquabench.core.models.joined import TotalModel
 from aquabench.core.optimum import Findings
-from aquabench.core.pumping.problem import generated_field
 
 if TYPE_CHECKING:
     from aquabench.core.proofs.combined.total_minima import TotalMinima
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 _LIMITS = ("capacity", "drawdown_limits")
 
 
-class TotalCost(OneObjective, CombinedModel):
+class TotalCost(OneObjective, CombinedModel, TotalModel):
     """The problem of the least pumping cost plus the price of the pipes, under optional limits.
 
     The value is K + `pipe_price` · D, where K is that of `PumpingCost` and D the length of the
@@ -94,10 +94,6 @@ class TotalCost(OneObjective, CombinedModel):
         **SHARED,
     )
 
-    # The two options as arrays: one for each well, and rows of (x, y, metres).
-    capacities: Floats
-    control_points: Floats
-
     def __init__(
         self,
         *,
@@ -145,34 +141,17 @@ class TotalCost(OneObjective, CombinedModel):
         count = len(self.control_points) + int(np.isfinite(self.capacities).sum())
         self._set(n_inequalities=count, inequality_tolerance=limits.TOLERANCE)
 
-    @classmethod
-    def generate(
-        cls,
-        *,
-        n_wells: int = 10,
-        clearance: float = 100,
-        seed: int = 0,
-        **options: Unpack[TotalOptions],
-    ) -> Self:
-        """An instance whose wells are drawn uniformly from the published square.
+    if TYPE_CHECKING:  # it has more options
 
-        Parameters
-        ----------
-        n_wells : int
-            The number of existing wells.
-        clearance : float
-            The x of well 1, in m. No well lies to the west of it.
-        seed : int
-            Which field. A seed gives the same wells everywhere and in every release.
-        **options
-            Any of the constructor's, except `wells` and `area`.
-
-        Returns
-        -------
-        TotalCost
-            The instance.
-        """
-        return cls._rebuild(*generated_field(n_wells, clearance, seed, **options))
+        @classmethod
+        def generate(
+            cls,
+            *,
+            n_wells: int = 10,
+            clearance: float = 100,
+            seed: int = 0,
+            **options: Unpack[TotalOptions],
+        ) -> Self: ...
 
     @property
     def options(self) -> dict[str, Any]:
@@ -181,7 +160,6 @@ class TotalCost(OneObjective, CombinedModel):
 
     @cached_property
     def without_limits(self) -> TotalCost:
-        """The same problem without `capacity` and `drawdown_limits`."""
         options = {name: value for name, value in self.options.items() if name not in _LIMITS}
         return TotalCost._rebuild(options, self._generated)
 
@@ -211,9 +189,8 @@ class TotalCost(OneObjective, CombinedModel):
 
     @cached_property
     def dearest_possible(self) -> float:
-        """An upper bound on the total: the dearest pumping plus the longest network's price."""
         dearest = self.pumping.with_options(sense="max").optimum.value
-        return dearest + self.pipe_price * self.network.field.longest_possible(self.new_wells)
+        return dearest + self.pipe_price * self.field.longest_possible(self.new_wells)
 
     def findings(self) -> Findings:
         return replace(self._catalogue.findings, designs=super().findings().designs)

@@ -15,7 +15,7 @@ from aquabench.core.kernels import disguised
 from aquabench.core.kernels import pumping as kernels
 from aquabench.core.kernels.response import pack_pumping
 from aquabench.core.models import published
-from aquabench.core.models.well_problem import WellProblem
+from aquabench.core.models.well_problem import WithFlows
 
 
 def farthest_reach(area: Area, interface_x: float, well_radius: float = 0.0) -> float:
@@ -29,7 +29,7 @@ def distance_to_interface(area: Area, interface_x: float) -> float:
     return max(area[0] - interface_x, interface_x - area[2], 0.0)
 
 
-class PumpingModel(WellProblem):
+class PumpingModel(WithFlows):
     """`PumpingCost` without its constructor and its known answers."""
 
     family = Family(
@@ -114,51 +114,13 @@ class PumpingModel(WellProblem):
         return not np.any(np.abs(self.equalities(x)) > max(tolerance, 1e-12) * self.total_flow)
 
     def nodes(self, x: ArrayLike) -> Floats:
-        """The places of the existing wells, then the new wells.
-
-        Parameters
-        ----------
-        x : array_like
-            One design.
-
-        Returns
-        -------
-        ndarray
-            One (x, y) row for each, in m.
-        """
         new = self._nearest_inside(self._one_design(x))[self.n_flows :]
         return np.concatenate([self.wells, new.reshape(-1, 2)])
 
     def flows(self, x: ArrayLike) -> Floats:
-        """The wells' flows, as the evaluation sees them.
-
-        Parameters
-        ----------
-        x : array_like
-            One design.
-
-        Returns
-        -------
-        ndarray
-            One for each well in l/s, the existing wells first.
-        """
         return self._as_evaluated(x)[: self.n_flows]
 
     def drawdown(self, x: ArrayLike, *, at: ArrayLike | None = None) -> Floats:
-        """How far a design lowers the water level.
-
-        Parameters
-        ----------
-        x : array_like
-            One design.
-        at : array_like, optional
-            Rows of (x, y). By default, the wells themselves.
-
-        Returns
-        -------
-        ndarray
-            The drawdown at each place, in m.
-        """
         places = self.nodes(x) if at is None else checks.float_array("at", at)
         if places.ndim != 2 or places.shape[1] != 2 or not np.isfinite(places).all():
             raise ValueError(f"at must be rows of finite (x, y), got shape {places.shape}")

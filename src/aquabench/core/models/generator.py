@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Collection
+from typing import Any
 
 from aquabench.core import checks
 
@@ -22,3 +23,17 @@ def refuse_fixed_options(options: Collection[str], *fixed: str) -> None:
     for name in fixed:
         if name in options:
             raise ValueError(f"{name} cannot be set on a generated instance")
+
+
+def generated_field(
+    n_wells: int = 10, clearance: float = 100, seed: int = 0, **options: Any
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The constructor's options, and the generator's."""
+    refuse_fixed_options(options, "wells", "area")
+    nearest = checks.finite("clearance", clearance)
+    if not 0 <= nearest <= SIDE:
+        raise ValueError(f"clearance must be from 0 to {SIDE:g} m, got {clearance!r}")
+    wells = scatter_wells(n_wells, seed, xmin=nearest)
+    wells[0] = (nearest, wells[0][1])
+    generated = {"n_wells": n_wells, "clearance": nearest, "seed": seed}
+    return {"wells": wells, **options}, generated

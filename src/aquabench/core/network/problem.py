@@ -13,17 +13,15 @@ from aquabench.core.family import Family, Kernels, Preset
 from aquabench.core.hints import NetworkOptions, OneObjective
 from aquabench.core.kernels import disguised
 from aquabench.core.kernels import network as kernels
-from aquabench.core.kernels.network import Indices
 from aquabench.core.models import published
 from aquabench.core.models.generator import refuse_fixed_options, scatter_wells
-from aquabench.core.models.well_problem import WellProblem
+from aquabench.core.models.well_problem import WithPipes
 
 if TYPE_CHECKING:
-    from aquabench.core.models.field import Field
     from aquabench.core.proofs.network.catalogue import Catalogue
 
 
-class NetworkLength(OneObjective, WellProblem):
+class NetworkLength(OneObjective, WithPipes):
     """The problem of placing new wells so that the pipe network is shortest.
 
     The value D is the length in m of the minimum spanning tree over all wells and the tank. The
@@ -107,36 +105,6 @@ class NetworkLength(OneObjective, WellProblem):
         wells = scatter_wells(n_wells, seed)
         return cls._rebuild({"wells": wells, **options}, {"n_wells": n_wells, "seed": seed})
 
-    def nodes(self, x: ArrayLike) -> Floats:
-        """The places of the existing wells, then the tank, then the new wells.
-
-        Parameters
-        ----------
-        x : array_like
-            One design.
-
-        Returns
-        -------
-        ndarray
-            One (x, y) row for each, in m.
-        """
-        return self.field.with_new_wells(self.repair(self._one_design(x)))
-
-    def pipes(self, x: ArrayLike) -> Indices:
-        """The pipes of a design's network.
-
-        Parameters
-        ----------
-        x : array_like
-            One design.
-
-        Returns
-        -------
-        ndarray
-            One row for each pipe, with the indices of its two ends in `nodes(x)`.
-        """
-        return kernels.network_pipes(self._one_design(x), self.kernel_data)
-
     @cached_property
     def value_range(self) -> tuple[float, float]:
         """The shortest length, and a length that no design exceeds."""
@@ -145,13 +113,6 @@ class NetworkLength(OneObjective, WellProblem):
     @cached_property
     def kernel_data(self) -> Floats:
         return self.field.packed(self.new_wells)
-
-    @cached_property
-    def field(self) -> Field:
-        """The existing wells and the tank, with their spanning tree."""
-        from aquabench.core.models.field import Field
-
-        return Field(checks.frozen([*self.wells, self.tank]), self.area)
 
     @cached_property
     def _catalogue(self) -> Catalogue:

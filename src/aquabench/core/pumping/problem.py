@@ -3,33 +3,18 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self, Unpack
+from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
 from aquabench.core import checks
-from aquabench.core.hints import AquiferOptions, OneObjective
+from aquabench.core.hints import OneObjective
 from aquabench.core.models import published
 from aquabench.core.models.aquifer import PumpingModel
-from aquabench.core.models.generator import SIDE, refuse_fixed_options, scatter_wells
 from aquabench.core.proofs.pumping.maxima import Maxima
 
 if TYPE_CHECKING:
     from aquabench.core.proofs.pumping.minima import Minima
-
-
-def generated_field(
-    n_wells: int = 10, clearance: float = 100, seed: int = 0, **options: Any
-) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The constructor's options, and the generator's."""
-    refuse_fixed_options(options, "wells", "area")
-    nearest = checks.finite("clearance", clearance)
-    if not 0 <= nearest <= SIDE:
-        raise ValueError(f"clearance must be from 0 to {SIDE:g} m, got {clearance!r}")
-    wells = scatter_wells(n_wells, seed, xmin=nearest)
-    wells[0] = (nearest, wells[0][1])
-    generated = {"n_wells": n_wells, "clearance": nearest, "seed": seed}
-    return {"wells": wells, **options}, generated
 
 
 class PumpingCost(OneObjective, PumpingModel):
@@ -106,35 +91,6 @@ class PumpingCost(OneObjective, PumpingModel):
         self._set(equality_tolerance=self.total_flow / 1e6)  # as published, pymoo's own 1e-4
         self._require_influence_everywhere()
         self._set_variables(self.n_flows, self.total_flow, first_new_well=len(self.wells) + 1)
-
-    @classmethod
-    def generate(
-        cls,
-        *,
-        n_wells: int = 10,
-        clearance: float = 100,
-        seed: int = 0,
-        **options: Unpack[AquiferOptions],
-    ) -> Self:
-        """An instance whose wells are drawn uniformly from the published square.
-
-        Parameters
-        ----------
-        n_wells : int
-            The number of existing wells.
-        clearance : float
-            The x of well 1, in m. No well lies to the west of it.
-        seed : int
-            Which field. A seed gives the same wells everywhere and in every release.
-        **options
-            Any of the constructor's, except `wells` and `area`.
-
-        Returns
-        -------
-        PumpingCost
-            The instance.
-        """
-        return cls._rebuild(*generated_field(n_wells, clearance, seed, **options))
 
     @property
     def value_range(self) -> tuple[float, float]:

@@ -12,6 +12,7 @@ import numpy as np
 
 from aquabench.core.checks import Floats
 from aquabench.core.front import Front
+from aquabench.core.models.joined import JoinedModel
 from aquabench.core.names import get_problem
 from aquabench.core.optimum import OF_LIMITS, Findings
 from aquabench.core.problem import Problem
@@ -72,7 +73,7 @@ def prove(suite: Suite) -> Iterator[tuple[str, Any]]:
             yield problem.name, findings.designs.tolist()
 
 
-def _rounded(problem: Any) -> Front:
+def _rounded(problem: JoinedModel) -> Front:
     """The listed designs with fewer digits, but for the two ends."""
     whole, front = problem.front, problem.findings()
     designs: Floats = front.designs.round(_DECIMALS)

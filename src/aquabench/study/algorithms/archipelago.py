@@ -1,9 +1,9 @@
 """A pygmo archipelago as a named algorithm."""
 
 from functools import partial
-from typing import Any
 
 from aquabench.core import checks
+from aquabench.core.black_box import BlackBox
 from aquabench.core.options import require_known
 from aquabench.pygmo import LocalIsland, PygmoProblem, import_pygmo
 from aquabench.study.algorithms import pygmo_host
@@ -54,7 +54,7 @@ def _solve(
     population: int,
     islands: int,
     topology: str,
-    problem: Any,
+    problem: BlackBox,
     seed: int,
 ) -> None:
     pg = import_pygmo()

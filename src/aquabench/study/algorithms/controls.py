@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from aquabench.core.black_box import BlackBox
 from aquabench.core.checks import Floats
 from aquabench.core.constraints import is_constrained, violation
 from aquabench.study.algorithms.entry import Entry, Named, Options, Solver, with_defaults
@@ -29,11 +30,11 @@ def _centre(generator: np.random.Generator, lower: Floats, upper: Floats, shape:
     return (lower + upper) / 2 + offsets
 
 
-def _feasible(problem: Any, points: Floats) -> Any:
+def _feasible(problem: BlackBox, points: Floats) -> Any:
     return problem.repair(points) if problem.n_equalities else points
 
 
-def _merit(problem: Any, x: Floats) -> tuple[float, float]:
+def _merit(problem: BlackBox, x: Floats) -> tuple[float, float]:
     """Lower is better: the violation decides, and then the value, or the second of two."""
     x = _feasible(problem, x)
     value = problem.evaluate(x)
@@ -41,14 +42,14 @@ def _merit(problem: Any, x: Floats) -> tuple[float, float]:
     return broken, problem.sign * value if problem.n_objectives == 1 else value[-1]
 
 
-def _sample(draw: Draw, problem: Any, seed: int) -> None:
+def _sample(draw: Draw, problem: BlackBox, seed: int) -> None:
     generator, (lower, upper) = np.random.default_rng(seed), problem.bounds
     while True:
         points = draw(generator, lower, upper, (_BATCH, problem.dimension))
         problem.evaluate(_feasible(problem, points))
 
 
-def _lattice(problem: Any, seed: int) -> None:
+def _lattice(problem: BlackBox, seed: int) -> None:
     """From the middle, and then from random points of the lattice, one variable at a time."""
     generator, (lower, upper) = np.random.default_rng(seed), problem.bounds
     levels, variables = np.array([lower, (lower + upper) / 2, upper]), np.arange(problem.dimension)
@@ -69,7 +70,7 @@ def _lattice(problem: Any, seed: int) -> None:
         choice = generator.integers(0, 3, problem.dimension)
 
 
-def _climber(problem: Any, seed: int) -> None:
+def _climber(problem: BlackBox, seed: int) -> None:
     """Steps of one variable, from 0.3 % of its range to all of it, kept if they are no worse."""
     generator, (lower, upper) = np.random.default_rng(seed), problem.bounds
     x, ends = generator.uniform(lower, upper), np.transpose([lower, upper]).tolist()

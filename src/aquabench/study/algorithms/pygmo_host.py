@@ -9,6 +9,7 @@ from itertools import takewhile
 from typing import Any, NamedTuple
 
 from aquabench.core import checks
+from aquabench.core.black_box import BlackBox
 from aquabench.core.constraints import is_constrained
 from aquabench.core.options import require_known
 from aquabench.pygmo import PygmoProblem, import_pygmo
@@ -298,7 +299,7 @@ def seeds(seed: int) -> tuple[int, int]:
 
 
 def _evolve(
-    algorithm: Any, population: int, problem: Any, seed: int, method: str | None = None
+    algorithm: Any, population: int, problem: BlackBox, seed: int, method: str | None = None
 ) -> None:
     pg = import_pygmo()
     pg.set_global_rng_seed(seed)
@@ -309,7 +310,7 @@ def _evolve(
 
 
 def _solve_named(
-    short: str, options: Options, population: int, method: str | None, problem: Any, seed: int
+    short: str, options: Options, population: int, method: str | None, problem: BlackBox, seed: int
 ) -> None:
     algorithm = construct(short, options, problem.remaining, population, seed)
     pg = import_pygmo()
@@ -318,7 +319,7 @@ def _solve_named(
     _evolve(pg.algorithm(algorithm), population, problem, seed, method)
 
 
-def _solve_object(algorithm: Any, population: int, problem: Any, seed: int) -> None:
+def _solve_object(algorithm: Any, population: int, problem: BlackBox, seed: int) -> None:
     algorithm = copy.deepcopy(algorithm)
     _seed_all(algorithm, seed)
     _evolve(algorithm, population, problem, seed)

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from aquabench.core.black_box import BlackBox
 from aquabench.study.algorithms.entry import (
     ONE_GENERATION,
     Entry,
@@ -176,7 +177,7 @@ def _needs_an_end(algorithm: Any) -> bool:
     return hasattr(algorithm, "adapt_freq") and algorithm.termination is None
 
 
-def solve(algorithm: Any, problem: Any, seed: int) -> None:
+def solve(algorithm: Any, problem: BlackBox, seed: int) -> None:
     from pymoo.optimize import minimize
 
     from aquabench.pymoo import PymooProblem

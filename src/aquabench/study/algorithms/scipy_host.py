@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from aquabench.core import checks
+from aquabench.core.black_box import BlackBox
 from aquabench.core.checks import Floats
 from aquabench.study.algorithms.entry import Entry, Named, Options, with_defaults
 from aquabench.study.algorithms.fingerprint import describe
@@ -28,7 +29,7 @@ class _Minimised:
     again and again. So both are worked out together, and a design is paid for once.
     """
 
-    def __init__(self, problem: Any) -> None:
+    def __init__(self, problem: BlackBox) -> None:
         self._problem, self._sign = problem, problem.sign
         self.bounds = np.transpose(problem.bounds)
         # By design: the parts that SciPy may still ask for. Asking for the objective uses it up.
@@ -65,11 +66,11 @@ class _Minimised:
         return equalities + inequalities * bool(problem.n_inequalities)
 
 
-def _start(problem: Any, seed: int) -> Any:
+def _start(problem: BlackBox, seed: int) -> Any:
     return np.random.default_rng(seed).uniform(*problem.bounds)
 
 
-def slsqp(problem: Any, seed: int, *, gradient: bool, **options: Any) -> None:
+def slsqp(problem: BlackBox, seed: int, *, gradient: bool, **options: Any) -> None:
     """One descent from a uniformly drawn start; without `gradient`, by finite differences."""
     from scipy.optimize import minimize
 
@@ -91,7 +92,7 @@ def slsqp(problem: Any, seed: int, *, gradient: bool, **options: Any) -> None:
     )
 
 
-def _cobyqa(problem: Any, seed: int, **options: Any) -> None:
+def _cobyqa(problem: BlackBox, seed: int, **options: Any) -> None:
     from scipy.optimize import minimize
 
     minimised = _Minimised(problem)
@@ -99,7 +100,7 @@ def _cobyqa(problem: Any, seed: int, **options: Any) -> None:
     minimize(minimised.objective, _start(problem, seed), method="COBYQA", **how)
 
 
-def _differential_evolution(problem: Any, seed: int, **options: Any) -> None:
+def _differential_evolution(problem: BlackBox, seed: int, **options: Any) -> None:
     from scipy.optimize import differential_evolution
 
     minimised = _Minimised(problem)
@@ -110,7 +111,7 @@ def _differential_evolution(problem: Any, seed: int, **options: Any) -> None:
         differential_evolution(minimised.objective, minimised.bounds, rng=seed, **options)
 
 
-def _dual_annealing(problem: Any, seed: int, **options: Any) -> None:
+def _dual_annealing(problem: BlackBox, seed: int, **options: Any) -> None:
     from scipy.optimize import dual_annealing
 
     minimised = _Minimised(problem)

@@ -3,6 +3,7 @@
 import math
 import random
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,9 +12,11 @@ from scipy.linalg import LinAlgError
 
 from aquabench.core.checks import Floats
 from aquabench.core.front import FRONT_TOLERANCE, Front, ranges
+from aquabench.core.models.joined import JoinedModel
 from aquabench.core.proofs.combined import hulls
 from aquabench.core.proofs.combined.search import CombinedSearch, descend_to_the_tank
 from aquabench.core.proofs.pumping.bounds import Boxes
+from aquabench.core.proofs.pumping.local_descent import descend
 from aquabench.core.proofs.work import Work
 
 # The coarser rounds find the ends, and so the scale; they also stand if the work runs out.
@@ -31,26 +34,10 @@ _TOWARDS_THE_SHORTEST = (1e2, 1e3, 1e4, 1e5)
 _MOST_FLOATS, _MOST_STEPS = 25_000_000, 200_000
 
 
-class _Weighted:
-    """A weighted sum of the two objectives, as a problem to descend on."""
-
-    def __init__(self, problem: Any, weights: Floats) -> None:
-        self._problem, self._weights = problem, weights
-
-    def evaluate(self, x: Floats) -> float:
-        return float(self._weights @ self._problem.evaluate(x))
-
-    def slope_for_descents(self, x: Floats) -> Any:
-        return self._weights @ self._problem.slope_for_descents(x)
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._problem, name)
-
-
 class Designs:
     """The best designs so far."""
 
-    def __init__(self, problem: Any) -> None:
+    def __init__(self, problem: JoinedModel) -> None:
         self._problem = problem
         room = min(_MOST_FLOATS // problem.dimension, _MOST_STEPS)
         steps, designs = np.empty((room, 2)), np.empty((room, problem.dimension))
@@ -88,7 +75,7 @@ class Designs:
         return search.exhaust(is_covered, work)
 
 
-def prove_front(problem: Any, tolerance: float = FRONT_TOLERANCE) -> Front:
+def prove_front(problem: JoinedModel, tolerance: float = FRONT_TOLERANCE) -> Front:
     found = Designs(problem)
     _first_designs(problem, found)
     _polish_the_ends(problem, found)
@@ -117,7 +104,7 @@ def prove_front(problem: Any, tolerance: float = FRONT_TOLERANCE) -> Front:
     return _front(found, proven, tolerance)
 
 
-def covers_everything(problem: Any, front: Front, work_limit: int | None = None) -> bool:
+def covers_everything(problem: JoinedModel, front: Front, work_limit: int | None = None) -> bool:
     """Prove a given front as it stands: that no design beats it by more than its tolerance."""
     listed, search = Designs(problem), CombinedSearch(problem)
     listed.offer(front.designs)
@@ -163,7 +150,16 @@ def _without_idle_ends(values: Floats) -> tuple[slice, Floats]:
         little = np.where(is_too_much, allowed / 2, little)
 
 
-def _first_designs(problem: Any, found: Designs) -> None:
+def _descend(problem: JoinedModel, weights: Floats, design: Floats) -> Floats:
+    """On a weighted sum of the two objectives."""
+
+    def worth(x: Floats) -> float:
+        return float(weights @ problem.evaluate(x))
+
+    return descend_to_the_tank(problem, design, partial(descend, weights=weights), worth)
+
+
+def _first_designs(problem: JoinedModel, found: Designs) -> None:
     lower, upper = problem.bounds
     draw = random.Random(0).random
     count = max(min(4, 400 // problem.dimension), 1)
@@ -173,17 +169,17 @@ def _first_designs(problem: Any, found: Designs) -> None:
     # Along a front, D and K vary by about a third and a sixth of themselves.
     typical = problem.evaluate(starts).mean(axis=0) / (3, 6)
     for start, weight in zip(starts, _FIRST_WEIGHTS * count, strict=True):
-        found.offer(descend_to_the_tank(_Weighted(problem, (weight, 1) / typical), start))
+        found.offer(_descend(problem, (weight, 1) / typical, start))
 
 
-def _polish_the_ends(problem: Any, found: Designs) -> None:
+def _polish_the_ends(problem: JoinedModel, found: Designs) -> None:
     """Descend to the ends themselves, which the branch and bound finds only to its tolerance."""
     values, designs = found.listed()
     spans = _ranges(values)
-    found.offer(descend_to_the_tank(_Weighted(problem, (0, 1) / spans), designs[-1]))
+    found.offer(_descend(problem, (0, 1) / spans, designs[-1]))
     # The shortest so far, and the cheapest of those that are nearly as short.
     nearly = np.searchsorted(values[:, 0], values[0, 0] + 3 * FRONT_TOLERANCE * spans[0]) - 1
     for design in designs[sorted({0, max(nearly, 0)})]:
         for weight in _TOWARDS_THE_SHORTEST:
-            design = descend_to_the_tank(_Weighted(problem, (weight, 1) / spans), design)
+            design = _descend(problem, (weight, 1) / spans, design)
             found.offer(design)

@@ -1,13 +1,13 @@
 """The least total cost under limits: the descents, the search, and the catalogue."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from scipy.optimize import Bounds, minimize
 
 from aquabench.core.checks import Floats
 from aquabench.core.models.aquifer import PumpingModel
+from aquabench.core.models.joined import TotalModel
 from aquabench.core.models.limits import TOLERANCE
 from aquabench.core.optimum import Findings, NoFeasibleDesign
 from aquabench.core.proofs.combined.search import CombinedSearch, descend_to_the_tank
@@ -25,7 +25,7 @@ _PENALTY = 10
 
 
 def descend_within_limits(
-    problem: Any, design: Floats, held: Sequence[int] = (), margin: float = _MARGIN
+    problem: TotalModel, design: Floats, held: Sequence[int] = (), margin: float = _MARGIN
 ) -> Floats:
     """Where SLSQP ends from a design, with the variables in `held` kept. It may be infeasible."""
     (lower, upper), n_flows, points = problem.bounds, problem.n_flows, len(problem.control_points)
@@ -67,8 +67,9 @@ def descend_within_limits(
 
 class LimitedSearch(CombinedSearch):
     bound: LimitedBound
+    _combined: TotalModel
 
-    def __init__(self, problem: Any) -> None:
+    def __init__(self, problem: TotalModel) -> None:
         super().__init__(problem)
         new = problem.capacities[len(problem.wells) :]
         self.are_alike = new[:-1] == new[1:]
@@ -89,7 +90,9 @@ class LimitedSearch(CombinedSearch):
 class LimitedMinima(TotalMinima):
     """Raises `NoFeasibleDesign` if it has none to list."""
 
-    def __init__(self, problem: Any, findings: Findings | None) -> None:
+    _problem: TotalModel
+
+    def __init__(self, problem: TotalModel, findings: Findings | None) -> None:
         new = problem.capacities[len(problem.wells) :]
         self._unlike = new[:, None] != new
         super().__init__(problem, findings)
@@ -131,7 +134,9 @@ class LimitedMinima(TotalMinima):
     def _descend(self, design: Floats) -> Floats:
         return descend_to_the_tank(self._problem, design, self._descend_once, self._worth)
 
-    def _descend_once(self, problem: Any, design: Floats, held: Sequence[int] = ()) -> Floats:
+    def _descend_once(
+        self, problem: TotalModel, design: Floats, held: Sequence[int] = ()
+    ) -> Floats:
         """SLSQP can stall at a kink, just outside the limits. The flows alone then mend that."""
         end = descend_within_limits(problem, design, held)
         if self._meets_the_limits(end):

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from aquabench.core.checks import Floats
+from aquabench.core.models.joined import JoinedModel
 from aquabench.core.proofs.combined.lengths import corner_lengths
 from aquabench.core.proofs.pumping.bounds import Boxes
 from aquabench.core.proofs.pumping.local_descent import descend
@@ -27,15 +28,15 @@ class Corners(NamedTuple):
     designs: Floats
 
 
-def diagonal(problem: Any) -> float:
+def diagonal(problem: JoinedModel) -> float:
     return float(np.hypot(*np.subtract(problem.area[2:], problem.area[:2])))
 
 
 class CombinedSearch(Search):
-    def __init__(self, problem: Any) -> None:
+    def __init__(self, problem: JoinedModel) -> None:
         self._combined = problem
         super().__init__(problem.pumping)
-        self._nodes = problem.network.field.nodes
+        self._nodes = problem.field.nodes
         self.smallest_side = min(self.smallest_side, _SMALLEST_SIDE * diagonal(problem))
 
     def corners(self, boxes: Boxes, target: float = math.inf) -> Corners:
@@ -69,7 +70,7 @@ class CombinedSearch(Search):
 
 
 def descend_to_the_tank(
-    problem: Any,
+    problem: JoinedModel,
     design: Floats,
     descend: Callable[..., Floats] = descend,
     worth: Callable[[Floats], float] | None = None,

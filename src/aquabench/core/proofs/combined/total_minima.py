@@ -5,6 +5,7 @@ import random
 import numpy as np
 
 from aquabench.core.checks import Floats
+from aquabench.core.models.joined import JoinedModel
 from aquabench.core.optimum import PROOF_TOLERANCE, Optimum, as_variant, within
 from aquabench.core.proofs.combined.search import CombinedSearch, descend_to_the_tank
 from aquabench.core.proofs.pumping.minima import Minima
@@ -16,6 +17,7 @@ class TotalMinima(Minima):
     same_level = PROOF_TOLERANCE
     best_label = "least total"
     search = CombinedSearch
+    _problem: JoinedModel
 
     def _starts(self) -> list[Floats]:
         """Those for the cheapest pumping, and places all over the area, half with the tank."""

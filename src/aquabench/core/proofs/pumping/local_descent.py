@@ -7,20 +7,32 @@ import numpy as np
 from scipy.optimize import minimize
 
 from aquabench.core.checks import Floats
+from aquabench.core.models.well_problem import WithFlows
 
 
-def descend(problem: Any, design: Floats, held: Sequence[int] = ()) -> Floats:
-    """Where L-BFGS-B ends from a design, with the variables in `held` kept as they are."""
+def descend(
+    problem: WithFlows, design: Floats, held: Sequence[int] = (), weights: Floats | None = None
+) -> Floats:
+    """Where L-BFGS-B ends from a design, with the variables in `held` kept as they are.
+
+    Two objectives are summed with the `weights`.
+    """
+
+    def summed(objectives: Any) -> Any:
+        return objectives if weights is None else weights @ objectives
+
     lower, upper = problem.bounds
     # In these units every variable has about the same effect on K.
     scale = upper - lower
     scale[: problem.n_flows] /= 4 * problem.n_flows
     start = problem.repair(design)
-    unit = problem.evaluate(start) / problem.n_flows
+    unit = summed(problem.evaluate(start)) / problem.n_flows
 
     def cost(scaled: Floats) -> tuple[float, Floats]:
         x = np.minimum(lower + scaled * scale, upper)
-        return problem.evaluate(x) / unit, problem.slope_for_descents(x) * scale / unit
+        return summed(problem.evaluate(x)) / unit, summed(
+            problem.slope_for_descents(x)
+        ) * scale / unit
 
     first = (start - lower) / scale
     spans = enumerate((upper - lower) / scale)

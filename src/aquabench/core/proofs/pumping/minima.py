@@ -1,6 +1,7 @@
 """The minima of K that a seeded search finds, of which the best is then proven."""
 
 import random
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
 from aquabench.core.checks import Floats
+from aquabench.core.models.well_problem import WithFlows
 from aquabench.core.optimum import BEYOND_BEST_FOUND, Findings, Optimum, as_variant, within
 from aquabench.core.proofs.pumping.local_descent import descend
 from aquabench.core.proofs.pumping.proof import Search, prove_minimum
@@ -23,11 +25,11 @@ class Minima:
     # Descents end this near each other, relatively, when they have found the same level.
     same_level = 1e-8
     best_label = "best found"
-    search: type[Search] = Search
+    search: Callable[[Any], Search] = Search
     # By new well and new well, whether the two cannot stand in for each other.
     _unlike: Any = False
 
-    def __init__(self, problem: Any, findings: Findings | None) -> None:
+    def __init__(self, problem: WithFlows, findings: Findings | None) -> None:
         self._problem = problem
         xmin, ymin, xmax, ymax = problem.area
         self._near = SAME_PLACE * float(np.hypot(xmax - xmin, ymax - ymin))

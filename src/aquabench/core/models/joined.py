@@ -1,0 +1,32 @@
+"""The joined problems, as far as their provers need to know them."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+
+from aquabench.core.checks import Floats
+from aquabench.core.models.aquifer import PumpingModel
+from aquabench.core.models.well_problem import WithFlows, WithPipes
+
+
+class JoinedModel(WithPipes, WithFlows):
+    """One field, seen as a network and as an aquifer."""
+
+    pumping: PumpingModel
+    network: WithPipes
+
+
+class TotalModel(JoinedModel):
+    # The two options for limits as arrays: one for each well, and rows of (x, y, metres).
+    capacities: Floats
+    control_points: Floats
+
+    @property
+    @abstractmethod
+    def without_limits(self) -> TotalModel:
+        """The same problem without `capacity` and `drawdown_limits`."""
+
+    @property
+    @abstractmethod
+    def dearest_possible(self) -> float:
+        """An upper bound on the total: the dearest pumping plus the longest network's price."""
