@@ -162,3 +162,16 @@ def test_wrappers_and_optional_methods_against_the_plain_path(name):
 def test_the_equality_forms_fast_path_explains_bad_points(method, x, message):
     with pytest.raises(ValueError, match=message):
         getattr(PygmoProblem("pumping-cost-equality"), method)(x)
+
+
+@pytest.mark.parametrize("disguise", [None, 2])
+@pytest.mark.parametrize(
+    ("name", "kind"),
+    [("total-cost-limited", np.ndarray), ("pumping-cost-equality", tuple), ("total-cost", tuple)],
+)
+def test_a_problems_fitness_has_one_type(name, kind, disguise):
+    udp = PygmoProblem(ab.get_problem(name, disguise=disguise))
+    x = np.mean(udp.get_bounds(), axis=0)
+    found = [udp.fitness(design) for design in (x, x, x.tolist(), x)]
+    assert {type(fitness) for fitness in found} == {kind}
+    assert all(np.array_equal(fitness, found[0]) for fitness in found)

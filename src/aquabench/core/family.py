@@ -18,8 +18,7 @@ class Kernels:
     values: Loader
     # (x, data, slope) fills in the gradient, and returns a number: minus infinity at a kink.
     slope: Loader
-    # Where that saves time: (x, data) returns the value and the equalities. With inequalities,
-    # (x, data, found) fills in the value and all constraints, and returns the value.
+    # Where that saves time: (x, data) returns the value and then all constraints, or None.
     value_and_constraints: Loader | None = None
     # The same from a disguise's variables. Without them, a disguise reveals each point first.
     disguised_value: Loader | None = None

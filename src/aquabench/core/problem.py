@@ -20,8 +20,9 @@ from aquabench.core.front import Front
 from aquabench.core.hints import OptionalMembers
 from aquabench.core.optimum import DEFAULT_TOLERANCE, Findings, Optimum
 
-# A stand-in for a kernel and its data, whose NaN sends the caller to the path that loads them.
+# Stand-ins for a kernel and its data, which send the caller to the path that loads them.
 _NO_VALUE = (lambda *_: math.nan, np.empty(0))
+_NO_VALUES = (lambda *_: None, np.empty(0))
 
 
 class Problem(OptionalMembers, ABC):
@@ -83,7 +84,7 @@ class Problem(OptionalMembers, ABC):
     def _set_box(self, variables: tuple[str, ...], lower: ArrayLike, upper: ArrayLike) -> None:
         self._set(variables=variables, dimension=len(variables))
         self._set(bounds=(checks.frozen(lower), checks.frozen(upper)))
-        self._set(_one_point=_NO_VALUE, _one_point_with_constraints=_NO_VALUE)
+        self._set(_one_point=_NO_VALUE, _one_point_with_constraints=_NO_VALUES)
 
     # Evaluation
 
@@ -246,22 +247,21 @@ class Problem(OptionalMembers, ABC):
     # For hosts that ask for everything about one design at once.
 
     def value_and_constraints(self, x: ArrayLike) -> Any:
-        """The objective, then the equalities, then the inequalities."""
+        """The objective, then the equalities, then the inequalities.
+
+        They come as a tuple, or as an array from a kernel for inequalities.
+        """
         if type(x) is ndarray and x.dtype is FLOAT64 and x.ndim == 1:
             kernel, data = self._one_point_with_constraints
-            if self.n_inequalities:  # NumPy makes an array sooner than a kernel can hand one over
-                found = np.empty(1 + self.n_equalities + self.n_inequalities)
-                if not math.isnan(kernel(x, data, found)):
-                    return found
-            elif data.size and not math.isnan((found := kernel(x, data))[0]):
+            found = kernel(x, data)
+            if found is not None:
                 return found
+        point = self._one_design(x)
+        parts = np.hstack([self.evaluate(point), self.equalities(point), self.inequalities(point)])
         load = self._point_kernels()[1] if is_constrained(self) else None
-        if load and self._one_point_with_constraints is _NO_VALUE:
+        if load:
             self._set(_one_point_with_constraints=(load(), self.kernel_data))
-        x = self._one_design(x)
-        return tuple(
-            np.hstack([self.evaluate(x), self.equalities(x), self.inequalities(x)]).tolist()
-        )
+        return parts if load and self.n_inequalities else tuple(parts.tolist())
 
     def all_gradients(self, x: ArrayLike) -> Floats:
         """A row for each item of `value_and_constraints`."""

@@ -126,10 +126,10 @@ def pumping_value(x: Floats, data: Floats) -> float:
 
 
 @kernel(POINT, VECTOR, direct=True, allocates=False)
-def pumping_value_and_excess(x: Floats, data: Floats) -> tuple[float, float]:
+def pumping_value_and_excess(x: Floats, data: Floats) -> tuple[float, float] | None:
     work, size = stack_floats(), x.size
     if not _revealed_into(work, x, data):
-        return math.nan, math.nan
+        return None
     return value_and_excess_in(work[:size], data[RECORDS + RECORD_SIZE * size :], work[size:])
 
 
@@ -150,10 +150,9 @@ def pair_value(x: Floats, data: Floats, pair: Floats) -> float:
     return float(pair[0])
 
 
-@kernel(POINT, VECTOR, VECTOR, direct=True, allocates=False)
-def total_and_limits(x: Floats, data: Floats, found: Floats) -> float:
+@kernel(POINT, VECTOR, direct=True)
+def total_and_limits(x: Floats, data: Floats) -> Floats | None:
     work, size = stack_floats(), x.size
     if not _revealed_into(work, x, data):
-        return math.nan
-    plain = data[RECORDS + RECORD_SIZE * size :]
-    return total_and_limits_in(work[:size], plain, work[size:], found)
+        return None
+    return total_and_limits_in(work[:size], data[RECORDS + RECORD_SIZE * size :], work[size:])

@@ -13,6 +13,7 @@ from aquabench.core.kernels.compiler import (
     POINT,
     POINTS,
     VECTOR,
+    allocating,
     helper,
     kernel,
     stack_floats,
@@ -103,19 +104,20 @@ def limit_values(points: Floats, data: Floats, values: Floats) -> None:
         _fill(design, data, values[i])
 
 
-@helper
-def total_and_limits_in(x: Floats, data: Floats, work: Floats, found: Floats) -> float:
-    if found.size != 1 + n_limits(data):
-        return math.nan
-    found[0] = total = total_in(x, data, work)
-    if total == total:
-        _fill(work, data, found[1:])
-    return total
+@allocating
+def total_and_limits_in(x: Floats, data: Floats, work: Floats) -> Floats | None:
+    total = total_in(x, data, work)
+    if total != total:
+        return None
+    found = np.empty(1 + n_limits(data))
+    found[0] = total
+    _fill(work, data, found[1:])
+    return found
 
 
-@kernel(POINT, VECTOR, VECTOR, direct=True, allocates=False)
-def total_and_limits(x: Floats, data: Floats, found: Floats) -> float:
-    return total_and_limits_in(x, data, stack_floats(), found)
+@kernel(POINT, VECTOR, direct=True)
+def total_and_limits(x: Floats, data: Floats) -> Floats | None:
+    return total_and_limits_in(x, data, stack_floats())
 
 
 @kernel(POINT, VECTOR, MATRIX, direct=True)

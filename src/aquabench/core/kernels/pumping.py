@@ -292,13 +292,13 @@ def _excess_flow(work: Floats, data: Floats) -> float:
 
 
 @helper
-def value_and_excess_in(x: Floats, data: Floats, work: Floats) -> tuple[float, float]:
+def value_and_excess_in(x: Floats, data: Floats, work: Floats) -> tuple[float, float] | None:
     value = pumping_value_in(x, data, work)
-    return value, _excess_flow(work, data) if value == value else math.nan
+    return (value, _excess_flow(work, data)) if value == value else None
 
 
 @kernel(POINT, VECTOR, direct=True, allocates=False)
-def pumping_value_and_excess(x: Floats, data: Floats) -> tuple[float, float]:
+def pumping_value_and_excess(x: Floats, data: Floats) -> tuple[float, float] | None:
     return value_and_excess_in(x, data, stack_floats())
 
 
