@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from aquabench.core.black_box import BlackBox
+from aquabench.core.black_box import BlackBox, for_checking
 from aquabench.core.checks import Floats, float_array
 from aquabench.core.constraints import is_constrained, tolerances
 from aquabench.core.names import as_problem
@@ -157,7 +157,7 @@ class PygmoProblem:
         """A subclass that only watches keeps our gradient; one that changes the fitness cannot."""
         if self._is_stock("gradient") and not self._is_stock("fitness"):
             probe = copy.deepcopy(self)
-            probe.problem = self.problem.uncounted
+            probe.problem = for_checking(self.problem)
             if not np.array_equal(probe.fitness(x), PygmoProblem.fitness(probe, x)):
                 raise NotImplementedError(
                     f"{type(self).__name__} changes the fitness, so it needs its own gradient too"

@@ -13,7 +13,7 @@ from pymoo.core.problem import (
 )
 from pymoo.core.repair import Repair
 
-from aquabench.core.black_box import BlackBox
+from aquabench.core.black_box import BlackBox, for_checking
 from aquabench.core.checks import Floats, chosen_bounds, whole_number
 from aquabench.core.names import as_problem
 from aquabench.core.options import require_known
@@ -105,7 +105,9 @@ class PymooProblem(ElementwiseProblem):
         """Those that are asked for and that a subclass has not given."""
         if "dF" in out and out["dF"] is None:
             if not self._is_stock():
-                self._require_unchanged("F", out, self._sign * self.problem.uncounted.evaluate(X))
+                self._require_unchanged(
+                    "F", out, self._sign * for_checking(self.problem).evaluate(X)
+                )
             out["dF"] = self._sign * self.problem.gradient(X)
         for key, count, name in (
             ("H", self.n_eq_constr, "equalities"),
@@ -113,7 +115,7 @@ class PymooProblem(ElementwiseProblem):
         ):
             if f"d{key}" in out and out[f"d{key}"] is None:
                 if not self._is_stock() and count:
-                    self._require_unchanged(key, out, getattr(self.problem.uncounted, name)(X))
+                    self._require_unchanged(key, out, getattr(for_checking(self.problem), name)(X))
                 out[f"d{key}"] = getattr(self.problem, f"{name}_gradient")(X)
 
     def _require_unchanged(self, key: str, out: Out, ours: Floats) -> None:

@@ -4,6 +4,7 @@ import re
 import sys
 
 import numpy as np
+import pymoo.util
 import pytest
 from helpers import counting, pg
 from oracles import pumping_design, random_points
@@ -165,3 +166,14 @@ def test_global_generators_are_seeded_and_restored(compare, tmp_path):
     assert np.random.random() == np.random.RandomState(5).random()
     assert compare(careless, out=tmp_path / "again").runs().equals(runs)
     assert runs["best_value"].nunique() == 2
+
+
+def test_pymoos_utilities_keep_the_rest_of_numpy_during_a_run():
+    seen = []
+
+    def look(algorithm):
+        seen.append((pymoo.util.np.zeros, pymoo.util.np.random.Generator))
+
+    ab.run_once("network-length", GA(pop_size=5, callback=look), budget=12)
+    assert set(seen) == {(np.zeros, np.random.Generator)}
+    assert pymoo.util.np is np

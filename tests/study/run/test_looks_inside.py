@@ -85,7 +85,7 @@ class WatchedForPygmo(PygmoProblem):
 @pytest.mark.parametrize(
     ("look", "used"),
     [
-        (lambda p: minimize(PymooProblem(p), GA(10), seed=1, verbose=True), ""),
+        (lambda p: minimize(PymooProblem(p), GA(10), seed=1), ""),
         (lambda p: str(pg.problem(PygmoProblem(p))), ""),
         (lambda p: WatchedForPygmo(p).gradient(p.bounds[1]), "gradient"),
         (
@@ -100,13 +100,40 @@ def test_our_adapters_cause_no_mark(look, used):
 
 @pytest.mark.filterwarnings("ignore:entry looked inside")
 def test_an_answer_through_an_adapter_is_a_look():
-    def shown(problem):
-        minimize(PymooProblem(problem), NSGA2(10), seed=1, verbose=True)
-
     assert used_by(lambda p: PymooProblem(p).pareto_set()) == "optimum"
     assert used_by(lambda p: PygmoProblem(p).best_known()) == "optimum"
     assert used_by(lambda p: PymooProblem(p).nadir_point(), ab.LengthAndCost()) == "front"
-    assert used_by(shown, ab.LengthAndCost()) == ""
+
+
+@pytest.mark.parametrize(
+    ("problem", "kind", "answer", "column"),
+    [(PROBLEM, GA, "optimum", "f_gap"), (ab.LengthAndCost(), NSGA2, "front", "igd")],
+)
+def test_verbose_pymoo_is_marked_or_goes_without_the_gap(problem, kind, answer, column, capsys):
+    def verbose(problem):
+        adapter = PymooProblem(problem)
+        minimize(adapter, kind(10), ("n_gen", 2), seed=1, verbose=True)
+        return adapter
+
+    with pytest.warns(UserWarning, match=f"at {answer}, .*verbose=True"):
+        assert used_by(verbose, problem) == answer
+    assert column in capsys.readouterr().out
+    assert used_by(verbose, problem, sealed=True) == ""
+    printed = capsys.readouterr().out
+    assert "n_eval" in printed
+    assert column not in printed
+    with pytest.raises(AttributeError, match="sealed"):
+        used_by(lambda p: verbose(p).pareto_front(), problem, sealed=True)
+
+
+def test_an_algorithm_is_not_let_through_to_the_uncounted_problem():
+    def through_the_adapter(problem):
+        return PygmoProblem(problem).problem.uncounted
+
+    with pytest.warns(UserWarning, match="at uncounted,"):
+        assert used_by(through_the_adapter) == "uncounted"
+    with pytest.raises(AttributeError, match="sealed"):
+        used_by(through_the_adapter, sealed=True)
 
 
 def test_a_study_warns_once_and_marks_the_entry(compare, tmp_path):

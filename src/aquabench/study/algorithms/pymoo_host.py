@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
-from types import ModuleType, SimpleNamespace
+from types import ModuleType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -191,6 +191,16 @@ def solve(algorithm: Any, problem: BlackBox, seed: int) -> None:
         minimize(PymooProblem(problem), algorithm, end, seed=seed)
 
 
+class _StandIn:
+    """A module with some of its members replaced."""
+
+    def __init__(self, module: ModuleType, **replaced: Any) -> None:
+        vars(self).update(replaced, _module=module)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._module, name)
+
+
 @contextmanager
 def _seeded_fallback(seed: int) -> Iterator[None]:
     """Seed the generators that pymoo makes when an algorithm forgets to hand its own on.
@@ -204,7 +214,7 @@ def _seeded_fallback(seed: int) -> Iterator[None]:
     def default_rng(seed: int | None = None) -> np.random.Generator:
         return fallback if seed is None else np.random.default_rng(seed)
 
-    pymoo.util.np = SimpleNamespace(random=SimpleNamespace(default_rng=default_rng))
+    pymoo.util.np = _StandIn(np, random=_StandIn(np.random, default_rng=default_rng))
     try:
         yield
     finally:

@@ -2,8 +2,10 @@
 
 import sys
 from collections.abc import Callable, Iterator
+from operator import attrgetter
 from typing import Any, NoReturn, Self
 
+from aquabench.core.black_box import for_checking
 from aquabench.core.constraints import is_constrained
 from aquabench.study.run.counter import Counter
 from aquabench.study.run.shared_price import SharedPrice
@@ -53,7 +55,7 @@ class CountedProblem:
     def __getattr__(self, name: str) -> Any:
         problem = self.__counter.problem
         exists = hasattr(type(problem), name) or name in vars(problem)
-        if not exists or name.startswith("__") or _is_not_for_the_algorithm(name):
+        if not exists or name.startswith("__"):
             return getattr(problem, name)
         if self.__sealed:
             raise AttributeError(SEALED.format(name=name))
@@ -75,6 +77,9 @@ class CountedProblem:
         is_sent = any(module.partition(".")[0] in _SENDERS for module in _callers())
         self.__counter.stop_after(0)
         self.__counter.stopper.refuse(SENT_AWAY if is_sent else PICKLED)
+
+
+for_checking.register(CountedProblem, attrgetter("_CountedProblem__counter.problem"))
 
 
 def _calls(counter: Counter, repeats_are_free: bool) -> dict[str, Callable[..., Any]]:
@@ -107,14 +112,6 @@ def _noting(used: set[str], gradient: Callable[..., Any]) -> Callable[..., Any]:
         return gradient(x)
 
     return noted
-
-
-def _is_not_for_the_algorithm(name: str) -> bool:
-    """Our adapters check a subclass against an uncounted copy, and pymoo prints the gap."""
-    callers = list(_callers())
-    if name == "uncounted":
-        return callers[:1] in (["aquabench.pymoo"], ["aquabench.pygmo"])
-    return callers[:1] == ["aquabench.pymoo"] and "pymoo.util.display.output" in callers
 
 
 def _callers() -> Iterator[str]:

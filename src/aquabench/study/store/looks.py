@@ -8,6 +8,7 @@ LOOKED_INSIDE = (
     "looked inside its problem, at {looks}, so its results may not be earned and are marked. "
     "With sealed=True such a look raises an error where it happens"
 )
+_VERBOSE = ". pymoo's verbose=True is such a look, since it reads the answer to print the gap"
 
 
 def as_used(members: Iterable[str]) -> str:
@@ -20,5 +21,6 @@ def looks_in(used: str) -> list[str]:
 
 
 def remarks_on_looks(label: str, used: str) -> list[str]:
-    looks = ", ".join(looks_in(used))
-    return [f"{label} {LOOKED_INSIDE.format(looks=looks)}"] if looks else []
+    looks = looks_in(used)
+    hint = _VERBOSE if {"optimum", "front"} & set(looks) else ""
+    return [f"{label} {LOOKED_INSIDE.format(looks=', '.join(looks))}{hint}"] if looks else []
