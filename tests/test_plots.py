@@ -67,3 +67,20 @@ def test_labels_do_not_overlap_on_a_utm_field(size):
 def test_the_wrong_kind_of_problem_is_refused():
     with pytest.raises(TypeError, match="needs a NetworkLength"):
         plots.plot_landscape(ab.PumpingCost())
+
+
+PAIR = ab.LengthAndCost()
+
+
+def test_pictures():
+    found = PAIR.front.values[::500] + 5
+    ax = plots.plot_front(PAIR.disguised(1), found, Figure().subplots())
+    assert np.array_equal(ax.collections[1].get_offsets(), found)
+    assert ax.get_legend().get_texts()[0].get_text() == "proven front"
+    total, x = ab.TotalCost(), PAIR.front.designs[0]
+    titles = [
+        plot(total, x, Figure().subplots()).get_title()
+        for plot in (plots.plot_network, plots.plot_aquifer, plots.plot_design)
+    ]
+    assert titles[2] == f"{titles[0]}, {titles[1]}, total {total.evaluate(x):,.2f}"
+    assert titles[0] == "D = 2,046.41 m"

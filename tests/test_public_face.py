@@ -16,6 +16,7 @@ from aquabench.pygmo import PygmoProblem
 
 CLASSES = ab.NetworkLength, ab.PumpingCost, ab.TotalCost, ab.LengthAndCost
 
+
 SCRIPT = """
 from typing import assert_type
 import numpy as np
@@ -56,6 +57,8 @@ print(run.best_value, results.ranking(by="final"), results.problem("a").flows([1
 print(write_report(results.select(algorithms="mine")), export(ab.load_baseline("fronts")) / "a")
 assert_type(ab.score(mine, problems, by="final"), float)
 """
+
+
 TYPOS = [
     "ab.compair(problems)",
     "ab.compare(problems, bugdet=5)",
@@ -112,3 +115,9 @@ def test_families_differ_even_where_their_options_do_not():
 
     assert Twin().options == ab.NetworkLength().options
     assert Twin() != ab.NetworkLength()
+
+
+def test_import_is_light(python):
+    heavy = "{'pymoo', 'pygmo', 'pandas', 'matplotlib', 'dask', 'distributed'}"
+    code = f"import sys, aquabench, aquabench.pygmo; print({heavy} & set(sys.modules))"
+    assert python("-c", code) == "set()\n"

@@ -4,8 +4,11 @@ import warnings
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+from awkward_study import FORMULA, MARKUP, TEX, broken
+from scripted_study import PROBLEMS, scripted
 
 import aquabench as ab
+from aquabench.study.report import figures, overview_figures
 
 
 @pytest.fixture
@@ -40,3 +43,36 @@ def module(tmp_path, monkeypatch):
     yield load
     for name in names:
         sys.modules.pop(name, None)
+
+
+@pytest.fixture(scope="session")
+def awkward(tmp_path_factory):
+    algorithms = {MARKUP: "random", FORMULA: "scipy.slsqp", TEX: broken, "random": "random"}
+    problems, out = (
+        ["pumping-cost-equality", "pumping-cost-min:new_wells=6"],
+        tmp_path_factory.mktemp("s"),
+    )
+    with ThreadPoolExecutor(1) as thread:
+        return ab.compare(problems, algorithms, runs=3, budget=200, out=out, executor=thread)
+
+
+@pytest.fixture(scope="module")
+def results():
+    return scripted(PROBLEMS)
+
+
+@pytest.fixture(scope="module")
+def interior():
+    return ab.load_baseline("interior")
+
+
+@pytest.fixture(scope="module")
+def part(interior):
+    algorithms = ["pygmo.pso", "pygmo.cmaes", "random", "corners"]
+    return interior.select(problems=ab.suite("interior", dimensions=8), algorithms=algorithms)
+
+
+@pytest.fixture
+def no_figures(monkeypatch):
+    for module in (figures, overview_figures):
+        monkeypatch.setattr(module, "rendered", lambda *_: iter([("ecdf", b"%PDF Matplotlib")]))

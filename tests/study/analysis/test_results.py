@@ -1,4 +1,5 @@
 import pytest
+from scripted_study import PROBLEMS
 
 import aquabench as ab
 from aquabench.cli import main
@@ -62,3 +63,11 @@ def test_conflicts_are_refused_by_name(compare, tmp_path, monkeypatch, change, m
     compare(**study | change, out=tmp_path / "two")
     with pytest.raises(ValueError, match=f"one and .*two cannot be one study.*{message}"):
         ab.load_results(tmp_path / "one", tmp_path / "two")
+
+
+def test_results_show_their_ranking(results):
+    assert repr(results).splitlines()[3].split() == ["steady", "1", "1", "0.106", "gradient"]
+    assert "40 runs of 4 algorithms on 10 problems, with a budget of 500d" in repr(results)
+    one = results.select(problems=PROBLEMS[0])
+    assert "success_rate" in repr(one)
+    assert "<td>optimum, plain</td>" in results._repr_html_()

@@ -1,0 +1,79 @@
+"""Problems with constraints, for the tests of hosts and studies."""
+
+import numpy as np
+
+import aquabench as ab
+from aquabench.core.family import Family, Kernels, Preset
+from aquabench.core.optimum import Optimum, within
+from aquabench.core.plain import PlainProblem
+
+BEST = np.array([0.5, 0.25, 0.6, 0.8, 0.3])
+
+
+def value(x, data):
+    return 1 + float(x @ x) if x.shape == (5,) else np.nan
+
+
+def values(points, data, out):
+    out[:] = [value(x, data) for x in points]
+
+
+def slope(x, data, out):
+    out[:] = 2 * x
+    return value(x, data)
+
+
+class Toy(PlainProblem):
+    """Two equalities, one of them curved, and two inequalities; all are active at `BEST`."""
+
+    family = Family(
+        "toy", {}, {"toy": Preset("")}, Kernels(lambda: value, lambda: values, lambda: slope)
+    )
+    sense, value_range, kernel_data = "min", (value(BEST, None), 6.0), np.empty(0)
+    n_equalities, n_inequalities, equality_tolerance, inequality_tolerance = 2, 2, 1e-8, 1e-8
+    optima = (
+        Optimum(
+            value=value(BEST, None),
+            x=BEST,
+            designs=[BEST],
+            label="best",
+            is_global=True,
+            proven=True,
+        ),
+    )
+
+    def __init__(self):
+        self._set_box(tuple("abcde"), [0] * 5, [1] * 5)
+
+    def equalities(self, x):
+        a, b, *_ = self._checked(x).T
+        return np.stack([a - 0.5, b - a**2], axis=-1)
+
+    def equalities_gradient(self, x):
+        rows = [[[1, 0, 0, 0, 0], [-2 * a, 1, 0, 0, 0]] for a in np.atleast_2d(x)[:, 0]]
+        return np.array(rows, float).reshape(*np.shape(x)[:-1], 2, 5)
+
+    def inequalities(self, x):
+        *_, c, d, e = self._checked(x).T
+        return np.stack([1 - 0.6 * c - 0.8 * d, 0.3 - e], axis=-1)
+
+    def inequalities_gradient(self, x):
+        return np.zeros((*np.shape(x)[:-1], 1, 1)) + np.array(
+            [[0, 0, -0.6, -0.8, 0], [0, 0, 0, 0, -1]]
+        )
+
+    @property
+    def _catalogue(self):
+        class Catalogue:
+            optima = self.optima
+
+            def classify(self, design, found, tolerance):
+                return self.optima[0] if within(found, self.optima[0].value, tolerance) else None
+
+        return Catalogue()
+
+
+LIMITED = ab.get_problem("total-cost-limited")
+
+
+MILD = ab.TotalCost.generate(n_wells=2, seed=1, capacity=40, drawdown_limits=[(600, 700, 17)])

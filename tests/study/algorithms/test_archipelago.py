@@ -1,0 +1,48 @@
+import pytest
+
+import aquabench as ab
+from aquabench.api import ALGORITHMS
+
+
+@pytest.mark.slow
+def test_archipelagos(compare, tmp_path):
+    def entry(topology):
+        return {"islands": f"pygmo.archipelago:algorithm=de,islands=4,topology={topology}"}
+
+    ring = compare(entry("ring"), "pumping-cost", budget=2003).runs()
+    assert (ring["evaluations"].tolist(), compare.warnings) == ([2003] * 2, [])
+    local = compare(
+        entry("ring"), "pumping-cost", budget=2003, executor=None, out=tmp_path / "local"
+    )
+    assert local.runs().equals(ring)
+    apart = compare(entry("unconnected"), "pumping-cost", budget=2003, out=tmp_path / "apart")
+    assert (apart.runs()["best_value"] != ring["best_value"]).all()
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("topology=star", "'ring' or"),
+        ("algorithm=dee", "did you mean 'de'"),
+        ("islands=0", "from 1 to"),
+        ("island=3", "did you mean 'islands'"),
+        ("algorithm=pso,pop_size=1", "at least 2"),
+    ],
+)
+def test_mistakes_in_an_archipelago(options, message):
+    with pytest.raises(ValueError, match=message):
+        ab.run_once("network-length", f"pygmo.archipelago:{options}")
+
+
+@pytest.mark.slow
+def test_every_pygmo_algorithm_works_on_islands(compare):
+    names = [name[6:] for name in ALGORITHMS if name.startswith("pygmo.")]
+    entries = [f"pygmo.archipelago:algorithm={n}" for n in names if n != "archipelago"]
+    constrained = "pygmo.archipelago:algorithm=cstrs_self_adaptive"
+    entries.remove(constrained)
+    assert ab.run_once("total-cost-limited", constrained, budget=3000).evaluations == 3000
+    pairs = [entry for entry in entries if entry.endswith(("nsga2", "moead", "nspso", "maco"))]
+    compare(pairs, "length-and-cost", runs=1, budget=3000)
+    runs = compare([entry for entry in entries if entry not in pairs], runs=1, budget=3000).runs()
+    assert runs[["status", "evaluations"]].values.tolist() == [["ok", 3000]] * len(entries)
+    assert compare.warnings == []

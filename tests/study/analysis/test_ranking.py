@@ -1,0 +1,136 @@
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+from scripted_study import FINAL, PROBLEMS, SCORE, TRACES, USED, scripted
+from statsmodels.stats.multitest import multipletests
+
+import aquabench as ab
+from aquabench.study.analysis import ranking
+from aquabench.study.analysis.overview import Overview
+from aquabench.study.analysis.ranking import bootstrap_interval
+from aquabench.study.report import tables
+
+
+def knows_the_answer(problem, seed):
+    problem.evaluate(problem.optimum.x)
+
+
+def test_an_algorithm_that_lacks_a_problem_is_not_ranked(compare):
+    compare([knows_the_answer], "network-length")
+    results = compare(["random", "scipy.slsqp"], ["network-length", "pumping-cost-min"])
+    table = results.ranking().set_index("algorithm")
+    assert table.index.tolist() == ["scipy.slsqp", "random", "knows_the_answer"]
+    assert table["problems"].tolist() == [2, 2, 1]
+    assert table.iloc[2][["score", "mean_rank"]].isna().all()
+    assert table["mean_rank"].sum() == 3
+    assert results.select(problems="network-length").ranking()["algorithm"][0] == "knows_the_answer"
+
+
+def as_scores(values):
+    rows = [(f"p{p}", f"a{a}", score) for (p, a), score in np.ndenumerate(values)]
+    return pd.DataFrame(rows, columns=["problem", "algorithm", "score"])
+
+
+@pytest.mark.slow
+@given(st.integers(0, 1000), st.integers(2, 7), st.integers(1, 30))
+def test_ranks_duels_and_groups(seed, algorithms, problems):
+    noise = np.random.default_rng(seed).integers(0, 4, (problems, algorithms))
+    values = (noise + np.arange(algorithms) * (seed % 3)) / 20
+    scores = as_scores(values).assign(final=0.0, solved=0.0, family="f", dimension=2)
+    table = ranking.ranking(scores).set_index("algorithm").sort_index()
+    ranks = stats.rankdata(-values, axis=1).mean(axis=0)
+    assert table["score"].tolist() == pytest.approx(values.mean(axis=0))
+    assert table["mean_rank"].tolist() == pytest.approx(ranks)
+    for first, second, won, tied, lost, *_ in ranking.duels(scores).itertuples(index=False):
+        leads = values[:, int(first[1:])] - values[:, int(second[1:])]
+        assert (won - lost, won + tied + lost) == (np.sign(leads).sum(), problems)
+    test = ranking.friedman(scores)
+    for one, other in np.sort(np.transpose(np.triu_indices(algorithms, 1))):
+        low, high = sorted([ranks[one], ranks[other]])
+        joined = any(a <= low + 1e-9 and high <= b + 1e-9 for a, b in test.groups())
+        assert joined == (test.p >= 0.05 or high - low <= test.critical_difference)
+
+
+def test_the_critical_difference_against_demsars_example():
+    values = np.random.default_rng(0).random((14, 4))
+    test = ranking.friedman(as_scores(values))
+    assert test.critical_difference == pytest.approx(1.25, abs=0.005)
+    assert test.p == stats.friedmanchisquare(*values.T).pvalue
+    assert ranking.friedman(as_scores(np.ones((5, 3)))).p == 1
+
+
+@pytest.mark.parametrize(("strata", "instances"), [(6, 20), (6, 3), (1, 15)])
+def test_the_intervals_cover_the_true_mean(strata, instances):
+    rng = np.random.default_rng(0)
+    shapes = np.repeat(np.linspace(1.5, 6, strata), instances)[:, None]
+    scores = rng.beta(shapes, 9, (len(shapes), 2000))
+    low, high = bootstrap_interval(scores, np.repeat(np.arange(strata), instances))
+    true = np.mean(shapes / (shapes + 9))
+    assert 0.925 < np.mean((low <= true) & (true <= high)) < 0.97
+
+
+def test_the_interval_of_few_problems():
+    scores = np.array([[0.1], [0.3], [0.5]])
+    low, high = bootstrap_interval(scores, np.arange(3)).ravel()
+    assert low < 0.2 < 0.4 < high
+    assert np.isnan(bootstrap_interval(scores[:1], np.zeros(1, int))).all()
+
+
+def test_final_and_duels_against_their_definitions(part):
+    ranking, duels = part.ranking().set_index("algorithm"), part.duels()
+    assert part.ranking().equals(ab.load_results(part).ranking())
+    assert (ranking["score_low"] < ranking["score"]).all()
+    runs = part.runs()
+    scaled = (runs["best_value"] - runs["problem"].map(part.optimum)) / runs["problem"].map(
+        part.scale
+    )
+    reached = scaled.map(lambda gap: np.mean(gap <= np.logspace(0, -4, 21)))
+    expected = reached.groupby(runs["algorithm"]).mean()
+    assert ranking["final"].to_dict() == pytest.approx(expected.to_dict())
+
+    scores = part.scores().pivot(index="problem", columns="algorithm", values="score")
+    for duel in duels.itertuples():
+        first, second = scores[duel.first], scores[duel.second]
+        assert (duel.wins, duel.losses) == ((first > second).sum(), (first < second).sum())
+        assert duel.p == pytest.approx(stats.wilcoxon(first, second).pvalue, rel=0.05)
+    assert duels["p_holm"].tolist() == pytest.approx(multipletests(duels["p"], method="holm")[1])
+
+    row = next(r for r in tables.gap_tables(Overview(part))[0].rows if r[0] == "random")
+    gaps = scaled[(runs["algorithm"] == "random") & runs["problem"].str.startswith("network")]
+    assert row[1:4] == [f"{value:.2e}" for value in (gaps.mean(), gaps.std(), gaps.median())]
+
+
+def test_both_rankings(results):
+    by_score, by_final = results.ranking(), results.ranking(by="final")
+    assert by_score["algorithm"].tolist() == ["hasty", "random", "steady", "poor"]
+    assert by_final["algorithm"].tolist() == ["steady", "hasty", "random", "poor"]
+    released = ["algorithm", "score", "mean_rank", "problems", "score_low", "score_high", "final"]
+    for table in (by_score, by_final):
+        assert list(table) == [*released, "final_low", "final_high", "solved", "used"]
+        assert table["mean_rank"].tolist() == [1, 2, 3, 4]
+        table = table.set_index("algorithm")
+        for column, expected in (("score", SCORE), ("final", FINAL)):
+            for name in (column, f"{column}_low", f"{column}_high"):
+                assert table[name].to_dict() == pytest.approx(expected)
+        assert table["solved"].to_dict() == {"steady": 1, "hasty": 0, "random": 0, "poor": 0}
+        assert table["used"].to_dict() == USED
+    with pytest.raises(ValueError, match="by must be 'score' or 'final'"):
+        results.ranking(by="solved")
+
+
+@pytest.mark.parametrize(("gap", "targets"), [(0.99e-4, 21), (1.01e-4, 20)])
+def test_solved_means_the_very_last_target(gap, targets, monkeypatch):
+    monkeypatch.setitem(TRACES, "hasty", [(8, gap)])
+    row = scripted(PROBLEMS[:1]).ranking().set_index("algorithm").loc["hasty"]
+    assert (row["final"], row["solved"]) == (targets / 21, targets == 21)
+
+
+def test_both_duels(results):
+    for by, first in (("score", "hasty"), ("final", "steady")):
+        duels = results.duels(by=by)
+        assert duels["first"][0] == first
+        assert duels[["wins", "ties", "losses"]].values.tolist() == [[10, 0, 0]] * 6
+        assert duels["p_holm"].tolist() == pytest.approx([6 * 2 / 2**10] * 6)

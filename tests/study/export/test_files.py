@@ -1,0 +1,78 @@
+import csv
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+from awkward_study import FORMULA, load_ioh
+from scripted_study import SCORE, TRACES
+
+import aquabench as ab
+from aquabench.cli import main
+from aquabench.study.export import export
+from aquabench.study.report import figures, overview_figures
+
+
+def test_the_export(results, tmp_path, monkeypatch):
+    for module in (figures, overview_figures):
+        monkeypatch.setattr(module, "rendered", lambda *_: [])
+    folder = export(results, tmp_path)
+    for path in folder.glob("*.csv"):
+        table = pd.read_csv(path)
+        assert list(table)[-3:] == ["suite", "budget", "version"]
+        assert set(table.iloc[:, -3:].itertuples(index=False)) <= {
+            ("interior", "500d", ab.__version__)
+        }
+    for name, first in (("ranking", "hasty"), ("ranking-final", "steady")):
+        table = pd.read_csv(folder / f"{name}.csv", index_col="algorithm")
+        assert (table.index[0], table["marks"]["random"]) == (first, "bc")
+        assert table["score"].to_dict() == pytest.approx(SCORE)
+    assert pd.read_csv(folder / "duels.csv")["first"][0] == "hasty"
+    steps = pd.read_csv(folder / "improvements.csv").query("algorithm == 'steady'")
+    assert steps["evaluation"].tolist() == [8, 2000, 4000] * 10
+
+    for path in [*folder.glob("*.tex"), *folder.glob("tables/*.tex")]:
+        text = path.read_text("utf-8")
+        assert r"random\textsuperscript{bc}" in text
+        for part in ("suite interior", "500 evaluations per", ab.__version__, "c control"):
+            assert part in text
+    ranking = (folder / "ranking.tex").read_text("utf-8")
+    assert r"steady\textsuperscript{g} & 1.000 & 1.00--1.00 & 1.00 & 0.106 \\" in ranking
+    gaps = (folder / "tables" / "total-cost-8.tex").read_text("utf-8")
+    assert r"5.02e-03 & \textbf{8} & \textbf{8} & inf \\" in gaps
+
+    (data,) = folder.glob("ioh-gaps/*-steady/*/*.dat")
+    first_run = np.loadtxt(io.StringIO(data.read_text().split("evaluations raw_y\n")[1]))
+    expected = [(1, 1000), *((n, gap * 1.004) for n, gap in TRACES["steady"])]
+    assert first_run == pytest.approx(np.array(expected))
+
+
+@pytest.mark.slow
+def test_export(awkward):
+    results = awkward
+    assert main(["export", str(results.folder)]) == 0
+    folder, runs = results.folder / "export", results.runs()
+
+    for name in ("runs", "summary", "tests", "improvements"):
+        with (folder / f"{name}.csv").open(encoding="utf-8-sig", newline="") as file:
+            cells = {cell for row in csv.reader(file) for cell in row}
+        assert f"'{FORMULA}" in cells
+        assert FORMULA not in cells
+    reread = pd.read_csv(
+        folder / "runs.csv", converters={"best_value": lambda v: float(v or "nan")}
+    )
+    assert reread["best_value"].equals(runs["best_value"])
+
+    table = (folder / "summary.tex").read_text("utf-8")
+    assert r"\_a \& 5\% \$\textbackslash{}frac\$ ../é & 3 & 3 &" in table
+    assert [path.read_bytes()[:4] for path in (folder / "figures").iterdir()] == [b"%PDF"] * 8
+
+    numbers = pd.read_csv(folder / "ioh-numbers.csv").set_index("problem")["function_id"]
+    loaded = pd.concat(load_ioh(folder / "ioh" / sense) for sense in ("min", "max"))
+    by_run = loaded.groupby(["function_id", "algorithm_name", "run_id"])
+    assert by_run.ngroups == len(runs)
+    for run in runs.query("status == 'ok'").itertuples():
+        key = numbers[run.problem], run.algorithm, run.run
+        rows = by_run.get_group(key).sort_values("evaluations")
+        assert rows["evaluations"].iloc[0] == 1
+        assert (rows["raw_y"].iloc[-1], rows["evals"].iloc[-1]) == (run.best_value, 200)

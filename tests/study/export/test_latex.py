@@ -1,0 +1,56 @@
+import re
+import shutil
+import subprocess
+
+import pytest
+from awkward_study import TEX, broken
+
+import aquabench as ab
+from aquabench.study.export import export
+
+GREEK = "(μ+λ)-ES σ₁ Δ≤Αά"
+
+
+@pytest.fixture
+def paper(compare, no_figures):
+    letters = "".join(map(chr, [*range(0x391, 0x3A2), *range(0x3A3, 0x3CF), 0x3D1, 0x3D5, 0x3F5]))
+    labels = [GREEK, TEX, *(letters[start::4] for start in range(4))]
+    problems = {f"field {number}": "pumping-cost" for number in range(12)}
+    return export(compare(dict.fromkeys(labels, "random"), problems, budget=5))
+
+
+def test_latex_tables(paper):
+    summary, ranking = ((paper / f"{n}.tex").read_text("utf-8") for n in ("summary", "ranking"))
+    assert (r"\begin{longtable}" in summary, r"\begin{tabular}" in ranking) == (True, True)
+    for table in (summary, ranking):
+        assert r"(\ensuremath{\mu}+\ensuremath{\lambda})-ES" in table
+        assert "2 runs per problem and algorithm" in table
+        assert "a budget of 5 evaluations" in table
+        assert table.replace("é", "").isascii()
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+def test_latex_tables_compile_and_break_across_pages(paper):
+    document = r"""\documentclass{article}\usepackage{booktabs,longtable}\begin{document}
+    \begin{table}\input{ranking}\end{table}\input{summary}\end{document}"""
+    (paper / "paper.tex").write_text(document)
+    command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "paper"]
+    log = subprocess.run(command, cwd=paper, capture_output=True, check=True).stdout
+    assert int(re.search(rb"paper.pdf \((\d+) pages", log)[1]) > 1
+    assert not re.search(rb"Overfull .vbox|too large", log)
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+def test_the_ranking_fits_one_column_of_two(compare, no_figures, tmp_path):
+    problems = ab.suite("interior", dimensions=8, instances=[1, 2])
+    entries = {"pygmo.de:pop_size=40,F=0.6,CR=0.9": "centre", "W" * 21: "corners", TEX: broken}
+    paper = export(compare(entries, problems, runs=1, budget=None, baseline="interior"))
+    document = r"""\documentclass[twocolumn]{article}\usepackage{booktabs}\begin{document}
+    \begin{table}\centering\input{ranking}\end{table}\end{document}"""
+    (paper / "paper.tex").write_text(document)
+    command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "paper"]
+    assert (
+        b"Overfull"
+        not in subprocess.run(command, cwd=paper, capture_output=True, check=True).stdout
+    )

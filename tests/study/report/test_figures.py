@@ -1,0 +1,35 @@
+import numpy as np
+import pytest
+from scripted_study import FINAL, PROBLEMS, TRACES
+
+import aquabench as ab
+from aquabench.study.report import figures, overview_figures, style, tables
+
+
+def test_the_curves(results):
+    overview = tables.overviews(results)[0]
+    ax = overview_figures.ecdfs_figure(overview).axes[0]
+    assert [line.get_ydata()[-1] for line in ax.lines] == pytest.approx(list(FINAL.values()))
+    assert [line.get_ydata()[1] * 21 for line in ax.lines] == pytest.approx([1, 12, 1, 1])
+    assert [line.get_linewidth() > 2 for line in ax.lines] == [True, True, False, False]
+    boxes = overview_figures.final_gaps_figure(overview).axes[0].patches
+    assert [box.get_x() for box in boxes] == pytest.approx(
+        [t[-1][1] * 1.004 for t in TRACES.values()]
+    )
+    labels = overview_figures.critical_difference_figure(overview).axes[0].texts
+    assert [text.get_text() for text in labels[::3]] == ["steady [g] (1.00)", "poor [b?] (4.00)"]
+
+    unit = results.scale(PROBLEMS[0]) / results.optimum(PROBLEMS[0]) * 1.004
+    medians = [
+        ax.lines[1].get_ydata()[-1] for ax in figures.convergence_figure(results, PROBLEMS[0]).axes
+    ]
+    assert medians == pytest.approx([trace[-1][1] * unit for trace in TRACES.values()])
+    ends = [
+        line.get_ydata()[-1] for line in figures.ecdf_figure(results, PROBLEMS[0]).axes[0].lines
+    ]
+    assert ends == pytest.approx([np.mean(gap <= np.logspace(0, -6, 31)) for gap in medians])
+
+
+def test_no_two_lines_look_alike():
+    styles = style.line_styles(ab.load_baseline("interior")).values()
+    assert len({(s["color"], s["linestyle"]) for s in styles}) == len(styles) == 16
