@@ -47,7 +47,8 @@ def test_sessions(page):
         "\n".join(blocks(page, "pycon")), {}, page.name, None, 0
     )
     failed, attempted = doctest.DocTestRunner().run(session)
-    assert (failed, attempted > 0) == (0, True)
+    assert failed == 0
+    assert attempted > 0
 
 
 @pytest.mark.slow

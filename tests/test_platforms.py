@@ -73,7 +73,8 @@ def test_an_intel_mac_gets_a_numba_with_a_wheel(system, machine, takes_the_newes
     platform = {"sys_platform": system, "platform_machine": machine, "extra": ""}
     needs = map(Requirement, metadata.requires("aquabench"))
     (numba,) = [r for r in needs if r.name == "numba" and r.marker.evaluate(platform)]
-    assert ("0.62.1" in numba.specifier, "0.63.0" in numba.specifier) == (True, takes_the_newest)
+    assert "0.62.1" in numba.specifier
+    assert ("0.63.0" in numba.specifier) == takes_the_newest
 
 
 def test_a_code_page_that_lacks_a_wells_letters(tmp_path, monkeypatch):
@@ -126,7 +127,8 @@ def test_a_study_needs_no_program_on_the_path(tmp_path):
     done = subprocess.run(
         command, cwd=tmp_path, env=os.environ | environment, capture_output=True, timeout=300
     )
-    assert (done.returncode, done.stderr) == (0, b"")
+    assert done.returncode == 0
+    assert done.stderr == b""
 
 
 @pytest.mark.slow

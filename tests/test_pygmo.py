@@ -78,7 +78,8 @@ def test_stock_algorithms_run_and_never_beat_the_optimum(algorithm, name):
 def test_the_udp_interface(name):
     core = ab.get_problem(name)
     problem, points = PygmoProblem(name).to_pygmo(), random_points(core, 4)
-    assert (problem.get_name(), problem.get_nec()) == (name, name.endswith("equality"))
+    assert problem.get_name() == name
+    assert problem.get_nec() == name.endswith("equality")
     assert problem.c_tol.tolist() == [1e-4] * problem.get_nec()
     singles = np.array([problem.fitness(x) for x in points])
     assert np.array_equal(singles[:, 0], core.evaluate(points) * (1 if core.sense == "min" else -1))
@@ -150,7 +151,9 @@ def test_wrappers_and_optional_methods_against_the_plain_path(name):
     for evaluator in (pg.default_bfe(), pg.member_bfe()):
         assert np.array_equal(pg.bfe(evaluator)(problem, points.ravel()), expected.ravel())
     assert len(problem.gradient_sparsity()) == len(problem.gradient(points[0]))
-    assert (problem.has_hessians(), problem.has_set_seed(), problem.get_nix()) == (False, False, 0)
+    assert not problem.has_hessians()
+    assert not problem.has_set_seed()
+    assert problem.get_nix() == 0
 
     moved = pg.problem(pg.translate(problem, [64.0] * points.shape[1]))
     assert moved.batch_fitness(points.ravel() + 64) == pytest.approx(expected.ravel())

@@ -166,16 +166,19 @@ def test_narrower_bounds():
     result = minimize(problem, GA(pop_size=20), ("n_gen", 20), seed=1, verbose=True)
     points = result.pop.get("X")
     assert ((points >= 100) & (points <= problem.xu)).all()
-    assert (problem.pareto_front(), problem.pareto_set()) == (None, None)
+    assert problem.pareto_front() is None
+    assert problem.pareto_set() is None
     south = PymooProblem("network-length", xu=[1000, 510, 1000, 510])
-    assert (len(south.pareto_set()), round(south.pareto_front().item())) == (2, 2451)
+    assert len(south.pareto_set()) == 2
+    assert round(south.pareto_front().item()) == 2451
 
 
 def test_flow_repair_keeps_narrower_bounds():
     problem = PymooProblem(CORE, xu=[15] * 12 + [1000] * 4)
     result = minimize(problem, GA(pop_size=20, repair=FlowRepair()), ("n_gen", 30), seed=1)
     flows = result.pop.get("X")[:, :12]
-    assert (flows.max() <= 15, flows.sum(axis=1)) == (True, pytest.approx(100, abs=1e-4))
+    assert flows.max() <= 15
+    assert flows.sum(axis=1) == pytest.approx(100, abs=1e-4)
 
 
 class WithFee(PymooProblem):

@@ -30,7 +30,8 @@ def test_describe_own_wells(cli, tmp_path):
     (tmp_path / "field.csv").write_text("a;b\n400000;4500100\n400100;4500000\n400100;4500100\n")
     options = "--area 400000,4500000,400100,4500100 --tank 400000 4500000 --columns a,b"
     status, out, _ = cli(f"describe network-length --wells field.csv {options} --plot field.pdf")
-    assert (status, f"{100 + 100 * 3**0.5:.4f}" in out) == (0, True)
+    assert status == 0
+    assert f"{100 + 100 * 3**0.5:.4f}" in out
     assert (tmp_path / "field.pdf").read_bytes().startswith(b"%PDF")
 
 
@@ -67,14 +68,16 @@ def test_user_errors_take_one_line(cli, command, cause):
         pytest.importorskip("pygmo")
     status, _, errors = cli(command)
     assert status != 0
-    assert (errors.count("\n"), cause in errors) == (1, True)
+    assert errors.count("\n") == 1
+    assert cause in errors
 
 
 @pytest.mark.slow
 def test_an_entry_that_always_fails_is_an_error_after_the_report(cli, tmp_path):
     study = "compare -p pumping-cost-equality --runs 1 --budget 5d --workers 1 -a random"
     status, _, errors = cli(f"{study} pygmo.gaco --replace random")
-    assert (status, (tmp_path / "results" / "report.html").exists()) == (1, True)
+    assert status == 1
+    assert (tmp_path / "results" / "report.html").exists()
     assert "aquabench: warning: pygmo.gaco failed in 1 of 1 runs" in errors
     assert errors.endswith("every run of pygmo.gaco failed; the report has the reasons\n")
 
@@ -91,7 +94,8 @@ def test_a_full_disk(cli, room):
     study = "compare -p pumping-cost -a random --runs 60 --budget 99 --workers 1 --no-progress"
     command = [sys.executable, "-B", "-m", "aquabench", *study.split()]
     done = subprocess.run(command, preexec_fn=limit_files, capture_output=True, text=True)
-    assert (done.returncode, done.stderr.count("\n")) == (1, 1), done.stderr
+    assert done.returncode == 1, done.stderr
+    assert done.stderr.count("\n") == 1, done.stderr
     assert "the same command resumes" in done.stderr
     if room > 4096:
         assert 0 < len(ab.load_results("results").runs()) < 60

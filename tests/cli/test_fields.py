@@ -25,7 +25,8 @@ def rows_under(heading, out):
 def test_a_file_and_an_interface_are_enough(cli, tmp_path):
     command = "describe pumping-cost-min --wells 'my wells.csv' --interface-x 612700 --plot a.svg"
     status, out, errors = cli(command)
-    assert (status, errors) == (0, "")
+    assert status == 0
+    assert errors == ""
     assert "Read 3 wells from my wells.csv: columns 'x' and 'y', taken as metres" in out
     assert "They span 1,300 m by 1,500 m" in out
     assert "the wells: --area 611950,5012050,613550,5013850 --influence-radius 3000" in out
@@ -51,7 +52,8 @@ def test_a_file_and_an_interface_are_enough(cli, tmp_path):
 def test_it_asks_with_a_command_that_can_be_pasted(cli, command, asked_for):
     status, _, errors = cli(f"{command} --wells 'my wells.csv'")
     pasted = errors.splitlines()[-1].strip().removeprefix("aquabench ")
-    assert (status, re.findall("--tank|--interface-x", pasted)) == (1, asked_for)
+    assert status == 1
+    assert re.findall("--tank|--interface-x", pasted) == asked_for
     assert cli(pasted)[0] == 0
 
 
@@ -83,7 +85,9 @@ def test_negative_coordinates_and_the_pipes(cli, flags):
         wells=ab.read_wells("local.csv"), tank=(-50, 0), area=(-200, -100, 300, 300)
     )
     pipes = rows_under("pipe from", out)
-    assert (status, len(rows_under("new well  ", out)), len(pipes)) == (0, 1, 4)
+    assert status == 0
+    assert len(rows_under("new well  ", out)) == 1
+    assert len(pipes) == 4
     assert sum(float(row[2]) for row in pipes) == pytest.approx(problem.optimum.value, abs=0.02)
     assert cli("describe pumping-cost --wells local.csv --interface-x -1e1")[0] == 0
 
@@ -96,7 +100,8 @@ def test_compare_takes_the_reading_options(cli, tmp_path):
     status, _, errors = cli(
         f"{study} --columns 'b (c, d)' a --unit ft --merge-repeats --no-progress"
     )
-    assert (status, errors) == (0, "")
+    assert status == 0
+    assert errors == ""
     problem = ab.load_results("results").problem("network-length:wells=odd.csv")
     assert problem.wells.tolist() == [[2000 * 0.3048, 304.8], [3000 * 0.3048, 762]]
 
@@ -107,7 +112,8 @@ def test_the_total_cost_for_an_engineer(cli, tmp_path):
     (tmp_path / "w.csv").write_text("\n".join(["name,x,y", *rows]))
     flags = "--wells w.csv --tank 413000,4513000 --interface-x 412700"
     status, out, _ = cli(f"describe total-cost {flags} --pipe-price 0.1")
-    assert (status, "the area decided its place" in out) == (0, True)
+    assert status == 0
+    assert "the area decided its place" in out
     assert all(out.count(f"\n{name} ") >= 2 for name in ("BH-1", "Mill"))  # in flows and pipes
     for other in (
         "--pipe-price 9",
@@ -116,7 +122,8 @@ def test_the_total_cost_for_an_engineer(cli, tmp_path):
         assert "area decided" not in cli(f"describe total-cost {flags} {other}")[1]
     status, out, _ = cli(f"describe length-and-cost {flags} --new-wells 1 --plot front.png")
     assert "It is proven to 0.0001" in out
-    assert (status, (tmp_path / "front.png").exists()) == (0, True)
+    assert status == 0
+    assert (tmp_path / "front.png").exists()
 
 
 def test_advice_is_in_flags_and_the_users_text_stays_as_it_is(cli, tmp_path):

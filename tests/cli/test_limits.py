@@ -38,7 +38,8 @@ def test_capacities_from_a_column_and_two_points(cli, tmp_path):
         "m",
     ]
     assert f"The limits cost {best.value - free.value:.2f}" in out
-    assert (status, (tmp_path / "limits.svg").exists()) == (0, True)
+    assert status == 0
+    assert (tmp_path / "limits.svg").exists()
 
 
 def test_one_capacity_is_every_wells(cli):
@@ -53,7 +54,8 @@ def test_one_capacity_is_every_wells(cli):
 def test_another_unit_is_refused(cli, tmp_path, heading):
     (tmp_path / "w.csv").write_text(WELLS.format(heading=heading), "utf-8")
     status, _, errors = cli(f"{DESCRIBE} --capacity '{heading}'")
-    assert (status, "states another unit" in errors) == (1, True)
+    assert status == 1
+    assert "states another unit" in errors
 
 
 @pytest.mark.parametrize(
@@ -90,7 +92,8 @@ def test_each_flow_stays_with_its_well(tmp_path, text, flows):
 def test_mistakes(cli, tmp_path, flags, text, cause):
     (tmp_path / "w.csv").write_text(text)
     status, _, errors = cli(f"{DESCRIBE} {flags}")
-    assert (status, cause in errors) == (1, True), errors
+    assert status == 1, errors
+    assert cause in errors, errors
 
 
 def test_a_flag_that_no_problem_takes(cli):

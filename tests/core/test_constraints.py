@@ -21,7 +21,9 @@ def test_the_toy_in_both_hosts(toy):
     points = random_points(toy, 3)
     fitness = np.c_[toy.evaluate(points), toy.equalities(points), toy.inequalities(points)]
     udp = PygmoProblem(toy).to_pygmo()
-    assert (udp.get_nec(), udp.get_nic(), udp.c_tol.tolist()) == (2, 2, [1e-8] * 4)
+    assert udp.get_nec() == 2
+    assert udp.get_nic() == 2
+    assert udp.c_tol.tolist() == [1e-8] * 4
     assert np.array_equal([udp.fitness(x) for x in points], fitness)
     assert np.array_equal(udp.batch_fitness(points.ravel()), fitness.ravel())
     slopes = np.array([central_differences(udp.fitness, x, 1e-6).T for x in points])
@@ -39,7 +41,8 @@ def test_the_toy_in_a_study(toy, compare):
     results = compare(entries, toy, budget=600)
     summary, runs = results.summary(), results.runs()
     assert summary["feasible_rate"].tolist() == summary["success_rate"].tolist() == [1, 1, 1, 0]
-    assert (summary["failed"].sum(), compare.warnings) == (0, [])
+    assert summary["failed"].sum() == 0
+    assert compare.warnings == []
     assert (runs["violation"] > 0).tolist() == [False] * 6 + [True] * 2
     with pytest.raises(ValueError, match=r"cannot take the equality constraint of toy[^;]*$"):
         compare("pygmo.mma", toy)

@@ -69,7 +69,8 @@ def test_gradients_and_answers_carry_over(name):
     assert problem.equalities_gradient(x) == pytest.approx(expected, abs=1e-6)
     assert problem.value_range == plain.value_range
     for hidden, optimum in zip(problem.local_optima, plain.local_optima, strict=True):
-        assert (hidden.label, hidden.value) == (optimum.label, optimum.value)
+        assert hidden.label == optimum.label
+        assert hidden.value == optimum.value
         assert problem.evaluate(hidden.designs) == pytest.approx(optimum.value, rel=1e-8)
         assert problem.classify(hidden.x) == hidden != optimum
     assert PymooProblem(problem).pareto_set().tolist() == problem.optimum.designs.tolist()
@@ -92,7 +93,9 @@ def test_it_is_plain_data():
     assert problem == ab.get_problem(problem.name) == problem.disguised(5).disguised(2)
     assert problem == pickle.loads(pickle.dumps(problem)) == copy.copy(problem)
     assert len({problem, problem.disguised(3), ab.get_problem("pumping-cost-min:n_wells=3")}) == 3
-    assert (problem.disguise, problem.total_flow, problem.n_flows) == (2, 100, 5)
+    assert problem.disguise == 2
+    assert problem.total_flow == 100
+    assert problem.n_flows == 5
     with pytest.raises(AttributeError, match="immutable"):
         problem.disguise = 3
 
@@ -143,7 +146,8 @@ def test_a_warp_follows_its_formula(plain, number):
     size, (lower, upper) = plain.dimension, plain.bounds
     assert np.array_equal(problem.bounds, [[-5] * size, [5] * size])
     low, centre, high = ((problem.reveal([z] * size) - lower) / (upper - lower) for z in (-5, 0, 5))
-    assert (sorted({*low, *high}), low.sum()) == ([0, 1], size // 2)
+    assert sorted({*low, *high}) == [0, 1]
+    assert low.sum() == size // 2
     assert 0.1 <= centre.min() <= centre.max() <= 0.9
     for z in (-4.2, 1.7):
         u = np.where(high == 1, 0.5 + z / 10, 0.5 - z / 10)

@@ -56,7 +56,8 @@ def test_a_single_point_is_called_that():
     problem = ab.LengthAndCost(**ONE_POINT)
     with pytest.warns(UserWarning, match="do not conflict: one design is the best in both"):
         front = problem.front
-    assert (front.proven, front.is_single_point) == (True, True)
+    assert front.proven
+    assert front.is_single_point
     assert front.ideal == pytest.approx([1000 * 2**0.5, problem.pumping.optimum.value], rel=1e-6)
     assert 0 < front.gap(problem.evaluate(front.designs[0] - [0, 0, 0, 0.001])) < 1e-3
     assert not ab.LengthAndCost().front.is_single_point
@@ -91,6 +92,7 @@ def test_mistakes_are_named():
 def test_pymoo_gets_as_many_points_as_it_asks_for():
     pair = PymooProblem("length-and-cost")
     assert len(pair.pareto_front(n_points=500)) == len(pair.pareto_set(n_points=500)) == 500
-    assert (len(pair.pareto_front(7)), len(pair.pareto_front())) == (7, 100)
+    assert len(pair.pareto_front(7)) == 7
+    assert len(pair.pareto_front()) == 100
     with pytest.raises(ValueError, match="'npoints'; did you mean 'n_points'"):
         pair.pareto_front(npoints=500)

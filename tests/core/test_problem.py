@@ -99,7 +99,9 @@ def test_problems_are_immutable_plain_data(problem):
         copy.copy(problem),
         ab.get_problem(problem.name),
     ):
-        assert (twin, twin.name, hash(twin)) == (problem, problem.name, hash(problem))
+        assert twin == problem
+        assert twin.name == problem.name
+        assert hash(twin) == hash(problem)
         assert twin.evaluate(x) == value
     with pytest.raises(AttributeError, match="immutable"):
         problem.new_wells = 3

@@ -38,7 +38,7 @@ def test_it_never_changes():
 
 def test_its_answers_need_no_prover_even_after_pickling(monkeypatch):
     for finder in ("network.catalogue.OptimumCatalogue._find", "pumping.minima.Minima._find"):
-        monkeypatch.setattr(f"aquabench.core.{finder}", None)
+        monkeypatch.setattr(f"aquabench.core.proofs.{finder}", None)
     for problem in pickle.loads(pickle.dumps(ab.suite(instances=9))).values():
         assert problem.optimum.proven
         assert problem.evaluate(problem.optimum.x) == pytest.approx(
@@ -53,7 +53,8 @@ def test_its_answers_need_no_prover_even_after_pickling(monkeypatch):
 def test_proving_again_gives_the_shipped_answers(instance):
     for label, shipped in ab.suite(instances=instance).items():
         fresh = ab.get_problem(label)
-        assert (fresh == shipped, fresh.optimum.proven) == (True, True)
+        assert fresh == shipped
+        assert fresh.optimum.proven
         assert fresh.optimum.value == pytest.approx(shipped.optimum.value, rel=1e-9)
 
 
@@ -99,9 +100,13 @@ def digest_of(problems):
 @pytest.mark.parametrize(("name", "training"), WARPED)
 def test_the_warped_suites_never_change(name, training):
     problems = ab.suite(name, training=training)
-    assert (len(problems), digest_of(problems)) == WARPED[name, training]
+    count, digest = WARPED[name, training]
+    assert len(problems) == count
+    assert digest_of(problems) == digest
     for label, problem in problems.items():
-        assert (problem.warp, problem.sense, problem) == (True, "min", ab.get_problem(label))
+        assert problem.warp
+        assert problem.sense == "min"
+        assert problem == ab.get_problem(label)
         assert (problem.front if name == "fronts" else problem.optimum).proven
     assert {problem.dimension for problem in problems.values()} == {8, 16, 32}
 

@@ -50,7 +50,8 @@ def test_mutation_alternates_with_antimetathesis(generation, after):
 
 def test_rates():
     lengths = [BinaryEncoding(name).n_var for name in ("network-length", "pumping-cost")]
-    assert (lengths, [default_rate(n) for n in lengths]) == ([40, 124], [0.026, 0.009])
+    assert lengths == [40, 124]
+    assert [default_rate(n) for n in lengths] == [0.026, 0.009]
     assert all(1 < default_rate(n) * n < 1.121 for n in range(20, 40_000, 7))
     zeros, even = Population.new(X=np.zeros((5000, 40), bool)), SimpleNamespace(n_gen=2)
     flipped = AlternatingMutation().do(None, zeros, algorithm=even, seed=1).get("X")
@@ -87,7 +88,8 @@ def test_the_published_ga_spends_8000_evaluations_and_never_loses_its_best():
         seed=1,
         callback=lambda algorithm: best.append(algorithm.pop.get("F").min()),
     )
-    assert (len(best), result.algorithm.evaluator.n_eval) == (160, 8000)
+    assert len(best) == 160
+    assert result.algorithm.evaluator.n_eval == 8000
     assert best == sorted(best, reverse=True)
     assert best[-1] < 2470
 

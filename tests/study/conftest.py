@@ -1,6 +1,5 @@
 import importlib
 import sys
-import warnings
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -9,21 +8,6 @@ from scripted_study import PROBLEMS, scripted
 
 import aquabench as ab
 from aquabench.study.report import figures, overview_figures
-
-
-@pytest.fixture
-def compare(tmp_path):
-    """A small study on threads, which start faster than processes. It keeps its warnings."""
-
-    def run(algorithms, problems="network-length", **options):
-        options = {"runs": 2, "budget": 300, "out": tmp_path / "study"} | options
-        with ThreadPoolExecutor(2) as threads, warnings.catch_warnings(record=True) as said:
-            warnings.simplefilter("always", UserWarning)
-            results = ab.compare(problems, algorithms, **{"executor": threads} | options)
-        run.warnings = [str(w.message) for w in said if w.category is UserWarning]
-        return results
-
-    return run
 
 
 @pytest.fixture

@@ -160,7 +160,8 @@ def test_an_outlier_with_x_and_y_exchanged_is_called_that(read):
     read(with_row(GRID[2, ::-1]))
     assert "x and y seem to be exchanged in 'Elm' (line 4)" in read.warnings
     read(with_row((512_821, 551_190)))
-    assert ("exchanged" in read.warnings, "a lost digit" in read.warnings) == (False, True)
+    assert "exchanged" not in read.warnings
+    assert "a lost digit" in read.warnings
 
 
 @pytest.mark.parametrize("placeholder", ["<Null>", "NULL", "n/a", "-", "#N/A", "nan", "(none)"])
@@ -174,7 +175,8 @@ def test_a_placeholder_is_an_empty_cell(tmp_path, placeholder):
     assert read_columns(name=[placeholder] * 6, well=NAMES).names == NAMES
     assert read_columns(name=[placeholder, "#7", *NAMES[2:]]).names == ["", "#7", *NAMES[2:]]
     twins = read_columns(**dict.fromkeys(["X_coord", "Y_coord"], [placeholder] * 6))
-    assert (twins.wells.tolist(), twins.warnings) == (GRID.tolist(), [])
+    assert twins.wells.tolist() == GRID.tolist()
+    assert twins.warnings == []
 
 
 @pytest.mark.parametrize(

@@ -201,7 +201,8 @@ def test_shapefiles_and_geopackages(tmp_path, monkeypatch):
     paths = [folder / shapefile.name, zipped(folder, tmp_path / "a.zip", "../deep/")]
     for path in [*paths, write_layer(tmp_path / "one.gpkg", FEET)]:
         found = read_well_file(path)
-        assert (found.wells, found.names) == (pytest.approx(IN_METRES), ["W0", "W1", "W2"])
+        assert found.wells == pytest.approx(IN_METRES)
+        assert found.names == ["W0", "W1", "W2"]
 
     write_layer(tmp_path / "one.gpkg", [*FEET[:2], None], layer="springs")
     with pytest.raises(ValueError, match=r"the layers are 'one', 'springs'.*sheet='one'"):

@@ -74,7 +74,8 @@ UNNAMED = [
 @pytest.mark.parametrize("text", NAMED + UNNAMED)
 @pytest.mark.parametrize("saved_as", ["utf-8", "utf-16", "cp1252"])
 def test_formats(read, tmp_path, text, saved_as):
-    assert (read(text.replace("\n", "\r\n"), saved_as), read.warnings) == (WELLS, "")
+    assert read(text.replace("\n", "\r\n"), saved_as) == WELLS
+    assert read.warnings == ""
     assert text in UNNAMED or read_well_file(tmp_path / "wells.csv").names == NAMES
 
 
@@ -144,7 +145,8 @@ def test_repeats(read):
     text = table("x,y", "{x},{y}\n{x},{y}\n512100.5,5612200.25")
     assert len(read(text)) == 9
     assert "of 9 wells only 3 are distinct" in read.warnings
-    assert (read(text, merge_repeats=True), read.warnings) == (WELLS, "")
+    assert read(text, merge_repeats=True) == WELLS
+    assert read.warnings == ""
 
 
 def test_errors_about_a_workbook_list_its_sheets(tmp_path):

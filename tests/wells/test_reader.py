@@ -124,7 +124,7 @@ def test_workbooks(tmp_path):
         ab.read_wells(path)
 
 
-@pytest.mark.filterwarnings("ignore:.*state-plane")
+@pytest.mark.filterwarnings("ignore:.*state-plane", "ignore:.*far from the other wells")
 @given(
     st.lists(st.tuples(*[st.integers(20_000, 10**9)] * 2), min_size=1, max_size=6, unique=True),
     st.sampled_from([(",", "."), (";", ","), (";", "."), ("\t", ","), (" ", ","), ("  ", ".")]),

@@ -32,14 +32,16 @@ ROW = "\n600000,200000\n"
     ],
 )
 def test_a_stated_unit(read, header, metres):
-    assert (read(header + ROW), read.warnings) == ([[600000 * metres, 200000 * metres]], "")
+    assert read(header + ROW) == [[600000 * metres, 200000 * metres]]
+    assert read.warnings == ""
 
 
 def test_the_users_unit_wins(read):
     assert read("x,y" + ROW, unit="us-ft") == [[600000 * SURVEY_FOOT, 200000 * SURVEY_FOOT]]
     assert read("x (m),y (m)" + ROW, unit="ft") == [[600000 * FOOT, 200000 * FOOT]]
     assert "the file says metres" in read.warnings
-    assert (read("x,y\n22.95,40.63\n", unit="m"), read.warnings) == ([[22.95, 40.63]], "")
+    assert read("x,y\n22.95,40.63\n", unit="m") == [[22.95, 40.63]]
+    assert read.warnings == ""
 
 
 @pytest.mark.parametrize(

@@ -26,14 +26,16 @@ def test_an_edited_helper_and_a_damaged_cache_mean_compiling_again(python, tmp_p
         return python("-c", SCRIPT, NUMBA_CACHE_DIR=str(cache)).split()
 
     value, hits = value_and_hits()
-    assert (hits, value_and_hits()) == ("0", [value, "1"])
+    assert hits == "0"
+    assert value_and_hits() == [value, "1"]
     for pattern, harm in (
         ("*.nbi", lambda old: old[:20]),
         ("*.nbc", lambda old: old[:900] + bytes(400) + old[1300:]),
     ):
         for file in cache.rglob(pattern):
             file.write_bytes(harm(file.read_bytes()))
-        assert (value_and_hits(), value_and_hits()) == ([value, "0"], [value, "1"])
+        assert value_and_hits() == [value, "0"]
+        assert value_and_hits() == [value, "1"]
 
     files = len(list(cache.rglob("*.nbc")))
     box = package / "core" / "kernels" / "box.py"

@@ -31,10 +31,14 @@ def test_without_limits_it_is_the_released_problem():
         ab.TotalCost(capacity=np.inf, drawdown_limits=[]),
         ab.TotalCost(capacity=[np.inf] * 12),
     ):
-        assert (same, same.name, pickle.dumps(same)) == (plain, "total-cost", pickle.dumps(plain))
+        assert same == plain
+        assert same.name == "total-cost"
+        assert pickle.dumps(same) == pickle.dumps(plain)
     assert list(plain.options)[-2:] == ["tank", "pipe_price"]
-    assert (plain.n_inequalities, plain.inequalities(plain.bounds[0]).shape) == (0, (0,))
-    assert (plain.capacity, plain.disguised(1).drawdown_limits) == (None, None)
+    assert plain.n_inequalities == 0
+    assert plain.inequalities(plain.bounds[0]).shape == (0,)
+    assert plain.capacity is None
+    assert plain.disguised(1).drawdown_limits is None
 
 
 @pytest.mark.parametrize(
@@ -140,14 +144,13 @@ def test_what_the_hosts_see():
     limits, slopes = adapter.evaluate(x, return_values_of=["G", "dG"])
     assert np.array_equal(limits, LIMITED.inequalities(x))
     assert np.array_equal(slopes, LIMITED.inequalities_gradient(x))
-    assert (adapter.n_ieq_constr, adapter.pareto_front()[0, 0]) == (15, LIMITED.optimum.value)
+    assert adapter.n_ieq_constr == 15
+    assert adapter.pareto_front()[0, 0] == LIMITED.optimum.value
     udp = PygmoProblem(LIMITED).to_pygmo()
-    assert (udp.get_nic(), udp.get_nec(), set(udp.c_tol), udp.feasibility_x(x)) == (
-        15,
-        0,
-        {1e-6},
-        True,
-    )
+    assert udp.get_nic() == 15
+    assert udp.get_nec() == 0
+    assert set(udp.c_tol) == {1e-6}
+    assert udp.feasibility_x(x)
 
 
 def assert_near_the_optimum(x, share):
@@ -196,4 +199,5 @@ def test_an_archipelago_of_processes(python, tmp_path):
     pytest.importorskip("pygmo")
     (tmp_path / "islands.py").write_text(ARCHIPELAGO)
     are_feasible, best = python("islands.py").split()
-    assert (are_feasible, 4473.5 < float(best) < 4700) == ("True", True)
+    assert are_feasible == "True"
+    assert 4473.5 < float(best) < 4700

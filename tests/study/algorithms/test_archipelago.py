@@ -10,7 +10,8 @@ def test_archipelagos(compare, tmp_path):
         return {"islands": f"pygmo.archipelago:algorithm=de,islands=4,topology={topology}"}
 
     ring = compare(entry("ring"), "pumping-cost", budget=2003).runs()
-    assert (ring["evaluations"].tolist(), compare.warnings) == ([2003] * 2, [])
+    assert ring["evaluations"].tolist() == [2003] * 2
+    assert compare.warnings == []
     local = compare(
         entry("ring"), "pumping-cost", budget=2003, executor=None, out=tmp_path / "local"
     )

@@ -28,7 +28,8 @@ def test_the_controls_keep_to_their_points():
 
         with pytest.raises(StopIteration):
             ALGORITHMS[name].build(name, {}).solve(Watched(), 1)
-    assert (set(np.ravel(seen["lattice"])), seen["lattice"][0].any()) == ({-5, 0, 5}, False)
+    assert set(np.ravel(seen["lattice"])) == {-5, 0, 5}
+    assert not seen["lattice"][0].any()
     assert np.median(np.abs(seen["centre"])) < 0.6 < 4.5 < np.abs(seen["centre"]).max() <= 5
 
 
@@ -45,4 +46,5 @@ def test_the_climber_moves_one_variable_and_keeps_what_is_no_worse(kind):
         moved |= set(np.flatnonzero(x != held))
         if np.ravel(value)[-1] <= np.ravel(best)[-1]:
             held, best = x, value
-    assert (len(moved), np.ravel(best)[-1] < np.ravel(seen[0][1])[-1]) == (16, True)
+    assert len(moved) == 16
+    assert np.ravel(best)[-1] < np.ravel(seen[0][1])[-1]

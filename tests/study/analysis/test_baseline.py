@@ -83,7 +83,9 @@ def test_that_tolerance_allows_other_draws_but_not_another_algorithm(compare, tm
 def test_one_option_ranks_an_algorithm_among_the_shipped(compare, tmp_path, capsys):
     results = compare([mine, "random"], SMALL, **DEFAULTS, seed=2, baseline="suite")
     table = results.ranking()
-    assert (len(table), table["algorithm"][0], set(table["problems"])) == (10, "mine", {6})
+    assert len(table) == 10
+    assert table["algorithm"][0] == "mine"
+    assert set(table["problems"]) == {6}
     assert "random" not in results.from_baseline
     assert list(ab.load_results(results.folder).algorithms) == ["mine", "random"]
     assert main(["report", str(results.folder), "--baseline", "-p", next(iter(SMALL))]) == 0
@@ -171,7 +173,8 @@ def test_each_algorithm_has_one_whole_run_on_each_problem(name, suite):
 )
 def test_they_have_the_algorithms_of_the_short_ones(short, too_slow):
     before, now = (set(ab.load_baseline(name).algorithms) for name in (short, f"{short}-long"))
-    assert (before - now, now - before) == ({too_slow}, {"climber"})
+    assert before - now == {too_slow}
+    assert now - before == {"climber"}
 
 
 @pytest.mark.parametrize("name", SUITE_OF)
@@ -243,4 +246,5 @@ def test_a_corrected_algorithm_joins_the_baseline_unmixed(compare):
     compare("random", problems, runs=1, budget="500d")
     results = compare("pymoo.rvea", next(iter(problems)), runs=1, budget=None, baseline="fronts")
     counts = results.ranking().set_index("algorithm")["problems"]
-    assert (counts["pymoo.rvea"], counts["pymoo.nsga2"]) == (1, 2)
+    assert counts["pymoo.rvea"] == 1
+    assert counts["pymoo.nsga2"] == 2

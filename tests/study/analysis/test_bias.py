@@ -49,7 +49,8 @@ def test_the_bias_check_sees_an_algorithm_that_never_succeeds(compare):
 
     bias = compare([likes_zero, "random"], "pumping-cost", runs=12, bias_check=True).bias()
     assert bias["biased"].tolist() == [True, False]
-    assert (bias["success_rate"][0], bias["p_holm"][0]) == (0, 1)
+    assert bias["success_rate"][0] == 0
+    assert bias["p_holm"][0] == 1
 
 
 def test_a_bias_check_that_cannot_flag_anything_says_so_first(compare):

@@ -46,7 +46,8 @@ def test_ranks_duels_and_groups(seed, algorithms, problems):
     assert table["mean_rank"].tolist() == pytest.approx(ranks)
     for first, second, won, tied, lost, *_ in ranking.duels(scores).itertuples(index=False):
         leads = values[:, int(first[1:])] - values[:, int(second[1:])]
-        assert (won - lost, won + tied + lost) == (np.sign(leads).sum(), problems)
+        assert won - lost == np.sign(leads).sum()
+        assert won + tied + lost == problems
     test = ranking.friedman(scores)
     for one, other in np.sort(np.transpose(np.triu_indices(algorithms, 1))):
         low, high = sorted([ranks[one], ranks[other]])
@@ -94,7 +95,8 @@ def test_final_and_duels_against_their_definitions(part):
     scores = part.scores().pivot(index="problem", columns="algorithm", values="score")
     for duel in duels.itertuples():
         first, second = scores[duel.first], scores[duel.second]
-        assert (duel.wins, duel.losses) == ((first > second).sum(), (first < second).sum())
+        assert duel.wins == (first > second).sum()
+        assert duel.losses == (first < second).sum()
         assert duel.p == pytest.approx(stats.wilcoxon(first, second).pvalue, rel=0.05)
     assert duels["p_holm"].tolist() == pytest.approx(multipletests(duels["p"], method="holm")[1])
 
@@ -125,7 +127,8 @@ def test_both_rankings(results):
 def test_solved_means_the_very_last_target(gap, targets, monkeypatch):
     monkeypatch.setitem(TRACES, "hasty", [(8, gap)])
     row = scripted(PROBLEMS[:1]).ranking().set_index("algorithm").loc["hasty"]
-    assert (row["final"], row["solved"]) == (targets / 21, targets == 21)
+    assert row["final"] == targets / 21
+    assert row["solved"] == (targets == 21)
 
 
 def test_both_duels(results):
@@ -134,3 +137,12 @@ def test_both_duels(results):
         assert duels["first"][0] == first
         assert duels[["wins", "ties", "losses"]].values.tolist() == [[10, 0, 0]] * 6
         assert duels["p_holm"].tolist() == pytest.approx([6 * 2 / 2**10] * 6)
+
+
+def test_a_missing_problem_is_never_skipped():
+    scores = as_scores(np.array([[0.9, 0.2], [0.1, 0.3]]))
+    scores = scores.assign(final=scores["score"], solved=0.0, family="f", dimension=2).drop(index=2)
+    for by in ranking.MEASURES:
+        table = ranking.ranking(scores, by)
+        assert table["algorithm"].tolist() == ["a1", "a0"]
+        assert table.loc[1, ["score", "final", "solved", "mean_rank"]].isna().all()

@@ -21,7 +21,8 @@ def test_select(compare, tmp_path):
     alone = compare("scipy.slsqp", "pumping-cost", out=tmp_path / "alone")
     part = whole.select(problems="pumping-cost", algorithms=["scipy.slsqp"])
     assert part.summary().equals(alone.summary())
-    assert (part.problems, part.algorithms) == (alone.problems, alone.algorithms)
+    assert part.problems == alone.problems
+    assert part.algorithms == alone.algorithms
     with pytest.raises(ValueError, match="did you mean 'random'"):
         whole.select(algorithms="randon")
     page = tmp_path / "part.html"

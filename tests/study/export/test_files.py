@@ -25,7 +25,8 @@ def test_the_export(results, tmp_path, monkeypatch):
         }
     for name, first in (("ranking", "hasty"), ("ranking-final", "steady")):
         table = pd.read_csv(folder / f"{name}.csv", index_col="algorithm")
-        assert (table.index[0], table["marks"]["random"]) == (first, "bc")
+        assert table.index[0] == first
+        assert table["marks"]["random"] == "bc"
         assert table["score"].to_dict() == pytest.approx(SCORE)
     assert pd.read_csv(folder / "duels.csv")["first"][0] == "hasty"
     steps = pd.read_csv(folder / "improvements.csv").query("algorithm == 'steady'")
@@ -75,4 +76,5 @@ def test_export(awkward):
         key = numbers[run.problem], run.algorithm, run.run
         rows = by_run.get_group(key).sort_values("evaluations")
         assert rows["evaluations"].iloc[0] == 1
-        assert (rows["raw_y"].iloc[-1], rows["evals"].iloc[-1]) == (run.best_value, 200)
+        assert rows["raw_y"].iloc[-1] == run.best_value
+        assert rows["evals"].iloc[-1] == 200

@@ -45,7 +45,8 @@ def test_an_export_spares_what_it_did_not_write(compare, tmp_path, no_figures):
     (paper / MANIFEST).write_text(json.dumps(manifest))
     edited.write_text("edited")
     export(results.select(algorithms="random"), paper)
-    assert (edited.read_text(), outside.exists()) == ("edited", True)
+    assert edited.read_text() == "edited"
+    assert outside.exists()
 
     (tmp_path / "summary.csv").write_text("the user's")
     with pytest.raises(FileExistsError, match=r"summary\.csv was not written by aquabench"):

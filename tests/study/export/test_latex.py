@@ -21,7 +21,8 @@ def paper(compare, no_figures):
 
 def test_latex_tables(paper):
     summary, ranking = ((paper / f"{n}.tex").read_text("utf-8") for n in ("summary", "ranking"))
-    assert (r"\begin{longtable}" in summary, r"\begin{tabular}" in ranking) == (True, True)
+    assert r"\begin{longtable}" in summary
+    assert r"\begin{tabular}" in ranking
     for table in (summary, ranking):
         assert r"(\ensuremath{\mu}+\ensuremath{\lambda})-ES" in table
         assert "2 runs per problem and algorithm" in table

@@ -30,9 +30,13 @@ def test_a_run_without_a_feasible_design_is_a_result(compare):
     results = compare(entries, LIMITED, runs=1, budget=300)
     blind, sqp = results.runs().itertuples()
     least = np.maximum(LIMITED.inequalities(points), 0).sum(axis=1).min()
-    assert (blind.status, blind.outcome, blind.gap) == ("ok", "no feasible design", np.inf)
-    assert (blind.violation, sqp.violation) == (pytest.approx(least), 0)
-    assert (results.errors().empty, compare.warnings) == (True, [])
+    assert blind.status == "ok"
+    assert blind.outcome == "no feasible design"
+    assert blind.gap == np.inf
+    assert blind.violation == pytest.approx(least)
+    assert sqp.violation == 0
+    assert results.errors().empty
+    assert compare.warnings == []
     assert results.summary()[["failed", "feasible_rate"]].values.tolist() == [[0, 0], [0, 1]]
     assert results.scores()["score"][0] == 0
     assert tables.summary_text(results).splitlines()[1].split()[:5] == [
@@ -78,11 +82,9 @@ def test_the_tolerance_may_undercut_the_optimum_but_a_false_proof_still_rings(co
 
     entry = {"edge": lambda problem, seed: problem.evaluate(x)}
     results = compare(entry, problem, runs=1, restarts=False)
-    assert (results.runs()["success"][0], results.ranking()["final"][0], compare.warnings) == (
-        True,
-        1,
-        [],
-    )
+    assert results.runs()["success"][0]
+    assert results.ranking()["final"][0] == 1
+    assert compare.warnings == []
 
     tighter = problem.with_options(drawdown_limits=[(600, 700, 10.999)]).optimum
     false = problem.with_findings(replace(problem.findings(), designs=tighter.designs))

@@ -95,7 +95,8 @@ def test_a_point_far_outside_earns_nothing_by_its_nearest_design():
         ab.run_once(problem, lambda p, seed, x=x: p.evaluate(x), restarts=False)
         for x in ([start], [start, outside])
     )
-    assert (both.best_value, both.front) == (alone.best_value, alone.front)
+    assert both.best_value == alone.best_value
+    assert both.front == alone.front
 
 
 def test_an_algorithm_for_two_objectives_that_is_given_one():
@@ -103,9 +104,6 @@ def test_an_algorithm_for_two_objectives_that_is_given_one():
         ValueError, match="has one objective: it is an algorithm for two objectives"
     ):
         ab.run_once("total-cost", "pymoo.nsga2")
-
-
-PAIR = ab.LengthAndCost()
 
 
 def indicators_by_moocore(scaled):
@@ -167,16 +165,15 @@ def on_the_front(problem, seed):
 def test_a_stored_run_is_thinned_and_small(compare):
     results = compare(on_the_front, "length-and-cost", runs=1, budget=20_000)
     (run,) = results.runs().itertuples()
-    assert (run.success, run.outcome, run.gap) == (
-        True,
-        "near the front",
-        pytest.approx(0, abs=1e-9),
-    )
+    assert run.success
+    assert run.outcome == "near the front"
+    assert run.gap == pytest.approx(0, abs=1e-9)
     assert run.igd_plus == pytest.approx(0, abs=1e-9)
     fronts = results.fronts()
     assert list(fronts) == ["problem", "algorithm", "run", "length", "cost", "x"]
     assert np.array_equal(PAIR.evaluate(fronts["x"].tolist()), fronts[["length", "cost"]])
-    assert (len(fronts), PAIR.front.gap(fronts[["length", "cost"]]) > 1e-3) == (200, True)
+    assert len(fronts) == 200
+    assert PAIR.front.gap(fronts[["length", "cost"]]) > 1e-3
 
     large = ab.LengthAndCost.generate(n_wells=300)
     large = large.with_findings(front_of(large))
@@ -226,8 +223,11 @@ def test_asking_for_the_front_is_free_and_a_gradient_costs_the_dimension():
         PymooProblem(problem).pareto_front(), problem.front
         quiet(problem, seed)
 
-    first, second = (ab.run_once(PAIR, entry, budget=200) for entry in (quiet, curious))
-    assert (first.improvements, first.front) == (second.improvements, second.front)
+    first = ab.run_once(PAIR, quiet, budget=200)
+    with pytest.warns(UserWarning, match="curious looked inside"):
+        second = ab.run_once(PAIR, curious, budget=200)
+    assert first.improvements == second.improvements
+    assert first.front == second.front
 
 
 @pytest.mark.parametrize(
@@ -309,7 +309,9 @@ def test_the_controls_score_below_pymoos_algorithms():
     scores = Overview(baseline).ranking.set_index("algorithm")["score"]
     rivals = ["pymoo.nsga2", "pymoo.sms_emoa", "pymoo.moead"]
     assert scores[["random", "corners", "centre"]].max() < scores[rivals].min()
-    assert (len(scores), baseline.errors().empty, baseline.alarms()) == (14, True, [])
+    assert len(scores) == 14
+    assert baseline.errors().empty
+    assert baseline.alarms() == []
 
 
 @pytest.mark.slow
@@ -322,7 +324,5 @@ def test_the_command_picks_algorithms_for_two(tmp_path, capsys):
 def test_nsga2_in_batches_makes_the_run_that_it_makes_point_by_point():
     named = ab.run_once(PAIR, "pygmo.nsga2", budget=1001)
     one_by_one = ab.run_once(PAIR, (pg.nsga2(gen=100), 64), budget=1001)
-    assert (named.fingerprint, named.improvements) == (
-        one_by_one.fingerprint,
-        one_by_one.improvements,
-    )
+    assert named.fingerprint == one_by_one.fingerprint
+    assert named.improvements == one_by_one.improvements

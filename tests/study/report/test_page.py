@@ -26,7 +26,8 @@ def test_the_report_and_export_of_a_suite(part, tmp_path):
     page = write_report(part, tmp_path / "report.html").read_text("utf-8")
     assert page.count('" class="better">') == (part.duels("final")["p_holm"] < 0.05).sum() > 0
     assert "generalise to other fields" in page
-    assert ("quartiles)" in page, "without searching" in page) == (False, False)
+    assert "quartiles)" not in page
+    assert "without searching" not in page
 
     folder = export(part, tmp_path / "export")
     assert pd.read_csv(folder / "tests.csv").empty
@@ -108,11 +109,9 @@ def test_one_problems_tables(tmp_path):
     assert row.best_value == pytest.approx(best + 5.02e-3 * scale)
     page = page_of(results, tmp_path)
     _, steady, hasty, *_ = map(texts, rows_after('<h2 id="problem-1', page))
-    assert (steady[:4], hasty[3], hasty[5]) == (
-        ["steady g", "7", "0", "100 (65-100)"],
-        "0 (0-35)",
-        "inf",
-    )
+    assert steady[:4] == ["steady g", "7", "0", "100 (65-100)"]
+    assert hasty[3] == "0 (0-35)"
+    assert hasty[5] == "inf"
     assert hasty[4].startswith(f"{100 * expected[1]:.2g} (")
     for i, row in enumerate(rows_after("<h3>Pairwise tests", page)[1:]):
         for j, cell in enumerate(row[1:]):
@@ -168,3 +167,10 @@ def test_a_report_of_many_problems_opens_with_the_ranking(compare):
         text = "".join(ElementTree.fromstring(base64.b64decode(image)).itertext())
         assert MARKUP in text
         assert TEX in text
+
+
+def test_an_effect_is_mirrored_in_the_matrix(tmp_path):
+    page = page_of(scripted(PROBLEMS[:1], runs=4).select(algorithms=["steady", "poor"]), tmp_path)
+    _, steady, poor = rows_after("<h3>Pairwise tests", page)
+    assert re.search(r">1\.00<small>", steady[2])
+    assert re.search(r">0\.00<small>", poor[1])

@@ -44,9 +44,13 @@ def test_known_answers_and_pictures_are_free(name):
         adapter.pareto_front(), adapter.pareto_set(), PygmoProblem(problem).best_known()
         minimize(adapter, GA(pop_size=20), seed=seed, verbose=True, callback=draw)
 
-    first, second = (ab.run_once(name, entry, budget=30) for entry in (quiet, curious))
-    assert (first.improvements, first.signature) == (second.improvements, second.signature)
-    assert (second.evaluations, second.success) == (30, False)
+    first = ab.run_once(name, quiet, budget=30)
+    with pytest.warns(UserWarning, match="curious looked inside"):
+        second = ab.run_once(name, curious, budget=30)
+    assert first.improvements == second.improvements
+    assert first.signature == second.signature
+    assert second.evaluations == 30
+    assert not second.success
 
 
 def test_pygmos_second_call_for_the_constraint_is_free():
@@ -162,7 +166,8 @@ def test_leaving_the_process_fails_the_run(compare):
     for run in (default, fork):
         assert run.status.startswith("error: TypeError: a study's problem cannot go to another")
         assert "LocalIsland" in run.status
-    assert (local.status, local.evaluations) == ("ok", 300)
+    assert local.status == "ok"
+    assert local.evaluations == 300
 
 
 def test_run_once_gives_a_studys_run_and_lets_exceptions_through(compare, tmp_path, monkeypatch):
@@ -170,8 +175,11 @@ def test_run_once_gives_a_studys_run_and_lets_exceptions_through(compare, tmp_pa
     (tmp_path / "empty").mkdir()
     monkeypatch.chdir(tmp_path / "empty")
     run = ab.run_once("pumping-cost", "pygmo.pso", budget="20d", seed=row.seed)
-    assert (run.best_value, run.x, run.outcome) == (row.best_value, row.x, row.outcome)
-    assert (run.evaluations, os.listdir()) == (320, [])
+    assert run.best_value == row.best_value
+    assert run.x == row.x
+    assert run.outcome == row.outcome
+    assert run.evaluations == 320
+    assert os.listdir() == []
     with pytest.raises(IndexError):
         ab.run_once("network-length", lambda problem, seed: problem.bounds[0][7])
     with pytest.raises(RuntimeError, match="without evaluating"):

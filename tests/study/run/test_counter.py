@@ -48,6 +48,7 @@ PROBLEMS += [problem.disguised(3, warp=not problem.n_equalities) for problem in 
 
 
 @pytest.mark.parametrize("index", range(len(PROBLEMS)), ids=lambda i: repr(PROBLEMS[i]))
+@pytest.mark.filterwarnings("ignore:entry steadily lowers")  # random designs may, by chance
 @settings(max_examples=8)
 @given(budget=st.integers(1, 60), batch=st.integers(0, 90), swallows=st.booleans())
 def test_nothing_past_the_budget_counts(index, budget, batch, swallows):

@@ -10,7 +10,8 @@ def test_restarts_get_fresh_seeds(compare, tmp_path):
 
     once = compare(one_guess, restarts=False, out=tmp_path / "once").runs()
     again = compare(one_guess).runs()
-    assert (once["evaluations"].tolist(), again["evaluations"].tolist()) == ([1, 1], [300, 300])
+    assert once["evaluations"].tolist() == [1, 1]
+    assert again["evaluations"].tolist() == [300, 300]
     assert (again["best_value"] < once["best_value"]).all()
 
 

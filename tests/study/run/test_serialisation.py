@@ -105,7 +105,8 @@ def test_a_studys_run_is_run_onces(compare, module, place, outside, inside):
     mine = fresh()
     search = sys.modules["walk"].search
     runs = compare(mine, **place).runs()
-    assert (compare.warnings, sys.modules["walk"].CALLS) == ([], [])
+    assert compare.warnings == []
+    assert sys.modules["walk"].CALLS == []
     assert sys.modules["walk"].search is search
     for run in runs.itertuples():
         assert ab.run_once("network-length", fresh(), budget=300, seed=run.seed).x == run.x

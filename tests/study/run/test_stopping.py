@@ -53,7 +53,8 @@ def never_lets_go(problem, seed):
 def test_a_swallowed_stop_ends_the_run(compare, entry):
     for options in ({}, {"time_limit": 60, "replace": entry.__name__}):
         stored = compare(entry, runs=1, **options).runs().iloc[0]
-        assert (stored.status, stored.evaluations) == ("ok", 300)
+        assert stored.status == "ok"
+        assert stored.evaluations == 300
     assert ab.run_once("network-length", entry, budget=300, seed=stored.seed).x == stored.x
 
 

@@ -119,7 +119,8 @@ def test_from_a_bug_to_a_report(compare, mine, tmp_path):
     with pytest.raises(ValueError, match="replace="):
         compare([mine(), "random"])
     results = compare([mine(), "random"], replace=["mine"])
-    assert (len(results.errors()), compare.warnings) == (0, [])
+    assert len(results.errors()) == 0
+    assert compare.warnings == []
     assert results.select(algorithms="random").timings().equals(others)
     assert results.runs().equals(compare([mine(), "random"], out=tmp_path / "fresh").runs())
 

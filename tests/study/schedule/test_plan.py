@@ -21,7 +21,9 @@ def test_each_named_algorithm_takes_limits_or_is_refused(compare, tmp_path, name
         assert not list(tmp_path.iterdir())
         return
     first, second = (ab.run_once(MILD, entry.solve, budget=250) for _ in "ab")
-    assert (first.status, first.evaluations, first.fingerprint) == ("ok", 250, second.fingerprint)
+    assert first.status == "ok"
+    assert first.evaluations == 250
+    assert first.fingerprint == second.fingerprint
     assert set(first.used.split(", ")) <= {"", "gradient"}
     assert first.x is None or MILD.inequalities(first.x).max() <= 1e-6
 

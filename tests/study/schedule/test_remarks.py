@@ -16,7 +16,8 @@ def test_identical_runs_count_as_one(compare):
 
     results = compare([copies, "scipy.slsqp"], runs=20)
     row = results.summary().iloc[0]
-    assert (row.runs, row.success_high) == (20, pytest.approx(0.7935, abs=1e-4))
+    assert row.runs == 20
+    assert row.success_high == pytest.approx(0.7935, abs=1e-4)
     assert results.pairwise_tests()["p"][0] >= 2 / 21
 
 

@@ -23,7 +23,8 @@ def test_a_run_that_beats_a_proof_raises_the_alarm(compare):
     results = compare(mine, false, restarts=False)
     assert compare.warnings[0].startswith("ALARM: mine beats the proven answer of pumping")
     runs = results.runs()
-    assert (set(runs["outcome"]), runs["success"].any()) == ({"beats the proven answer"}, False)
+    assert set(runs["outcome"]) == {"beats the proven answer"}
+    assert not runs["success"].any()
     assert "ALARM" in write_report(results).read_text("utf-8")
     with pytest.warns(UserWarning, match="ALARM"):
         assert not ab.run_once(false, mine, restarts=False).success

@@ -42,7 +42,8 @@ def test_a_copy_that_dies_or_hangs_gives_nothing(mishap):
 def test_the_check_leaves_this_process_alone(compare, capfd, monkeypatch, tmp_path):
     seen = []
     assert in_a_forked_copy(lambda: (seen.append(1), print("noise"), len(seen))[-1], 20) == 1
-    assert (seen, capfd.readouterr().out) == ([], "")
+    assert seen == []
+    assert capfd.readouterr().out == ""
     monkeypatch.delattr(os, "fork")
     assert set(compare(guess).runs()["status"]) == {"ok"}
 

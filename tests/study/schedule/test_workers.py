@@ -165,7 +165,8 @@ def test_dask(compare, tmp_path, capsys):
         assert on_dask.equals(compare(guess, runs=24).runs())
 
         results = compare([exits, "random"], runs=1, executor=client, out=out)
-        assert (statuses(results)["exits"][:7], statuses(results)["random"]) == ("crashed", "ok")
+        assert statuses(results)["exits"][:7] == "crashed"
+        assert statuses(results)["random"] == "ok"
         command = f"compare -p network-length -a random --runs 3 --budget 300 --out {out}"
         assert main([*command.split(), "--scheduler", cluster.scheduler_address]) == 0
     assert len(ab.load_results(out).runs().query("algorithm == 'random'")) == 3

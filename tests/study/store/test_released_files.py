@@ -38,7 +38,8 @@ def test_pickled_problems_and_adapters():
     first, second = (pickle.loads((f / "problems.pickle").read_bytes()) for f in (FOLDER, SECOND))
     assert second["run"].x == ab.run_once("network-length", "random", budget=20).x
     for problem, _, _, optimum in second["problems"]:
-        assert (problem.optimum, problem.optimum.value) == (optimum, optimum.value)
+        assert problem.optimum == optimum
+        assert problem.optimum.value == optimum.value
     for problem, for_pymoo, for_pygmo, *_ in [*first, *second["problems"]]:
         assert problem == ab.get_problem(problem.name)
         points = random_points(problem, 3)
@@ -55,13 +56,15 @@ def test_the_second_releases_study_opens_whole_and_resumes(compare, store):
     from released.entries import entries
 
     shutil.copyfile(SECOND / "study.sqlite", store)
-    with pytest.warns(UserWarning, match="ALARM: small flow was judged against 0.174"):
+    with pytest.warns(UserWarning, match="ALARM: .*small flow") as said:
         old = ab.load_results(store.parent)
+    assert "small flow was judged against 0.174" in str(said[0].message)
     then = pd.read_csv(SECOND / "runs.csv").fillna({"variant": ""})
     sound = then["problem"] != "small flow"  # that release's maximum was false there
     now = old.runs().merge(old.scores())[then.columns]
     pd.testing.assert_frame_equal(now[sound], then[sound], check_dtype=False)
-    assert (len(now), len(old.disguised_runs)) == (56, 56)
+    assert len(now) == 56
+    assert len(old.disguised_runs) == 56
 
     algorithms = {k: v for k, v in entries().items() if k != "pygmo.slsqp"}
     if sys.version_info[:2] != (3, 11):  # these go by their bytecode
@@ -75,7 +78,8 @@ def test_the_second_releases_study_opens_whole_and_resumes(compare, store):
 def test_the_third_releases_pickles():
     stored = pickle.loads((THIRD / "problems.pickle").read_bytes())
     run = ab.run_once("length-and-cost", "random", budget=20)
-    assert (stored["run"].fingerprint, stored["run"].front) == (run.fingerprint, run.front)
+    assert stored["run"].fingerprint == run.fingerprint
+    assert stored["run"].front == run.front
     assert {row[0].n_objectives for row in stored["problems"] if "warp" in row[0].options} == {1, 2}
     for problem, for_pymoo, for_pygmo, answer in stored["problems"]:
         points = random_points(problem, 3)
@@ -89,7 +93,8 @@ def test_the_third_releases_pickles():
             assert answer == problem.optimum
         else:
             assert problem.evaluate(answer.designs) == pytest.approx(answer.values)
-            assert (answer.proven, answer.gap(answer.values) > 0) == (True, True)
+            assert answer.proven
+            assert answer.gap(answer.values) > 0
 
 
 def test_the_third_releases_study_opens_whole_and_resumes(compare, store):
@@ -99,13 +104,16 @@ def test_the_third_releases_study_opens_whole_and_resumes(compare, store):
     old, then = ab.load_results(store.parent), pd.read_csv(THIRD / "runs.csv")
     now = old.runs().merge(old.scores())[then.columns]
     pd.testing.assert_frame_equal(now, then.fillna({"variant": ""}), check_dtype=False)
-    assert (version_of(store), len(now), len(old.fronts()) > 12) == (3, 30, True)
+    assert version_of(store) == 3
+    assert len(now) == 30
+    assert len(old.fronts()) > 12
 
     resumed = compare(["random", guess], list(old.problems), runs=3, budget=250)
     assert compare.warnings == []
     assert resumed.runs().query("run < 3").reset_index(drop=True).equals(old.runs())
     assert resumed.fronts().query("run < 3").reset_index(drop=True).equals(old.fronts())
-    assert (len(resumed.runs()), version_of(store)) == (40, 4)
+    assert len(resumed.runs()) == 40
+    assert version_of(store) == 4
     assert resumed.runs().groupby("run")["used"].agg(set).tolist() == [{"unknown"}] * 2 + [{""}]
 
 
@@ -161,7 +169,8 @@ def test_a_false_maximum_is_corrected_on_resuming(compare, store):
     (notice,) = compare.warnings
     assert "which was wrong" in notice
     assert resumed.optimum("small flow") == pytest.approx(13935.842 * 0.005**2)
-    assert (len(resumed.runs()), resumed.runs()["gap"].min() >= -1e-12) == (56, True)
+    assert len(resumed.runs()) == 56
+    assert resumed.runs()["gap"].min() >= -1e-12
 
 
 def test_reading_alters_nothing(store):
@@ -170,7 +179,8 @@ def test_reading_alters_nothing(store):
     before = contents(store.parent)
     results = ab.load_results(store.parent)
     store.parent.chmod(0o755)
-    assert (len(results.runs()), contents(store.parent)) == (28, before)
+    assert len(results.runs()) == 28
+    assert contents(store.parent) == before
     assert results.timings()["seconds"].isna().all()
     assert set(results.errors().query("algorithm == 'broken'")["traceback"]) == {""}
     assert "pygmo.slsqp keeps an older count on pumping-cost-equality" in results.remarks()[0]
@@ -214,7 +224,8 @@ def test_a_refusal_does_not_migrate(compare, store, monkeypatch):
 def test_a_guessed_optimum_is_replaced_on_resuming_and_not_before(compare, store):
     shutil.copyfile(FOLDER / "guessed_optima.sqlite", store)
     old = ab.load_results(store.parent)
-    assert (round(old.optimum("six"), 3), old.answers["six"]["proven"]) == (1773.087, False)
+    assert round(old.optimum("six"), 3) == 1773.087
+    assert not old.answers["six"]["proven"]
     assert old.select(problems="six").runs()["success"].all()
 
     problems = {label: old.problem(label) for label in old.problems}

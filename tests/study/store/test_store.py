@@ -43,7 +43,8 @@ def test_a_study_grows_without_repeating_runs(compare, tmp_path):
     grown = compare([logged, "random"], runs=3).runs()
     *checked, replayed, added = map(int, log.read_text().split())
     assert checked == [grown["seed"][0]] * 2  # briefly, on a worker and in this process
-    assert (replayed in set(grown["seed"][:2]), added) == (True, grown["seed"][2])
+    assert replayed in set(grown["seed"][:2])
+    assert added == grown["seed"][2]
     reordered = compare(["random", logged], runs=3, out=tmp_path / "other").runs()
     assert reordered.sort_values(["algorithm", "run"], ignore_index=True).equals(grown)
 

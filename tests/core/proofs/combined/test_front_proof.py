@@ -59,7 +59,8 @@ slow = pytest.mark.slow
 )
 def test_reference_fronts(options, ideal, costs):
     front = ab.get_problem(f"length-and-cost:{options}").front
-    assert (front.proven, front.ideal) == (True, pytest.approx(ideal, abs=2e-3))
+    assert front.proven
+    assert front.ideal == pytest.approx(ideal, abs=2e-3)
     for length, cost in costs.items():
         assert front.values[front.values[:, 0] <= length][-1, 1] == pytest.approx(cost, abs=0.2)
 

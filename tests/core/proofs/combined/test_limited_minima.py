@@ -48,7 +48,8 @@ def test_reference_totals(name, value, active):
     problem = ab.get_problem(name)
     assert least_total(problem) == pytest.approx(value, rel=1e-8)
     limits = problem.inequalities(problem.optimum.x)
-    assert (np.flatnonzero(limits > -1e-6).tolist(), limits.max() <= 0) == (active, True)
+    assert np.flatnonzero(limits > -1e-6).tolist() == active
+    assert limits.max() <= 0
     assert problem.classify(problem.optimum.x).is_global
     assert problem.classify(problem.without_limits.optimum.x) is None
 
@@ -86,7 +87,8 @@ def proven_from_a_poor_design(problem):
     """Without the descents that would otherwise have found the optimum first."""
     poor = problem.repair(problem.bounds[0])
     best, proven = LimitedMinima(problem, problem.findings()).proven_from(poor)
-    assert (proven, problem.inequalities(best).max() <= 1e-14) == (True, True)
+    assert proven
+    assert problem.inequalities(best).max() <= 1e-14
     return problem.evaluate(best)
 
 
@@ -123,7 +125,8 @@ def test_one_new_well_against_a_grid(seed):
 def test_slack_limits_change_nothing_and_tighter_ones_never_pay():
     free = ab.get_problem(SMALL)
     slack = free.with_options(capacity=99, drawdown_limits=[(600, 700, 99)]).optimum
-    assert (slack.value, slack.proven) == (free.optimum.value, True)
+    assert slack.value == free.optimum.value
+    assert slack.proven
     totals = [
         least_total(free.with_options(drawdown_limits=[(600, 700, m)])) for m in (18, 15, 12, 3)
     ]
@@ -193,7 +196,5 @@ def test_a_slightly_worse_design_is_not_proven(monkeypatch):
     def is_proven(value):
         return proof.prove_minimum(problem, best, lambda x: x, LimitedSearch, lambda x: value)[1]
 
-    assert (is_proven(problem.optimum.value), is_proven(problem.optimum.value * (1 + 3e-6))) == (
-        True,
-        False,
-    )
+    assert is_proven(problem.optimum.value)
+    assert not is_proven(problem.optimum.value * (1 + 3e-6))

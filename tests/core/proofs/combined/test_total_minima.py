@@ -21,4 +21,5 @@ slow = pytest.mark.slow
 )
 def test_reference_totals(options, value):
     best = ab.get_problem(f"total-cost:{options}").optimum
-    assert (best.proven, best.value) == (True, pytest.approx(value, rel=1e-8))
+    assert best.proven
+    assert best.value == pytest.approx(value, rel=1e-8)

@@ -48,7 +48,8 @@ def test_the_twelve_levels():
     for optimum, (value, count, published, x) in zip(NETWORK.local_optima, LEVELS, strict=True):
         assert optimum.value == pytest.approx(value, abs=1e-4)
         assert (None if optimum.infinite else len(optimum.designs)) == count
-        assert (optimum.published, optimum.proven) == (published, True)
+        assert optimum.published == published
+        assert optimum.proven
         assert optimum.is_global == (optimum is NETWORK.optimum)
         x1, y1, x2, y2 = x
         for twin in (x, (x2, y2, x1, y1), (x1, 1000 - y1, x2, 1000 - y2)):
@@ -147,9 +148,12 @@ def test_larger_instances_recognise_their_other_minima():
     assert three.optimum.value == pytest.approx(three.evaluate([*F1, *F4, *F6]))
     assert three.classify([*F4, *F1, *F6]).is_global
     trap = three.classify([*F2, *ON_PIPE, *ON_ANOTHER])
-    assert (trap.is_global, trap.variant) == (False, "F2 + pipe + pipe")
+    assert not trap.is_global
+    assert trap.variant == "F2 + pipe + pipe"
     assert three.classify([500, 100, 900, 900, 30, 500]) is None
 
     wide = ab.NetworkLength.generate(n_wells=31, seed=4)
     assert min(end.fun for end in descents(wide, 20)) >= wide.optimum.value - 1e-6
-    assert (three.optimum.proven, wide.optimum.proven, trap.proven) == (True, True, False)
+    assert three.optimum.proven
+    assert wide.optimum.proven
+    assert not trap.proven

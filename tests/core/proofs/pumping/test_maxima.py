@@ -56,7 +56,8 @@ def test_every_stated_design_reaches_its_optimum(form):
 )
 def test_classify(x, label, variant):
     reached = PUMPING.classify(x)
-    assert (reached.label, reached.variant) == (label, variant)
+    assert reached.label == label
+    assert reached.variant == variant
     assert reached in PUMPING.local_optima
     assert PUMPING.evaluate(x) == pytest.approx(reached.value, rel=1e-3)
 
@@ -116,5 +117,6 @@ def test_the_tighter_zone_decides_the_edge():
 @given(st.integers(1, 60), st.floats(0, 1000), st.integers(0, 2**32))
 def test_generated_instances_keep_the_published_optimum(n_wells, clearance, seed):
     problem = ab.PumpingCost.generate(n_wells=n_wells, clearance=clearance, seed=seed)
-    assert (len(problem.wells), problem.wells[:, 0].min()) == (n_wells, clearance)
+    assert len(problem.wells) == n_wells
+    assert problem.wells[:, 0].min() == clearance
     assert problem.optimum.value == PUMPING.optimum.value

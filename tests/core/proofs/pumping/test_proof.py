@@ -175,4 +175,5 @@ def test_a_slightly_worse_design_is_not_proven(monkeypatch):
 def test_past_the_limit_the_answer_stands_unproven(monkeypatch):
     monkeypatch.setattr(proof, "WORK_LIMIT", 1000)
     best = ab.get_problem("pumping-cost-min").optimum
-    assert (round(best.value, 5), best.proven) == (1995.39705, False)
+    assert round(best.value, 5) == 1995.39705
+    assert not best.proven
