@@ -3,6 +3,7 @@ import pytest
 from helpers import counting
 from limited_problems import MILD, Toy
 from oracles import random_points
+from scipy.optimize import minimize
 
 import aquabench as ab
 from aquabench.api import ALGORITHMS
@@ -17,8 +18,12 @@ from aquabench.pygmo import PygmoProblem
         ("evaluate x, inequalities x, equalities x", 1),
         ("inequalities x, gradient x, evaluate x", 1 + 5),
         ("evaluate x, evaluate x", 2),
-        ("inequalities x, inequalities x", 2),
-        ("evaluate x, inequalities y, inequalities x", 3),
+        ("inequalities x, inequalities x", 1),
+        ("evaluate x, inequalities y, inequalities x, evaluate y", 2),
+        ("evaluate rows, inequalities y, inequalities x", 2),
+        ("inequalities y, evaluate rows", 2),
+        ("inequalities_gradient x, inequalities_gradient x, gradient x", 5),
+        ("fitness x, fitness y, fitness x", 3),
         ("evaluate rows, inequalities rows, equalities rows", 2),
         ("gradient x, inequalities_gradient x, equalities_gradient x", 5),
         ("inequalities_gradient rows, gradient rows, gradient y", 15),
@@ -55,3 +60,38 @@ def test_a_host_pays_once_for_each_design(name):
     solve = ALGORITHMS[short].build(short, {"gradient": False} if options else {}).solve
     assert ab.run_once(problem, solve, budget=200).evaluations == 200
     assert 190 <= len(set(seen)) <= 200 + 100 * (name == "pymoo.ga")
+
+
+def test_a_loop_that_asks_only_for_the_limits_of_one_design_ends():
+    def stuck(problem, seed):
+        while True:
+            problem.inequalities(problem.bounds[1])
+
+    assert ab.run_once(MILD, stuck, budget=50).evaluations == 50
+
+
+def test_a_design_is_recent_for_4096_others_or_a_whole_batch():
+    counted, _ = counting(MILD, 10**5)
+    points = random_points(MILD, 5000)
+    counted.evaluate(points), counted.inequalities(points)
+    assert counted.evaluations == 5000
+    counted.evaluate(points[0] / 2), counted.inequalities(points[-4095])
+    assert counted.evaluations == 5001
+    counted.inequalities(points[-4096])
+    assert counted.evaluations == 5002
+
+
+def test_a_users_own_call_of_scipy_makes_the_named_entrys_run():
+    def mine(problem, seed):
+        limits = [
+            {"type": "ineq", "fun": lambda x, i=i: -problem.inequalities(x)[i]}
+            for i in range(problem.n_inequalities)
+        ]
+        start = np.random.default_rng(seed).uniform(*problem.bounds)
+        bounds = np.transpose(problem.bounds)
+        minimize(problem.evaluate, start, method="SLSQP", bounds=bounds, constraints=limits)
+
+    named = ALGORITHMS["scipy.slsqp"].build("scipy.slsqp", {"gradient": False}).solve
+    ours, theirs = (ab.run_once(MILD, f, budget=5000, restarts=False) for f in (named, mine))
+    assert 100 < ours.evaluations == theirs.evaluations < 5000
+    assert ours.x == theirs.x

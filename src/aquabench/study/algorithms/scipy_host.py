@@ -10,11 +10,10 @@ import numpy as np
 from aquabench.core import checks
 from aquabench.core.black_box import BlackBox
 from aquabench.core.checks import Floats
+from aquabench.core.constraints import is_constrained
 from aquabench.study.algorithms.entry import Entry, Named, Options, with_defaults
 from aquabench.study.algorithms.fingerprint import describe
 
-# So many designs, which is more than a population or a model's points.
-_REMEMBERED = 4096
 _STRATEGIES = [
     base + crossover
     for base in ("best1", "best2", "rand1", "rand2", "randtobest1", "currenttobest1")
@@ -22,48 +21,18 @@ _STRATEGIES = [
 ]
 
 
-class _Minimised:
-    """The problem as SciPy wants it.
+def _objective(problem: BlackBox) -> Callable[[Floats], Any]:
+    sign, evaluate = problem.sign, problem.evaluate
+    return lambda x: sign * evaluate(x)
 
-    SciPy asks for the objective and the constraints at different times, and for the constraints
-    again and again. So both are worked out together, and a design is paid for once.
-    """
 
-    def __init__(self, problem: BlackBox) -> None:
-        self._problem, self._sign = problem, problem.sign
-        self.bounds = np.transpose(problem.bounds)
-        # By design: the parts that SciPy may still ask for. Asking for the objective uses it up.
-        self._remembered: dict[bytes, dict[str, Any]] = {}
+def _constraints(problem: BlackBox, design: Callable[[Floats], Floats] = np.asarray) -> list[Any]:
+    """`design` turns SciPy's variables into the problem's."""
+    from scipy.optimize import NonlinearConstraint
 
-    def objective(self, x: Floats) -> Any:
-        if not self._problem.n_inequalities:
-            return self._sign * self._problem.evaluate(x)
-        return self._sign * self._parts(x, "value").pop("value")
-
-    def gradient(self, x: Floats) -> Any:
-        return self._sign * self._problem.gradient(x)
-
-    def inequalities(self, x: Floats) -> Any:
-        return self._parts(x, "inequalities")["inequalities"].copy()
-
-    def _parts(self, x: Floats, wanted: str) -> dict[str, Any]:
-        key, problem = x.tobytes(), self._problem
-        if wanted not in self._remembered.get(key, ()):
-            self._remembered[key] = {
-                "value": problem.evaluate(x),
-                "inequalities": problem.inequalities(x),
-            }
-            if len(self._remembered) > _REMEMBERED:
-                del self._remembered[next(iter(self._remembered))]
-        return self._remembered[key]
-
-    def constraints(self) -> list[Any]:
-        from scipy.optimize import NonlinearConstraint
-
-        problem = self._problem
-        equalities = [NonlinearConstraint(problem.equalities, 0, 0)] * bool(problem.n_equalities)
-        inequalities = [NonlinearConstraint(self.inequalities, -np.inf, 0)]
-        return equalities + inequalities * bool(problem.n_inequalities)
+    equalities = NonlinearConstraint(lambda x: problem.equalities(design(x)), 0, 0)
+    inequalities = NonlinearConstraint(lambda x: problem.inequalities(design(x)), -np.inf, 0)
+    return [equalities] * bool(problem.n_equalities) + [inequalities] * bool(problem.n_inequalities)
 
 
 def _start(problem: BlackBox, seed: int) -> Any:
@@ -74,18 +43,17 @@ def slsqp(problem: BlackBox, seed: int, *, gradient: bool, **options: Any) -> No
     """One descent from a uniformly drawn start; without `gradient`, by finite differences."""
     from scipy.optimize import minimize
 
-    minimised = _Minimised(problem)
     equalities = {"type": "eq", "fun": problem.equalities}
-    inequalities = {"type": "ineq", "fun": lambda x: -minimised.inequalities(x)}
+    inequalities = {"type": "ineq", "fun": lambda x: -problem.inequalities(x)}
     if gradient:
         equalities["jac"] = problem.equalities_gradient
         inequalities["jac"] = lambda x: -problem.inequalities_gradient(x)
     minimize(
-        minimised.objective,
+        _objective(problem),
         _start(problem, seed),
-        jac=minimised.gradient if gradient else None,
+        jac=(lambda x: problem.sign * problem.gradient(x)) if gradient else None,
         method="SLSQP",
-        bounds=minimised.bounds,
+        bounds=np.transpose(problem.bounds),
         constraints=[equalities] * bool(problem.n_equalities)
         + [inequalities] * bool(problem.n_inequalities),
         options=options,
@@ -95,27 +63,42 @@ def slsqp(problem: BlackBox, seed: int, *, gradient: bool, **options: Any) -> No
 def _cobyqa(problem: BlackBox, seed: int, **options: Any) -> None:
     from scipy.optimize import minimize
 
-    minimised = _Minimised(problem)
-    how = {"bounds": minimised.bounds, "constraints": minimised.constraints(), "options": options}
-    minimize(minimised.objective, _start(problem, seed), method="COBYQA", **how)
+    lower, upper = problem.bounds
+    middle, unit = np.zeros(problem.dimension), np.ones(problem.dimension)
+    if options["scale"] and is_constrained(problem):
+        # SciPy would also ask for the constraints at points that it has not scaled back.
+        middle, unit, options["scale"] = (lower + upper) / 2, (upper - lower) / 2, False
+
+    def design(scaled: Floats) -> Floats:
+        return middle + unit * scaled
+
+    objective = _objective(problem)
+    minimize(
+        lambda scaled: objective(design(scaled)),
+        (_start(problem, seed) - middle) / unit,
+        method="COBYQA",
+        bounds=np.transpose([(lower - middle) / unit, (upper - middle) / unit]),
+        constraints=_constraints(problem, design),
+        options=options,
+    )
 
 
 def _differential_evolution(problem: BlackBox, seed: int, **options: Any) -> None:
     from scipy.optimize import differential_evolution
 
-    minimised = _Minimised(problem)
-    options["constraints"] = minimised.constraints()
+    options["constraints"] = _constraints(problem)
     with warnings.catch_warnings():
         # Its polish remarks on linear constraints, and on an infeasible end, at every start.
         warnings.filterwarnings("ignore", category=UserWarning, module="scipy")
-        differential_evolution(minimised.objective, minimised.bounds, rng=seed, **options)
+        differential_evolution(
+            _objective(problem), np.transpose(problem.bounds), rng=seed, **options
+        )
 
 
 def _dual_annealing(problem: BlackBox, seed: int, **options: Any) -> None:
     from scipy.optimize import dual_annealing
 
-    minimised = _Minimised(problem)
-    dual_annealing(minimised.objective, minimised.bounds, rng=seed, **options)
+    dual_annealing(_objective(problem), np.transpose(problem.bounds), rng=seed, **options)
 
 
 def _named(

@@ -8,7 +8,6 @@ from typing import Any, NoReturn, Self
 from aquabench.core.black_box import for_checking
 from aquabench.core.constraints import is_constrained
 from aquabench.study.run.counter import Counter
-from aquabench.study.run.shared_price import SharedPrice
 from aquabench.study.run.stopping import PICKLED, SENT_AWAY
 from aquabench.study.store.statuses import GRADIENT
 
@@ -83,13 +82,12 @@ for_checking.register(CountedProblem, attrgetter("_CountedProblem__counter.probl
 
 
 def _calls(counter: Counter, repeats_are_free: bool) -> dict[str, Callable[..., Any]]:
-    problem = counter.problem
-    values, slopes = SharedPrice(counter.evaluate), SharedPrice(counter.pay_for_gradients)
+    problem, values, slopes = counter.problem, counter.values, counter.slopes
     # NLopt and Ipopt ask for everything again, once for each kind of constraint.
     times = 1 + repeats_are_free * (bool(problem.n_equalities) + bool(problem.n_inequalities))
     calls = {
-        "value_and_constraints": values.covering(problem.value_and_constraints, times),
-        "all_gradients": slopes.covering(problem.all_gradients, times),
+        "value_and_constraints": values.covering(problem.value_and_constraints, in_a_row=times),
+        "all_gradients": slopes.covering(problem.all_gradients, in_a_row=times),
         "evaluate": counter.evaluate,
         "gradient": counter.gradient,
     }
@@ -98,11 +96,12 @@ def _calls(counter: Counter, repeats_are_free: bool) -> dict[str, Callable[..., 
         calls["evaluate"] = values.covering(problem.evaluate)
         calls["gradient"] = slopes.covering(problem.gradient)
     for kind in ("equalities", "inequalities"):
-        for name, price in ((kind, values), (f"{kind}_gradient", slopes)):
-            is_charged = must_search and getattr(problem, f"n_{kind}")
-            calls[name] = (
-                price.covering(getattr(problem, name)) if is_charged else getattr(problem, name)
-            )
+        count = getattr(problem, f"n_{kind}")
+        # SciPy asks again and again, and may have a callback for each constraint.
+        caps = (kind, values, 1000 + 100 * count), (f"{kind}_gradient", slopes, count)
+        for name, price, cap in caps:
+            call = getattr(problem, name)
+            calls[name] = price.covering(call, cap) if must_search and count else call
     return calls
 
 

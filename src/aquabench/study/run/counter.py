@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from aquabench.core.checks import Floats, float_array
 from aquabench.core.problem import Problem
 from aquabench.study.kinds.recorder import Recorder
+from aquabench.study.run.shared_price import SharedPrice
 from aquabench.study.run.stopping import Stopper
 
 # So many values are kept at a time, which bounds a run's memory whatever its budget.
@@ -26,6 +27,7 @@ class Counter:
         self._values: list[float] = []
         self._sum_of_hashes = 0
         self._lock = threading.Lock()
+        self.values, self.slopes = SharedPrice(self.evaluate), SharedPrice(self.pay_for_gradients)
         _LIVE.add(self)
 
     @property

@@ -113,6 +113,8 @@ class Attempt:
 
     def _start(self, seed: int) -> bool:
         before = self.counter.evaluations
+        self.counter.values.forget()
+        self.counter.slopes.forget()
         np.random.seed(seed)
         random.seed(seed)
         try:
