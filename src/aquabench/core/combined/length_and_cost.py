@@ -131,8 +131,8 @@ class LengthAndCost(TwoObjectives, CombinedModel):
         if self.options == DEFAULTS:
             return published_front.load(stock)
         # Imported late: SciPy's optimisers take longer to load than a whole pygmo run.
+        from aquabench.core.proofs.blas import on_one_thread
         from aquabench.core.proofs.combined.front_proof import prove_front
-        from aquabench.core.proofs.work import on_one_thread
 
         with on_one_thread():
             return prove_front(stock)

@@ -1,21 +1,13 @@
 """The limit on a proof's work. It is a count, so the answer is the same on every machine."""
 
 import threading
-from contextlib import AbstractContextManager
 from types import TracebackType
 from typing import Self
 
-from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
 # Seconds before the progress bar appears, so that quick proofs stay silent.
 _QUIET_FOR = 2
-
-
-def on_one_thread() -> AbstractContextManager[object]:
-    """A descent's matrices are tiny. On a busy machine, BLAS's threads make it ten times slower."""
-    limits: AbstractContextManager[object] = threadpool_limits(1, user_api="blas")
-    return limits
 
 
 class Work:

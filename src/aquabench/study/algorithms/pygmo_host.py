@@ -329,6 +329,9 @@ def _seed_all(algorithm: Any, seed: int) -> None:
     pg = import_pygmo()
     if algorithm.has_set_seed():
         algorithm.set_seed(seed)
+    for local in (pg.nlopt, pg.ipopt, pg.compass_search, pg.simulated_annealing):
+        if algorithm.is_(local):  # for selection="random"
+            algorithm.extract(local).set_random_sr_seed(seed)
     for wrapper in (pg.mbh, pg.cstrs_self_adaptive):
         if algorithm.is_(wrapper):
             _seed_all(algorithm.extract(wrapper).inner_algorithm, seed + 1)

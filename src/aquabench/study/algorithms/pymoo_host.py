@@ -3,8 +3,7 @@
 import importlib
 import inspect
 import math
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from types import ModuleType
@@ -172,6 +171,10 @@ def _objectives(algorithm: Any) -> tuple[int, ...]:
     return (1,) if is_for_one else (1, 2)
 
 
+def _is_cmaes(algorithm: Any) -> bool:
+    return any(parent.__name__ in ("CMAES", "SimpleCMAES") for parent in type(algorithm).__mro__)
+
+
 def _needs_an_end(algorithm: Any) -> bool:
     """RVEA schedules a penalty over the generations, and so must be told how many there are."""
     return hasattr(algorithm, "adapt_freq") and algorithm.termination is None
@@ -187,35 +190,6 @@ def solve(algorithm: Any, problem: BlackBox, seed: int) -> None:
         # The first generation is the random one. RVEA's own count from `n_eval` forgets that.
         offspring = math.ceil((problem.remaining - algorithm.pop_size) / algorithm.n_offsprings)
         end = "n_gen", 1 + max(offspring, 1)
-    with _seeded_fallback(seed):
-        minimize(PymooProblem(problem), algorithm, end, seed=seed)
-
-
-class _StandIn:
-    """A module with some of its members replaced."""
-
-    def __init__(self, module: ModuleType, **replaced: Any) -> None:
-        vars(self).update(replaced, _module=module)
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._module, name)
-
-
-@contextmanager
-def _seeded_fallback(seed: int) -> Iterator[None]:
-    """Seed the generators that pymoo makes when an algorithm forgets to hand its own on.
-
-    Pattern search, DIRECT and others would otherwise draw from the operating system.
-    """
-    import pymoo.util
-
-    fallback = np.random.default_rng([seed, 1])
-
-    def default_rng(seed: int | None = None) -> np.random.Generator:
-        return fallback if seed is None else np.random.default_rng(seed)
-
-    pymoo.util.np = _StandIn(np, random=_StandIn(np.random, default_rng=default_rng))
-    try:
-        yield
-    finally:
-        pymoo.util.np = np
+    if seed == 0 and _is_cmaes(algorithm):  # which would take that for no seed
+        seed = 2**31 - 1
+    minimize(PymooProblem(problem), algorithm, end, seed=seed)

@@ -2,7 +2,6 @@
 
 import decimal
 import os
-import random
 import sys
 import threading
 import warnings
@@ -14,7 +13,9 @@ from typing import Any, Self
 
 import numpy as np
 
+from aquabench.core.proofs import blas
 from aquabench.study.algorithms.ownership import is_users_module
+from aquabench.study.run import generators
 
 # Hosts and users' functions draw from global generators, so runs in one process take turns.
 _ONE_RUN_AT_A_TIME = threading.RLock()
@@ -42,8 +43,8 @@ class NumericSettings:
 @contextmanager
 def alone_in_this_process() -> Iterator[None]:
     with _ONE_RUN_AT_A_TIME, ExitStack() as restore:
-        restore.callback(np.random.set_state, np.random.get_state())
-        restore.callback(random.setstate, random.getstate())
+        restore.enter_context(generators.put_back())
+        restore.enter_context(blas.put_back())
         restore.callback(NumericSettings.current().apply)
         restore.callback(_set_environment, dict(os.environ))
         with suppress(FileNotFoundError):

@@ -6,13 +6,10 @@ on a counted problem until the budget is spent. `stored_run` then judges the res
 
 import functools
 import pickle
-import random
 import threading
 import time
 import traceback
 from dataclasses import replace
-
-import numpy as np
 
 from aquabench.core.problem import Problem
 from aquabench.study.algorithms.entry import Solver
@@ -20,6 +17,7 @@ from aquabench.study.kinds import kind_of
 from aquabench.study.run import time_limits
 from aquabench.study.run.counted_problem import CountedProblem
 from aquabench.study.run.counter import Counter
+from aquabench.study.run.generators import seed_all
 from aquabench.study.run.isolation import alone_in_this_process
 from aquabench.study.run.restarts import Starts
 from aquabench.study.run.task import RunResult, Task, derive_seed
@@ -115,8 +113,7 @@ class Attempt:
         before = self.counter.evaluations
         self.counter.values.forget()
         self.counter.slopes.forget()
-        np.random.seed(seed)
-        random.seed(seed)
+        seed_all(seed)
         try:
             self._solve(self._counted, seed)
         finally:

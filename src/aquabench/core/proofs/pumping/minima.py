@@ -11,9 +11,9 @@ from scipy.spatial.distance import cdist
 from aquabench.core.checks import Floats
 from aquabench.core.models.well_problem import WithFlows
 from aquabench.core.optimum import BEYOND_BEST_FOUND, Findings, Optimum, as_variant, within
+from aquabench.core.proofs.blas import on_one_thread
 from aquabench.core.proofs.pumping.local_descent import descend
 from aquabench.core.proofs.pumping.proof import Search, prove_minimum
-from aquabench.core.proofs.work import on_one_thread
 
 # New wells stand "at" a minimum's places within this share of the area's diagonal.
 SAME_PLACE = 0.05
