@@ -10,6 +10,7 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
+import psutil
 import pytest
 from distributed import Client, LocalCluster
 from helpers import is_alive
@@ -17,6 +18,7 @@ from pymoo.algorithms.soo.nonconvex.ga import GA
 
 import aquabench as ab
 from aquabench.cli import main
+from aquabench.study.run import time_limits
 
 
 def guess(problem, seed):
@@ -50,7 +52,7 @@ def test_a_study_on_real_workers(compare, tmp_path):
     entries = ["random", "scipy.slsqp"]
     local = compare(entries, executor=None, workers=1, out=tmp_path / "local")
     assert local.runs().equals(compare(entries).runs())
-    assert not multiprocessing.active_children()
+    assert not [p for p in psutil.Process().children() if "aquabench" in " ".join(p.cmdline())]
 
 
 @pytest.mark.slow
@@ -192,3 +194,103 @@ def test_a_lost_scheduler_hands_over_to_local_workers(compare, tmp_path):
         runs = compare({"guess": slow_guess}, runs=20, executor=client, workers=1, out=out).runs()
     assert compare.warnings == ["the executor broke; the other runs go to local workers"]
     assert runs.equals(compare(guess, runs=20).runs())
+
+
+def loops_in_c_once_stopped(problem, seed):
+    try:
+        guess(problem, seed)
+    finally:
+        sum(range(10**12))
+
+
+@pytest.mark.slow
+def test_a_loop_that_holds_the_gil_after_its_budget_ends_and_counts(compare, monkeypatch, tmp_path):
+    monkeypatch.setattr(time_limits, "TIME_TO_RETURN", 1.0)
+    stuck = compare({"a": loops_in_c_once_stopped}, executor=None, workers=1).runs()
+    assert stuck.equals(compare({"a": guess}, out=tmp_path / "plain").runs())
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 60
+    while not (found := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+    return found
+
+
+HOLDS_THE_GIL = """
+import os, pathlib, subprocess, sys, aquabench as ab
+def mine(problem, seed):
+    if pathlib.Path("results").exists():  # not in the brief runs
+        child = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(200)"])
+        pathlib.Path(f"pids {os.getpid()} {child.pid}").touch()
+        sum(range(10**12))
+    problem.evaluate(problem.bounds[0])
+ab.compare("network-length", mine, budget=9, workers=1)
+"""
+
+
+@pytest.mark.slow
+def test_a_worker_that_holds_the_gil_ends_with_a_killed_study_and_so_does_its_child(tmp_path):
+    with subprocess.Popen([sys.executable, "-c", HOLDS_THE_GIL], cwd=tmp_path) as study:
+        (mark,) = wait_until(lambda: list(tmp_path.glob("pids *")))
+        study.kill()
+    wait_until(lambda: not any(is_alive(int(pid)) for pid in mark.name.split()[1:]))
+
+
+@pytest.mark.slow
+def test_what_a_crashed_worker_started_ends_too(compare, tmp_path):
+    def mine(problem, seed):
+        child = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(200)"])
+        (tmp_path / f"child-{child.pid}").touch()
+        os._exit(3)
+
+    compare(mine, runs=1, executor=None, workers=1)
+    children = [int(path.name[6:]) for path in tmp_path.glob("child-*")]
+    assert children
+    wait_until(lambda: not any(map(is_alive, children)))
+
+
+ODD_PLACES = """
+import multiprocessing, signal, sys, aquabench as ab
+def mine(problem, seed):
+    assert sys.path == PATH
+    problem.evaluate(problem.bounds[0] + seed % 99)
+def study(out):
+    return set(ab.compare("network-length", mine, runs=2, budget=9, out=out).runs()["status"])
+PATH = list(sys.path)
+with multiprocessing.get_context("fork").Pool(1) as pool:
+    print(pool.apply(study, ["in a pool"]))
+signal.signal(signal.SIGCHLD, signal.SIG_IGN)
+print(study("without SIGCHLD"))
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(os.name != "posix", reason="forks")
+def test_a_study_runs_in_a_pool_and_without_sigchld_on_its_own_import_path(python, tmp_path):
+    (tmp_path / "random.py").write_text("raise SystemExit('the wrong module')")
+    assert python("-P", "-c", ODD_PLACES).split() == ["{'ok'}"] * 2
+
+
+def test_an_exception_that_cannot_be_printed_is_one_failed_run(compare):
+    class Diverged(Exception):
+        def __str__(self):
+            return self.step
+
+    def mine(problem, seed):
+        raise Diverged
+
+    found = statuses(compare([mine, "random"], runs=1))
+    assert found == {"mine": "error: Diverged: (its message cannot be printed)", "random": "ok"}
+
+
+def test_a_cause_that_would_come_again_promises_no_resuming(compare):
+    class Unloadable:
+        def __call__(self, problem, seed): ...
+
+        def __reduce__(self):
+            return int, ("no number",)
+
+    with pytest.raises(OSError, match=r"could not take mine .*no number.* are stored$"):
+        compare({"mine": Unloadable()})

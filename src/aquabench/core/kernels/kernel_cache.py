@@ -14,6 +14,8 @@ from typing import Any
 import numba
 
 _CORE = Path(__file__).parents[1]
+# A study's workers set this.
+is_quiet = False
 
 
 def _digest(files: Iterable[Path]) -> str:
@@ -34,7 +36,8 @@ def source_key(module: str) -> str:
 @functools.cache
 def _say_that_we_compile() -> None:
     """Once, on a terminal. Workers share that with the process that started them."""
-    if multiprocessing.parent_process() is None and sys.stderr and sys.stderr.isatty():
+    is_a_worker = is_quiet or multiprocessing.parent_process() is not None
+    if not is_a_worker and sys.stderr and sys.stderr.isatty():
         print(
             "aquabench: compiling its kernels, which can take half a minute; they are then cached",
             file=sys.stderr,

@@ -10,6 +10,7 @@ import threading
 import time
 import traceback
 from dataclasses import replace
+from typing import Any
 
 from aquabench.core.problem import Problem
 from aquabench.study.algorithms.entry import Solver
@@ -20,7 +21,7 @@ from aquabench.study.run.counter import Counter
 from aquabench.study.run.generators import seed_all
 from aquabench.study.run.isolation import alone_in_this_process
 from aquabench.study.run.restarts import Starts
-from aquabench.study.run.task import RunResult, Task, derive_seed
+from aquabench.study.run.task import RunResult, Task, derive_seed, reason_for
 from aquabench.study.run.versions import versions_for
 from aquabench.study.store.looks import as_used
 from aquabench.study.store.records import SECOND_CALL_FREE, Run
@@ -35,18 +36,15 @@ def perform(task: Task) -> RunResult:
     """What the algorithm does wrong is returned; only trouble with the worker itself is raised."""
     with alone_in_this_process(), task.solver.unpacked() as solve:
         attempt = Attempt(task, load_problem(task.packed_problem, task.disguise), solve)
-        started = time.perf_counter()
-        result = attempt.watched()
-        seconds = time.perf_counter() - started
-    return replace(result, seconds=seconds, versions=versions_for(task.solver.modules))
+        return attempt.watched()
 
 
 def perform_here(task: Task, problem: Problem, solve: Solver) -> RunResult:
     """The same with the user's own objects, and with the algorithm's exceptions let through."""
-    attempt, started = Attempt(task, problem, solve), time.perf_counter()
+    attempt = Attempt(task, problem, solve)
     with alone_in_this_process(), time_limits.interrupted_if_stuck(attempt.counter):
         attempt.spend_budget()
-    return replace(attempt.result(), seconds=time.perf_counter() - started)
+    return attempt.result()
 
 
 def warm_up(task: Task) -> None:
@@ -71,7 +69,7 @@ def load_problem(packed: bytes, disguise: int) -> Problem:
 class Attempt:
     def __init__(self, task: Task, problem: Problem, solve: Solver) -> None:
         self._task, self._solve, self._starts = task, solve, Starts(problem.sign)
-        self._started = 0
+        self._started, self._began_at = 0, time.perf_counter()
         self._values: list[float] = []
         self._used: set[str] = set()
         self.counter = Counter(problem, task.budget, kind_of(problem).recorder(problem))
@@ -137,9 +135,8 @@ class Attempt:
         except NothingEvaluated as error:
             return self.result(f"{ERROR}: {error}")
         except BaseException as error:  # workers ignore Ctrl-C, so even that is the algorithm's
-            reason = " ".join(f"{type(error).__name__}: {error}".split())[:500]
             return replace(
-                self.result(_storable(f"{ERROR}: {reason}")),
+                self.result(_storable(f"{ERROR}: {reason_for(error)}")),
                 traceback=_storable(_from_the_algorithm_on(error)),
                 # pygmo's process pool would restart without end.
                 left_a_mess=bool(self.counter.stopper.escape),
@@ -149,24 +146,27 @@ class Attempt:
     def result(self, failure: str = "") -> RunResult:
         """A failed run keeps its improvements, but has no design."""
         counter, recorder = self.counter, self.counter.recorder
-        found, used = recorder.finish(), as_used(self._used.copy())
-        values = self._values + counter.take_values() if self._task.stop_after else []
+        found = recorder.finish()
+        account: dict[str, Any] = {
+            "evaluations": counter.evaluations,
+            "seconds": time.perf_counter() - self._began_at,
+            "versions": versions_for(self._task.solver.modules),
+            "used": as_used(self._used.copy()),
+            "values": self._values + counter.take_values() if self._task.stop_after else [],
+        }
         if failure:
-            found = {"improvements": found["improvements"]}
-            return RunResult(failure, counter.evaluations, **found, used=used, values=values)
+            return RunResult(failure, improvements=found["improvements"], **account)
         # To miss a constraint that `repair` would have met is a failure, and otherwise a result.
         has_failed = not found["improvements"] and counter.problem.has_simple_constraints
         return RunResult(
             f"{INFEASIBLE}: no design met the constraint" if has_failed else OK,
-            counter.evaluations,
             **found,
-            used=used,
+            **account,
             violation=recorder.least_violation,
             signature=counter.signature(),
             threaded=bool(recorder.finders - {counter.stopper.owner}),
             replays_its_start=self._starts.are_replays,
             worsens=self._starts.are_worsening,
-            values=values,
         )
 
 

@@ -7,6 +7,7 @@ import os
 import sys
 import threading
 import time
+from collections.abc import Callable
 from multiprocessing.dummy import DummyProcess
 from types import FrameType
 from typing import Any, NoReturn
@@ -22,7 +23,7 @@ PICKLED = (
 )
 _ESCAPES = ("", SENT_AWAY, PICKLED)
 # Seconds for an algorithm to return: if it goes on evaluating or its threads do, and otherwise.
-_GRACE, _TIDYING_UP = 2.0, 10.0
+_GRACE, TIDYING_UP = 2.0, 10.0
 # An algorithm that has been stopped so often swallows the exception.
 _SWALLOWED = 100
 # It is then raised again after 0, 1, 2 and up to so many lines, until one lies outside any `try`.
@@ -46,6 +47,8 @@ class Stopper:
         self.due_at = math.inf
         # Whether the algorithm's thread has been left behind.
         self.is_abandoned = False
+        # Called when the algorithm is first told to end.
+        self.on_stop: Callable[[], None] = lambda: None
         self._process = os.getpid()
         self._escape = mmap.mmap(-1, 1)  # memory that forked processes share
         self._stops = 0
@@ -66,7 +69,7 @@ class Stopper:
                 raise RunStoppedInPool("the budget is spent")
             raise RunStopped
         self._stops += 1
-        self._expect_return(_GRACE if self._stops > _SWALLOWED else _TIDYING_UP)
+        self._expect_return(_GRACE if self._stops > _SWALLOWED else TIDYING_UP)
         if self.is_abandoned and self._stops > _SWALLOWED:
             threading.Event().wait()  # for good, rather than spin for good
         if self._stops > _SWALLOWED:
@@ -85,7 +88,10 @@ class Stopper:
             sys.settrace(self._tracer)
 
     def _expect_return(self, seconds: float) -> None:
+        is_first = self.due_at == math.inf
         self.due_at = min(self.due_at, time.monotonic() + seconds)
+        if is_first and os.getpid() == self._process:
+            self.on_stop()
 
 
 def _raise_between_lines(skipped: int) -> None:

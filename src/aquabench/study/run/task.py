@@ -27,8 +27,8 @@ class Task:
     # For trials: end after so many evaluations, or after so many seconds without one.
     stop_after: int | None = None
     patience: float | None = None
-    # For an algorithm that cannot be interrupted, and must be left behind instead.
-    in_a_thread: bool = False
+    # For an algorithm that does not return once it is stopped: report then, and wait to be killed.
+    ends_when_stopped: bool = False
 
 
 @dataclass(frozen=True)
@@ -56,6 +56,15 @@ class RunResult:
     values: list[float] = field(default_factory=list)
     # Whether it may have left threads or processes running in its worker.
     left_a_mess: bool = False
+
+
+def reason_for(error: BaseException) -> str:
+    """On one line. The user's exception may fail even to be printed."""
+    try:
+        text = str(error)
+    except Exception:
+        text = "(its message cannot be printed)"
+    return " ".join(f"{type(error).__name__}: {text}".split())[:500]
 
 
 def overdue(task: Task) -> str:

@@ -14,15 +14,19 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from aquabench.study.run.counter import Counter
-from aquabench.study.run.stopping import RunStopped
+from aquabench.study.run.stopping import TIDYING_UP, RunStopped
 from aquabench.study.run.task import RunResult, Task, overdue
 from aquabench.study.store.statuses import ERROR, TIMEOUT
 
 STALLED = f"{TIMEOUT}: it stopped evaluating"
-# A worker ends with this code when no exception gets its main thread out of an algorithm.
-STUCK = 75
+# An executor's process ends with this code when no exception gets it out of an algorithm.
+_STUCK = 75
 # Seconds between looks at a run in a thread, and at one in the main thread; and until that ends.
 _POLL, _SLOW_POLL, _LAST_CHANCE = 0.1, 1.0, 3.0
+# Seconds after its stop at which a run on a local worker is ended from outside.
+TIME_TO_RETURN = TIDYING_UP + _LAST_CHANCE
+# A local worker sets this. It takes None when a run is stopped, or else the run's result.
+notify_the_study: Callable[[RunResult | None], None] | None = None
 
 
 def _is_stuck(counter: Counter, for_seconds: float = 0) -> bool:
@@ -51,14 +55,14 @@ class _Watchdog:
         while not self.dismissed.wait(_SLOW_POLL):
             if (counter := self.counter) and _is_stuck(counter):
                 if may_exit and _is_stuck(counter, _LAST_CHANCE):
-                    os._exit(STUCK)
+                    os._exit(_STUCK)
                 signal.pthread_kill(main, signal.SIGURG)  # ignored by default, should it come late
 
 
 @functools.cache
 def _watchdog_of_worker(process: int) -> _Watchdog:
     """It stays from run to run, since a thread for each would slow quick runs by a twentieth."""
-    return _Watchdog(may_exit=True)
+    return _Watchdog(may_exit=notify_the_study is None)
 
 
 @contextmanager
@@ -87,9 +91,14 @@ def watched(
     task: Task, counter: Counter, attempt: Callable[[], RunResult], so_far: Callable[..., RunResult]
 ) -> RunResult:
     """What the attempt returns; or, if it has to be given up, what it has reached so far."""
+    if notify_the_study:
+        counter.stopper.on_stop = functools.partial(
+            _notify, notify_the_study, task, counter, so_far
+        )
     # The main thread is preferred: signal handlers and some plotting work only there.
-    if task.time_limit is None and not task.in_a_thread and _can_be_interrupted():
-        with interrupted_if_stuck(counter, multiprocessing.parent_process() is not None):
+    if task.time_limit is None and _can_be_interrupted():
+        on_a_worker = bool(notify_the_study or multiprocessing.parent_process())
+        with interrupted_if_stuck(counter, on_a_worker):
             return attempt()
 
     results: list[RunResult] = []
@@ -115,6 +124,20 @@ def watched(
             return _give_up(STALLED, thread, counter, so_far)
         if is_overdue:
             return _give_up(overdue(task), thread, counter, so_far)
+
+
+def _notify(
+    send: Callable[[RunResult | None], None],
+    task: Task,
+    counter: Counter,
+    so_far: Callable[..., RunResult],
+) -> None:
+    if not task.ends_when_stopped:
+        send(None)
+        return
+    escape = counter.stopper.escape
+    send(replace(so_far(escape and f"{ERROR}: TypeError: {escape}"), left_a_mess=True))
+    threading.Event().wait()
 
 
 def _give_up(

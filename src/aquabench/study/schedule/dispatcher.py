@@ -11,8 +11,9 @@ from typing import Any, Self
 
 from aquabench.core import checks
 from aquabench.study.run.run import perform
-from aquabench.study.run.task import RunResult, Task, crashed
-from aquabench.study.schedule.workers import LocalWorkers
+from aquabench.study.run.task import RunResult, Task, crashed, reason_for
+from aquabench.study.schedule.worker_process import WorkerDied
+from aquabench.study.schedule.workers import OUTSIDE_SIGNALS, LocalWorkers
 from aquabench.study.warning import warn
 
 # Takes the tasks that have ended since its last call.
@@ -69,10 +70,13 @@ class Dispatcher:
 
 
 def _give_up(task: Task, error: BaseException) -> None:
-    reason = " ".join(str(error).split())[:300]
+    is_killed = isinstance(error, WorkerDied) and OUTSIDE_SIGNALS.match(str(error))
+    # Any other cause would be there again.
+    may_pass = is_killed or isinstance(error, MemoryError | BlockingIOError)
     raise WorkerError(
-        f"a worker could not take {task.algorithm} ({type(error).__name__}: {reason}). "
-        "The finished runs are stored, and the same command resumes"
+        f"a worker could not take {task.algorithm} ({reason_for(error)}). "
+        + "Any finished runs are stored"
+        + ", and the same command resumes" * bool(may_pass)
     ) from error
 
 

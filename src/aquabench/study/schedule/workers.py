@@ -10,13 +10,12 @@ import loky
 
 from aquabench.study.run.run import perform, warm_up
 from aquabench.study.run.task import RunResult, Task, crashed, overdue
-from aquabench.study.run.time_limits import STUCK
-from aquabench.study.schedule.worker_process import WorkerDied, WorkerProcess
+from aquabench.study.schedule.worker_process import Stuck, WorkerDied, WorkerProcess
 
 # Seconds past its time limit after which a run that has not reported back is killed.
 _GRACE = 3.0
 # These usually come from outside, so the run gets a second chance.
-_OUTSIDE_SIGNALS = re.compile("SIGKILL|SIGTERM|SIGHUP|SIGINT|SIGUSR|SIGXCPU")
+OUTSIDE_SIGNALS = re.compile("SIGKILL|SIGTERM|SIGHUP|SIGINT|SIGUSR|SIGXCPU")
 # It fixes the order of sets of strings. Dask's workers have the same.
 HASH_SEED = 6640
 
@@ -26,7 +25,7 @@ class _Worker:
 
     def __init__(self, hash_seed: int, uninterruptible: set[str]) -> None:
         self._hash_seed = hash_seed
-        # The entries, shared by all workers, whose runs had to be ended by leaving the process.
+        # The entries, shared by all workers, that did not return when a run was stopped.
         self._uninterruptible = uninterruptible
         # The entry whose own code has run here. It may have changed anything in the process.
         self._tenant: str | None = None
@@ -38,19 +37,20 @@ class _Worker:
         if self._tenant not in (None, task.algorithm):
             self._stop(kill=False)
         self._tenant = task.algorithm if task.solver.names else None
-        task = replace(task, in_a_thread=task.algorithm in self._uninterruptible)
+        task = replace(task, ends_when_stopped=task.algorithm in self._uninterruptible)
         process = self._ready_for(task, second_chance)
         deadline = None if task.time_limit is None else task.time_limit + _GRACE
         try:
             result: RunResult = process.call(perform, task, deadline)
         except TimeoutError:
             result = RunResult(overdue(task), task.budget, left_a_mess=True)
+        except Stuck:
+            self._stop(kill=True)
+            self._uninterruptible.add(task.algorithm)
+            return self.perform(task, second_chance)
         except WorkerDied as death:
             self._stop(kill=True)
-            if death.exit_code == STUCK and not task.in_a_thread:
-                self._uninterruptible.add(task.algorithm)
-                return self.perform(task, second_chance)
-            if second_chance and _OUTSIDE_SIGNALS.match(str(death)):
+            if second_chance and OUTSIDE_SIGNALS.match(str(death)):
                 return self.perform(task, second_chance=False)
             return crashed(task, str(death))
         if result.left_a_mess:
@@ -68,7 +68,7 @@ class _Worker:
                 process.call(warm_up, task, None)  # a failure here is not the algorithm's
             except WorkerDied as death:
                 self._stop(kill=True)
-                if not (second_chance and _OUTSIDE_SIGNALS.match(str(death))):
+                if not (second_chance and OUTSIDE_SIGNALS.match(str(death))):
                     raise
                 return self._ready_for(task, second_chance=False)
         return process
