@@ -23,6 +23,7 @@ from aquabench.pygmo import PygmoProblem
         ("evaluate rows, inequalities y, inequalities x", 2),
         ("inequalities y, evaluate rows", 2),
         ("inequalities_gradient x, inequalities_gradient x, gradient x", 5),
+        ("inequalities_gradient x, inequalities x, inequalities_gradient x", 11),
         ("fitness x, fitness y, fitness x", 3),
         ("evaluate rows, inequalities rows, equalities rows", 2),
         ("gradient x, inequalities_gradient x, equalities_gradient x", 5),

@@ -96,12 +96,12 @@ def _calls(counter: Counter, repeats_are_free: bool) -> dict[str, Callable[..., 
         calls["evaluate"] = values.covering(problem.evaluate)
         calls["gradient"] = slopes.covering(problem.gradient)
     for kind in ("equalities", "inequalities"):
-        count = getattr(problem, f"n_{kind}")
-        # SciPy asks again and again, and may have a callback for each constraint.
-        caps = (kind, values, 1000 + 100 * count), (f"{kind}_gradient", slopes, count)
-        for name, price, cap in caps:
-            call = getattr(problem, name)
-            calls[name] = price.covering(call, cap) if must_search and count else call
+        count, call, slope = (getattr(problem, k) for k in (f"n_{kind}", kind, f"{kind}_gradient"))
+        if must_search and count:
+            # SciPy asks again and again, and may have a callback for each constraint.
+            call = slopes.ending_a_row(values.covering(call, cap=1000 + 100 * count))
+            slope = slopes.covering(slope, in_a_row=count)
+        calls |= {kind: call, f"{kind}_gradient": slope}
     return calls
 
 

@@ -26,6 +26,15 @@ class SharedPrice:
     def forget(self) -> None:
         self._receipts.clear()
 
+    def ending_a_row(self, call: Callable[[ArrayLike], Any]) -> Callable[..., Any]:
+        """After that call, nothing that was asked of this price before it counts as in a row."""
+
+        def ending(x: ArrayLike) -> Any:
+            self._latest.pop(threading.get_ident(), None)
+            return call(x)
+
+        return ending
+
     def covering(
         self, part: Callable[[ArrayLike], Any], cap: int = 1, in_a_row: int = 1
     ) -> Callable[..., Any]:
