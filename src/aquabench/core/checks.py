@@ -49,10 +49,13 @@ def whole_number(name: str, value: Any, least: int, most: int | None = None) -> 
 
 
 def finite(name: str, value: Any) -> float:
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
+    is_real = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    # Such a number can be too large for a float, so it is compared as it is.
+    is_exact = isinstance(value, numbers.Rational)
+    if not (is_real and (is_exact or math.isfinite(value))):
         raise ValueError(f"{name} must be a finite number, got {value!r}")
-    if abs(float(value)) > LARGEST:
-        raise ValueError(f"{name} is too large to compute with, got {value!r}")
+    if abs(value if is_exact else float(value)) > LARGEST:
+        raise ValueError(f"{name} is too large to compute with, got {value!r:.80}")
     return float(value)
 
 

@@ -1,7 +1,9 @@
 import pytest
+from limited_problems import MILD
 
 import aquabench as ab
 from aquabench.api import ALGORITHMS
+from aquabench.study.algorithms.registry import entry_for
 
 
 @pytest.mark.slow
@@ -46,4 +48,30 @@ def test_every_pygmo_algorithm_works_on_islands(compare):
     compare(pairs, "length-and-cost", runs=1, budget=3000)
     runs = compare([entry for entry in entries if entry not in pairs], runs=1, budget=3000).runs()
     assert runs[["status", "evaluations"]].values.tolist() == [["ok", 3000]] * len(entries)
-    assert compare.warnings == []
+    deaf = [text.split()[0].partition("=")[2] for text in compare.warnings]
+    assert deaf == ["cmaes", "xnes"]
+
+
+def solver(**options):
+    return ALGORITHMS["pygmo.archipelago"].build("pygmo.archipelago", options).solve
+
+
+@pytest.mark.parametrize("algorithm", ["slsqp", "compass_search", "de"])
+def test_converged_islands_end_their_start(algorithm):
+    run = ab.run_once("network-length", solver(algorithm=algorithm), budget=10**5, restarts=False)
+    assert run.evaluations < 60_000
+
+
+def test_islands_without_a_stopping_rule_go_on():
+    run = ab.run_once("network-length", solver(algorithm="sea"), budget=30_000, restarts=False)
+    assert run.evaluations == 30_000
+
+
+def test_islands_take_limits_through_a_penalty():
+    assert ab.run_once(MILD, solver(constraints="kuri"), budget=3000).violation == 0
+
+
+@pytest.mark.parametrize("options", ["algorithm=xnes", "islands=1"])
+def test_migration_that_does_nothing_is_named(options):
+    with pytest.warns(UserWarning, match="gains nothing from migration"):
+        entry_for("mine", f"pygmo.archipelago:{options}", ALGORITHMS)

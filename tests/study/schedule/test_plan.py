@@ -77,3 +77,25 @@ def test_a_subclass_is_never_scored_as_the_stock_problem(compare):
 
     run = compare(lambda problem, seed: problem.evaluate([123, seed % 99, 5, 5]), Sly()).runs()
     assert run["best_value"][0] == ab.NetworkLength().evaluate(run["x"][0])
+
+
+@pytest.mark.parametrize(
+    ("options", "name"),
+    [
+        ({"runs": 10**12}, "runs"),
+        ({"workers": 10**9}, "workers"),
+        ({"time_limit": 10**400}, "time_limit"),
+        ({"algorithms": "pymoo.moead:pop_size=1000000000"}, "pop_size"),
+        ({"algorithms": "pygmo.de:pop_size=1000000000"}, "pop_size"),
+        ({"algorithms": "scipy.differential_evolution:popsize=1000000000"}, "popsize"),
+        ({"problems": f"total-cost:pipe_price={10**400}"}, "pipe_price"),
+    ],
+)
+def test_absurd_numbers_are_refused_by_name(compare, options, name):
+    with pytest.raises(ValueError, match=name):
+        compare(**{"algorithms": "random"} | options)
+
+
+def test_an_endless_range_of_instances_is_refused():
+    with pytest.raises(ValueError, match="instances"):
+        ab.suite("interior", instances=range(1, 10**18))

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from helpers import pg
 
 import aquabench as ab
 
@@ -37,3 +38,12 @@ def test_tuning_on_final_and_sealed(compare):
         assert ab.score(peeks, problems, budget=9, by="final") == 1
     with pytest.warns(UserWarning, match="this run is sealed"):
         assert ab.score(peeks, problems, budget=9, by="final", sealed=True) == 0
+
+
+def test_a_pair_and_a_labelled_entry_are_one_entry_everywhere(compare):
+    pair = pg.de(gen=20), 20
+    assert ab.run_once("network-length", {"mine": pair}, budget=50).algorithm == "mine"
+    named = ab.score({"tuple": "pygmo.de:gen=20,pop_size=20"}, "network-length", runs=2, budget=300)
+    assert ab.score(pair, "network-length", runs=2, budget=300) == named
+    with pytest.raises(ValueError, match="takes one algorithm"):
+        ab.run_once("network-length", ["random", "centre"])

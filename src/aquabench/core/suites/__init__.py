@@ -64,11 +64,13 @@ def suite(
 def _chosen(name: str, given: Any, known: Sequence[Any]) -> list[Any]:
     if given is None:
         return list(known)
-    values = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-    unknown = [value for value in values if isinstance(value, bool) or value not in known]
-    if unknown or not values:
-        got = repr(unknown[0]) if unknown else "none"
-        raise ValueError(f"the suite's {name} are {', '.join(map(str, known))}; got {got}")
+    choices, values = f"the suite's {name} are {', '.join(map(str, known))}", []
+    for value in given if isinstance(given, Iterable) and not isinstance(given, str) else [given]:
+        if isinstance(value, bool) or value not in known:
+            raise ValueError(f"{choices}; got {value!r}")
+        values.append(value)
+    if not values:
+        raise ValueError(f"{choices}; got none")
     return [value for value in known if value in values]
 
 

@@ -1,11 +1,15 @@
 """A pygmo archipelago as a named algorithm."""
 
+from dataclasses import replace
 from functools import partial
+from typing import Any
+
+import numpy as np
 
 from aquabench.core import checks
 from aquabench.core.black_box import BlackBox
 from aquabench.core.options import require_known
-from aquabench.pygmo import LocalIsland, PygmoProblem, import_pygmo
+from aquabench.pygmo import LocalIsland, import_pygmo
 from aquabench.study.algorithms import pygmo_host
 from aquabench.study.algorithms.entry import Entry, Named, Options
 
@@ -18,6 +22,10 @@ _GENERATIONS, _LEAST_TURN = 10, 200
 _MOST_ISLANDS = 1000
 # Their populations must hold a kernel or a neighbourhood.
 _NEED_ROOM = ("gaco", "maco", "moead")
+_NO_MIGRATION = "gains nothing from migration, since {cause}"
+_DEAF = dict.fromkeys(("cmaes", "xnes"), "its islands read no migrant after their first turn")
+# Fitnesses that agree to this share have not changed.
+_SETTLED = 1e-6
 # Without `memory`, these forget what they have adapted at each migration.
 _REMEMBERING = ("sade", "de1220", "cmaes", "xnes", "pso", "pso_gen")
 
@@ -30,21 +38,26 @@ def _build(name: str, options: Options) -> Entry:
     checks.one_of(f"{name} option topology", own["topology"], _TOPOLOGIES)
     stock = pygmo_host.STOCK[short]
     for key in options:
-        require_known(f"{name} option", key, [*_DEFAULTS, "pop_size", *stock.options])
+        require_known(
+            f"{name} option", key, [*_DEFAULTS, "pop_size", "constraints", *stock.options]
+        )
 
     inner = {key: value for key, value in options.items() if key not in _DEFAULTS}
     usual = stock.population if short in _NEED_ROOM else min(stock.population, _POPULATION)
     population = inner.pop("pop_size", usual)
     island = pygmo_host.build(f"pygmo.{short}", {**inner, "pop_size": population})
-    return Entry(
-        partial(_solve, short, inner, population, own["islands"], own["topology"]),
-        {"name": name, "options": own | island.settings["options"]},
-        island.takes_equality,
-        cautions=tuple(text for text in island.cautions if text == pygmo_host.UNSEEDABLE),
+    method = pygmo_host.unconstraining(name, inner.pop("constraints", None))
+    cautions = [text for text in island.cautions if text == pygmo_host.UNSEEDABLE]
+    if own["topology"] != "unconnected" and (short in _DEAF or own["islands"] == 1):
+        cautions.append(_NO_MIGRATION.format(cause=_DEAF.get(short, "it has only one island")))
+    return replace(
+        island,
+        solve=partial(_solve, short, inner, population, method, own["islands"], own["topology"]),
+        settings={"name": name, "options": own | island.settings["options"]},
+        cautions=tuple(cautions),
         complete_settings=[own, island.complete_settings, inner.get("gen", _GENERATIONS)],
-        objectives=island.objectives,
-        takes_inequalities=island.takes_inequalities,
-        needs_constraints=island.needs_constraints,
+        # Each turn of an island that cannot search still evaluates its design again.
+        first_designs=own["islands"] * (population + 2),
     )
 
 
@@ -52,11 +65,12 @@ def _solve(
     short: str,
     options: Options,
     population: int,
+    method: str | None,
     islands: int,
     topology: str,
     problem: BlackBox,
     seed: int,
-) -> None:
+) -> str:
     pg = import_pygmo()
     pg.set_global_rng_seed(seed)  # migration draws from it
     turn = population + max(_GENERATIONS * population, _LEAST_TURN)
@@ -68,16 +82,30 @@ def _solve(
         archipelago.push_back(
             udi=LocalIsland(),
             algo=pygmo_host.construct(short, options, turn, population, algorithm_seed),
-            pop=pg.population(PygmoProblem(problem).to_pygmo(), population, seed=population_seed),
+            pop=pg.population(
+                pygmo_host.as_pygmos(problem, method), population, seed=population_seed
+            ),
         )
+    # A shorter turn was ended by the algorithm's own stopping rule.
+    full_turn = min(turn - population, population * options.get("gen", turn))
     while True:
-        before = problem.remaining
+        before, remaining, could_go_on = _fitnesses(archipelago), problem.remaining, False
         # In turns, since islands that evolve at once migrate in an order that varies.
         for island in archipelago:
+            start = problem.remaining
             island.evolve()
             island.wait_check()
-        if problem.remaining == before:
-            return
+            # One that draws no random numbers would do the same again.
+            is_random = island.get_algorithm().has_set_seed()
+            could_go_on |= is_random and start - problem.remaining >= full_turn
+        is_settled = np.allclose(_fitnesses(archipelago), before, rtol=_SETTLED, atol=1e-9)
+        if problem.remaining == remaining or (is_settled and not could_go_on):
+            return pygmo_host.why_it_stopped(archipelago[0].get_algorithm())
+
+
+def _fitnesses(archipelago: Any) -> Any:
+    """Sorted, since migration changes the order of a population."""
+    return np.sort([island.get_population().get_f() for island in archipelago], axis=1)
 
 
 NAMED = {"pygmo.archipelago": Named("islands of a pygmo algorithm, with migration", _build)}

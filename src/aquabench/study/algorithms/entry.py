@@ -8,10 +8,13 @@ from aquabench.core import checks
 from aquabench.core.options import require_known
 
 Options = dict[str, Any]
-# Calls `problem.evaluate` until it has finished or is stopped.
+# Calls `problem.evaluate` until it has finished or is stopped. A host's may return why it finished.
 Solver = Callable[[Any, int], object]
 
 ONE_GENERATION = "stops after one generation of each start; raise its {option}"
+MOST_MEMBERS = 100_000
+# The options that count the members of a population.
+_MEMBERS = ("pop_size", "popsize", "n_offsprings", "n_elites", "n_mutants", "n_sample_points")
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,10 @@ class Entry:
     objectives: tuple[int, ...] = (1, 2)
     takes_inequalities: bool = True
     needs_constraints: bool = False
+    # What follows a refusal of inequalities: its cause, or a way out.
+    about_inequalities: str = ""
+    # Of a host's algorithm: the designs that it starts from. A run that gets no further is refused.
+    first_designs: int = 0
 
     @property
     def in_effect(self) -> Any:
@@ -53,6 +60,8 @@ def with_defaults(name: str, options: Options, defaults: Mapping[str, Any]) -> O
         if isinstance(default, bool):
             if not isinstance(value, bool):
                 raise ValueError(f"{place} must be true or false, got {value!r}")
+        elif key in _MEMBERS and value is not None:
+            checks.whole_number(place, value, 0, MOST_MEMBERS)
         elif isinstance(default, int):
             checks.whole_number(place, value, 0)
         elif isinstance(default, float) or (default is None and value is not None):
@@ -61,4 +70,5 @@ def with_defaults(name: str, options: Options, defaults: Mapping[str, Any]) -> O
 
 
 def require_population(name: str, size: Any, least: int) -> int:
-    return checks.whole_number(f"the population (pop_size) of {name}", size, least)
+    place = f"the population (pop_size) of {name}"
+    return checks.whole_number(place, checks.whole_number(place, size, least), least, MOST_MEMBERS)

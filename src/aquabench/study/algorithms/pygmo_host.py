@@ -3,10 +3,10 @@
 import copy
 import math
 import re
-from dataclasses import replace
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import partial
 from itertools import takewhile
-from typing import Any, NamedTuple
+from typing import Any
 
 from aquabench.core import checks
 from aquabench.core.black_box import BlackBox
@@ -26,13 +26,20 @@ from aquabench.study.algorithms.fingerprint import Describe, describe
 POPULATION = 50
 
 
-class Stock(NamedTuple):
+@dataclass(frozen=True)
+class Stock:
+    """What is known of an algorithm beforehand. A trial finds out the rest."""
+
     summary: str
     options: tuple[str, ...]
+    _: KW_ONLY
     least_population: int = 1
     population: int = POPULATION
-    takes_constraints: bool = False
     objectives: tuple[int, ...] = (1,)
+    # Whether it takes such constraints. For NLopt that holds only of the default solver.
+    equalities: bool = False
+    inequalities: bool = False
+    depends_on_solver: bool = False
 
 
 _SWARM = ("gen", "omega", "eta1", "eta2", "max_vel", "variant", "neighb_type", "neighb_param")
@@ -44,31 +51,35 @@ STOCK = {
     "sga": Stock(
         "genetic algorithm",
         ("gen", "cr", "eta_c", "m", "param_m", "param_s", "crossover", "mutation", "selection"),
-        2,
+        least_population=2,
     ),
     "sea": Stock("(N+1) evolutionary algorithm", ("gen",)),
-    "de": Stock("differential evolution", ("gen", "F", "CR", "variant", "ftol", "xtol"), 5),
+    "de": Stock(
+        "differential evolution", ("gen", "F", "CR", "variant", "ftol", "xtol"), least_population=5
+    ),
     "sade": Stock(
         "self-adaptive differential evolution",
         ("gen", "variant", "variant_adptv", "ftol", "xtol"),
-        7,
+        least_population=7,
     ),
     "de1220": Stock(
         "differential evolution that also adapts its variant",
         ("gen", "allowed_variants", "variant_adptv", "ftol", "xtol"),
-        7,
+        least_population=7,
     ),
-    "cmaes": Stock("CMA-ES", (*_GAUSSIAN, "cc", "cs", "c1", "cmu"), 5, 20),
+    "cmaes": Stock(
+        "CMA-ES", (*_GAUSSIAN, "cc", "cs", "c1", "cmu"), least_population=5, population=20
+    ),
     "xnes": Stock(
         "exponential natural evolution strategy",
         (*_GAUSSIAN, "eta_mu", "eta_sigma", "eta_b"),
-        4,
-        20,
+        least_population=4,
+        population=20,
     ),
-    "pso": Stock("particle swarm", _SWARM, 2),
-    "pso_gen": Stock("generational particle swarm", _SWARM, 2),
-    "bee_colony": Stock("artificial bee colony", ("gen", "limit"), 2),
-    "gwo": Stock("grey wolf optimiser", ("gen",), 3),
+    "pso": Stock("particle swarm", _SWARM, least_population=2),
+    "pso_gen": Stock("generational particle swarm", _SWARM, least_population=2),
+    "bee_colony": Stock("artificial bee colony", ("gen", "limit"), least_population=2),
+    "gwo": Stock("grey wolf optimiser", ("gen",), least_population=3),
     "gaco": Stock(
         "extended ant colony",
         (
@@ -83,52 +94,86 @@ STOCK = {
             "evalstop",
             "focus",
         ),
-        2,
-        63,
-        True,
+        least_population=2,
+        population=63,
+        equalities=True,
+        inequalities=True,
     ),
     "ihs": Stock(
         "improved harmony search (one or two objectives)",
         ("gen", "phmcr", "ppar_min", "ppar_max", "bw_min", "bw_max"),
-        1,
-        50,
-        True,
-        (1, 2),
+        objectives=(1, 2),
+        equalities=True,
+        inequalities=True,
     ),
     "simulated_annealing": Stock(
         "Corana's simulated annealing",
         ("Ts", "Tf", "n_T_adj", "n_range_adj", "bin_size", "start_range"),
-        1,
-        1,
+        population=1,
     ),
     "compass_search": Stock(
-        "compass search", ("max_fevals", "start_range", "stop_range", "reduction_coeff"), 1, 1, True
+        "compass search",
+        ("max_fevals", "start_range", "stop_range", "reduction_coeff"),
+        population=1,
+        equalities=True,
+        inequalities=True,
     ),
-    "mbh": Stock("monotonic basin hopping over compass search", ("stop", "perturb"), 1, 1, True),
-    "slsqp": Stock("NLopt's SQP", _NLOPT, 1, 1, True),
-    "cobyla": Stock("NLopt's COBYLA", _NLOPT, 1, 1, True),
-    "mma": Stock("NLopt's method of moving asymptotes", _NLOPT, 1, 1),
-    "cstrs_self_adaptive": Stock("self-adaptive penalties around DE", ("iters",), 5, 50, True),
-    "nlopt": Stock("any NLopt solver (default: solver=bobyqa)", ("solver", *_NLOPT), 1, 1),
-    "ipopt": Stock("Ipopt's interior-point method", ("tol", "max_iter"), 1, 1, True),
+    "mbh": Stock(
+        "monotonic basin hopping over compass search",
+        ("stop", "perturb"),
+        population=1,
+        equalities=True,
+        inequalities=True,
+    ),
+    "slsqp": Stock("NLopt's SQP", _NLOPT, population=1, equalities=True, inequalities=True),
+    "cobyla": Stock("NLopt's COBYLA", _NLOPT, population=1, equalities=True, inequalities=True),
+    "mma": Stock("NLopt's method of moving asymptotes", _NLOPT, population=1, inequalities=True),
+    "cstrs_self_adaptive": Stock(
+        "self-adaptive penalties around DE",
+        ("iters",),
+        least_population=5,
+        equalities=True,
+        inequalities=True,
+    ),
+    "nlopt": Stock(
+        "any NLopt solver (default: solver=bobyqa)",
+        ("solver", *_NLOPT),
+        population=1,
+        depends_on_solver=True,
+    ),
+    "ipopt": Stock(
+        "Ipopt's interior-point method",
+        ("tol", "max_iter"),
+        population=1,
+        equalities=True,
+        inequalities=True,
+    ),
     "nsga2": Stock(
-        "NSGA-II (two objectives)", ("gen", "cr", "eta_c", "m", "eta_m"), 8, 64, objectives=(2,)
+        "NSGA-II (two objectives)",
+        ("gen", "cr", "eta_c", "m", "eta_m"),
+        least_population=8,
+        population=64,
+        objectives=(2,),
     ),
     "moead": Stock(
-        "MOEA/D (two objectives)", (*_MOEAD, "limit", "preserve_diversity"), 2, 64, objectives=(2,)
+        "MOEA/D (two objectives)",
+        (*_MOEAD, "limit", "preserve_diversity"),
+        least_population=2,
+        population=64,
+        objectives=(2,),
     ),
     "nspso": Stock(
         "non-dominated sorting particle swarm (two objectives)",
         (*_NSPSO, "diversity_mechanism"),
-        2,
-        64,
+        least_population=2,
+        population=64,
         objectives=(2,),
     ),
     "maco": Stock(
         "hypervolume ant colony (two objectives)",
         ("gen", "ker", "q", "threshold", "n_gen_mark", "evalstop", "focus"),
-        2,
-        64,
+        least_population=2,
+        population=64,
         objectives=(2,),
     ),
 }
@@ -142,8 +187,6 @@ _ONE_STEP = {
     "Maximum number of objective function evaluations: 1": "max_fevals=",
     "Iterations: 1": "iters=",
 }
-_NLOPT_WITH_EQUALITIES = ("slsqp", "cobyla", "auglag", "auglag_eq")
-_NLOPT_WITH_INEQUALITIES = (*_NLOPT_WITH_EQUALITIES, "mma", "ccsaq")
 # The option `constraints`, and the method of `pygmo.unconstrain` that each value stands for.
 _UNCONSTRAIN = {"kuri": "kuri", "death_penalty": "death penalty", "ignore": "ignore_c"}
 
@@ -176,6 +219,29 @@ def construct(short: str, options: Options, budget: int, population: int, seed: 
     return getattr(pg, short)(**options, seed=seed)
 
 
+def unconstraining(name: str, given: Any) -> str | None:
+    """pygmo's name for the value of the option `constraints`."""
+    if given is None:
+        return None
+    return _UNCONSTRAIN[checks.one_of(f"{name} option constraints", given, [*_UNCONSTRAIN])]
+
+
+def as_pygmos(problem: BlackBox, method: str | None) -> Any:
+    udp = PygmoProblem(problem).to_pygmo()
+    return import_pygmo().unconstrain(udp, method) if method and is_constrained(problem) else udp
+
+
+def why_it_stopped(algorithm: Any) -> str:
+    """NLopt raises nothing when it rejects a problem."""
+    nlopt = algorithm.extract(import_pygmo().nlopt)
+    if nlopt is None:
+        return ""
+    reason = f"NLopt's {_solver_of(algorithm)} returned the code {nlopt.get_last_opt_result()}"
+    if nlopt.get_solver_name().startswith("auglag") and nlopt.local_optimizer is None:
+        reason += ", since it has no local optimiser; pass a pygmo.nlopt with a local_optimizer"
+    return reason
+
+
 def build(name: str, options: Options) -> Entry:
     short = name.removeprefix("pygmo.")
     stock = STOCK[short]
@@ -186,9 +252,7 @@ def build(name: str, options: Options) -> Entry:
     options = dict(options)
     population = require_population(name, options.pop("pop_size", stock.population), 1)
     given = describe(options)
-    method = options.pop("constraints", None)
-    if method is not None:
-        method = _UNCONSTRAIN[checks.one_of(f"{name} option constraints", method, [*_UNCONSTRAIN])]
+    method = unconstraining(name, options.pop("constraints", None))
     try:
         example = construct(short, options, 10**6, population, 1)
     except (TypeError, ValueError, RuntimeError) as error:
@@ -197,31 +261,24 @@ def build(name: str, options: Options) -> Entry:
         raise ValueError(f"pygmo refuses the options {options} of {name}: {cause}") from None
     example = import_pygmo().algorithm(example)
     settings = {"name": name, "options": {"pop_size": population, **given}}
-    entry = _entry(
-        name,
-        example,
-        population,
-        partial(_solve_named, short, options, population, method),
-        settings,
-    )
+    solve = partial(_solve_named, short, options, population, method)
+    entry = _entry(name, example, stock, population, solve, settings)
+    entry = replace(entry, about_inequalities=", or give it the option constraints=kuri")
     if method is not None:
         entry = replace(entry, takes_equality=True, takes_inequalities=True)
     return replace(entry, complete_settings=[population, _info(example), *filter(None, [method])])
 
 
 NAMED = {
-    f"pygmo.{short}": Named(
-        stock.summary, build, stock.takes_constraints or short in _NLOPT_WITH_INEQUALITIES
-    )
-    for short, stock in STOCK.items()
+    f"pygmo.{k}": Named(stock.summary, build, stock.inequalities) for k, stock in STOCK.items()
 }
 
 
 def from_object(label: str, algorithm: Any, population: int | None, describe: Describe) -> Entry:
     pg = import_pygmo()
     algorithm = algorithm if isinstance(algorithm, pg.algorithm) else pg.algorithm(algorithm)
+    stock = _stock_of(algorithm)
     if population is None:
-        stock = _stock_of(algorithm)
         population = stock.population if stock else POPULATION
     settings = {
         "class": algorithm.get_name(),
@@ -229,25 +286,38 @@ def from_object(label: str, algorithm: Any, population: int | None, describe: De
         "info": _info(algorithm),
         "state": describe(algorithm.extract(object)),
     }
-    return _entry(
-        label, algorithm, population, partial(_solve_object, algorithm, population), settings
-    )
+    solve = partial(_solve_object, algorithm, population)
+    return _entry(label, algorithm, stock, population, solve, settings)
 
 
-def _entry(label: str, algorithm: Any, population: int, solve: Solver, settings: Options) -> Entry:
-    stock, (takes_equality, takes_inequalities) = (
-        _stock_of(algorithm),
-        _check(label, algorithm, population),
-    )
-    return Entry(
-        solve,
-        settings,
-        takes_equality,
-        cautions=_cautions(algorithm),
-        objectives=stock.objectives if stock else (1, 2),
-        takes_inequalities=takes_inequalities,
+def _entry(
+    label: str,
+    algorithm: Any,
+    stock: Stock | None,
+    population: int,
+    solve: Solver,
+    settings: Options,
+) -> Entry:
+    """Without a `stock`, it may take anything."""
+    require_population(label, population, stock.least_population if stock else 1)
+    if stock is STOCK["nsga2"] and population % 4:
+        raise ValueError(f"the population (pop_size) of {label} must be a multiple of 4")
+    entry = Entry(solve, settings, cautions=_cautions(algorithm), first_designs=population)
+    if stock is None:
+        return entry
+    is_open = stock.depends_on_solver and _solver_of(algorithm) != "bobyqa"
+    return replace(
+        entry,
+        objectives=stock.objectives,
+        takes_equality=stock.equalities or is_open,
+        takes_inequalities=stock.inequalities or is_open,
         needs_constraints=stock is STOCK["cstrs_self_adaptive"],
     )
+
+
+def _solver_of(algorithm: Any) -> str | None:
+    nlopt = algorithm.extract(import_pygmo().nlopt)
+    return None if nlopt is None else str(nlopt.get_solver_name())
 
 
 def _info(algorithm: Any) -> list[str]:
@@ -260,9 +330,15 @@ def _cautions(algorithm: Any) -> tuple[str, ...]:
     # A wrapper calls its inner algorithm again and again, so one generation there is as meant.
     own = takewhile(lambda line: not line.startswith("Inner algorithm"), info)
     cautions = [ONE_GENERATION.format(option=_ONE_STEP[line]) for line in own if line in _ONE_STEP]
-    if "Solver: 'praxis'" in info:
+    if _solver_of(_innermost(algorithm)) == "praxis":
         cautions.append(UNSEEDABLE)
     return tuple(cautions)
+
+
+def _innermost(algorithm: Any) -> Any:
+    pg = import_pygmo()
+    wrapper = algorithm.extract(pg.mbh) or algorithm.extract(pg.cstrs_self_adaptive)
+    return _innermost(wrapper.inner_algorithm) if wrapper else algorithm
 
 
 def _stock_of(algorithm: Any) -> Stock | None:
@@ -273,26 +349,6 @@ def _stock_of(algorithm: Any) -> Stock | None:
     return next(known, None)
 
 
-def _check(label: str, algorithm: Any, population: int) -> tuple[bool, bool]:
-    """Refuse too small a population; return whether it takes equalities, and inequalities."""
-    pg, stock = import_pygmo(), _stock_of(algorithm)
-    sized = re.search(
-        r"(Kernel|Kernel size|Selection size|Tournament size|Neighbourhood size): (\d+)",
-        algorithm.get_extra_info(),
-    )
-    needed = int(sized[2]) + (sized[1] == "Neighbourhood size") if sized else 1
-    require_population(label, population, max(stock.least_population, needed) if stock else 1)
-    if algorithm.is_(pg.nsga2) and population % 4:
-        raise ValueError(f"the population (pop_size) of {label} must be a multiple of 4")
-    if algorithm.is_(pg.mbh):
-        return _check(label, algorithm.extract(pg.mbh).inner_algorithm, population)
-    if algorithm.is_(pg.nlopt):
-        solver = algorithm.extract(pg.nlopt).get_solver_name()
-        return solver in _NLOPT_WITH_EQUALITIES, solver in _NLOPT_WITH_INEQUALITIES
-    takes_both = stock.takes_constraints if stock else True
-    return takes_both, takes_both
-
-
 def seeds(seed: int) -> tuple[int, int]:
     """For an algorithm and its population, which under one seed would draw the same numbers."""
     return seed % 2**31, seed % 2**31 + 2**31
@@ -300,29 +356,27 @@ def seeds(seed: int) -> tuple[int, int]:
 
 def _evolve(
     algorithm: Any, population: int, problem: BlackBox, seed: int, method: str | None = None
-) -> None:
+) -> str:
     pg = import_pygmo()
     pg.set_global_rng_seed(seed)
-    udp = PygmoProblem(problem).to_pygmo()
-    if method and is_constrained(problem):
-        udp = pg.unconstrain(udp, method)
-    algorithm.evolve(pg.population(udp, population, seed=seeds(seed)[1]))
+    algorithm.evolve(pg.population(as_pygmos(problem, method), population, seed=seeds(seed)[1]))
+    return why_it_stopped(algorithm)
 
 
 def _solve_named(
     short: str, options: Options, population: int, method: str | None, problem: BlackBox, seed: int
-) -> None:
+) -> str:
     algorithm = construct(short, options, problem.remaining, population, seed)
     pg = import_pygmo()
     if short == "nsga2":  # it makes the same run in batches, which are much cheaper to count
         algorithm.set_bfe(pg.bfe(pg.member_bfe()))
-    _evolve(pg.algorithm(algorithm), population, problem, seed, method)
+    return _evolve(pg.algorithm(algorithm), population, problem, seed, method)
 
 
-def _solve_object(algorithm: Any, population: int, problem: BlackBox, seed: int) -> None:
+def _solve_object(algorithm: Any, population: int, problem: BlackBox, seed: int) -> str:
     algorithm = copy.deepcopy(algorithm)
     _seed_all(algorithm, seed)
-    _evolve(algorithm, population, problem, seed)
+    return _evolve(algorithm, population, problem, seed)
 
 
 def _seed_all(algorithm: Any, seed: int) -> None:

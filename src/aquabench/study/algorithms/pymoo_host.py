@@ -69,6 +69,10 @@ _AFRESH: dict[str, Callable[[ModuleType], Options]] = {
     "spea2": lambda module: {"survival": module.SPEA2Survival(normalize=True)},
     "eppso": lambda module: {"swarm": module.Swarm()},
 }
+_CMAES_UNDER_LIMITS = (
+    ". pymoo's CMA-ES gives all infeasible designs the same value, and then gives up; "
+    "pygmo.cmaes:constraints=kuri does not"
+)
 # These do not shape the search, or cannot be written as text.
 _NOT_OPTIONS = {
     *("output", "display", "callback", "archive", "save_history", "verbose", "seed", "evaluator"),
@@ -123,7 +127,7 @@ def _build(name: str, options: Options) -> Entry:
 
 
 NAMED = {
-    f"pymoo.{short}": Named(stock.summary, _build, stock.objectives == 1)
+    f"pymoo.{short}": Named(stock.summary, _build, stock.objectives == 1 and "cmaes" not in short)
     for short, stock in _STOCK.items()
 }
 
@@ -143,9 +147,7 @@ def _entry(label: str, algorithm: Any, settings: Options) -> Entry:
         least = 2 + 2 * algorithm.mating.n_diffs.get()  # with fewer it looks for parents for ever
     population = getattr(algorithm, "pop_size", None)
     if population is not None:  # some hold it as a tunable variable
-        require_population(label, getattr(population, "value", population), least)
-    # pymoo's CMA-ES gives every infeasible point the same infinite value, so it learns nothing.
-    takes_equality = not {"CMAES", "SimpleCMAES"} & set(ancestors)
+        population = require_population(label, getattr(population, "value", population), least)
     cautions = []
     if getattr(algorithm.termination, "n_max_gen", None) == 1:
         cautions.append(ONE_GENERATION.format(option="termination"))
@@ -154,7 +156,10 @@ def _entry(label: str, algorithm: Any, settings: Options) -> Entry:
     return Entry(
         partial(solve, algorithm),
         settings,
-        takes_equality,
+        takes_equality=not _is_cmaes(algorithm),
+        takes_inequalities=not _is_cmaes(algorithm),
+        about_inequalities=_CMAES_UNDER_LIMITS if _is_cmaes(algorithm) else "",
+        first_designs=0 if cautions else population or 1,
         cautions=tuple(cautions),
         objectives=_objectives(algorithm),
     )

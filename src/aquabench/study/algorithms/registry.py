@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Mapping
+from numbers import Number
 from typing import Any
 
 from aquabench.core.options import parse_spec, require_known
@@ -45,6 +46,11 @@ def build_entry(
             f"f(problem, seed); got {algorithm!r}"
         ) from None
     return Entry(algorithm, {"function": describe(algorithm)})
+
+
+def is_pair(given: Any) -> bool:
+    """Whether it is a pygmo algorithm with a population size, and not two algorithms."""
+    return isinstance(given, tuple) and len(given) == 2 and isinstance(given[1], Number)
 
 
 def _is_pygmo(algorithm: Any) -> bool:

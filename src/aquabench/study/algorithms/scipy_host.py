@@ -102,10 +102,13 @@ def _dual_annealing(problem: BlackBox, seed: int, **options: Any) -> None:
 
 
 def _named(
-    summary: str, solve: Callable[..., None], takes: tuple[bool, bool], **defaults: Any
+    summary: str,
+    solve: Callable[..., None],
+    *,
+    equalities: bool,
+    inequalities: bool,
+    **defaults: Any,
 ) -> Named:
-    """`takes` says whether it takes equalities, and inequalities."""
-
     def build(name: str, options: Options) -> Entry:
         settings = with_defaults(name, options, defaults)
         if "strategy" in settings:
@@ -115,22 +118,29 @@ def _named(
         return Entry(
             partial(solve, **settings),
             described,
-            takes[0],
+            takes_equality=equalities,
             objectives=(1,),
-            takes_inequalities=takes[1],
+            takes_inequalities=inequalities,
         )
 
-    return Named(summary, build, takes[1])
+    return Named(summary, build, inequalities)
 
 
 NAMED = {
     "scipy.slsqp": _named(
-        "SQP with the analytic gradient", slsqp, (True, True), gradient=True, maxiter=100, ftol=1e-6
+        "SQP with the analytic gradient",
+        slsqp,
+        equalities=True,
+        inequalities=True,
+        gradient=True,
+        maxiter=100,
+        ftol=1e-6,
     ),
     "scipy.cobyqa": _named(
         "derivative-free SQP in a trust region",
         _cobyqa,
-        (True, True),
+        equalities=True,
+        inequalities=True,
         scale=True,
         initial_tr_radius=1.0,
         final_tr_radius=1e-6,
@@ -138,7 +148,8 @@ NAMED = {
     "scipy.differential_evolution": _named(
         "differential evolution, polished by L-BFGS-B",
         _differential_evolution,
-        (False, True),
+        equalities=False,
+        inequalities=True,
         strategy="best1bin",
         maxiter=1000,
         popsize=15,
@@ -151,7 +162,8 @@ NAMED = {
     "scipy.dual_annealing": _named(
         "generalised simulated annealing with local search",
         _dual_annealing,
-        (False, False),
+        equalities=False,
+        inequalities=False,
         maxiter=1000,
         initial_temp=5230.0,
         restart_temp_ratio=2e-5,

@@ -27,9 +27,15 @@ from aquabench.study.store.looks import as_used
 from aquabench.study.store.records import SECOND_CALL_FREE, Run
 from aquabench.study.store.statuses import ERROR, FAILED, INFEASIBLE, NONE_FEASIBLE, OK
 
+NEVER_SEARCHED = "the algorithm stops before it has searched, right after its first designs"
+
 
 class NothingEvaluated(RuntimeError):
     pass
+
+
+class NeverSearched(ValueError):
+    """Its restarts would make it a random search."""
 
 
 def perform(task: Task) -> RunResult:
@@ -70,6 +76,9 @@ class Attempt:
     def __init__(self, task: Task, problem: Problem, solve: Solver) -> None:
         self._task, self._solve, self._starts = task, solve, Starts(problem.sign)
         self._started, self._began_at = 0, time.perf_counter()
+        # The evaluations of its longest start, and why the last to end by itself did so.
+        self._longest_start = 0
+        self._why: str | None = None
         self._values: list[float] = []
         self._used: set[str] = set()
         self.counter = Counter(problem, task.budget, kind_of(problem).recorder(problem))
@@ -106,6 +115,13 @@ class Attempt:
                 "the algorithm spent its budget on gradients alone, and only a design that is "
                 "passed to evaluate can score"
             )
+        self._require_a_search()
+
+    def _require_a_search(self) -> None:
+        first = self._task.first_designs
+        # NLopt evaluates its design once more when it returns.
+        if first and self._why is not None and self._longest_start <= first + (first == 1):
+            raise NeverSearched(": ".join(filter(None, [NEVER_SEARCHED, self._why])))
 
     def _start(self, seed: int) -> bool:
         before = self.counter.evaluations
@@ -113,8 +129,10 @@ class Attempt:
         self.counter.slopes.forget()
         seed_all(seed)
         try:
-            self._solve(self._counted, seed)
+            said = self._solve(self._counted, seed)
+            self._why = said if isinstance(said, str) else ""
         finally:
+            self._longest_start = max(self._longest_start, self.counter.evaluations - before)
             self._add_start()
         return self.counter.evaluations > before
 
@@ -132,7 +150,7 @@ class Attempt:
     def _guarded(self) -> RunResult:
         try:
             self.spend_budget()
-        except NothingEvaluated as error:
+        except (NothingEvaluated, NeverSearched) as error:
             return self.result(f"{ERROR}: {error}")
         except BaseException as error:  # workers ignore Ctrl-C, so even that is the algorithm's
             return replace(

@@ -24,6 +24,8 @@ class Task:
     counting: int = SECOND_CALL_FREE
     disguise: int = 0
     sealed: bool = False
+    # As in an `Entry`.
+    first_designs: int = 0
     # For trials: end after so many evaluations, or after so many seconds without one.
     stop_after: int | None = None
     patience: float | None = None

@@ -17,9 +17,9 @@ from aquabench.study.schedule import resume
 from aquabench.study.schedule.change_detection import DOES_NOT_REPEAT, ChangeDetector
 from aquabench.study.schedule.dispatcher import Dispatcher
 from aquabench.study.schedule.missing_runs import MissingRuns
-from aquabench.study.schedule.option_checks import OptionChecks
 from aquabench.study.schedule.plan import Plan
 from aquabench.study.schedule.remarks import Remarks
+from aquabench.study.schedule.trials import Trials
 from aquabench.study.schedule.worker_check import WorkerCheck
 from aquabench.study.store import access
 from aquabench.study.store.database import Store
@@ -42,7 +42,7 @@ def run_study(
         for problem in plan.problems.values():
             kind_of(problem).for_a_run(problem)  # which may refuse it
         new = [label for label in plan.entries if label not in known]
-        noted = list(OptionChecks(plan, dispatcher).remarks(new))
+        noted = list(Trials(plan, dispatcher).remarks(new))
         check, probes = WorkerCheck(plan, dispatcher), {}
         for label in plan.entries:
             if not plan.is_named(label) and label not in finished:

@@ -20,6 +20,7 @@ from aquabench.study.warning import warn
 Record = Callable[[list[tuple[Task, RunResult]]], None]
 # Runs handed to an executor of unknown size at a time.
 EXECUTOR_WINDOW = 256
+MOST_WORKERS = 10_000
 # Seconds between looks at whether a Dask client still has its scheduler.
 _POLL = 1.0
 
@@ -33,7 +34,7 @@ class Dispatcher:
 
     def __init__(self, workers: int | None, executor: Any) -> None:
         if workers is not None:
-            checks.whole_number("workers", workers, 1)
+            checks.whole_number("workers", workers, 1, MOST_WORKERS)
         if executor is not None and not hasattr(executor, "submit"):
             raise TypeError(f"executor must be a concurrent.futures executor, got {executor!r}")
         self._client = executor if hasattr(executor, "get_executor") else None  # Dask's

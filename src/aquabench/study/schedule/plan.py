@@ -13,8 +13,7 @@ from aquabench.core.options import parse_spec, require_known
 from aquabench.core.problem import Problem
 from aquabench.study.algorithms.entry import Entry, Named
 from aquabench.study.algorithms.fingerprint import Describer, digest
-from aquabench.study.algorithms.pygmo_host import NAMED as STOCK_NAMES
-from aquabench.study.algorithms.registry import build_entry, entry_for
+from aquabench.study.algorithms.registry import build_entry, entry_for, is_pair
 from aquabench.study.kinds import KINDS, kind_of
 from aquabench.study.run.serialisation import pack
 from aquabench.study.run.task import Task, derive_seed
@@ -27,14 +26,14 @@ from aquabench.study.store.records import (
     checked_budget,
 )
 
-RUNS, BUDGET = 30, 8000
+RUNS, BUDGET, MOST_RUNS = 30, 8000, 100_000
 
 
-def _labelled(kind: str, given: Any) -> dict[str, Any]:
+def labelled(kind: str, given: Any) -> dict[str, Any]:
     if isinstance(given, Mapping):
         pairs = list(given.items())
     else:
-        several = isinstance(given, Iterable) and not isinstance(given, str)
+        several = isinstance(given, Iterable) and not (isinstance(given, str) or is_pair(given))
         pairs = [(label_of(item), item) for item in (given if several else [given])]
     labels = [label for label, _ in pairs]
     if not labels:
@@ -48,7 +47,7 @@ def _labelled(kind: str, given: Any) -> dict[str, Any]:
 
 
 def labelled_problems(given: Any) -> dict[str, Problem]:
-    return {label: as_problem(problem) for label, problem in _labelled("problem", given).items()}
+    return {label: as_problem(problem) for label, problem in labelled("problem", given).items()}
 
 
 def label_of(item: Any) -> str:
@@ -77,10 +76,9 @@ def require_fit(label: str, problem: Problem, algorithm: str, entry: Entry) -> N
             + advice * ("constraint" in problem.options)
         )
     if problem.n_inequalities and not entry.takes_inequalities:
-        advice = ", or give it the option constraints=kuri"
         raise ValueError(
             f"{algorithm} cannot take the inequalities of {label}; choose one that "
-            "`aquabench list` marks for them" + advice * (entry.settings.get("name") in STOCK_NAMES)
+            "`aquabench list` marks for them" + entry.about_inequalities
         )
     if entry.needs_constraints and not is_constrained(problem):
         raise ValueError(f"{algorithm} needs a problem with constraints, and {label} has none")
@@ -122,7 +120,7 @@ class Plan:
             runs = suites.RUNS if on_the_suite else RUNS
         if budget is None:
             budget = suites.budget_of(on_the_suite) if on_the_suite else BUDGET
-        self.runs = checks.whole_number("runs", runs, 1)
+        self.runs = checks.whole_number("runs", runs, 1, MOST_RUNS)
         self.bias_check, self.sealed = bool(bias_check), bool(sealed)
         self.settings = Settings(
             checked_budget(budget),
@@ -132,7 +130,7 @@ class Plan:
         )
         self.time_limit = None if time_limit is None else checks.positive("time_limit", time_limit)
         self.named = named
-        self.algorithms = _labelled("algorithm", algorithms)
+        self.algorithms = labelled("algorithm", algorithms)
         self.entries = {k: entry_for(k, v, named) for k, v in self.algorithms.items()}
         for label, algorithm in product(self.problems, self.entries):
             require_fit(label, self.problems[label], algorithm, self.entries[algorithm])
@@ -148,6 +146,11 @@ class Plan:
     def has_options(self, algorithm: str) -> bool:
         given = self.algorithms[algorithm]
         return isinstance(given, str) and bool(parse_spec(given)[1])
+
+    def needs_a_trial(self, algorithm: str) -> bool:
+        """The test suite tries the names without options, and a function may fail as it likes."""
+        is_function = "function" in self.entries[algorithm].settings
+        return not (is_function or self.is_stock(algorithm))
 
     def is_stock(self, algorithm: str) -> bool:
         return self.is_named(algorithm) and not self.has_options(algorithm)
@@ -192,6 +195,7 @@ class Plan:
             solver=self.solvers[algorithm],
             disguise=disguise,
             sealed=self.sealed,
+            first_designs=entry.first_designs,
         )
 
 

@@ -94,15 +94,21 @@ class Remarks:
             warn(failure_text(example, failed, count))
 
 
+def users_line(traceback: str) -> str:
+    """The last line of the user's own code in it, to follow a message; empty if there is none."""
+    own = [frame for frame in _FRAME.findall(traceback) if is_users_file(frame[0])]
+    if not own:
+        return ""
+    file, line, function, source = own[-1]
+    return f'\n  File "{file}", line {line}, in {function}\n    {source}'.rstrip()
+
+
 def failure_text(run: Run, failed: int, count: int, is_stored: bool = True) -> str:
     text = (
         f"{run.algorithm} failed in {failed} of {count} runs. "
         f"On {run.problem}{run.in_disguise}, with seed {run.seed}: {run.status}"
     )
-    own = [frame for frame in _FRAME.findall(run.traceback) if is_users_file(frame[0])]
-    if own:
-        file, line, function, source = own[-1]
-        text += f'\n  File "{file}", line {line}, in {function}\n    {source}'.rstrip()
+    text += users_line(run.traceback)
     if run.traceback and is_stored:
         text += (
             "\nThe tracebacks are in results.errors() and the report. "

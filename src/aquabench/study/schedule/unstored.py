@@ -1,6 +1,7 @@
 """Runs in this process, which are not stored: for trying, debugging and tuning."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from itertools import product
 from typing import Any
 
@@ -9,15 +10,15 @@ from aquabench.core.problem import Problem
 from aquabench.study.algorithms.entry import Named
 from aquabench.study.algorithms.registry import entry_for
 from aquabench.study.kinds import kind_of
-from aquabench.study.run.run import perform, perform_here, stored_run, unjudged_run
+from aquabench.study.run.run import NEVER_SEARCHED, perform, perform_here, stored_run, unjudged_run
 from aquabench.study.run.task import Task
 from aquabench.study.schedule.dispatcher import Dispatcher
-from aquabench.study.schedule.option_checks import OptionChecks
-from aquabench.study.schedule.plan import Plan, form_for, label_of, require_fit
+from aquabench.study.schedule.plan import Plan, form_for, labelled, require_fit
 from aquabench.study.schedule.remarks import FORGOT_THE_SIGN, REPLAYS_ITS_START
+from aquabench.study.schedule.trials import Trials
 from aquabench.study.store.looks import remarks_on_looks
 from aquabench.study.store.records import Definitions, Run, budget_for, checked_budget
-from aquabench.study.store.statuses import ALARM, BEATS_THE_PROOF
+from aquabench.study.store.statuses import ALARM, BEATS_THE_PROOF, ERROR
 from aquabench.study.warning import warn
 
 # The names whose options have passed their trials, each with its problem and budget.
@@ -36,17 +37,20 @@ def run_here(
 ) -> Run:
     seed = checks.whole_number("seed", seed, 0, 2**31 - 1)
     evaluations = budget_for(checked_budget(budget), problem.dimension)
-    label = label_of(algorithm)
+    (label, algorithm), *others = labelled("algorithm", algorithm).items()
+    if others:
+        raise ValueError("run_once takes one algorithm; compare takes several")
     if (
         isinstance(algorithm, str)
         and problem.stock()
-        and (label, problem, evaluations) not in _TRIED
+        and (algorithm, problem, evaluations) not in _TRIED
     ):
-        plan = Plan(problem, label, named, runs=1, budget=evaluations, seed=seed, restarts=restarts)
+        given = {label: algorithm}
+        plan = Plan(problem, given, named, runs=1, budget=evaluations, seed=seed, restarts=restarts)
         with Dispatcher(1, None) as dispatcher:
-            for _, text in OptionChecks(plan, dispatcher).remarks([label]):
+            for _, text in Trials(plan, dispatcher).remarks([label]):
                 warn(f"{label} {text}")
-        _TRIED.add((label, problem, evaluations))
+        _TRIED.add((algorithm, problem, evaluations))
         entry = plan.entries[label]
     else:
         entry = entry_for(label, algorithm, named)
@@ -54,6 +58,7 @@ def run_here(
 
     restarts = restarts and entry.restarts
     task = Task(problem.name, label, 1, seed, evaluations, restarts, None, sealed=sealed)
+    task = replace(task, first_designs=entry.first_designs)
     result = perform_here(task, form_for(entry, problem), entry.solve)
     if result.replays_its_start:
         warn(f"{label} {REPLAYS_ITS_START}")
@@ -74,6 +79,8 @@ def run_unstored(plan: Plan) -> tuple[Definitions, list[Run]]:
     for (name, problem), run in product(plan.problems.items(), range(1, plan.runs + 1)):
         task = plan.task(name, problem, label, run)
         runs.append(unjudged_run(task, perform(task)))
+        if (cause := runs[-1].status.removeprefix(f"{ERROR}: ")).startswith(NEVER_SEARCHED):
+            raise ValueError(f"{label} fails on {name}: {cause}")
     definitions = plan.definitions()
     definitions.answers = {
         k: kind_of(v).answers.of(v.stock() or v) for k, v in plan.problems.items()

@@ -109,5 +109,5 @@ class LocalWorkers:
 
     def close(self, kill: bool) -> None:
         self._threads.shutdown(wait=False, cancel_futures=True)
-        with ThreadPoolExecutor(len(self._workers)) as closing:
+        with ThreadPoolExecutor(min(len(self._workers), 256)) as closing:
             closing.map(lambda worker: worker.close(kill), self._workers)

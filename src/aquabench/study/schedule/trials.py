@@ -1,4 +1,4 @@
-"""Brief runs that show, before a study starts, whether the options given by name work."""
+"""Brief runs that show, before a study starts, whether a host's algorithm works as it is set."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -10,6 +10,7 @@ from aquabench.study.run.task import RunResult, Task
 from aquabench.study.run.time_limits import STALLED
 from aquabench.study.schedule.dispatcher import Dispatcher
 from aquabench.study.schedule.plan import Plan
+from aquabench.study.schedule.remarks import users_line
 from aquabench.study.store.statuses import CRASHED, ERROR
 
 # Most options show within the first generations. Stopping rules need a run of the usual length.
@@ -18,7 +19,7 @@ _SHORT, _LONG = 500, 8000
 _PATIENCE, _TIME_LIMIT = 10.0, 60.0
 
 
-class OptionChecks:
+class Trials:
     """They run on local workers, which can be killed, whatever executor the study has."""
 
     def __init__(self, plan: Plan, dispatcher: Dispatcher) -> None:
@@ -31,10 +32,10 @@ class OptionChecks:
         self._problems = list(smallest.values())
 
     def remarks(self, labels: Iterable[str]) -> Iterator[tuple[str, str]]:
-        """Refuse options with which the algorithm fails; remark on those that do nothing."""
-        with_options = [label for label in labels if self._plan.has_options(label)]
-        self._require_working(with_options)
-        for label in with_options:
+        """Refuse an entry that fails or never searches; remark on options that do nothing."""
+        untried = [label for label in labels if self._plan.needs_a_trial(label)]
+        self._require_working(untried)
+        for label in filter(self._plan.is_named, untried):
             name, options = parse_spec(self._plan.algorithms[label])
             for key, value in options.items():
                 others = {other: v for other, v in options.items() if other != key}
@@ -50,14 +51,15 @@ class OptionChecks:
     def _require_working(self, labels: list[str]) -> None:
         tasks = [self._task(label, p, _LONG) for label in labels for p in self._problems]
         for task, result in zip(tasks, self._run(tasks), strict=True):
-            spec = self._plan.algorithms[task.algorithm]
+            is_named = self._plan.is_named(task.algorithm)
+            spec = self._plan.algorithms[task.algorithm] if is_named else task.algorithm
             # A worker that had to be killed gives no time.
             if result.status == STALLED or (result.seconds is None and not _failed(result)):
                 raise ValueError(
                     f"{spec} hangs: it stopped evaluating in a trial on {task.problem}"
                 )
             if _failed(result) and _failed(self._run([replace(task, seed=task.seed + 1)])[0]):
-                cause = result.status.partition(": ")[2]
+                cause = result.status.partition(": ")[2] + users_line(result.traceback)
                 raise ValueError(f"{spec} fails in a trial on {task.problem}: {cause}")
 
     def _differs(self, label: str, other: Entry) -> bool:
@@ -77,7 +79,9 @@ class OptionChecks:
 
     def _task(self, label: str, problem: str, evaluations: int) -> Task:
         task = self._plan.task(problem, self._plan.problems[problem], label, run=1)
-        return replace(task, stop_after=evaluations, patience=_PATIENCE, time_limit=_TIME_LIMIT)
+        # The user's own object may think for long between evaluations, and still be sound.
+        patience = _PATIENCE if self._plan.is_named(label) else 4 * _PATIENCE
+        return replace(task, stop_after=evaluations, patience=patience, time_limit=_TIME_LIMIT)
 
     def _run(self, tasks: list[Task]) -> list[RunResult]:
         return self._dispatcher.results(tasks, locally=True)
