@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from aquabench.core import checks
 from aquabench.core.names import as_problem
@@ -17,7 +17,13 @@ from aquabench.study.algorithms.registry import HOST_ALGORITHMS
 from aquabench.study.analysis.baseline import require_comparable
 from aquabench.study.analysis.bias import runs_to_show_a_bias
 from aquabench.study.analysis.ranking import MEASURES
-from aquabench.study.analysis.results import Measure, Results, as_baseline, load_results
+from aquabench.study.analysis.results import (
+    Measure,
+    Results,
+    as_baseline,
+    as_remembered,
+    load_results,
+)
 from aquabench.study.analysis.snapshot import Snapshot
 from aquabench.study.schedule.coordinator import run_study
 from aquabench.study.schedule.plan import Plan, labelled_problems
@@ -64,7 +70,7 @@ def compare(
     progress: bool | None = None,
     replace: str | Iterable[str] | None = None,
     bias_check: bool = False,
-    baseline: str | Results | None = None,
+    baseline: str | Results | Literal[False] | None = None,
     sealed: bool = False,
 ) -> Results:
     """A study: each algorithm is run on each problem, and the runs are stored.
@@ -104,8 +110,9 @@ def compare(
         The labels of algorithms whose stored runs are dropped and made afresh.
     bias_check : bool
         Whether to also make each run on a disguise of its problem, for `Results.bias`.
-    baseline : str or Results, optional
-        Runs to rank yours among, such as a name that `load_baseline` takes.
+    baseline : str, Results or False, optional
+        Runs to rank yours among, such as a name that `load_baseline` takes. The study remembers
+        them. False returns its own runs alone.
     sealed : bool
         Whether looking inside the problem, as at its optimum, raises an `AttributeError`. The
         gradient stays open. This guards against accidents, and is no sandbox.
@@ -116,9 +123,9 @@ def compare(
         Everything that `out` then holds, with the baseline's runs on its problems.
     """
     problems = labelled_problems(DEFAULT_PROBLEMS if problems is None else problems)
-    baseline = None if baseline is None else as_baseline(baseline)
-    if budget is None and baseline is not None:
-        budget = baseline.settings.get("budget")
+    rivals = None if baseline is None or baseline is False else as_baseline(baseline)
+    if budget is None and rivals is not None:
+        budget = rivals.settings.get("budget")
     n_objectives = max(problem.n_objectives for problem in problems.values())
     plan = Plan(
         problems,
@@ -133,8 +140,9 @@ def compare(
         bias_check=bias_check,
         sealed=sealed,
     )
-    if baseline is not None:
-        require_comparable(plan.definitions(), baseline.definitions)
+    if rivals is not None:
+        require_comparable(plan.definitions(), rivals.definitions)
+        plan.baseline = as_remembered(rivals)
     if bias_check and plan.runs < (
         needed := runs_to_show_a_bias(len(problems) * len(plan.entries))
     ):

@@ -97,20 +97,23 @@ def _expanded(patterns: list[str]) -> list[str]:
 
 
 def _stored(arguments: Arguments) -> Any:
-    results = ab.load_results(*_expanded(arguments.folders)).select(problems=arguments.problems)
-    problems = [problem.build() for problem in results.definitions.problems.values()]
-    baseline = _baseline(arguments, problems, results.settings.get("budget"))
-    return ab.load_results(results, baseline=baseline).select(algorithms=arguments.algorithms)
+    remembered: Any = None if arguments.baseline is None else False
+    results = ab.load_results(*_expanded(arguments.folders), baseline=remembered)
+    results = results.select(problems=arguments.problems)
+    if arguments.baseline:
+        problems = [problem.build() for problem in results.definitions.problems.values()]
+        baseline = _baseline(arguments, problems, results.settings.get("budget"))
+        results = ab.load_results(results, baseline=baseline)
+    return results.select(algorithms=arguments.algorithms)
 
 
-def _baseline(arguments: Arguments, problems: list[ab.Problem], budget: Any) -> str | None:
+def _baseline(arguments: Arguments, problems: list[ab.Problem], budget: Any) -> Any:
     """Without a name, the flag means the baseline that has these problems and this budget."""
     from aquabench.study.analysis.baseline import fitting
     from aquabench.study.store.records import checked_budget
 
     if arguments.baseline is not True:
-        named: str | None = arguments.baseline
-        return named
+        return arguments.baseline
     return fitting(problems, budget and checked_budget(budget))
 
 
@@ -146,6 +149,10 @@ def _add_label_flags(parser: argparse.ArgumentParser, shape: str, text: str) -> 
 def _add_baseline_flag(parser: argparse.ArgumentParser) -> None:
     text = "rank among shipped runs; without a name, those that fit the problems and the budget"
     parser.add_argument("--baseline", nargs="?", const=True, metavar="NAME", help=text)
+    text = "leave out the baseline that the study remembers"
+    parser.add_argument(
+        "--no-baseline", dest="baseline", action="store_const", const=False, help=text
+    )
 
 
 def _add_study_flags(parser: argparse.ArgumentParser, runs: str, out: str) -> None:
@@ -273,7 +280,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             arguments.call(arguments)
     except KeyboardInterrupt:
         message = "aquabench: interrupted"
-        if arguments.call in (_compare, _reproduce):
+        if arguments.call in (_compare, _reproduce) and any(Path(arguments.out).rglob("*.sqlite")):
             message += "; the same command resumes"
         print(message, file=sys.stderr)
         return 130

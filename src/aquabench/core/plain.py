@@ -21,7 +21,7 @@ from aquabench.core.front import Front
 from aquabench.core.kernels.box import AT_A_KINK
 from aquabench.core.kernels.kinks import take_a_side
 from aquabench.core.optimum import DEFAULT_TOLERANCE, PROOF_TOLERANCE, Findings, Optimum, within
-from aquabench.core.options import format_spec
+from aquabench.core.options import format_spec, parse_spec
 from aquabench.core.problem import Problem
 
 # Relative. The designs of one level differ by up to a proof's tolerance.
@@ -205,6 +205,13 @@ class PlainProblem(Problem):
 
     def with_options(self, **changes: Any) -> Self:
         return type(self)(**{**self.options, **changes})
+
+    @classmethod
+    def named(cls, name: str, options: Mapping[str, Any]) -> Self:
+        """The problem that had this name, which alone tells whether its wells were generated."""
+        written = parse_spec(name)[1]
+        generated = {k: v for k, v in written.items() if k in cls.family.generator_options}
+        return cls._rebuild(options, generated)
 
     # Users' pickles name `_rebuild` and `_findings`.
 

@@ -248,3 +248,27 @@ def test_a_corrected_algorithm_joins_the_baseline_unmixed(compare):
     counts = results.ranking().set_index("algorithm")["problems"]
     assert counts["pymoo.rvea"] == 1
     assert counts["pymoo.nsga2"] == 2
+
+
+def test_a_study_remembers_its_baseline(compare, no_figures):
+    problems = ab.suite("interior", dimensions=8, instances=1)
+    first = compare({"mine": "climber"}, problems, runs=1, budget=None, baseline="interior")
+    assert ab.load_results(first.folder).ranking().equals(first.ranking())
+    for source in (first.folder, first):
+        assert list(ab.load_results(source, baseline=False).algorithms) == ["mine"]
+    for flags in ([], ["--no-baseline"]):
+        assert main(["report", str(first.folder), *flags]) == 0
+        page = (first.folder / "report.html").read_text("utf-8")
+        assert ("pygmo.sade" in page) == (not flags)
+
+    grown = compare({"mine": "climber"}, "network-length", runs=1, budget="500d")
+    assert grown.ranking().set_index("algorithm")["problems"][["mine", "random"]].tolist() == [3, 2]
+
+
+def test_a_part_of_another_study_is_remembered_as_long_as_it_is_there(compare, tmp_path):
+    other = compare(["random", "centre"], out=tmp_path / "other")
+    folder = compare("climber", baseline=other.select(algorithms="centre")).folder
+    assert list(ab.load_results(folder).algorithms) == ["climber", "centre"]
+    (other.folder / "study.sqlite").unlink()
+    with pytest.warns(UserWarning, match="baseline, .*other.* is left out"):
+        assert list(ab.load_results(folder).algorithms) == ["climber"]

@@ -146,3 +146,12 @@ def test_a_missing_problem_is_never_skipped():
         table = ranking.ranking(scores, by)
         assert table["algorithm"].tolist() == ["a1", "a0"]
         assert table.loc[1, ["score", "final", "solved", "mean_rank"]].isna().all()
+
+
+def test_a_tie_goes_by_the_other_measure_and_then_by_name():
+    rows = [("mine", 0.5, 1), ("c", 0.7, 1), ("b", 0.7, 1), ("a", 0.7, 0.9)]
+    scores = pd.DataFrame(rows, columns=["algorithm", "score", "final"])
+    scores = scores.assign(problem="p", solved=0.0, family="f", dimension=2)
+    assert ranking.ranking(scores, "final")["algorithm"].tolist() == ["b", "c", "mine", "a"]
+    assert ranking.ranking(scores, "score")["algorithm"].tolist() == ["b", "c", "a", "mine"]
+    assert ranking.duels(scores, "final")["first"][0] == "b"

@@ -2,11 +2,16 @@
 
 import subprocess
 import sys
+from dataclasses import replace
 
+import numpy as np
 import pytest
+from limited_problems import MILD
 
 import aquabench as ab
 from aquabench.core.proofs.network import catalogue
+from aquabench.study.run import run as one_run
+from aquabench.study.run.shared_price import SharedPrice
 from aquabench.study.store.access import FILE_NAME
 from aquabench.study.store.database import Store
 
@@ -204,3 +209,33 @@ def test_resuming_judges_by_the_stored_answers(compare, tmp_path, monkeypatch):
     resumed = compare(["random", "scipy.slsqp"], problems, budget=2000)
     assert resumed.runs().equals(whole.runs())
     assert resumed.runs()["success"].any()
+
+
+def asks_twice(problem, seed):
+    x = np.random.default_rng(seed).uniform(*problem.bounds)
+    problem.inequalities(x), problem.inequalities(x)
+
+
+def asks_once(problem, seed):
+    problem.inequalities(np.random.default_rng(seed).uniform(*problem.bounds))
+
+
+def test_older_runs_under_limits_go_on_only_if_they_were_charged_as_today(compare, monkeypatch):
+    with monkeypatch.context() as older:  # as 0.3.0 charged
+        covering = SharedPrice.covering
+        older.setattr(SharedPrice, "covering", lambda self, part, **_: covering(self, part))
+        unjudged = one_run.unjudged_run
+        older.setattr(one_run, "unjudged_run", lambda *a: replace(unjudged(*a), counting=2))
+        compare([asks_once, asks_twice], MILD, budget=20)
+    with pytest.raises(ValueError, match=r"cannot be extended: before 0\.4\.0, a design was paid"):
+        compare(asks_twice, MILD, runs=3, budget=20)
+    counts = {
+        g.algorithm: g.column("counting") for g in compare(asks_once, MILD, budget=20).groups()
+    }
+    assert counts == {"asks_once": [3, 3], "asks_twice": [2, 2]}
+
+
+def test_a_rebuilt_problem_resumes_its_study(compare):
+    name = "total-cost:n_wells=3,clearance=50,seed=1,disguise=2"
+    rebuilt = compare("random", name, runs=1).problem(name)
+    assert compare("random", rebuilt).runs()["problem"].tolist() == [name] * 2

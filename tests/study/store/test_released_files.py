@@ -113,7 +113,7 @@ def test_the_third_releases_study_opens_whole_and_resumes(compare, store):
     assert resumed.runs().query("run < 3").reset_index(drop=True).equals(old.runs())
     assert resumed.fronts().query("run < 3").reset_index(drop=True).equals(old.fronts())
     assert len(resumed.runs()) == 40
-    assert version_of(store) == 4
+    assert version_of(store) == 5
     assert resumed.runs().groupby("run")["used"].agg(set).tolist() == [{"unknown"}] * 2 + [{""}]
 
 
@@ -142,7 +142,7 @@ def test_the_fourth_releases_study_opens_whole_and_resumes(compare, store):
     now = old.runs().merge(old.scores())[then.columns]
     then = then.fillna({"variant": "", "used": ""})
     pd.testing.assert_frame_equal(now, then, check_dtype=False)
-    assert version_of(store) == 4
+    assert version_of(store) == 5
     assert (now["outcome"] == "no feasible design").sum() == 8
 
     entries = ["random", "scipy.differential_evolution", guess]
@@ -193,7 +193,7 @@ def test_it_resumes_whole_and_keeps_each_pair_under_one_count(compare, store, tm
     if sys.version_info[:2] != (3, 11):  # these go by their bytecode
         del algorithms["unseeded"], algorithms["broken"]
     resumed = compare(algorithms, PROBLEMS, runs=3, budget=200)
-    assert version_of(store) == 4
+    assert version_of(store) == 5
     assert resumed.runs().query("run < 3").reset_index(drop=True).equals(old.runs())
     assert len(resumed.runs()) == 28 + 2 * len(algorithms)
     older = [text.split()[0] for text in compare.warnings if "older count" in text]
@@ -265,4 +265,19 @@ def test_a_kill_during_the_migration_loses_nothing(compare, store):
     assert ab.load_results(store.parent).runs().equals(old)
     assert contents(store.parent) == before
     assert compare("random", PROBLEMS, budget=200).runs().equals(old)
-    assert version_of(store) == 4
+    assert version_of(store) == 5
+
+
+@pytest.mark.parametrize(
+    ("name", "problem", "cause"),
+    [
+        ("scipy.cobyqa", "total-cost-limited", "wrongly scaled"),
+        ("pygmo.archipelago:algorithm=slsqp", "network-length", "did not start again"),
+        ("pymoo.cmaes", "total-cost-limited", "gives all infeasible designs the same value"),
+    ],
+)
+def test_a_corrected_entry_says_why_it_cannot_be_extended(compare, store, name, problem, cause):
+    shutil.copyfile(FOURTH / "study.sqlite", store)
+    with pytest.raises(ValueError, match=cause):
+        compare(name, problem, runs=3, budget=400)
+    assert store.read_bytes() == (FOURTH / "study.sqlite").read_bytes()

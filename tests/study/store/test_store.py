@@ -192,3 +192,15 @@ def test_an_unusable_lock_file_neither_ends_a_study_nor_admits_a_second_writer(c
     assert len(compare("random").runs()) == 2
     with access.writing(tmp_path / "study"), pytest.raises(ValueError, match="already writing"):
         compare("random", runs=3)
+
+
+@pytest.mark.parametrize("damage", ["schema", "study", "answers", "problem", "algorithm"])
+def test_a_broken_schema_or_a_missing_definition_is_damage(compare, damage):
+    path = compare("random").folder / "study.sqlite"
+    if damage == "schema":
+        path.write_bytes(path.read_bytes().replace(b"CREATE TABLE", b"CREATE \xd4ABLE", 1))
+    else:
+        execute(path, f"DELETE FROM definitions WHERE kind = '{damage}'")
+    for call in (lambda: ab.load_results(path.parent), lambda: compare("random")):
+        with pytest.raises(ValueError, match=r"study\.sqlite is damaged"):
+            call()

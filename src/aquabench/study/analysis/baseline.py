@@ -11,10 +11,17 @@ from pathlib import Path
 from aquabench.core.options import require_known
 from aquabench.core.problem import Problem
 from aquabench.core.suites import suites_of
-from aquabench.study.analysis.snapshot import Snapshot
+from aquabench.study.analysis.snapshot import Snapshot, read_snapshot
 from aquabench.study.store import access
 from aquabench.study.store.differences import first_difference
-from aquabench.study.store.records import REVISION, Definitions, ProblemDefinition, budget_for
+from aquabench.study.store.records import (
+    REVISION,
+    BaselineDefinition,
+    Definitions,
+    ProblemDefinition,
+    budget_for,
+)
+from aquabench.study.warning import warn
 
 # Each baseline's suite, and its budget.
 BASELINES: dict[str, tuple[str | None, int | str]] = {
@@ -59,14 +66,21 @@ def shipped(name: str) -> Snapshot:
         definitions = study.definitions()
         # Its report belongs where the user works, not in the installed package.
         folder = Path(f"baseline-{name}")
-        return Snapshot(folder, definitions, list(study.runs()), frozenset(definitions.algorithms))
+        algorithms = frozenset(definitions.algorithms)
+        return Snapshot(folder, definitions, list(study.runs()), algorithms, (name,))
 
 
 def require_comparable(own: Definitions, baseline: Definitions) -> dict[str, str]:
     """Return the baseline's label for each of the study's problems. The seeds may differ."""
     if own.settings is None or baseline.settings is None:
         return {}
-    labels = {label: _twin(label, problem, baseline) for label, problem in own.problems.items()}
+    labels = {label: _twin(problem, baseline) for label, problem in own.problems.items()}
+    if label := next((label for label, twin in labels.items() if not twin), ""):
+        raise ValueError(
+            f"the baseline has no runs on the problem {label!r}; a baseline has the suite of its "
+            'name, but "suite" has the original one, and "published" has network-length and '
+            "pumping-cost"
+        )
     for label, problem in own.problems.items():
         theirs, ours = (s.budget_for(problem.dimension) for s in (baseline.settings, own.settings))
         if theirs != ours:
@@ -90,20 +104,19 @@ def require_comparable(own: Definitions, baseline: Definitions) -> dict[str, str
     return labels
 
 
-def _twin(label: str, problem: ProblemDefinition, baseline: Definitions) -> str:
-    for their_label, theirs in baseline.problems.items():
+def _twin(problem: ProblemDefinition, baseline: Definitions) -> str:
+    """The baseline's label for it; empty if there is none."""
+    for label, theirs in baseline.problems.items():
         if (theirs.kind, theirs.options) == (problem.kind, problem.options):
-            return their_label
-    raise ValueError(
-        f"the baseline has no runs on the problem {label!r}; a baseline has the suite of its name, "
-        'but "suite" has the original one, and "published" has network-length and pumping-cost'
-    )
+            return label
+    return ""
 
 
-def joined(own: Snapshot, baseline: Snapshot) -> Snapshot:
+def joined(own: Snapshot, baseline: Snapshot, needs_all: bool = True) -> Snapshot:
     """The study, with the baseline's runs on its problems wherever it has none of its own."""
     ours, theirs = own.definitions, baseline.definitions
-    labels = require_comparable(ours, theirs)
+    shared = {k: v for k, v in ours.problems.items() if needs_all or _twin(v, theirs)}
+    labels = require_comparable(replace(ours, problems=shared), theirs)
     for label, their_label in labels.items():
         if not ours.answers[label].has_the_optimum_of(theirs.answers[their_label]):
             raise ValueError(f"the baseline judged {label!r} against another optimum")
@@ -121,5 +134,30 @@ def joined(own: Snapshot, baseline: Snapshot) -> Snapshot:
     definitions = replace(
         ours, algorithms=ours.algorithms | others, remarks=theirs.remarks | ours.remarks
     )
-    borrowed = own.from_baseline | {run.algorithm for run in added}
-    return Snapshot(own.folder, definitions, [*own.runs, *added], borrowed)
+    return Snapshot(
+        own.folder,
+        definitions,
+        [*own.runs, *added],
+        own.from_baseline | {run.algorithm for run in added},
+        (*own.sources, *baseline.sources),
+        own.borrowed | {(run.problem, run.algorithm) for run in added},
+    )
+
+
+def with_remembered(own: Snapshot, remembered: BaselineDefinition) -> Snapshot:
+    """The study may have grown since, and another study that was its baseline may have gone."""
+    for source in remembered.sources:
+        try:
+            whole = read_snapshot(Path(source)) if Path(source).is_absolute() else shipped(source)
+            own = joined(own, whole.only(algorithms=remembered.algorithms), needs_all=False)
+        except (ValueError, OSError) as error:
+            warn(f"the study's baseline, {source}, is left out: {error}")
+    return own
+
+
+def without_baseline(study: Snapshot) -> Snapshot:
+    runs = [run for run in study.runs if (run.problem, run.algorithm) not in study.borrowed]
+    gone = {label for _, label in study.borrowed} - {run.algorithm for run in runs}
+    own = replace(study, runs=runs, from_baseline=frozenset(), borrowed=frozenset())
+    kept = [label for label in study.definitions.algorithms if label not in gone]
+    return own.only(algorithms=kept) if study.borrowed else study

@@ -42,8 +42,16 @@ def ranking(scores: pd.DataFrame, by: str = "score") -> pd.DataFrame:
         **_interval(scores, "final"),
         "solved": _by_problem(scores, "solved").mean(skipna=False),
     }
-    ranked = pd.DataFrame(columns, index=table.columns).rename_axis("algorithm").reset_index()
-    return ranked.sort_values(by, ascending=False, kind="stable", ignore_index=True)
+    ranked = pd.DataFrame(columns, index=table.columns).rename_axis("algorithm")
+    return ranked.loc[_best_first(scores, by)].reset_index()
+
+
+def _best_first(scores: pd.DataFrame, by: str) -> list[str]:
+    """A tie goes by the other measure, and then by name."""
+    means = {k: _by_problem(scores, k).mean(skipna=False).round(SCORE_DECIMALS) for k in MEASURES}
+    keys = [by, *(measure for measure in MEASURES if measure != by)]
+    by_name = pd.DataFrame(means).sort_index()
+    return list(by_name.sort_values(keys, ascending=False, kind="stable").index)
 
 
 def _interval(scores: pd.DataFrame, measure: str) -> dict[str, pd.Series]:
@@ -81,7 +89,7 @@ def bootstrap_interval(scores: Floats, strata: Any) -> Floats:
 def duels(scores: pd.DataFrame, by: str = "score") -> pd.DataFrame:
     """Each pair of the algorithms that have all problems, the one with the higher mean first."""
     table = _complete(scores, by)
-    best_first = table.mean().sort_values(ascending=False, kind="stable").index
+    best_first = [label for label in _best_first(scores, by) if label in table]
     rows = []
     for first, second in combinations(best_first, 2):
         leads = (table[first] - table[second]).round(SCORE_DECIMALS).to_numpy()

@@ -5,12 +5,12 @@ from __future__ import annotations
 import html
 import os
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable
 from dataclasses import asdict, replace
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import combinations, product
 from pathlib import Path
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -21,7 +21,7 @@ from aquabench.core.options import require_known
 from aquabench.core.problem import Problem
 from aquabench.core.suites import suites_of
 from aquabench.study.analysis import measures, score, summary
-from aquabench.study.analysis.baseline import joined, shipped
+from aquabench.study.analysis.baseline import joined, shipped, with_remembered, without_baseline
 from aquabench.study.analysis.bias import bias_table
 from aquabench.study.analysis.ranking import MEASURES, duels, ranking
 from aquabench.study.analysis.run_group import RunGroup
@@ -29,12 +29,11 @@ from aquabench.study.analysis.snapshot import Snapshot, merged, read_snapshot
 from aquabench.study.kinds import Kind, kind_of
 from aquabench.study.store.looks import as_used, remarks_on_looks
 from aquabench.study.store.migrations import OLDER_COUNT, false_maxima, may_have_paid_twice
-from aquabench.study.store.records import Definitions, Run, budget_for
+from aquabench.study.store.records import BaselineDefinition, Run, budget_for
 from aquabench.study.store.statuses import ALARM, FAILED, OK
 from aquabench.study.warning import warn
 from aquabench.text import printable
 
-Value = TypeVar("Value")
 Measure = Literal["score", "final"]
 
 _RUN_COLUMNS = (
@@ -50,7 +49,7 @@ LEAST_POOLED = 3
 def load_results(
     folder: str | os.PathLike[str] | Results,
     *more: str | os.PathLike[str] | Results,
-    baseline: str | Results | None = None,
+    baseline: str | Results | Literal[False] | None = None,
 ) -> Results:
     """A stored study as far as it has got, or several studies as one.
 
@@ -60,20 +59,31 @@ def load_results(
         The study.
     *more
         Further studies. A label must mean the same in all of them.
-    baseline : str or Results, optional
-        Runs to add on the study's problems, such as a name that `load_baseline` takes.
+    baseline : str, Results or False, optional
+        Runs to add on the study's problems, such as a name that `load_baseline` takes. By default,
+        those that the study was last run with. False gives its own runs alone.
 
     Returns
     -------
     Results
         The study.
     """
-    parts = [
-        source._snapshot if isinstance(source, Results) else read_snapshot(Path(source))
-        for source in (folder, *more)
-    ]
+    parts, remembered = [], list[BaselineDefinition]()
+    for source in (folder, *more):
+        if isinstance(source, Results):
+            parts.append(source._snapshot)
+            continue
+        parts.append(read_snapshot(Path(source)))
+        if (its_own := parts[-1].definitions.baseline) and its_own not in remembered:
+            remembered.append(its_own)
     whole = merged(parts) if more else parts[0]
-    results = Results(whole if baseline is None else joined(whole, as_baseline(baseline)._snapshot))
+    if baseline is None:
+        whole = reduce(with_remembered, remembered, whole)
+    elif baseline is False:
+        whole = without_baseline(whole)
+    else:
+        whole = joined(whole, as_baseline(baseline)._snapshot)
+    results = Results(whole)
     for alarm in results.alarms():
         warn(alarm)
     return results
@@ -101,6 +111,10 @@ def as_baseline(baseline: str | Results) -> Results:
     return baseline if isinstance(baseline, Results) else load_baseline(baseline)
 
 
+def as_remembered(baseline: Results) -> BaselineDefinition:
+    return BaselineDefinition(list(baseline._snapshot.sources), list(baseline.algorithms))
+
+
 def _chosen(kind: str, wanted: str | Iterable[str] | None, known: Collection[str]) -> list[str]:
     if wanted is None:
         return list(known)
@@ -108,10 +122,6 @@ def _chosen(kind: str, wanted: str | Iterable[str] | None, known: Collection[str
     for label in labels:
         require_known(kind, str(label), known)
     return labels
-
-
-def _only(labels: list[str], labelled: Mapping[str, Value]) -> dict[str, Value]:
-    return {label: labelled[label] for label in labels if label in labelled}
 
 
 def _table(runs: list[Run], columns: list[str]) -> pd.DataFrame:
@@ -191,19 +201,7 @@ class Results:
         stored = self.definitions
         problems = _chosen("problem", problems, stored.problems)
         algorithms = _chosen("algorithm", algorithms, stored.algorithms)
-        part = Definitions(
-            stored.settings,
-            _only(problems, stored.problems),
-            _only(problems, stored.answers),
-            _only(algorithms, stored.algorithms),
-            _only(algorithms, stored.remarks),
-        )
-        runs = [
-            run
-            for run in self._snapshot.runs
-            if run.problem in part.problems and run.algorithm in part.algorithms
-        ]
-        return Results(replace(self._snapshot, definitions=part, runs=runs))
+        return Results(self._snapshot.only(problems=problems, algorithms=algorithms))
 
     def __repr__(self) -> str:
         tables = [table.to_string(index=False) for table in self._main_tables()]

@@ -1,15 +1,21 @@
 """Several stored studies as one."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from itertools import combinations
 from pathlib import Path
-from typing import Any
+from typing import Any, Self, TypeVar
 
 from aquabench.study.store import access
 from aquabench.study.store.differences import first_difference
-from aquabench.study.store.migrations import comparable_result, may_have_paid_twice
+from aquabench.study.store.migrations import (
+    comparable_result,
+    correction_since,
+    may_have_paid_twice,
+)
 from aquabench.study.store.records import Definitions, Run
+
+Value = TypeVar("Value")
 
 
 @dataclass(frozen=True)
@@ -19,11 +25,37 @@ class Snapshot:
     runs: Sequence[Run]
     # The algorithms with runs from a baseline.
     from_baseline: frozenset[str] = frozenset()
+    # Where its runs come from, as in a `BaselineDefinition`.
+    sources: tuple[str, ...] = ()
+    # The pairs of problem and algorithm that a baseline has added to a study.
+    borrowed: frozenset[tuple[str, str]] = frozenset()
+
+    def only(
+        self, *, problems: Sequence[str] | None = None, algorithms: Sequence[str] | None = None
+    ) -> Self:
+        """The part with these labels, in their order."""
+        stored = self.definitions
+        part = Definitions(
+            stored.settings,
+            _only(problems, stored.problems),
+            _only(problems, stored.answers),
+            _only(algorithms, stored.algorithms),
+            _only(algorithms, stored.remarks),
+        )
+        runs = [
+            r for r in self.runs if r.problem in part.problems and r.algorithm in part.algorithms
+        ]
+        return replace(self, definitions=part, runs=runs)
+
+
+def _only(labels: Sequence[str] | None, labelled: Mapping[str, Value]) -> dict[str, Value]:
+    return {k: labelled[k] for k in (labelled if labels is None else labels) if k in labelled}
 
 
 def read_snapshot(folder: Path) -> Snapshot:
     with access.reading(folder) as study:
-        return Snapshot(study.path.parent, study.definitions(), list(study.runs()))
+        definitions, runs = study.definitions(), list(study.runs())
+        return Snapshot(study.path.parent, definitions, runs, sources=(str(study.path.resolve()),))
 
 
 def merged(parts: Sequence[Snapshot]) -> Snapshot:
@@ -46,7 +78,9 @@ def merged(parts: Sequence[Snapshot]) -> Snapshot:
         for run in part.runs:
             runs.setdefault(run.key, run)
     from_baseline = frozenset(label for part in parts for label in part.from_baseline)
-    return Snapshot(parts[0].folder, whole, list(runs.values()), from_baseline)
+    sources = tuple(dict.fromkeys(source for part in parts for source in part.sources))
+    borrowed = frozenset(pair for part in parts for pair in part.borrowed)
+    return Snapshot(parts[0].folder, whole, list(runs.values()), from_baseline, sources, borrowed)
 
 
 def _conflict(first: Snapshot, second: Snapshot) -> str:
@@ -80,11 +114,17 @@ def _conflict_of_runs(first: Snapshot, second: Snapshot) -> str:
     paid_twice = {
         (r.problem, r.algorithm): may_have_paid_twice(r, first.definitions) for r in first.runs
     }
+    corrections = {
+        (r.problem, r.algorithm): correction_since(r, first.definitions) for r in first.runs
+    }
     for run in second.runs:
         pair = f"{run.algorithm!r} on {run.problem!r}"
         is_older = may_have_paid_twice(run, second.definitions)
         if paid_twice.get((run.problem, run.algorithm), is_older) != is_older:
             return f"one holds {pair} under the older count of pygmo's calls; replace it there"
+        own = correction_since(run, second.definitions)
+        if (theirs := corrections.get((run.problem, run.algorithm), own)) != own:
+            return f"one holds older runs of {pair} ({own or theirs}); resume that study first"
         twin = runs.get(run.key, run)
         if comparable_result(twin) != comparable_result(run):
             return f"run {run.run} of {pair} differs"

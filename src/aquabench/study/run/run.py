@@ -24,7 +24,8 @@ from aquabench.study.run.restarts import Starts
 from aquabench.study.run.task import RunResult, Task, derive_seed, reason_for
 from aquabench.study.run.versions import versions_for
 from aquabench.study.store.looks import as_used
-from aquabench.study.store.records import SECOND_CALL_FREE, Run
+from aquabench.study.store.migrations import SECOND_CALL_CHARGED
+from aquabench.study.store.records import Run
 from aquabench.study.store.statuses import ERROR, FAILED, INFEASIBLE, NONE_FEASIBLE, OK
 
 NEVER_SEARCHED = "the algorithm stops before it has searched, right after its first designs"
@@ -82,7 +83,7 @@ class Attempt:
         self._values: list[float] = []
         self._used: set[str] = set()
         self.counter = Counter(problem, task.budget, kind_of(problem).recorder(problem))
-        is_free = task.counting == SECOND_CALL_FREE
+        is_free = task.counting != SECOND_CALL_CHARGED
         self._counted = CountedProblem(self.counter, self._used, task.sealed, is_free)
         if task.stop_after is not None:
             self.counter.stop_after(task.stop_after)

@@ -11,6 +11,7 @@ from aquabench.study.run.task import RunResult, Task
 from aquabench.study.schedule.dispatcher import Dispatcher
 from aquabench.study.schedule.plan import Plan
 from aquabench.study.store.database import Store, StoreError
+from aquabench.study.store.migrations import SECOND_CALL_CHARGED, correction_since
 from aquabench.study.store.records import Definitions, Run, as_stored
 from aquabench.study.store.statuses import CRASHED, ERROR, INFEASIBLE, OK, TIMEOUT
 
@@ -42,6 +43,8 @@ class ChangeDetector:
     def __init__(self, plan: Plan, study: Store, dispatcher: Dispatcher) -> None:
         self._plan, self._study, self._dispatcher = plan, study, dispatcher
         self._stored: Definitions = study.definitions()
+        # The keys of older runs that have come out the same under today's rules.
+        self.confirmed: set[tuple[str, str, int, int]] = set()
 
     def require_unchanged(self, labels: Iterable[str]) -> Iterator[tuple[str, str]]:
         """Refuse an entry that has changed. Yield a remark on each that could not be checked."""
@@ -50,11 +53,13 @@ class ChangeDetector:
         for label, change in changes.items():
             if change and self._description_decides(label):
                 self._refuse(label, change)
+        for label in samples:
+            self._require_no_correction(label)
         for run, result in self._again(samples.values()):
             label, change = run.algorithm, changes[run.algorithm]
             if same_run(run, result):
                 # The edit may matter only on another problem, or in another run.
-                if change and not self._all_runs_repeat(label):
+                if change and self._first_changed(self._study.runs(algorithm=label)):
                     self._refuse(label, change)
             elif result.status.startswith(TIMEOUT) or not self._repeats(run, result):
                 if change:
@@ -68,6 +73,21 @@ class ChangeDetector:
                 self._refuse(
                     label, "; ".join(filter(None, [replayed, change, _upgrades(run, result)]))
                 )
+
+    def _require_no_correction(self, label: str) -> None:
+        """Where a correction of ours may have changed stored runs, they are all made again."""
+        stored = self._stored
+        doubted = [r for r in self._study.runs(algorithm=label) if correction_since(r, stored)]
+        doubted = [run for run in doubted if not run.status.startswith(_ACCIDENTS)]
+        if (changed := self._first_changed(doubted)) is None:
+            self.confirmed |= {run.key for run in doubted if run.counting != SECOND_CALL_CHARGED}
+        elif self._repeats(*changed) and not self._described_change(label):
+            cause = correction_since(changed[0], stored)
+            raise StoreError(
+                f"{self._study.path} holds runs of {label!r} that now come out differently, so it "
+                f"cannot be extended: {cause}. Pass replace=[{label!r}] (--replace) to run it "
+                "afresh, or use another label"
+            )
 
     def is_unchanged(self, label: str) -> bool:
         if self._described_change(label):
@@ -125,18 +145,18 @@ class ChangeDetector:
         ((_, second),) = self._again([run])
         return same_run(first, second)
 
-    def _all_runs_repeat(self, label: str) -> bool:
-        runs = {(r.problem, r.run, r.disguise): r for r in self._study.runs(algorithm=label)}
-        differing = []
+    def _first_changed(self, runs: Iterable[Run]) -> tuple[Run, RunResult] | None:
+        by_key = {(run.problem, run.run, run.disguise): run for run in runs}
+        changed = []
 
         def compare(ended: list[tuple[Task, RunResult]]) -> None:
             for task, result in ended:
-                if not same_run(runs[task.problem, task.run, task.disguise], result):
-                    differing.append(task)
+                if not same_run(run := by_key[task.problem, task.run, task.disguise], result):
+                    changed.append((run, result))
 
-        tasks = takewhile(lambda _: not differing, map(self._task, runs.values()))
+        tasks = takewhile(lambda _: not changed, map(self._task, by_key.values()))
         self._dispatcher.run(tasks, compare)
-        return not differing
+        return changed[0] if changed else None
 
     def _again(self, runs: Iterable[Run]) -> list[tuple[Run, RunResult]]:
         runs = [run for run in runs if not run.status.startswith(_ACCIDENTS)]

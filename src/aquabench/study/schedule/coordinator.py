@@ -95,6 +95,7 @@ def _take_up(
     added = resume.additions(plan, stored, afresh, probes)
     added.definitions.replacing = {k: resume.owed_runs(plan, study, k) for k in afresh}
     study.define(added.definitions, forgetting=afresh, judges=added.judges)
+    study.confirm(detector.confirmed)
     for notice in added.notices:
         warn(notice)
     return added.problems, remarks

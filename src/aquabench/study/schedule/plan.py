@@ -19,6 +19,7 @@ from aquabench.study.run.serialisation import pack
 from aquabench.study.run.task import Task, derive_seed
 from aquabench.study.store.records import (
     AlgorithmDefinition,
+    BaselineDefinition,
     Definitions,
     ProblemDefinition,
     Settings,
@@ -130,6 +131,7 @@ class Plan:
         )
         self.time_limit = None if time_limit is None else checks.positive("time_limit", time_limit)
         self.named = named
+        self.baseline: BaselineDefinition | None = None
         self.algorithms = labelled("algorithm", algorithms)
         self.entries = {k: entry_for(k, v, named) for k, v in self.algorithms.items()}
         for label, algorithm in product(self.problems, self.entries):

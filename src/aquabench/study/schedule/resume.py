@@ -23,8 +23,10 @@ def require_same_setting(plan: Plan, stored: Definitions, place: object) -> None
         )
     for label, problem in plan.problems.items():
         if label in stored.problems:
-            now = ProblemDefinition.of(problem)
-            if change := first_difference(stored.problems[label].to_json(), now.to_json()):
+            then = stored.problems[label]
+            # The same wells have another name if they were generated.
+            now = replace(ProblemDefinition.of(problem), name=then.name)
+            if change := first_difference(then.to_json(), now.to_json()):
                 raise StoreError(
                     f"{place} holds the problem {label!r} with different settings ({change}); "
                     "use another label or folder"
@@ -50,6 +52,8 @@ def additions(
     new = added.definitions
     if stored.settings is None:
         new.settings = plan.settings
+    if plan.baseline != stored.baseline:
+        new.baseline = plan.baseline
     for label in plan.problems:
         _add_problem(label, plan.problems[label], stored.answers.get(label), added)
     for label in plan.entries:

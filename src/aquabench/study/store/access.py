@@ -140,7 +140,11 @@ def checked(path: Path, connection: sqlite3.Connection) -> Store:
             f"{path} has the newer format {version}, and this aquabench reads "
             f"format {FORMAT_VERSION}; upgrade aquabench"
         )
-    if (verdict := pragma("integrity_check(1)")) != "ok":
+    try:
+        verdict = pragma("integrity_check(1)")
+    except UnicodeDecodeError:  # of SQLite's own complaint
+        verdict = "its schema cannot be read"
+    if verdict != "ok":
         raise StoreError(f"{path} is damaged: {' '.join(verdict.split())}")
     return Store(path, connection, version)
 

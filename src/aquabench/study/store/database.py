@@ -4,7 +4,7 @@ import json
 import sqlite3
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +18,9 @@ from aquabench.study.store.format import (
     run_to_row,
 )
 from aquabench.study.store.records import (
+    CURRENT_RULES,
     AlgorithmDefinition,
+    BaselineDefinition,
     Definitions,
     ProblemDefinition,
     Run,
@@ -60,11 +62,27 @@ class Store:
                 found.answers[label] = answers_from_json(stored)
             elif kind == "algorithm":
                 found.algorithms[label] = AlgorithmDefinition.from_json(stored)
+            elif kind == "baseline":
+                found.baseline = BaselineDefinition(**stored)
             elif kind == "replacing":
                 found.replacing[label] = list(map(tuple, stored))
             else:
                 found.remarks[label] = list(map(migrations.current_remark, stored))
+        self._require_complete(found)
         return found
+
+    def _require_complete(self, found: Definitions) -> None:
+        pairs = self.connection.execute("SELECT DISTINCT problem, algorithm FROM runs").fetchall()
+        problems = {*found.problems, *found.answers, *(problem for problem, _ in pairs)}
+        algorithms = {*found.remarks, *(algorithm for _, algorithm in pairs)}
+        missing = [
+            *["the settings"] * bool(found.settings is None and (problems or found.algorithms)),
+            *(f"the problem {label!r}" for label in problems - found.problems.keys()),
+            *(f"the answers of {label!r}" for label in problems - found.answers.keys()),
+            *(f"the algorithm {label!r}" for label in algorithms - found.algorithms.keys()),
+        ]
+        if missing:
+            raise StoreError(f"{self.path} is damaged: it lacks {missing[0]}")
 
     def runs(self, **equal_to: Any) -> Iterator[Run]:
         """All runs, or those with the given values in some columns, in the order of storing."""
@@ -114,6 +132,8 @@ class Store:
         rows: list[Row] = []
         if definitions.settings is not None:
             rows.append(("study", "settings", asdict(definitions.settings)))
+        if definitions.baseline is not None:
+            rows.append(("baseline", "baseline", asdict(definitions.baseline)))
         rows += [("problem", label, d.to_json()) for label, d in definitions.problems.items()]
         rows += [("algorithm", label, d.to_json()) for label, d in definitions.algorithms.items()]
         rows += [("answers", label, d.to_json()) for label, d in definitions.answers.items()]
@@ -136,6 +156,16 @@ class Store:
                 self.connection.execute("DELETE FROM runs WHERE problem = ?", (problem,))
                 for run in runs:
                     self._insert("runs", run_to_row(run))
+
+    def confirm(self, keys: Collection[tuple[str, str, int, int]]) -> None:
+        """Note that these older runs are what today's rules make of them."""
+        if not keys:
+            return
+        columns = "problem = ? AND algorithm = ? AND run = ? AND disguise = ?"
+        with self._transaction():
+            for run in [run for run in self.runs() if run.key in keys]:
+                self.connection.execute(f"DELETE FROM runs WHERE {columns}", run.key)
+                self._insert("runs", run_to_row(replace(run, counting=CURRENT_RULES)))
 
     def finish_replacing(self, labels: Collection[str]) -> None:
         for label in labels:

@@ -7,7 +7,7 @@ from typing import Any
 
 from aquabench.study.store.records import FoundFront, Run
 
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 APPLICATION_ID = int.from_bytes(b"aqua", "big")
 
 DEFINITIONS_TABLE = """

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 
 from aquabench.core.optimum import SAME_LEVEL, within
 from aquabench.study.store.format import FORMAT_VERSION, RUNS_TABLE, Row
-from aquabench.study.store.records import Definitions, Run
+from aquabench.study.store.records import CURRENT_RULES, Definitions, Run
 from aquabench.study.store.statuses import OK, UNKNOWN
 
 # Format 1 charged pygmo's second call at one point of the equality form, for the constraint.
@@ -19,6 +19,7 @@ _ADDED_AFTER: dict[int, Row] = {
     1: ("", None, "", SECOND_CALL_CHARGED, 0),
     2: ("null",),
     3: (UNKNOWN, None),
+    4: (),
 }
 
 
@@ -50,6 +51,20 @@ def may_have_paid_twice(run: Run, definitions: Definitions) -> bool:
         and definitions.problems[run.problem].options.get("constraint") == "equality"
         and (algorithm.is_pygmo or "function" in algorithm.description)
     )
+
+
+def correction_since(run: Run, definitions: Definitions) -> str:
+    """What we have corrected since this run was made, if that may have changed it."""
+    if run.counting == CURRENT_RULES:
+        return ""
+    algorithm, problem = definitions.algorithms[run.algorithm], definitions.problems[run.problem]
+    if algorithm.name == "pygmo.archipelago":
+        return "before 0.4.0, an archipelago did not start again once its islands had converged"
+    if algorithm.name == "scipy.cobyqa" and problem.is_constrained:
+        return "before 0.4.0, COBYQA was given the constraints of points that were wrongly scaled"
+    if not algorithm.name and problem.family.endswith("-limited"):
+        return "before 0.4.0, a design was paid for again whenever its limits were asked for again"
+    return ""
 
 
 def comparable_result(run: Run) -> tuple[int, list[tuple[int, float]]]:

@@ -20,8 +20,8 @@ from aquabench.study.store.answers import Answers
 from aquabench.study.store.differences import first_difference
 from aquabench.study.store.statuses import BEATS_THE_PROOF, UNKNOWN
 
-# A run's `counting`: pygmo's second call at one point, which asks for the constraint, is free.
-SECOND_CALL_FREE = 2
+# A run's `counting`: the rules that it was made under. `migrations.py` has the earlier ones.
+CURRENT_RULES = 3
 # In an algorithm's description: what we have corrected in how it is run. Stores hold the words.
 REVISION = "revision"
 RVEA_TO_THE_END = "before 0.3.0, aquabench stopped RVEA a generation short of its budget"
@@ -84,7 +84,7 @@ class ProblemDefinition:
     def build(self) -> Problem:
         options = dict(self.options)
         disguise, warp = options.pop("disguise", None), options.pop("warp", False)
-        plain = FAMILIES[self.kind](**options)
+        plain = FAMILIES[self.kind].named(self.name, options)
         return plain if disguise is None else plain.disguised(disguise, warp=warp)
 
     @property
@@ -263,6 +263,14 @@ class Run:
         return f" in disguise {self.disguise}" if self.disguise else ""
 
 
+@dataclass(frozen=True)
+class BaselineDefinition:
+    # The names of shipped baselines, and the absolute paths of studies.
+    sources: Sequence[str]
+    # Those of their algorithms that are taken.
+    algorithms: Sequence[str]
+
+
 @dataclass
 class Definitions:
     """Everything in a study but its runs, by label."""
@@ -275,6 +283,9 @@ class Definitions:
     remarks: dict[str, list[str]] = field(default_factory=dict)
     # For each algorithm that is being replaced, the (problem, run, disguise) still owed to it.
     replacing: dict[str, list[tuple[str, int, int]]] = field(default_factory=dict)
+
+    # What the study was last ranked among.
+    baseline: BaselineDefinition | None = None
 
     def problem(self, label: str) -> Problem:
         return self.answers[label].given_to(self.problems[label].build())
