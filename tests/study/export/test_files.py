@@ -78,3 +78,11 @@ def test_export(awkward):
         assert rows["evaluations"].iloc[0] == 1
         assert rows["raw_y"].iloc[-1] == run.best_value
         assert rows["evals"].iloc[-1] == 200
+
+
+@pytest.mark.slow
+def test_a_label_that_the_font_lacks_draws_one_warning(compare):
+    results = compare({"遗传算法": "random", "Μύλος": "centre"})
+    with pytest.warns(UserWarning, match="font lacks some signs of 遗传算法;") as said:
+        export(results)
+    assert len(said) == 1

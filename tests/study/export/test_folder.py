@@ -44,7 +44,8 @@ def test_an_export_spares_what_it_did_not_write(compare, tmp_path, no_figures):
     manifest["../outside.txt"] = manifest[edited.relative_to(paper).as_posix()]
     (paper / MANIFEST).write_text(json.dumps(manifest))
     edited.write_text("edited")
-    export(results.select(algorithms="random"), paper)
+    with pytest.warns(UserWarning, match="you have edited ioh/2-corners"):
+        export(results.select(algorithms="random"), paper)
     assert edited.read_text() == "edited"
     assert outside.exists()
 
@@ -53,3 +54,16 @@ def test_an_export_spares_what_it_did_not_write(compare, tmp_path, no_figures):
         export(results, tmp_path)
     assert (tmp_path / "summary.csv").read_text() == "the user's"
     assert not (tmp_path / "runs.csv").exists()
+
+
+def test_an_edited_file_is_kept_and_named_until_it_is_deleted(compare, no_figures):
+    table = export(compare("random")) / "ranking.tex"
+    table.write_text("my caption")
+    for algorithm in ("centre", "corners"):
+        with pytest.warns(UserWarning, match=r"you have edited ranking\.tex in"):
+            folder = export(compare(algorithm))
+        assert table.read_text() == "my caption"
+        assert algorithm in (folder / "runs.csv").read_text("utf-8")
+    table.unlink()
+    export(compare("random"))
+    assert "corners" in table.read_text()

@@ -14,13 +14,16 @@ from aquabench.study.analysis.results import LEAST_POOLED, Results
 from aquabench.study.export import latex
 from aquabench.study.export.folder import replace_export
 from aquabench.study.export.ioh import file_name, ioh_files, numbers
-from aquabench.study.report import figures, overview_figures, provenance, tables
+from aquabench.study.report import figures, overview_figures, provenance, style, tables
+from aquabench.study.warning import warn
+from aquabench.text import printable
 
 
 def export(results: Results, folder: str | os.PathLike[str] | None = None) -> Path:
     """Write a study as CSV files, LaTeX tables, PDF figures and IOHprofiler files.
 
-    They take the place of an earlier export in the folder. Other files are left alone.
+    They take the place of an earlier export in the folder. Files that you have added or edited
+    are left alone.
 
     Parameters
     ----------
@@ -51,7 +54,16 @@ def export(results: Results, folder: str | os.PathLike[str] | None = None) -> Pa
         scaled = ioh_files(parts[0].results, as_gaps=True)
         files |= {f"ioh-gaps/{name}": text.encode() for name, text in scaled}
     target = results.folder / "export" if folder is None else Path(folder)
-    replace_export(target, files)
+    if kept := replace_export(target, files):
+        warn(
+            f"you have edited {', '.join(kept)} in {target}, so that was kept and may be out of "
+            "date; delete a file to have it written again"
+        )
+    if labels := [label for label in results.algorithms if not style.can_draw(label)]:
+        warn(
+            f"the figures' font lacks some signs of {', '.join(map(printable, labels))}; choose "
+            'one that has them with matplotlib.rcParams["font.family"]'
+        )
     return target
 
 

@@ -13,41 +13,56 @@ _FIRST_TABLES = ("runs.csv", "summary.csv", "tests.csv", "improvements.csv", "su
 _FIRST_FIGURES = re.compile(r"\d+-[A-Za-z0-9-]+-(outcomes|convergence|ecdf|design)\.pdf")
 
 
-def replace_export(folder: Path, files: Mapping[str, bytes]) -> None:
-    """Write these files, and remove our earlier ones, unless they have been edited since."""
-    earlier = _earlier_files(folder)
-    for name, content in files.items():
+def replace_export(folder: Path, files: Mapping[str, bytes]) -> list[str]:
+    """Write these files, and remove our earlier ones. Return those that stay, being edited."""
+    earlier, digests = _earlier_files(folder), {k: _digest(v) for k, v in files.items()}
+    edited = {}
+    for name in files.keys() | earlier.keys():
         path = folder / name
-        is_taken = path.exists() and not (path.is_file() and path.read_bytes() == content)
-        if is_taken and name not in earlier:
+        if not path.exists() or (name not in files and not _is_inside(folder, path)):
+            continue
+        ours = [*earlier.get(name, "").split(), digests.get(name)]
+        if path.is_file() and _digest(path.read_bytes()) in ours:
+            continue
+        if name not in earlier:
             raise FileExistsError(
                 f"{path} was not written by aquabench; move it, or export to another folder"
             )
-    digests = {name: _digest(content) for name, content in files.items()}
+        edited[name] = earlier[name]
     folder.mkdir(parents=True, exist_ok=True)
-    _write_manifest(folder, digests | earlier)  # so that a kill leaves no file unaccounted for
-    for name, digest in earlier.items():
-        if name not in files:
-            _remove(folder, folder / name, digest)
-    for name, content in files.items():
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (folder / name).write_bytes(content)
-    _write_manifest(folder, digests)
+    # Both digests for now, so that a kill leaves no file unaccounted for.
+    both = {name: f"{earlier.get(name, '')} {digest}" for name, digest in digests.items()}
+    _write_manifest(folder, earlier | both)
+    for name in earlier.keys() - files.keys() - edited.keys():
+        _remove(folder, folder / name)
+    for name in files.keys() - edited.keys():
+        _write(folder / name, files[name])
+    _write_manifest(folder, digests | edited)
+    return sorted(edited)
 
 
 def _digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
 
 
+def _write(path: Path, content: bytes) -> None:
+    """Under another name first, since half a file would look edited."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f"{MANIFEST}.draft")
+    draft.write_bytes(content)
+    draft.replace(path)
+
+
 def _write_manifest(folder: Path, digests: Mapping[str, str]) -> None:
-    draft = folder / f"{MANIFEST}.draft"
-    draft.write_text(json.dumps(digests, indent=0), encoding="utf-8")
-    draft.replace(folder / MANIFEST)
+    _write(folder / MANIFEST, json.dumps(digests, indent=0).encode())
 
 
-def _remove(folder: Path, path: Path, digest: str) -> None:
-    is_inside = path.resolve().is_relative_to(folder.resolve())
-    if is_inside and path.is_file() and _digest(path.read_bytes()) == digest:
+def _is_inside(folder: Path, path: Path) -> bool:
+    return path.resolve().is_relative_to(folder.resolve())
+
+
+def _remove(folder: Path, path: Path) -> None:
+    if _is_inside(folder, path) and path.is_file():
         path.unlink()
         with suppress(OSError):  # up to the first folder that is not empty
             for parent in path.parents:
@@ -60,8 +75,8 @@ def _earlier_files(folder: Path) -> dict[str, str]:
         found = filter(Path.is_file, _files_of_the_first_release(folder))
         return {file.relative_to(folder).as_posix(): _digest(file.read_bytes()) for file in found}
     try:
-        return dict(json.loads(path.read_text("utf-8")))
-    except (ValueError, TypeError):
+        return {name: str(digest) for name, digest in json.loads(path.read_bytes()).items()}
+    except (ValueError, AttributeError):
         raise ValueError(f"{path} is damaged; export to another folder") from None
 
 

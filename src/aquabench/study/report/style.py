@@ -8,6 +8,7 @@ from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties, findfont, get_font
 
 from aquabench.plots import VERMILION
 from aquabench.study.analysis.results import Results
@@ -38,6 +39,13 @@ def as_text(label: str, width: int = 34) -> str:
     if len(lines) > 2:  # options differ at the end, so that is kept
         lines = [text[: width - 1] + "…", text[-width:]]
     return "\n".join(lines).replace("$", r"\$")
+
+
+def can_draw(label: str) -> bool:
+    """Whether the chosen fonts have all its signs."""
+    families = (FontProperties(family=[name]) for name in matplotlib.rcParams["font.family"])
+    fonts = [get_font(findfont(family)) for family in families]
+    return all(any(font.get_char_index(ord(sign)) for font in fonts) for sign in printable(label))
 
 
 def own_algorithms(results: Results) -> list[str]:
@@ -91,8 +99,8 @@ def render(
     for name, draw in drawings.items():
         content = io.BytesIO()
         with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
-            if file_type == "svg":  # the browser draws the text, with all its fonts
-                warnings.filterwarnings("ignore", "Glyph .* missing")
+            # A browser draws with all its fonts, and an export says so once.
+            warnings.filterwarnings("ignore", "Glyph .* missing")
             if (figure := draw()) is None:
                 continue
             undated = {"Date" if file_type == "svg" else "CreationDate": None}
