@@ -20,7 +20,14 @@ from aquabench.core.family import Loader
 from aquabench.core.front import Front
 from aquabench.core.kernels.box import AT_A_KINK
 from aquabench.core.kernels.kinks import take_a_side
-from aquabench.core.optimum import DEFAULT_TOLERANCE, PROOF_TOLERANCE, Findings, Optimum, within
+from aquabench.core.optimum import (
+    DEFAULT_TOLERANCE,
+    PROOF_TOLERANCE,
+    Findings,
+    NoFeasibleDesign,
+    Optimum,
+    within,
+)
 from aquabench.core.options import format_spec, parse_spec
 from aquabench.core.problem import Problem
 
@@ -70,19 +77,30 @@ class PlainProblem(Problem):
     @cached_property
     def _stock_twin(self) -> Problem | None:
         """A subclass that only watches gives the same answers, one by one and in a batch."""
-        twin: Problem = self._stock_class._rebuild(self.options, self._generated)
+        twin: PlainProblem = self._stock_class._rebuild(self.options, self._generated)
         if self._findings:
             twin = twin.with_findings(self._findings)
         lower, upper = twin.bounds
         shares = np.random.default_rng(0).uniform(-0.05, 1.05, (256, twin.dimension))
         points = np.vstack([lower + shares * (upper - lower), lower, upper])
 
-        def answers(problem: Problem) -> Iterator[Any]:
+        def answers(problem: Problem, points: Floats) -> Iterator[Any]:
             yield from (problem.sense, *problem.bounds, problem.evaluate(points))
             for name in (*EVALUATED, "gradient", "repair"):
                 yield [getattr(problem, name)(x) for x in points]
 
-        return twin if all(map(np.array_equal, answers(self), answers(twin))) else None
+        def agrees_at(points: Floats) -> bool:
+            return all(map(np.array_equal, answers(self, points), answers(twin, points)))
+
+        # Random points are all poor, and a subclass may change only the good values.
+        return twin if agrees_at(points) and agrees_at(twin._known_designs()) else None
+
+    def _known_designs(self) -> Floats:
+        try:
+            known = self.local_optima if self.n_objectives == 1 else [self.findings()]
+        except NoFeasibleDesign:
+            return np.empty((0, self.dimension))
+        return np.concatenate([answer.designs for answer in known])
 
     def _values(self, points: Floats) -> Any:
         rows = points.reshape(1, -1) if points.ndim == 1 else points

@@ -1,3 +1,5 @@
+import os
+
 import numpy as np
 import pytest
 from helpers import pg
@@ -99,3 +101,25 @@ def test_absurd_numbers_are_refused_by_name(compare, options, name):
 def test_an_endless_range_of_instances_is_refused():
     with pytest.raises(ValueError, match="instances"):
         ab.suite("interior", instances=range(1, 10**18))
+
+
+def test_a_subclass_that_changes_only_the_good_values_is_refused(compare):
+    class Rebate(ab.NetworkLength):
+        def evaluate(self, x):
+            value = super().evaluate(x)
+            return np.where(value < 2452, value - 100, value)[()]
+
+    with pytest.raises(ValueError, match="is a Rebate, whose values are not"):
+        compare("random", Rebate())
+
+
+@pytest.mark.slow
+def test_a_subclass_without_a_module_reaches_the_workers(compare, tmp_path):
+    class Watched(ab.NetworkLength):
+        def evaluate(self, x):
+            (tmp_path / f"seen-{os.getpid()}").touch()
+            return super().evaluate(x)
+
+    runs = compare("random", Watched(), executor=None, workers=1).runs()
+    assert runs.equals(compare("random", out=tmp_path / "stock").runs())
+    assert len(list(tmp_path.glob("seen-*"))) == 2

@@ -4,8 +4,6 @@
 on a counted problem until the budget is spent. `stored_run` then judges the result.
 """
 
-import functools
-import pickle
 import threading
 import time
 import traceback
@@ -20,6 +18,7 @@ from aquabench.study.run.counted_problem import CountedProblem
 from aquabench.study.run.counter import Counter
 from aquabench.study.run.generators import seed_all
 from aquabench.study.run.isolation import alone_in_this_process
+from aquabench.study.run.packed_problems import load_problem
 from aquabench.study.run.restarts import Starts
 from aquabench.study.run.task import RunResult, Task, derive_seed, reason_for
 from aquabench.study.run.versions import versions_for
@@ -57,20 +56,6 @@ def perform_here(task: Task, problem: Problem, solve: Solver) -> RunResult:
 def warm_up(task: Task) -> None:
     with alone_in_this_process(), task.solver.unpacked():
         load_problem(task.packed_problem, task.disguise)
-
-
-@functools.lru_cache(maxsize=32)
-def load_problem(packed: bytes, disguise: int) -> Problem:
-    """With its kernels compiled, which then counts neither as a run's time nor to its limit."""
-    problem: Problem = pickle.loads(packed)
-    if disguise:
-        problem = problem.redisguised(disguise)
-    x = problem.repair(problem.bounds[1])
-    problem.evaluate(x), problem.evaluate([x]), problem.gradient(x)
-    problem.value_and_constraints(x), problem.all_gradients(x)
-    recorder = kind_of(problem).recorder(problem)
-    recorder.add(x, problem.evaluate(x), 1), recorder.finish()
-    return problem
 
 
 class Attempt:

@@ -1,6 +1,5 @@
 """A study as asked for, checked as far as it can be without running anything."""
 
-import pickle
 from collections.abc import Iterable, Mapping
 from itertools import product
 from typing import Any
@@ -15,6 +14,7 @@ from aquabench.study.algorithms.entry import Entry, Named
 from aquabench.study.algorithms.fingerprint import Describer, digest
 from aquabench.study.algorithms.registry import build_entry, entry_for, is_pair
 from aquabench.study.kinds import KINDS, kind_of
+from aquabench.study.run.packed_problems import pack_problem
 from aquabench.study.run.serialisation import pack
 from aquabench.study.run.task import Task, derive_seed
 from aquabench.study.store.records import (
@@ -28,6 +28,10 @@ from aquabench.study.store.records import (
 )
 
 RUNS, BUDGET, MOST_RUNS = 30, 8000, 100_000
+
+
+class OwnObjective(TypeError, ValueError):
+    """Released programs catch the first, and the command line the second."""
 
 
 def labelled(kind: str, given: Any) -> dict[str, Any]:
@@ -111,7 +115,7 @@ class Plan:
         self.problems = labelled_problems(problems)
         for label, problem in self.problems.items():
             if problem.stock() is None:
-                raise TypeError(
+                raise OwnObjective(
                     f"the problem {label!r} is a {type(problem.plain).__name__}, whose values are "
                     f"not those of {problem.name}; a study has no answers to judge it by. "
                     "Use run_once or a host directly"
@@ -183,7 +187,7 @@ class Plan:
         entry = self.entries[algorithm]
         form = label, entry.needs_equality
         if form not in self._packed_problems:
-            self._packed_problems[form] = pickle.dumps(form_for(entry, problem))
+            self._packed_problems[form] = pack_problem(form_for(entry, problem))
         seed = derive_seed(self.settings.seed, label, algorithm, run)
         return Task(
             problem=label,

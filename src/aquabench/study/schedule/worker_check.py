@@ -6,7 +6,8 @@ from dataclasses import replace
 
 from aquabench.core.names import get_problem
 from aquabench.study.run.isolation import alone_in_this_process
-from aquabench.study.run.run import Attempt, load_problem
+from aquabench.study.run.packed_problems import load_problem
+from aquabench.study.run.run import Attempt
 from aquabench.study.run.task import RunResult, Task
 from aquabench.study.schedule.dispatcher import Dispatcher
 from aquabench.study.schedule.forked_copy import in_a_forked_copy
