@@ -3,17 +3,6 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from aquabench.core.combined.length_and_cost import LengthAndCost
-from aquabench.core.combined.total_cost import TotalCost
-from aquabench.core.front import Front
-from aquabench.core.names import get_problem
-from aquabench.core.network.problem import NetworkLength
-from aquabench.core.optimum import Optimum
-from aquabench.core.problem import Problem
-from aquabench.core.pumping.problem import PumpingCost
-from aquabench.core.suites import suite
-from aquabench.wells.reader import read_wells
-
 __all__ = [
     "Front",
     "LengthAndCost",
@@ -34,8 +23,18 @@ __all__ = [
     "suite",
 ]
 
-# Loaded on first use, since they bring pandas or the study runner with them.
+# Loaded on first use. Some bring pandas, and the command must start before Numba loads.
 _LAZY = {
+    "LengthAndCost": "aquabench.core.combined.length_and_cost",
+    "TotalCost": "aquabench.core.combined.total_cost",
+    "Front": "aquabench.core.front",
+    "get_problem": "aquabench.core.names",
+    "NetworkLength": "aquabench.core.network.problem",
+    "Optimum": "aquabench.core.optimum",
+    "Problem": "aquabench.core.problem",
+    "PumpingCost": "aquabench.core.pumping.problem",
+    "suite": "aquabench.core.suites",
+    "read_wells": "aquabench.wells.reader",
     "compare": "aquabench.api",
     "run_once": "aquabench.api",
     "score": "aquabench.api",
@@ -47,8 +46,18 @@ _LAZY = {
 
 if TYPE_CHECKING:  # a type checker that saw `__getattr__` would accept any misspelt name
     from aquabench.api import compare, run_once, score
+    from aquabench.core.combined.length_and_cost import LengthAndCost
+    from aquabench.core.combined.total_cost import TotalCost
+    from aquabench.core.front import Front
+    from aquabench.core.names import get_problem
+    from aquabench.core.network.problem import NetworkLength
+    from aquabench.core.optimum import Optimum
+    from aquabench.core.problem import Problem
+    from aquabench.core.pumping.problem import PumpingCost
+    from aquabench.core.suites import suite
     from aquabench.study.analysis.results import Results, load_baseline, load_results
     from aquabench.study.store.records import Run
+    from aquabench.wells.reader import read_wells
 
     __version__: str
 else:
@@ -58,7 +67,8 @@ else:
             return importlib.import_module("importlib.metadata").version("aquabench")
         if name not in _LAZY:
             raise AttributeError(f"module 'aquabench' has no attribute {name!r}")
-        return getattr(importlib.import_module(_LAZY[name]), name)
+        found = globals()[name] = getattr(importlib.import_module(_LAZY[name]), name)
+        return found
 
 
 def __dir__() -> list[str]:

@@ -100,3 +100,20 @@ def test_a_full_disk(cli, room):
     if room > 4096:
         assert 0 < len(ab.load_results("results").runs()) < 60
         assert len(ab.compare("pumping-cost", "random", runs=60, budget=99).runs()) == 60
+
+
+INTERRUPTED = """
+import runpy, sys
+class Interrupter:
+    def find_spec(name, *_):
+        if name in ("numpy", "numba"):
+            raise KeyboardInterrupt
+sys.meta_path.insert(0, Interrupter)
+runpy.run_module("aquabench", run_name="__main__")
+"""
+
+
+def test_ctrl_c_during_the_imports_prints_no_traceback():
+    done = subprocess.run([sys.executable, "-c", INTERRUPTED, "list"], capture_output=True)
+    assert done.returncode == 130
+    assert done.stderr.strip() == b"aquabench: interrupted"

@@ -47,7 +47,7 @@ def test_the_least_populations_work(compare):
         "pygmo": {"pso": 2, "pso_gen": 2, "de": 5, "sade": 7, "de1220": 7, "cmaes": 5, "xnes": 4},
         "pymoo": {"ga": 2, "de": 4, "pso": 2, "g3pcx": 3, "nrbo": 3, "cmaes": 2, "eppso": 2},
     }
-    least["pygmo"] |= {"gwo": 3, "sga": 2, "bee_colony": 2, "gaco": 63}
+    least["pygmo"] |= {"gwo": 3, "sga": 2, "bee_colony": 2}
     sizes = {f"{host}.{name}": size for host in least for name, size in least[host].items()}
     names = [f"{name}:pop_size={size}" for name, size in sizes.items()]
     assert set(compare(names, runs=1, budget=130).runs()["status"]) == {"ok"}

@@ -87,7 +87,7 @@ def test_one_option_ranks_an_algorithm_among_the_shipped(compare, tmp_path, caps
     assert table["algorithm"][0] == "mine"
     assert set(table["problems"]) == {6}
     assert "random" not in results.from_baseline
-    assert list(ab.load_results(results.folder).algorithms) == ["mine", "random"]
+    assert list(ab.load_results(results.folder, baseline=False).algorithms) == ["mine", "random"]
     assert main(["report", str(results.folder), "--baseline", "-p", next(iter(SMALL))]) == 0
     assert "come from the baseline" in (results.folder / "report.html").read_text("utf-8")
 
@@ -250,7 +250,7 @@ def test_a_corrected_algorithm_joins_the_baseline_unmixed(compare):
     assert counts["pymoo.nsga2"] == 2
 
 
-def test_a_study_remembers_its_baseline(compare, no_figures):
+def test_a_study_remembers_its_baseline(compare):
     problems = ab.suite("interior", dimensions=8, instances=1)
     first = compare({"mine": "climber"}, problems, runs=1, budget=None, baseline="interior")
     assert ab.load_results(first.folder).ranking().equals(first.ranking())

@@ -243,8 +243,8 @@ def test_asking_for_the_front_is_free_and_a_gradient_costs_the_dimension():
         ("total-cost", MOEAD(np.eye(2)), "which has one objective"),
         ("total-cost", "pygmo.archipelago:algorithm=maco", "which has one objective"),
         ("length-and-cost", "pygmo.nsga2:pop_size=30", "multiple of 4"),
-        ("length-and-cost", "pygmo.moead:pop_size=20", "at least 21"),
-        ("length-and-cost", "pygmo.maco:pop_size=62", "at least 63"),
+        ("length-and-cost", "pygmo.moead:pop_size=20", "neighbourhood size"),
+        ("length-and-cost", "pygmo.maco:pop_size=62", "solution archive"),
     ],
 )
 def test_what_cannot_work_is_refused_first(compare, tmp_path, problem, algorithm, cause):

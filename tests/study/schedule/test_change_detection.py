@@ -10,6 +10,7 @@ from limited_problems import MILD
 
 import aquabench as ab
 from aquabench.core.proofs.network import catalogue
+from aquabench.study.algorithms import archipelago
 from aquabench.study.run import run as one_run
 from aquabench.study.run.shared_price import SharedPrice
 from aquabench.study.store.access import FILE_NAME
@@ -239,3 +240,15 @@ def test_a_rebuilt_problem_resumes_its_study(compare):
     name = "total-cost:n_wells=3,clearance=50,seed=1,disguise=2"
     rebuilt = compare("random", name, runs=1).problem(name)
     assert compare("random", rebuilt).runs()["problem"].tolist() == [name] * 2
+
+
+@pytest.mark.slow
+def test_an_older_archipelago_that_never_restarted_says_so(compare, monkeypatch):
+    name = "pygmo.archipelago:algorithm=slsqp"
+    with monkeypatch.context() as older:
+        older.setattr(archipelago, "_fitnesses", lambda _: np.nan)
+        unjudged = one_run.unjudged_run
+        older.setattr(one_run, "unjudged_run", lambda *a: replace(unjudged(*a), counting=2))
+        compare(name, budget=3000)
+    with pytest.raises(ValueError, match="did not start again once its islands had converged"):
+        compare(name, runs=3, budget=3000)

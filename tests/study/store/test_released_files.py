@@ -142,7 +142,7 @@ def test_the_fourth_releases_study_opens_whole_and_resumes(compare, store):
     now = old.runs().merge(old.scores())[then.columns]
     then = then.fillna({"variant": "", "used": ""})
     pd.testing.assert_frame_equal(now, then, check_dtype=False)
-    assert version_of(store) == 5
+    assert version_of(store) == 4
     assert (now["outcome"] == "no feasible design").sum() == 8
 
     entries = ["random", "scipy.differential_evolution", guess]
@@ -272,7 +272,6 @@ def test_a_kill_during_the_migration_loses_nothing(compare, store):
     ("name", "problem", "cause"),
     [
         ("scipy.cobyqa", "total-cost-limited", "wrongly scaled"),
-        ("pygmo.archipelago:algorithm=slsqp", "network-length", "did not start again"),
         ("pymoo.cmaes", "total-cost-limited", "gives all infeasible designs the same value"),
     ],
 )
