@@ -90,3 +90,17 @@ def test_the_tolerance_may_undercut_the_optimum_but_a_false_proof_still_rings(co
     false = problem.with_findings(replace(problem.findings(), designs=tighter.designs))
     compare(entry, false, runs=1, restarts=False, out=tmp_path / "false")
     assert compare.warnings[0].startswith("ALARM")
+
+
+@pytest.mark.parametrize("batch", [1, 40])
+def test_a_run_without_a_feasible_design_keeps_the_least_violating_one(compare, batch):
+    points = random_points(LIMITED, 120)
+
+    def blind(problem, seed):
+        for part in np.split(points, 120 // batch):
+            problem.evaluate(part.squeeze())
+
+    results = compare(blind, LIMITED, runs=1, budget=120)
+    least = np.maximum(LIMITED.inequalities(points), 0).sum(axis=1).argmin()
+    assert results.groups()[0].runs[0].closest == LIMITED.repair(points[least]).tolist()
+    assert results.runs()["x"].tolist() == [None]

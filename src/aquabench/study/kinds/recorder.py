@@ -22,6 +22,14 @@ class Recorder(ABC):
         # The threads that found them.
         self.finders: set[int] = set()
         self.least_violation = math.inf if self._is_constrained else 0.0
+        self._closest: Floats | None = None
+
+    @property
+    def closest(self) -> list[float] | None:
+        """The design that broke the inequalities least, if none has met them."""
+        if self._closest is None or not (self.least_violation and self._problem.n_inequalities):
+            return None
+        return list(self._problem.repair(self._closest).tolist())
 
     @abstractmethod
     def add(self, x: Floats, value: Any, evaluation: int) -> float:
@@ -39,6 +47,7 @@ class Recorder(ABC):
         if not self._is_constrained:
             return np.ones(points.shape[:-1], bool)
         violations = violation(self._problem, points)
-        if self.least_violation:
-            self.least_violation = float(violations.min(initial=self.least_violation))
+        if self.least_violation and violations.min(initial=math.inf) < self.least_violation:
+            self.least_violation = float(violations.min())
+            self._closest = np.atleast_2d(points)[violations.argmin()].copy()
         return violations == 0

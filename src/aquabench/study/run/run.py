@@ -167,6 +167,7 @@ class Attempt:
             **found,
             **account,
             violation=recorder.least_violation,
+            closest=recorder.closest,
             signature=counter.signature(),
             threaded=bool(recorder.finders - {counter.stopper.owner}),
             replays_its_start=self._starts.are_replays,
@@ -213,6 +214,7 @@ def unjudged_run(task: Task, result: RunResult) -> Run:
         front=result.front,
         used=result.used,
         violation=result.violation,
+        closest=result.closest,
     )
 
 

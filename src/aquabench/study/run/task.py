@@ -54,6 +54,7 @@ class RunResult:
     front: FoundFront | None = None
     used: str = UNKNOWN
     violation: float | None = None
+    closest: list[float] | None = None
     # Every value that it evaluated, if the task was a trial.
     values: list[float] = field(default_factory=list)
     # Whether it may have left threads or processes running in its worker.

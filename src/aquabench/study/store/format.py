@@ -23,12 +23,12 @@ CREATE TABLE runs (
     improvements TEXT NOT NULL, versions TEXT NOT NULL,
     traceback TEXT NOT NULL, seconds REAL, signature TEXT NOT NULL, counting INTEGER NOT NULL,
     disguise INTEGER NOT NULL, front TEXT NOT NULL, used TEXT NOT NULL, violation REAL,
-    checksum INTEGER NOT NULL,
+    closest TEXT NOT NULL, checksum INTEGER NOT NULL,
     PRIMARY KEY (problem, algorithm, run, disguise)
 )"""
 
 _RUN_COLUMNS = tuple(column.name for column in fields(Run))
-_JSON_COLUMNS = ("x", "improvements", "versions", "front")
+_JSON_COLUMNS = ("x", "improvements", "versions", "front", "closest")
 
 Row = tuple[Any, ...]
 

@@ -19,7 +19,7 @@ _ADDED_AFTER: dict[int, Row] = {
     1: ("", None, "", SECOND_CALL_CHARGED, 0),
     2: ("null",),
     3: (UNKNOWN, None),
-    4: (),
+    4: ("null",),
 }
 
 

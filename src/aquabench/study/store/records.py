@@ -216,6 +216,8 @@ class Run:
         What it took from its problem beyond a black box, such as "gradient, optimum".
     violation : float or None
         The least by which a design broke the constraints; 0 if one met them.
+    closest : list of float or None
+        That design, if none met the limits.
     """
 
     problem: str
@@ -242,6 +244,7 @@ class Run:
     front: FoundFront | None = field(default=None, repr=False)
     used: str = field(default=UNKNOWN, repr=False)
     violation: float | None = field(default=None, repr=False)
+    closest: list[float] | None = field(default=None, repr=False)
 
     def beats(self, answers: Answers) -> bool:
         """Whether it reached what should be impossible."""
