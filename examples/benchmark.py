@@ -6,6 +6,7 @@ Usage: python benchmark.py [--proofs] [--studies] [--quick]
 import sys
 import time
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -19,6 +20,7 @@ from pymoo.optimize import minimize
 from threadpoolctl import threadpool_limits
 
 import aquabench as ab
+from aquabench.core.optimum import NoFeasibleDesign
 from aquabench.pygmo import PygmoProblem
 from aquabench.pymoo import PymooProblem
 
@@ -196,6 +198,27 @@ def time_proofs(problems: Iterable[ab.Problem]) -> dict[str, str]:
     }
 
 
+def measure_hard_limits() -> dict[str, str]:
+    preset = ab.get_problem("total-cost-limited")
+    small = [(x, y, metres / 100) for x, y, metres in preset.drawdown_limits]
+    fields = {
+        "none feasible": {"drawdown_limits": [(500, 500, 14)]},
+        "nearly all pipes": {"total_flow": 1, "capacity": 0.12, "drawdown_limits": small},
+    }
+
+    def proof(**changes: object) -> Job:
+        def prove() -> None:
+            with suppress(NoFeasibleDesign):
+                assert preset.with_options(**changes).optimum.proven
+
+        return prove
+
+    return {
+        f"{name}, over the preset's proof": f"{ratio(proof(**changes), proof()):.1f}"
+        for name, changes in fields.items()
+    }
+
+
 def show_proofs() -> None:
     sizes = [(15, 4), (25, 8), (40, 16), (100, 5)]
     name = "network-length:n_wells={},new_wells={}"
@@ -211,6 +234,7 @@ def show_proofs() -> None:
     # The suite's fields, by their names alone, which leaves out the shipped answers.
     fields = {n: list(ab.suite("limits", dimensions=n + 6))[: few + 1] for n in (10, 26)}
     show({f"limits {n}, 2": time_proofs(map(ab.get_problem, fields[n])) for n in fields})
+    show({"with limits": measure_hard_limits()})
 
 
 def show(columns: dict[str, dict[str, str]]) -> None:

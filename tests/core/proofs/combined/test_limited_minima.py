@@ -198,3 +198,18 @@ def test_a_slightly_worse_design_is_not_proven(monkeypatch):
 
     assert is_proven(problem.optimum.value)
     assert not is_proven(problem.optimum.value * (1 + 3e-6))
+
+
+POINTS = (500, 500, 17.5), (600, 900, 14.5), (900, 250, 14.5)
+
+
+def test_a_limit_that_nothing_meets_is_proven_so_with_little_work(monkeypatch):
+    monkeypatch.setattr(proof, "WORK_LIMIT", proof.WORK_LIMIT // 100)
+    assert least_total(ab.TotalCost(capacity=12, drawdown_limits=[(500, 500, 14)])) == np.inf
+
+
+def test_pipes_that_are_nearly_all_the_cost_take_little_work(monkeypatch):
+    monkeypatch.setattr(proof, "WORK_LIMIT", proof.WORK_LIMIT // 100)
+    limits = [(x, y, metres / 100) for x, y, metres in POINTS]
+    problem = ab.TotalCost(total_flow=1, capacity=0.12, drawdown_limits=limits)
+    assert least_total(problem) == pytest.approx(2084.00633, rel=1e-8)

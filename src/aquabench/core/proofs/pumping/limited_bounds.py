@@ -8,6 +8,7 @@ import numpy as np
 from aquabench.core.checks import Floats
 from aquabench.core.models.aquifer import PumpingModel
 from aquabench.core.proofs.pumping.bounds import Bound, Boxes
+from aquabench.core.proofs.pumping.empty_boxes import are_empty
 from aquabench.core.proofs.pumping.multipliers import raise_bounds
 
 
@@ -37,6 +38,13 @@ class LimitedBound(Bound):
         existing = rows[:, :-k]
         reduced = np.empty((k, self._rectangles.shape[1], 4, len(rows)))
         self._limits = rows, right, existing @ self._inverse @ existing.T, points, reduced
+        self._for_emptiness = (
+            points / (1, 1, self._total),
+            drawdowns / points[:, 2:],
+            capacities / problem.total_flow,
+            problem.kernel_data,
+        )
+        self._point_rows = slice(len(rows) - len(points), None)
         self.first_weights = np.zeros(len(rows))
         # By corner and coordinate, whether it takes the upper end.
         self._is_upper = np.array(list(product([0.0, 1.0], repeat=2 * k)))
@@ -48,6 +56,10 @@ class LimitedBound(Bound):
         mixtures = np.full(by_box.shape, 1 / len(offsets))
         given = lower, upper, boxes.weights, by_box, target, *self._field, *self._limits
         raise_bounds()(*given, bounds, slopes, mixtures)
+        undecided = np.flatnonzero(bounds.min(axis=1) < target)
+        weights = boxes.weights[undecided, self._point_rows]
+        is_empty = are_empty()(lower[undecided], upper[undecided], weights, *self._for_emptiness)
+        bounds[undecided[is_empty]] = math.inf
         # The slope along the multiplier of q ≥ 0 is -q.
         flows = np.maximum(-slopes[:, 1 : 1 + self.size], 1e-300)
         places = lower + (upper - lower) * (mixtures @ self._is_upper)
