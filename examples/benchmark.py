@@ -21,6 +21,7 @@ from threadpoolctl import threadpool_limits
 
 import aquabench as ab
 from aquabench.core.optimum import NoFeasibleDesign
+from aquabench.core.proofs import preset_answers
 from aquabench.pygmo import PygmoProblem
 from aquabench.pymoo import PymooProblem
 
@@ -251,7 +252,8 @@ with threadpool_limits(1):
     show({p.name: measure_combined(p) for p in (ab.TotalCost(), ab.LengthAndCost())})
     show({f"{count:,} wells": measure_pumping(count) for count in (10, 100, 1000)})
     if "--proofs" in sys.argv:
-        show_proofs()
+        with preset_answers.left_out():
+            show_proofs()
 if "--studies" in sys.argv:
     import benchmark_studies
 

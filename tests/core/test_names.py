@@ -5,6 +5,10 @@ import pytest
 
 import aquabench as ab
 from aquabench.core.families import presets
+from aquabench.core.proofs import preset_answers
+from aquabench.core.proofs.combined.limited_minima import LimitedMinima
+from aquabench.core.proofs.network.catalogue import ExactCatalogue
+from aquabench.core.proofs.pumping.minima import Minima
 
 
 @pytest.mark.parametrize(
@@ -35,3 +39,25 @@ def test_names_round_trip(name):
 def test_bad_names(name, message):
     with pytest.raises(ValueError, match=re.escape(message)):
         ab.get_problem(name)
+
+
+ONE_OBJECTIVE = [name for name, kind in presets().items() if kind.n_objectives == 1]
+
+
+@pytest.mark.parametrize("name", ONE_OBJECTIVE)
+def test_a_presets_optimum_needs_no_prover(name, monkeypatch):
+    for finder in (Minima, LimitedMinima, ExactCatalogue):
+        monkeypatch.setattr(finder, "_find", None)
+    assert ab.get_problem(name, disguise=1).optimum.proven
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ONE_OBJECTIVE)
+def test_proving_again_gives_a_presets_shipped_optima(name):
+    shipped = ab.get_problem(name).local_optima
+    with preset_answers.left_out():
+        proven = ab.get_problem(name).local_optima
+    assert proven[0].proven
+    assert proven[0].label == shipped[0].label
+    assert proven[0].value == pytest.approx(shipped[0].value, rel=1e-9)
+    assert ab.get_problem(name).classify(proven[0].x).is_global

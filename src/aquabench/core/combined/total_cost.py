@@ -19,6 +19,7 @@ from aquabench.core.kernels import limits as limit_kernels
 from aquabench.core.models import limits, published
 from aquabench.core.models.joined import TotalModel
 from aquabench.core.optimum import Findings
+from aquabench.core.proofs import preset_answers
 
 if TYPE_CHECKING:
     from aquabench.core.proofs.combined.total_minima import TotalMinima
@@ -201,4 +202,5 @@ class TotalCost(OneObjective, CombinedModel, TotalModel):
         from aquabench.core.proofs.combined.limited_minima import LimitedMinima
         from aquabench.core.proofs.combined.total_minima import TotalMinima
 
-        return (LimitedMinima if self.n_inequalities else TotalMinima)(self, self._findings)
+        findings = self._findings or preset_answers.findings_for(self)
+        return (LimitedMinima if self.n_inequalities else TotalMinima)(self, findings)

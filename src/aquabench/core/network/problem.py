@@ -16,6 +16,7 @@ from aquabench.core.kernels import network as kernels
 from aquabench.core.models import published
 from aquabench.core.models.generator import refuse_fixed_options, scatter_wells
 from aquabench.core.models.well_problem import WithPipes
+from aquabench.core.proofs import preset_answers
 
 if TYPE_CHECKING:
     from aquabench.core.proofs.network.catalogue import Catalogue
@@ -119,4 +120,5 @@ class NetworkLength(OneObjective, WithPipes):
         # Imported late: SciPy's optimisers take longer to load than a whole pygmo run.
         from aquabench.core.proofs.network.catalogue import catalogue_for
 
-        return catalogue_for(self.field, self.new_wells, self._findings)
+        findings = self._findings or preset_answers.findings_for(self)
+        return catalogue_for(self.field, self.new_wells, findings)

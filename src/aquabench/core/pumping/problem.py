@@ -11,6 +11,7 @@ from aquabench.core import checks
 from aquabench.core.hints import OneObjective
 from aquabench.core.models import published
 from aquabench.core.models.aquifer import PumpingModel
+from aquabench.core.proofs import preset_answers
 from aquabench.core.proofs.pumping.maxima import Maxima
 
 if TYPE_CHECKING:
@@ -115,6 +116,6 @@ class PumpingCost(OneObjective, PumpingModel):
         from aquabench.core.proofs.pumping.minima import Minima
 
         findings = self._findings if self.sense == "min" else None
-        if (self.constraint, self.sense) == ("repair", "min"):
-            return Minima(self, findings)
-        return Minima(self.with_options(constraint="repair", sense="min"), findings)
+        is_that_form = (self.constraint, self.sense) == ("repair", "min")
+        cheapest = self if is_that_form else self.with_options(constraint="repair", sense="min")
+        return Minima(cheapest, findings or preset_answers.findings_for(cheapest))
