@@ -101,3 +101,14 @@ def test_a_flag_that_no_problem_takes(cli):
         "unknown network-length option 'capacity'" in cli("describe network-length --capacity 9")[2]
     )
     assert "a column needs --wells" in cli("describe total-cost --capacity yield")[2]
+
+
+def test_limits_that_nothing_meets_are_shown_beside_the_nearest_design(cli):
+    limits = "--capacity 12 --drawdown-limit 500,500,14 --drawdown-limit 0,0,30"
+    status, out, errors = cli(f"describe total-cost {limits}")
+    assert status == 1
+    assert "and that is proven" in errors
+    rows = limits_in(out)
+    assert rows["drawdown at (500, 500)"] == ["15.916", "14.000", "m", "broken by 13.7 %"]
+    assert rows["drawdown at (0, 0)"][-1] == "m"
+    assert rows["flow of new 1"][-1] == "active"

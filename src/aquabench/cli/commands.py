@@ -15,6 +15,7 @@ import aquabench as ab
 from aquabench.cli import description, designs, fields, limits
 from aquabench.cli.fields import given
 from aquabench.core.models.field_defaults import MissingOption
+from aquabench.core.optimum import NoFeasibleDesign
 from aquabench.core.options import parse_value
 from aquabench.wells.advice import message_of
 
@@ -36,7 +37,11 @@ def _list(arguments: Arguments) -> None:
 
 def _describe(arguments: Arguments) -> None:
     (chosen,) = fields.chosen_problems(arguments, [arguments.problem])
-    print(description.description(chosen.problem))
+    try:
+        print(description.description(chosen.problem))
+    except NoFeasibleDesign:
+        print(designs.infeasible_text(chosen.problem, chosen.well_names), end="\n\n", flush=True)
+        raise
     print(f"\n{designs.design_text(chosen.problem, chosen.well_names)}")
     if chosen.area_is_ours and (remark := designs.remark_on_the_area(chosen.problem)):
         print(f"\n{remark}")

@@ -2,11 +2,10 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import numpy as np
 
-from aquabench.cli.limits import limits_text
+from aquabench.cli.limits import cost_of_the_limits, limits_table
 from aquabench.core.checks import Floats
 from aquabench.core.models.joined import TotalModel
 from aquabench.core.models.well_problem import (
@@ -26,11 +25,29 @@ _DESIGNS_OF_A_FRONT = 7
 
 
 def design_text(problem: Problem, well_names: Sequence[str]) -> str:
-    plain: Any = problem.plain
-    count = len(plain.wells) if has_wells(plain) else 0
-    names = [printable(name) for name in well_names] or [""] * count
-    names = [name or f"well {number}" for number, name in enumerate(names, 1)]
-    return "\n\n".join(_BY_FAMILY.get(plain.family.name, _variables)(plain, names))
+    plain = problem.plain
+    parts = _BY_FAMILY.get(plain.family.name, _variables)(plain, _names(plain, well_names))
+    return "\n\n".join(parts)
+
+
+def infeasible_text(problem: Problem, well_names: Sequence[str]) -> str:
+    """Of a total cost for which no feasible design is known."""
+    from aquabench.core.proofs.combined.least_violation import least_violating
+
+    plain = problem.plain
+    x, names = least_violating(plain), _names(plain, well_names)
+    heading = (
+        "No feasible design was found. The one below came nearest, by its worst drawdown.\n"
+        "The trouble is the broken limits, and any active ones that keep it from doing better."
+    )
+    limits = limits_table(plain, x, [*names, *_new_names(plain.new_wells)])
+    return "\n\n".join([heading, _flows(plain.pumping, x, names), limits])
+
+
+def _names(problem: Problem, given: Sequence[str]) -> list[str]:
+    count = len(problem.wells) if has_wells(problem) else 0
+    names = [printable(name) for name in given] or [""] * count
+    return [name or f"well {number}" for number, name in enumerate(names, 1)]
 
 
 def remark_on_the_area(problem: Problem) -> str:
@@ -126,12 +143,15 @@ def _pumping(problem: Problem, names: list[str]) -> list[str]:
 def _total(problem: TotalModel, names: list[str]) -> list[str]:
     x, new_names = problem.optimum.x, _new_names(problem.new_wells)
     length, cost = problem.network.evaluate(x[problem.n_flows :]), problem.pumping.evaluate(x)
+    limits = []
+    if problem.n_inequalities:
+        limits = [limits_table(problem, x, [*names, *new_names]), cost_of_the_limits(problem)]
     return [
         f"The best design costs {problem.optimum.value:.2f}: {cost:.2f} for pumping, and "
         f"{problem.pipe_price * length:.2f} for {length:.2f} m of pipe.",
         _flows(problem.pumping, x, names),
         _pipes(problem, x, [*names, "tank", *new_names]),
-        *(limits_text(problem, [*names, *new_names]) if problem.n_inequalities else []),
+        *limits,
     ]
 
 

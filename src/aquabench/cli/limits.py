@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from aquabench.core import checks
+from aquabench.core.checks import Floats
 from aquabench.core.models.joined import TotalModel
-from aquabench.core.models.limits import ACTIVE
+from aquabench.core.models.limits import ACTIVE, TOLERANCE
 from aquabench.core.options import parse_value
 from aquabench.core.problem import Problem
 from aquabench.study.warning import warn
@@ -79,25 +80,34 @@ def options(
     return found
 
 
-def limits_text(problem: TotalModel, names: list[str]) -> list[str]:
-    """Of the best design of a total cost with limits. `names` has the new wells too."""
-    best, (places, metres) = problem.optimum, np.hsplit(problem.control_points, [2])
+def limits_table(problem: TotalModel, x: Floats, names: list[str]) -> str:
+    """Each limit beside its use. `names` has the new wells too."""
+    places, metres = np.hsplit(problem.control_points, [2])
     limits = [
-        (f"drawdown at ({x:.10g}, {y:.10g})", used, most, "m")
-        for (x, y), used, (most,) in zip(
-            places, problem.drawdown(best.x, at=places), metres, strict=True
+        (f"drawdown at ({east:.10g}, {north:.10g})", used, most, "m")
+        for (east, north), used, (most,) in zip(
+            places, problem.drawdown(x, at=places), metres, strict=True
         )
     ]
-    for name, used, most in zip(names, problem.flows(best.x), problem.capacities, strict=True):
+    for name, used, most in zip(names, problem.flows(x), problem.capacities, strict=True):
         limits += [(f"flow of {name}", used, most, "l/s")] * math.isfinite(most)
     rows = [
-        (what, f"{used:.3f}", f"{most:.3f}", unit, "active" * bool(used >= most * (1 - ACTIVE)))
+        (what, f"{used:.3f}", f"{most:.3f}", unit, _state(used / most - 1))
         for what, used, most, unit in limits
     ]
+    return aligned([("limit", "used", "allowed", "", ""), *rows], text_columns=(0, 3, 4))
+
+
+def _state(excess: float) -> str:
+    if excess > TOLERANCE:
+        return f"broken by {100 * excess:.3g} %"
+    return "active" if excess >= -ACTIVE else ""
+
+
+def cost_of_the_limits(problem: TotalModel) -> str:
     free = problem.findings().without_limits
-    cost = max(best.value - free, 0)
-    return [
-        aligned([("limit", "used", "allowed", "", ""), *rows], text_columns=(0, 3, 4)),
+    cost = max(problem.optimum.value - free, 0)
+    return (
         f"The limits cost {cost:.2f}, or {100 * cost / free:.2f} %. "
-        f"Without them the least total is {free:.2f}.",
-    ]
+        f"Without them the least total is {free:.2f}."
+    )
