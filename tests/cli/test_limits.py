@@ -112,3 +112,13 @@ def test_limits_that_nothing_meets_are_shown_beside_the_nearest_design(cli):
     assert rows["drawdown at (500, 500)"] == ["15.916", "14.000", "m", "broken by 13.7 %"]
     assert rows["drawdown at (0, 0)"][-1] == "m"
     assert rows["flow of new 1"][-1] == "active"
+
+
+def test_the_unit_holds_for_a_column_and_for_numbers(cli, tmp_path):
+    (tmp_path / "w.csv").write_text("x,y,2023\n200,300,180\n700,800,144\n")
+    flags = "--capacity-unit m3/h --new-capacity 108 --capacity"
+    rows = limits_in(cli(f"{DESCRIBE} {flags} column:3")[1])
+    assert [row[1] for row in rows.values()] == ["50.000", "40.000", "30.000"]
+    _, out, errors = cli(f"{DESCRIBE} {flags} 2023")
+    assert limits_in(out)["flow of well 1"][1] == "561.944"
+    assert "pass --capacity column:3" in errors

@@ -220,3 +220,22 @@ def test_a_remark_that_puts_the_coordinates_in_another_unit(tmp_path, heading, r
     )
     assert offers_in(path) == (False, [{"unit": advised}] if advised else [])
     assert offers_in(path, unit=advised) == offers_in(path, unit="m") == (False, [])
+
+
+@pytest.mark.parametrize(
+    ("text", "listed"),
+    [
+        ("well,permit,a,b\nA,2019044,512100,5112200", "2 ('permit', first '2019044'), 3 ('a',"),
+        ("A 7 512100 5112200 3\nB 9 512900 5112500 4", "4 (first '5112200') and 5 (first '3')"),
+        ("Survey of y and then x\nfoo 5112200 512100", "2 (first '5112200') and 3"),
+        ("a=b 512100 5112200\nc=d 512900 5112500", "2 (first '512100') and 3"),
+        ("n,XUTM,YUTM,X,Y\nA,542367,4483375,21.5,40.5", "and 5 ('Y', first '40.5')"),
+        ("x,y\nA,512100,5112200,1,2", "2 (first '512100'), 3"),
+        ("x,y,z\n1,512100,5112200,\n2,512900,5112500,\n3,513300,5113600,", "1 (first '1'), 2"),
+        ("t," * 20 + "Kuzey,Dogu\n" + "a," * 20 + "312240,412130", "and 22 ('Dogu', first"),
+    ],
+)
+def test_advice_lists_the_numeric_columns_and_picks_none(read, text, listed):
+    with pytest.raises(ValueError, match=r"Which are x and y\? .* with columns=$") as refusal:
+        read(text)
+    assert listed in str(refusal.value)

@@ -265,14 +265,6 @@ def test_a_far_tank_is_warned_of(tmp_path):
 
 # One file for each message that advises an option.
 ADVISED = [
-    "well,a,b,c\nA,1,512100,5112200\nB,7,512900,5112500",
-    "A 7 512100 5112200 3\nB 9 512900 5112500 4",
-    "Survey of y and then x for all\nfoo 5112200 512100\nbar 5112500 512900",
-    "a=b 512100 5112200\nc=d 512900 5112500",
-    "name,XUTM,YUTM,X,Y\nA,542367,4483375,21.5,40.5\nB,543214,4483380,21.51,40.5",
-    "site\tlat_va\tlong_va\tdec_lat_va\tdec_long_va\n1\t364512\t812034\t36.75\t-81.34",
-    "x,y\nA,512100,5112200,1,2\nB,512900,5112500,3,4",
-    "x,y,z\n1,512100,5112200,\n2,512900,5112500,\n3,513300,5113600,",
     "name,x (ft),y\nA,100,200\nB,300,400",
     "name,x (ft or m),y (ft or m)\nA,100,200\nB,300,400",
     "# x and y in feet\n# coordinates in metres\nx,y\n100,200\n300,400",
@@ -284,7 +276,6 @@ ADVISED = [
     "x,y\n100,200\n100,200\n300,400",
     "x,y\n100,200\n,\n7,NA\n300,400",
     "x,y\n100,200\n-9999,-9999\n300,400",
-    "a,b\nPOINT (100 200),POINT (5 6)\nPOINT (300 400),POINT (7 8)",
     "[OPTIONS]\nUnits GPM\n[COORDINATES]\nA 100 200\nB 900 200",
     DEGREES,
     table(UTM / 1000),
@@ -332,9 +323,9 @@ def test_every_advised_option_works_when_pasted(tmp_path, text):
 
 
 def test_advice_becomes_flags_that_work(tmp_path, capsys):
-    (tmp_path / "wells.txt").write_text(ADVISED[5])
+    (tmp_path / "wells.txt").write_text("site,lat,lon\n1,36.75,-81.34\n2,,\n")
     command = ["describe", "network-length", "--wells", str(tmp_path / "wells.txt")]
     assert main(command) == 1
     flags = capsys.readouterr().err.rpartition("as in ")[2]
-    assert flags == "--project utm --columns 5,4\n"
+    assert flags == "--project utm --skip-missing\n"
     assert main([*command, *shlex.split(flags), "--tank", "469700,4067200"]) == 0

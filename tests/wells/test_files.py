@@ -91,7 +91,10 @@ def test_formats(read, tmp_path, text, saved_as):
         (table("", "Well {i} north,drilled 199{i} by us"), "not understood"),
         (table("name,shape", '{name},"LINESTRING ({x} {y}, 1 2)"'), "line 2: 'LINESTRING"),
         (table("name,shape\nA,", "{name},POINT ({x} {y})"), "line 2: '' is not one point"),
-        (table("a,b", "POINT ({x} {y}),POINT (1 2)"), "as in columns=1"),
+        (
+            table("a,b", "POINT ({x} {y}),POINT (1 2)"),
+            "choose one column of points among 1 ('a', first",
+        ),
         (table("well,x,y\nMill,-,-", "{name},{x},{y}"), "line 2: x is not a number"),
         (table("well,x,y", "{name},{x},{y}") + "\nB,,\nC,1,2", "line 6: x is missing"),
         ("[COORDINATES]\nJ1 100 200\nJ2 300\n", "line 3: y is missing"),

@@ -27,7 +27,6 @@ ROW = "\n600000,200000\n"
         ("Coordinates in metres, depths in feet\nx,y", 1),
         ("Depths in feet\nx,y", 1),
         ("Coordinates accurate to 2 km\nx,y", 1),
-        ("Coordinates in feet\nx (m),y (m)", 1),
         ("[BACKDROP]\nUNITS Feet\n[COORDINATES]\nJ 600000 200000\n[END]", FOOT),
     ],
 )
@@ -51,7 +50,7 @@ def test_the_users_unit_wins(read):
         ("x,y\n-1.6,6.7\n-0.2,9.4\n", "may be degrees"),
         ("EASTING - STATE PLANE,NORTHING - STATE PLANE" + ROW, "often in feet"),
         ("x,y\n6400000,1850000\n", "often in feet"),
-        ("Wells within 500 feet of the river\nx,y" + ROW, "names feet"),
+        ("Wells within 500 feet of the river\nx,y" + ROW, "500 feet of the river"),
         ("x,y\n-999,-999" + ROW, "well 1 has a coordinate that often means 'missing'"),
         ("x,y\n3512100,5612200\n", ""),
         ("x,y\n20,70\n50,10\n", ""),

@@ -146,8 +146,9 @@ def _read_files(arguments: argparse.Namespace, paths: Iterable[Any]) -> dict[Any
     if "columns" in reading:
         reading["columns"] = _columns(reading["columns"])
     files = {}
+    flows = {"flow_column": limits.column(arguments), "flow_unit": arguments.capacity_unit}
     for path in dict.fromkeys(path for path in paths if isinstance(path, str)):
-        files[path] = file = read_well_file(path, **reading, flow_column=limits.column(arguments))
+        files[path] = file = read_well_file(path, **reading, **flows)
         (xmin, ymin), (xmax, ymax) = file.wells.min(axis=0), file.wells.max(axis=0)
         print(
             f"Read {len(file.wells):,} well{'' if len(file.wells) == 1 else 's'} from {path}: "

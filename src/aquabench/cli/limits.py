@@ -2,6 +2,7 @@
 
 import argparse
 import math
+import re
 from typing import Any
 
 import numpy as np
@@ -14,9 +15,10 @@ from aquabench.core.options import parse_value
 from aquabench.core.problem import Problem
 from aquabench.study.warning import warn
 from aquabench.text import aligned
+from aquabench.wells.flows import UNITS
 from aquabench.wells.reader import WellFile
 
-FLAGS = ("drawdown_limit", "capacity", "new_capacity")
+FLAGS = ("drawdown_limit", "capacity", "new_capacity", "capacity_unit")
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
@@ -25,15 +27,20 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--drawdown-limit", action="append", nargs="+", metavar="X,Y,METRES", help=text
     )
-    text = "the most that a well may give: one number for all, or a column of the well file"
+    text = "the most that a well may give: one number for all, or a heading, or column:N"
     group.add_argument("--capacity", metavar="L_PER_S|COLUMN", help=text)
     text = "the same for the new wells (default: the number that --capacity gives, or no limit)"
     group.add_argument("--new-capacity", nargs="+", metavar="L_PER_S", help=text)
+    text = "the unit of both, in place of l/s; gpm is in US gallons"
+    group.add_argument("--capacity-unit", choices=list(UNITS), help=text)
 
 
-def column(arguments: argparse.Namespace) -> str | None:
+def column(arguments: argparse.Namespace) -> str | int | None:
+    """Its heading or its number."""
+    if by_number := re.fullmatch(r"column:([1-9][0-9]{0,3})", arguments.capacity or ""):
+        return int(by_number[1])
     is_a_heading = isinstance(parse_value(arguments.capacity or "0"), str)
-    return arguments.capacity if is_a_heading else None
+    return str(arguments.capacity) if is_a_heading else None
 
 
 def _numbers(flag: str, words: list[str]) -> Any:
@@ -55,9 +62,20 @@ def options(
             for words in arguments.drawdown_limit
         ]
     if arguments.capacity is None and arguments.new_capacity is None:
+        if arguments.capacity_unit:
+            raise ValueError("--capacity-unit goes with --capacity")
         return found
+    factor = UNITS[arguments.capacity_unit or "l/s"][0]
     if column(arguments) is None:
         found["capacity"] = parse_value(arguments.capacity or "inf")
+        if arguments.capacity_unit:
+            found["capacity"] = factor * checks.float_array("--capacity", found["capacity"])
+        if file and arguments.capacity in file.headings:
+            number, unit = file.headings[arguments.capacity], arguments.capacity_unit or "l/s"
+            warn(
+                f"--capacity {arguments.capacity} was taken as so many {unit} for every well; "
+                f"for the column with that heading, pass --capacity column:{number}"
+            )
     elif file is None:
         raise ValueError(
             f"--capacity {arguments.capacity} is no number, and a column needs --wells"
@@ -71,7 +89,7 @@ def options(
             *[math.inf] * problem.new_wells,
         ]
     if arguments.new_capacity:
-        new = _numbers("--new-capacity", arguments.new_capacity)
+        new = factor * _numbers("--new-capacity", arguments.new_capacity)
         if len(new) not in (1, problem.new_wells):
             raise ValueError(f"--new-capacity takes one number, or {problem.new_wells}: one a well")
         count, given = len(problem.wells), np.ravel(found["capacity"])

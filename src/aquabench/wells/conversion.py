@@ -120,7 +120,7 @@ def _as_degrees(listing: Listing) -> tuple[Callable[[Floats], Floats], str, list
 
 def _stated_units(listing: Listing) -> list[Unit]:
     """Of x and y, or none. A coordinate system counts unless headings or titles differ."""
-    in_titles = units_in_titles(listing.titles)[0]
+    in_titles = units_in_titles(listing.titles)
     in_words = {unit for heading in listing.headings for unit in units_in(heading)} or in_titles
     is_a_grid = listing.system and not any(map(headers.says_degrees, listing.headings))
     unit = systems.unit_of(listing.system) if is_a_grid else None
@@ -187,8 +187,6 @@ def _doubts(listing: Listing) -> Iterator[str]:
         )
     elif listing.hint_of_feet:
         doubt = listing.hint_of_feet
-    elif doubtful := units_in_titles(listing.titles)[1]:
-        doubt = f"{doubtful[0][:60]!r} names feet"
     elif {"state", "plane"} <= named or named & {"stateplane", "spcs"} or _is_vast(listing.points):
         doubt = "look like a state-plane grid, which is often in feet"
     else:

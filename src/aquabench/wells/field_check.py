@@ -6,13 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from aquabench.wells import degrees, headers, systems
+from aquabench.wells import degrees, flows, headers, mentions, systems
 from aquabench.wells.advice import option
 from aquabench.wells.conversion import Converted
 from aquabench.wells.listing import Floats, Listing, Refusal, Request, as_name, leave_out, listed
-from aquabench.wells.numbers import readings
+from aquabench.wells.numbers import values_in
 from aquabench.wells.outliers import exchanged, far_from_the_rest
-from aquabench.wells.units import VERTICAL, Unit, units_in, units_of_places
+from aquabench.wells.shapes import same_shape
+from aquabench.wells.units import VERTICAL, Unit, units_in
 from aquabench.wells.words import words
 
 # What programs write for a missing coordinate.
@@ -44,7 +45,7 @@ def without_placeholders(listing: Listing, request: Request) -> Listing:
         points=listing.points[kept],
         names=[listing.names[i] for i in kept],
         places=[listing.places[i] for i in kept],
-        others={heading: [cells[i] for i in kept] for heading, cells in listing.others.items()},
+        columns=[replace(c, cells=[c.cells[i] for i in kept]) for c in listing.columns],
         warnings=listing.warnings + said,
     )
 
@@ -69,7 +70,8 @@ def doubts(listing: Listing, converted: Converted, wells: Floats, request: Reque
         return [*found, *_hemispheres(listing, converted)]
     if not request.unit:
         found += _size(listing, converted, wells)
-    return [*found, *_stretch(listing, converted, wells, request)]
+    found += _stretch(listing, converted, wells, request)
+    return [*found, *same_shape(listing, wells)]
 
 
 def _column_values(listing: Listing, names: set[str]) -> Iterator[tuple[str, list[str]]]:
@@ -107,24 +109,26 @@ def _zones(listing: Listing, converted: Converted) -> Iterator[str]:
 def _units(listing: Listing, converted: Converted, request: Request) -> Iterator[str]:
     used = converted.unit or Unit.METRE
     alike = {used, Unit.FOOT} if used is Unit.SURVEY_FOOT else {used}
+    is_settled = request.project or request.unit
     for heading, cells in _column_values(listing, headers.UNIT):
-        stated = {unit for cell in set(cells) for unit in units_in(cell)}
+        lengths = (cell for cell in set(cells) if not flows.is_a_unit(cell))
+        stated = {unit for cell in lengths for unit in units_in(cell)}
         if request.project or stated <= alike or VERTICAL & set(words(heading)):
             continue
         names = listed(sorted(unit.plural for unit in stated))
         if len(stated) > 1 and {"xy", "x", "coord", "coordinate"} & set(words(heading)):
             raise ValueError(f"column {heading!r} mixes {names}; bring the wells into one unit")
-        other = min(unit.symbol for unit in stated - alike)
+        other, is_settled = min(unit.symbol for unit in stated - alike), True
         yield (
             f"column {heading!r} says {names}, but the coordinates were read in {used.plural}; "
             "if it is about them, pass " + option(unit=other)
         )
-    for remark, place in listing.remarks.items() if not (request.project or request.unit) else ():
-        if len(stated := units_of_places(remark)) == 1 and not stated <= alike:
-            (unit,) = stated
+    for remark, stated in () if is_settled else mentions.other_units(listing):
+        if used not in stated and not (used in mentions.FEET and stated <= mentions.FEET):
             yield (
-                f"{place} says {remark[:60]!r}, but the coordinates were read in {used.plural}; "
-                "if that holds for all wells, pass " + option(unit=unit.symbol)
+                f"{remark.place} says {remark.text[:60]!r}, but the coordinates were read in "
+                f"{used.plural}; if that is about them, pass "
+                + option(unit=min(unit.symbol for unit in stated))
             )
             break
     if listing.system and not request.project and not request.unit:
@@ -186,8 +190,7 @@ def _stretch_against_degrees(listing: Listing, wells: Floats) -> float:
     named = headers.degree_columns(list(listing.others))
     if named is None or len(named[0]) > 1 or len(named[1]) > 1:
         return np.nan
-    cells = zip(columns[named[0][0]], columns[named[1][0]], strict=True)
-    points = np.array([[next(iter(readings(c).values()), np.nan) for c in pair] for pair in cells])
+    points = np.column_stack([values_in(columns[axis[0]]) for axis in named])
     has_both = np.isfinite(points).all(axis=1) & points.any(axis=1)
     if has_both.sum() < 2 or not degrees.in_range(points[has_both]):
         return np.nan

@@ -1,13 +1,29 @@
-"""A column of flows in l/s, such as the wells' tested yields."""
+"""A column of flows, such as the wells' tested yields. Only its own heading can say l/s."""
 
 import re
 
 import numpy as np
 
 from aquabench.wells import headers
-from aquabench.wells.listing import Floats, Listing, Request, is_empty
-from aquabench.wells.numbers import parse_all
+from aquabench.wells.advice import ANY, option
+from aquabench.wells.listing import Column, Floats, Listing, Request, as_name, is_empty, listed
+from aquabench.wells.numbers import parse_all, values_in
 
+_LITRES, _CUBIC, _PER = (
+    r"(?<![^\W\d_])(l|lit(re|er)s?)",
+    r"m\s*\^?[3³]",
+    r"[\s_.·]*(/|per|p)?[\s_]*",
+)
+# Each unit in l/s, and how it is written.
+UNITS = {
+    "l/s": (1.0, rf"{_LITRES}{_PER}s(ec(ond)?)?"),
+    "l/min": (1 / 60, rf"{_LITRES}{_PER}m(in(ute)?)?"),
+    "l/h": (1 / 3600, rf"{_LITRES}{_PER}h(r|our)?"),
+    "m3/s": (1000.0, rf"{_CUBIC}{_PER}s(ec(ond)?)?"),
+    "m3/h": (1000 / 3600, rf"{_CUBIC}{_PER}h(r|our)?"),
+    "m3/d": (1000 / 86_400, rf"{_CUBIC}{_PER}d(ay)?"),
+    "gpm": (3.785411784 / 60, r"(?<![^\W\d_])(?<!imp.)(?<!imperial.)(?<!uk.)(us ?)?gpm"),
+}
 _OTHER_UNIT = re.compile(
     r"(?i)\b(m|ft|dam|hm)\s*\^?[3³]\S*|\bcubic\b|\bgal\w*|\bacre\b"
     r"|\b(i?gp[smhd]|usgpm|cf[smd]|cm[shd]|mgd|mld|lp[mhd]|afy|[mk]l(?=\s*(/|per)))\b"
@@ -15,27 +31,86 @@ _OTHER_UNIT = re.compile(
 )
 
 
-def flows_in(listing: Listing, request: Request) -> Floats:
-    """NaN where a cell is empty."""
-    found = [h for h in listing.others if headers.is_called(h, request.flow_column)]
-    found = found or [h for h in listing.others if h.startswith(f"{request.flow_column} [")]
-    if len(found) != 1:
-        count = "several columns are" if found else "no column is"
-        raise ValueError(f"{count} called {request.flow_column!r}")
-    heading, cells = found[0], listing.others[found[0]]
-    if unit := _OTHER_UNIT.search(heading.replace("_", " ")):
-        raise ValueError(
-            f"column {heading!r} states another unit ({unit[0].strip(' )]')}), and flows are read "
-            "in l/s; convert the column"
-        )
-    filled = [i for i, cell in enumerate(cells) if not is_empty(cell)]
-    named = [(f"{listing.named([i])}: {heading!r}", cells[i]) for i in filled]
-    flows = np.full(len(cells), np.nan)
+def _unit_in(text: str) -> str:
+    """One of `UNITS`, or another as it is written. Empty if it states none that we know."""
+    found = [k for k, (_, form) in UNITS.items() if re.search(rf"(?i){form}(?![^\W\d_])", text)]
+    other = _OTHER_UNIT.search(text.replace("_", " "))
+    if len(found) == 1 and not (other and found == ["l/s"]):
+        return found[0]
+    return other[0].strip(" )]") if other else ""
+
+
+def is_a_unit(cell: object) -> bool:
+    return isinstance(cell, str) and not cell[:1].isdigit() and bool(_unit_in(cell[:24]))
+
+
+def flows_in(listing: Listing, request: Request) -> tuple[Floats, list[str]]:
+    """In l/s, with NaN where a cell is empty; and the warnings."""
+    column = _chosen(listing, request.flow_column)
+    name = repr(column.heading or column.number)
+    factor, warnings = _factor(listing, column, f"column {name}", request.flow_unit)
+    filled = [i for i, cell in enumerate(column.cells) if not is_empty(cell)]
+    named = [(f"{listing.named([i])}: {name}", column.cells[i]) for i in filled]
+    flows = np.full(len(column.cells), np.nan)
     flows[filled] = parse_all(named, request.decimal, listing.usual_mark)
     if (flows <= 0).any():
         who = listing.named(np.flatnonzero(flows <= 0).tolist())
-        raise ValueError(
-            f"column {heading!r} must be positive, but is not for {who}; leave the cell empty for "
-            "no limit, or remove a well that gives nothing"
-        )
-    return flows
+        advice = "remove a well that gives nothing"
+        if (flows < 0).any():
+            advice = (
+                "negative rates are a sign convention, for pumping or for injection. Give what "
+                "each well can pump as a positive number, and remove any injection well"
+            )
+        raise ValueError(f"column {name} must be positive, but is not for {who}; {advice}")
+    return flows * factor, warnings
+
+
+def _chosen(listing: Listing, wanted: str | int | None) -> Column:
+    found = [
+        c for c in listing.columns if wanted == c.number or headers.is_called(c.heading, wanted)
+    ]
+    if len(found) == 1:
+        return found[0]
+    cause = f"{'several columns are' if found else 'no column is'} called {wanted!r}"
+    if isinstance(wanted, int):
+        cause = f"there is no column {wanted} beside the coordinates"
+    elif not any(column.heading for column in listing.columns):
+        cause += ", since the header is missing or could not be split into columns"
+    numeric = found or [c for c in listing.columns if np.isfinite(values_in(c.cells[:20])).any()]
+    shown = [described(c.number, c.heading, c.cells[0]) for c in numeric]
+    if not shown:
+        raise ValueError(cause)
+    choice = option(capacity=f"column:{numeric[0].number if len(shown) == 1 else 'N'}")
+    raise ValueError(f"{cause}; choose among {listed(shown, 40)} by number, as in " + choice)
+
+
+def described(number: int, heading: object, first: object) -> str:
+    """Such as "4 ('yield', first 12)"."""
+    called = f"{as_name(heading)[:40]!r}, " if heading else ""
+    return f"{number} ({called}first {as_name(first)[:20]!r})"
+
+
+def _factor(
+    listing: Listing, column: Column, name: str, given: str | None
+) -> tuple[float, list[str]]:
+    own = stated = _unit_in(f"{column.heading} [{column.unit}]")
+    for other in () if own else listing.columns:
+        texts = {as_name(cell) for cell in other.cells if not is_empty(cell)}
+        is_of_units = all(map(is_a_unit, texts)) or headers.is_about_coordinates(other.heading)
+        if is_of_units and any(map(is_a_unit, texts)):
+            stated, *more = sorted({_unit_in(text) or text for text in texts})
+            if more:
+                raise ValueError(
+                    f"column {other.heading!r} mixes the units {listed([stated, *more])}; "
+                    f"bring {name} into one"
+                )
+    if given:
+        said = f"{name} is in {stated} by the file, but was read in {given}, as "
+        is_contradicted = stated not in ("", given)
+        return UNITS[given][0], [said + option(capacity_unit=ANY) + " asks"] * is_contradicted
+    if stated not in ("", "l/s"):
+        advice = option(capacity_unit=stated if stated in UNITS else ANY)
+        lead = "pass " if stated in UNITS else f"convert it to one of {', '.join(UNITS)} for "
+        raise ValueError(f"{name} states another unit ({stated}) than l/s; {lead}" + advice)
+    said = f"{name} was taken as l/s, which its heading does not say; "
+    return 1.0, [] if own else [said + option(capacity_unit=ANY) + f" takes {', '.join(UNITS)}"]

@@ -9,9 +9,16 @@ from typing import Any
 import numpy as np
 
 from aquabench.wells import headers, systems, tables
-from aquabench.wells.listing import Listing, Request, as_name, first_filled, leave_out
-from aquabench.wells.rows import Row
-from aquabench.wells.units import is_about_places
+from aquabench.wells.listing import (
+    Column,
+    Listing,
+    Remark,
+    Request,
+    as_name,
+    first_filled,
+    leave_out,
+)
+from aquabench.wells.rows import MOST_COLUMNS, Row
 
 # A polygon's numbers lie eight levels deep; the rest is for properties.
 MAX_NESTING = 50
@@ -77,6 +84,8 @@ def from_geojson(text: str, request: Request) -> Listing:
     listing = from_features(features, "the GeoJSON points", request)
     listing.system = systems.the_one(map(_system_named, filter(None, stated)))
     listing.is_usually_degrees = not listing.system and not request.columns
+    texts = {**document, **(about if isinstance(about := document.get("metadata"), dict) else {})}
+    listing.remarks = [Remark(repr(k[:40]), v) for k, v in texts.items() if isinstance(v, str)]
     return listing
 
 
@@ -105,15 +114,11 @@ def from_features(features: list[Any], origin: str, request: Request) -> Listing
         listing, wells = _from_geometries(features, origin, request)
     listing.names = [names[well] for well in wells]
     listing.places = [f"feature {well + 1}" for well in wells]
-    listing.remarks = {
-        value: f"feature {number}"
-        for number, record in enumerate(records, 1)
-        for value in filter(is_about_places, record.values())
-    }
-    for key in keys:
-        is_wanted = headers.is_about_coordinates(key) or headers.is_called(key, request.flow_column)
-        if is_wanted and key not in listing.headings:
-            listing.others[key] = [_as_cell(records[well].get(key)) for well in wells]
+    listing.columns = [
+        Column(number, key, [_as_cell(records[well].get(key)) for well in wells])
+        for number, key in enumerate(keys[:MOST_COLUMNS], 1)
+        if key not in listing.headings
+    ]
     return listing
 
 

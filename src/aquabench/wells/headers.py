@@ -121,10 +121,6 @@ def puts_north_first(text: str) -> bool:
     return is_north[:1] == [True] and not all(is_north)
 
 
-def puts_latitude_first(text: str) -> bool:
-    return next(w for w in (*words(text), "lon") if w in _LONGITUDE | _LATITUDE) in _LATITUDE
-
-
 def is_axis_or_unit(cell: Any) -> bool:
     return consists_of(cell, _ANY_AXIS) or is_unit(cell)
 
@@ -149,9 +145,9 @@ def name_columns(cells: Sequence[Any], taken: Sequence[int]) -> list[int]:
     ]
 
 
-def is_called(heading: str, wanted: str | None) -> bool:
+def is_called(heading: str, wanted: object) -> bool:
     """Whatever its case, and with or without what it has in brackets."""
     forms = heading, re.split(r"[(\[]", heading)[0]
-    return wanted is not None and any(
+    return isinstance(wanted, str) and any(
         form.casefold().split() == wanted.casefold().split() for form in forms
     )

@@ -1,20 +1,20 @@
 """Where in a table's rows the coordinates are."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from itertools import islice, pairwise, product
+from itertools import pairwise
 from typing import Any
 
 from aquabench.wells import headers
-from aquabench.wells.listing import Refusal, is_empty
+from aquabench.wells.advice import ANY, option
+from aquabench.wells.flows import described, is_a_unit
+from aquabench.wells.listing import is_empty, listed
 from aquabench.wells.numbers import readings
 from aquabench.wells.rows import MOST_COLUMNS, SPACES, Row, data_rows
 
-_HOW_TO_CHOOSE = "name them x and y in a header, or choose the columns"
 # The rows below a header that show whether it is one.
 _SAMPLE = 20
-_MOST_CANDIDATES = 4
 # A dash, or a field's width and type as in the USGS's files.
 _NO_UNIT = re.compile(r"[(\[]?[-–—=/:]*[)\]]?|\d+[sdn]")
 # They show that a line has a structure which splitting at spaces does not follow.
@@ -42,22 +42,26 @@ def holds_numbers(row: Row, columns: Sequence[int]) -> bool:
     return all(readings(row.cell(column)) for column in columns)
 
 
-def likely_columns(rows: Sequence[Row], north_first: bool = False) -> list[dict[str, Any]]:
-    """Neighbouring columns of numbers, the largest first, since coordinates seldom are small."""
-    row = next((row for row in reversed(rows) if len(numeric_columns(row)) >= 2), Row(0, []))
-    sizes = {i: max(map(abs, readings(row.cells[i]).values())) for i in numeric_columns(row)}
-    pairs = sorted(pairwise(sizes), key=lambda pair: -min(sizes[pair[0]], sizes[pair[1]]))
-    return as_options(pair[::-1] if north_first else pair for pair in pairs)
-
-
-def as_options(pairs: Iterable[Sequence[int]]) -> list[dict[str, Any]]:
-    return [{"columns": (x + 1, y + 1)} for x, y in islice(pairs, _MOST_CANDIDATES)]
+def which_columns(cause: str, rows: Sequence[Row], header: Row | None = None) -> ValueError:
+    """Only the user can tell coordinates from other numbers, so this lists them all and asks."""
+    above = [row for row in rows if len(numeric_columns(row)) < 2]
+    body = [row for row in rows if row is not header and len(numeric_columns(row)) >= 2]
+    above = [row for row in above if body and row.line < body[0].line]
+    header = header or (above[-1] if above else None)
+    names = header if header and body and header.width == body[0].width else Row(0, [])
+    firsts = {i: row.cells[i] for row in reversed(body) for i in numeric_columns(row)}
+    shown = [described(i + 1, names.cell(i), firsts[i]) for i in sorted(firsts)]
+    among = f"the columns with numbers are {listed(shown, MOST_COLUMNS)}. " if shown else ""
+    question = "Which are x and y? Give their numbers, x first, with "
+    return ValueError(f"{cause}; {among}{question}" + option(columns=ANY))
 
 
 def _is_a_row_of_units(row: Row, columns: Sequence[int]) -> bool:
     """Dashes beside a name are a well that lacks its coordinates."""
     if all(headers.is_unit(row.cell(column)) for column in columns):
         return True
+    if all(row.cell(column) == "" for column in (0, *columns)) and not numeric_columns(row):
+        return any(is_a_unit(cell) or headers.is_unit(cell) for cell in row.cells)
     return all(_NO_UNIT.fullmatch(str(row.cell(column))) for column in (0, *columns)) and all(
         row.cell(column) != "" for column in columns
     )
@@ -96,11 +100,8 @@ def _row_names_before_an_empty_column(
     if are_quoted and 0 in columns:
         return True
     if _is_serial(body, 0) and (are_quoted or 0 in columns):
-        raise Refusal(
-            f"line {header.line}: the rows may start with R's row names, which have no heading; "
-            "choose the columns",
-            *as_options([shifted, columns]),
-        )
+        cause = f"line {header.line}: the rows may start with R's row names, which have no heading"
+        raise which_columns(cause, body)
     return False
 
 
@@ -142,7 +143,7 @@ def below_header(rows: list[Row], delimiter: str | None, find: Finder) -> Layout
         for row in data_rows(rows[:index]):
             if holds_numbers(row, columns):
                 raise ValueError(f"line {row.line} holds coordinates above the header")
-        _require_one_of_each(header, named, shift)
+        _require_one_of_each(header, named, body)
         return Layout(body[0].line, columns, len(headings), headings, rows[:index], unit_rows)
     return None
 
@@ -160,15 +161,12 @@ def _without_empty_pairs(
     return ([x for x, _ in filled], [y for _, y in filled]) if filled else named
 
 
-def _require_one_of_each(header: Row, named: headers.Candidates, shift: int) -> None:
+def _require_one_of_each(header: Row, named: headers.Candidates, body: list[Row]) -> None:
     for axis, columns in zip("xy", named, strict=True):
         if len(columns) > 1:
             rivals = " and ".join(repr(header.cells[i]) for i in columns)
-            pairs = zip(*named, strict=True) if len(named[0]) == len(named[1]) else product(*named)
-            raise Refusal(
-                f"line {header.line}: {axis} is ambiguous, as {rivals} both name it; choose",
-                *as_options(dict.fromkeys((x + shift, y + shift) for x, y in pairs)),
-            )
+            cause = f"line {header.line}: {axis} is ambiguous, as {rivals} both name it"
+            raise which_columns(cause, body, header)
 
 
 def by_number(rows: list[Row], delimiter: str | None, columns: tuple[int, int]) -> Layout:
@@ -212,14 +210,11 @@ def without_header(rows: list[Row], delimiter: str | None) -> Layout:
     start = next((i for i, row in enumerate(body) if len(numeric_columns(row)) >= 2), None)
     if start is None:
         raise ValueError("no wells found: no line holds two numbers")
-    layout = _from_first_well(rows, body[start], _evident_columns(body[start:]))
+    layout = _from_first_well(rows, body[start], _evident_columns(body, start))
     for row in layout.titles:
         if _might_name_the_axes(row, delimiter, layout, is_last=row is body[start - 1]):
-            raise Refusal(
-                f"line {row.line}: cannot tell which of {row.cells[: row.width][:12]} are the "
-                f"coordinates; {_HOW_TO_CHOOSE}",
-                *likely_columns(body, headers.puts_north_first(row.text)),
-            )
+            cause = f"line {row.line}: cannot tell which columns are the coordinates"
+            raise which_columns(cause, body)
     if delimiter == SPACES:
         for row in body[start:]:
             _require_plain(row, layout.columns)
@@ -251,22 +246,17 @@ def _require_plain(row: Row, columns: tuple[int, int]) -> None:
         or any(map(_STRUCTURE.search, up_to_the_numbers))
         or headers.puts_north_first(" ".join(filter(headers.is_axis_or_unit, around)))
     ):
-        raise Refusal(
-            f"line {row.line} is not understood as a row of a table: {row.text[:60]!r}; "
-            f"if it holds coordinates, {_HOW_TO_CHOOSE}",
-            *likely_columns([row], headers.puts_north_first(row.text)),
-        )
+        cause = f"line {row.line} is not understood as a row of a table: {row.text[:60]!r}"
+        raise which_columns(cause, [row])
 
 
-def _evident_columns(body: list[Row]) -> tuple[int, int]:
+def _evident_columns(rows: list[Row], start: int) -> tuple[int, int]:
+    body = rows[start:]
     numeric = sorted({column for row in body for column in numeric_columns(row)})
     if len(numeric) == 3 and _is_serial(body, numeric[0]):
         numeric = numeric[1:]
     if len(numeric) != 2:
         line = next((r for r in body if len(numeric_columns(r)) > 2), body[0]).line
-        raise Refusal(
-            f"line {line}: no header names x and y, and {len(numeric)} columns hold numbers, so it "
-            f"is ambiguous which are the coordinates; {_HOW_TO_CHOOSE}",
-            *likely_columns(body),
-        )
+        cause = f"no header names x and y, and {len(numeric)} columns hold numbers"
+        raise which_columns(f"line {line}: {cause}, so the coordinates are ambiguous", rows)
     return numeric[0], numeric[1]

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from aquabench.wells.headers import is_about_coordinates
 from aquabench.wells.units import Unit
 
 # What programs and people write into a cell that is empty.
@@ -29,8 +30,9 @@ class Request:
     unit: Unit | None
     project: bool
     skip_missing: bool
-    # The heading of a column of flows that is wanted too.
-    flow_column: str | None = None
+    # A column of flows that is wanted too, by heading or by number from 1; and its unit.
+    flow_column: str | int | None = None
+    flow_unit: str | None = None
 
 
 class Refusal(ValueError):
@@ -42,6 +44,26 @@ class Refusal(ValueError):
     def __init__(self, cause: str, *candidates: dict[str, Any], are_guesses: bool = False) -> None:
         super().__init__(cause)
         self.candidates, self.are_guesses = candidates, are_guesses
+
+
+@dataclass(frozen=True)
+class Column:
+    # From 1; in a GIS file, among the properties.
+    number: int
+    # Empty where there is no header.
+    heading: str
+    # One for each well.
+    cells: list[Any]
+    # What stands below the heading in a row of units.
+    unit: str = ""
+
+
+@dataclass(frozen=True)
+class Remark:
+    place: str
+    text: str
+    # Of its column, if it is a well's cell.
+    heading: str | None = None
 
 
 @dataclass
@@ -65,13 +87,18 @@ class Listing:
     is_usually_degrees: bool = False
     # What suggests feet where no unit is stated.
     hint_of_feet: str = ""
-    # The columns that may say something about the coordinates, by heading.
-    others: dict[str, list[Any]] = field(default_factory=dict)
-    # Cells that speak of the coordinates, each with its place.
-    remarks: dict[str, str] = field(default_factory=dict)
+    # All but those of the coordinates.
+    columns: list[Column] = field(default_factory=list)
+    # Text that belongs to no column, apart from the titles.
+    remarks: list[Remark] = field(default_factory=list)
     # The decimal mark that goes with the file's type.
     usual_mark: str | None = "."
     warnings: list[str] = field(default_factory=list)
+
+    @property
+    def others(self) -> dict[str, list[Any]]:
+        """The columns that may say something about the coordinates, by heading."""
+        return {c.heading: c.cells for c in self.columns if is_about_coordinates(c.heading)}
 
     def named(self, wells: Sequence[int]) -> str:
         return wells_named(self.names, self.places, wells)

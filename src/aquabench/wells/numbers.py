@@ -5,8 +5,10 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from aquabench.wells.advice import ANY, Message, option
-from aquabench.wells.listing import Refusal
+from aquabench.wells.listing import Floats, Refusal
 
 _OTHER_MARK = {".": ",", ",": "."}
 _NUMBER = {
@@ -42,6 +44,11 @@ def readings(cell: Any) -> dict[str, float]:
             if math.isfinite(value):
                 found[mark] = value
     return found
+
+
+def values_in(cells: Sequence[Any]) -> Floats:
+    """Under whichever mark makes each a number, and otherwise NaN."""
+    return np.array([next(iter(readings(cell).values()), np.nan) for cell in cells])
 
 
 def parse_all(

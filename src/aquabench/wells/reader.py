@@ -40,6 +40,8 @@ class WellFile:
     places: list[str]
     # In l/s, from the `flow_column` if one was asked for. NaN where a cell is empty.
     flows: Floats
+    # The numbers of the other columns, by heading.
+    headings: dict[str, int]
 
     def named(self, is_meant: Any) -> str:
         return wells_named(self.names, self.places, np.flatnonzero(is_meant).tolist())
@@ -171,10 +173,18 @@ def _read(
     said = listing.warnings + converted.warnings
     said += field_check.doubts(listing, converted, wells, request)
 
-    firsts = np.sort(np.unique(wells, axis=0, return_index=True)[1])
+    flows = np.full(len(wells), np.nan)
+    if request.flow_column:
+        flows, doubts = flows_in(listing, request)
+        said += doubts
+
+    firsts, twins = np.unique(wells, axis=0, return_index=True, return_inverse=True)[1:]
     if len(firsts) < len(wells) and merge_repeats:
         account += f", merged from {len(wells):,} rows"
-        kept = firsts
+        kept = np.sort(firsts)
+        is_alike = np.isclose(flows, flows[firsts[twins.ravel()]], atol=0, equal_nan=True)
+        if dropped := np.flatnonzero(~is_alike).tolist():
+            said.append(f"merging dropped the differing yield of {listing.named(dropped)}")
     elif len(firsts) < len(wells):
         said.append(
             f"rows repeat: of {len(wells):,} wells only {len(firsts):,} are distinct; "
@@ -183,9 +193,9 @@ def _read(
         )
     how, middle = converted.how.partition(";")[0], np.median(listing.points, axis=0)
     names, places = ([column[i] for i in kept] for column in (listing.names, listing.places))
-    flows = flows_in(listing, request)[kept] if request.flow_column else np.empty(0)
+    headings = {column.heading: column.number for column in listing.columns}
     conversion = how, converted.to_metres, request.project, middle
-    return WellFile(wells[kept], names, account, said, *conversion, places, flows)
+    return WellFile(wells[kept], names, account, said, *conversion, places, flows[kept], headings)
 
 
 def _request(
@@ -194,7 +204,8 @@ def _request(
     unit: Any = None,
     project: Any = None,
     skip_missing: Any = False,
-    flow_column: str | None = None,
+    flow_column: str | int | None = None,
+    flow_unit: str | None = None,
 ) -> Request:
     if decimal not in (None, ".", ","):
         raise ValueError(f"decimal must be '.' or ',', got {decimal!r}")
@@ -204,7 +215,9 @@ def _request(
         raise ValueError("projecting reads degrees or a stated system, so it cannot go with a unit")
     chosen = None if columns is None else _checked_columns(columns)
     named = None if unit is None else unit_named(unit)
-    return Request(chosen, decimal, named, bool(project), bool(skip_missing), flow_column)
+    return Request(
+        chosen, decimal, named, bool(project), bool(skip_missing), flow_column, flow_unit
+    )
 
 
 def _checked_columns(given: Any) -> Columns:

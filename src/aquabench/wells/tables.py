@@ -9,22 +9,35 @@ from typing import Any
 import numpy as np
 
 from aquabench.wells import headers, layout, wkt
+from aquabench.wells.advice import ANY, option
 from aquabench.wells.degrees import PROJECT_FIRST, surely_degrees
+from aquabench.wells.flows import described
 from aquabench.wells.layout import Layout, holds_numbers, numeric_columns
 from aquabench.wells.listing import (
+    Column,
     Columns,
     Floats,
     Listing,
     Refusal,
+    Remark,
     Request,
     as_name,
     first_filled,
     is_empty,
     leave_out,
+    listed,
 )
 from aquabench.wells.numbers import parse_all, readings
-from aquabench.wells.rows import DELIMITERS, SPACES, Row, data_rows, head_of, text_rows
-from aquabench.wells.units import is_about_places, units_in
+from aquabench.wells.rows import (
+    DELIMITERS,
+    MOST_COLUMNS,
+    SPACES,
+    Row,
+    data_rows,
+    head_of,
+    text_rows,
+)
+from aquabench.wells.units import units_in
 
 _TWO_IN_ONE_CELL = re.compile(r"[\d.+-]+[\s;|]+[\d.+-]+")
 _HAS_A_VALUE = re.compile(r"^[^#]*\d")  # not a spreadsheet's error, such as #DIV/0!
@@ -119,20 +132,13 @@ def from_rows(rows: list[Row], delimiter: str | None, request: Request) -> Listi
         if headers.degree_columns(row.cells) or headers.degree_columns(row.text.split()):
             cause = f"line {row.line} names degrees"
             if request.project:
-                cause += "; choose the longitude and the latitude, in decimal degrees"
-                pairs = layout.likely_columns(head, headers.puts_latitude_first(row.text))
-                raise Refusal(cause, *_named_degrees(row, head) or pairs[:1])
+                cause += ", which must be decimal, with the longitude as x"
+                raise layout.which_columns(cause, head, row)
             cause += "; if they are lengths, choose the columns and give the unit"
             raise Refusal(f"{cause}. Otherwise {PROJECT_FIRST}", {"project": "utm"})
     found = layout.without_header(rows, delimiter)
     numbers = found.columns[0] + 1, found.columns[1] + 1
     return replace(_listing(rows, delimiter, found, request), unnamed_columns=numbers)
-
-
-def _named_degrees(header: Row, head: list[Row]) -> list[dict[str, Any]]:
-    named = headers.degree_columns(header.cells)
-    is_aligned = all(row.width <= len(header.cells) for row in data_rows(head))
-    return layout.as_options(zip(*named, strict=False)) if named and is_aligned else []
 
 
 def _metres_instead(
@@ -194,8 +200,8 @@ def _listing(rows: list[Row], delimiter: str | None, found: Layout, request: Req
     numbers = f"{found.columns[0] + 1} and {found.columns[1] + 1}"
     origin = f"columns {x!r} and {y!r}" if x and y else f"columns {numbers}"
     titles = [(", " if delimiter != SPACES else " ").join(map(str, r.cells)) for r in found.titles]
-    described = {"headings": (x, y), "titles": titles, "warnings": warnings}
-    return _described(points, rows, body, found, origin, request, usual_mark=usual, **described)
+    fields = {"headings": (x, y), "titles": titles, "warnings": warnings}
+    return _described(points, rows, body, found, origin, usual_mark=usual, **fields)
 
 
 def _described(
@@ -204,28 +210,26 @@ def _described(
     body: list[Row],
     found: Layout,
     origin: str,
-    request: Request,
     **fields: Any,
 ) -> Listing:
-    others = {
-        heading: [row.cell(column) for row in body]
-        for column, heading in enumerate(found.headings)
-        if column not in found.columns and headers.is_about_coordinates(heading)
-    }
-    for column, heading in enumerate(found.headings):
-        if headers.is_called(heading, request.flow_column):
-            unit = "".join(f" [{row.cell(column)}]" for row in found.unit_rows)
-            others[heading + unit] = [row.cell(column) for row in body]
-    # A short heading names its own column's unit, and a title's unit is used anyway.
-    remarks = {
-        cell: f"line {row.line}"
-        for row in reversed(rows[len(found.titles) :])
-        for cell in row.cells
-        if is_about_places(cell) and (row.line >= found.first_line or len(cell.split()) > 3)
-    }
+    columns = [
+        Column(
+            i + 1,
+            found.headings[i] if i < len(found.headings) else "",
+            [row.cell(i) for row in body],
+            " ".join(str(row.cell(i)) for row in found.unit_rows),
+        )
+        for i in range(min(found.width, MOST_COLUMNS))
+        if i not in found.columns
+    ]
+    lines = {row.line for row in body}
+    left_out = (row for row in rows if row.line > body[0].line and row.line not in lines)
+    between = (row for row in rows[len(found.titles) :] if row.line < body[0].line)
+    comments = (row for row in between if row.commented)
+    remarks = [Remark(f"line {row.line}", row.text) for row in (*comments, *left_out)]
     places = [f"line {row.line}" for row in body]
     return Listing(
-        points, _names(body, found), places, origin, others=others, remarks=remarks, **fields
+        points, _names(body, found), places, origin, columns=columns, remarks=remarks, **fields
     )
 
 
@@ -266,7 +270,7 @@ def _require_a_well(row: Row, delimiter: str | None, found: Layout, request: Req
         )
         if request.columns:
             raise ValueError(cause)
-        raise Refusal(f"{cause} If not, choose by number", *layout.likely_columns([row]))
+        raise layout.which_columns(f"{cause} If not, choose the columns", [row])
 
 
 def _names(body: list[Row], found: Layout) -> list[str]:
@@ -293,8 +297,9 @@ def _from_wkt(rows: list[Row], request: Request) -> Listing:
     elif wanted:
         columns = [i for i, h in enumerate(headings) if h.casefold() == str(wanted[0]).casefold()]
     if len(columns) != 1:
-        options = [{"columns": column + 1} for column in wkt_columns(first)]
-        raise Refusal(f"line {first.line}: choose one column of points", *options)
+        shown = [described(i + 1, header.cell(i), first.cells[i]) for i in wkt_columns(first)]
+        cause = f"line {first.line}: choose one column of points among {listed(shown, 40)}, with "
+        raise ValueError(cause + option(columns=ANY))
     (column,) = columns
     start = first.line if header is first else header.line + 1
     found = Layout(start, (column, column), len(first.cells), headings)
@@ -304,5 +309,5 @@ def _from_wkt(rows: list[Row], request: Request) -> Listing:
     heading = str(header.cell(column)) if headings else ""
     origin = f"the points in column {repr(heading) if heading else column + 1}"
     titles = [row.text for row in rows[:3000] if row.line < header.line]
-    described = {"headings": (heading, heading), "titles": titles, "warnings": warnings}
-    return _described(points, rows, body, found, origin, request, system=system, **described)
+    fields = {"headings": (heading, heading), "titles": titles, "warnings": warnings}
+    return _described(points, rows, body, found, origin, system=system, **fields)

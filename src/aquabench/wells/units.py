@@ -49,22 +49,7 @@ VERTICAL = {
 }
 
 
-_ABOUT_PLACES = re.compile(
-    r"(?i)\b([ck]oord|coordonn|position|location|easting|northing|x ?(,|/|&|and)? ?y\b)"
-)
-
-
-def is_about_places(cell: object) -> bool:
-    return isinstance(cell, str) and bool(_ABOUT_PLACES.search(cell[:500]))
-
-
-def units_of_places(remark: str) -> set[Unit]:
-    """Those that it puts the coordinates in. A distance such as "moved 30 ft" states none."""
-    found: set[Unit] = set()
-    for clause in filter(is_about_places, re.split(r";|,\s+(?![yY]\b)|\.\s+", remark)):
-        if not VERTICAL & set(words(clause)):
-            found |= units_in(re.sub(r"\d[\d.,]*[ -]?[^\W\d]+", "", clause))
-    return found
+CLAUSES = re.compile(r"[;,|\t]|\.\s+(?=[A-Z]\w\w)")
 
 
 def units_in(text: str) -> set[Unit]:
@@ -94,20 +79,15 @@ def unit_of_heading(heading: str) -> Unit | None:
     return next(iter(found), None)
 
 
-def units_in_titles(titles: Iterable[str]) -> tuple[set[Unit], list[str]]:
-    """The units that are said to be the coordinates', and the titles that leave feet in doubt."""
+def units_in_titles(titles: Iterable[str]) -> set[Unit]:
+    """Those that are said to be the coordinates'."""
     stated: set[Unit] = set()
-    doubtful = []
     for title in titles:
         is_mixed = len(units_in(title)) > 1 or VERTICAL & set(words(title))
-        for clause in re.split(r"[;,|\t]|\.\s+(?=[A-Z]\w\w)", title) if is_mixed else [title]:
+        for clause in CLAUSES.split(title) if is_mixed else [title]:
             found, subjects = units_in(clause), set(words(clause))
             is_a_quantity = re.search(r"(?i)(?<!\S)\d{1,3}(\.\d+)?[ -]?(f[eo]*t|[kcm]?m)", clause)
             is_vertical = subjects & VERTICAL and not subjects & _HORIZONTAL - {"unit", "units"}
-            if is_vertical:
-                continue
-            if subjects & _HORIZONTAL and len(found) == 1 and not is_a_quantity:
+            if subjects & _HORIZONTAL and len(found) == 1 and not (is_vertical or is_a_quantity):
                 stated |= found
-            elif found & {Unit.FOOT, Unit.SURVEY_FOOT}:
-                doubtful.append(title)
-    return stated, doubtful
+    return stated

@@ -14,7 +14,7 @@ from aquabench.wells import headers, tables
 from aquabench.wells.advice import message_of
 from aquabench.wells.files import MAX_LINES
 from aquabench.wells.layout import numeric_columns
-from aquabench.wells.listing import Listing, Refusal, Request
+from aquabench.wells.listing import Listing, Refusal, Remark, Request
 from aquabench.wells.numbers import readings
 from aquabench.wells.rows import COMMENT, MOST_COLUMNS, Row, head_of
 
@@ -49,6 +49,8 @@ def from_workbook(content: bytes, sheet: str | None, request: Request) -> Listin
             are_guesses=getattr(error, "are_guesses", False),
         ) from None
     listing.origin += f" of sheet {chosen!r}"
+    for title in sheets.keys() - {chosen, *with_tables}:
+        listing.remarks += [Remark(f"sheet {title!r}", row.text) for row in sheets[title]]
     others = [
         t for t in with_tables if t != chosen and _holds_coordinates(sheets[t], listing, request)
     ]
