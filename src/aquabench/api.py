@@ -115,7 +115,8 @@ def compare(
         them. False returns its own runs alone.
     sealed : bool
         Whether looking inside the problem, as at its optimum, raises an `AttributeError`. The
-        gradient stays open. This guards against accidents, and is no sandbox.
+        gradient and the variables' names stay open. This guards against accidents, and is no
+        sandbox.
 
     Returns
     -------
@@ -183,7 +184,8 @@ def run_once(
         Whether an algorithm that stops early starts again with the rest of the budget.
     sealed : bool
         Whether looking inside the problem, as at its optimum, raises an `AttributeError`. The
-        gradient stays open. This guards against accidents, and is no sandbox.
+        gradient and the variables' names stay open. This guards against accidents, and is no
+        sandbox.
 
     Returns
     -------
@@ -242,7 +244,8 @@ def score(
         "score", which measures speed, or "final", the share of the targets reached at the budget.
     sealed : bool
         Whether looking inside the problem, as at its optimum, raises an `AttributeError`. The
-        gradient stays open. This guards against accidents, and is no sandbox.
+        gradient and the variables' names stay open. This guards against accidents, and is no
+        sandbox.
 
     Returns
     -------

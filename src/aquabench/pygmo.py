@@ -188,6 +188,8 @@ class PygmoProblem:
         """What pygmo prints about the problem: the meaning of the fitness, and the variables."""
         fitness = "the negated value" if self._sign < 0 else "the value"
         fitness = "both objectives" if self._is_pair else fitness
+        if for_checking(self.problem) is not self.problem:  # in a run, reading the names is noted
+            return f"\tFitness: {fitness}\n"
         return f"\tFitness: {fitness}\n\tVariables: {', '.join(self.problem.variables)}\n"
 
     def best_known(self) -> Floats:

@@ -26,6 +26,7 @@ import aquabench as ab
 from aquabench import plots
 from aquabench.pygmo import LocalIsland, PygmoProblem
 from aquabench.pymoo import PymooProblem
+from aquabench.study.report.provenance import marks_of
 from aquabench.study.run.stopping import RunStopped
 
 
@@ -200,7 +201,7 @@ PROBLEM = ab.TotalCost().disguised(1, warp=True)
 
 
 BLACK_BOX = {
-    *("bounds", "dimension", "variables", "n_objectives", "n_equalities", "n_inequalities"),
+    *("bounds", "dimension", "n_objectives", "n_equalities", "n_inequalities"),
     *("sense", "sign", "name", "evaluate", "repair", "equalities", "inequalities"),
     *("equality_tolerance", "inequality_tolerance", "value_and_constraints"),
 }
@@ -229,7 +230,7 @@ def test_every_other_member_is_a_look(problem):
         name for name in dir(problem) if not name.startswith("__") and hasattr(problem, name)
     }
     assert {"wells", "reveal", "plain", "uncounted", "options", "with_options"} < members
-    for name in sorted(members - BLACK_BOX - GRADIENTS - {"disguised"}):
+    for name in sorted(members - BLACK_BOX - GRADIENTS - {"disguised", "variables"}):
         with pytest.warns(UserWarning, match=f"looked inside its problem, at {name},"):
             assert used_by(lambda p, name=name: getattr(p, name), problem) == name
         with pytest.raises(AttributeError, match=f"sealed, and problem.{name} is no part"):
@@ -339,3 +340,13 @@ def test_a_study_warns_once_and_marks_the_entry(compare, tmp_path):
     sealed = compare(entries, PROBLEM, sealed=True, out=tmp_path / "sealed").errors()
     assert set(sealed["algorithm"]) == {"sly"}
     assert sealed["status"][0].startswith("error: AttributeError: this run is sealed")
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("sealed", [False, True])
+def test_reading_the_variables_names_is_noted_without_a_warning(compare, sealed):
+    results = compare({"mine": looking(lambda p: p.variables)}, sealed=sealed)
+    assert results.used == {"mine": "variables"}
+    assert compare.warnings == []
+    assert marks_of(results, "mine") == "v"
+    assert used_by(lambda p: str(pg.problem(PygmoProblem(p))).index("Fitness")) == ""

@@ -5,13 +5,14 @@ from importlib import metadata
 from aquabench.core.suites.definitions import SUITES
 from aquabench.study.analysis.results import Results
 from aquabench.study.store.looks import looks_in
-from aquabench.study.store.statuses import GRADIENT, UNKNOWN
+from aquabench.study.store.statuses import GRADIENT, UNKNOWN, VARIABLES
 
 _MEANINGS = {
     "!": "looked inside its problem",
     "b": "borrowed from the baseline",
     "c": "control",
     "g": "used the gradient",
+    "v": "read the variables' names",
     "?": "what it used is unknown",
 }
 
@@ -23,6 +24,7 @@ def marks_of(results: Results, algorithm: str) -> str:
         "b": algorithm in results.from_baseline,
         "c": algorithm in results.controls,
         "g": GRADIENT in used.split(", "),
+        "v": VARIABLES in used.split(", "),
         "?": UNKNOWN in used.split(", "),
     }
     return "".join(mark for mark in _MEANINGS if applies[mark])

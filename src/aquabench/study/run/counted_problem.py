@@ -9,11 +9,11 @@ from aquabench.core.black_box import for_checking
 from aquabench.core.constraints import is_constrained
 from aquabench.study.run.counter import Counter
 from aquabench.study.run.stopping import PICKLED, SENT_AWAY
-from aquabench.study.store.statuses import GRADIENT
+from aquabench.study.store.statuses import GRADIENT, VARIABLES
 
 # What a black box has besides its budget and the calls that `_calls` lists. All else is a look.
 BLACK_BOX = (
-    *("bounds", "dimension", "variables", "n_objectives", "sense", "sign", "name", "repair"),
+    *("bounds", "dimension", "n_objectives", "sense", "sign", "name", "repair"),
     *("n_equalities", "equality_tolerance", "n_inequalities", "inequality_tolerance"),
 )
 SEALED = (
@@ -44,6 +44,12 @@ class CountedProblem:
     @property
     def evaluations(self) -> int:
         return self.__counter.evaluations
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        """The names tell which variables are one well."""
+        self.__used.add(VARIABLES)
+        return self.__counter.problem.variables
 
     def disguised(self, number: int, *, warp: bool = False) -> NoReturn:
         raise TypeError(

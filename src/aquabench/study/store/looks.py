@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from aquabench.study.store.statuses import GRADIENT, UNKNOWN
+from aquabench.study.store.statuses import GRADIENT, UNKNOWN, VARIABLES
 
 LOOKED_INSIDE = (
     "looked inside its problem, at {looks}, so its results may not be earned and are marked. "
@@ -17,7 +17,7 @@ def as_used(members: Iterable[str]) -> str:
 
 
 def looks_in(used: str) -> list[str]:
-    return [name for name in used.split(", ") if name not in ("", GRADIENT, UNKNOWN)]
+    return [name for name in used.split(", ") if name not in ("", GRADIENT, VARIABLES, UNKNOWN)]
 
 
 def remarks_on_looks(label: str, used: str) -> list[str]:

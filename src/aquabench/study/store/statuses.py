@@ -16,4 +16,4 @@ ALARM = (
 )
 
 # In a run's `used`. Earlier releases kept no account, and one dies with its worker.
-GRADIENT, UNKNOWN = "gradient", "unknown"
+GRADIENT, VARIABLES, UNKNOWN = "gradient", "variables", "unknown"
