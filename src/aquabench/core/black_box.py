@@ -41,7 +41,7 @@ class BlackBox(Protocol):
 
 @singledispatch
 def for_checking(problem: BlackBox) -> Any:
-    """The problem against which an adapter checks the user's subclass of it, free of charge.
+    """The problem itself, for what an adapter must know of it without a charge or a mark.
 
     A run's stand-in registers its own. It is no member, so that an algorithm cannot come upon it.
     """

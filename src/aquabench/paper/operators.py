@@ -12,7 +12,7 @@ from pymoo.core.survival import Survival
 from pymoo.operators.selection.tournament import TournamentSelection
 
 from aquabench.core import checks
-from aquabench.core.black_box import BlackBox
+from aquabench.core.black_box import BlackBox, for_checking
 from aquabench.core.checks import Floats
 from aquabench.pymoo import PymooProblem
 
@@ -34,7 +34,7 @@ class BinaryEncoding(HostProblem):
 
     def __init__(self, problem: str | BlackBox) -> None:
         self.continuous = PymooProblem(problem)
-        names = self.continuous.problem.variables
+        names = for_checking(self.continuous.problem).variables
         widths = np.array([FLOW_BITS if name[0] == "Q" else COORDINATE_BITS for name in names])
         self._starts = np.cumsum(widths) - widths
         self._place_values = np.concatenate([2 ** np.arange(width)[::-1] for width in widths])
