@@ -24,6 +24,7 @@ LAYERS = [
     "study.kinds",
     "study.store",
     "study",
+    "designs",
     "plots",
     "pymoo",
     "pygmo",

@@ -14,6 +14,7 @@ __all__ = [
     "Run",
     "TotalCost",
     "compare",
+    "describe",
     "get_problem",
     "load_baseline",
     "load_results",
@@ -25,6 +26,7 @@ __all__ = [
 
 # Loaded on first use. Some bring pandas, and the command must start before Numba loads.
 _LAZY = {
+    "describe": "aquabench.designs",
     "LengthAndCost": "aquabench.core.combined.length_and_cost",
     "TotalCost": "aquabench.core.combined.total_cost",
     "Front": "aquabench.core.front",
@@ -55,6 +57,7 @@ if TYPE_CHECKING:  # a type checker that saw `__getattr__` would accept any miss
     from aquabench.core.problem import Problem
     from aquabench.core.pumping.problem import PumpingCost
     from aquabench.core.suites import suite
+    from aquabench.designs import describe
     from aquabench.study.analysis.results import Results, load_baseline, load_results
     from aquabench.study.store.records import Run
     from aquabench.wells.reader import read_wells

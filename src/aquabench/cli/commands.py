@@ -12,7 +12,8 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 import aquabench as ab
-from aquabench.cli import description, designs, fields, limits
+from aquabench import designs
+from aquabench.cli import description, fields, limits
 from aquabench.cli.fields import given
 from aquabench.core.models.field_defaults import MissingOption
 from aquabench.core.optimum import NoFeasibleDesign

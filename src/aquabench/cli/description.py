@@ -8,7 +8,7 @@ from itertools import groupby
 from aquabench.core.constraints import is_constrained
 from aquabench.core.families import presets
 from aquabench.core.models.well_problem import has_wells
-from aquabench.core.optimum import Optimum
+from aquabench.core.optimum import Optimum, shown_label
 from aquabench.core.problem import Problem
 from aquabench.core.proofs.pumping.maxima import COINCIDENT
 from aquabench.text import aligned
@@ -107,7 +107,8 @@ def _bounds(problem: Problem) -> list[tuple[str, str, str]]:
 
 
 def _level(optimum: Optimum) -> tuple[str, str, str, str]:
-    label = f"{optimum.label} (global)" if optimum.is_global and optimum.proven else optimum.label
+    label = shown_label(optimum.label, optimum.proven)
+    label += " (global)" * (optimum.is_global and optimum.proven)
     if label == COINCIDENT:
         label += f" (here {optimum.variant})"
     designs = "infinite" if optimum.infinite else str(len(optimum.designs))

@@ -1,4 +1,4 @@
-"""Limits on pumps and drawdown: their flags, and what a design makes of them."""
+"""The flags for limits on pumps and drawdown."""
 
 import argparse
 import math
@@ -8,13 +8,9 @@ from typing import Any
 import numpy as np
 
 from aquabench.core import checks
-from aquabench.core.checks import Floats
-from aquabench.core.models.joined import TotalModel
-from aquabench.core.models.limits import ACTIVE, TOLERANCE
 from aquabench.core.options import parse_value
 from aquabench.core.problem import Problem
 from aquabench.study.warning import warn
-from aquabench.text import aligned
 from aquabench.wells.flows import UNITS
 from aquabench.wells.reader import WellFile
 
@@ -96,36 +92,3 @@ def options(
         existing = np.full(count, given) if given.size == 1 else given[:count]
         found["capacity"] = [*existing, *np.full(problem.new_wells, new)]
     return found
-
-
-def limits_table(problem: TotalModel, x: Floats, names: list[str]) -> str:
-    """Each limit beside its use. `names` has the new wells too."""
-    places, metres = np.hsplit(problem.control_points, [2])
-    limits = [
-        (f"drawdown at ({east:.10g}, {north:.10g})", used, most, "m")
-        for (east, north), used, (most,) in zip(
-            places, problem.drawdown(x, at=places), metres, strict=True
-        )
-    ]
-    for name, used, most in zip(names, problem.flows(x), problem.capacities, strict=True):
-        limits += [(f"flow of {name}", used, most, "l/s")] * math.isfinite(most)
-    rows = [
-        (what, f"{used:.3f}", f"{most:.3f}", unit, _state(used / most - 1))
-        for what, used, most, unit in limits
-    ]
-    return aligned([("limit", "used", "allowed", "", ""), *rows], text_columns=(0, 3, 4))
-
-
-def _state(excess: float) -> str:
-    if excess > TOLERANCE:
-        return f"broken by {100 * excess:.3g} %"
-    return "active" if excess >= -ACTIVE else ""
-
-
-def cost_of_the_limits(problem: TotalModel) -> str:
-    free = problem.findings().without_limits
-    cost = max(problem.optimum.value - free, 0)
-    return (
-        f"The limits cost {cost:.2f}, or {100 * cost / free:.2f} %. "
-        f"Without them the least total is {free:.2f}."
-    )

@@ -201,6 +201,10 @@ class Disguised(Problem):
     def inequalities_gradient(self, x: ArrayLike) -> Floats:
         return self._slopes(self._plain.inequalities_gradient, x)
 
+    @property
+    def inequality_names(self) -> tuple[str, ...]:
+        return tuple(self._plain.inequality_names)
+
     # Known answers
 
     def _hidden(self, optimum: Optimum) -> Optimum:

@@ -14,7 +14,7 @@ DEFAULT_TOLERANCE = 1e-3
 SAME_LEVEL = 1e-10
 # Relative; no design beats a proven optimum by more than this.
 PROOF_TOLERANCE = 1e-6
-BEYOND_BEST_FOUND = "better than the best found"
+BEST_FOUND, BEYOND_BEST_FOUND = "best found", "better than the best found"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -99,6 +99,11 @@ class NoFeasibleDesign(ValueError):
             f"no design that meets the limits of {self.args[0]} was found, "
             "but it is not proven that there is none"
         )
+
+
+def shown_label(label: str, proven: bool) -> str:
+    """Stores hold the label "best found" also where that design is proven."""
+    return "proven optimum" if proven and label == BEST_FOUND else label
 
 
 def as_variant(optimum: Optimum, variant: str, x: Floats, value: float | None = None) -> Optimum:

@@ -244,6 +244,11 @@ class Problem(OptionalMembers, ABC):
         """
         return np.empty((*self._checked(x).shape[:-1], 0, self.dimension))
 
+    @property
+    def inequality_names(self) -> tuple[str, ...]:
+        """A name for each of `inequalities`, such as "flow of well 3"."""
+        return tuple(f"inequality {number}" for number in range(1, self.n_inequalities + 1))
+
     # For hosts that ask for everything about one design at once.
 
     def value_and_constraints(self, x: ArrayLike) -> Any:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import cached_property
+from itertools import compress
 from typing import TYPE_CHECKING, Any, Self, Unpack
 
 import numpy as np
@@ -182,6 +183,15 @@ class TotalCost(OneObjective, CombinedModel, TotalModel):
         if not self.n_inequalities:
             return super().inequalities_gradient(x)
         return self._slopes(limit_kernels.limit_slopes(), x, (self.n_inequalities, self.dimension))
+
+    @property
+    def inequality_names(self) -> tuple[str, ...]:
+        wells = [f"well {number}" for number in range(1, len(self.wells) + 1)]
+        wells += [f"new {number}" for number in range(1, self.new_wells + 1)]
+        return (
+            *(f"drawdown at ({x:.10g}, {y:.10g})" for x, y, _ in self.control_points),
+            *(f"flow of {well}" for well in compress(wells, np.isfinite(self.capacities))),
+        )
 
     @cached_property
     def value_range(self) -> tuple[float, float]:

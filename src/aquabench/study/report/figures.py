@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 
 from aquabench.core.checks import Floats
 from aquabench.core.front import ranges
+from aquabench.core.optimum import shown_label
 from aquabench.core.proofs.pumping.maxima import COINCIDENT
 from aquabench.plots import BLUE, DESIGN_PLOTS, plot_design
 from aquabench.study.analysis import measures
@@ -36,7 +37,9 @@ def outcomes_figure(results: Results, problem: str) -> Figure:
     shares = np.array([[count[label] / count.total() for label in labels] for count in counts])
     values = {label: f" ({value:.1f})" for label, value in groups[0].answers.levels.items()}
     values.pop(COINCIDENT, None)  # its value depends on the spot
-    names = [as_text(label + values.get(label, ""), 48) for label in labels]
+    names = [
+        as_text(shown_label(k, groups[0].answers.proven) + values.get(k, ""), 48) for k in labels
+    ]
     if overall.keys() - set(labels):
         shares, names = (
             np.column_stack([shares, 1 - shares.sum(axis=1)]),

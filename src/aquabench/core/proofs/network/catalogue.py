@@ -8,6 +8,7 @@ from aquabench.core.checks import Floats
 from aquabench.core.models import published
 from aquabench.core.models.field import Field
 from aquabench.core.optimum import (
+    BEST_FOUND,
     BEYOND_BEST_FOUND,
     SAME_LEVEL,
     Findings,
@@ -80,7 +81,7 @@ class Catalogue(ABC):
             label, listed = next(names, (label, listed))
         if self._new_wells > 3:  # the variant would fill several lines
             label = (
-                "best found"
+                BEST_FOUND
                 if is_global
                 else f"minimum at {self._field.length(variants[first]):.10g}"
             )

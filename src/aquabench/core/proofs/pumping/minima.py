@@ -10,7 +10,14 @@ from scipy.spatial.distance import cdist
 
 from aquabench.core.checks import Floats
 from aquabench.core.models.well_problem import WithFlows
-from aquabench.core.optimum import BEYOND_BEST_FOUND, Findings, Optimum, as_variant, within
+from aquabench.core.optimum import (
+    BEST_FOUND,
+    BEYOND_BEST_FOUND,
+    Findings,
+    Optimum,
+    as_variant,
+    within,
+)
 from aquabench.core.proofs.blas import on_one_thread
 from aquabench.core.proofs.pumping.local_descent import descend
 from aquabench.core.proofs.pumping.proof import Search, prove_minimum
@@ -24,7 +31,7 @@ class Minima:
 
     # Descents end this near each other, relatively, when they have found the same level.
     same_level = 1e-8
-    best_label = "best found"
+    best_label = BEST_FOUND
     search: Callable[[Any], Search] = Search
     # By new well and new well, whether the two cannot stand in for each other.
     _unlike: Any = False
