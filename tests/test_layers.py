@@ -17,6 +17,7 @@ LAYERS = [
     "paper",
     "study.export",
     "study.report",
+    "study.plots",
     "study.analysis",
     "study.schedule",
     "study.run",
@@ -83,7 +84,7 @@ def test_imports_point_down():
 
 def test_running_and_analysis_meet_only_in_the_store():
     for module, imported in IMPORTS.items():
-        if layer(module) in ("study.export", "study.report", "study.analysis"):
+        if layer(module) in ("study.export", "study.report", "study.plots", "study.analysis"):
             assert not {"study.schedule", "study.run", "study.algorithms"} & set(
                 map(layer, imported)
             ), module

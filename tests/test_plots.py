@@ -84,3 +84,27 @@ def test_pictures():
     ]
     assert titles[2] == f"{titles[0]}, {titles[1]}, total {total.evaluate(x):,.2f}"
     assert titles[0] == "D = 2,046.41 m"
+
+
+def test_beside_another_design_only_what_differs_has_a_colour():
+    problem = ab.NetworkLength()
+    best = [742.17, 500, 197.17, 52.83]
+    ax = plots.plot_design(problem, [197.17, 947.17, 742.17, 500], Figure().subplots(), beside=best)
+    shared, ours, theirs = (np.array(lines.get_segments()) for lines in ax.collections[:3])
+    assert len(shared) + len(ours) == 12
+    for only in (ours, theirs):  # the three pipes at each junction, and the two that they replace
+        assert len(only) == 5
+        assert only[..., 0].max() <= 250
+    (arrow,) = ax.texts
+    assert arrow.xyann == (197.17, 947.17)
+    assert arrow.xy == (197.17, 52.83)
+
+
+@pytest.mark.parametrize("name", ["pumping-cost", "total-cost-limited", "length-and-cost"])
+def test_both_designs_are_in_the_disguises_variables(name):
+    problem = ab.get_problem(name, disguise=1)
+    x = problem.repair(np.mean(problem.bounds, axis=0))
+    ax = plots.plot_design(problem, x, Figure().subplots(), beside=x)
+    ours, theirs = ax.get_title().split(" against ")
+    assert ours == theirs
+    assert f"{np.ravel(problem.evaluate(x))[0]:,.2f}" in ours

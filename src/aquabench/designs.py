@@ -45,7 +45,7 @@ def describe(problem: str | Problem, x: ArrayLike | None = None) -> str:
     Examples
     --------
     >>> print(describe("network-length", [742.17, 500, 197.17, 52.83]).splitlines()[0])
-    This design has 2451.49 m of pipe. The new wells save 60.77 m.
+    This design has 2451.49 m of pipe. The new wells save 73.41 m.
     """
     problem = as_problem(problem)
     if x is None:

@@ -17,8 +17,9 @@ from numpy.typing import ArrayLike
 from aquabench.core import checks
 from aquabench.core.checks import Floats
 from aquabench.core.families import FAMILIES
+from aquabench.core.models.differences import lie_along, paired
 from aquabench.core.models.joined import JoinedModel, TotalModel
-from aquabench.core.models.limits import ACTIVE
+from aquabench.core.models.limits import ACTIVE, TOLERANCE
 from aquabench.core.problem import Problem
 from aquabench.text import printable
 
@@ -47,7 +48,9 @@ Names = Sequence[str] | None
 
 # Okabe and Ito's colours, which stay distinct for colour-blind readers.
 BLUE, VERMILION, INK = "#0072B2", "#D55E00", "#222222"
-_PURPLE = "#6A3D9A"
+_PURPLE, _SHARED = "#6A3D9A", "#B5B5B5"
+# Places within this share of the area's diagonal look the same.
+_SAME_PLACE = 0.007
 PALETTE = (BLUE, VERMILION, "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 MOST_NUMBERED_WELLS = 30
 _LONGEST_NAME = 20
@@ -64,7 +67,12 @@ _WATER = LinearSegmentedColormap.from_list("water", ["#ffffff", "#9ecae1", "#318
 
 
 def plot_design(
-    problem: Problem, x: ArrayLike | None = None, ax: Axes | None = None, *, names: Names = None
+    problem: Problem,
+    x: ArrayLike | None = None,
+    ax: Axes | None = None,
+    *,
+    names: Names = None,
+    beside: ArrayLike | None = None,
 ) -> Picture:
     """A map of a design, with whatever its problem has: pipes, drawdown and limits.
 
@@ -78,13 +86,18 @@ def plot_design(
         Where to draw. By default, in a new figure.
     names : list of str, optional
         The existing wells' names. By default they are numbered.
+    beside : array_like, optional
+        A second design, such as `problem.optimum.x`. The map then shows where the two differ.
 
     Returns
     -------
     Axes
         Those that it drew on.
     """
+    other = _in_plain_terms("plot_design", DESIGN_PLOTS, problem, beside)[1]
     problem, x = _in_plain_terms("plot_design", DESIGN_PLOTS, problem, x)
+    if other is not None:
+        return _plot_beside(problem, _or_best(problem, x), other, ax, names)
     return DESIGN_PLOTS[problem.family.name](problem, x, ax, names=names)
 
 
@@ -235,6 +248,57 @@ def _plot_both(
     return ax
 
 
+def _plot_beside(
+    problem: Problem, x: Floats, other: Floats, ax: Axes | None, names: Names
+) -> Picture:
+    """What the two share is grey, and all else is in the colour of its design."""
+    ax, count = _map_axes(problem, ax), problem.new_wells
+    near = _SAME_PLACE * float(np.hypot(*np.subtract(problem.area[2:], problem.area[:2])))
+    if problem.family.name in _WITH_PIPES:
+        ours, theirs = (problem.nodes(design)[problem.pipes(design)] for design in (x, other))
+        is_shared = lie_along(ours, theirs, near)
+        for pipes, style in (
+            (ours[is_shared], {"colors": _SHARED, "label": "in both"}),
+            (ours[~is_shared], {"colors": VERMILION, "linewidths": 2}),
+            (theirs[~lie_along(theirs, ours, near)], {"colors": BLUE, "linestyles": (0, (2, 1))}),
+        ):
+            ax.add_collection(
+                LineCollection(list(pipes), **cast(Any, {"linewidths": 1.6, **style}))
+            )
+        tank: dict[str, Any] = {"s": 130, "marker": "s", "fc": "none", "ec": INK, "zorder": 3}
+        ax.scatter(*np.transpose([problem.tank]), label="tank", **tank)
+
+    ours, theirs = (problem.nodes(design)[-count:] for design in (x, other))
+    sizes = np.full((2, len(problem.wells) + count), 16.0)
+    sizes[:, -count:] = [[45], [120]]
+    if problem.family.name in _WITH_FLOWS:
+        sizes = 12 + 500 * np.array([problem.flows(x), problem.flows(other)]) / problem.total_flow
+        _draw_zones(ax, problem)
+        _rings(ax, problem.wells, sizes[1, :-count])
+    if isinstance(problem, TotalModel):
+        _draw_control_points(ax, problem, x)
+    _scatter(ax, problem.wells, s=sizes[0, :-count], color="#666666", label="existing well")
+    _scatter(ax, ours, s=sizes[0, -count:], color=VERMILION, label="this design")
+    _rings(ax, theirs, sizes[1, -count:], label="the other")
+    for start, end in zip(ours, paired(ours, theirs), strict=True):
+        if np.hypot(*(end - start)) > 3 * near:
+            arrow = {"arrowstyle": "->", "color": INK, "lw": 0.7, "shrinkA": 5, "shrinkB": 7}
+            arrow["connectionstyle"] = "arc3,rad=0.2"  # curved, so that it is no pipe
+            ax.annotate("", tuple(end), tuple(start), arrowprops=arrow, zorder=4)
+    if names is not None or problem.family.name in _WITH_FLOWS:
+        _label_wells(ax, problem.wells, sizes.max(axis=0)[:-count], names)
+    values = (", ".join(f"{v:,.2f}" for v in np.ravel(problem.evaluate(d))) for d in (x, other))
+    pad = _ROOM_FOR_ZONES if problem.family.name in _WITH_FLOWS else None
+    ax.set_title(" against ".join(values), pad=pad, fontsize="medium")
+    _legend(ax)
+    return ax
+
+
+def _rings(ax: Axes, points: Floats, sizes: Floats, **style: Any) -> None:
+    ring: dict[str, Any] = {"fc": "none", "ec": BLUE, "lw": 1.3, "zorder": 3.2, "clip_on": False}
+    ax.scatter(points[:, 0], points[:, 1], s=sizes, **ring, **style)
+
+
 DESIGN_PLOTS: dict[str, Callable[..., Picture]] = {
     "network-length": plot_network,
     "pumping-cost": plot_aquifer,
@@ -340,8 +404,10 @@ def _draw_control_points(ax: Axes, problem: TotalModel, x: ArrayLike) -> None:
     places, limits = problem.control_points[:, :2], problem.control_points[:, 2]
     drawdowns = problem.drawdown(x, at=places)
     is_active = drawdowns >= limits * (1 - ACTIVE)
+    is_broken = drawdowns > limits * (1 + TOLERANCE)
     for chosen, fill, label in (
-        (is_active, _PURPLE, "active limit"),
+        (is_broken, "#FFD400", "broken limit"),
+        (is_active & ~is_broken, _PURPLE, "active limit"),
         (~is_active, "white", "slack limit"),
     ):
         if chosen.any():

@@ -36,7 +36,7 @@ def awkward(tmp_path_factory):
         ["pumping-cost-equality", "pumping-cost-min:new_wells=6"],
         tmp_path_factory.mktemp("s"),
     )
-    with ThreadPoolExecutor(1) as thread:
+    with ThreadPoolExecutor(1) as thread, pytest.warns(UserWarning, match="failed in 6 of 6"):
         return ab.compare(problems, algorithms, runs=3, budget=200, out=out, executor=thread)
 
 

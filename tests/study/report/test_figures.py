@@ -3,7 +3,8 @@ import pytest
 from scripted_study import FINAL, PROBLEMS, TRACES
 
 import aquabench as ab
-from aquabench.study.report import figures, overview_figures, style, tables
+from aquabench.study.plots import style
+from aquabench.study.report import figures, overview_figures, tables
 
 
 def test_the_curves(results):

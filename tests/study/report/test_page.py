@@ -18,7 +18,7 @@ import aquabench as ab
 from aquabench.cli import main
 from aquabench.study.analysis.overview import Overview
 from aquabench.study.export import export
-from aquabench.study.report import figures, overview_figures, write_report
+from aquabench.study.report import diagnosis, figures, overview_figures, write_report
 
 
 @pytest.mark.slow
@@ -52,8 +52,8 @@ def test_the_original_suites_report_says_what_can_win_it(tmp_path):
 def page_of(results, folder):
     with pytest.MonkeyPatch.context() as patch:
         names = "outcomes", "convergence", "ecdf", "ecdfs", "critical-difference", "final-gaps"
-        for module in (figures, overview_figures):
-            patch.setattr(module, "rendered", lambda *_: [(name, b"") for name in names])
+        for module in (figures, overview_figures, diagnosis):
+            patch.setattr(module, "rendered", lambda *_: [(k, b"") for k in (*names, "endings")])
         return write_report(results, folder / "report.html").read_text("utf-8")
 
 

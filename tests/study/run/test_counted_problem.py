@@ -26,7 +26,7 @@ import aquabench as ab
 from aquabench import plots
 from aquabench.pygmo import LocalIsland, PygmoProblem
 from aquabench.pymoo import PymooProblem
-from aquabench.study.report.provenance import marks_of
+from aquabench.study.analysis.marks import marks_of
 from aquabench.study.run.stopping import RunStopped
 
 

@@ -23,6 +23,7 @@ from aquabench.core.suites import suites_of
 from aquabench.study.analysis import measures, score, summary
 from aquabench.study.analysis.baseline import joined, shipped, with_remembered, without_baseline
 from aquabench.study.analysis.bias import bias_table
+from aquabench.study.analysis.endings import endings_table
 from aquabench.study.analysis.ranking import MEASURES, duels, ranking
 from aquabench.study.analysis.run_group import RunGroup
 from aquabench.study.analysis.snapshot import Snapshot, merged, read_snapshot
@@ -351,6 +352,24 @@ class Results:
         table = pd.DataFrame(rows, columns=[*_RUN_COLUMNS, *extras, "used", "violation"])
         designs = [None if x is None else list(x) for x in table["x"]]
         return table.astype({"best_value": float}).assign(x=designs)
+
+    def endings(self) -> pd.DataFrame:
+        """Why each run with one objective missed the optimum, if it did.
+
+        A descent from the run's best design tells whether it was unfinished, trapped or adrift.
+        That is a diagnosis, and no proof.
+
+        Returns
+        -------
+        DataFrame
+            One row for each such run, in the order of `runs`. The gaps are scaled. For a run that
+            found nothing feasible, `x` is its least violating design, which breaks `broken`.
+        """
+        groups = [group for group in self._groups if group.kind.n_objectives == 1]
+        if guessed := list(dict.fromkeys(g.problem for g in groups if not g.answers.proven)):
+            names = ", ".join(guessed)
+            warn(f"the optimum of {names} is not proven, so the endings go by the best found")
+        return endings_table(groups, self.definitions, self.scale)
 
     def fronts(self) -> pd.DataFrame:
         """The non-dominated designs of the runs with two objectives.

@@ -43,9 +43,9 @@ class RunGroup:
         if run.beats(self.answers):
             earned = [step for step in earned if not self.answers.is_beaten_by(step[1])]
         evaluations, values = np.reshape(earned, (-1, 2)).T
-        return np.column_stack([evaluations, self._worse_by(values) / scale])
+        return np.column_stack([evaluations, self.worse_by(values) / scale])
 
-    def _worse_by(self, value: Any) -> Any:
+    def worse_by(self, value: Any) -> Any:
         best = self.answers.optimum
         return value - best if self.answers.sense == "min" else best - value
 
@@ -57,7 +57,7 @@ class RunGroup:
     def final_gaps(self, scale: float) -> list[float]:
         """Without a feasible design, as in a failed run, the gap is infinite."""
         values = self.column("best_value")
-        return [np.inf if v is None else self._worse_by(v) / scale for v in values]
+        return [np.inf if v is None else self.worse_by(v) / scale for v in values]
 
     @cached_property
     def gaps(self) -> list[float]:

@@ -9,12 +9,14 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+from aquabench.study.analysis import marks
 from aquabench.study.analysis.overview import Overview
 from aquabench.study.analysis.results import LEAST_POOLED, Results
 from aquabench.study.export import latex
 from aquabench.study.export.folder import replace_export
 from aquabench.study.export.ioh import file_name, ioh_files, numbers
-from aquabench.study.report import figures, overview_figures, provenance, style, tables
+from aquabench.study.plots import style
+from aquabench.study.report import figures, overview_figures, tables
 from aquabench.study.warning import warn
 from aquabench.text import printable
 
@@ -87,10 +89,10 @@ def _rankings(overview: Overview, suffix: str) -> dict[str, Any]:
 
 def _sourced(table: Any, results: Results) -> Any:
     """With the marks and the source in further columns, which go wherever a row goes."""
-    marks = {label: provenance.marks_of(results, label) for label in results.algorithms}
+    marked = {label: marks.marks_of(results, label) for label in results.algorithms}
     names = {"algorithm": "marks", "first": "first_marks", "second": "second_marks"}
     return table.assign(
-        **{added: table[column].map(marks) for column, added in names.items() if column in table},
+        **{added: table[column].map(marked) for column, added in names.items() if column in table},
         suite=" ".join(sorted(results.suites)),
         budget=str(results.settings["budget"]),
         version=metadata.version("aquabench"),
@@ -115,6 +117,9 @@ def _tables(results: Results, only_pooled: bool) -> Iterator[tuple[str, Any]]:
         shares = summary.filter(like="share: ")
         summary = summary.drop(columns=shares.columns[~shares.any()])
     yield "runs", runs.assign(x=[x and json.dumps(x) for x in runs["x"]])
+    if len(endings := results.endings()):
+        designs = [x and json.dumps(x) for x in endings["x"]]
+        yield "endings", endings.assign(x=designs, broken=endings["broken"].map("; ".join))
     yield "summary", summary
     yield "tests", results.tests_of_samples()
     yield "improvements", results.improvements()

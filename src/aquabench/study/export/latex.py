@@ -7,6 +7,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from itertools import compress, count
 
+from aquabench.study.analysis import marks
 from aquabench.study.analysis.overview import Overview
 from aquabench.study.analysis.results import Results
 from aquabench.study.report import provenance, tables
@@ -79,8 +80,8 @@ def _marked_row(results: Results, cells: Sequence[str], bold: Sequence[bool] = (
 
 
 def _superscript(results: Results, algorithm: str) -> str:
-    marks = provenance.marks_of(results, algorithm)
-    return rf"\textsuperscript{{{marks}}}" if marks else ""
+    signs = marks.marks_of(results, algorithm)
+    return rf"\textsuperscript{{{signs}}}" if signs else ""
 
 
 def _table(
@@ -92,7 +93,7 @@ def _table(
     notes_width: str = "11cm",
 ) -> str:
     """The notes are a row, so that they come along wherever the table is pasted."""
-    text = " ".join([*notes, provenance.source_text(results), provenance.legend(results)]).strip()
+    text = " ".join([*notes, provenance.source_text(results), marks.legend(results)]).strip()
     note = rf"\multicolumn{{{columns.count('r') + 1}}}{{@{{}}p{{{notes_width}}}@{{}}}}"
     head, foot = [r"\toprule", *head], [r"\bottomrule", rf"{note}{{{escaped(text)}}} \\"]
     kind, packages, lines = "tabular", "booktabs", [*head, *body, *foot]

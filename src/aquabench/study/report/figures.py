@@ -17,7 +17,7 @@ from aquabench.plots import BLUE, DESIGN_PLOTS, plot_design
 from aquabench.study.analysis import measures
 from aquabench.study.analysis.results import Results
 from aquabench.study.analysis.run_group import RunGroup
-from aquabench.study.report.style import add_legend, as_text, line_styles, marked, render
+from aquabench.study.plots.style import add_legend, as_text, line_styles, marked, render
 
 SMALLEST_GAP = 1e-8
 MOST_OUTCOMES = 16

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from aquabench.plots import INK, VERMILION
 from aquabench.study.analysis.overview import Overview
-from aquabench.study.report.style import add_legend, line_styles, marked, own_algorithms, render
+from aquabench.study.plots.style import add_legend, line_styles, marked, own_algorithms, render
 
 _COLUMNS = 4
 _SMALLEST_GAP = 1e-6

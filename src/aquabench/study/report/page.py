@@ -11,11 +11,12 @@ from typing import Any
 import jinja2
 
 from aquabench.core.suites import NAMES, suite
+from aquabench.study.analysis import marks
 from aquabench.study.analysis.measures import SIGNIFICANCE
 from aquabench.study.analysis.overview import Overview
 from aquabench.study.analysis.results import LEAST_POOLED, Results
-from aquabench.study.report import figures, overview_figures, provenance, tables
-from aquabench.study.report.style import own_algorithms
+from aquabench.study.plots.style import own_algorithms
+from aquabench.study.report import diagnosis, figures, overview_figures, provenance, tables
 from aquabench.study.store.records import Run
 from aquabench.text import command_line
 
@@ -51,6 +52,8 @@ def write_report(results: Results, path: str | os.PathLike[str] | None = None) -
         bias=tables.Bias(results) if results.disguised_runs else None,
         tables=tables,
         provenance=provenance,
+        marks=marks,
+        diagnosis=_diagnosis(results),
         own=own_algorithms(results),
         kinds=dict.fromkeys(map(results.kind, rows)),
         significance=SIGNIFICANCE,
@@ -86,6 +89,12 @@ def _ranking(overview: Overview) -> dict[str, Any]:
         duels[duel.second, duel.first] = duel.losses, duel.ties, duel.wins, duel.p_holm
     figures = _embedded(overview_figures.rendered(overview, "svg") if is_pooled else ())
     return {"overview": overview, "figures": figures, "duels": duels}
+
+
+def _diagnosis(results: Results) -> dict[str, Any] | None:
+    if (found := diagnosis.of(results)) is None:
+        return None
+    return {"found": found, "figures": _embedded(diagnosis.rendered(found, "svg"))}
 
 
 def _details(results: Results, problems: Iterable[str]) -> dict[str, dict[str, Any]]:

@@ -1,40 +1,9 @@
-"""What a reader must know about a table: where its numbers come from, and its rows' marks."""
+"""Where a table's numbers come from."""
 
 from importlib import metadata
 
 from aquabench.core.suites.definitions import SUITES
 from aquabench.study.analysis.results import Results
-from aquabench.study.store.looks import looks_in
-from aquabench.study.store.statuses import GRADIENT, UNKNOWN, VARIABLES
-
-_MEANINGS = {
-    "!": "looked inside its problem",
-    "b": "borrowed from the baseline",
-    "c": "control",
-    "g": "used the gradient",
-    "v": "read the variables' names",
-    "?": "what it used is unknown",
-}
-
-
-def marks_of(results: Results, algorithm: str) -> str:
-    used = results.used[algorithm]
-    applies = {
-        "!": bool(looks_in(used)),
-        "b": algorithm in results.from_baseline,
-        "c": algorithm in results.controls,
-        "g": GRADIENT in used.split(", "),
-        "v": VARIABLES in used.split(", "),
-        "?": UNKNOWN in used.split(", "),
-    }
-    return "".join(mark for mark in _MEANINGS if applies[mark])
-
-
-def legend(results: Results) -> str:
-    """Of the marks that occur; empty if none does."""
-    marks = "".join(marks_of(results, label) for label in results.algorithms)
-    meanings = [f"{mark} {meaning}" for mark, meaning in _MEANINGS.items() if mark in marks]
-    return f"Marks: {'; '.join(meanings)}." if meanings else ""
 
 
 def effort_text(results: Results) -> str:

@@ -1,18 +1,21 @@
 """The summary as people read it: the same cells in the terminal, the report and LaTeX."""
 
 import math
+import textwrap
 from collections import Counter
 from typing import Any
 
 import numpy as np
 
 from aquabench.study.analysis.bias import runs_to_show_a_bias
+from aquabench.study.analysis.marks import legend, marks_of
 from aquabench.study.analysis.measures import RANKED_DECIMALS, quartiles
 from aquabench.study.analysis.overview import ERT_TARGETS, Overview
 from aquabench.study.analysis.results import LEAST_POOLED, Results
 from aquabench.study.analysis.run_group import RunGroup
 from aquabench.study.kinds.kind import Labels
-from aquabench.study.report.provenance import legend, marks_of, source_text
+from aquabench.study.report import diagnosis
+from aquabench.study.report.provenance import source_text
 from aquabench.text import aligned, printable
 
 NOT_PROVEN = "best found, not proven"
@@ -230,6 +233,9 @@ def summary_text(results: Results) -> str:
         names, rows = ranking_table(overview)
         table = aligned([names, *with_marks(results, rows)])
         parts.append(f"Ranking: {source_text(overview.results)}\n{table}")
+    if found := diagnosis.of(results):
+        sentences = (f"{printable(k)} {found.sentence(k)}" for k in found.subjects)
+        parts.append("\n".join(textwrap.fill(text, 100) for text in sentences))
     if results.disguised_runs:
         bias = Bias(results)
         table = aligned([bias.headings, *with_marks(results, bias.rows, 1)], text_columns=(0, 1))

@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, findfont, get_font
 
 from aquabench.plots import VERMILION
+from aquabench.study.analysis.marks import marks_of
 from aquabench.study.analysis.results import Results
-from aquabench.study.report.provenance import marks_of
 from aquabench.text import printable
 
 # The three lengths have no common factor, so 715 lines pass before a style comes again.

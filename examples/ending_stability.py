@@ -1,0 +1,27 @@
+"""How often other nudges, or a second method of descent, change the ending of a missed run.
+
+Usage: python ending_stability.py [INSTANCES]
+"""
+
+import sys
+import time
+from functools import partial
+
+import aquabench as ab
+from aquabench.study.analysis.endings import endings_table
+from aquabench.study.analysis.settling import settled_value
+
+instances = range(1, int(sys.argv[1]) + 1) if sys.argv[1:] else None
+for name, suite, others in (
+    ("interior-long", "interior", ({"seed": 1}, {"method": "SLSQP"})),
+    ("limits", "limits", ({"seed": 1},)),
+):
+    results = ab.load_baseline(name).select(problems=ab.suite(suite, instances=instances))
+    start = time.perf_counter()
+    ours = results.endings()["ending"]
+    missed = ours.isin(["unfinished", "trapped", "adrift"])
+    print(f"{name}: {missed.sum()} missed runs in {time.perf_counter() - start:.0f} s")
+    for other in others:
+        settle = partial(settled_value, **other)
+        theirs = endings_table(results.groups(), results.definitions, results.scale, settle)
+        print(f"  {other}: {100 * (ours != theirs['ending'])[missed].mean():.1f} % change")

@@ -1,0 +1,141 @@
+"""What a study's endings tell the author of an algorithm: in a sentence, and in pictures."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from aquabench.plots import DESIGN_PLOTS, plot_design
+from aquabench.study.analysis.endings import (
+    ADRIFT,
+    ENDINGS,
+    SOLVED,
+    TRAPPED,
+    UNFINISHED,
+    endings_table,
+)
+from aquabench.study.analysis.results import Results
+from aquabench.study.plots.charts import draw_endings
+from aquabench.study.plots.style import as_text, marked, own_algorithms, render
+from aquabench.study.store.statuses import FAILED, INFEASIBLE
+
+_MEANINGS = {
+    UNFINISHED: "it was in the right basin but short of its bottom, and needs a better finish",
+    TRAPPED: "it converged in a wrong basin, and needs to explore more",
+    ADRIFT: "it neither found the right basin nor converged, and needs to focus its search sooner",
+    INFEASIBLE: "it found no feasible design, and needs to give more weight to the constraints",
+    FAILED: "mend the cause that its failed runs give",
+}
+_MOST_MAPS = 4
+# Without an algorithm of the user's own, the maps are drawn for up to so many others.
+_MOST_MAPPED = 2
+
+
+@dataclass
+class Diagnosis:
+    # Its problems have one objective.
+    results: Results
+
+    @cached_property
+    def subjects(self) -> list[str]:
+        """The user's own algorithms; without any, all that are neither borrowed nor controls."""
+        results = self.results
+        others = {*results.from_baseline, *results.controls}
+        labels = own_algorithms(results) or [k for k in results.algorithms if k not in others]
+        return [k for k in labels if any(group.algorithm == k for group in results.groups())]
+
+    def endings(self, algorithm: str | None = None) -> pd.DataFrame:
+        results = self.results
+        groups = [group for group in results.groups() if algorithm in (None, group.algorithm)]
+        table = endings_table(groups, results.definitions, results.scale)
+        problems = [results.definitions.problems[label] for label in table["problem"]]
+        return table.assign(
+            family=[p.family for p in problems], dimension=[p.dimension for p in problems]
+        )
+
+    @property
+    def is_proven(self) -> bool:
+        return all(group.answers.proven for group in self.results.groups())
+
+    def sentence(self, algorithm: str) -> str:
+        """To follow the algorithm's name."""
+        table = self.endings(algorithm)
+        goal = "the optimum" if self.is_proven else "the best design known, which is not proven,"
+        missed, runs = table[table["ending"] != SOLVED], f"of {len(table)} runs"
+        if missed.empty:
+            return f"reached {goal} in {len(table)} {runs}."
+        counts = missed["ending"].value_counts()
+        ending = max(ENDINGS, key=lambda name: counts.get(name, 0))
+        text = f"missed {goal} in {len(missed)} {runs}, and {counts[ending]} of those ended "
+        text += f"{ending}: {_MEANINGS[ending]}"
+        if ending == INFEASIBLE and len(broken := missed["broken"].explode().dropna()):
+            text += f", above all the {broken.mode()[0]}"
+        return f"{text}."
+
+    def missed_designs(self, algorithm: str) -> list[Any]:
+        """The median run of each of the largest groups by family, dimension and ending."""
+        table, problems = self.endings(algorithm), self.results.definitions.problems
+        can_be_drawn = [problems[label].kind in DESIGN_PLOTS for label in table["problem"]]
+        missed = table[(table["ending"] != SOLVED) & table["x"].notna() & np.array(can_be_drawn)]
+        ordered = missed.sort_values("gap", kind="stable")
+        groups = [group for _, group in ordered.groupby(["family", "dimension", "ending"])]
+        largest = sorted(groups, key=len, reverse=True)[:_MOST_MAPS]
+        return [group.iloc[len(group) // 2] for group in largest]
+
+
+def of(results: Results) -> Diagnosis | None:
+    """None if no run has one objective."""
+    part = results.by_objectives()[0]
+    return Diagnosis(part) if part.groups() and part.groups()[0].kind.n_objectives == 1 else None
+
+
+def endings_figure(diagnosis: Diagnosis) -> Figure:
+    results, table = diagnosis.results, diagnosis.endings()
+    algorithms, families = results.ranking("final")["algorithm"], table.groupby("family")
+    figure = Figure(figsize=(9, 1.2 + 0.2 * len(algorithms)), layout="constrained")
+    axes = figure.subplots(1, len(families), squeeze=False, sharey=True)[0]
+    handles: dict[str, Any] = {}
+    for ax, (family, part) in zip(axes, families, strict=True):
+        handles |= draw_endings(ax, part, algorithms)
+        ax.set(title=family, xlabel="% of runs")
+    axes[0].set_yticks(range(len(algorithms)), [marked(results, k, 40) for k in algorithms])
+    shown: list[str] = [ending for ending in ENDINGS if ending in handles]
+    legend: Any = {"loc": "outside upper center", "ncols": len(shown), "frameon": False}
+    figure.legend([handles[k] for k in shown], shown, **legend)
+    return figure
+
+
+def missed_figure(diagnosis: Diagnosis, algorithm: str) -> Figure | None:
+    if not (rows := diagnosis.missed_designs(algorithm)):
+        return None
+    columns, lines = min(len(rows), 2), (len(rows) + 1) // 2
+    # Laid out by hand, since a layout engine would draw each map twice.
+    height = 5.7 * lines
+    figure = Figure(figsize=(4.7 * columns, height))
+    grid = {"top": 1 - 0.85 / height, "bottom": 1.05 / height, "hspace": 0.5, "wspace": 0.24}
+    grid |= {"left": 0.16 / columns, "right": 1 - 0.04 / columns}
+    axes = figure.subplots(lines, columns, squeeze=False, gridspec_kw=grid).ravel()
+    for ax, row in zip(axes, rows, strict=False):
+        problem = diagnosis.results.problem(row.problem)
+        plot_design(problem, row.x, ax, beside=problem.optimum.x)
+        title = f"{as_text(row.problem, 50)}, run {row.run}\n{row.ending}: {ax.get_title()}"
+        ax.title.set_text(title)
+        for text in ax.get_legend().get_texts():
+            if text.get_text() == "the other":
+                text.set_text("optimum" if problem.optimum.proven else "best found")
+    for spare in axes[len(rows) :]:
+        spare.remove()
+    return figure
+
+
+def rendered(diagnosis: Diagnosis, file_type: str) -> Iterator[tuple[str, bytes]]:
+    """The bars as "endings", and each subject's maps as "missed-" and its number from 1."""
+    drawings: dict[str, Any] = {"endings": partial(endings_figure, diagnosis)}
+    if own_algorithms(diagnosis.results) or len(diagnosis.subjects) <= _MOST_MAPPED:
+        for number, label in enumerate(diagnosis.subjects, 1):
+            drawings[f"missed-{number}"] = partial(missed_figure, diagnosis, label)
+    return render(drawings, file_type)
