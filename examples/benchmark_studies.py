@@ -17,6 +17,8 @@ from pymoo.termination.default import DefaultSingleObjectiveTermination
 import aquabench as ab
 from aquabench.pygmo import PygmoProblem
 from aquabench.pymoo import PymooProblem
+from aquabench.study.analysis.settling import settled_value
+from aquabench.study.report import write_report
 
 PROBLEM, PAIR, BUDGET, ROUNDS = "pumping-cost", "length-and-cost", 8000, 5
 LONG = 160_000
@@ -98,6 +100,21 @@ def median_and_range(ratios: list[float]) -> str:
     return f"{median(ratios):.2f} ({min(ratios):.2f} to {max(ratios):.2f})"
 
 
+def analysis(quick: bool) -> None:
+    baseline = ab.load_baseline("interior-long")
+    six = baseline.select(problems=ab.suite("interior", dimensions=8, instances=[1, 2, 3]))
+
+    def report(details: bool) -> None:
+        settled_value.cache_clear()
+        with tempfile.TemporaryDirectory() as out:
+            write_report(six.select(), f"{out}/report.html", details=details)
+
+    ratio = in_turns(partial(report, True), partial(report, False), 1 if quick else ROUNDS)
+    print(f"report of six problems: {seconds(partial(report, False)):.1f} s; in detail {ratio}")
+    settled_value.cache_clear()
+    print(f"endings of interior-long: {seconds((six if quick else baseline).endings):.1f} s")
+
+
 def main(quick: bool) -> None:
     pymoo_runs, pygmo_runs, sizes = (1, 2, (2, 20)) if quick else (20, 400, (500, 5000))
     study("random", 1, 1)
@@ -124,6 +141,7 @@ def main(quick: bool) -> None:
     print(f"pygmo.nsga2, a run ten times as long {in_turns(long, short, rounds)}")
     long, short = (partial(ab.run_once, PAIR, along_the_front, budget=n * BUDGET) for n in (50, 5))
     print(f"nearly all non-dominated, ten times as long {in_turns(long, short, rounds)}")
+    analysis(quick)
     for runs in sizes:
         elapsed, growth = time_and_memory(runs)
         print(f"{runs} short runs: {elapsed:.1f} s, coordinator grew {growth:.1f} MB")

@@ -12,12 +12,13 @@ from aquabench import plots, pygmo, pymoo
 from aquabench.cli import main
 from aquabench.paper import ga, operators, reproduction
 from aquabench.study import export, report
+from aquabench.study import plots as charts
 
 PAGE = (Path(__file__).parents[1] / "docs" / "api.md").read_text("utf-8")
 QUOTED = re.findall(r"`([^`\n]+)`", PAGE)
 CALLS = [text for text in QUOTED if re.fullmatch(r"[\w.]+\(.*\)", text)]
-NAMES = {text.partition("(")[0] for text in QUOTED}
-MODULES = (ab, plots, pygmo, pymoo, ga, operators, reproduction, report, export)
+NAMES = {text.partition("(")[0] for text in QUOTED} - {"family"}  # which is a column there
+MODULES = (ab, plots, pygmo, pymoo, ga, operators, reproduction, report, export, charts)
 PROBLEMS = (ab.NetworkLength, ab.PumpingCost, ab.TotalCost, ab.LengthAndCost)
 CLASSES = (ab.Problem, *PROBLEMS, ab.Front, ab.Results)
 

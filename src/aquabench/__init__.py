@@ -30,7 +30,7 @@ _LAZY = {
     "LengthAndCost": "aquabench.core.combined.length_and_cost",
     "TotalCost": "aquabench.core.combined.total_cost",
     "Front": "aquabench.core.front",
-    "get_problem": "aquabench.core.names",
+    "get_problem": "aquabench.core.suites.short_names",
     "NetworkLength": "aquabench.core.network.problem",
     "Optimum": "aquabench.core.optimum",
     "Problem": "aquabench.core.problem",
@@ -41,8 +41,8 @@ _LAZY = {
     "run_once": "aquabench.api",
     "score": "aquabench.api",
     "Results": "aquabench.study.analysis.results",
-    "load_baseline": "aquabench.study.analysis.results",
-    "load_results": "aquabench.study.analysis.results",
+    "load_baseline": "aquabench.study.analysis.loading",
+    "load_results": "aquabench.study.analysis.loading",
     "Run": "aquabench.study.store.records",
 }
 
@@ -51,14 +51,15 @@ if TYPE_CHECKING:  # a type checker that saw `__getattr__` would accept any miss
     from aquabench.core.combined.length_and_cost import LengthAndCost
     from aquabench.core.combined.total_cost import TotalCost
     from aquabench.core.front import Front
-    from aquabench.core.names import get_problem
     from aquabench.core.network.problem import NetworkLength
     from aquabench.core.optimum import Optimum
     from aquabench.core.problem import Problem
     from aquabench.core.pumping.problem import PumpingCost
     from aquabench.core.suites import suite
+    from aquabench.core.suites.short_names import get_problem
     from aquabench.designs import describe
-    from aquabench.study.analysis.results import Results, load_baseline, load_results
+    from aquabench.study.analysis.loading import load_baseline, load_results
+    from aquabench.study.analysis.results import Results
     from aquabench.study.store.records import Run
     from aquabench.wells.reader import read_wells
 

@@ -10,20 +10,15 @@ from pathlib import Path
 from typing import Any, Literal
 
 from aquabench.core import checks
-from aquabench.core.names import as_problem
 from aquabench.core.problem import Problem
+from aquabench.core.suites.short_names import as_problem
 from aquabench.paper.algorithms import PAPER_ALGORITHMS
 from aquabench.study.algorithms.registry import HOST_ALGORITHMS
 from aquabench.study.analysis.baseline import require_comparable
 from aquabench.study.analysis.bias import runs_to_show_a_bias
+from aquabench.study.analysis.loading import as_baseline, as_remembered, load_results
 from aquabench.study.analysis.ranking import MEASURES
-from aquabench.study.analysis.results import (
-    Measure,
-    Results,
-    as_baseline,
-    as_remembered,
-    load_results,
-)
+from aquabench.study.analysis.results import Measure, Results
 from aquabench.study.analysis.snapshot import Snapshot
 from aquabench.study.schedule.coordinator import run_study
 from aquabench.study.schedule.plan import Plan, labelled_problems

@@ -15,8 +15,8 @@ from aquabench.core.models.well_problem import (
     has_wells,
     places_near_the_edge,
 )
-from aquabench.core.names import as_problem
 from aquabench.core.problem import Problem
+from aquabench.core.suites.short_names import as_problem
 from aquabench.text import aligned, printable
 
 Rows = list[tuple[str, ...]]

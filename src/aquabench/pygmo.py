@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from aquabench.core.black_box import BlackBox, for_checking
 from aquabench.core.checks import Floats, float_array
 from aquabench.core.constraints import is_constrained, tolerances
-from aquabench.core.names import as_problem
+from aquabench.core.suites.short_names import as_problem
 
 __all__ = ["LocalIsland", "PygmoProblem"]
 

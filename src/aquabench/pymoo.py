@@ -15,8 +15,8 @@ from pymoo.core.repair import Repair
 
 from aquabench.core.black_box import BlackBox, for_checking
 from aquabench.core.checks import Floats, chosen_bounds, whole_number
-from aquabench.core.names import as_problem
 from aquabench.core.options import require_known
+from aquabench.core.suites.short_names import as_problem
 
 __all__ = ["FlowRepair", "PymooProblem"]
 

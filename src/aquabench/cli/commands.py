@@ -126,13 +126,13 @@ def _baseline(arguments: Arguments, problems: list[ab.Problem], budget: Any) -> 
 def _report(arguments: Arguments) -> None:
     from aquabench.study.report import write_report
 
-    print(write_report(_stored(arguments), arguments.out))
+    print(write_report(_stored(arguments), arguments.out, details=bool(arguments.problems) or None))
 
 
 def _export(arguments: Arguments) -> None:
     from aquabench.study.export import export
 
-    print(export(_stored(arguments), arguments.out))
+    print(export(_stored(arguments), arguments.out, width=arguments.width))
 
 
 def _reproduce(arguments: Arguments) -> None:
@@ -249,6 +249,8 @@ def _parser() -> argparse.ArgumentParser:
         _add_label_flags(stored, "LABEL", "take only these from the study")
         _add_baseline_flag(stored)
         stored.add_argument("--out", metavar="PATH", help=f"where to write (default {default})")
+    text = "the pooled figures' width, such as 3.3 for one column of two (default 7)"
+    stored.add_argument("--width", type=float, default=7.0, metavar="INCHES", help=text)
 
     reproduce = command(_reproduce, "run the paper's five experiments and compare the shares")
     _add_study_flags(reproduce, runs="100", out="reproduction")

@@ -7,9 +7,10 @@ from typing import Any
 
 from aquabench.cli import limits
 from aquabench.core.models.field_defaults import MissingOption, derived_options, is_far
-from aquabench.core.names import get_problem, kind_named
+from aquabench.core.names import kind_named
 from aquabench.core.options import format_value, parse_spec, parse_value
 from aquabench.core.problem import Problem
+from aquabench.core.suites.short_names import get_problem, is_short
 from aquabench.study.warning import warn
 from aquabench.text import command_line
 from aquabench.wells.advice import ANY
@@ -106,6 +107,7 @@ def chosen_problems(arguments: argparse.Namespace, names: Iterable[str]) -> list
     flags = {k: _value(v) for k, v in given(arguments, *arguments.instance_flags).items()}
     if arguments.wells is not None:
         flags["wells"] = arguments.wells
+    names = [get_problem(name).name if is_short(name) else name for name in names]
     specs = [(name.strip(), *parse_spec(name)) for name in names]
     of_any = {option for _, base, _ in specs for option in kind_named(base).family.defaults}
     files = _read_files(arguments, [flags.get("wells"), *(o.get("wells") for _, _, o in specs)])

@@ -4,13 +4,11 @@ from __future__ import annotations
 
 import os
 import warnings
-from typing import Any, Unpack
+from typing import Any
 
 import numpy as np
 
-from aquabench.core.black_box import BlackBox
 from aquabench.core.families import presets
-from aquabench.core.hints import AnyOptions
 from aquabench.core.models.field_defaults import derived_options
 from aquabench.core.options import parse_spec, require_known
 from aquabench.core.plain import PlainProblem
@@ -19,29 +17,8 @@ from aquabench.wells.places import doubts_about_places
 from aquabench.wells.reader import read_well_file
 
 
-def get_problem(name: str, **options: Unpack[AnyOptions]) -> Problem:
-    """The problem of a given name.
-
-    Parameters
-    ----------
-    name : str
-        A name from `aquabench list`. Options may follow a colon, as in "total-cost:pipe_price=3".
-    **options
-        Those of the constructor and of its `generate`, and `disguise` and `warp`. `wells` may be
-        the path of a file, from which the area and the influence radius then follow.
-
-    Returns
-    -------
-    Problem
-        The problem.
-
-    Examples
-    --------
-    >>> get_problem("pumping-cost:n_wells=20,clearance=50,seed=3").dimension
-    26
-    """
-    if not isinstance(name, str):
-        raise TypeError(f"expected a problem or its name, got {name!r}")
+def problem_named(name: str, **options: Any) -> Problem:
+    """A preset, with any options after a colon."""
     base, written = parse_spec(name)
     if twice := written.keys() & options.keys():
         raise ValueError(f"option {min(twice)!r} is given twice")
@@ -69,16 +46,10 @@ def _plain_problem(base: str, options: dict[str, Any]) -> Problem:
     if isinstance(options.get("wells"), str | os.PathLike):
         file = read_well_file(options["wells"])
         for text in [*file.warnings, *doubts_about_places(file, options)]:
-            warnings.warn(text, stacklevel=3)
+            warnings.warn(text, stacklevel=4)
         options["wells"] = file.wells
         options |= derived_options(family, options["wells"], options)
     return kind(**options)
-
-
-def as_problem(problem: str | BlackBox) -> Problem:
-    """Look a name up; pass a problem, or a study's counting stand-in for one, through."""
-    is_problem = hasattr(problem, "n_equalities") and not isinstance(problem, type)
-    return problem if is_problem else get_problem(problem)  # type: ignore[return-value, arg-type]
 
 
 def kind_named(name: str) -> type[PlainProblem]:

@@ -13,8 +13,12 @@ from aquabench.core.suites.answers import FOLDER
 from aquabench.study.analysis.baseline import NAMES, path_of
 from aquabench.study.analysis.measures import runtime_ecdf
 from aquabench.study.analysis.overview import Overview
+from aquabench.study.export.ioh import ioh_files
+from aquabench.study.plots.charts import Convergence
 from aquabench.study.report import write_report
-from aquabench.study.report.tables import gap_tables
+from aquabench.study.report.figures import convergence_figure, ecdf_figure, fronts_figure
+from aquabench.study.report.overview_figures import ecdfs_figure
+from aquabench.study.report.tables import gap_tables, overviews
 
 SMALL = ab.suite(dimensions=4, instances=[2, 5])
 
@@ -272,3 +276,42 @@ def test_a_part_of_another_study_is_remembered_as_long_as_it_is_there(compare, t
     (other.folder / "study.sqlite").unlink()
     with pytest.warns(UserWarning, match="baseline, .*other.* is left out"):
         assert list(ab.load_results(folder).algorithms) == ["climber"]
+
+
+def shown_of(results, problem):
+    """All that the figures show of the runs' courses."""
+    (overview,) = overviews(results)
+    drawn = [convergence_figure(results, problem), ecdf_figure(results, problem)]
+    drawn += [ecdfs_figure(overview)]
+    curves = [line.get_ydata() for figure in drawn for ax in figure.axes for line in ax.lines]
+    return np.concatenate(curves)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "algorithm"), [("interior-long", "pygmo.de"), ("fronts-long", "pygmo.nsga2")]
+)
+def test_no_figure_shows_what_thinning_took_away(compare, name, algorithm):
+    problems = ab.suite(name.removesuffix("-long"), dimensions=8, instances=1)
+    label, pair = list(problems)[-1], [algorithm, "climber"]
+    shipped = ab.load_baseline(name).select(problems=label, algorithms=pair)
+    fresh = compare(algorithm, {label: problems[label]}, runs=1, budget=None, baseline=name)
+    fresh = fresh.select(algorithms=pair)
+    if fresh.groups()[0].runs[0].signature != shipped.groups()[0].runs[0].signature:
+        pytest.skip("this machine makes another run")
+    assert len(fresh.improvements()) > len(shipped.improvements())
+    assert np.array_equal(shown_of(fresh, label), shown_of(shipped, label), equal_nan=True)
+    if "fronts" in name:
+        assert [len(ax.lines) for ax in fronts_figure(fresh, label).axes] == [2, 1]
+
+
+def test_the_convergence_of_a_thinned_run_ends_at_the_last_target():
+    label = next(iter(ab.suite("interior", families="total-cost", dimensions=8)))
+    results = ab.load_baseline("interior-long").select(problems=label, algorithms="scipy.slsqp")
+    chart, (trace,) = Convergence(results, label), results.groups()[0].traces
+    assert trace[-1, 1] < 1e-8
+    assert chart.bands["scipy.slsqp"][1].min() == pytest.approx(1e-6)
+    (text,) = (text for name, text in ioh_files(results, as_gaps=True) if name.endswith(".dat"))
+    steps = np.loadtxt(text.splitlines()[1:])
+    assert steps[-1, 1] == steps[-2, 1] > 1e-7
+    assert steps[-2, 0] <= trace[-2, 0]

@@ -155,3 +155,19 @@ def test_a_tie_goes_by_the_other_measure_and_then_by_name():
     assert ranking.ranking(scores, "final")["algorithm"].tolist() == ["b", "c", "mine", "a"]
     assert ranking.ranking(scores, "score")["algorithm"].tolist() == ["b", "c", "a", "mine"]
     assert ranking.duels(scores, "final")["first"][0] == "b"
+
+
+def test_the_leaderboard_gives_ties_one_place_and_blanks_an_empty_interval():
+    finals = np.array([[1, 1, 0.2], [1, 1, 0.4], [0.5, 0.5, 0.6], [0.5, 0.5, 0.1]])
+    scores = as_scores(finals).assign(solved=0.0, dimension=2, family=np.repeat(["f", "g"], 6))
+    table = ranking.leaderboard(scores.assign(final=scores["score"]))
+    assert list(table)[:3] + list(table)[-2:] == ["place", "algorithm", "final", "f", "g"]
+    assert table["place"].tolist() == [1, 1, 3]
+    assert table["final_low"].isna().tolist() == [True, True, False]
+    assert table["g"].tolist() == pytest.approx([0.5, 0.5, 0.35])
+
+
+@given(st.lists(st.integers(-4, 4).filter(bool), min_size=2, max_size=8))
+def test_a_small_samples_p_is_scipys(leads):
+    scores = as_scores(np.column_stack([leads, np.zeros(len(leads))])).assign(final=0.0)
+    assert ranking.duels(scores)["p"][0] == pytest.approx(stats.wilcoxon(leads).pvalue)

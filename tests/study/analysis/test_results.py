@@ -3,6 +3,7 @@ from scripted_study import PROBLEMS
 
 import aquabench as ab
 from aquabench.cli import main
+from aquabench.study.analysis.marks import marks_of
 
 BOTH = ["network-length", "pumping-cost"]
 
@@ -67,8 +68,44 @@ def test_conflicts_are_refused_by_name(compare, tmp_path, monkeypatch, change, m
 
 
 def test_results_show_their_ranking(results):
-    assert repr(results).splitlines()[3].split() == ["steady", "1", "1", "0.106", "gradient"]
+    assert repr(results).splitlines()[3].split() == ["1", "steady", "1", "1", "0.106", "gradient"]
     assert "40 runs of 4 algorithms on 10 problems, with a budget of 500d" in repr(results)
     one = results.select(problems=PROBLEMS[0])
     assert "success_rate" in repr(one)
     assert "<td>optimum, plain</td>" in results._repr_html_()
+
+
+SHORT = "interior/total-cost/16/5"
+
+
+def test_a_short_name_works_wherever_a_label_does(compare, interior, capsys):
+    (label,) = ab.suite("interior", families="total-cost", dimensions=16, instances=5)
+    assert ab.get_problem(SHORT).name == label
+    results = compare("random", SHORT, runs=1, budget="500d")
+    shipped = interior.select(problems=SHORT, algorithms="random")
+    assert results.runs()[["problem", "seed"]].equals(shipped.runs()[["problem", "seed"]])
+    assert results.problem(SHORT) == ab.get_problem(label)
+    assert SHORT in repr(results)
+    assert main(["describe", SHORT]) == 0
+    assert capsys.readouterr().out.startswith(label)
+    for wrong in ("interior/total-cost/16", "interior/total-cost/16/21", "inner/total-cost/16/5"):
+        with pytest.raises(ValueError, match=r"suite"):
+            ab.get_problem(wrong)
+
+
+def test_the_columns_to_group_by(interior):
+    part = interior.select(problems=[SHORT, "interior/network-length/8/2"], algorithms="pygmo.de")
+    runs = part.runs()
+    assert list(runs)[-5:] == ["violation", "family", "dimension", "instance", "final"]
+    assert runs.iloc[:, -4:-1].values.tolist() == [["total-cost", 16, 5], ["network-length", 8, 2]]
+    assert runs["final"].tolist() == part.scores()["final"].tolist()
+
+
+def test_renaming_keeps_marks_and_controls_and_refuses_a_clash(results):
+    renamed = results.renamed({"random": "Blind", "steady": "hasty", "hasty": "steady"})
+    assert renamed.leaderboard()["algorithm"].tolist() == ["hasty", "steady", "Blind", "poor"]
+    assert [marks_of(renamed, name) for name in ("Blind", "hasty")] == ["bc", "g"]
+    with pytest.raises(ValueError, match="two algorithms would be called 'poor'"):
+        results.renamed({"random": "poor"})
+    with pytest.raises(ValueError, match="unknown algorithm 'randon'"):
+        results.renamed({"randon": "Blind"})

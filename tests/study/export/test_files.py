@@ -33,12 +33,14 @@ def test_the_export(results, tmp_path, monkeypatch):
     assert steps["evaluation"].tolist() == [8, 2000, 4000] * 10
 
     for path in [*folder.glob("*.tex"), *folder.glob("tables/*.tex")]:
+        if path.name == "example.tex":
+            continue
         text = path.read_text("utf-8")
         assert r"random\textsuperscript{bc}" in text
         for part in ("suite interior", "500 evaluations per", ab.__version__, "c control"):
             assert part in text
     ranking = (folder / "ranking.tex").read_text("utf-8")
-    assert r"steady\textsuperscript{g} & 1.000 & 1.00--1.00 & 1.00 & 0.106 \\" in ranking
+    assert r"1 & \raggedright steady\textsuperscript{g} & 1.000 &  & 1.00 & 0.106 \\" in ranking
     gaps = (folder / "tables" / "total-cost-8.tex").read_text("utf-8")
     assert r"5.02e-03 & \textbf{8} & \textbf{8} & inf \\" in gaps
 

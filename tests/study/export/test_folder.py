@@ -24,6 +24,8 @@ def test_exporting_again_removes_our_files_alone(compare, tmp_path, no_figures, 
             "ranking-final.csv",
             "duels-final.csv",
             "ioh-numbers.csv",
+            *("endings.csv", "leaderboard.csv", "leaderboard.tex", "duels.tex", "example.tex"),
+            "figures/endings.pdf",
         )
         for name in (MANIFEST, *later):
             (paper / name).unlink()

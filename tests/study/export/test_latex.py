@@ -21,7 +21,7 @@ def paper(compare, no_figures):
 
 def test_latex_tables(paper):
     summary, ranking = ((paper / f"{n}.tex").read_text("utf-8") for n in ("summary", "ranking"))
-    assert r"\begin{longtable}" in summary
+    assert summary.count(r"\begin{table*}") > 1
     assert r"\begin{tabular}" in ranking
     for table in (summary, ranking):
         assert r"(\ensuremath{\mu}+\ensuremath{\lambda})-ES" in table
@@ -32,7 +32,7 @@ def test_latex_tables(paper):
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 def test_latex_tables_compile_and_break_across_pages(paper):
-    document = r"""\documentclass{article}\usepackage{booktabs,longtable}\begin{document}
+    document = r"""\documentclass{article}\usepackage{booktabs}\begin{document}
     \begin{table}\input{ranking}\end{table}\input{summary}\end{document}"""
     (paper / "paper.tex").write_text(document)
     command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "paper"]
@@ -55,3 +55,22 @@ def test_the_ranking_fits_one_column_of_two(compare, no_figures, tmp_path):
         b"Overfull"
         not in subprocess.run(command, cwd=paper, capture_output=True, check=True).stdout
     )
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+@pytest.mark.parametrize(("name", "width"), [("interior-2", 3.3), ("limits-2", 7), ("fronts", 3.3)])
+def test_the_example_compiles_in_two_columns(name, width, tmp_path):
+    problems = ab.suite(name.removesuffix("-2"), instances=[1, 2, 3, 4, 5])
+    results = ab.load_baseline(name).select(problems=problems).renamed({"random": TEX})
+    paper = export(results, tmp_path, width=width)
+    source = (paper / "example.tex").read_text("utf-8")
+    for path in [*paper.glob("figures/*"), *paper.glob("tables/*"), paper / "duels.tex"]:
+        assert f"{{{path.relative_to(paper).as_posix()}}}" in source
+    alone = "".join(rf"\input{{{k}}}" for k in ("leaderboard", "summary"))
+    (paper / "example.tex").write_text(source.replace(r"\end{doc", alone + r"\end{doc"), "utf-8")
+    command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "example"]
+    log = subprocess.run(command, cwd=paper, capture_output=True, check=True).stdout
+    assert not re.search(rb"Overfull|too large", log)
+    box = re.search(rb"/MediaBox \[ 0 0 ([\d.]+)", (paper / "figures" / "ecdfs.pdf").read_bytes())
+    assert float(box[1]) == pytest.approx(72 * width)

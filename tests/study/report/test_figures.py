@@ -13,12 +13,10 @@ def test_the_curves(results):
     assert [line.get_ydata()[-1] for line in ax.lines] == pytest.approx(list(FINAL.values()))
     assert [line.get_ydata()[1] * 21 for line in ax.lines] == pytest.approx([1, 12, 1, 1])
     assert [line.get_linewidth() > 2 for line in ax.lines] == [True, True, False, False]
-    boxes = overview_figures.final_gaps_figure(overview).axes[0].patches
-    assert [box.get_x() for box in boxes] == pytest.approx(
-        [t[-1][1] * 1.004 for t in TRACES.values()]
-    )
-    labels = overview_figures.critical_difference_figure(overview).axes[0].texts
-    assert [text.get_text() for text in labels[::3]] == ["steady [g] (1.00)", "poor [b?] (4.00)"]
+    medians = overview_figures.final_gaps_figure(overview).axes[0].collections[2].get_offsets()
+    assert medians[:, 0].tolist() == pytest.approx([t[-1][1] * 1.004 for t in TRACES.values()])
+    labels = overview_figures.critical_difference_figure(overview).axes[0].get_yticklabels()
+    assert [text.get_text() for text in labels[::3]] == ["steady [g]", "poor [b?]"]
 
     unit = results.scale(PROBLEMS[0]) / results.optimum(PROBLEMS[0]) * 1.004
     medians = [
@@ -33,4 +31,4 @@ def test_the_curves(results):
 
 def test_no_two_lines_look_alike():
     styles = style.line_styles(ab.load_baseline("interior")).values()
-    assert len({(s["color"], s["linestyle"]) for s in styles}) == len(styles) == 16
+    assert len({(s["color"], s["marker"]) for s in styles}) == len(styles) == 16

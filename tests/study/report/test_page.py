@@ -24,7 +24,7 @@ from aquabench.study.report import diagnosis, figures, overview_figures, write_r
 @pytest.mark.slow
 def test_the_report_and_export_of_a_suite(part, tmp_path):
     page = write_report(part, tmp_path / "report.html").read_text("utf-8")
-    assert page.count('" class="better">') == (part.duels("final")["p_holm"] < 0.05).sum() > 0
+    assert page.count("<td>better</td>") >= 2
     assert "generalise to other fields" in page
     assert "quartiles)" not in page
     assert "without searching" not in page
@@ -69,9 +69,9 @@ def texts(row):
 def test_the_report(results, tmp_path):
     page = page_of(results, tmp_path)
     head, *rows = map(texts, rows_after('<h2 id="ranking', page))
-    assert head == ["algorithm", "final", "95 % interval", "solved", "score", "mean rank"]
-    assert rows[0] == ["steady g", "1.000", "1.000 to 1.000", "1.00", "0.106", "1.00"]
-    assert [row[0] for row in rows] == ["steady g", "hasty !", "random bc", "poor b?"]
+    assert head == ["place", "algorithm", "final", "95 % interval", "solved", "score"]
+    assert rows[0] == ["1", "steady g", "1.000", "", "1.00", "0.106"]
+    assert [row[1] for row in rows] == ["steady g", "hasty !", "random bc", "poor b?"]
     assert "10 of the 120 problems of the suite interior; aquabench " + ab.__version__ in page
     assert "hasty looked inside its problem, at optimum, plain" in page
     assert (
@@ -81,10 +81,13 @@ def test_the_report(results, tmp_path):
     assert stats.friedmanchisquare(*np.tile([[4], [3], [2], [1]], 10)).pvalue < 0.001
     assert "The ranks differ (p &lt; 0.001)" in page
 
-    for i, row in enumerate(rows_after("<h3>Wins, ties", page)[1:]):
-        for j, cell in enumerate(row[1:]):
-            verdict = re.findall(r'class="(\w+)">([\d/]+)', cell)
-            assert verdict == [("better", "10/0/0")] * (i < j) + [("worse", "0/0/10")] * (i > j)
+    _, *rows = map(texts, rows_after("<h3>Wins, ties and losses of hasty", page))
+    p = f"{3 * 2 / 2**10:.3f}"
+    assert rows[0] == ["steady g", "0", "0", "10", p, "worse"]
+    assert rows[2] == ["poor b?", "10", "0", "0", p, "better"]
+    assert page.count("<h3>Wins, ties") == 2
+    assert '<h2 id="problem-1' not in page
+    assert "<h3>interior/total-cost/8/10</h3>" in page
 
     rows = [texts(row)[1] for row in rows_after('"Final" by family', page)[2:]]
     assert rows == ["1.00", "0.57", "0.33", "0.14†", "0 of 10"]
@@ -135,8 +138,8 @@ def test_report(awkward, tmp_path, monkeypatch):
     images = [
         a["src"].removeprefix("data:image/svg+xml;base64,") for tag, a in tags if tag == "img"
     ]
-    assert len(images) == 8
-    for image in images[:3]:
+    assert len(images) == 9
+    for image in images[:4]:
         texts = {
             text.strip() for text in ElementTree.fromstring(base64.b64decode(image)).itertext()
         }
@@ -157,13 +160,13 @@ def test_a_report_of_many_problems_opens_with_the_ranking(compare):
     page = write_report(ab.load_results(results.folder)).read_text("utf-8")
     assert "<script" not in page
     assert re.findall("<h[23][^>]*>([^<]*)", page)[:5] == [
-        *("Ranking", "Friedman's test", "Wins, ties and losses", "Runtime distributions"),
-        '"Final" by family and dimension',
+        *("Ranking", "Why runs missed", f"Designs that {html.escape(MARKUP)} ended with"),
+        *("Tests and runtimes", "Friedman's test"),
     ]
     assert "has 2 of 18" in page
     images = re.findall('base64,([^"]*)', page)
-    assert len(images) == 4
-    for image in images:
+    assert len(images) == 6
+    for image in images[:1] + images[2:]:
         text = "".join(ElementTree.fromstring(base64.b64decode(image)).itertext())
         assert MARKUP in text
         assert TEX in text

@@ -79,24 +79,27 @@ def _problems(name: str) -> dict[Key, Problem]:
     return answers.load(SUITES[name])
 
 
+def place_of(problem: Problem) -> tuple[str, Key] | None:
+    """Its suite and its place there, if it has one."""
+    # Each problem has a disguise of its own, so that no other suite need be loaded.
+    number = problem.options.get("disguise", 0)
+    for name, definition in SUITES.items():
+        if 0 <= (index := number - definition.disguises_after - 1) < len(definition.members()):
+            key = definition.members()[index]
+            return (name, key) if _problems(name)[key] == problem else None
+    return None
+
+
 def suites_of(problems: Iterable[Problem]) -> set[str]:
     """The suites that these problems come from; none if any problem belongs to no suite."""
     found = set()
     for problem in problems:
-        # Each suite has disguises of its own, so that no other need be loaded.
-        number = problem.options.get("disguise", 0)
-        name = next((k for k, v in reversed(SUITES.items()) if number > v.disguises_after), None)
-        if name is None or problem not in _as_a_set(name):
+        if (place := place_of(problem)) is None:
             return set()
-        found.add(name)
+        found.add(place[0])
     return found
 
 
 def budget_of(names: Iterable[str]) -> str:
     """The usual budget of these suites; of several, the largest."""
     return max((SUITES[name].budget for name in names), key=lambda text: int(text[:-1]))
-
-
-@functools.cache
-def _as_a_set(name: str) -> frozenset[Problem]:
-    return frozenset(_problems(name).values())

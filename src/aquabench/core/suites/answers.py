@@ -13,7 +13,7 @@ import numpy as np
 from aquabench.core.checks import Floats
 from aquabench.core.front import Front
 from aquabench.core.models.joined import JoinedModel
-from aquabench.core.names import get_problem
+from aquabench.core.names import problem_named
 from aquabench.core.optimum import OF_LIMITS, Findings
 from aquabench.core.problem import Problem
 from aquabench.core.suites.definitions import Key, Suite
@@ -37,7 +37,7 @@ def load(suite: Suite) -> dict[Key, Problem]:
     if suite.seeds_after is None:  # it lists no answer that has a closed form
         problems = [suite.problem(key, key.instance) for key in suite.members()]
     else:
-        problems = list(map(get_problem, answers))
+        problems = list(map(problem_named, answers))
     return {
         key: _with_answer(problem, answers[problem.name]) if problem.name in answers else problem
         for key, problem in zip(suite.members(), problems, strict=True)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from aquabench.core.models.limits import ACTIVE
 from aquabench.core.models.well_problem import places_near_the_edge
-from aquabench.core.names import get_problem
+from aquabench.core.names import problem_named
 from aquabench.core.optimum import NoFeasibleDesign
 from aquabench.core.problem import Problem
 from aquabench.core.suites.uniform import median_of_uniform_designs
@@ -68,9 +68,9 @@ class Suite:
         if key.family in ("total-cost", "length-and-cost"):
             options |= _varied(key.family, seed)
         if self.has_limits:
-            options |= _limits(get_problem(key.family, **options), seed)
+            options |= _limits(problem_named(key.family, **options), seed)
         disguise = self.disguises_after + self.members().index(key) + 1
-        return get_problem(key.family, **options, disguise=disguise, warp=self.is_warped)
+        return problem_named(key.family, **options, disguise=disguise, warp=self.is_warped)
 
 
 def _is_off_the_edge(problem: Problem) -> bool:

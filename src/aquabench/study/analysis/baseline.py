@@ -11,6 +11,7 @@ from pathlib import Path
 from aquabench.core.options import require_known
 from aquabench.core.problem import Problem
 from aquabench.core.suites import suites_of
+from aquabench.study.analysis.run_group import DESIGNS, IMPROVEMENTS
 from aquabench.study.analysis.snapshot import Snapshot, read_snapshot
 from aquabench.study.store import access
 from aquabench.study.store.differences import first_difference
@@ -67,7 +68,12 @@ def shipped(name: str) -> Snapshot:
         # Its report belongs where the user works, not in the installed package.
         folder = Path(f"baseline-{name}")
         algorithms = frozenset(definitions.algorithms)
-        return Snapshot(folder, definitions, list(study.runs()), algorithms, (name,))
+        runs, is_long = list(study.runs()), BASELINES[path.name.partition(".")[0]][1] == "10000d"
+        thinned = {
+            (run.problem, run.algorithm): (IMPROVEMENTS,) * is_long + (DESIGNS,) * bool(run.front)
+            for run in runs
+        }
+        return Snapshot(folder, definitions, runs, algorithms, (name,), thinned=thinned)
 
 
 def require_comparable(own: Definitions, baseline: Definitions) -> dict[str, str]:
@@ -130,6 +136,10 @@ def joined(own: Snapshot, baseline: Snapshot, needs_all: bool = True) -> Snapsho
         for run in baseline.runs
         if run.problem == their_label and (label, run.algorithm) not in covered
     ]
+    thinned = {
+        (run.problem, run.algorithm): baseline.thinned.get((labels[run.problem], run.algorithm), ())
+        for run in added
+    }
     others = {k: v for k, v in theirs.algorithms.items() if k not in ours.algorithms}
     definitions = replace(
         ours, algorithms=ours.algorithms | others, remarks=theirs.remarks | ours.remarks
@@ -141,6 +151,7 @@ def joined(own: Snapshot, baseline: Snapshot, needs_all: bool = True) -> Snapsho
         own.from_baseline | {run.algorithm for run in added},
         (*own.sources, *baseline.sources),
         own.borrowed | {(run.problem, run.algorithm) for run in added},
+        {**own.thinned, **thinned},
     )
 
 

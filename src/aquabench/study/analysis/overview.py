@@ -26,7 +26,7 @@ class Overview:
     def __init__(self, results: Results) -> None:
         self.results = results
         self.scores = results.score_details()
-        self.ranking = results.ranking("final")
+        self.ranking = results.leaderboard()
         # Best first.
         self.algorithms: list[str] = self.ranking["algorithm"].tolist()
         self.controls = [label for label in self.algorithms if label in results.controls]
@@ -62,12 +62,11 @@ class Overview:
         solved = [self._each(problems, label, "solved") > 0 for label in self.algorithms]
         return int((~np.any(solved, axis=0)).sum())
 
-    def ecdf(self, problems: Sequence[str], algorithm: str, evaluations: Floats) -> Floats:
-        """NaN unless the algorithm has all of these problems."""
-        if not self.groups(problems, algorithm):
-            return np.full(len(evaluations), np.nan)
-        runtimes = [self.results.runtimes_to_targets[label, algorithm] for label in problems]
-        return score.mean_ecdf(runtimes, evaluations)
+    def ecdf(self, problems: Sequence[str], algorithm: str, per_variable: Floats) -> Floats:
+        """At these evaluations for each variable. The algorithm must have all of the problems."""
+        times, definitions = self.results.runtimes_to_targets, self.results.definitions.problems
+        scaled = [times[label, algorithm] / definitions[label].dimension for label in problems]
+        return score.mean_ecdf(scaled, per_variable)
 
     def groups(self, problems: Sequence[str], algorithm: str) -> list[RunGroup]:
         """Empty unless the algorithm has all of these problems."""
@@ -103,8 +102,11 @@ class Overview:
         return clearest if clearest and clarity(clearest) >= _WORTH_A_NOTE else None
 
     @cached_property
-    def duels(self) -> Any:
-        return self.results.duels("final")
+    def duels(self) -> dict[str, Any]:
+        """Each of the user's algorithms, or else the first, against all others by `final`."""
+        own = [label for label in self.algorithms if self.results.roles[label][0] == "own"]
+        found = {k: ranking.duels(self.scores, "final", of=k) for k in own or self.algorithms[:1]}
+        return {label: duels for label, duels in found.items() if len(duels)}
 
     @cached_property
     def friedman(self) -> ranking.Friedman | None:

@@ -16,7 +16,7 @@ from aquabench.study.analysis.measures import SIGNIFICANCE, holm
 MEASURES = ("score", "final")
 # Scores that agree to so many decimals tie.
 SCORE_DECIMALS = 9
-_RESAMPLES = 4000
+_RESAMPLES, _MOST_LISTED = 4000, 13
 _DUEL_COLUMNS = ["first", "second", "wins", "ties", "losses", "p"]
 
 
@@ -44,6 +44,20 @@ def ranking(scores: pd.DataFrame, by: str = "score") -> pd.DataFrame:
     }
     ranked = pd.DataFrame(columns, index=table.columns).rename_axis("algorithm")
     return ranked.loc[_best_first(scores, by)].reset_index()
+
+
+def leaderboard(scores: pd.DataFrame) -> pd.DataFrame:
+    table = ranking(scores, "final")
+    places = table["final"].round(SCORE_DECIMALS).rank(method="min", ascending=False)
+    table.insert(0, "place", places.astype("Int64"))
+    # That a few instances agree is no sign of certainty.
+    has_no_width = (table["final_high"] - table["final_low"]).round(SCORE_DECIMALS) == 0
+    table.loc[has_no_width, ["final_low", "final_high"]] = np.nan
+    table = table[["place", "algorithm", "final", "final_low", "final_high", "solved", "score"]]
+    for family, part in scores.groupby("family"):
+        means = _by_problem(part, "final").mean(skipna=False)
+        table = table.assign(**{str(family): table["algorithm"].map(means)})
+    return table
 
 
 def _best_first(scores: pd.DataFrame, by: str) -> list[str]:
@@ -86,18 +100,31 @@ def bootstrap_interval(scores: Floats, strata: Any) -> Floats:
     return interval
 
 
-def duels(scores: pd.DataFrame, by: str = "score") -> pd.DataFrame:
-    """Each pair of the algorithms that have all problems, the one with the higher mean first."""
+def duels(scores: pd.DataFrame, by: str = "score", of: str | None = None) -> pd.DataFrame:
+    """Each pair of the algorithms that have all problems, the one with the higher mean first.
+
+    With `of`, that algorithm against each other.
+    """
     table = _complete(scores, by)
     best_first = [label for label in _best_first(scores, by) if label in table]
     rows = []
-    for first, second in combinations(best_first, 2):
+    against_all = [(of, other) for other in best_first if other != of and of in table]
+    for first, second in combinations(best_first, 2) if of is None else against_all:
         leads = (table[first] - table[second]).round(SCORE_DECIMALS).to_numpy()
         counts = [int(found.sum()) for found in (leads > 0, leads == 0, leads < 0)]
-        p = float(stats.wilcoxon(leads[leads != 0]).pvalue) if leads.any() else 1.0
-        rows.append((first, second, *counts, p))
+        rows.append((first, second, *counts, _signed_rank_p(leads[leads != 0])))
     found = pd.DataFrame(rows, columns=_DUEL_COLUMNS)
     return found.assign(p_holm=holm(found["p"]))
+
+
+def _signed_rank_p(leads: Floats) -> float:
+    """SciPy's. With ties it lists all 2ⁿ signs of a small sample one by one, which is slow."""
+    if len(leads) > _MOST_LISTED:
+        return float(stats.wilcoxon(leads).pvalue)
+    ranks = stats.rankdata(np.abs(leads))
+    sums = (np.arange(2 ** len(leads))[:, None] >> np.arange(len(leads)) & 1) @ ranks
+    ours = ranks[leads > 0].sum()
+    return min(1.0, 2 * float(min((sums <= ours).mean(), (sums >= ours).mean())))
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import html
 import os
-from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import asdict, replace
-from functools import cached_property, reduce
+from functools import cached_property
 from itertools import combinations, product
 from pathlib import Path
 from typing import Any, Literal
@@ -19,18 +19,19 @@ from aquabench.core import checks
 from aquabench.core.checks import Floats
 from aquabench.core.options import require_known
 from aquabench.core.problem import Problem
-from aquabench.core.suites import suites_of
+from aquabench.core.suites import place_of
+from aquabench.core.suites.definitions import Key
+from aquabench.core.suites.short_names import get_problem, is_short, short_name
 from aquabench.study.analysis import measures, score, summary
-from aquabench.study.analysis.baseline import joined, shipped, with_remembered, without_baseline
 from aquabench.study.analysis.bias import bias_table
 from aquabench.study.analysis.endings import endings_table
-from aquabench.study.analysis.ranking import MEASURES, duels, ranking
+from aquabench.study.analysis.ranking import MEASURES, duels, leaderboard, ranking
 from aquabench.study.analysis.run_group import RunGroup
-from aquabench.study.analysis.snapshot import Snapshot, merged, read_snapshot
+from aquabench.study.analysis.snapshot import Snapshot, read_snapshot
 from aquabench.study.kinds import Kind, kind_of
 from aquabench.study.store.looks import as_used, remarks_on_looks
 from aquabench.study.store.migrations import OLDER_COUNT, false_maxima, may_have_paid_twice
-from aquabench.study.store.records import BaselineDefinition, Run, budget_for
+from aquabench.study.store.records import Run, budget_for
 from aquabench.study.store.statuses import ALARM, FAILED, OK
 from aquabench.study.warning import warn
 from aquabench.text import printable
@@ -41,79 +42,11 @@ _RUN_COLUMNS = (
     *("problem", "algorithm", "run", "seed", "evaluations", "best_value", "x", "outcome"),
     *("success", "status", "variant", "gap"),
 )
+_KEY = "problem", "algorithm", "run"
 _SCORE_COLUMNS = ["problem", "algorithm", "dimension", "score"]
 CONTROLS = ("random", "corners", "centre", "lattice", "climber")
 # From so many problems on, a study is shown by its ranking.
 LEAST_POOLED = 3
-
-
-def load_results(
-    folder: str | os.PathLike[str] | Results,
-    *more: str | os.PathLike[str] | Results,
-    baseline: str | Results | Literal[False] | None = None,
-) -> Results:
-    """A stored study as far as it has got, or several studies as one.
-
-    Parameters
-    ----------
-    folder : str, path or Results
-        The study.
-    *more
-        Further studies. A label must mean the same in all of them.
-    baseline : str, Results or False, optional
-        Runs to add on the study's problems, such as a name that `load_baseline` takes. By default,
-        those that the study was last run with. False gives its own runs alone.
-
-    Returns
-    -------
-    Results
-        The study.
-    """
-    parts, remembered = [], list[BaselineDefinition]()
-    for source in (folder, *more):
-        if isinstance(source, Results):
-            parts.append(source._snapshot)
-            continue
-        parts.append(read_snapshot(Path(source)))
-        if (its_own := parts[-1].definitions.baseline) and its_own not in remembered:
-            remembered.append(its_own)
-    whole = merged(parts) if more else parts[0]
-    if baseline is None:
-        whole = reduce(with_remembered, remembered, whole)
-    elif baseline is False:
-        whole = without_baseline(whole)
-    else:
-        whole = joined(whole, as_baseline(baseline)._snapshot)
-    results = Results(whole)
-    for alarm in results.alarms():
-        warn(alarm)
-    return results
-
-
-def load_baseline(name: str = "suite") -> Results:
-    """The runs of stock algorithms and controls that ship with the package.
-
-    Parameters
-    ----------
-    name : str
-        "interior-long", "fronts-long" or "limits" for those suites at 10000d; "interior" or
-        "fronts" for 500d; "suite" for the original suite; or "published" for the paper's two
-        problems.
-
-    Returns
-    -------
-    Results
-        The runs.
-    """
-    return Results(shipped(name))
-
-
-def as_baseline(baseline: str | Results) -> Results:
-    return baseline if isinstance(baseline, Results) else load_baseline(baseline)
-
-
-def as_remembered(baseline: Results) -> BaselineDefinition:
-    return BaselineDefinition(list(baseline._snapshot.sources), list(baseline.algorithms))
 
 
 def _chosen(kind: str, wanted: str | Iterable[str] | None, known: Collection[str]) -> list[str]:
@@ -175,10 +108,11 @@ class Results:
                 by_pair[run.problem, run.algorithm].append(run)
             if run.versions not in self.versions:
                 self.versions.append(dict(run.versions))
+        thinned = self._snapshot.thinned
         self._groups = [
-            RunGroup(problem, algorithm, stored.answers[problem], by_pair[problem, algorithm])
-            for problem, algorithm in product(stored.problems, stored.algorithms)
-            if (problem, algorithm) in by_pair
+            RunGroup(*pair, stored.answers[pair[0]], by_pair[pair], thinned.get(pair, ()))
+            for pair in product(stored.problems, stored.algorithms)
+            if pair in by_pair
         ]
 
     def select(
@@ -200,9 +134,75 @@ class Results:
             That part, in the order of the labels.
         """
         stored = self.definitions
+        if problems is not None:
+            problems = map(self.label_of, [problems] if isinstance(problems, str) else problems)
         problems = _chosen("problem", problems, stored.problems)
         algorithms = _chosen("algorithm", algorithms, stored.algorithms)
-        return Results(self._snapshot.only(problems=problems, algorithms=algorithms))
+        whole = replace(self._snapshot, roles=self.roles)
+        return Results(whole.only(problems=problems, algorithms=algorithms))
+
+    def renamed(self, names: Mapping[str, str]) -> Results:
+        """The same study with other names for some algorithms, as for print.
+
+        The store stays as it is. Marks, controls and colours follow the names.
+
+        Parameters
+        ----------
+        names : dict
+            From an algorithm's label to its new name.
+
+        Returns
+        -------
+        Results
+            The study under those names.
+        """
+        for label, name in names.items():
+            require_known("algorithm", str(label), self.algorithms)
+            if not isinstance(name, str) or not name.strip():
+                raise ValueError(
+                    f"the name for {label!r} must be text that is not empty, got {name!r}"
+                )
+        for name, count in Counter(names.get(label, label) for label in self.algorithms).items():
+            if count > 1:
+                raise ValueError(f"two algorithms would be called {name!r}")
+        return Results(replace(self._snapshot, roles=self.roles).renamed(names))
+
+    @cached_property
+    def roles(self) -> Mapping[str, tuple[str, int]]:
+        """By algorithm: "own", "rival" or "control", and its number among those.
+
+        The user's own are those run beside a baseline; without one, those that have no name.
+        """
+        roles, counts = {}, Counter[str]()
+        for label, entry in self.definitions.algorithms.items():
+            is_own = label not in self.from_baseline if self.from_baseline else not entry.name
+            role = "control" if label in self.controls else "own" if is_own else "rival"
+            roles[label] = self._snapshot.roles.get(label, (role, counts[role]))
+            counts[role] += 1
+        return roles
+
+    @cached_property
+    def _places(self) -> dict[str, tuple[str, Key]]:
+        """Of the problems that are a suite's, by label."""
+        found = {label: place_of(p.build()) for label, p in self.definitions.problems.items()}
+        return {label: place for label, place in found.items() if place}
+
+    def label_of(self, problem: str) -> str:
+        """A problem's label, from that or from its short name."""
+        if problem not in self.problems and is_short(problem):
+            wanted = place_of(get_problem(problem))
+            problem = next((k for k, place in self._places.items() if place == wanted), problem)
+        require_known("problem", str(problem), self.problems)
+        return problem
+
+    def shown(self, problem: str) -> str:
+        """A suite's problem goes by its short name, unless the user has labelled it."""
+        has_its_own = problem != self.definitions.problems[problem].name
+        return (
+            problem
+            if has_its_own or problem not in self._places
+            else short_name(*self._places[problem])
+        )
 
     def __repr__(self) -> str:
         tables = [table.to_string(index=False) for table in self._main_tables()]
@@ -222,12 +222,13 @@ class Results:
 
     def _main_tables(self) -> list[pd.DataFrame]:
         if len({group.problem for group in self._groups}) >= LEAST_POOLED:
-            columns = ["algorithm", "final", "solved", "score", "used"]
-            tables = [part.ranking("final")[columns] for part in self.by_objectives()]
+            columns = ["place", "algorithm", "final", "solved", "score", "used"]
+            tables = [part.leaderboard()[columns] for part in self.by_objectives()]
         else:
             columns = ["problem", "algorithm", "runs", "success_rate", "gap_median", "used"]
             tables = [self.summary()[columns]] if self._groups else []
-        return [table.map(_as_shown) for table in tables]
+            tables = [table.assign(problem=table["problem"].map(self.shown)) for table in tables]
+        return [table.astype(object).map(_as_shown) for table in tables]
 
     @cached_property
     def used(self) -> dict[str, str]:
@@ -240,7 +241,8 @@ class Results:
     @cached_property
     def suites(self) -> set[str]:
         """Those that the problems come from; none if any belongs to no suite."""
-        return suites_of(problem.build() for problem in self.definitions.problems.values())
+        are_all = len(self._places) == len(self.problems)
+        return {suite for suite, _ in self._places.values()} if are_all else set()
 
     def kind(self, problem: str) -> Kind:
         """The record of this problem's kind of result."""
@@ -259,7 +261,7 @@ class Results:
         float
             The known optimum, or the hypervolume of the front where there are two objectives.
         """
-        return self.definitions.answers[problem].optimum
+        return self.definitions.answers[self.label_of(problem)].optimum
 
     def problem(self, label: str) -> Problem:
         """One of the study's problems, rebuilt from the store.
@@ -267,14 +269,14 @@ class Results:
         Parameters
         ----------
         label : str
-            Its label.
+            Its label, or its short name in a suite.
 
         Returns
         -------
         Problem
             With the answers that its runs were judged by.
         """
-        return self.definitions.problem(label)
+        return self.definitions.problem(self.label_of(label))
 
     def budget(self, problem: str) -> int:
         """The evaluations of each run on this problem."""
@@ -346,12 +348,23 @@ class Results:
                 **group.extras,
             }
             derived["violation"] = group.violations
+            times = self.runtimes_to_targets[group.problem, group.algorithm]
+            derived["final"] = (times <= self.budget(group.problem)).mean(axis=1).tolist()
+            problem, place = (
+                self.definitions.problems[group.problem],
+                self._places.get(group.problem),
+            )
+            about: dict[str, Any] = {"family": problem.family, "dimension": problem.dimension}
+            about["instance"] = place and place[1].instance
             for index, run in enumerate(group.runs):
-                rows.append(vars(run) | {name: column[index] for name, column in derived.items()})
+                rows.append(
+                    vars(run) | about | {name: column[index] for name, column in derived.items()}
+                )
             extras |= dict.fromkeys(group.extras)
-        table = pd.DataFrame(rows, columns=[*_RUN_COLUMNS, *extras, "used", "violation"])
+        later = "used", "violation", "family", "dimension", "instance", "final"
+        table = pd.DataFrame(rows, columns=[*_RUN_COLUMNS, *extras, *later])
         designs = [None if x is None else list(x) for x in table["x"]]
-        return table.astype({"best_value": float}).assign(x=designs)
+        return table.astype({"best_value": float, "instance": "Int64"}).assign(x=designs)
 
     def endings(self) -> pd.DataFrame:
         """Why each run with one objective missed the optimum, if it did.
@@ -377,7 +390,7 @@ class Results:
         Returns
         -------
         DataFrame
-            One row for each stored design of each run.
+            One row for each stored design of each run. A shipped run keeps only a few.
         """
         rows = [
             (run.problem, run.algorithm, run.run, length, cost, x)
@@ -386,7 +399,7 @@ class Results:
             if run.front
             for (length, cost), x in zip(run.front.values, run.front.designs.tolist(), strict=True)
         ]
-        return pd.DataFrame(rows, columns=["problem", "algorithm", "run", "length", "cost", "x"])
+        return pd.DataFrame(rows, columns=[*_KEY, "length", "cost", "x"])
 
     def tests_of_samples(self) -> pd.DataFrame:
         """Those of `pairwise_tests` in which neither side is a single run."""
@@ -428,7 +441,8 @@ class Results:
         Returns
         -------
         DataFrame
-            One row for each time that a run's best feasible value improved.
+            One row for each time that a run's best feasible value improved. A run of a long
+            baseline keeps only those that first reach a target, and its last.
         """
         rows = [
             (group.problem, group.algorithm, run.run, evaluation, value)
@@ -436,7 +450,7 @@ class Results:
             for run in group.runs
             for evaluation, value in run.improvements
         ]
-        return pd.DataFrame(rows, columns=["problem", "algorithm", "run", "evaluation", "value"])
+        return pd.DataFrame(rows, columns=[*_KEY, "evaluation", "value"])
 
     def summary(self) -> pd.DataFrame:
         """Each algorithm's successes, gaps and runtimes on each problem.
@@ -521,9 +535,21 @@ class Results:
         Returns
         -------
         DataFrame
-            One row for each, with a `score` from 0, for no target reached, to 1.
+            One row for each, with `score` and `final` from 0, for no target reached, to 1.
         """
-        return self.score_details()[_SCORE_COLUMNS]
+        return self.score_details()[[*_SCORE_COLUMNS, "final"]]
+
+    def leaderboard(self) -> pd.DataFrame:
+        """The table to publish: the algorithms in order of `final`, overall and by family.
+
+        Returns
+        -------
+        DataFrame
+            One row for each algorithm, the best first. Those that tie have one `place`, and an
+            interval that would have no width is NaN.
+        """
+        table = leaderboard(self._pooled_scores())
+        return table.assign(used=table["algorithm"].map(self.used))
 
     def ranking(self, by: Measure = "score") -> pd.DataFrame:
         """The algorithms in order of their means over the problems.

@@ -6,10 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from aquabench.study.analysis.measures import Trace
+from aquabench.study.analysis.measures import Trace, runtimes
 from aquabench.study.kinds import Kind, kind_of
 from aquabench.study.store.answers import Answers
 from aquabench.study.store.records import Run
+
+# A long baseline keeps only the improvements that first reach a target, and the last.
+IMPROVEMENTS, DESIGNS = "improvements", "designs"
 
 
 @dataclass
@@ -18,6 +21,8 @@ class RunGroup:
     algorithm: str
     answers: Answers
     runs: list[Run]
+    # What packing a baseline has taken away from these runs, in part.
+    thinned: tuple[str, ...] = ()
 
     def column(self, name: str) -> list[Any]:
         return [getattr(run, name) for run in self.runs]
@@ -53,6 +58,15 @@ class RunGroup:
     def traces(self) -> list[Trace]:
         """In relative gaps."""
         return [self.trace(run, self.kind.unit(self.answers)) for run in self.runs]
+
+    @cached_property
+    def traces_in_targets(self) -> list[Trace]:
+        """Each step is the first to reach a target, and has its gap. Thinning keeps all these."""
+        targets, found = self.kind.ecdf_targets, []
+        for trace in self.traces:
+            steps = np.column_stack([runtimes(trace, targets), targets])
+            found.append(steps[np.isfinite(steps[:, 0])])
+        return found
 
     def final_gaps(self, scale: float) -> list[float]:
         """Without a feasible design, as in a failed run, the gap is infinite."""

@@ -1,7 +1,7 @@
 """Several stored studies as one."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from itertools import combinations
 from pathlib import Path
 from typing import Any, Self, TypeVar
@@ -29,6 +29,35 @@ class Snapshot:
     sources: tuple[str, ...] = ()
     # The pairs of problem and algorithm that a baseline has added to a study.
     borrowed: frozenset[tuple[str, str]] = frozenset()
+    # By that pair, what packing has thinned in shipped runs: "improvements", "designs" or both.
+    thinned: Mapping[tuple[str, str], tuple[str, ...]] = field(default_factory=dict)
+    # Each algorithm's role and its number among its like, from before any were selected away.
+    roles: Mapping[str, tuple[str, int]] = field(default_factory=dict)
+
+    def renamed(self, names: Mapping[str, str]) -> Self:
+        """Its runs are no longer those of its sources."""
+
+        def name(label: str) -> str:
+            return names.get(label, label)
+
+        def keys(labelled: Mapping[str, Value]) -> dict[str, Value]:
+            return {name(label): value for label, value in labelled.items()}
+
+        stored = self.definitions
+        return replace(
+            self,
+            definitions=replace(
+                stored, algorithms=keys(stored.algorithms), remarks=keys(stored.remarks)
+            ),
+            runs=[replace(run, algorithm=name(run.algorithm)) for run in self.runs],
+            from_baseline=frozenset(name(k) for k in self.from_baseline if k in stored.algorithms),
+            sources=(),
+            borrowed=frozenset((p, name(k)) for p, k in self.borrowed if k in stored.algorithms),
+            thinned={
+                (p, name(k)): v for (p, k), v in self.thinned.items() if k in stored.algorithms
+            },
+            roles=keys({k: role for k, role in self.roles.items() if k in stored.algorithms}),
+        )
 
     def only(
         self, *, problems: Sequence[str] | None = None, algorithms: Sequence[str] | None = None
@@ -80,7 +109,9 @@ def merged(parts: Sequence[Snapshot]) -> Snapshot:
     from_baseline = frozenset(label for part in parts for label in part.from_baseline)
     sources = tuple(dict.fromkeys(source for part in parts for source in part.sources))
     borrowed = frozenset(pair for part in parts for pair in part.borrowed)
-    return Snapshot(parts[0].folder, whole, list(runs.values()), from_baseline, sources, borrowed)
+    thinned = {pair: what for part in parts for pair, what in part.thinned.items()}
+    kept = list(runs.values())
+    return Snapshot(parts[0].folder, whole, kept, from_baseline, sources, borrowed, thinned)
 
 
 def _conflict(first: Snapshot, second: Snapshot) -> str:

@@ -5,23 +5,31 @@ import json
 import os
 import re
 from collections.abc import Iterator
+from functools import partial
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+from aquabench.core import checks
 from aquabench.study.analysis import marks
 from aquabench.study.analysis.overview import Overview
 from aquabench.study.analysis.results import LEAST_POOLED, Results
+from aquabench.study.analysis.run_group import DESIGNS, IMPROVEMENTS
 from aquabench.study.export import latex
+from aquabench.study.export.example import example
 from aquabench.study.export.folder import replace_export
 from aquabench.study.export.ioh import file_name, ioh_files, numbers
 from aquabench.study.plots import style
-from aquabench.study.report import figures, overview_figures, tables
+from aquabench.study.report import diagnosis, figures, overview_figures, tables
 from aquabench.study.warning import warn
 from aquabench.text import printable
 
+_NARROWEST, _WIDEST = 2.5, 20
 
-def export(results: Results, folder: str | os.PathLike[str] | None = None) -> Path:
+
+def export(
+    results: Results, folder: str | os.PathLike[str] | None = None, *, width: float = 7.0
+) -> Path:
     """Write a study as CSV files, LaTeX tables, PDF figures and IOHprofiler files.
 
     They take the place of an earlier export in the folder. Files that you have added or edited
@@ -33,12 +41,16 @@ def export(results: Results, folder: str | os.PathLike[str] | None = None) -> Pa
         The study.
     folder : str or path, optional
         By default, export/ beside the store.
+    width : float
+        Of the pooled figures, in inches, such as 3.3 for one column of two. Use them unscaled.
 
     Returns
     -------
     Path
         The folder.
     """
+    if not _NARROWEST <= checks.finite("width", width) <= _WIDEST:
+        raise ValueError(f"width must be from {_NARROWEST} to {_WIDEST} inches, got {width!r}")
     tables.require_runs(results)
     parts = [Overview(part) for part in results.by_objectives()]
     only_pooled = all(_is_a_large_part_of_a_suite(overview) for overview in parts)
@@ -47,8 +59,10 @@ def export(results: Results, folder: str | os.PathLike[str] | None = None) -> Pa
         sheets |= _rankings(overview, _suffix(overview, parts))
     files = {f"{name}.csv": csv_bytes(_sourced(table, results)) for name, table in sheets.items()}
     files["summary.tex"] = "\n".join(latex.summary_table(o.results) for o in parts).encode()
+    pooled: dict[str, bytes] = {}
     for overview in parts:
-        files |= _pooled_files(overview, _suffix(overview, parts))
+        pooled |= _pooled_files(overview, _suffix(overview, parts), width)
+    files |= pooled | {"example.tex": example(pooled, width).encode()}
     if not only_pooled:
         files |= {f"figures/{name}.pdf": pdf for name, pdf in _figures(results)}
     files |= {f"ioh/{name}": text.encode() for name, text in ioh_files(results)}
@@ -82,8 +96,9 @@ def _rankings(overview: Overview, suffix: str) -> dict[str, Any]:
     return {
         f"ranking{suffix}": overview.results.ranking(),
         f"duels{suffix}": overview.results.duels(),
-        f"ranking-final{suffix}": overview.ranking,
-        f"duels-final{suffix}": overview.duels,
+        f"ranking-final{suffix}": overview.results.ranking("final"),
+        f"duels-final{suffix}": overview.results.duels("final"),
+        f"leaderboard{suffix}": overview.ranking,
     }
 
 
@@ -99,16 +114,23 @@ def _sourced(table: Any, results: Results) -> Any:
     )
 
 
-def _pooled_files(overview: Overview, suffix: str) -> dict[str, bytes]:
-    files = {f"ranking{suffix}.tex": latex.ranking_table(overview).encode()}
+def _pooled_files(overview: Overview, suffix: str, width: float) -> dict[str, bytes]:
+    texts = {
+        f"leaderboard{suffix}.tex": latex.leaderboard_table(overview),
+        f"ranking{suffix}.tex": latex.ranking_table(overview),
+    }
+    for number, label in enumerate(overview.duels, 1):
+        name = f"duels{suffix}.tex" if number == 1 else f"duels-{number}{suffix}.tex"
+        texts[name] = latex.duel_table(overview, label)
+    drawn: dict[str, bytes] = {}
+    if found := diagnosis.of(overview.results):
+        drawn |= style.render({"endings": partial(diagnosis.endings_figure, found, width)}, "pdf")
     if len(overview.problems) >= LEAST_POOLED:
-        for (family, dimension), gaps in zip(
-            overview.sizes, tables.gap_tables(overview), strict=True
-        ):
-            files[f"tables/{family}-{dimension}.tex"] = latex.gap_table(gaps, overview).encode()
-        drawn = overview_figures.rendered(overview, "pdf")
-        files |= {f"figures/{name}{suffix}.pdf": pdf for name, pdf in drawn}
-    return files
+        for (family, size), gaps in zip(overview.sizes, tables.gap_tables(overview), strict=True):
+            texts[f"tables/{family}-{size}.tex"] = latex.gap_table(gaps, overview)
+        drawn |= overview_figures.rendered(overview, "pdf", width)
+    files = {name: text.encode() for name, text in texts.items()}
+    return files | {f"figures/{name}{suffix}.pdf": pdf for name, pdf in drawn.items()}
 
 
 def _tables(results: Results, only_pooled: bool) -> Iterator[tuple[str, Any]]:
@@ -122,13 +144,21 @@ def _tables(results: Results, only_pooled: bool) -> Iterator[tuple[str, Any]]:
         yield "endings", endings.assign(x=designs, broken=endings["broken"].map("; ".join))
     yield "summary", summary
     yield "tests", results.tests_of_samples()
-    yield "improvements", results.improvements()
+    yield "improvements", _with_thinning(results.improvements(), results, IMPROVEMENTS)
     yield "scores", results.scores()
     if len(fronts := results.fronts()):
+        fronts = _with_thinning(fronts, results, DESIGNS)
         yield "fronts", fronts.assign(x=list(map(json.dumps, fronts["x"])))
     yield "ioh-numbers", numbers(results)
     if results.disguised_runs:
         yield "bias", results.bias()
+
+
+def _with_thinning(table: Any, results: Results, what: str) -> Any:
+    """Where a baseline has kept only some of these rows, a column says so."""
+    pairs = {(g.problem, g.algorithm) for g in results.groups() if what in g.thinned}
+    rows = zip(table["problem"], table["algorithm"], strict=True)
+    return table.assign(thinned=[pair in pairs for pair in rows]) if pairs else table
 
 
 def _figures(results: Results) -> Iterator[tuple[str, bytes]]:

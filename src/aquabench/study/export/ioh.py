@@ -12,7 +12,7 @@ import pandas as pd
 
 from aquabench.core.options import parse_spec
 from aquabench.study.analysis.results import Results
-from aquabench.study.analysis.run_group import RunGroup
+from aquabench.study.analysis.run_group import IMPROVEMENTS, RunGroup
 from aquabench.study.store.records import Run
 
 # The version of IOHexperimenter whose format this is.
@@ -107,7 +107,10 @@ def _scenario(
 ) -> tuple[str, list[dict[str, Any]]]:
     lines: list[str] = []
     entries: list[dict[str, Any]] = []
+    is_thinned = any(IMPROVEMENTS in group.thinned for group in results.groups())
     for group in groups:
+        if is_thinned:
+            group = _down_to_the_last_target(group, results.scale(group.problem))
         if as_gaps or not group.kind.has_natural_values:
             runs, worst = _in_gaps(group, results.scale(group.problem)), _WORST_GAP
         else:
@@ -124,6 +127,21 @@ def _scenario(
                 rows.append((evaluations, rows[-1][1]))
             lines += ["evaluations raw_y", *(f"{count} {value!r}" for count, value in rows)]
     return "\n".join([*lines, ""]), entries
+
+
+def _down_to_the_last_target(group: RunGroup, scale: float) -> RunGroup:
+    """Beyond it a thinned run would seem to stall, so beside one no run goes further."""
+    kind, answers = group.kind, group.answers
+    least = min(kind.targets[-1] * scale, kind.ecdf_targets[-1] * kind.unit(answers))
+    # A hair inside, so that rounding leaves that target reached.
+    floor = answers.optimum + 0.999 * least * (1 if answers.sense == "min" else -1)
+
+    def cut(run: Run) -> Run:
+        steps = [step for step in run.improvements if group.worse_by(step[1]) > least]
+        beyond = run.improvements[len(steps) :]
+        return replace(run, improvements=[*steps, (beyond[0][0], floor)] if beyond else steps)
+
+    return replace(group, runs=list(map(cut, group.runs)))
 
 
 def _in_gaps(group: RunGroup, scale: float) -> list[Run]:

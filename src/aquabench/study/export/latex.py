@@ -13,13 +13,13 @@ from aquabench.study.analysis.results import Results
 from aquabench.study.report import provenance, tables
 from aquabench.text import printable
 
-# More lines than these may not fit on one page, so they go into a table that can break.
+# More lines than these may not fit on one page, so a further table begins.
 _LINES_ON_A_PAGE = 36
+# LaTeX can hold only so many floats back.
+_MOST_FLOATS = 12
 _TITLE_WIDTH = 90
-# The narrowest column in common use, and what three or four measures leave of it for the labels.
-_COLUMN_WIDTH, _LABEL_WIDTHS = "7.8cm", {3: "3.3cm", 4: "2.5cm"}
-# A label of so many signs needs no second line.
-_SHORT_LABEL = 20
+# The narrowest column in common use, and what two or three further measures leave for the labels.
+_COLUMN_WIDTH, _LABEL_WIDTHS = "7.8cm", {2: ("2.9cm", 16), 3: ("2.2cm", 12)}
 _MATHS = {
     **{"≤": r"\leq", "≥": r"\geq", "≈": r"\approx", "≠": r"\neq", "∞": r"\infty", "−": "-"},
     **{"√": r"\surd", "∇": r"\nabla", "∑": r"\Sigma", "∆": r"\Delta", "′": "'"},
@@ -70,12 +70,14 @@ def _row(cells: Iterable[str]) -> str:
     return " & ".join(map(escaped, cells)) + r" \\"
 
 
-def _marked_row(results: Results, cells: Sequence[str], bold: Sequence[bool] = ()) -> str:
-    """The first cell is an algorithm's label."""
+def _marked_row(
+    results: Results, cells: Sequence[str], bold: Sequence[bool] = (), name: int = 0, room: int = 22
+) -> str:
+    """The cell at `name` is an algorithm's label, of which `room` signs need no second line."""
     shown = list(map(escaped, cells))
     for index in compress(count(), bold):
         shown[index] = rf"\textbf{{{shown[index]}}}"
-    shown[0] += _superscript(results, cells[0])
+    shown[name] = _name(results, cells[name], room)
     return " & ".join(shown) + r" \\"
 
 
@@ -89,23 +91,50 @@ def _table(
     columns: str,
     head: Sequence[str],
     body: Sequence[str],
-    notes: Sequence[str] = (),
-    notes_width: str = "11cm",
+    notes: Sequence[str],
+    notes_width: str = _COLUMN_WIDTH,
 ) -> str:
     """The notes are a row, so that they come along wherever the table is pasted."""
     text = " ".join([*notes, provenance.source_text(results), marks.legend(results)]).strip()
     note = rf"\multicolumn{{{columns.count('r') + 1}}}{{@{{}}p{{{notes_width}}}@{{}}}}"
-    head, foot = [r"\toprule", *head], [r"\bottomrule", rf"{note}{{{escaped(text)}}} \\"]
-    kind, packages, lines = "tabular", "booktabs", [*head, *body, *foot]
-    if len(body) > _LINES_ON_A_PAGE:
-        kind, packages = "longtable", "booktabs,longtable"
-        lines = [*head, r"\endhead", *foot, r"\endfoot", *body]
-    start = [
-        rf"% Needs \usepackage{{{packages}}}.",
+    lines = [
+        r"% Needs \usepackage{booktabs}.",
         r"{\footnotesize\setlength{\tabcolsep}{3pt}",
-        rf"\begin{{{kind}}}{{@{{}}{columns}@{{}}}}",
+        rf"\begin{{tabular}}{{@{{}}{columns}@{{}}}}",
+        *(r"\toprule", *head, *body, r"\bottomrule"),
+        rf"{note}{{{escaped(text)}}} \\",
+        r"\end{tabular}}",
     ]
-    return "\n".join([*start, *lines, rf"\end{{{kind}}}}}", ""])
+    return "\n".join([*lines, ""])
+
+
+def _wide_table(
+    results: Results, columns: str, head: Sequence[str], body: Sequence[str], notes: Sequence[str]
+) -> str:
+    """A starred float, unless it is put into a float of the user's, which can have a caption."""
+    return "\n".join(
+        [
+            r"\ifcsname @captype\endcsname\def\aquabenchend{}\else",
+            r"\def\aquabenchend{\end{table*}}\begin{table*}\centering\fi",
+            _table(results, columns, head, body, notes, "11cm") + r"\aquabenchend",
+            "",
+        ]
+    )
+
+
+def _name(results: Results, algorithm: str, room: int) -> str:
+    """For a column of a fixed width. TeX breaks it after any sign, but rather after punctuation."""
+    signs = unicodedata.normalize("NFC", algorithm)
+    name = escaped(algorithm)
+    if len(algorithm) > room:
+        name = "".join(escaped(sign) + _penalty_after(sign) for sign in signs[:-1])
+        name += escaped(signs[-1])
+    return rf"\raggedright {name}{_superscript(results, algorithm)}"
+
+
+def _name_column(results: Results, most: float) -> str:
+    """As wide as the longest label needs, up to so many centimetres."""
+    return f"p{{{min(0.5 + 0.16 * max(map(len, results.algorithms)), most):.1f}cm}}"
 
 
 def summary_table(results: Results) -> str:
@@ -115,50 +144,67 @@ def summary_table(results: Results) -> str:
     head = [_row(names)]
     if any(brackets):
         head.append(_row(f"({rest}" if rest else "" for rest in brackets))
-    body = []
+    bodies: list[list[str]] = [[]]
     for problem, rows in tables.summary_rows(results).items():
-        title = f"{problem}: {tables.optimum_text(results, problem)}"
-        body.append(r"\midrule")
-        # The star keeps a title on the page of its first row.
+        if bodies[-1] and len(bodies[-1]) + len(rows) > _LINES_ON_A_PAGE:
+            bodies.append([])
+        title = f"{results.shown(problem)}: {tables.optimum_text(results, problem)}"
+        bodies[-1].append(r"\midrule")
         for line in map(escaped, textwrap.wrap(title, _TITLE_WIDTH)):
-            body.append(rf"\multicolumn{{{len(names)}}}{{@{{}}l}}{{\emph{{{line}}}}} \\*")
-        body += [_marked_row(results, row) for row in rows]
-    return _table(results, "l" + "r" * (len(names) - 1), head, body)
+            bodies[-1].append(rf"\multicolumn{{{len(names)}}}{{@{{}}l}}{{\emph{{{line}}}}} \\")
+        bodies[-1] += [_marked_row(results, row) for row in rows]
+    columns = _name_column(results, 4.6) + "r" * (len(names) - 1)
+    return "".join(
+        _wide_table(results, columns, head, body, [])
+        + "\\clearpage\n" * (number % _MOST_FLOATS == 0)
+        for number, body in enumerate(bodies, 1)
+    )
+
+
+def leaderboard_table(overview: Overview) -> str:
+    results, (headings, rows) = overview.results, tables.ranking_table(overview)
+    body = [
+        _marked_row(results, [*r[:3], r[3].replace(" to ", "--"), *r[4:]], name=1) for r in rows
+    ]
+    columns = f"r{_name_column(results, 4.2)}" + "r" * (len(headings) - 2)
+    # Families' names are long, so they take two lines.
+    first, dashes, second = zip(*(text.partition("-") for text in headings), strict=True)
+    head = [_row(map(str.__add__, first, dashes)), *[_row(second)] * any(second), r"\midrule"]
+    return _wide_table(results, columns, head, body, ["Ranked by final, also shown by family."])
 
 
 def ranking_table(overview: Overview) -> str:
-    """It fits one column of a two-column paper, so it has only the main measures."""
+    """The leaderboard for one column of two, and so without its families."""
     results, (headings, rows) = overview.results, tables.ranking_table(overview)
-    shown = [name for name in ("final", "solved", "feasible", "score") if name in headings]
+    shown = [name for name in ("solved", "feasible", "score") if name in headings]
+    width, room = _LABEL_WIDTHS[len(shown)]
     body, notes = [], ["Ranked by final, with its 95 % interval."]
     for row, ranked in zip(rows, overview.ranking.itertuples(), strict=True):
-        label, cells = row[0], dict(zip(headings, row, strict=True))
+        cells = dict(zip(headings, row, strict=True))
         if math.isnan(ranked.final):
-            notes.append(f"{label} {cells['final']} problems.")
+            notes.append(f"{ranked.algorithm} {cells['final']} problems.")
             cells["final"] = "-"
         if cells.get("failed runs", "0") != "0":
-            notes.append(f"{label} failed in {cells['failed runs']} runs.")
-        interval = f"{ranked.final_low:.2f}--{ranked.final_high:.2f}"
-        numbers = [cells[name] for name in shown]
-        numbers.insert(1, "-" if math.isnan(ranked.final_low) else interval)
-        # TeX breaks a long label after any sign, but rather after punctuation.
-        name = escaped(label)
-        if len(label) > _SHORT_LABEL:
-            signs = unicodedata.normalize("NFC", label)
-            name = "".join(escaped(sign) + _penalty_after(sign) for sign in signs[:-1])
-            name += escaped(signs[-1])
-        marked = rf"\raggedright {name}{_superscript(results, label)}"
-        body.append(" & ".join([marked, *numbers]) + r" \\")
-    head = _row(
-        [
-            "algorithm",
-            "final",
-            "interval",
-            *(name.replace("feasible", "feas.") for name in shown[1:]),
-        ]
+            notes.append(f"{ranked.algorithm} failed in {cells['failed runs']} runs.")
+        interval = cells["95 % interval"] and f"{ranked.final_low:.2f}--{ranked.final_high:.2f}"
+        first = cells["place"], ranked.algorithm, cells["final"], interval
+        body.append(
+            _marked_row(results, [*first, *(cells[name] for name in shown)], name=1, room=room)
+        )
+    names = [name.replace("feasible", "feas.") for name in shown]
+    head = [_row(["", "algorithm", "final", "interval", *names]), r"\midrule"]
+    columns = f"rp{{{width}}}" + "r" * (len(shown) + 2)
+    return _table(results, columns, head, body, notes)
+
+
+def duel_table(overview: Overview, algorithm: str) -> str:
+    results, (headings, rows) = overview.results, tables.duel_table(overview, algorithm)
+    note = (
+        f"The problems on which {algorithm} has a higher final than each rival, the same, and a "
+        "lower one. The p is Wilcoxon's, with Holm's correction over this table."
     )
-    columns = f"p{{{_LABEL_WIDTHS[len(shown)]}}}" + "r" * (len(shown) + 1)
-    return _table(results, columns, [head, r"\midrule"], body, notes, _COLUMN_WIDTH)
+    body = [_marked_row(results, row, room=16) for row in rows]
+    return _table(results, "p{2.9cm}rrrrr", [_row(headings), r"\midrule"], body, [note])
 
 
 def _penalty_after(sign: str) -> str:
@@ -172,4 +218,5 @@ def gap_table(gaps: tables.GapTable, overview: Overview) -> str:
     first, _, second = zip(*(text.partition(" ") for text in gaps.headings), strict=True)
     note = f"{gaps.title}: the final {overview.kind.labels.scaled_gap}; the least is bold."
     head = [_row(first), _row(second), r"\midrule"]
-    return _table(results, "l" + "r" * (len(first) - 1), head, body, [note])
+    columns = _name_column(results, 4.6) + "r" * (len(first) - 1)
+    return _wide_table(results, columns, head, body, [note])

@@ -116,5 +116,6 @@ BEST_VALUE = Kind(
     extras=(),
     figures=("outcomes", "convergence", "ecdf", "design"),
     least_gaps=(1e-8, 1e-6),
+    least_drawn=1e-8,
     has_natural_values=True,
 )

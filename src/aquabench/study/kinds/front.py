@@ -156,5 +156,6 @@ FRONT = Kind(
     extras=(("igd_plus", "IGD+", lambda run: run.front.igd_plus if run.front else math.inf),),
     figures=("fronts", "convergence", "ecdf"),
     least_gaps=(1e-3, 3e-4),
+    least_drawn=float(_KEPT_GAPS[-1]),
     has_natural_values=False,
 )

@@ -65,5 +65,7 @@ class Kind:
     figures: tuple[str, ...]
     # The least gap that a figure must show: on one problem, and across problems.
     least_gaps: tuple[float, float]
+    # The least that a stored run tells enough about to draw its course.
+    least_drawn: float
     # Whether a run's number means anything without the answer. Otherwise its gap is exported.
     has_natural_values: bool

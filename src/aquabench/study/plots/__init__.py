@@ -1,1 +1,134 @@
-"""Charts of a study."""
+"""Charts of a study for a paper. Each function draws onto a matplotlib Axes and returns it."""
+
+from __future__ import annotations
+
+from typing import cast
+
+from matplotlib.axes import Axes
+
+from aquabench.plots import Picture
+from aquabench.study.analysis.overview import Overview
+from aquabench.study.analysis.results import Results
+from aquabench.study.plots import charts, style
+
+__all__ = ["plot_convergence", "plot_ecdf", "plot_endings", "plot_ranks"]
+
+# In inches: one column of two, and what the vertical axis's labels take of a chart's width.
+_SIZE, _AXIS = (3.3, 2.6), 0.5
+
+
+def plot_ecdf(results: Results, ax: Axes | None = None) -> Picture:
+    """The share of the targets that each algorithm has reached, pooled over the problems.
+
+    Parameters
+    ----------
+    results : Results
+        The study.
+    ax : Axes, optional
+        Where to draw. By default, in a new figure of 3.3 by 2.6 inches.
+
+    Returns
+    -------
+    Axes
+        Those that it drew on.
+    """
+    overview = _overview(results)
+    ax, inches = _prepared(ax)
+    lines = charts.draw_ecdf(ax, overview, overview.problems)
+    style.name_lines(ax, results, lines, inches - _AXIS)
+    return ax
+
+
+def plot_ranks(results: Results, ax: Axes | None = None) -> Picture:
+    """The mean ranks by `final`, each with a bar as long as Nemenyi's critical difference.
+
+    Parameters
+    ----------
+    results : Results
+        The study.
+    ax : Axes, optional
+        Where to draw. By default, in a new figure of 3.3 by 2.6 inches.
+
+    Returns
+    -------
+    Axes
+        Those that it drew on.
+    """
+    if (test := _overview(results).friedman) is None:
+        raise ValueError("ranks need at least two algorithms that have all the problems")
+    ax, inches = _prepared(ax)
+    charts.draw_ranks(ax, results, test, style.room_for_rows(inches))
+    return ax
+
+
+def plot_endings(results: Results, ax: Axes | None = None) -> Picture:
+    """Each algorithm's shares of the endings, as stacked bars.
+
+    Parameters
+    ----------
+    results : Results
+        The study.
+    ax : Axes, optional
+        Where to draw. By default, in a new figure of 3.3 by 2.6 inches.
+
+    Returns
+    -------
+    Axes
+        Those that it drew on.
+    """
+    if (endings := results.endings()).empty:
+        raise ValueError("only runs with one objective have endings, and this study has none")
+    algorithms = _overview(results.by_objectives()[0]).algorithms
+    ax, inches = _prepared(ax)
+    handles = charts.draw_endings(ax, endings, algorithms)
+    style.name_rows(ax, results, algorithms, style.room_for_rows(inches))
+    style.legend_above(ax, list(handles.values()), list(handles), int(inches / 1.05) or 1)
+    return ax
+
+
+def plot_convergence(results: Results, problem: str, ax: Axes | None = None) -> Picture:
+    """Each algorithm's median gap on one problem, against the evaluations.
+
+    Beside runs of a long baseline, all gaps are rounded up to the next target.
+
+    Parameters
+    ----------
+    results : Results
+        The study.
+    problem : str
+        The problem's label, or its short name in a suite.
+    ax : Axes, optional
+        Where to draw. By default, in a new figure of 3.3 by 2.6 inches.
+
+    Returns
+    -------
+    Axes
+        Those that it drew on.
+    """
+    label = results.label_of(problem)
+    algorithms = _overview(results.select(problems=label)).algorithms
+    ax, inches = _prepared(ax)
+    lines = charts.Convergence(results, label).draw(ax, algorithms)
+    style.name_lines(ax, results, lines, inches - _AXIS)
+    return ax
+
+
+def _overview(results: Results) -> Overview:
+    if not results.groups():
+        raise ValueError(f"the study in {results.folder} has no finished run to draw")
+    return Overview(results)
+
+
+def _prepared(ax: Axes | None) -> tuple[Picture, float]:
+    """With the inches that it has, its labels included."""
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.subplots(figsize=_SIZE)[1]
+    picture, place = cast(Picture, ax), ax.get_subplotspec()
+    figure = picture.figure
+    # matplotlib's own margins would cut the labels of so small a figure off.
+    if figure.get_layout_engine() is None and figure.axes == [ax] and place:
+        figure.set_layout_engine("constrained")
+    share = len(place.colspan) / place.get_geometry()[1] if place else ax.get_position().width
+    return picture, share * figure.bbox.width / figure.dpi

@@ -1,15 +1,26 @@
 """The charts of a study, as drawings on given axes."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from aquabench.core.checks import Floats
 from aquabench.study.analysis.endings import ENDINGS
+from aquabench.study.analysis.measures import SIGNIFICANCE, gaps_at, quartiles
+from aquabench.study.analysis.overview import Overview
+from aquabench.study.analysis.ranking import Friedman
+from aquabench.study.analysis.results import Results
+from aquabench.study.analysis.run_group import IMPROVEMENTS
+from aquabench.study.plots.style import dress, in_decades, line_styles, name_rows
 
 # Dark for solved and light for nearly, with a warm colour for each kind of wrong basin.
 _ENDING_COLOURS = ("#0072B2", "#9FD3F2", "#D55E00", "#F2C879", "#6A3D9A", "#444444")
+GRID = "#eeeeee"
+_MOST_BANDS = 3
 
 
 def draw_endings(ax: Axes, endings: pd.DataFrame, algorithms: Sequence[str]) -> dict[str, Any]:
@@ -23,4 +34,82 @@ def draw_endings(ax: Axes, endings: pd.DataFrame, algorithms: Sequence[str]) -> 
             width, left = (table[ending].to_numpy()[rows] for table in (shares, starts))
             handles[ending] = ax.barh(rows, width, 0.78, left, color=colour, linewidth=0)
     ax.set(xlim=(0, 100), ylim=(len(algorithms) - 0.5, -0.5), xticks=[0, 50, 100])
+    dress(ax, "% of runs")
     return handles
+
+
+def draw_ecdf(
+    ax: Axes, overview: Overview, problems: Sequence[str], ticks: int = 5
+) -> dict[str, Any]:
+    """Pooled over these problems. Return the lines by algorithm, the best first."""
+    results, styles, lines = overview.results, line_styles(overview.results), {}
+    sizes = [results.definitions.problems[label].dimension for label in problems]
+    last = max(2, *(results.budget(k) / size for k, size in zip(problems, sizes, strict=True)))
+    per_variable = np.geomspace(1, last, 100)
+    for label in overview.algorithms:
+        if overview.groups(problems, label):
+            curve = overview.ecdf(problems, label, per_variable)
+            (lines[label],) = ax.plot(per_variable, curve, **styles[label])
+    ax.set(xscale="log", xlim=(1, last), ylim=(0, 1.02), yticks=[0, 0.5, 1])
+    in_decades(ax.xaxis, 1, last, ticks)
+    dress(ax, "evaluations per variable", "targets reached")
+    ax.grid(color=GRID)
+    return lines
+
+
+def draw_ranks(ax: Axes, results: Results, test: Friedman, points: float) -> None:
+    """Bars of the critical difference's length overlap where Nemenyi's test cannot part two."""
+    styles, count = line_styles(results), len(test.mean_ranks)
+    ranks, half = np.array([*test.mean_ranks.values()]), test.critical_difference / 2
+    colours = [styles[label]["color"] for label in test.mean_ranks]
+    ax.hlines(range(count), ranks - half, ranks + half, colors=colours, linewidth=1.5)
+    ax.scatter(ranks, range(count), s=16, c=colours, zorder=3)
+    name_rows(ax, results, list(test.mean_ranks), points)
+    ax.set_xlim(min(1, ranks.min() - half) - 0.1, max(count, ranks.max() + half) + 0.1)
+    ax.set_xticks(range(1, count + 1, math.ceil(count / 6)))
+    verdict = "bars that overlap may tie" if test.p < SIGNIFICANCE else "none is shown to differ"
+    dress(ax, f"mean rank by final;\n{verdict}")
+    ax.grid(axis="x", color=GRID)
+
+
+class Convergence:
+    """The quartiles of each algorithm's gaps on one problem.
+
+    Beside a thinned run, every gap is rounded up to the next target, and none is shown below the
+    last, since that is all that is known of such a run.
+    """
+
+    def __init__(self, results: Results, problem: str) -> None:
+        groups, self._kind = results.groups(problem), results.kind(problem)
+        self._styles, self._success = line_styles(results), results.success_gap(problem)
+        self.evaluations = checkpoints(results, problem)
+        self.is_in_targets = any(IMPROVEMENTS in group.thinned for group in groups)
+        self.least = self._kind.ecdf_targets[-1] if self.is_in_targets else self._kind.least_drawn
+        bands = {}
+        for group in groups:
+            traces = group.traces_in_targets if self.is_in_targets else group.traces
+            bands[group.algorithm] = quartiles(gaps_at(traces, self.evaluations))
+        finite = np.concatenate([[1.0], *(band[np.isfinite(band)] for band in bands.values())])
+        self._top = 2 * finite.max()
+        self._bottom = max(min(self._kind.least_gaps[0], finite.min()), self.least) / 2
+        self.bands = {k: np.clip(band, self.least, 10 * self._top) for k, band in bands.items()}
+
+    def draw(self, ax: Axes, algorithms: Sequence[str], ticks: int = 5) -> dict[str, Any]:
+        """Their medians, with the quartiles' bands unless those would hide each other."""
+        lines, last = {}, max(self.evaluations[-1], 2)
+        for label in algorithms:
+            (low, median, high), style = self.bands[label], self._styles[label]
+            (lines[label],) = ax.plot(self.evaluations, median, **style)
+            if len(algorithms) <= _MOST_BANDS:
+                band: Any = {"color": style["color"], "alpha": 0.2, "linewidth": 0}
+                ax.fill_between(self.evaluations, low, high, **band)
+        ax.axhline(self._success, color="black", linestyle=":", linewidth=0.7)
+        ax.set(xscale="log", yscale="log", xlim=(1, last), ylim=(self._bottom, self._top))
+        in_decades(ax.xaxis, 1, last, ticks)
+        in_decades(ax.yaxis, self._bottom, self._top, 5)
+        dress(ax, "evaluations", self._kind.labels.gap)
+        return lines
+
+
+def checkpoints(results: Results, problem: str) -> Floats:
+    return np.unique(np.geomspace(1, results.budget(problem), 160).round())

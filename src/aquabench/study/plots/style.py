@@ -1,20 +1,28 @@
-"""What all of a study's figures share: their style, their labels and their files."""
+"""What all of a study's figures share: their lines, their labels and their files."""
 
+import functools
 import io
-import textwrap
+import math
+import re
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 import matplotlib
-from matplotlib.figure import Figure
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure, FigureBase
 from matplotlib.font_manager import FontProperties, findfont, get_font
+from matplotlib.text import Text
+from matplotlib.textpath import text_to_path
 
 from aquabench.plots import VERMILION
 from aquabench.study.analysis.marks import marks_of
 from aquabench.study.analysis.results import Results
 from aquabench.text import printable
 
+# In points. Journals take no less than the first.
+SMALL, USUAL = 7, 8
 # The three lengths have no common factor, so 715 lines pass before a style comes again.
 _COLOURS = (
     *("#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#6A3D9A"),
@@ -22,23 +30,57 @@ _COLOURS = (
 )
 _MARKERS = "os^vD<>Pp*Xhd"
 _DASHES = ("-", (0, (4, 1.5)), (0, (1, 1)), (0, (5, 1, 1, 1)), (0, (8, 2)))
-_OWN_COLOURS = (VERMILION, "#000000", "#C2005F")
-_STYLE: Any = {
+# By role: the colours, the lines' width, and their layer.
+_ROLES = {
+    "own": ((VERMILION, "#000000", "#C2005F"), 2.1, 3),
+    "rival": (_COLOURS, 0.9, 2),
+    "control": (("#999999",), 1.1, 1.8),
+}
+# In points: the room for a name in a legend's column, and for the line and the gaps beside it.
+_NAME, HANDLE = 78, 22
+_FILES: Any = {
     "font.size": 9,
     "text.usetex": False,
     "svg.fonttype": "none",
     "svg.hashsalt": "aquabench",
     "pdf.fonttype": 42,
+    "savefig.bbox": "standard",
 }
 
 
-def as_text(label: str, width: int = 34) -> str:
-    """A label as matplotlib must get it to draw it literally, on at most two lines."""
-    text = printable(label)
-    lines = textwrap.wrap(text, width)
-    if len(lines) > 2:  # options differ at the end, so that is kept
-        lines = [text[: width - 1] + "…", text[-width:]]
-    return "\n".join(lines).replace("$", r"\$")
+@functools.cache
+def _width_of_sign(sign: str) -> float:
+    """In points, at the small size."""
+    font = FontProperties(family=["DejaVu Sans"], size=SMALL)
+    if not get_font(findfont(font)).get_char_index(ord(sign)):
+        return SMALL
+    twice, once = (
+        text_to_path.get_text_width_height_descent(f"|{s}|", font, False)[0] for s in (sign, "")
+    )
+    return float(twice - once)
+
+
+def fitted(text: str, points: float) -> str:
+    """On at most two lines of that width. Options differ at the end, so that is kept."""
+
+    def room_for(signs: str, points: float) -> int:
+        used = 0.0
+        for count, sign in enumerate(signs):
+            if (used := used + _width_of_sign(sign)) > points:
+                return count
+        return len(signs)
+
+    text = printable(text)
+    first, last = room_for(text, points), room_for(text[::-1], points)
+    if first == len(text):
+        return text
+    if first + last < len(text):
+        return f"{text[: room_for(text, points - SMALL)]}…\n{text[-last:]}"
+    breaks = [
+        m.end() for m in re.finditer(r"[ .,:_/=-]", text[:first]) if m.end() >= len(text) - last
+    ]
+    cut = max(breaks, default=first)
+    return f"{text[:cut].rstrip()}\n{text[cut:]}"
 
 
 def can_draw(label: str) -> bool:
@@ -49,60 +91,110 @@ def can_draw(label: str) -> bool:
 
 
 def own_algorithms(results: Results) -> list[str]:
-    """Those run beside a baseline; without one, those that have no name. Never the controls."""
-    entries = results.definitions.algorithms
-    own = [k for k in entries if k not in results.from_baseline and k not in results.controls]
-    return own if results.from_baseline else [k for k in own if not entries[k].name]
+    return [label for label, (role, _) in results.roles.items() if role == "own"]
 
 
 def line_styles(results: Results) -> dict[str, dict[str, Any]]:
     """The user's own algorithms are broad and on top, and the controls grey and below."""
-    own, controls = own_algorithms(results), results.controls
-    others = [label for label in results.algorithms if label not in [*own, *controls]]
     styles = {}
-    for labels, colours, width, layer in (
-        (own, _OWN_COLOURS, 2.6, 3),
-        (others, _COLOURS, 1.0 if own else 1.3, 2),
-        (controls, ("#999999",), 1.6, 1.8),
-    ):
-        for index, label in enumerate(labels):
-            turn = index if labels is controls else index // len(colours)
-            styles[label] = {
-                "color": colours[index % len(colours)],
-                "linestyle": _DASHES[turn % len(_DASHES)],
-                "marker": _MARKERS[index % len(_MARKERS)],
-                "markersize": 5 if labels is own else 3.5,
-                "markevery": (index * 7 % 30, 30),
-                "linewidth": width,
-                "zorder": layer,
-            }
+    for label, (role, index) in results.roles.items():
+        colours, width, layer = _ROLES[role]
+        styles[label] = {
+            "color": colours[index % len(colours)],
+            "linestyle": _DASHES[index // len(colours) % len(_DASHES)],
+            "marker": _MARKERS[index % len(_MARKERS)],
+            "markersize": 4 if role == "own" else 2.8,
+            "markevery": (index * 7 % 30, 30),
+            "linewidth": width,
+            "zorder": layer,
+        }
     return styles
 
 
-def marked(results: Results, algorithm: str, width: int = 34) -> str:
-    marks = marks_of(results, algorithm)
-    return f"{as_text(algorithm, width)} [{marks}]" if marks else as_text(algorithm, width)
+def name_in(text: Text, results: Results, algorithm: str, points: float) -> None:
+    """Make it the algorithm's name and marks, drawn literally, and bold if it is the user's."""
+    marks, is_own = marks_of(results, algorithm), results.roles[algorithm][0] == "own"
+    name = fitted(
+        f"{algorithm} [{marks}]" if marks else algorithm, points / (1.15 if is_own else 1)
+    )
+    text.set(text=name, parse_math=False, usetex=False, fontsize=SMALL, linespacing=0.95)
+    text.set(fontweight="bold" if is_own else "normal")
 
 
-def add_legend(figure: Figure, results: Results, lines: Mapping[str, Any], **options: Any) -> None:
-    # The space stops matplotlib from hiding a label that starts with an underscore.
-    labels = [f" {marked(results, label)}" for label in lines]
-    legend = figure.legend(list(lines.values()), labels, frameon=False, handlelength=3.5, **options)
-    for label, text in zip(lines, legend.get_texts(), strict=True):
-        text.set_fontweight("bold" if label in own_algorithms(results) else "normal")
+def name_rows(ax: Axes, results: Results, algorithms: Sequence[str], points: float) -> None:
+    """The first is at the top."""
+    names = [Text() for _ in algorithms]
+    for text, label in zip(names, algorithms, strict=True):
+        name_in(text, results, label, points)
+    ax.set_ylim(len(algorithms) - 0.5, -0.5)
+    ax.set_yticks(range(len(algorithms)), [text.get_text() for text in names])
+    for text, label in zip(ax.get_yticklabels(), algorithms, strict=True):
+        name_in(text, results, label, points)
+    ax.tick_params(axis="y", length=0)
+
+
+def room_for_rows(inches: float) -> float:
+    """The points that the rows' names may take in a chart of that width."""
+    return min(0.38 * 72 * inches, 190)
+
+
+def name_lines(
+    owner: Axes | Figure, results: Results, lines: Mapping[str, Any], inches: float
+) -> None:
+    """In a legend above, of at most that width."""
+    columns = legend_columns(len(lines), inches)
+    legend = legend_above(owner, list(lines.values()), ["name"] * len(lines), columns)
+    for text, label in zip(legend.get_texts(), lines, strict=True):
+        name_in(text, results, label, 72 * inches / columns - HANDLE)
+
+
+def legend_columns(count: int, inches: float) -> int:
+    return max(min(int(72 * inches / (_NAME + HANDLE)), count), 1)
+
+
+def legend_above(
+    owner: Axes | FigureBase, handles: list[Any], texts: list[str], columns: int
+) -> Any:
+    how: Any = {"ncols": columns, "frameon": False, "fontsize": SMALL, "borderpad": 0}
+    how |= {"handlelength": 1.9, "handletextpad": 0.4, "columnspacing": 0.8, "labelspacing": 0.25}
+    if isinstance(owner, Axes):
+        how |= {"loc": "lower right", "bbox_to_anchor": (1, 1.02), "borderaxespad": 0}
+    else:
+        how |= {"loc": "outside upper center", "borderaxespad": 0.3}
+    return owner.legend(handles, texts, **how)
+
+
+def dress(ax: Axes, xlabel: str = "", ylabel: str = "", title: str = "") -> None:
+    ax.tick_params(labelsize=SMALL, length=2.5, pad=2)
+    ax.set_xlabel(xlabel, fontsize=USUAL, labelpad=2)
+    ax.set_ylabel(ylabel, fontsize=USUAL, labelpad=2)
+    if title:
+        ax.set_title(title, fontsize=USUAL, pad=3, parse_math=False, y=1)
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.set_axisbelow(True)
+
+
+def in_decades(axis: Axis, low: float, high: float, most: int) -> None:
+    """Ticks for a logarithmic axis, without exponents in small type."""
+    powers = range(math.ceil(math.log10(low) - 1e-9), math.floor(math.log10(high) + 1e-9) + 1)
+    step = max(math.ceil(len(powers) / most), 1)
+    shown = [power for power in powers if power % step == 0]
+    texts = [f"{10**power:,}" if 0 <= power <= 5 else f"1e{power}" for power in shown]
+    axis.set_ticks([10.0**power for power in shown], texts)
+    axis.set_ticks([], minor=True)
 
 
 def render(
     drawings: Mapping[str, Callable[[], Figure | None]], file_type: str
 ) -> Iterator[tuple[str, bytes]]:
-    """Each figure's name and file content, as "svg" or "pdf"."""
+    """Each figure's name and file content, as "svg" or "pdf", at exactly the figure's size."""
     for name, draw in drawings.items():
         content = io.BytesIO()
-        with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        with matplotlib.rc_context(_FILES), warnings.catch_warnings():
             # A browser draws with all its fonts, and an export says so once.
             warnings.filterwarnings("ignore", "Glyph .* missing")
             if (figure := draw()) is None:
                 continue
             undated = {"Date" if file_type == "svg" else "CreationDate": None}
-            figure.savefig(content, format=file_type, bbox_inches="tight", metadata=undated)
+            figure.savefig(content, format=file_type, metadata=undated)
         yield name, content.getvalue()

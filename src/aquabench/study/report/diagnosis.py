@@ -19,8 +19,10 @@ from aquabench.study.analysis.endings import (
     endings_table,
 )
 from aquabench.study.analysis.results import Results
+from aquabench.study.plots import style
 from aquabench.study.plots.charts import draw_endings
-from aquabench.study.plots.style import as_text, marked, own_algorithms, render
+from aquabench.study.plots.style import own_algorithms, render
+from aquabench.study.report import panels
 from aquabench.study.store.statuses import FAILED, INFEASIBLE
 
 _MEANINGS = {
@@ -93,19 +95,17 @@ def of(results: Results) -> Diagnosis | None:
     return Diagnosis(part) if part.groups() and part.groups()[0].kind.n_objectives == 1 else None
 
 
-def endings_figure(diagnosis: Diagnosis) -> Figure:
-    results, table = diagnosis.results, diagnosis.endings()
-    algorithms, families = results.ranking("final")["algorithm"], table.groupby("family")
-    figure = Figure(figsize=(9, 1.2 + 0.2 * len(algorithms)), layout="constrained")
-    axes = figure.subplots(1, len(families), squeeze=False, sharey=True)[0]
+def endings_figure(diagnosis: Diagnosis, width: float = panels.PAGE) -> Figure:
+    results, families = diagnosis.results, diagnosis.endings().groupby("family")
+    algorithms = results.leaderboard()["algorithm"].tolist()
+    figure, axes = panels.with_rows(results, algorithms, len(families), width)
     handles: dict[str, Any] = {}
     for ax, (family, part) in zip(axes, families, strict=True):
         handles |= draw_endings(ax, part, algorithms)
-        ax.set(title=family, xlabel="% of runs")
-    axes[0].set_yticks(range(len(algorithms)), [marked(results, k, 40) for k in algorithms])
+        style.dress(ax, title=family)
+    panels.label(figure, "% of runs")
     shown: list[str] = [ending for ending in ENDINGS if ending in handles]
-    legend: Any = {"loc": "outside upper center", "ncols": len(shown), "frameon": False}
-    figure.legend([handles[k] for k in shown], shown, **legend)
+    style.legend_above(figure, [handles[k] for k in shown], shown, int(width / 0.8))
     return figure
 
 
@@ -114,16 +114,16 @@ def missed_figure(diagnosis: Diagnosis, algorithm: str) -> Figure | None:
         return None
     columns, lines = min(len(rows), 2), (len(rows) + 1) // 2
     # Laid out by hand, since a layout engine would draw each map twice.
-    height = 5.7 * lines
-    figure = Figure(figsize=(4.7 * columns, height))
-    grid = {"top": 1 - 0.85 / height, "bottom": 1.05 / height, "hspace": 0.5, "wspace": 0.24}
-    grid |= {"left": 0.16 / columns, "right": 1 - 0.04 / columns}
+    height = 4.9 * lines
+    figure = Figure(figsize=(3.9 * columns, height))
+    grid = {"top": 1 - 0.85 / height, "bottom": 1.05 / height, "hspace": 0.62, "wspace": 0.26}
+    grid |= {"left": 0.18 / columns, "right": 1 - 0.04 / columns}
     axes = figure.subplots(lines, columns, squeeze=False, gridspec_kw=grid).ravel()
     for ax, row in zip(axes, rows, strict=False):
         problem = diagnosis.results.problem(row.problem)
         plot_design(problem, row.x, ax, beside=problem.optimum.x)
-        title = f"{as_text(row.problem, 50)}, run {row.run}\n{row.ending}: {ax.get_title()}"
-        ax.title.set_text(title)
+        name = style.fitted(f"{diagnosis.results.shown(row.problem)}, run {row.run}", 210)
+        ax.title.set(text=f"{name}\n{row.ending}: {ax.get_title()}", parse_math=False)
         for text in ax.get_legend().get_texts():
             if text.get_text() == "the other":
                 text.set_text("optimum" if problem.optimum.proven else "best found")

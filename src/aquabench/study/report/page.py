@@ -15,13 +15,16 @@ from aquabench.study.analysis import marks
 from aquabench.study.analysis.measures import SIGNIFICANCE
 from aquabench.study.analysis.overview import Overview
 from aquabench.study.analysis.results import LEAST_POOLED, Results
+from aquabench.study.plots.charts import Convergence
 from aquabench.study.plots.style import own_algorithms
 from aquabench.study.report import diagnosis, figures, overview_figures, provenance, tables
 from aquabench.study.store.records import Run
 from aquabench.text import command_line
 
 
-def write_report(results: Results, path: str | os.PathLike[str] | None = None) -> Path:
+def write_report(
+    results: Results, path: str | os.PathLike[str] | None = None, *, details: bool | None = None
+) -> Path:
     """Write a study's report, as one HTML page that needs nothing else.
 
     Parameters
@@ -30,6 +33,9 @@ def write_report(results: Results, path: str | os.PathLike[str] | None = None) -
         The study.
     path : str or path, optional
         The file. By default, report.html beside the store.
+    details : bool, optional
+        Whether each problem gets its own figures. By default it does in a study of up to twelve
+        problems, or of up to two of a suite.
 
     Returns
     -------
@@ -42,7 +48,7 @@ def write_report(results: Results, path: str | os.PathLike[str] | None = None) -
         undefined=jinja2.StrictUndefined,
     )
     rows = tables.summary_rows(results)
-    in_detail = len(rows) <= tables.MOST_IN_DETAIL
+    in_detail = tables.is_in_detail(results) if details is None else details
     page = templates.get_template("report.html.jinja").render(
         results=results,
         rows=rows,
@@ -83,12 +89,8 @@ def _embedded(rendered: Iterable[tuple[str, bytes]]) -> dict[str, str]:
 
 def _ranking(overview: Overview) -> dict[str, Any]:
     is_pooled = len(overview.problems) >= LEAST_POOLED
-    duels = {}
-    for duel in overview.duels.itertuples():
-        duels[duel.first, duel.second] = duel.wins, duel.ties, duel.losses, duel.p_holm
-        duels[duel.second, duel.first] = duel.losses, duel.ties, duel.wins, duel.p_holm
     figures = _embedded(overview_figures.rendered(overview, "svg") if is_pooled else ())
-    return {"overview": overview, "figures": figures, "duels": duels}
+    return {"overview": overview, "figures": figures}
 
 
 def _diagnosis(results: Results) -> dict[str, Any] | None:
@@ -102,6 +104,7 @@ def _details(results: Results, problems: Iterable[str]) -> dict[str, dict[str, A
     return {
         problem: {
             "figures": _embedded(figures.rendered(results, problem, "svg")),
+            "convergence": Convergence(results, problem),
             "tests": _test_matrix(tests[tests["problem"] == problem]),
         }
         for problem in problems
@@ -155,7 +158,7 @@ def _commands(results: Results) -> list[str]:
 
     settings, commands = results.settings, []
     for (names, runs, time_limit), problems in merged.items():
-        chosen = _as_flags(problems)
+        chosen = _as_flags(results, problems)
         words = ["aquabench", "compare", *chosen, "--algorithms", *names]
         words += ["--runs", str(runs), "--budget", str(settings["budget"])]
         words += ["--seed", str(settings["seed"])]
@@ -169,8 +172,8 @@ def _commands(results: Results) -> list[str]:
     return commands
 
 
-def _as_flags(labels: list[str]) -> list[str]:
+def _as_flags(results: Results, labels: list[str]) -> list[str]:
     for name in NAMES if "disguise" in labels[0] else ():
         if set(labels) == set(suite(name)):
             return ["--suite"] if name == "original" else ["--suite", name]
-    return ["--problems", *labels]
+    return ["--problems", *map(results.shown, labels)]

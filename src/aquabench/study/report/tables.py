@@ -9,7 +9,7 @@ import numpy as np
 
 from aquabench.study.analysis.bias import runs_to_show_a_bias
 from aquabench.study.analysis.marks import legend, marks_of
-from aquabench.study.analysis.measures import RANKED_DECIMALS, quartiles
+from aquabench.study.analysis.measures import RANKED_DECIMALS, SIGNIFICANCE, quartiles
 from aquabench.study.analysis.overview import ERT_TARGETS, Overview
 from aquabench.study.analysis.results import LEAST_POOLED, Results
 from aquabench.study.analysis.run_group import RunGroup
@@ -100,27 +100,45 @@ def is_ranked(results: Results) -> bool:
     return len(problems) >= LEAST_POOLED or bool(results.from_baseline)
 
 
+def is_in_detail(results: Results) -> bool:
+    """Whether each problem is shown by itself. Those of a suite are meant to be pooled."""
+    count = len({group.problem for group in results.groups()})
+    return count < LEAST_POOLED or (count <= MOST_IN_DETAIL and not results.suites)
+
+
 def ranking_table(overview: Overview) -> Table:
-    """By `final`, which the interval, the mean rank and the families' columns are of."""
+    """The leaderboard. The column of a single family would only repeat `final`."""
     results, problems = overview.results, overview.problems
     families = overview.families if len(overview.families) > 1 else {}
     failed = Counter(run.algorithm for run in results.failed_runs() if not run.disguise)
     is_constrained, rows = has_constraints(results), []
-    for row in overview.ranking.itertuples():
-        label, interval = row.algorithm, f"{row.final_low:.3f} to {row.final_high:.3f}"
-        is_ranked = not math.isnan(row.final)
+    for row in overview.ranking.to_dict("records"):
+        label, low, high = row["algorithm"], row["final_low"], row["final_high"]
+        is_ranked = not math.isnan(row["final"])
+        count = sum(bool(overview.groups([problem], label)) for problem in problems)
         cells = {
+            "place": str(row["place"]) if is_ranked else "",
             "algorithm": label,
-            "final": fixed(row.final, 3) if is_ranked else f"has {row.problems} of {len(problems)}",
-            "95 % interval": "-" if math.isnan(row.final_low) else interval,
-            "solved": fixed(row.solved, 2),
+            "final": fixed(row["final"], 3) if is_ranked else f"has {count} of {len(problems)}",
+            "95 % interval": "" if math.isnan(low) else f"{low:.3f} to {high:.3f}",
+            "solved": fixed(row["solved"], 2),
         }
         if is_constrained:
             cells["feasible"] = fixed(overview.mean(problems, label, "feasible_rate"), 2)
-        cells |= {"score": fixed(row.score, 3), "mean rank": fixed(row.mean_rank, 2)}
-        cells |= {name: fixed(overview.mean(part, label), 3) for name, part in families.items()}
+        cells |= {"score": fixed(row["score"], 3)} | {k: fixed(row[k], 3) for k in families}
         rows.append(cells | ({"failed runs": str(failed[label])} if failed else {}))
     return tuple(rows[0]), [list(cells.values()) for cells in rows]
+
+
+def duel_table(overview: Overview, algorithm: str) -> Table:
+    """One algorithm against each other. The verdict goes by Wilcoxon's test."""
+    rows = []
+    for duel in overview.duels[algorithm].itertuples():
+        verdict = "better" if overview.leads_in_ranks(algorithm, duel.second) else "worse"
+        counts = map(str, (duel.wins, duel.ties, duel.losses))
+        p = "< 0.001" if duel.p_holm < 0.001 else f"{duel.p_holm:.3f}"
+        rows.append([duel.second, *counts, p, verdict if duel.p_holm < SIGNIFICANCE else ""])
+    return ("against", "wins", "ties", "losses", "p", ""), rows
 
 
 class GapTable:
@@ -194,7 +212,7 @@ class Bias:
         shown = flagged if len(results.problems) > MOST_IN_DETAIL else table
         self.rows = [
             [
-                *(row.problem, row.algorithm),
+                *(results.shown(row.problem), row.algorithm),
                 *(f"{100 * rate:.0f}" for rate in (row.success_rate, row.success_rate_disguised)),
                 f"{row.p_holm:.2g}",
                 *(_gap(gap, 1) for gap in (row.gap_median, row.gap_median_disguised)),
@@ -225,13 +243,13 @@ def with_marks(results: Results, rows: list[list[str]], column: int = 0) -> list
 def summary_text(results: Results) -> str:
     require_runs(results)
     parts = []
-    if len(results.problems) <= MOST_IN_DETAIL or not is_ranked(results):
+    if is_in_detail(results) or not is_ranked(results):
         for problem, rows in summary_rows(results).items():
             table = aligned([headings(results, problem), *with_marks(results, rows)])
-            parts.append(f"{problem}: {optimum_text(results, problem)}\n{table}")
+            parts.append(f"{results.shown(problem)}: {optimum_text(results, problem)}\n{table}")
     for overview in overviews(results):
         names, rows = ranking_table(overview)
-        table = aligned([names, *with_marks(results, rows)])
+        table = aligned([names, *with_marks(results, rows, 1)], text_columns=(1,))
         parts.append(f"Ranking: {source_text(overview.results)}\n{table}")
     if found := diagnosis.of(results):
         sentences = (f"{printable(k)} {found.sentence(k)}" for k in found.subjects)

@@ -6,10 +6,10 @@ from typing import Any
 
 from aquabench.core import checks, suites
 from aquabench.core.constraints import is_constrained
-from aquabench.core.names import as_problem
 from aquabench.core.optimum import DEFAULT_TOLERANCE
 from aquabench.core.options import parse_spec, require_known
 from aquabench.core.problem import Problem
+from aquabench.core.suites.short_names import as_problem, is_short
 from aquabench.study.algorithms.entry import Entry, Named
 from aquabench.study.algorithms.fingerprint import Describer, digest
 from aquabench.study.algorithms.registry import build_entry, entry_for, is_pair
@@ -39,7 +39,10 @@ def labelled(kind: str, given: Any) -> dict[str, Any]:
         pairs = list(given.items())
     else:
         several = isinstance(given, Iterable) and not (isinstance(given, str) or is_pair(given))
-        pairs = [(label_of(item), item) for item in (given if several else [given])]
+        items = given if several else [given]
+        # Seeds derive from the label, so a short name must stand for the suite's own.
+        items = [as_problem(k) if kind == "problem" and is_short(k) else k for k in items]
+        pairs = [(label_of(item), item) for item in items]
     labels = [label for label, _ in pairs]
     if not labels:
         raise ValueError(f"a study needs at least one {kind}")

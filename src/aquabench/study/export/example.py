@@ -1,0 +1,33 @@
+"""A paper of two columns that includes an export's pooled tables and figures."""
+
+from collections.abc import Mapping
+
+from aquabench.study.export.latex import escaped
+
+# In inches.
+_PAGE, _COLUMN = 7.0, 3.375
+_START = rf"""\documentclass[twocolumn]{{article}}
+\usepackage{{booktabs,graphicx}}
+\usepackage[textwidth={_PAGE}in,textheight=9.4in,columnsep=0.25in]{{geometry}}
+\begin{{document}}
+\section*{{The study's tables and figures}}
+Each is a file beside this one, so copy the floats that you need."""
+# LaTeX can hold only so many floats back.
+_MOST_FLOATS = 12
+
+
+def example(files: Mapping[str, bytes], width: float) -> str:
+    """`files` are the pooled ones, and `width` is their figures'."""
+    floats = []
+    for name, content in files.items():
+        if name.endswith(".tex"):
+            kind, body = "table*" if b"{table*}" in content else "table", rf"\input{{{name}}}"
+        else:
+            size = r"[width=\textwidth]" if width > _PAGE else ""
+            kind, body = "figure" + "*" * (width > _COLUMN), rf"\includegraphics{size}{{{name}}}"
+        lines = rf"\begin{{{kind}}}[tp]\centering", body, rf"\caption{{{escaped(name)}}}"
+        floats.append("\n".join([*lines, rf"\end{{{kind}}}"]))
+    floats[_MOST_FLOATS::_MOST_FLOATS] = [
+        f"\\clearpage\n{k}" for k in floats[_MOST_FLOATS::_MOST_FLOATS]
+    ]
+    return "\n\n".join([_START, *floats, "\\end{document}\n"])

@@ -1,0 +1,73 @@
+"""Figures of several panels, as tall as their width and their algorithms make them."""
+
+import math
+from collections.abc import Sequence
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.text import Text
+
+from aquabench.study.analysis.results import Results
+from aquabench.study.plots import style
+
+# In inches: a figure's width in the report, and the height of a line of small text.
+PAGE, _LINE = 7.5, 0.112
+
+
+def _lines_of(results: Results, points: float) -> list[int]:
+    """How many each algorithm's name takes."""
+    text, counts = Text(), []
+    for label in results.algorithms:
+        style.name_in(text, results, label, points)
+        counts.append(text.get_text().count("\n") + 1)
+    return counts
+
+
+def height_of_rows(results: Results, width: float) -> float:
+    lines = _lines_of(results, style.room_for_rows(width))
+    tallest = sorted(lines)[-2:]  # which may be neighbours
+    return len(lines) * (0.025 + _LINE * sum(tallest) / len(tallest))
+
+
+def _grid(count: int, most: int) -> tuple[int, int]:
+    """Rows and columns; three of those, where that gives each family a row of its own."""
+    columns = 3 if count % 3 == 0 and most >= 3 and count % 4 else max(min(count, most, 4), 1)
+    return math.ceil(count / columns), columns
+
+
+def _figure(
+    count: int, shape: tuple[int, int], size: tuple[float, float]
+) -> tuple[Figure, list[Axes]]:
+    figure = Figure(figsize=size, layout="constrained")
+    return figure, [figure.add_subplot(*shape, index + 1) for index in range(count)]
+
+
+def with_lines(
+    results: Results, count: int, width: float, height: float
+) -> tuple[Figure, list[Axes]]:
+    """Panels of that height, with room for a legend of all algorithms."""
+    rows, columns = _grid(count, int(width / 1.5))
+    in_legend = style.legend_columns(len(results.algorithms), width)
+    lines = _lines_of(results, 72 * width / in_legend - style.HANDLE)
+    legend = 1.3 * _LINE * math.ceil(sum(lines) / in_legend)
+    return _figure(count, (rows, columns), (width, 0.3 + rows * height + legend))
+
+
+def with_rows(
+    results: Results, algorithms: Sequence[str], count: int, width: float
+) -> tuple[Figure, list[Axes]]:
+    """Panels with a row for each algorithm, which the leftmost name."""
+    rows, columns = _grid(count, int(width / 1.6))
+    height = 0.55 + rows * (0.45 + height_of_rows(results, width))
+    figure, axes = _figure(count, (rows, columns), (width, height))
+    for index, ax in enumerate(axes):
+        ax.set(ylim=(len(algorithms) - 0.5, -0.5), yticks=[])
+        if index % columns == 0:
+            style.name_rows(ax, results, algorithms, style.room_for_rows(width))
+    return figure, axes
+
+
+def label(figure: Figure, x: str, y: str = "") -> None:
+    figure.supxlabel(x, fontsize=style.USUAL)
+    if y:
+        figure.supylabel(y, fontsize=style.USUAL)
