@@ -146,3 +146,15 @@ def test_a_schedulers_warning_is_no_crash(compare):
         guess(problem, seed)
 
     assert set(compare(warned, budget=299, **LOCAL).runs()["status"]) == {"ok"}
+
+
+def test_the_brief_runs_of_a_sealed_study_are_sealed_too(compare, tmp_path):
+    notes = tmp_path / "notes"
+
+    def mine(problem, seed):
+        with notes.open("a") as file:
+            print(hasattr(problem, "optimum"), file=file)
+        guess(problem, seed)
+
+    compare([mine], sealed=True, **LOCAL)
+    assert set(notes.read_text().split()) == {"False"}

@@ -65,6 +65,7 @@ class WorkerCheck:
         problem = pickle.dumps(form_for(entry, get_problem(name)))
         solver = self._plan.solvers[label]
         task = Task("", label, 1, _PROBE_SEED, _PROBE_BUDGET, False, None, problem, solver)
+        task = replace(task, sealed=self._plan.sealed)
         first = self._on_a_worker(self._brief(task))
         if _is_cut_short(first):
             return []
