@@ -76,8 +76,8 @@ STRATEGIES = [sobol, diagonal, cloud, one_sweep, one_descent]
 
 if __name__ == "__main__":
     instances = list(range(1, int(sys.argv[1]) + 1)) if sys.argv[1:] else None
-    for name in ("interior", "fronts"):
+    for name, baseline in (("interior", "interior-2"), ("fronts", "fronts-long")):
         problems = ab.suite(name, instances=instances)
         with tempfile.TemporaryDirectory() as out:
-            results = ab.compare(problems, STRATEGIES, baseline=f"{name}-long", out=out)
+            results = ab.compare(problems, STRATEGIES, baseline=baseline, out=out)
         print(results.ranking(by="final")[["algorithm", "final", "solved", "score"]].round(3))

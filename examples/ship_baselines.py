@@ -3,14 +3,18 @@
 Usage: python ship_baselines.py NAME ... [--work FOLDER]   makes these baselines again
        python ship_baselines.py --tables-only
 
-The baselines on "interior" need `pip install minionpy`, for L-SHADE.
+The baselines on "interior" need `pip install minionpy`.
 """
 
 import argparse
 import tempfile
 from pathlib import Path
 
+import library_rivals as library
 from baseline_packing import packed
+from basin_hopping import basin_hopping
+from epsilon_shade import epsilon_shade
+from well_mover import well_mover
 
 import aquabench as ab
 from aquabench.api import default_algorithms
@@ -33,6 +37,12 @@ LIMITS = [
     *("pygmo.ihs", "pygmo.compass_search", "pygmo.cmaes:constraints=kuri"),
     *("pygmo.sade:constraints=kuri", "pygmo.sade:constraints=ignore", *BLIND, "lattice", "climber"),
 ]
+MINION = ("nlshade_rsp", "jso", "lsrtde", "arrde", "bipop_cmaes")
+FUNCTIONS = {
+    **{f"minionpy.{name}": getattr(library, name) for name in MINION},
+    "pycma.augmented_lagrangian": library.augmented_lagrangian,
+    **{own.__name__: own for own in (well_mover, basin_hopping, epsilon_shade)},
+}
 # At 10000d each of these needs more than an hour of one core.
 TOO_SLOW = ("pymoo.bipop_cmaes", "pymoo.moead")
 ALGORITHMS = {
@@ -41,6 +51,12 @@ ALGORITHMS = {
     "fronts": FRONTS,
     "fronts-long": [name for name in [*FRONTS, "climber"] if name not in TOO_SLOW],
     "limits": LIMITS,
+    # What the second editions add.
+    "interior-2": [*(f"minionpy.{name}" for name in MINION), "well_mover", "basin_hopping"],
+    "limits-2": [
+        *("scipy.slsqp:gradient=false", "pymoo.ga", "pymoo.de", "scipy.differential_evolution"),
+        *("pymoo.sres", "epsilon_shade", "pycma.augmented_lagrangian"),
+    ],
     "suite": [*default_algorithms(), "random", "corners"],
     "published": [*default_algorithms(), "random", "corners"],
 }
@@ -58,7 +74,7 @@ def lshade(problem: ab.Problem, seed: int) -> None:
 
 def ship(name: str, folder: Path) -> None:
     suite, budget = BASELINES[name]
-    entries = {k: lshade if k == "minionpy.lshade" else k for k in ALGORITHMS[name]}
+    entries = {k: (FUNCTIONS | {"minionpy.lshade": lshade}).get(k, k) for k in ALGORITHMS[name]}
     problems = ab.suite(suite) if suite else None
     path_of(name).write_bytes(packed(ab.compare(problems, entries, budget=budget, out=folder)))
 
@@ -70,17 +86,19 @@ def print_table(title: str, rows: list[list[str]]) -> None:
 
 
 def ranking(name: str, short: str | None) -> list[list[str]]:
-    """At 10000d, with each algorithm's place and `final` in the baseline `short` beside it."""
-    headings, rows = tables.ranking_table(Overview(ab.load_baseline(name)))
-    shown = [i for i, k in enumerate(headings) if i <= headings.index("score")]
-    table = [[row[i] for i in shown] for row in (headings, *rows)]
-    if short is None:
-        return table
-    before = ab.load_baseline(short).ranking("final").itertuples()
-    places = {row.algorithm: f"{row.final:.3f} ({row.Index + 1})" for row in before}
-    table += [[label, *"-" * (len(shown) - 1)] for label in places if label in TOO_SLOW]
-    places["algorithm"] = "final at 500d (place)"
-    return [[*row, places.get(row[0], "-")] for row in table]
+    """At 10000d, with each algorithm's `final` in the baseline `short` beside it."""
+    results = ab.load_baseline(name)
+    headings, rows = tables.ranking_table(Overview(results))
+    shown = range(1, headings.index("score") + 1)
+    table = [[row[i] for i in shown] for row in (headings, *tables.with_marks(results, rows, 1))]
+    before = ab.load_baseline(short).ranking().set_index("algorithm")["final"] if short else {}
+    for cells, label in zip(table, ["", *(row[1] for row in rows)], strict=True):
+        # All are borrowed, so that mark says nothing here.
+        cells[0] = cells[0].replace(" [b]", "").replace("[b", "[")
+        cells[2] = cells[2].replace(" to ", "–")
+        if short:
+            cells.append(f"{before[label]:.3f}" if label in before else "" if label else "at 500d")
+    return table
 
 
 def unsolved(names: list[str]) -> list[list[str]]:
@@ -95,10 +113,10 @@ def unsolved(names: list[str]) -> list[list[str]]:
 
 
 def print_tables() -> None:
-    pairs = {"interior-long": "interior", "fronts-long": "fronts", "limits": None}
+    pairs = {"interior-2": "interior", "fronts-long": "fronts", "limits-2": None}
     for name, short in pairs.items():
         print_table(f'The baseline "{name}"', ranking(name, short))
-    print_table("The problems that nobody has solved", unsolved(list(pairs)))
+    print_table("The problems that none of these runs solved", unsolved(list(pairs)))
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """Tune differential evolution on the training problems, then rank it on the suite.
 
 To be quick it uses the short budget. For a paper, give `score` and `compare` budget="10000d", and
-rank against the baseline "interior-long".
+rank against the baseline "interior-2".
 
 Usage: python tune_with_optuna.py [TRIALS]     (needs `pip install optuna`)
 """

@@ -10,7 +10,7 @@ import pytest
 import aquabench as ab
 from aquabench.cli import main
 from aquabench.core.suites.answers import FOLDER
-from aquabench.study.analysis.baseline import NAMES, path_of
+from aquabench.study.analysis.baseline import FIRST_EDITIONS, NAMES, fitting, path_of
 from aquabench.study.analysis.measures import runtime_ecdf
 from aquabench.study.analysis.overview import Overview
 from aquabench.study.export.ioh import ioh_files
@@ -149,7 +149,7 @@ PACKING = Path(__file__).parents[3] / "examples" / "baseline_packing.py"
 IGNORING = "pygmo.sade:constraints=ignore"
 
 
-SUITE_OF = {"interior-long": "interior", "fronts-long": "fronts", "limits": "limits"}
+SUITE_OF = {"interior-2": "interior", "fronts-long": "fronts", "limits-2": "limits"}
 
 
 @cache
@@ -167,7 +167,7 @@ def test_each_algorithm_has_one_whole_run_on_each_problem(name, suite):
     assert len(runs) == len(problems) * len(baseline.algorithms)
     assert list(runs.evaluations) == [10_000 * problems[label].dimension for label in runs.problem]
     assert set(runs.status) == {"ok"}
-    assert set(runs.used) <= {"", "gradient"}
+    assert set(runs.used) <= {"", "gradient", "variables"}
     assert not baseline.alarms()
 
 
@@ -204,7 +204,8 @@ def test_a_baseline_supplies_its_budget_and_a_fresh_run_agrees(name, suite, tmp_
     assert joined.settings["budget"] == "10000d"
     assert set(joined.algorithms) == set(ab.load_baseline(name).algorithms)
     shipped = ab.load_baseline(name).select(problems=problems, algorithms="random")
-    pd.testing.assert_frame_equal(ab.load_results(tmp_path).scores(), shipped.scores(), atol=0.05)
+    own = ab.load_results(tmp_path, baseline=False)
+    pd.testing.assert_frame_equal(own.scores(), shipped.scores(), atol=0.05)
 
 
 @pytest.mark.slow
@@ -315,3 +316,26 @@ def test_the_convergence_of_a_thinned_run_ends_at_the_last_target():
     steps = np.loadtxt(text.splitlines()[1:])
     assert steps[-1, 1] == steps[-2, 1] > 1e-7
     assert steps[-2, 0] <= trace[-2, 0]
+
+
+@pytest.mark.parametrize(("second", "first"), FIRST_EDITIONS.items())
+def test_a_second_edition_holds_the_first_and_adds_seven_rivals(second, first):
+    old, new = ab.load_baseline(first), ab.load_baseline(second)
+    held = new.select(algorithms=old.algorithms)
+    assert [group.runs for group in held.groups()] == [group.runs for group in old.groups()]
+    assert len(new.groups()) - len(old.groups()) == 7 * len(old.problems)
+    assert path_of(second).stat().st_size <= 1_000_000
+    assert fitting(ab.suite(SUITE_OF[second]).values(), "10000d") == first
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "rival"),
+    [("interior-2", "well_mover"), ("interior-2", "basin_hopping"), ("limits-2", "epsilon_shade")],
+)
+def test_our_rivals_make_their_shipped_runs(name, rival):
+    entry = runpy.run_path(str(PACKING.with_name(f"{rival}.py")))[rival]
+    problems = ab.suite(SUITE_OF[name], dimensions=8, instances=[1, 2, 3, 4, 5])
+    shipped = ab.load_baseline(name).select(problems=problems, algorithms=rival)
+    final = ab.score({rival: entry}, problems, budget="10000d", by="final", sealed=True)
+    assert final == pytest.approx(shipped.mean_score("final"), abs=0.2)

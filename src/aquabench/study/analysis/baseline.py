@@ -33,7 +33,11 @@ BASELINES: dict[str, tuple[str | None, int | str]] = {
     "limits": ("limits", "10000d"),
     "suite": ("original", "500d"),
     "published": (None, 8000),
+    "interior-2": ("interior", "10000d"),
+    "limits-2": ("limits", "10000d"),
 }
+# A second edition's file holds only the runs that it adds to the first.
+FIRST_EDITIONS = {"interior-2": "interior-long", "limits-2": "limits"}
 NAMES = tuple(BASELINES)
 FOLDER = Path(__file__).with_name("baselines")
 _SIDES = ("the baseline has", "this study")
@@ -64,16 +68,23 @@ def shipped(name: str) -> Snapshot:
     with closing(sqlite3.connect(":memory:")) as connection:
         connection.deserialize(lzma.decompress(path.read_bytes()))
         study = access.checked(path, connection)
-        definitions = study.definitions()
-        # Its report belongs where the user works, not in the installed package.
-        folder = Path(f"baseline-{name}")
-        algorithms = frozenset(definitions.algorithms)
-        runs, is_long = list(study.runs()), BASELINES[path.name.partition(".")[0]][1] == "10000d"
-        thinned = {
-            (run.problem, run.algorithm): (IMPROVEMENTS,) * is_long + (DESIGNS,) * bool(run.front)
-            for run in runs
-        }
-        return Snapshot(folder, definitions, runs, algorithms, (name,), thinned=thinned)
+        definitions, runs = study.definitions(), list(study.runs())
+    if name in FIRST_EDITIONS:
+        first = shipped(FIRST_EDITIONS[name])
+        runs = [*first.runs, *runs]
+        definitions = replace(
+            first.definitions,
+            algorithms=first.definitions.algorithms | definitions.algorithms,
+            remarks=first.definitions.remarks | definitions.remarks,
+        )
+    is_long = definitions.settings is not None and definitions.settings.budget == "10000d"
+    thinned = {
+        (run.problem, run.algorithm): (IMPROVEMENTS,) * is_long + (DESIGNS,) * bool(run.front)
+        for run in runs
+    }
+    # Its report belongs where the user works, not in the installed package.
+    folder, algorithms = Path(f"baseline-{name}"), frozenset(definitions.algorithms)
+    return Snapshot(folder, definitions, runs, algorithms, (name,), thinned=thinned)
 
 
 def require_comparable(own: Definitions, baseline: Definitions) -> dict[str, str]:

@@ -63,9 +63,9 @@ def load_baseline(name: str = "suite") -> Results:
     Parameters
     ----------
     name : str
-        "interior-long", "fronts-long" or "limits" for those suites at 10000d; "interior" or
-        "fronts" for 500d; "suite" for the original suite; or "published" for the paper's two
-        problems.
+        "interior-2", "fronts-long" or "limits-2" for those suites at 10000d, or the first editions
+        "interior-long" and "limits"; "interior" or "fronts" for 500d; "suite" for the original
+        suite; or "published" for the paper's two problems.
 
     Returns
     -------

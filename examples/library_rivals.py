@@ -1,0 +1,49 @@
+"""Rivals from other libraries, as entries of a study. Most need `pip install minionpy`."""
+
+import numpy as np
+
+import aquabench as ab
+
+
+def minion(name: str, problem: ab.Problem, seed: int) -> None:
+    """One of minionpy's algorithms, with its defaults."""
+    import minionpy
+
+    def values(rows: list[list[float]]) -> list[float]:
+        return (problem.sign * problem.evaluate(rows)).tolist()
+
+    bounds = list(zip(*problem.bounds, strict=True))
+    getattr(minionpy, name)(values, bounds, maxevals=problem.remaining, seed=seed).optimize()
+
+
+def nlshade_rsp(problem: ab.Problem, seed: int) -> None:
+    minion("NLSHADE_RSP", problem, seed)
+
+
+def jso(problem: ab.Problem, seed: int) -> None:
+    minion("jSO", problem, seed)
+
+
+def lsrtde(problem: ab.Problem, seed: int) -> None:
+    minion("LSRTDE", problem, seed)
+
+
+def arrde(problem: ab.Problem, seed: int) -> None:
+    minion("ARRDE", problem, seed)
+
+
+def bipop_cmaes(problem: ab.Problem, seed: int) -> None:
+    minion("BIPOP_aCMAES", problem, seed)
+
+
+def augmented_lagrangian(problem: ab.Problem, seed: int) -> None:
+    """pycma's CMA-ES under limits."""
+    import cma
+
+    lower, upper = problem.bounds
+    start = np.random.default_rng(seed).uniform(lower, upper)
+    options = {"bounds": [lower, upper], "CMA_stds": upper - lower, "seed": seed, "verbose": -9}
+    quiet = {"logging": 0, "archives": ()}
+    cma.fmin_con2(
+        problem.evaluate, start, 0.2, problem.inequalities, kwargs_confit=quiet, options=options
+    )
