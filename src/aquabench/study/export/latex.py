@@ -18,8 +18,8 @@ _LINES_ON_A_PAGE = 36
 # LaTeX can hold only so many floats back.
 _MOST_FLOATS = 12
 _TITLE_WIDTH = 90
-# The narrowest column in common use, and what two or three further measures leave for the labels.
-_COLUMN_WIDTH, _LABEL_WIDTHS = "7.8cm", {2: ("2.9cm", 16), 3: ("2.2cm", 12)}
+# What two or three further measures leave for the labels, of a column of 7.8 cm.
+_LABEL_WIDTHS = {2: ("2.9cm", 16), 3: ("2.2cm", 12)}
 _MATHS = {
     **{"≤": r"\leq", "≥": r"\geq", "≈": r"\approx", "≠": r"\neq", "∞": r"\infty", "−": "-"},
     **{"√": r"\surd", "∇": r"\nabla", "∑": r"\Sigma", "∆": r"\Delta", "′": "'"},
@@ -87,23 +87,17 @@ def _superscript(results: Results, algorithm: str) -> str:
 
 
 def _table(
-    results: Results,
-    columns: str,
-    head: Sequence[str],
-    body: Sequence[str],
-    notes: Sequence[str],
-    notes_width: str = _COLUMN_WIDTH,
+    results: Results, columns: str, head: Sequence[str], body: Sequence[str], notes: Sequence[str]
 ) -> str:
-    """The notes are a row, so that they come along wherever the table is pasted."""
+    """The notes stand below it, as wide as it is, so that they come along wherever it is pasted."""
     text = " ".join([*notes, provenance.source_text(results), marks.legend(results)]).strip()
-    note = rf"\multicolumn{{{columns.count('r') + 1}}}{{@{{}}p{{{notes_width}}}@{{}}}}"
     lines = [
         r"% Needs \usepackage{booktabs}.",
-        r"{\footnotesize\setlength{\tabcolsep}{3pt}",
-        rf"\begin{{tabular}}{{@{{}}{columns}@{{}}}}",
+        r"{\footnotesize\setlength{\tabcolsep}{3pt}%",
+        rf"\sbox0{{\begin{{tabular}}{{@{{}}{columns}@{{}}}}",
         *(r"\toprule", *head, *body, r"\bottomrule"),
-        rf"{note}{{{escaped(text)}}} \\",
-        r"\end{tabular}}",
+        r"\end{tabular}}%",
+        rf"\noindent\parbox{{\wd0}}{{\raggedright\usebox0\par\smallskip {escaped(text)}}}}}",
     ]
     return "\n".join([*lines, ""])
 
@@ -116,7 +110,7 @@ def _wide_table(
         [
             r"\ifcsname @captype\endcsname\def\aquabenchend{}\else",
             r"\def\aquabenchend{\end{table*}}\begin{table*}\centering\fi",
-            _table(results, columns, head, body, notes, "11cm") + r"\aquabenchend",
+            _table(results, columns, head, body, notes) + r"\aquabenchend",
             "",
         ]
     )
@@ -134,7 +128,7 @@ def _name(results: Results, algorithm: str, room: int) -> str:
 
 def _name_column(results: Results, most: float) -> str:
     """As wide as the longest label needs, up to so many centimetres."""
-    return f"p{{{min(0.5 + 0.16 * max(map(len, results.algorithms)), most):.1f}cm}}"
+    return f"p{{{min(0.5 + 0.2 * max(map(len, results.algorithms)), most):.1f}cm}}"
 
 
 def summary_table(results: Results) -> str:
@@ -170,7 +164,9 @@ def leaderboard_table(overview: Overview) -> str:
     # Families' names are long, so they take two lines.
     first, dashes, second = zip(*(text.partition("-") for text in headings), strict=True)
     head = [_row(map(str.__add__, first, dashes)), *[_row(second)] * any(second), r"\midrule"]
-    return _wide_table(results, columns, head, body, ["Ranked by final, also shown by family."])
+    has_families = len(overview.families) > 1
+    note = "Ranked by final, also shown by family." if has_families else "Ranked by final."
+    return _wide_table(results, columns, head, body, [note])
 
 
 def ranking_table(overview: Overview) -> str:
