@@ -60,7 +60,9 @@ def test_a_host_pays_once_for_each_design(name):
     short, _, options = name.partition(":")
     solve = ALGORITHMS[short].build(short, {"gradient": False} if options else {}).solve
     assert ab.run_once(problem, solve, budget=200).evaluations == 200
-    assert 190 <= len(set(seen)) <= 200 + 100 * (name == "pymoo.ga")
+    # The call that finds the budget spent is worked out too, and never answered.
+    last_call = 100 if name == "pymoo.ga" else 1
+    assert 190 <= len(set(seen)) <= 200 + last_call
 
 
 def test_a_loop_that_asks_only_for_the_limits_of_one_design_ends():

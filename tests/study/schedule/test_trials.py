@@ -54,7 +54,7 @@ def test_only_options_without_effect_are_warned_about(compare):
         (lambda: pg.nlopt("auglag_eq"), "stops before it has searched.*no local optimiser"),
         (lambda: pg.nlopt("lbfgs"), "does not support inequality constraints"),
         (lambda: pg.scipy_optimize(method="L-BFGS-B"), "not implemented for method L-BFGS-B"),
-        (lambda: (pg.gaco(gen=9), 10), "ker"),
+        (lambda: (pg.gaco(gen=9), 10), "archive bigger than the population"),
         (lambda: pg.mbh(pg.de(gen=3)), "constraints detected"),
         (lambda: GA(pop_size=10, callback=lambda algorithm: 1 / 0), "ZeroDivisionError"),
     ],

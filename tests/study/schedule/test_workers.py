@@ -1,5 +1,6 @@
 """Real worker processes, executors and a Dask cluster, with algorithms that misbehave."""
 
+import faulthandler
 import multiprocessing
 import os
 import signal
@@ -58,6 +59,7 @@ def test_a_study_on_real_workers(compare, tmp_path):
 @pytest.mark.slow
 def test_a_signal_is_named_and_a_workers_children_end_with_it(compare, tmp_path):
     def aborts(problem, seed):
+        faulthandler.disable()  # a copy of pytest's process would print its stack
         os.kill(os.getpid(), signal.SIGABRT)
 
     def leaves_a_child(problem, seed):
