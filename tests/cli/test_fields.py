@@ -96,7 +96,7 @@ def test_negative_coordinates_and_the_pipes(cli, flags):
 def test_compare_takes_the_reading_options(cli, tmp_path):
     (tmp_path / "odd.csv").write_text("a;b (c, d)\n1000;2000\n1000;2000\n2500;3000\n")
     study = "compare -p network-length:wells=odd.csv -a random --runs 1 --budget 9 --workers 1"
-    assert "as in --columns 1,2" in cli(study)[2]
+    assert "1 ('a', first '1000') and 2 ('b (c, d)', first '2000')" in cli(study)[2]
     status, _, errors = cli(
         f"{study} --columns 'b (c, d)' a --unit ft --merge-repeats --no-progress"
     )
