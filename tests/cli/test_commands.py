@@ -1,4 +1,5 @@
 import os
+import re
 import subprocess
 import sys
 
@@ -40,7 +41,9 @@ def test_compare_with_its_default_entries(cli, tmp_path):
     status, out, errors = cli("compare --runs 1 --budget 200")
     assert status == 0
     assert "network-length: minimum 2451.488" in out
-    assert all(out.count(f"\n{name} ") == 2 for name in default_algorithms())
+    for name in default_algorithms():
+        assert len(re.findall(rf"^{name} (\[g\])? +1 ", out, re.M)) == 2
+        assert re.search(rf"^{name} (missed|reached) the optimum", out, re.M)
     assert "100%" in errors
     assert (tmp_path / "results" / "report.html").exists()
 
