@@ -68,7 +68,7 @@ def test_export(awkward):
 
     table = (folder / "summary.tex").read_text("utf-8")
     assert r"\_a \& 5\% \$\textbackslash{}frac\$ ../é & 3 & 3 &" in table
-    assert [path.read_bytes()[:4] for path in (folder / "figures").iterdir()] == [b"%PDF"] * 8
+    assert [path.read_bytes()[:4] for path in (folder / "figures").iterdir()] == [b"%PDF"] * 9
 
     numbers = pd.read_csv(folder / "ioh-numbers.csv").set_index("problem")["function_id"]
     loaded = pd.concat(load_ioh(folder / "ioh" / sense) for sense in ("min", "max"))

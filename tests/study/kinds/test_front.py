@@ -290,7 +290,7 @@ def test_the_two_kinds_are_never_pooled(compare, tmp_path):
     for pooled in (results.ranking, results.duels, lambda: ab.score("random", problems, budget=9)):
         with pytest.raises(ValueError, match="cannot be pooled"):
             pooled()
-    page = write_report(results).read_text("utf-8")
+    page = write_report(results, details=True).read_text("utf-8")
     assert page.count('<h2 id="ranking') == 2
     assert page.count("The median runs against the front") == 3
     folder = export(results)
