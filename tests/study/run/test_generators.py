@@ -47,6 +47,14 @@ def test_every_kind_of_entry_repeats(entry, seed):
     assert runs[0].signature == runs[1].signature
 
 
+@pytest.mark.parametrize(
+    "entry", [pygmos_default_seeds, pymoos_forgotten_generator, numbas_generator]
+)
+def test_another_seed_gives_another_run(entry):
+    runs = [ab.run_once("network-length", entry, budget=150, seed=seed) for seed in (1, 2)]
+    assert runs[0].signature != runs[1].signature
+
+
 @pytest.mark.parametrize("draw", [compiled_draw, lambda: pg.de().get_seed()])
 def test_no_generator_is_left_seeded(draw):
     def after_a_run():
