@@ -306,6 +306,15 @@ def test_no_figure_shows_what_thinning_took_away(compare, name, algorithm):
         assert [len(ax.lines) for ax in fronts_figure(fresh, label).axes] == [2, 1]
 
 
+def test_beside_a_thinned_run_no_whole_one_dives_past_the_last_target(compare):
+    problem = "interior/total-cost/8/1"
+    results = compare({"mine": "pygmo.sade"}, problem, runs=1, budget=None, baseline="interior-2")
+    (label,) = results.problems
+    alone = results.select(algorithms="mine")
+    assert Convergence(alone, label).bands["mine"][1].min() < 1e-7
+    assert Convergence(results, label).bands["mine"][1].min() == pytest.approx(1e-6)
+
+
 def test_the_convergence_of_a_thinned_run_ends_at_the_last_target():
     label = next(iter(ab.suite("interior", families="total-cost", dimensions=8)))
     results = ab.load_baseline("interior-long").select(problems=label, algorithms="scipy.slsqp")
