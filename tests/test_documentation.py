@@ -85,6 +85,7 @@ def test_links_lead_somewhere():
         pytest.param("baseline.py 1 60", "| paper.sqp | ", marks=pytest.mark.slow),
         pytest.param("cheap_strategies.py 1", "one_descent", marks=pytest.mark.slow),
         pytest.param("ending_stability.py 1", "% change", marks=pytest.mark.slow),
+        pytest.param("against_bbob.py --quick", "| total-cost | 8 |", marks=pytest.mark.slow),
         pytest.param("well_mover.py", "final ", marks=pytest.mark.slow),
         pytest.param("difficulty.py 1 20", "scipy.slsqp", marks=pytest.mark.slow),
         pytest.param("benchmark.py --quick --studies", "coordinator grew", marks=pytest.mark.slow),
