@@ -3,7 +3,10 @@
 Usage: python benchmark.py [--proofs] [--studies] [--quick]
 """
 
+import os
+import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable, Iterable
 from contextlib import suppress
@@ -220,6 +223,27 @@ def measure_hard_limits() -> dict[str, str]:
     }
 
 
+def from_cold(statement: str) -> str:
+    """The seconds of a new process that has no compiled kernels."""
+    with tempfile.TemporaryDirectory() as cache:
+        start, command = time.perf_counter(), f"import aquabench as ab; {statement}"
+        environment = os.environ | {"NUMBA_CACHE_DIR": cache}
+        subprocess.run([sys.executable, "-c", command], env=environment, check=True)
+        return f"{time.perf_counter() - start:.1f}"
+
+
+def measure_cold(name: str) -> dict[str, str]:
+    answer = "front" if name == "length-and-cost" else "optimum"
+    preset = f"p = ab.get_problem({name!r})"
+    return {
+        "cold: first evaluation, s": from_cold(f"{preset}; p.evaluate(p.bounds[1])"),
+        "cold: the preset's answer, s": from_cold(f"{preset}; p.{answer}"),
+        "cold: answer with a well moved, s": from_cold(
+            f"{preset}; p.with_options(wells=[(10, 10), *p.wells[1:]]).{answer}"
+        ),
+    }
+
+
 def show_proofs() -> None:
     sizes = [(15, 4), (25, 8), (40, 16), (100, 5)]
     name = "network-length:n_wells={},new_wells={}"
@@ -254,6 +278,8 @@ with threadpool_limits(1):
     if "--proofs" in sys.argv:
         with preset_answers.left_out():
             show_proofs()
+        names = "network-length", "pumping-cost", "total-cost", "total-cost-limited"
+        show({name[-15:]: measure_cold(name) for name in (*names, "length-and-cost")})
 if "--studies" in sys.argv:
     import benchmark_studies
 
