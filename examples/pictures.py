@@ -1,14 +1,16 @@
-"""The pictures in the README and docs/optima.md.
+"""The pictures in the README and the manual.
 
 Usage: python pictures.py [FOLDER]
 """
 
 import sys
+import tempfile
 from pathlib import Path
 
 from matplotlib.figure import Figure
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.optimize import minimize
+from scipy.optimize import Bounds, differential_evolution
 
 import aquabench as ab
 from aquabench import plots
@@ -41,4 +43,19 @@ left, right = figure.subplots(1, 2)
 plots.plot_front(pair, found, left).set_box_aspect(1)
 plots.plot_front_places(pair, right)
 figure.savefig(folder / "front.png", dpi=105, bbox_inches="tight")
-print(f"Four pictures written to {folder}")
+
+
+def mine(problem: ab.Problem, seed: int) -> None:
+    differential_evolution(problem.evaluate, Bounds(*problem.bounds), rng=seed)
+
+
+# The run of the README's study that its report draws.
+field = ab.get_problem("interior/network-length/16/5")
+with tempfile.TemporaryDirectory() as out:
+    missed = ab.compare(field, mine, runs=1, budget="10000d", out=out).runs()["x"][0]
+figure = Figure(figsize=(5.4, 5.8), layout="constrained")
+ax = plots.plot_design(field, missed, figure.subplots(), beside=field.optimum.x)
+for text in ax.get_legend().get_texts():
+    text.set_text(text.get_text().replace("the other", "proven optimum"))
+figure.savefig(folder / "missed.png", dpi=100, bbox_inches="tight")
+print(f"Five pictures written to {folder}")

@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pytest
 
+import aquabench as ab
+
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -15,8 +17,8 @@ def blocks(page, language):
 
 
 def pages_with(language):
-    """The Python snippets of these two run whole studies."""
-    slow = ("README.md", "studies.md")
+    """The Python snippets of these run whole studies."""
+    slow = ("README.md", "studies.md", "publishing.md")
     return [
         pytest.param(page, id=page.name, marks=[pytest.mark.slow] if page.name in slow else [])
         for page in PAGES
@@ -58,6 +60,10 @@ def test_the_baselines_tables_come_from_the_shipped_runs(python):
     assert tables in (ROOT / "docs" / "baseline.md").read_text("utf-8")
 
 
+def test_the_citation_gives_this_version():
+    assert f"version {ab.__version__}}}" in blocks(PAGES[0], "bibtex")[0]
+
+
 def anchors(page):
     headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.M)
     return [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
@@ -79,7 +85,7 @@ def test_links_lead_somewhere():
         pytest.param("pymoo_run.py", "(optimum 2451.49)", marks=pytest.mark.slow),
         ("scipy_slsqp.py", "(optimum 13935.84), at well"),
         pytest.param("own_algorithm.py", "hill climber", marks=pytest.mark.slow),
-        pytest.param("pictures.py", "Four pictures", marks=pytest.mark.slow),
+        pytest.param("pictures.py", "Five pictures", marks=pytest.mark.slow),
         pytest.param("tune_with_optuna.py 3", "tuned DE", marks=pytest.mark.slow),
         pytest.param("topologies.py 2 1000", "fully_connected", marks=pytest.mark.slow),
         pytest.param("baseline.py 1 60", "| paper.sqp | ", marks=pytest.mark.slow),
