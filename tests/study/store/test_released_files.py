@@ -61,7 +61,7 @@ def test_the_second_releases_study_opens_whole_and_resumes(compare, store):
     assert "small flow was judged against 0.174" in str(said[0].message)
     then = pd.read_csv(SECOND / "runs.csv").fillna({"variant": ""})
     sound = then["problem"] != "small flow"  # that release's maximum was false there
-    now = old.runs().merge(old.scores())[then.columns]
+    now = old.runs().merge(old.scores(), on=["problem", "algorithm", "dimension"])[then.columns]
     pd.testing.assert_frame_equal(now[sound], then[sound], check_dtype=False)
     assert len(now) == 56
     assert len(old.disguised_runs) == 56
@@ -102,7 +102,7 @@ def test_the_third_releases_study_opens_whole_and_resumes(compare, store):
 
     shutil.copyfile(THIRD / "study.sqlite", store)
     old, then = ab.load_results(store.parent), pd.read_csv(THIRD / "runs.csv")
-    now = old.runs().merge(old.scores())[then.columns]
+    now = old.runs().merge(old.scores(), on=["problem", "algorithm", "dimension"])[then.columns]
     pd.testing.assert_frame_equal(now, then.fillna({"variant": ""}), check_dtype=False)
     assert version_of(store) == 3
     assert len(now) == 30
@@ -139,7 +139,7 @@ def test_the_fourth_releases_study_opens_whole_and_resumes(compare, store):
 
     shutil.copyfile(FOURTH / "study.sqlite", store)
     old, then = ab.load_results(store.parent), pd.read_csv(FOURTH / "runs.csv")
-    now = old.runs().merge(old.scores())[then.columns]
+    now = old.runs().merge(old.scores(), on=["problem", "algorithm", "dimension"])[then.columns]
     then = then.fillna({"variant": "", "used": ""})
     pd.testing.assert_frame_equal(now, then, check_dtype=False)
     assert version_of(store) == 4

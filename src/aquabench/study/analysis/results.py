@@ -535,7 +535,8 @@ class Results:
         Returns
         -------
         DataFrame
-            One row for each, with `score` and `final` from 0, for no target reached, to 1.
+            One row for each, with `score` and `final` from 0, for no target reached, to 1. `final`
+            is the mean of that in `runs`, so merge the two with `on=["problem", "algorithm"]`.
         """
         return self.score_details()[[*_SCORE_COLUMNS, "final"]]
 
