@@ -9,10 +9,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from aquabench.plots import INK
-from aquabench.study import plots
 from aquabench.study.analysis.overview import Overview
 from aquabench.study.plots import style
-from aquabench.study.plots.charts import GRID, draw_ecdf
+from aquabench.study.plots.charts import GRID, draw_ecdf, draw_ranks
 from aquabench.study.report import panels
 
 _SMALLEST_GAP = 1e-6
@@ -23,7 +22,7 @@ def critical_difference_figure(overview: Overview, width: float = panels.PAGE) -
         return None
     height = 0.6 + panels.height_of_rows(overview.results, width)
     figure = Figure(figsize=(width, height), layout="constrained")
-    plots.plot_ranks(overview.results, figure.subplots())
+    draw_ranks(figure.subplots(), overview.results, overview.friedman, style.room_for_rows(width))
     return figure
 
 
