@@ -14,6 +14,10 @@ _MEANINGS = {
 }
 
 
+def own_algorithms(results: Results) -> list[str]:
+    return [label for label, (role, _) in results.roles.items() if role == "own"]
+
+
 def marks_of(results: Results, algorithm: str) -> str:
     used = results.used[algorithm]
     applies = {

@@ -11,6 +11,7 @@ from scipy import stats
 
 from aquabench.core.checks import Floats
 from aquabench.study.analysis import measures, ranking, score
+from aquabench.study.analysis.marks import own_algorithms
 from aquabench.study.analysis.results import Results
 from aquabench.study.analysis.run_group import RunGroup
 
@@ -104,7 +105,7 @@ class Overview:
     @cached_property
     def duels(self) -> dict[str, Any]:
         """Each of the user's algorithms, or else the first, against all others by `final`."""
-        own = [label for label in self.algorithms if self.results.roles[label][0] == "own"]
+        own = [label for label in self.algorithms if label in own_algorithms(self.results)]
         found = {k: ranking.duels(self.scores, "final", of=k) for k in own or self.algorithms[:1]}
         return {label: duels for label, duels in found.items() if len(duels)}
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from aquabench.study.export.latex import escaped
+from aquabench.study.export.latex import MOST_FLOATS, escaped
 
 # In inches.
 _PAGE, _COLUMN = 7.0, 3.375
@@ -12,8 +12,6 @@ _START = rf"""\documentclass[twocolumn]{{article}}
 \begin{{document}}
 \section*{{The study's tables and figures}}
 Each is a file beside this one, so copy the floats that you need."""
-# LaTeX can hold only so many floats back.
-_MOST_FLOATS = 12
 
 
 def example(files: Mapping[str, bytes], width: float) -> str:
@@ -27,7 +25,7 @@ def example(files: Mapping[str, bytes], width: float) -> str:
             kind, body = "figure" + "*" * (width > _COLUMN), rf"\includegraphics{size}{{{name}}}"
         lines = rf"\begin{{{kind}}}[tp]\centering", body, rf"\caption{{{escaped(name)}}}"
         floats.append("\n".join([*lines, rf"\end{{{kind}}}"]))
-    floats[_MOST_FLOATS::_MOST_FLOATS] = [
-        f"\\clearpage\n{k}" for k in floats[_MOST_FLOATS::_MOST_FLOATS]
+    floats[MOST_FLOATS::MOST_FLOATS] = [
+        f"\\clearpage\n{k}" for k in floats[MOST_FLOATS::MOST_FLOATS]
     ]
     return "\n\n".join([_START, *floats, "\\end{document}\n"])

@@ -16,7 +16,7 @@ from aquabench.text import printable
 # More lines than these may not fit on one page, so a further table begins.
 _LINES_ON_A_PAGE = 36
 # LaTeX can hold only so many floats back.
-_MOST_FLOATS = 12
+MOST_FLOATS = 12
 _TITLE_WIDTH = 90
 # What two or three further measures leave for the labels, of a column of 7.8 cm.
 _LABEL_WIDTHS = {2: ("2.9cm", 16), 3: ("2.2cm", 12)}
@@ -150,7 +150,7 @@ def summary_table(results: Results) -> str:
     columns = _name_column(results, 4.6) + "r" * (len(names) - 1)
     return "".join(
         _wide_table(results, columns, head, body, [])
-        + "\\clearpage\n" * (number % _MOST_FLOATS == 0)
+        + "\\clearpage\n" * (number % MOST_FLOATS == 0)
         for number, body in enumerate(bodies, 1)
     )
 

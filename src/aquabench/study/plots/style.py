@@ -17,7 +17,7 @@ from matplotlib.text import Text
 from matplotlib.textpath import text_to_path
 
 from aquabench.plots import VERMILION
-from aquabench.study.analysis.marks import marks_of
+from aquabench.study.analysis.marks import marks_of, own_algorithms
 from aquabench.study.analysis.results import Results
 from aquabench.text import printable
 
@@ -90,10 +90,6 @@ def can_draw(label: str) -> bool:
     return all(any(font.get_char_index(ord(sign)) for font in fonts) for sign in printable(label))
 
 
-def own_algorithms(results: Results) -> list[str]:
-    return [label for label, (role, _) in results.roles.items() if role == "own"]
-
-
 def line_styles(results: Results) -> dict[str, dict[str, Any]]:
     """The user's own algorithms are broad and on top, and the controls grey and below."""
     styles = {}
@@ -113,7 +109,7 @@ def line_styles(results: Results) -> dict[str, dict[str, Any]]:
 
 def name_in(text: Text, results: Results, algorithm: str, points: float) -> None:
     """Make it the algorithm's name and marks, drawn literally, and bold if it is the user's."""
-    marks, is_own = marks_of(results, algorithm), results.roles[algorithm][0] == "own"
+    marks, is_own = marks_of(results, algorithm), algorithm in own_algorithms(results)
     name = fitted(
         f"{algorithm} [{marks}]" if marks else algorithm, points / (1.15 if is_own else 1)
     )

@@ -18,10 +18,11 @@ from aquabench.study.analysis.endings import (
     UNFINISHED,
     endings_table,
 )
+from aquabench.study.analysis.marks import own_algorithms
 from aquabench.study.analysis.results import Results
 from aquabench.study.plots import style
 from aquabench.study.plots.charts import draw_endings
-from aquabench.study.plots.style import own_algorithms, render
+from aquabench.study.plots.style import render
 from aquabench.study.report import panels
 from aquabench.study.store.statuses import FAILED, INFEASIBLE
 

@@ -16,7 +16,6 @@ from aquabench.study.analysis.measures import SIGNIFICANCE
 from aquabench.study.analysis.overview import Overview
 from aquabench.study.analysis.results import LEAST_POOLED, Results
 from aquabench.study.plots.charts import Convergence
-from aquabench.study.plots.style import own_algorithms
 from aquabench.study.report import diagnosis, figures, overview_figures, provenance, tables
 from aquabench.study.store.records import Run
 from aquabench.text import command_line
@@ -60,7 +59,7 @@ def write_report(
         provenance=provenance,
         marks=marks,
         diagnosis=_diagnosis(results),
-        own=own_algorithms(results),
+        own=marks.own_algorithms(results),
         kinds=dict.fromkeys(map(results.kind, rows)),
         significance=SIGNIFICANCE,
         failures=_failures(results),
