@@ -206,11 +206,10 @@ def _total(problem: TotalModel, x: Floats | None, names: list[str]) -> list[str]
 def _limits(problem: TotalModel, x: Floats, names: list[str]) -> str:
     """Each limit beside its use. `names` has the new wells too."""
     places, metres = np.hsplit(problem.control_points, [2])
+    points = problem.inequality_names[: len(places)]
     limits = [
-        (f"drawdown at ({east:.10g}, {north:.10g})", used, most, "m")
-        for (east, north), used, (most,) in zip(
-            places, problem.drawdown(x, at=places), metres, strict=True
-        )
+        (point, used, most, "m")
+        for point, used, (most,) in zip(points, problem.drawdown(x, at=places), metres, strict=True)
     ]
     for name, used, most in zip(names, problem.flows(x), problem.capacities, strict=True):
         limits += [(f"flow of {name}", used, most, "l/s")] * math.isfinite(most)

@@ -12,14 +12,14 @@ from aquabench.core.problem import Problem
 from aquabench.core.proofs.blas import on_one_thread
 from aquabench.study.analysis.run_group import RunGroup
 from aquabench.study.analysis.settling import settled_value
+from aquabench.study.kinds.best_value import BEST_VALUE
 from aquabench.study.store.records import Definitions, Run
 from aquabench.study.store.statuses import FAILED, INFEASIBLE, OK
 
 SOLVED, UNFINISHED, TRAPPED, ADRIFT = "solved", "unfinished", "trapped", "adrift"
 ENDINGS = (SOLVED, UNFINISHED, TRAPPED, ADRIFT, INFEASIBLE, FAILED)
 COLUMNS = ["problem", "algorithm", "run", "ending", "gap", "settled_gap", "x", "broken"]
-# The last target.
-_NEAR = 1e-4
+_NEAR = float(BEST_VALUE.targets[-1])
 # Seconds before the progress bar appears.
 _QUIET_FOR = 2
 
