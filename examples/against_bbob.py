@@ -16,10 +16,11 @@ import aquabench as ab
 from aquabench.api import ALGORITHMS
 from aquabench.core.suites.uniform import median_of_uniform_designs
 from aquabench.study.analysis.settling import settled_value
+from aquabench.study.kinds.best_value import BEST_VALUE
 
 IS_QUICK = "--quick" in sys.argv
 SIZES, STARTS, PER_VARIABLE = ((8,), 2, 100) if IS_QUICK else ((8, 16, 32), 50, 10_000)
-TARGETS = np.logspace(0, -4, 21)
+TARGETS = BEST_VALUE.targets
 NAMED = ("sade", "de", "cmaes", "pso", "sga", "compass_search")
 QUICK = {f"pygmo.{k}": ALGORITHMS[f"pygmo.{k}"].build(f"pygmo.{k}", {}).solve for k in NAMED}
 for name in () if IS_QUICK else ("nlshade_rsp", "jso", "lsrtde", "arrde"):

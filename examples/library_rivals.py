@@ -16,6 +16,10 @@ def minion(name: str, problem: ab.Problem, seed: int) -> None:
     getattr(minionpy, name)(values, bounds, maxevals=problem.remaining, seed=seed).optimize()
 
 
+def lshade(problem: ab.Problem, seed: int) -> None:
+    minion("LSHADE", problem, seed)
+
+
 def nlshade_rsp(problem: ab.Problem, seed: int) -> None:
     minion("NLSHADE_RSP", problem, seed)
 

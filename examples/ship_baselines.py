@@ -39,7 +39,7 @@ LIMITS = [
 ]
 MINION = ("nlshade_rsp", "jso", "lsrtde", "arrde", "bipop_cmaes")
 FUNCTIONS = {
-    **{f"minionpy.{name}": getattr(library, name) for name in MINION},
+    **{f"minionpy.{name}": getattr(library, name) for name in ("lshade", *MINION)},
     "pycma.augmented_lagrangian": library.augmented_lagrangian,
     **{own.__name__: own for own in (well_mover, basin_hopping, epsilon_shade)},
 }
@@ -62,19 +62,9 @@ ALGORITHMS = {
 }
 
 
-def lshade(problem: ab.Problem, seed: int) -> None:
-    import minionpy
-
-    def values(rows: list[list[float]]) -> list[float]:
-        return (problem.sign * problem.evaluate(rows)).tolist()
-
-    bounds = list(zip(*problem.bounds, strict=True))
-    minionpy.LSHADE(values, bounds, maxevals=problem.remaining, seed=seed).optimize()
-
-
 def ship(name: str, folder: Path) -> None:
     suite, budget = BASELINES[name]
-    entries = {k: (FUNCTIONS | {"minionpy.lshade": lshade}).get(k, k) for k in ALGORITHMS[name]}
+    entries = {k: FUNCTIONS.get(k, k) for k in ALGORITHMS[name]}
     problems = ab.suite(suite) if suite else None
     path_of(name).write_bytes(packed(ab.compare(problems, entries, budget=budget, out=folder)))
 
