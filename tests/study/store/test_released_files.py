@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from oracles import random_points
-from released import FOLDER, FOURTH, SECOND, THIRD
+from released import FIFTH, FOLDER, FOURTH, SECOND, THIRD
 
 import aquabench as ab
 from aquabench.study.store.access import FILE_NAME
@@ -117,12 +117,13 @@ def test_the_third_releases_study_opens_whole_and_resumes(compare, store):
     assert resumed.runs().groupby("run")["used"].agg(set).tolist() == [{"unknown"}] * 2 + [{""}]
 
 
-def test_the_fourth_releases_pickles():
-    stored = pickle.loads((FOURTH / "problems.pickle").read_bytes())
+@pytest.mark.parametrize(("folder", "limited"), [(FOURTH, 3), (FIFTH, 2)])
+def test_pickles_with_limits(folder, limited):
+    stored = pickle.loads((folder / "problems.pickle").read_bytes())
     run = ab.run_once("total-cost-limited", "random", budget=20)
     assert stored["run"].fingerprint == run.fingerprint
     assert stored["run"].violation == run.violation > 0
-    assert sum(row[0].n_inequalities > 0 for row in stored["problems"]) == 3
+    assert sum(row[0].n_inequalities > 0 for row in stored["problems"]) == limited
     for problem, for_pymoo, for_pygmo, optimum, fitness in stored["problems"]:
         assert problem == ab.get_problem(problem.name)
         assert problem.optimum.value == pytest.approx(optimum.value, rel=1e-9)
@@ -150,6 +151,37 @@ def test_the_fourth_releases_study_opens_whole_and_resumes(compare, store):
     assert compare.warnings == []
     assert resumed.runs().query("run < 3").reset_index(drop=True).equals(old.runs())
     assert len(resumed.runs()) == 52 + 6
+
+
+def test_the_fifth_releases_pickled_front():
+    problem, for_pymoo, for_pygmo, front = pickle.loads((FIFTH / "problems.pickle").read_bytes())[
+        "pair"
+    ]
+    assert problem == ab.LengthAndCost()
+    assert for_pymoo.evaluate(front.designs) == pytest.approx(front.values)
+    assert for_pygmo.batch_fitness(front.designs) == pytest.approx(front.values.ravel())
+
+
+def test_the_fifth_releases_study_opens_whole_with_its_baseline_and_resumes(compare, store):
+    shutil.copyfile(FIFTH / "study.sqlite", store)
+    ranked, old = (ab.load_results(store.parent, baseline=given) for given in (None, False))
+    then = pd.read_csv(FIFTH / "runs.csv").fillna({"variant": "", "used": ""})
+    keys = ["problem", "algorithm", "dimension"]
+    now = old.runs().merge(old.scores(), on=keys, suffixes=("", "_mean"))[then.columns]
+    pd.testing.assert_frame_equal(now, then, check_dtype=False)
+    leaderboard = pd.read_csv(FIFTH / "leaderboard.csv").fillna({"used": ""})
+    pd.testing.assert_frame_equal(ranked.leaderboard(), leaderboard, check_dtype=False)
+    assert len(leaderboard) == 23
+    infeasible = old.endings().query("ending == 'infeasible'")
+    assert len(infeasible) == 2
+    assert all(len(row.x) == 32 and row.broken for row in infeasible.itertuples())
+    assert version_of(store) == 5
+
+    resumed = compare("random", list(old.problems)[:1], runs=1, budget="10000d")
+    assert resumed.leaderboard()["algorithm"].size == 23
+    own = ab.load_results(store.parent, baseline=False).runs()
+    assert own.query("algorithm != 'random'").reset_index(drop=True).equals(old.runs())
+    assert len(own) == 19
 
 
 def test_an_older_study_of_rvea_says_why_it_cannot_be_extended(compare, store):
