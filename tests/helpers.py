@@ -1,5 +1,7 @@
 """What several tests need, apart from references."""
 
+import time
+
 import psutil
 import pytest
 
@@ -32,3 +34,11 @@ def is_alive(pid):
         return psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return False
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 60
+    while not (found := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+    return found

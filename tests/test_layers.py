@@ -43,6 +43,7 @@ LAYERS = [
     "core.models",
     "core",  # what every problem is made of
     "core.kernels",
+    "core.terminal",
     "core.options",
     "core.checks",
     "wells",

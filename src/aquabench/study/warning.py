@@ -2,10 +2,17 @@
 
 import sys
 import warnings
+from contextlib import redirect_stderr
+
+from aquabench.core.terminal import is_open
 
 
 def warn(message: str) -> None:
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("aquabench."):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, stacklevel=level)
+    if is_open(sys.stderr):
+        warnings.warn(message, stacklevel=level)
+    else:
+        with redirect_stderr(None):  # Python skips a missing stream, but fails on a closed one
+            warnings.warn(message, stacklevel=level)

@@ -14,7 +14,7 @@ import numpy as np
 import psutil
 import pytest
 from distributed import Client, LocalCluster
-from helpers import is_alive
+from helpers import is_alive, wait_until
 from pymoo.algorithms.soo.nonconvex.ga import GA
 
 import aquabench as ab
@@ -210,14 +210,6 @@ def test_a_loop_that_holds_the_gil_after_its_budget_ends_and_counts(compare, mon
     monkeypatch.setattr(time_limits, "TIME_TO_RETURN", 1.0)
     stuck = compare({"a": loops_in_c_once_stopped}, executor=None, workers=1).runs()
     assert stuck.equals(compare({"a": guess}, out=tmp_path / "plain").runs())
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 60
-    while not (found := condition()):
-        assert time.monotonic() < deadline
-        time.sleep(0.05)
-    return found
 
 
 HOLDS_THE_GIL = """

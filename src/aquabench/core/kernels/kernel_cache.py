@@ -13,6 +13,8 @@ from typing import Any
 
 import numba
 
+from aquabench.core.terminal import is_terminal
+
 _CORE = Path(__file__).parents[1]
 # A study's workers set this.
 is_quiet = False
@@ -37,7 +39,7 @@ def source_key(module: str) -> str:
 def _say_that_we_compile() -> None:
     """Once, on a terminal. Workers share that with the process that started them."""
     is_a_worker = is_quiet or multiprocessing.parent_process() is not None
-    if not is_a_worker and sys.stderr and sys.stderr.isatty():
+    if not is_a_worker and is_terminal():
         print(
             "aquabench: compiling its kernels, which can take half a minute; they are then cached",
             file=sys.stderr,

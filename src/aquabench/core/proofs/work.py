@@ -6,6 +6,8 @@ from typing import Self
 
 from tqdm import tqdm
 
+from aquabench.core.terminal import hides_progress
+
 # Seconds before the progress bar appears, so that quick proofs stay silent.
 _QUIET_FOR = 2
 
@@ -21,7 +23,7 @@ class Work:
             delay=_QUIET_FOR,
             leave=False,
             miniters=0,
-            disable=None,
+            disable=hides_progress(),
             bar_format="{desc}: {percentage:3.0f} % of the work limit [{elapsed}]",
         )
         self._done = threading.Event()

@@ -10,6 +10,7 @@ from tqdm.auto import tqdm
 
 from aquabench.core.problem import Problem
 from aquabench.core.proofs.blas import on_one_thread
+from aquabench.core.terminal import hides_progress
 from aquabench.study.analysis.run_group import RunGroup
 from aquabench.study.analysis.settling import settled_value
 from aquabench.study.kinds.best_value import BEST_VALUE
@@ -44,7 +45,8 @@ def endings_table(
     runs = [(group, run) for group in groups for run in group.runs]
     rows = []
     with on_one_thread():
-        for group, run in tqdm(runs, "endings", delay=_QUIET_FOR, leave=False, disable=None):
+        bar = tqdm(runs, "endings", delay=_QUIET_FOR, leave=False, disable=hides_progress())
+        for group, run in bar:
             found = _row(group, run, problems[run.problem], scale(run.problem), settle)
             rows.append((run.problem, run.algorithm, run.run, *found))
     return pd.DataFrame(rows, columns=COLUMNS)

@@ -1,7 +1,6 @@
 """A study from start to end: the checks, the missing runs, and a look over the results."""
 
 import os
-import sys
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -9,6 +8,7 @@ from typing import Any
 from tqdm.auto import tqdm
 
 from aquabench.core.problem import Problem
+from aquabench.core.terminal import hides_progress, is_terminal
 from aquabench.study.kinds import kind_of
 from aquabench.study.run.run import stored_run
 from aquabench.study.run.task import RunResult, Task
@@ -114,8 +114,8 @@ def _perform(
         initial=missing.planned - sum(1 for _ in missing.missing()),
         unit="run",
         smoothing=0.02,
-        disable=None if progress is None else not progress,
-        mininterval=0.2 if sys.stderr.isatty() else 5,
+        disable=hides_progress(progress),
+        mininterval=0.2 if is_terminal() else 5,
     ) as bar:
 
         def record(ended: list[tuple[Task, RunResult]]) -> None:

@@ -12,6 +12,7 @@ from typing import Any, Self
 from aquabench.core import checks
 from aquabench.study.run.run import perform
 from aquabench.study.run.task import RunResult, Task, crashed, reason_for
+from aquabench.study.schedule.lines import fill_closed_descriptors
 from aquabench.study.schedule.worker_process import WorkerDied
 from aquabench.study.schedule.workers import OUTSIDE_SIGNALS, LocalWorkers
 from aquabench.study.warning import warn
@@ -40,6 +41,7 @@ class Dispatcher:
         self._client = executor if hasattr(executor, "get_executor") else None  # Dask's
         self._executor = self._client.get_executor(pure=False) if self._client else executor
         self._window = 2 * workers if workers else EXECUTOR_WINDOW
+        fill_closed_descriptors()
         self._local = LocalWorkers(workers if executor is None else None)
 
     def __enter__(self) -> Self:

@@ -7,13 +7,15 @@ since a loop in C can hold the GIL for good.
 import os
 import signal
 import sys
-import time
+import threading
 from contextlib import suppress
 
 import psutil
 
 # Seconds between looks at whether the other side lives.
 POLL = 0.5
+# The study writes this to the guard's standard input once it has ended the worker itself.
+DISMISSED = b"."
 
 
 def ignore_warnings_of_schedulers() -> None:
@@ -35,11 +37,21 @@ def kill_all_of(worker: psutil.Process) -> None:
 
 
 def _watch(study: int, worker: psutil.Process) -> None:
-    """Windows gives an orphan no new parent, so this watches the process itself."""
+    """Kill the worker when the study has gone, unless the study dismisses this guard first."""
+    is_dismissed = threading.Event()
+
+    def listen() -> None:
+        if os.read(0, 1) == DISMISSED:
+            is_dismissed.set()
+
+    threading.Thread(target=listen, daemon=True).start()
+    # Neither the pipe nor the parent would tell: a fork of the study holds the pipe open, and
+    # Windows gives an orphan no new parent.
     with suppress(psutil.Error):
         watched = psutil.Process(study)
         while watched.is_running() and watched.status() != psutil.STATUS_ZOMBIE:
-            time.sleep(POLL)
+            if is_dismissed.wait(POLL):
+                return
     kill_all_of(worker)
 
 

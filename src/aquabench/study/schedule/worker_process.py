@@ -4,9 +4,7 @@ import faulthandler
 import gc
 import math
 import os
-import pickle
 import signal
-import socket
 import subprocess
 import sys
 import time
@@ -19,9 +17,10 @@ import psutil
 
 from aquabench.core.kernels import kernel_cache
 from aquabench.core.kernels.compiler import load_numba
+from aquabench.core.terminal import is_open
 from aquabench.study.run import time_limits
 from aquabench.study.run.task import reason_for
-from aquabench.study.schedule import guard
+from aquabench.study.schedule import guard, lines
 
 # The runs already fill the cores.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -41,38 +40,58 @@ class Stuck(Exception):
 
 
 def _python(code: str, *arguments: object, **options: Any) -> subprocess.Popen[bytes]:
-    """With this process's import path, and in a session of its own, which Ctrl-C does not reach."""
+    """Start Python with this process's import path, out of the reach of Ctrl-C.
+
+    What starts may be a launcher, as in a venv on Windows, so its pid is not that of the code.
+    """
     path = [entry for entry in sys.path if isinstance(entry, str)]
-    start = f"import sys; sys.path[:] = {path!a}; {code}"
-    command = [sys.executable, "-P", "-c", start, *map(str, arguments)]
-    return subprocess.Popen(command, start_new_session=True, **options)
+    start = "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN)"
+    start += f"; import runpy, sys; sys.path[:] = {path!a}"
+    return subprocess.Popen(
+        [sys.executable, "-P", "-c", f"{start}; {code}", *map(str, arguments)],
+        bufsize=0,
+        stdin=subprocess.PIPE,
+        stdout=None if is_open(sys.__stdout__) else subprocess.DEVNULL,
+        stderr=None if is_open(sys.__stderr__) else subprocess.DEVNULL,
+        start_new_session=True,
+        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+        **options,
+    )
+
+
+def _tell(process: subprocess.Popen[bytes], message: bytes) -> None:
+    """Write to a process's standard input and close it, unless that has been done."""
+    assert process.stdin
+    with suppress(OSError, ValueError), process.stdin as stdin:
+        stdin.write(message)
 
 
 class WorkerProcess:
-    """It is started afresh, so that it has its own environment and never runs the user's script."""
+    """A process that is started afresh, so that it never runs the user's script.
+
+    Making one raises `WorkerDied` if it ends before it has called back.
+    """
 
     def __init__(self, hash_seed: int) -> None:
-        ours, theirs = zip(socket.socketpair(), socket.socketpair(), strict=True)
-        numbers = [end.fileno() for end in theirs]
+        listener = lines.Listener()
         self._process = _python(
-            f"from {__name__} import serve; serve()",
+            f"lines = runpy.run_path({lines.__file__!a}, run_name='worker')['LINES']; "
+            f"from {__name__} import serve; serve(*lines)",
             env=os.environ | _ONE_THREAD | {"PYTHONHASHSEED": str(hash_seed)},
-            stdin=subprocess.PIPE,
-            pass_fds=() if sys.platform == "win32" else numbers,
         )
-        self._tree = psutil.Process(self._process.pid)
-        watch = f"import runpy; runpy.run_path({guard.__file__!a}, run_name='__main__')"
-        self._guard = _python(watch, os.getpid(), self._process.pid, stdin=subprocess.DEVNULL)
-        if sys.platform == "win32":
-            numbers = [end.share(self._process.pid) for end in theirs]
-        with suppress(OSError):  # if it has died, the first call says so
-            assert self._process.stdin
-            with self._process.stdin as stdin:
-                pickle.dump((numbers, sys.argv), stdin)
-        for end in theirs:
-            end.close()
-        # Notices have a line of their own, since any of a run's threads may send one.
-        self._connection, self._notices = (Connection(end.detach()) for end in ours)
+        _tell(self._process, listener.ticket())
+        try:
+            # Notices have a line of their own, since any of a run's threads may send one.
+            self._connection, self._notices = listener.accept(self._has_ended)
+            self._worker = psutil.Process(self._connection.recv())
+            self._connection.send(sys.argv)
+        except (EOFError, ConnectionError, psutil.NoSuchProcess):
+            raise WorkerDied(self._process.wait()) from None
+        watch = f"runpy.run_path({guard.__file__!a}, run_name='__main__')"
+        self._guard = _python(watch, os.getpid(), self._worker.pid)
+
+    def _has_ended(self) -> bool:
+        return self._process.poll() is not None
 
     def call(self, function: Callable[[Any], Any], argument: Any, seconds: float | None) -> Any:
         """Raises what the function raised, `WorkerDied`, `Stuck`, or `TimeoutError`."""
@@ -83,7 +102,7 @@ class WorkerProcess:
             self._connection.send((function, argument))
             # A process that the worker started may hold the line open after the worker's death.
             while not self._connection.poll(guard.POLL):
-                if self._process.poll() is not None:
+                if self._has_ended():
                     raise EOFError
                 if self._notices.poll():
                     if (result := self._notices.recv()) is not None:
@@ -110,25 +129,22 @@ class WorkerProcess:
     def end(self, patience: float = 0) -> None:
         with suppress(subprocess.TimeoutExpired):
             self._process.wait(patience)
-        guard.kill_all_of(self._tree)
-        self._guard.kill()
+        guard.kill_all_of(self._worker)
+        _tell(self._guard, guard.DISMISSED)
         self._process.wait()
         self._guard.wait()
 
 
-def serve() -> None:
-    ends, sys.argv = pickle.load(sys.stdin.buffer)
-    if sys.platform == "win32":
-        ends = [socket.fromshare(end).detach() for end in ends]
-    else:
+def serve(connection: Connection, notices: Connection) -> None:
+    """Answer the study's calls in the worker, until the study sends None or has gone."""
+    if sys.platform != "win32":
         signal.signal(signal.SIGCHLD, signal.SIG_DFL)
-    connection: Connection = Connection(ends[0])
-    notices: Connection = Connection(ends[1])
+        with suppress(PermissionError):  # it leads a process group already, unless a launcher does
+            os.setsid()
     time_limits.notify_the_study = notices.send
     kernel_cache.is_quiet = True  # the terminal is the study's
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the study's business
     guard.ignore_warnings_of_schedulers()
-    with suppress(RuntimeError, OSError):  # a program without a console has no stderr
+    with suppress(RuntimeError, OSError):  # it may have no stderr
         faulthandler.enable()
 
     # Numba stays for good, so no collection need search it.
@@ -138,6 +154,7 @@ def serve() -> None:
     gc.enable()
 
     with suppress(EOFError, OSError):  # the study has gone
+        sys.argv = connection.recv()
         for function, argument in iter(connection.recv, None):
             try:
                 answer: tuple[Any, Exception | None] = function(argument), None

@@ -58,19 +58,19 @@ class _Worker:
         return result
 
     def _ready_for(self, task: Task, second_chance: bool) -> WorkerProcess:
-        with self._changing:
-            if self._closed:
-                raise RuntimeError("the study has stopped")
-            is_new = self._process is None
-            process = self._process = self._process or WorkerProcess(self._hash_seed)
-        if is_new or task.time_limit is not None:
-            try:
+        try:
+            with self._changing:
+                if self._closed:
+                    raise RuntimeError("the study has stopped")
+                is_new = self._process is None
+                process = self._process = self._process or WorkerProcess(self._hash_seed)
+            if is_new or task.time_limit is not None:
                 process.call(warm_up, task, None)  # a failure here is not the algorithm's
-            except WorkerDied as death:
-                self._stop(kill=True)
-                if not (second_chance and OUTSIDE_SIGNALS.match(str(death))):
-                    raise
-                return self._ready_for(task, second_chance=False)
+        except WorkerDied as death:
+            self._stop(kill=True)
+            if not (second_chance and OUTSIDE_SIGNALS.match(str(death))):
+                raise
+            return self._ready_for(task, second_chance=False)
         return process
 
     def _stop(self, kill: bool) -> None:

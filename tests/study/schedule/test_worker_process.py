@@ -1,0 +1,185 @@
+"""Real studies whose workers start behind a launcher, or without their standard streams."""
+
+import os
+import pickle
+import signal
+import socket
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+
+import psutil
+import pytest
+from helpers import is_alive, wait_until
+
+from aquabench.study.schedule import lines
+from aquabench.study.schedule.worker_process import WorkerDied, WorkerProcess
+
+posix_only = pytest.mark.skipif(os.name != "posix", reason="mimics Windows by means of POSIX")
+
+# As in a venv on Windows: it hands on only the standard streams, waits, and returns the code.
+LAUNCHER = f"""#!{sys.executable} -S
+import signal, subprocess, sys
+signal.signal(signal.SIGINT, lambda *_: None)
+sys.exit(subprocess.call([{sys.executable!r}, *sys.argv[1:]], close_fds=True))
+"""
+# Windows has neither process groups to kill nor forks.
+AS_ON_WINDOWS = """
+import os, sys
+del os.killpg
+sys.executable = os.path.abspath("launcher")
+"""
+STUDY = """
+import os, pathlib, subprocess, sys, time, aquabench as ab
+from aquabench.study.schedule import worker_check
+worker_check.in_a_forked_copy = lambda *_: None
+def quick(problem, seed):
+    print("starting", flush=True)
+    problem.evaluate(problem.bounds[0] + seed % 97)
+def endless(problem, seed):
+    if pathlib.Path("results").exists():  # not in the brief runs
+        child = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(200)"])
+        pathlib.Path(f"pids {os.getpid()} {child.pid}").touch()
+        sum(range(10**12))
+    quick(problem, seed)
+def study(*entries, **how):
+    results = ab.compare("network-length", entries, runs=2, budget=5, workers=1, **how)
+    pathlib.Path("statuses").write_text("; ".join(results.runs()["status"]))
+"""
+
+
+@pytest.fixture
+def behind_a_launcher(tmp_path):
+    (tmp_path / "launcher").write_text(LAUNCHER)
+    (tmp_path / "launcher").chmod(0o755)
+    (tmp_path / "sitecustomize.py").write_text(AS_ON_WINDOWS)
+    environment = os.environ | {"PYTHONPATH": str(tmp_path)}
+
+    def start(call):
+        command = [sys.executable, "-c", STUDY + call]
+        streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+        return subprocess.Popen(command, cwd=tmp_path, env=environment, **streams)
+
+    return start
+
+
+def left_behind(folder):
+    return [p for p in psutil.process_iter(["cwd"]) if p.info["cwd"] == str(folder)]
+
+
+@posix_only
+def test_a_study_finishes_behind_a_launcher(behind_a_launcher, tmp_path):
+    printed, errors = behind_a_launcher("study(quick, 'random')").communicate(timeout=200)
+    assert errors == ""
+    assert "starting" in printed
+    assert (tmp_path / "statuses").read_text() == "ok; ok; ok; ok"
+    assert left_behind(tmp_path) == []
+
+
+@posix_only
+@pytest.mark.slow
+def test_a_time_limit_reaches_the_process_behind_a_launcher(behind_a_launcher, tmp_path):
+    _, errors = behind_a_launcher("study(endless, time_limit=1)").communicate(timeout=200)
+    assert "Traceback" not in errors
+    assert (tmp_path / "statuses").read_text().count("timeout: passed the limit of 1 s") == 2
+    assert left_behind(tmp_path) == []
+
+
+@posix_only
+@pytest.mark.slow
+def test_a_killed_study_leaves_no_process_behind_a_launcher(behind_a_launcher, tmp_path):
+    with behind_a_launcher("study(endless)") as study:
+        (mark,) = wait_until(lambda: list(tmp_path.glob("pids *")))
+        assert psutil.Process(int(mark.name.split()[1])).ppid() != study.pid
+        study.kill()
+        wait_until(lambda: not left_behind(tmp_path))
+
+
+@posix_only
+@pytest.mark.slow
+def test_ctrl_c_for_all_processes_ends_them_without_a_traceback(behind_a_launcher, tmp_path):
+    call = "try: study(endless)\nexcept KeyboardInterrupt: print('interrupted')"
+    with behind_a_launcher(call) as study:
+        (mark,) = wait_until(lambda: list(tmp_path.glob("pids *")))
+        for process in psutil.Process(study.pid).children(recursive=True):
+            process.send_signal(signal.SIGINT)
+        time.sleep(1)
+        assert is_alive(int(mark.name.split()[1]))
+        study.send_signal(signal.SIGINT)
+        printed, errors = study.communicate(timeout=60)
+    assert printed.endswith("interrupted\n")
+    assert errors == ""
+    assert left_behind(tmp_path) == []
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("closed", "before"),
+    [
+        pytest.param((0, 1), "", marks=posix_only),
+        pytest.param((0, 1, 2), "", marks=posix_only),
+        ((), "os.close(0); os.close(1)"),
+        ((), "sys.stdin = sys.stdout = sys.stderr = None"),
+        ((), "sys.stdin.close(); sys.stdout.close(); sys.stderr.close()"),
+    ],
+)
+def test_a_study_needs_no_standard_stream(closed, before, tmp_path):
+    source = STUDY.replace("worker_check.in_a_forked_copy =", "_ =")
+    source += f"{before}\nstudy(quick, lambda problem, seed: 1 / 0, progress=True)"
+    source += "\nab.load_results('results').endings()"
+    how = {"preexec_fn": lambda: list(map(os.close, closed))} if closed else {}
+    subprocess.run([sys.executable, "-c", source], cwd=tmp_path, timeout=200, check=True, **how)
+    assert (tmp_path / "statuses").read_text().startswith("ok; ok; error: ZeroDivisionError")
+
+
+def test_a_default_timeout_of_sockets_changes_nothing(compare):
+    socket.setdefaulttimeout(1e-4)
+    try:
+        results = compare("random", runs=20, budget=50, executor=None, workers=1)
+    finally:
+        socket.setdefaulttimeout(None)
+    assert set(results.runs()["status"]) == {"ok"}
+
+
+def test_a_worker_that_ends_before_it_calls_back(monkeypatch):
+    monkeypatch.setenv("PYTHONHOME", os.devnull)
+    with pytest.raises(WorkerDied, match=r"EXIT\(1\)"):
+        WorkerProcess(1)
+
+
+def calling_back(ticket):
+    code = f"import runpy; runpy.run_path({lines.__file__!a}, run_name='worker')"
+    worker = subprocess.Popen([sys.executable, "-P", "-c", code], stdin=subprocess.PIPE)
+    with worker.stdin:
+        worker.stdin.write(ticket)
+    return worker
+
+
+def test_a_caller_without_the_password_gets_no_line_and_holds_nothing_up():
+    listener = lines.Listener()
+    silent, halting, wrong = (socket.create_connection(listener.address, 60) for _ in range(3))
+    with silent, halting, wrong, ThreadPoolExecutor(1) as thread:
+        accepted = thread.submit(listener.accept, lambda: False)
+        halting.sendall(b"x")
+        wrong.sendall(bytes(32))
+        try:
+            assert wrong.recv(99) == b""
+        finally:
+            worker = calling_back(listener.ticket())
+        assert accepted.result(60)[0].recv() > 0
+        assert worker.wait(60) == 0
+        assert silent.recv(99) == halting.recv(99) == b""
+    with pytest.raises(ConnectionRefusedError):
+        socket.create_connection(listener.address, 60)
+
+
+def test_a_worker_leaves_a_listener_that_lacks_the_reply():
+    with socket.create_server(("127.0.0.1", 0)) as other:
+        worker = calling_back(pickle.dumps((other.getsockname(), [b"a" * 32], b"b" * 32)))
+        with other.accept()[0] as line, suppress(ConnectionError):
+            assert line.recv(32) == b"a" * 32
+            line.sendall(b"c" * 32)
+            assert line.recv(99) == b""
+        assert worker.wait(60) == 1
