@@ -12,15 +12,18 @@ from contextlib import suppress
 from functools import partial
 from multiprocessing.pool import ThreadPool
 
+import cloudpickle
 import numpy as np
 import pytest
 from helpers import counting, pg
+from limited_problems import MILD
 from matplotlib.figure import Figure
 from oracles import random_points
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.algorithms.soo.nonconvex.ga import GA
 from pymoo.optimize import minimize
 from pymoo.parallelization import StarmapParallelization
+from scipy.optimize import differential_evolution
 
 import aquabench as ab
 from aquabench import plots
@@ -193,8 +196,31 @@ def test_a_run_cannot_evaluate_for_free_through_a_disguise():
 
 
 def test_saving_a_checkpoint_is_named_as_the_cause():
-    with pytest.raises(TypeError, match="cannot be pickled, as in saving a checkpoint"):
+    with pytest.raises(TypeError, match="be pickled, as in saving a checkpoint"):
         ab.run_once("network-length", lambda problem, seed: pickle.dump(problem, io.BytesIO()))
+
+
+@pytest.mark.parametrize("name", ["evaluate", "gradient", "inequalities", "value_and_constraints"])
+@pytest.mark.parametrize("dumps", [pickle.dumps, cloudpickle.dumps])
+def test_a_method_is_refused_like_its_problem_and_a_copy_of_it_counts(name, dumps):
+    with pytest.raises(TypeError, match="cannot go to another process"):
+        ab.run_once(MILD, lambda problem, seed: dumps(getattr(problem, name)))
+    counted, _ = counting(MILD, 99)
+    copy.deepcopy(getattr(counted, name))(MILD.bounds[1])
+    assert counted.evaluations > 0
+
+
+def through_scipys_pool(problem, seed):
+    bounds = np.transpose(problem.bounds)
+    differential_evolution(problem.evaluate, bounds, workers=2, updating="deferred", rng=seed)
+
+
+@pytest.mark.slow
+def test_a_process_pool_is_named_in_a_study_and_in_one_run(compare):
+    (status,) = compare(through_scipys_pool, runs=1, executor=None, workers=1).runs()["status"]
+    assert "cannot go to another process, as in a process pool" in status
+    with pytest.raises(TypeError, match="cannot go to another process, as in a process pool"):
+        ab.run_once("network-length", through_scipys_pool)
 
 
 PROBLEM = ab.TotalCost().disguised(1, warp=True)

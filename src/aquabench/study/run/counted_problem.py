@@ -1,14 +1,13 @@
 """The problem as an algorithm sees it during a run: counted, and watched for looks inside."""
 
-import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from functools import partial
 from operator import attrgetter
 from typing import Any, NoReturn, Self
 
 from aquabench.core.black_box import for_checking
 from aquabench.core.constraints import is_constrained
 from aquabench.study.run.counter import Counter
-from aquabench.study.run.stopping import PICKLED, SENT_AWAY
 from aquabench.study.store.statuses import GRADIENT, VARIABLES
 
 # What a black box has besides its budget and the calls that `_calls` lists. All else is a look.
@@ -21,8 +20,22 @@ SEALED = (
     "sizes, sense, name, budget, evaluate, gradient, repair and constraints. "
     "Leave it alone, or run without sealed=True and have the look marked in the results"
 )
-# These pickle a problem in order to send it away.
-_SENDERS = {"multiprocessing", "concurrent", "loky", "joblib", "pygmo", "distributed", "dask"}
+
+
+class _CountedCall(partial[Any]):
+    """A method of a counted problem, which is often all that a process pool is handed."""
+
+    __name__: str
+    refuse_a_copy: Callable[[], NoReturn]
+
+    def __copy__(self) -> Self:
+        return self
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        return self
+
+    def __reduce__(self) -> NoReturn:
+        self.refuse_a_copy()
 
 
 class CountedProblem:
@@ -35,7 +48,9 @@ class CountedProblem:
         self.budget = counter.budget
         vars(self).update({name: getattr(counter.problem, name) for name in BLACK_BOX})
         for name, call in _calls(counter, repeats_are_free).items():
-            setattr(self, name, _noting(used, call) if GRADIENT in name else call)
+            counted = _CountedCall(_noting(used, call) if GRADIENT in name else call)
+            counted.__name__, counted.refuse_a_copy = name, counter.refuse_a_copy
+            setattr(self, name, counted)
 
     @property
     def remaining(self) -> int:
@@ -79,9 +94,7 @@ class CountedProblem:
         return self
 
     def __reduce__(self) -> NoReturn:
-        is_sent = any(module.partition(".")[0] in _SENDERS for module in _callers())
-        self.__counter.stop_after(0)
-        self.__counter.stopper.refuse(SENT_AWAY if is_sent else PICKLED)
+        self.__counter.refuse_a_copy()
 
 
 for_checking.register(CountedProblem, attrgetter("_CountedProblem__counter.problem"))
@@ -117,13 +130,3 @@ def _noting(used: set[str], gradient: Callable[..., Any]) -> Callable[..., Any]:
         return gradient(x)
 
     return noted
-
-
-def _callers() -> Iterator[str]:
-    """Their modules, the nearest first, as far as the start of the run."""
-    frame: Any = sys._getframe()
-    while frame and frame.f_globals.get("__name__") == __name__:
-        frame = frame.f_back
-    while frame and frame.f_globals.get("__package__") != __package__:
-        yield frame.f_globals.get("__name__", "")
-        frame = frame.f_back

@@ -3,7 +3,7 @@
 import os
 import threading
 import weakref
-from typing import Any
+from typing import Any, NoReturn
 
 from numpy.typing import ArrayLike
 
@@ -37,6 +37,11 @@ class Counter:
     def stop_after(self, evaluations: int) -> None:
         """End the run early, without telling the algorithm beforehand."""
         self._stop_at = min(evaluations, self._stop_at)
+
+    def refuse_a_copy(self) -> NoReturn:
+        """End the run, since its algorithm is pickling the problem."""
+        self.stop_after(0)
+        self.stopper.refuse_a_copy()
 
     def evaluate(self, x: ArrayLike) -> Any:
         points = float_array("x", x)

@@ -20,6 +20,7 @@ from aquabench.study.run.generators import seed_all
 from aquabench.study.run.isolation import alone_in_this_process
 from aquabench.study.run.packed_problems import load_problem
 from aquabench.study.run.restarts import Starts
+from aquabench.study.run.stopping import COPIED
 from aquabench.study.run.task import RunResult, Task, derive_seed, reason_for
 from aquabench.study.run.versions import versions_for
 from aquabench.study.store.looks import as_used
@@ -87,15 +88,15 @@ class Attempt:
         except KeyboardInterrupt:
             raise
         except BaseException as error:
-            if stopper.escape:
-                raise TypeError(stopper.escape) from error
+            if stopper.is_copied:
+                raise TypeError(COPIED) from error
             if not stopper.has_stopped:  # otherwise it is our signal, or a host's wrapping of it
                 raise
         finally:
             counter.stop_after(0)  # for threads that the algorithm leaves behind
             stopper.end()
-        if stopper.escape:
-            raise TypeError(stopper.escape)
+        if stopper.is_copied:
+            raise TypeError(COPIED)
         if not self._starts.count and task.stop_after is None:
             raise NothingEvaluated(
                 "the algorithm spent its budget on gradients alone, and only a design that is "
@@ -143,7 +144,7 @@ class Attempt:
                 self.result(_storable(f"{ERROR}: {reason_for(error)}")),
                 traceback=_storable(_from_the_algorithm_on(error)),
                 # pygmo's process pool would restart without end.
-                left_a_mess=bool(self.counter.stopper.escape),
+                left_a_mess=self.counter.stopper.is_copied,
             )
         return self.result()
 

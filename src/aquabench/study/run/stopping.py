@@ -12,16 +12,12 @@ from multiprocessing.dummy import DummyProcess
 from types import FrameType
 from typing import Any, NoReturn
 
-SENT_AWAY = (
-    "a study's problem cannot go to another process, where its evaluations would not be counted. "
-    "Evaluate in this process or its threads; give an archipelago udi=aquabench.pygmo.LocalIsland()"
+COPIED = (
+    "a study's problem cannot go to another process, as in a process pool, or be pickled, as in "
+    "saving a checkpoint, since a copy's evaluations would not be counted. Evaluate in this "
+    "process or its threads, give an archipelago udi=aquabench.pygmo.LocalIsland(), and leave the "
+    "problem out of what you save"
 )
-PICKLED = (
-    "a study's problem cannot be pickled, as in saving a checkpoint of an algorithm that holds it, "
-    "since a copy's evaluations would not be counted. Save only the population, or nothing: "
-    "the study stores each finished run"
-)
-_ESCAPES = ("", SENT_AWAY, PICKLED)
 # Seconds for an algorithm to return: if it goes on evaluating or its threads do, and otherwise.
 _GRACE, TIDYING_UP = 2.0, 10.0
 # An algorithm that has been stopped so often swallows the exception.
@@ -50,18 +46,18 @@ class Stopper:
         # Called when the algorithm is first told to end.
         self.on_stop: Callable[[], None] = lambda: None
         self._process = os.getpid()
-        self._escape = mmap.mmap(-1, 1)  # memory that forked processes share
+        self._is_copied = mmap.mmap(-1, 1)  # memory that forked processes share
         self._stops = 0
         self._tracer = sys.gettrace()
 
     @property
-    def escape(self) -> str:
-        """How the problem was about to leave the count, if it was."""
-        return _ESCAPES[self._escape[0]]
+    def is_copied(self) -> bool:
+        """Whether the algorithm has tried to copy its problem out of the count."""
+        return bool(self._is_copied[0])
 
     def stop(self) -> NoReturn:
         if os.getpid() != self._process:
-            self.refuse(SENT_AWAY)
+            self.refuse_a_copy()
         self.has_stopped = True
         if threading.get_ident() != self.owner:
             self._expect_return(_GRACE)
@@ -76,11 +72,11 @@ class Stopper:
             _raise_between_lines(self._stops % _LINES)
         raise RunStopped
 
-    def refuse(self, escape: str) -> NoReturn:
-        """Noted as well as raised, since hosts swallow errors."""
-        self._escape[0] = _ESCAPES.index(escape)
+    def refuse_a_copy(self) -> NoReturn:
+        """Raise the refusal, and note it too, since hosts swallow errors."""
+        self._is_copied[0] = True
         self._expect_return(_GRACE)
-        raise TypeError(escape)
+        raise TypeError(COPIED)
 
     def end(self) -> None:
         """Called in the algorithm's thread, when it has returned."""

@@ -14,11 +14,12 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from aquabench.study.run.counter import Counter
-from aquabench.study.run.stopping import TIDYING_UP, RunStopped
+from aquabench.study.run.stopping import COPIED, TIDYING_UP, RunStopped
 from aquabench.study.run.task import RunResult, Task, overdue
 from aquabench.study.store.statuses import ERROR, TIMEOUT
 
 STALLED = f"{TIMEOUT}: it stopped evaluating"
+_COPIED = f"{ERROR}: TypeError: {COPIED}"
 # An executor's process ends with this code when no exception gets it out of an algorithm.
 _STUCK = 75
 # Seconds between looks at a run in a thread, and at one in the main thread; and until that ends.
@@ -115,8 +116,8 @@ def watched(
         if counter.evaluations > evaluations:
             evaluations, last_progress = counter.evaluations, now
         is_overdue = task.time_limit is not None and now - started >= task.time_limit
-        if _is_stuck(counter) and (escape := counter.stopper.escape):
-            return _give_up(f"{ERROR}: TypeError: {escape}", thread, counter, so_far)
+        if _is_stuck(counter) and counter.stopper.is_copied:
+            return _give_up(_COPIED, thread, counter, so_far)
         if _is_stuck(counter) or (is_overdue and counter.stopper.has_stopped):
             _abandon(counter)
             return replace(so_far(), left_a_mess=True)
@@ -135,8 +136,7 @@ def _notify(
     if not task.ends_when_stopped:
         send(None)
         return
-    escape = counter.stopper.escape
-    send(replace(so_far(escape and f"{ERROR}: TypeError: {escape}"), left_a_mess=True))
+    send(replace(so_far(_COPIED if counter.stopper.is_copied else ""), left_a_mess=True))
     threading.Event().wait()
 
 
