@@ -1,13 +1,18 @@
+from unittest.mock import Mock
+
 import numpy as np
 import pytest
 from helpers import counting
-from limited_problems import MILD, Toy
+from hypothesis import given
+from hypothesis import strategies as st
+from limited_problems import LIMITED, MILD, Toy
 from oracles import random_points
 from scipy.optimize import minimize
 
 import aquabench as ab
 from aquabench.api import ALGORITHMS
 from aquabench.pygmo import PygmoProblem
+from aquabench.study.run.stopping import RunStopped
 
 
 @pytest.mark.parametrize(
@@ -23,7 +28,7 @@ from aquabench.pygmo import PygmoProblem
         ("evaluate rows, inequalities y, inequalities x", 2),
         ("inequalities y, evaluate rows", 2),
         ("inequalities_gradient x, inequalities_gradient x, gradient x", 5),
-        ("inequalities_gradient x, inequalities x, inequalities_gradient x", 11),
+        ("inequalities_gradient x, inequalities x, inequalities_gradient x", 6),
         ("fitness x, fitness y, fitness x", 3),
         ("evaluate rows, inequalities rows, equalities rows", 2),
         ("gradient x, inequalities_gradient x, equalities_gradient x", 5),
@@ -65,12 +70,77 @@ def test_a_host_pays_once_for_each_design(name):
     assert 190 <= len(set(seen)) <= 200 + last_call
 
 
-def test_a_loop_that_asks_only_for_the_limits_of_one_design_ends():
-    def stuck(problem, seed):
-        while True:
-            problem.inequalities(problem.bounds[1])
+OBJECTIVE = ["evaluate", "gradient"]
+CONSTRAINTS = ["equalities", "inequalities", "equalities_gradient", "inequalities_gradient"]
 
-    assert ab.run_once(MILD, stuck, budget=50).evaluations == 50
+
+@given(
+    st.lists(
+        st.tuples(
+            st.sampled_from(OBJECTIVE + CONSTRAINTS),
+            st.integers(0, 3) | st.lists(st.integers(0, 3), min_size=1, max_size=5),
+        ),
+        max_size=40,
+    )
+)
+def test_parts_in_any_order_cost_what_the_objective_does(calls):
+    counted, _ = counting(Toy(), 10**6)
+    points = random_points(counted, 4)
+    for method, rows in calls:
+        getattr(counted, method)(points[rows])
+
+    def payments(row, is_gradient):
+        asked = [m for m, rows in calls for found in np.ravel(rows) if found == row]
+        asked = [method for method in asked if ("gradient" in method) == is_gradient]
+        return max(asked.count(OBJECTIVE[is_gradient]), bool(asked))
+
+    assert counted.evaluations == sum(payments(r, False) + 5 * payments(r, True) for r in range(4))
+
+
+def test_a_callback_for_each_limit_costs_nothing_more():
+    counted, _ = counting(LIMITED, 999)
+    x = random_points(counted, 1)[0]
+    for times in (1, 2):
+        counted.evaluate(x), counted.gradient(x)
+        for _ in range(counted.n_inequalities):
+            counted.inequalities(x), counted.inequalities_gradient(x)
+        assert counted.evaluations == times * 17
+
+
+@pytest.mark.parametrize(
+    "names", [*CONSTRAINTS, "inequalities equalities", "value_and_constraints", "all_gradients"]
+)
+def test_a_loop_over_one_design_ends_and_then_nothing_is_free(names):
+    counted, _ = counting(Toy(), 50)
+    calls = [getattr(counted, name) for name in names.split()] * 1300
+    with pytest.raises(RunStopped):
+        [call(counted.bounds[1]) for call in calls]
+    assert counted.evaluations == 50
+    with pytest.raises(RunStopped):
+        (counted.gradient if "gradient" in names else counted.evaluate)(counted.bounds[1])
+
+
+def test_a_design_that_is_paid_for_again_is_the_most_recent():
+    counted, _ = counting(MILD, 10**5)
+    x, *others = random_points(MILD, 5001)
+    for call in (x, others[:4000], x, others[4000:]):
+        counted.evaluate(call)
+    counted.inequalities(x)
+    assert counted.evaluations == 5002
+
+
+def test_the_named_sqp_pays_for_each_gradient_of_the_limits():
+    """SciPy asks for these alone after a step of no length, which one of these starts makes."""
+    solve = ALGORITHMS["scipy.slsqp"].build("scipy.slsqp", {}).solve
+    for problem in ab.suite("limits", dimensions=8).values():
+        for seed in (6, 25):
+            counted, _ = counting(problem, 10**6)
+            counted.gradient, counted.inequalities_gradient = own, limits = (
+                Mock(wraps=counted.gradient),
+                Mock(wraps=counted.inequalities_gradient),
+            )
+            solve(counted, seed)
+            assert own.call_count == limits.call_count
 
 
 def test_a_design_is_recent_for_4096_others_or_a_whole_batch():

@@ -221,19 +221,22 @@ def asks_once(problem, seed):
     problem.inequalities(np.random.default_rng(seed).uniform(*problem.bounds))
 
 
-def test_older_runs_under_limits_go_on_only_if_they_were_charged_as_today(compare, monkeypatch):
-    with monkeypatch.context() as older:  # as 0.3.0 charged
+@pytest.mark.parametrize(("rules", "release"), [(2, "0.4.0"), (3, "0.5.0")])
+def test_older_runs_under_limits_go_on_only_if_they_were_charged_as_today(
+    compare, monkeypatch, rules, release
+):
+    with monkeypatch.context() as older:  # which charged more
         covering = SharedPrice.covering
-        older.setattr(SharedPrice, "covering", lambda self, part, **_: covering(self, part))
+        older.setattr(SharedPrice, "covering", lambda *arguments: covering(*arguments[:3]))
         unjudged = one_run.unjudged_run
-        older.setattr(one_run, "unjudged_run", lambda *a: replace(unjudged(*a), counting=2))
+        older.setattr(one_run, "unjudged_run", lambda *a: replace(unjudged(*a), counting=rules))
         compare([asks_once, asks_twice], MILD, budget=20)
-    with pytest.raises(ValueError, match=r"cannot be extended: before 0\.4\.0, a design was paid"):
+    with pytest.raises(ValueError, match=f"cannot be extended: before {release}, a design"):
         compare(asks_twice, MILD, runs=3, budget=20)
     counts = {
         g.algorithm: g.column("counting") for g in compare(asks_once, MILD, budget=20).groups()
     }
-    assert counts == {"asks_once": [3, 3], "asks_twice": [2, 2]}
+    assert counts == {"asks_once": [4, 4], "asks_twice": [rules, rules]}
 
 
 def test_a_rebuilt_problem_resumes_its_study(compare):

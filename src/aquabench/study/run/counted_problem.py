@@ -1,13 +1,19 @@
 """The problem as an algorithm sees it during a run: counted, and watched for looks inside."""
 
+import threading
 from collections.abc import Callable
 from functools import partial
 from operator import attrgetter
 from typing import Any, NoReturn, Self
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from aquabench.core.black_box import for_checking
+from aquabench.core.checks import float_array
 from aquabench.core.constraints import is_constrained
 from aquabench.study.run.counter import Counter
+from aquabench.study.run.shared_price import SharedPrice
 from aquabench.study.store.statuses import GRADIENT, VARIABLES
 
 # What a black box has besides its budget and the calls that `_calls` lists. All else is a look.
@@ -15,6 +21,7 @@ BLACK_BOX = (
     *("bounds", "dimension", "n_objectives", "sense", "sign", "name", "repair"),
     *("n_equalities", "equality_tolerance", "n_inequalities", "inequality_tolerance"),
 )
+_OBJECTIVE = "objective"
 SEALED = (
     "this run is sealed, and problem.{name} is no part of a black box, which has its bounds, "
     "sizes, sense, name, budget, evaluate, gradient, repair and constraints. "
@@ -101,27 +108,52 @@ for_checking.register(CountedProblem, attrgetter("_CountedProblem__counter.probl
 
 
 def _calls(counter: Counter, repeats_are_free: bool) -> dict[str, Callable[..., Any]]:
+    """Return the problem's methods that a run pays for, by name."""
     problem, values, slopes = counter.problem, counter.values, counter.slopes
-    # NLopt and Ipopt ask for everything again, once for each kind of constraint.
-    times = 1 + repeats_are_free * (bool(problem.n_equalities) + bool(problem.n_inequalities))
-    calls = {
-        "value_and_constraints": values.covering(problem.value_and_constraints, in_a_row=times),
-        "all_gradients": slopes.covering(problem.all_gradients, in_a_row=times),
+    counts = {"equalities": problem.n_equalities, "inequalities": problem.n_inequalities}
+    must_search = is_constrained(problem) and not problem.has_simple_constraints
+    calls: dict[str, Callable[..., Any]] = {
         "evaluate": counter.evaluate,
         "gradient": counter.gradient,
     }
-    must_search = is_constrained(problem) and not problem.has_simple_constraints
     if must_search:
-        calls["evaluate"] = values.covering(problem.evaluate)
-        calls["gradient"] = slopes.covering(problem.gradient)
-    for kind in ("equalities", "inequalities"):
-        count, call, slope = (getattr(problem, k) for k in (f"n_{kind}", kind, f"{kind}_gradient"))
-        if must_search and count:
-            # SciPy asks again and again, and may have a callback for each constraint.
-            call = slopes.ending_a_row(values.covering(call, cap=1000 + 100 * count))
-            slope = slopes.covering(slope, in_a_row=count)
-        calls |= {kind: call, f"{kind}_gradient": slope}
+        calls["evaluate"] = values.covering(_OBJECTIVE, problem.evaluate)
+        calls["gradient"] = slopes.covering(_OBJECTIVE, problem.gradient)
+    for part, count in counts.items():
+        for name, price in ((part, values), (f"{part}_gradient", slopes)):
+            calls[name] = getattr(problem, name)
+            if must_search and count:
+                # SciPy asks again and again, and may have a callback for each constraint.
+                calls[name] = price.covering(part, calls[name], 1000 + 100 * count)
+    repeats = np.count_nonzero([*counts.values()]) if repeats_are_free else 0
+    for name, price in (("value_and_constraints", values), ("all_gradients", slopes)):
+        calls[name] = _for_pygmo(getattr(problem, name), price, int(repeats))
     return calls
+
+
+def _for_pygmo(call: Callable[..., Any], price: SharedPrice, repeats: int) -> Callable[..., Any]:
+    """Charge a call that returns all parts of a design for the part that its caller is after.
+
+    That is the objective, except that NLopt and Ipopt repeat the call at once for each type of
+    constraint.
+    """
+    for_the_objective = price.covering(_OBJECTIVE, call)
+    if not repeats:
+        return for_the_objective
+    for_the_constraints = price.covering("constraints", call, repeats)
+    # For each thread, the design that it asked for last, and how many repeats are still to come.
+    latest: dict[int, tuple[bytes, int]] = {}
+
+    def charged(x: ArrayLike) -> Any:
+        design, thread = float_array("x", x).tobytes(), threading.get_ident()
+        before, left = latest.get(thread, (b"", 0))
+        if design == before and left:
+            latest[thread] = design, left - 1
+            return for_the_constraints(x)
+        latest[thread] = design, repeats
+        return for_the_objective(x)
+
+    return charged
 
 
 def _noting(used: set[str], gradient: Callable[..., Any]) -> Callable[..., Any]:

@@ -1,6 +1,5 @@
 """One price for a recent design's objective and its constraints, in whatever order they come."""
 
-import threading
 from collections import OrderedDict
 from collections.abc import Callable
 from typing import Any
@@ -14,50 +13,40 @@ RECENT = 4096
 
 
 class SharedPrice:
-    """A part that is asked for more often than its cap is charged again, so every loop ends."""
+    """A payment for a design, which covers each of its parts up to that part's allowance.
+
+    A call beyond the allowance is paid for again, so every loop ends. That payment makes the
+    design the most recent one, and covers its other parts afresh.
+    """
 
     def __init__(self, pay: Callable[[ArrayLike], object]) -> None:
         self._pay = pay
         # For each recent design, how often each of its parts has been handed out.
-        self._receipts: OrderedDict[bytes, dict[object, int]] = OrderedDict()
-        # For each thread, the design that it last paid for.
-        self._latest: dict[int, bytes] = {}
+        self._receipts: OrderedDict[bytes, dict[str, int]] = OrderedDict()
 
     def forget(self) -> None:
         self._receipts.clear()
 
-    def ending_a_row(self, call: Callable[[ArrayLike], Any]) -> Callable[..., Any]:
-        """After that call, nothing that was asked of this price before it counts as in a row."""
-
-        def ending(x: ArrayLike) -> Any:
-            self._latest.pop(threading.get_ident(), None)
-            return call(x)
-
-        return ending
-
     def covering(
-        self, part: Callable[[ArrayLike], Any], cap: int = 1, in_a_row: int = 1
+        self, part: str, call: Callable[[ArrayLike], Any], allowance: int = 1
     ) -> Callable[..., Any]:
-        """The price covers the part `cap` times, or `in_a_row` times before another is paid."""
+        """Return the call, made to pay for each design whose receipt does not cover this part."""
 
-        def is_covered(design: bytes, thread: int) -> bool:
-            receipt = self._receipts.get(design)
-            if receipt is None:
-                return False
-            receipt[part] = times = receipt.get(part, 0) + 1
-            return times <= cap or (times <= in_a_row and self._latest.get(thread) == design)
+        def is_covered(design: bytes) -> bool:
+            receipt = self._receipts.get(design, {})
+            times = receipt.get(part, 0) + 1
+            if receipt and times <= allowance:
+                receipt[part] = times
+                return True
+            self._receipts.pop(design, None)
+            self._receipts[design] = {part: times}
+            return False
 
         def charged(x: ArrayLike) -> Any:
-            points, thread = float_array("x", x), threading.get_ident()
-            answer, unpaid = part(points), []
+            points = float_array("x", x)
+            answer = call(points)
             designs = [points.tobytes()] if points.ndim == 1 else [r.tobytes() for r in points]
-            for row, design in enumerate(designs):
-                if not is_covered(design, thread):
-                    unpaid.append(row)
-                    self._latest[thread] = design
-                    # A part that has reached a high cap stays there.
-                    if cap == 1 or design not in self._receipts:
-                        self._receipts[design] = {part: 1}
+            unpaid = [row for row, design in enumerate(designs) if not is_covered(design)]
             try:
                 if unpaid:
                     self._pay(points if len(unpaid) == len(designs) else points[unpaid])

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 
 from aquabench.core.optimum import SAME_LEVEL, within
 from aquabench.study.store.format import FORMAT_VERSION, RUNS_TABLE, Row
-from aquabench.study.store.records import CURRENT_RULES, Definitions, Run
+from aquabench.study.store.records import Definitions, Run
 from aquabench.study.store.statuses import OK, UNKNOWN
 
 # Format 1 charged pygmo's second call at one point of the equality form, for the constraint.
@@ -55,15 +55,17 @@ def may_have_paid_twice(run: Run, definitions: Definitions) -> bool:
 
 def correction_since(run: Run, definitions: Definitions) -> str:
     """What we have corrected since this run was made, if that may have changed it."""
-    if run.counting == CURRENT_RULES:
-        return ""
     algorithm, problem = definitions.algorithms[run.algorithm], definitions.problems[run.problem]
-    if algorithm.name == "pygmo.archipelago":
-        return "before 0.4.0, an archipelago did not start again once its islands had converged"
-    if algorithm.name == "scipy.cobyqa" and problem.is_constrained:
-        return "before 0.4.0, COBYQA was given the constraints of points that were wrongly scaled"
-    if not algorithm.name and problem.family.endswith("-limited"):
-        return "before 0.4.0, a design was paid for again whenever its limits were asked for again"
+    is_own_under_limits = not algorithm.name and problem.family.endswith("-limited")
+    if run.counting < 3:
+        if algorithm.name == "pygmo.archipelago":
+            return "before 0.4.0, an archipelago did not start again once its islands had converged"
+        if algorithm.name == "scipy.cobyqa" and problem.is_constrained:
+            return "before 0.4.0, COBYQA was given the constraints of wrongly scaled points"
+        if is_own_under_limits:
+            return "before 0.4.0, a design was paid for again at each further call for its limits"
+    if run.counting < 4 and is_own_under_limits:
+        return "before 0.5.0, a design's gradients could be paid for again with each of its limits"
     return ""
 
 

@@ -21,7 +21,7 @@ from aquabench.study.store.differences import first_difference
 from aquabench.study.store.statuses import BEATS_THE_PROOF, UNKNOWN
 
 # A run's `counting`: the rules that it was made under. `migrations.py` has the earlier ones.
-CURRENT_RULES = 3
+CURRENT_RULES = 4
 # In an algorithm's description: what we have corrected in how it is run. Stores hold the words.
 REVISION = "revision"
 RVEA_TO_THE_END = "before 0.3.0, aquabench stopped RVEA a generation short of its budget"
