@@ -77,6 +77,15 @@ def test_an_intel_mac_gets_a_numba_with_a_wheel(system, machine, takes_the_newes
     assert ("0.63.0" in numba.specifier) == takes_the_newest
 
 
+@pytest.mark.parametrize(
+    ("python", "has_a_wheel"), [("3.11", True), ("3.14", True), ("3.15", False)]
+)
+def test_pygmo_is_required_only_where_it_has_a_wheel(python, has_a_wheel):
+    platform = {"sys_platform": "linux", "platform_machine": "x86_64", "python_version": python}
+    (pygmo,) = [r for r in map(Requirement, metadata.requires("aquabench")) if r.name == "pygmo"]
+    assert pygmo.marker.evaluate(platform) == has_a_wheel
+
+
 def test_a_code_page_that_lacks_a_wells_letters(tmp_path, monkeypatch):
     (tmp_path / "w.csv").write_text("name,x,y\nΜύλος,100,200\nFarm,800,900\n", "utf-8")
     monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), "cp1252"))

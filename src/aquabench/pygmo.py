@@ -22,8 +22,9 @@ def import_pygmo() -> ModuleType:
         import pygmo
     except ImportError as error:
         raise ImportError(
-            "pygmo is not installed, or does not load. pip has it for Linux on x86_64 and aarch64 "
-            "only; elsewhere get it from conda-forge: conda install -c conda-forge pygmo"
+            "pygmo is not installed, or does not load. pip has it only for Linux on x86_64 and "
+            "aarch64, up to Python 3.14; elsewhere get it from conda-forge: "
+            "conda install -c conda-forge pygmo"
         ) from error
     module: ModuleType = pygmo
     return module

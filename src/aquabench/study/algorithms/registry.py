@@ -1,6 +1,7 @@
 """From what the user names or hands over, to a study's entries."""
 
 import inspect
+import sys
 from collections.abc import Mapping
 from numbers import Number
 from typing import Any
@@ -39,13 +40,21 @@ def build_entry(
     if _is_pygmo(algorithm):
         return pygmo_host.from_object(label, algorithm, None, describe)
     try:
-        inspect.signature(algorithm).bind("problem", "seed")
+        _signature(algorithm).bind("problem", "seed")
     except (TypeError, ValueError):
         raise TypeError(
             f"{label} must be an algorithm's name, a pymoo or pygmo algorithm, or a function "
             f"f(problem, seed); got {algorithm!r}"
         ) from None
     return Entry(algorithm, {"function": describe(algorithm)})
+
+
+def _signature(function: Any) -> inspect.Signature:
+    if sys.version_info >= (3, 14):  # where annotations may name what only type checkers import
+        from annotationlib import Format
+
+        return inspect.signature(function, annotation_format=Format.STRING)
+    return inspect.signature(function)
 
 
 def is_pair(given: Any) -> bool:

@@ -21,13 +21,13 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from types import CellType, CodeType, FunctionType, ModuleType
-from typing import Any
+from typing import Any, ForwardRef
 
 import cloudpickle
 
 from aquabench.study.algorithms.entry import Solver
 from aquabench.study.algorithms.ownership import is_users_module
-from aquabench.study.run import user_modules
+from aquabench.study.run import annotations, user_modules
 from aquabench.study.run.isolation import Namespaces, NumericSettings
 from aquabench.study.run.reach import Reach, contents_of, home_of, is_importable_class, looked_up
 
@@ -38,7 +38,6 @@ _GLOBAL_GENERATORS = {
 }
 _NEW_LOCK = {type(threading.Lock()): "threading:Lock", type(threading.RLock()): "threading:RLock"}
 _CACHED_FUNCTION = type(functools.cache(len))
-_FUNCTION_PARTS = ("__defaults__", "__kwdefaults__", "__dict__", "__qualname__", "__module__")
 # Unpickling a class in the process that pickled it overwrites the members of the original.
 _PICKLED_HERE: weakref.WeakSet[type] = weakref.WeakSet()
 
@@ -113,6 +112,7 @@ class _Packer(cloudpickle.Pickler):
     def __init__(self, file: io.BytesIO, reach: Reach, functions_by_value: bool) -> None:
         super().__init__(file)
         self._reach, self._functions_by_value = reach, functions_by_value
+        self._aliases: set[int] = set()
 
     def reducer_override(self, thing: Any) -> Any:
         if id(thing) in _GLOBAL_GENERATORS:
@@ -131,9 +131,15 @@ class _Packer(cloudpickle.Pickler):
             and self._functions_by_value
             and (home := home_of(thing))
         ):
-            parts = {name: getattr(thing, name) for name in _FUNCTION_PARTS}
+            parts = {name: getattr(thing, name) for name in annotations.FUNCTION_PARTS}
             arguments = thing.__code__, home.__name__, thing.__name__, thing.__closure__
             return _function, arguments, parts, None, None, _set_attributes
+        if isinstance(thing, FunctionType) and _has_no_import(thing):
+            return super().reducer_override(annotations.with_sound_annotations(thing))
+        if type(thing) is annotations.ALIAS and _has_no_import(thing):
+            return annotations.reduced_alias(thing, self._aliases)
+        if isinstance(thing, ForwardRef):  # it holds all the variables of its module
+            return ForwardRef, (thing.__forward_arg__,)
         if isinstance(thing, type) and is_importable_class(thing):
             return _class, (thing.__module__, thing.__qualname__, thing.__bases__, type(thing))
         if type(thing) is getattr(sys.modules.get("pygmo"), "algorithm", None):
@@ -149,6 +155,15 @@ class _Packer(cloudpickle.Pickler):
             if algorithm.is_(wrapper):
                 scout = _Packer(io.BytesIO(), self._reach, self._functions_by_value)
                 scout.dump(algorithm.extract(wrapper).inner_algorithm)
+
+
+def _has_no_import(thing: Any) -> bool:
+    """Return whether a worker cannot import this function or alias by its name."""
+    module = sys.modules.get(thing.__module__)
+    name = getattr(thing, "__qualname__", thing.__name__)
+    if module is None or module is sys.modules["__main__"]:
+        return True
+    return looked_up(thing.__module__, name) is not thing
 
 
 # What the worker calls while it unpickles
