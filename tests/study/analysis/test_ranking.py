@@ -171,3 +171,17 @@ def test_the_leaderboard_gives_ties_one_place_and_blanks_an_empty_interval():
 def test_a_small_samples_p_is_scipys(leads):
     scores = as_scores(np.column_stack([leads, np.zeros(len(leads))])).assign(final=0.0)
     assert ranking.duels(scores)["p"][0] == pytest.approx(stats.wilcoxon(leads).pvalue)
+
+
+@pytest.mark.parametrize("dimensions", [(8, 16, 32), (16,)])
+def test_every_duel_of_a_baseline_is_scipys_on_whole_counts_of_targets(dimensions):
+    results = ab.load_baseline("interior-2").select(
+        problems=ab.suite("interior", dimensions=dimensions)
+    )
+    finals = results.scores().pivot(index="problem", columns="algorithm", values="final")
+    targets, duels = (21 * finals).round().astype(int), results.duels("final")
+    assert len(duels) == 253
+    for duel in duels.itertuples():
+        leads = targets[duel.first] - targets[duel.second]
+        assert (duel.wins, duel.losses) == ((leads > 0).sum(), (leads < 0).sum())
+        assert duel.p == pytest.approx(stats.wilcoxon(leads[leads != 0]).pvalue, rel=1e-9, abs=0)

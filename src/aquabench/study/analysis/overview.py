@@ -88,7 +88,7 @@ class Overview:
     def leads_in_ranks(self, first: str, second: str) -> bool:
         """Which way Wilcoxon's test points. It weighs the leads, and so may go against the wins."""
         ours, theirs = (self._each(self.problems, label, "final") for label in (first, second))
-        leads = (ours - theirs).round(ranking.SCORE_DECIMALS)
+        leads = ranking.leads_of(ours, theirs)
         leads = leads[leads != 0]
         return bool(np.sign(leads) @ stats.rankdata(np.abs(leads)) > 0)
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from scipy import stats
 
 from aquabench.core import checks
@@ -105,16 +106,22 @@ def duels(scores: pd.DataFrame, by: str = "score", of: str | None = None) -> pd.
 
     With `of`, that algorithm against each other.
     """
-    table = _complete(scores, by)
+    table = _by_problem(scores, checks.one_of("by", by, MEASURES)).dropna(axis="columns")
     best_first = [label for label in _best_first(scores, by) if label in table]
     rows = []
     against_all = [(of, other) for other in best_first if other != of and of in table]
     for first, second in combinations(best_first, 2) if of is None else against_all:
-        leads = (table[first] - table[second]).round(SCORE_DECIMALS).to_numpy()
+        leads = leads_of(table[first], table[second])
         counts = [int(found.sum()) for found in (leads > 0, leads == 0, leads < 0)]
         rows.append((first, second, *counts, _signed_rank_p(leads[leads != 0])))
     found = pd.DataFrame(rows, columns=_DUEL_COLUMNS)
     return found.assign(p_holm=holm(found["p"]))
+
+
+def leads_of(first: ArrayLike, second: ArrayLike) -> Floats:
+    """Return the differences of two rows of scores, rounded so that equal leads tie."""
+    # Rounding the scores first would leave equal leads a last digit apart.
+    return np.asarray(np.subtract(first, second)).round(SCORE_DECIMALS)
 
 
 def _signed_rank_p(leads: Floats) -> float:
