@@ -185,3 +185,13 @@ def test_every_duel_of_a_baseline_is_scipys_on_whole_counts_of_targets(dimension
         leads = targets[duel.first] - targets[duel.second]
         assert (duel.wins, duel.losses) == ((leads > 0).sum(), (leads < 0).sum())
         assert duel.p == pytest.approx(stats.wilcoxon(leads[leads != 0]).pvalue, rel=1e-9, abs=0)
+
+
+@pytest.mark.parametrize("name", ["limits", "published"])
+def test_a_study_joined_from_parts_has_the_intervals_of_the_whole(name):
+    whole = ab.load_baseline(name)
+    parts = (whole.select(problems=list(whole.problems)[job::2][::-1]) for job in (1, 0))
+    joined = ab.load_results(*parts)
+    assert list(joined.problems) != list(whole.problems)
+    assert joined.ranking().equals(whole.ranking())
+    assert joined.leaderboard().equals(whole.leaderboard())

@@ -597,7 +597,17 @@ class Results:
                 "scores with one objective and with two cannot be pooled; "
                 "select(problems=...) the one kind or the other"
             )
-        return self.score_details()
+        # In one order however the study was put together, since the bootstrap draws by position.
+        order = sorted(self.problems, key=self._position)
+        places = {label: number for number, label in enumerate(order)}
+        return self.score_details().sort_values(
+            "problem", key=lambda labels: labels.map(places), kind="stable"
+        )
+
+    def _position(self, label: str) -> tuple[Any, ...]:
+        problem, place = self.definitions.problems[label], self._places.get(label)
+        in_suite = (place[0], place[1].instance) if place else ("", 0)
+        return problem.family, problem.dimension, *in_suite, problem.name, label
 
     def bias(self) -> pd.DataFrame:
         """Tests of whether an algorithm's results depend on the layout of the variables.
