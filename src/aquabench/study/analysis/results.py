@@ -114,6 +114,8 @@ class Results:
             for pair in product(stored.problems, stored.algorithms)
             if pair in by_pair
         ]
+        # An interrupted study, or a part of one, defines problems that have no run.
+        self.problems_with_runs = list(dict.fromkeys(group.problem for group in self._groups))
 
     def select(
         self,
@@ -216,12 +218,12 @@ class Results:
 
     def _headline(self) -> str:
         runs = sum(len(group.runs) for group in self._groups)
-        sizes = f"{len(self.algorithms)} algorithms on {len(self.problems)} problems"
+        sizes = f"{len(self.algorithms)} algorithms on {len(self.problems_with_runs)} problems"
         budget = f", with a budget of {self.settings['budget']}" if self.settings else ""
         return f"Results: {runs} runs of {sizes}{budget}, in {self.folder}"
 
     def _main_tables(self) -> list[pd.DataFrame]:
-        if len({group.problem for group in self._groups}) >= LEAST_POOLED:
+        if len(self.problems_with_runs) >= LEAST_POOLED:
             columns = ["place", "algorithm", "final", "solved", "score", "used"]
             tables = [part.leaderboard()[columns] for part in self.by_objectives()]
         else:
@@ -240,9 +242,9 @@ class Results:
 
     @cached_property
     def suites(self) -> set[str]:
-        """Those that the problems come from; none if any belongs to no suite."""
-        are_all = len(self._places) == len(self.problems)
-        return {suite for suite, _ in self._places.values()} if are_all else set()
+        """The suites of the problems that have runs, or none if any of those is in no suite."""
+        places = [self._places.get(label) for label in self.problems_with_runs]
+        return {place[0] for place in places if place} if all(places) else set()
 
     def kind(self, problem: str) -> Kind:
         """The record of this problem's kind of result."""

@@ -20,7 +20,7 @@ def effort_text(results: Results) -> str:
 
 def source_text(results: Results) -> str:
     """The effort, the suite and the version."""
-    count = len(results.problems)
+    count = len(results.problems_with_runs)
     problems = f"{count} problem{'' if count == 1 else 's'} outside any one suite"
     if names := sorted(results.suites):
         whole = sum(len(SUITES[name].members()) for name in names)

@@ -96,13 +96,12 @@ def p_text(p: float) -> str:
 
 
 def is_ranked(results: Results) -> bool:
-    problems = {group.problem for group in results.groups()}
-    return len(problems) >= LEAST_POOLED or bool(results.from_baseline)
+    return len(results.problems_with_runs) >= LEAST_POOLED or bool(results.from_baseline)
 
 
 def is_in_detail(results: Results) -> bool:
     """Whether each problem is shown by itself. Those of a suite are meant to be pooled."""
-    count = len({group.problem for group in results.groups()})
+    count = len(results.problems_with_runs)
     return count < LEAST_POOLED or (count <= MOST_IN_DETAIL and not results.suites)
 
 
