@@ -1,5 +1,7 @@
 """Planted designs whose ending is known."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from limited_problems import LIMITED
@@ -103,3 +105,17 @@ def test_the_table_follows_the_runs_and_repeats(compare):
 def test_an_unproven_optimum_is_stated(awkward):
     with pytest.warns(UserWarning, match="pumping-cost-min:new_wells=6 is not proven"):
         awkward.endings()
+
+
+def test_a_run_that_beats_the_answer_is_disputed_and_has_not_failed(compare):
+    results = compare("random", runs=1, budget=5)
+    (run,) = results._snapshot.runs
+    beating = replace(run, improvements=[(1, 2600.0), (2, 2400.0)], best_value=2400.0)
+    (row,) = ab.Results(replace(results._snapshot, runs=[beating])).endings().itertuples()
+    assert row.ending == "disputed"
+
+
+def test_a_run_that_never_meets_the_equality_has_failed(compare):
+    results = compare(lambda p, seed: p.evaluate(p.bounds[1]), "pumping-cost-equality", budget=1)
+    assert results.summary()["failed"].tolist() == [2]
+    assert results.endings()["ending"].tolist() == ["failed"] * 2

@@ -1,4 +1,9 @@
+from collections import Counter
+from dataclasses import replace
+
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from limited_problems import LIMITED
 
 import aquabench as ab
@@ -50,3 +55,56 @@ def test_the_limit_that_is_broken_most_is_named(compare):
     sentence = diagnosis.of(compare(mine, LIMITED, budget=1)).sentence("mine")
     assert "2 of those ended infeasible" in sentence
     assert sentence.endswith(("above all the flow of well 3.", "drawdown at (500, 500)."))
+
+
+# The scaled gaps that a run passes through, and its status. A gap of -0.1 beats the answer.
+RUNS = {
+    "solved": ([0.5, 0], "ok"),
+    "missed": ([0.5], "ok"),
+    "solved, then failed": ([0.5, 0], "error: no luck"),
+    "failed": ([0.5], "timeout: passed the limit"),
+    "crashed": ([], "crashed: its worker died"),
+    "missed the equality": ([], "infeasible: no design met the constraint"),
+    "infeasible": ([], "ok"),
+    "beat": ([0.5, -0.1], "ok"),
+    "solved, then beat": ([0, -0.1], "ok"),
+}
+
+
+@pytest.mark.filterwarnings("ignore:ALARM")
+@settings(max_examples=25)
+@given(st.lists(st.sampled_from(list(RUNS)), min_size=1, max_size=8))
+def test_tables_and_sentences_tell_one_story(mix):
+    source = ab.load_baseline("published").select(problems="network-length", algorithms="pygmo.de")
+    best, scale = source.optimum("network-length"), source.scale("network-length")
+    runs = []
+    for template, (gaps, status) in zip(source.groups()[0].runs, map(RUNS.get, mix), strict=False):
+        steps = [(number, best + scale * gap) for number, gap in enumerate(gaps, 1)]
+        has_a_design = steps and status == "ok"
+        fields = {"improvements": steps, "status": status, "success": False}
+        fields["outcome"] = "no optimum" if status == "ok" else "failed"
+        fields["x"], fields["best_value"] = (
+            (template.x, steps[-1][1]) if has_a_design else (None, None)
+        )
+        runs.append(replace(template, **fields))
+    results = ab.Results(replace(source._snapshot, runs=runs, from_baseline=frozenset()))
+    count, endings = Counter(mix), Counter(results.endings()["ending"])
+    text = " ".join(tables.summary_text(results).split())
+
+    solved = sum(name.startswith("solved") for name in mix)
+    assert endings["solved"] == solved == round(results.leaderboard()["solved"][0] * len(mix))
+    if solved == len(mix):
+        assert f"reached the optimum in {solved} of {solved} runs" in text
+    else:
+        assert f"missed the optimum in {len(mix) - solved} of {len(mix)} runs" in text
+    assert results.summary()["feasible_rate"][0] >= results.leaderboard()["solved"][0]
+    assert len(results.errors()) == results.summary()["failed"][0]
+    assert len(results.errors()) == endings["failed"] + count["solved, then failed"]
+    for name, words in (("failed", "then failed"), ("beat", "then beat the proven answer")):
+        assert (f"{count[f'solved, then {name}']} {words}" in text) == (
+            f"solved, then {name}" in mix
+        )
+    assert endings["infeasible"] == count["infeasible"]
+    assert endings["disputed"] == count["beat"]
+    assert "success %" in text
+    assert "A success is judged by the optimum's structure" in text

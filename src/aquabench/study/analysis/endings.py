@@ -18,7 +18,9 @@ from aquabench.study.store.records import Definitions, Run
 from aquabench.study.store.statuses import FAILED, INFEASIBLE, OK
 
 SOLVED, UNFINISHED, TRAPPED, ADRIFT = "solved", "unfinished", "trapped", "adrift"
-ENDINGS = (SOLVED, UNFINISHED, TRAPPED, ADRIFT, INFEASIBLE, FAILED)
+# The run beats the proven answer, so one of the two is wrong.
+DISPUTED = "disputed"
+ENDINGS = (SOLVED, UNFINISHED, TRAPPED, ADRIFT, INFEASIBLE, FAILED, DISPUTED)
 COLUMNS = ["problem", "algorithm", "run", "ending", "gap", "settled_gap", "x", "broken"]
 _NEAR = float(BEST_VALUE.targets[-1])
 # Seconds before the progress bar appears.
@@ -55,18 +57,25 @@ def endings_table(
 def _row(
     group: RunGroup, run: Run, problem: Problem, scale: float, settle: Callable[..., float]
 ) -> tuple[Any, ...]:
-    if run.x is None or run.best_value is None or run.beats(group.answers):
-        is_infeasible = run.x is None and run.status.startswith((OK, INFEASIBLE))
+    """Return the run's ending, gap, settled gap, design and broken limits."""
+    x = None if run.x is None else list(run.x)
+    # As in the leaderboard, a run keeps what it had reached before it failed or beat the answer.
+    earned = group.trace(run, scale)[:, 1]
+    gap = float(earned[-1]) if len(earned) else math.inf
+    if gap <= _NEAR:
+        return SOLVED, gap, gap, x, []
+    if run.status != OK:
+        return FAILED, math.inf, math.inf, None, []
+    if run.beats(group.answers):
+        return DISPUTED, math.inf, math.inf, x, []
+    if x is None:
         excess = problem.inequalities(run.closest) if run.closest else ()
         is_broken = (amount > problem.inequality_tolerance for amount in excess)
         broken = list(compress(problem.inequality_names, is_broken))
-        x = run.closest and list(run.closest)
-        return INFEASIBLE if is_infeasible else FAILED, math.inf, math.inf, x, broken
-    gap = settled_gap = group.worse_by(run.best_value) / scale
-    if gap > _NEAR:
-        plain = problem.plain
-        if plain.options.get("constraint") == "equality":  # the stored design is repaired
-            plain = plain.with_options(constraint="repair")
-        settled = settle(plain, tuple(problem.reveal(run.x).tolist()), scale)
-        settled_gap = min(group.worse_by(settled) / scale, gap)
-    return ending_of(gap, settled_gap), gap, settled_gap, list(run.x), []
+        return INFEASIBLE, math.inf, math.inf, run.closest and list(run.closest), broken
+    plain = problem.plain
+    if plain.options.get("constraint") == "equality":  # the stored design is repaired
+        plain = plain.with_options(constraint="repair")
+    settled = settle(plain, tuple(problem.reveal(x).tolist()), scale)
+    settled_gap = min(group.worse_by(settled) / scale, gap)
+    return ending_of(gap, settled_gap), gap, settled_gap, x, []

@@ -85,7 +85,7 @@ class RunGroup:
 
     @property
     def feasible_rate(self) -> float:
-        return float(np.mean([run.best_value is not None for run in self.runs]))
+        return float(np.mean([bool(run.improvements) for run in self.runs]))
 
     @cached_property
     def extras(self) -> dict[str, list[float]]:

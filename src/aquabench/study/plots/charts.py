@@ -18,7 +18,7 @@ from aquabench.study.analysis.run_group import IMPROVEMENTS
 from aquabench.study.plots.style import dress, in_decades, line_styles, name_rows
 
 # Dark for solved and light for nearly, with a warm colour for each kind of wrong basin.
-_ENDING_COLOURS = ("#0072B2", "#9FD3F2", "#D55E00", "#F2C879", "#6A3D9A", "#444444")
+_ENDING_COLOURS = ("#0072B2", "#9FD3F2", "#D55E00", "#F2C879", "#6A3D9A", "#444444", "#E7298A")
 GRID = "#eeeeee"
 _MOST_BANDS = 3
 

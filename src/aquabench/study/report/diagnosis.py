@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from aquabench.plots import DESIGN_PLOTS, plot_design
 from aquabench.study.analysis.endings import (
     ADRIFT,
+    DISPUTED,
     ENDINGS,
     SOLVED,
     TRAPPED,
@@ -24,7 +25,7 @@ from aquabench.study.plots import style
 from aquabench.study.plots.charts import draw_endings
 from aquabench.study.plots.style import render
 from aquabench.study.report import panels
-from aquabench.study.store.statuses import FAILED, INFEASIBLE
+from aquabench.study.store.statuses import FAILED, INFEASIBLE, OK
 
 _MEANINGS = {
     UNFINISHED: "it was in the right basin but short of its bottom, and needs a better finish",
@@ -32,7 +33,13 @@ _MEANINGS = {
     ADRIFT: "it neither found the right basin nor converged, and needs to focus its search sooner",
     INFEASIBLE: "it found no feasible design, and needs to give more weight to the constraints",
     FAILED: "mend the cause that its failed runs give",
+    DISPUTED: "it beat the proven answer, so that answer or those runs are wrong",
 }
+ABOUT_SOLVED = (
+    "Here a run has reached the optimum if it is solved, which means a scaled gap of at most "
+    "0.0001. A success is judged by the optimum's structure and a wider tolerance, so the two "
+    "counts can differ."
+)
 _MOST_MAPS = 4
 # Without an algorithm of the user's own, the maps are drawn for up to so many others.
 _MOST_MAPPED = 2
@@ -70,20 +77,39 @@ class Diagnosis:
         goal = "the optimum" if self.is_proven else "the best design known, which is not proven,"
         missed, runs = table[table["ending"] != SOLVED], f"of {len(table)} runs"
         if missed.empty:
-            return f"reached {goal} in {len(table)} {runs}."
+            return f"reached {goal} in {len(table)} {runs}.{self._about_solved(table)}"
         counts = missed["ending"].value_counts()
         ending = max(ENDINGS, key=lambda name: counts.get(name, 0))
         text = f"missed {goal} in {len(missed)} {runs}, and {counts[ending]} of those ended "
         text += f"{ending}: {_MEANINGS[ending]}"
         if ending == INFEASIBLE and len(broken := missed["broken"].explode().dropna()):
             text += f", above all the {broken.mode()[0]}"
-        return f"{text}."
+        return f"{text}.{self._about_solved(table)}"
+
+    def _about_solved(self, endings: pd.DataFrame) -> str:
+        """Return sentences on the runs that count as solved although they then went wrong."""
+        solved = endings.loc[endings["ending"] == SOLVED, ["problem", "algorithm", "run"]]
+        keys, failed, disputed = set(solved.itertuples(index=False)), 0, 0
+        for group in self.results.groups():
+            for run in group.runs:
+                if run.key[:3] in keys and run.status != OK:
+                    failed += 1
+                elif run.key[:3] in keys and run.beats(group.answers):
+                    disputed += 1
+        text = ""
+        if failed:
+            text += f" Of the runs that reached it, {failed} then failed."
+        if disputed:
+            text += f" Of the runs that reached it, {disputed} then beat the proven answer."
+        return text
 
     def missed_designs(self, algorithm: str) -> list[Any]:
         """The median run of each of the largest groups by family, dimension and ending."""
         table, problems = self.endings(algorithm), self.results.definitions.problems
         can_be_drawn = [problems[label].kind in DESIGN_PLOTS for label in table["problem"]]
-        missed = table[(table["ending"] != SOLVED) & table["x"].notna() & np.array(can_be_drawn)]
+        missed = table[
+            ~table["ending"].isin([SOLVED, DISPUTED]) & table["x"].notna() & np.array(can_be_drawn)
+        ]
         ordered = missed.sort_values("gap", kind="stable")
         groups = [group for _, group in ordered.groupby(["family", "dimension", "ending"])]
         largest = sorted(groups, key=len, reverse=True)[:_MOST_MAPS]

@@ -95,7 +95,8 @@ def _ranking(overview: Overview) -> dict[str, Any]:
 def _diagnosis(results: Results) -> dict[str, Any] | None:
     if (found := diagnosis.of(results)) is None:
         return None
-    return {"found": found, "figures": _embedded(diagnosis.rendered(found, "svg"))}
+    drawn = _embedded(diagnosis.rendered(found, "svg"))
+    return {"found": found, "figures": drawn, "about_solved": diagnosis.ABOUT_SOLVED}
 
 
 def _details(results: Results, problems: Iterable[str]) -> dict[str, dict[str, Any]]:

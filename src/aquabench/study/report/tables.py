@@ -242,7 +242,8 @@ def with_marks(results: Results, rows: list[list[str]], column: int = 0) -> list
 def summary_text(results: Results) -> str:
     require_runs(results)
     parts = []
-    if is_in_detail(results) or not is_ranked(results):
+    shows_successes = is_in_detail(results) or not is_ranked(results)
+    if shows_successes:
         for problem, rows in summary_rows(results).items():
             table = aligned([headings(results, problem), *with_marks(results, rows)])
             parts.append(f"{results.shown(problem)}: {optimum_text(results, problem)}\n{table}")
@@ -251,7 +252,9 @@ def summary_text(results: Results) -> str:
         table = aligned([names, *with_marks(results, rows, 1)], text_columns=(1,))
         parts.append(f"Ranking: {source_text(overview.results)}\n{table}")
     if found := diagnosis.of(results):
-        sentences = (f"{printable(k)} {found.sentence(k)}" for k in found.subjects)
+        sentences = [f"{printable(k)} {found.sentence(k)}" for k in found.subjects]
+        if sentences and shows_successes:
+            sentences.insert(0, diagnosis.ABOUT_SOLVED)
         parts.append("\n".join(textwrap.fill(text, 100) for text in sentences))
     if results.disguised_runs:
         bias = Bias(results)
