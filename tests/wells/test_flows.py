@@ -13,7 +13,9 @@ def flows(tmp_path):
     return read
 
 
-@pytest.mark.parametrize("heading", ["Q (l/s)", "Q_lps", "Q [L s-1]", "Q litres per second"])
+@pytest.mark.parametrize(
+    "heading", ["Q (l/s)", "Q_lps", "Q dm3/s", "Q [L s-1]", "Q litres per second"]
+)
 def test_a_heading_that_says_litres_per_second_is_taken_in_silence(flows, heading):
     assert flows(f"x,y,{heading}\n100,200,5", heading) == ([5], "")
 
@@ -76,3 +78,36 @@ def test_a_header_that_cannot_be_split_leaves_the_columns_number(flows):
     with pytest.raises(ValueError, match=r"could not be split.*capacity='column:4'"):
         flows(text, columns=(2, 3))
     assert flows(text, 4, columns=(2, 3))[0] == [5]
+
+
+@pytest.mark.parametrize(
+    "heading",
+    [
+        *("Q 1000 m3/d", "Q (1000 m3/d)", "Q (m3/d) x1000", "Q in thousands (m3/d)", "Q hm3/d"),
+        *("Q tausend m3/d", "Q (10³ m³/d)", "Q (1000 l/s)", "Q (cm3/s)", "Q (m3/d/m)", "Q Mm3/d"),
+        *("Q Imp. gpm", "Q imp gpm", "Q gpm (UK)", "imperial Q (gpm)", "Imp. gpm", "Q (igpm)"),
+    ],
+)
+def test_no_unit_is_advised_for_a_part_of_the_text(flows, heading):
+    with pytest.raises(ValueError, match=r"another unit .* capacity_unit= takes l/s, .*\(US\)$"):
+        flows(f"x,y,{heading}\n100,200,5", 3)
+
+
+@pytest.mark.parametrize(
+    ("heading", "unit"),
+    [
+        ("Q dm³/h", "l/h"),
+        ("Q_m3h", "m3/h"),
+        ("tested yield in m3/d", "m3/d"),
+        ("Q (US gpm)", "gpm"),
+    ],
+)
+def test_the_whole_text_decides_the_advice(flows, heading, unit):
+    with pytest.raises(ValueError, match=f"pass capacity_unit='{unit}'"):
+        flows(f"x,y,{heading}\n100,200,5", 3)
+
+
+def test_litres_beside_unknown_words_are_still_read(flows):
+    found, warning = flows("x,y,Q (l/s) in 2019\n100,200,5", 3)
+    assert found == [5]
+    assert "was taken as l/s" in warning

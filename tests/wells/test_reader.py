@@ -136,3 +136,11 @@ def test_what_is_written_is_read(tmp_path_factory, centimetres, dialect, header)
     path = tmp_path_factory.mktemp("wells") / "wells.txt"
     path.write_text("\n".join(map(delimiter.join, rows)))
     assert np.array_equal(ab.read_wells(path), wells)
+
+
+@pytest.mark.parametrize("options", [{}, {"columns": ("X", "Y")}])
+@pytest.mark.parametrize("cells", [",", "n/a,n/a"])
+@pytest.mark.parametrize("others", ["70411,5", "70411,top", "old,top"])
+def test_coordinates_without_numbers_are_named_and_no_others_offered(read, options, cells, others):
+    with pytest.raises(ValueError, match=r"'X' and 'Y' as the coordinates, but .* no numbers$"):
+        read(f"bore,register,datum,X,Y\nA,{others},{cells}\nB,{others},{cells}", **options)

@@ -103,3 +103,35 @@ def test_without_pyproj(read, monkeypatch):
     monkeypatch.setitem(sys.modules, "pyproj", None)
     with pytest.raises(ImportError, match="needs pyproj"):
         read("lon,lat\n9,45\n", project="utm")
+
+
+@pytest.mark.parametrize(
+    ("unit", "metres"),
+    [
+        ("yard", 0.9144),
+        ("mile", 1609.344),
+        ("centimetres", 0.01),
+        ("millimeters", 1e-3),
+        ("kms", 1e3),
+    ],
+)
+def test_a_unit_that_is_spelled_out_is_converted(read, unit, metres):
+    wells = read(f"well,x ({unit}),y ({unit})\nA,100000,200000\nB,150000,290000")
+    assert wells[0] == pytest.approx([100000 * metres, 200000 * metres])
+
+
+@pytest.mark.parametrize(
+    "rest", [" (chains)", " [leguas]", " in stadia", "_furlongs", " (1000 m)", " (nautical miles)"]
+)
+def test_other_text_in_the_place_of_a_unit_is_warned_of(read, rest):
+    text = f"well,x{rest},y{rest}\nA,1000,2000\nB,1500,2900"
+    read(text)
+    assert "which is no unit that we know" in read.warnings
+    read(text, unit="m")
+    assert "no unit that we know" not in read.warnings
+
+
+@pytest.mark.parametrize("rest", [" (m)", " (UTM zone 33N)", " (EGSA87, m)", " [local]", "_GK3"])
+def test_a_grid_in_that_place_is_not(read, rest):
+    read(f"well;x{rest};y{rest}\nA;1000;2000\nB;1500;2900")
+    assert read.warnings == ""

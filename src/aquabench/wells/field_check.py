@@ -110,6 +110,14 @@ def _units(listing: Listing, converted: Converted, request: Request) -> Iterator
     used = converted.unit or Unit.METRE
     alike = {used, Unit.FOOT} if used is Unit.SURVEY_FOOT else {used}
     is_settled = request.project or request.unit
+    unknown = [text for text in map(headers.unknown_unit, listing.headings) if text]
+    if unknown and not is_settled:
+        yield (
+            f"a heading says {unknown[0][:40]!r}, which is no unit that we know, and the "
+            f"coordinates were read in {used.plural}; if that is right, pass "
+            + option(unit=used.symbol)
+            + ", and otherwise convert them"
+        )
     for heading, cells in _column_values(listing, headers.UNIT):
         lengths = (cell for cell in set(cells) if not flows.is_a_unit(cell))
         stated = {unit for cell in lengths for unit in units_in(cell)}

@@ -10,9 +10,9 @@ from aquabench.wells.listing import Column, Floats, Listing, Request, as_name, i
 from aquabench.wells.numbers import parse_all, values_in
 
 _LITRES, _CUBIC, _PER = (
-    r"(?<![^\W\d_])(l|lit(re|er)s?)",
+    r"(l|lit(re|er)s?|dm\s*\^?[3³])",
     r"m\s*\^?[3³]",
-    r"[\s_.·]*(/|per|p)?[\s_]*",
+    r"[\s.·]*(/|per|p)?\s*",
 )
 # Each unit in l/s, and how it is written.
 UNITS = {
@@ -22,22 +22,54 @@ UNITS = {
     "m3/s": (1000.0, rf"{_CUBIC}{_PER}s(ec(ond)?)?"),
     "m3/h": (1000 / 3600, rf"{_CUBIC}{_PER}h(r|our)?"),
     "m3/d": (1000 / 86_400, rf"{_CUBIC}{_PER}d(ay)?"),
-    "gpm": (3.785411784 / 60, r"(?<![^\W\d_])(?<!imp.)(?<!imperial.)(?<!uk.)(us ?)?gpm"),
+    "gpm": (3.785411784 / 60, r"(u\.?s\.? ?)?gpm( us)?"),
+}
+_KNOWN_UNIT = {
+    unit: re.compile(rf"(?i)(?<![^\W\d_]){form}(\^?[-−⁻][1¹])?(?![^\W\d_])")
+    for unit, (_, form) in UNITS.items()
 }
 _OTHER_UNIT = re.compile(
-    r"(?i)\b(m|ft|dam|hm)\s*\^?[3³]\S*|\bcubic\b|\bgal\w*|\bacre\b"
+    r"(?i)\b(m|ft|[dckh]m|dam|[mk]m)\s*\^?[3³]\S*|\bcubic\b|\bgal\w*|\bacre\b"
     r"|\b(i?gp[smhd]|usgpm|cf[smd]|cm[shd]|mgd|mld|lp[mhd]|afy|[mk]l(?=\s*(/|per)))\b"
     r"|(/|\bper\b|\bl\b)\s*(min\w*|m|h|hr|hour|d|day|a|yr|year)\b"
+)
+# These change a unit wherever in the heading they stand.
+_QUALIFIER = re.compile(
+    r"(?i)\b(imp(erial)?|u\.?k|british|thousands?|millions?|mio|tsd)\b|(?<![\d.])10(0+\b|[\^²³⁶])"
+)
+# A heading's first word and these name its quantity. Any other word may belong to the unit.
+_NAME = re.compile(
+    r"(?i)\s*[^\s(\[]+(\s+(yield|rate|flow|capacity|discharge|pump(ing)?|max(imum)?|in)\b)*"
 )
 
 
 def _unit_in(text: str) -> str:
-    """One of `UNITS`, or another as it is written. Empty if it states none that we know."""
-    found = [k for k, (_, form) in UNITS.items() if re.search(rf"(?i){form}(?![^\W\d_])", text)]
-    other = _OTHER_UNIT.search(text.replace("_", " "))
-    if len(found) == 1 and not (other and found == ["l/s"]):
-        return found[0]
-    return other[0].strip(" )]") if other else ""
+    """Return one of `UNITS` if the text in the unit's place is wholly that, or else that text.
+
+    It is empty if the text holds nothing that looks like a unit of flow.
+    """
+    text = text.replace("_", " ")
+    patterns = [*_KNOWN_UNIT.values(), _OTHER_UNIT]
+    starts = [found.start() for pattern in patterns if (found := pattern.search(text))]
+    if not starts:
+        return ""
+    before = text[: min(starts)]
+    if bracket := re.search(r"[(\[][^()\[\]]*$", before):
+        start = bracket.start()
+    elif (name := _NAME.match(before)) and not before.lstrip()[0].isdigit():
+        start = name.end()
+    else:
+        start = 0
+    if qualifier := _QUALIFIER.search(before):
+        start = min(start, qualifier.start())
+    stated = " ".join(re.sub(r"[()\[\]]", " ", text[start:]).split())
+    return next((k for k, pattern in _KNOWN_UNIT.items() if pattern.fullmatch(stated)), stated)
+
+
+def _may_be_litres(stated: str) -> bool:
+    """Return whether the text says l/s beside words that are not known to change it."""
+    is_other = _OTHER_UNIT.search(stated) or _QUALIFIER.search(stated)
+    return bool(_KNOWN_UNIT["l/s"].search(stated)) and not is_other
 
 
 def is_a_unit(cell: object) -> bool:
@@ -105,12 +137,16 @@ def _factor(
                     f"bring {name} into one"
                 )
     if given:
+        if stated in ("", given) or (given == "l/s" and _may_be_litres(stated)):
+            return UNITS[given][0], []
         said = f"{name} is in {stated} by the file, but was read in {given}, as "
-        is_contradicted = stated not in ("", given)
-        return UNITS[given][0], [said + option(capacity_unit=ANY) + " asks"] * is_contradicted
-    if stated not in ("", "l/s"):
-        advice = option(capacity_unit=stated if stated in UNITS else ANY)
-        lead = "pass " if stated in UNITS else f"convert it to one of {', '.join(UNITS)} for "
-        raise ValueError(f"{name} states another unit ({stated}) than l/s; {lead}" + advice)
-    said = f"{name} was taken as l/s, which its heading does not say; "
-    return 1.0, [] if own else [said + option(capacity_unit=ANY) + f" takes {', '.join(UNITS)}"]
+        return UNITS[given][0], [said + option(capacity_unit=ANY) + " asks"]
+    if own == "l/s":
+        return 1.0, []
+    choices = option(capacity_unit=ANY) + f" takes {', '.join(UNITS)} (US)"
+    if not stated or _may_be_litres(stated):
+        return 1.0, [f"{name} was taken as l/s, which its heading does not plainly say; " + choices]
+    cause = f"{name} states another unit ({stated}) than l/s; "
+    if stated in UNITS:
+        raise ValueError(f"{cause}pass " + option(capacity_unit=stated))
+    raise ValueError(f"{cause}convert it if need be, since " + choices)

@@ -41,6 +41,16 @@ _FILLERS = {
 }
 _LONGITUDE = {"lon", "long", "lng", "longitude", "longitud", "lange", "langengrad", "μηκοσ", "λ"}
 _LATITUDE = {"lat", "latitude", "latitud", "breite", "breitengrad", "πλατοσ", "φ"}
+# Brackets often hold a datum or a grid, such as "EPSG:2100", "NAD 83" or "UTM zone 33N".
+_SYSTEM_NAME = re.compile(
+    r"(?i:\b(epsg|srid|utm|zone|fips|nad|wgs|etrs|gda|mga|osgb|lambert)[\s:=-]*\d*[a-z]?\b"
+    r"|\b(local|grid|national|projected|state ?plane)\b)|\b[A-Z]{3,}[ -]?\d+\b|\b[A-Z]+\d+\b"
+)
+# These are units wherever in a heading they stand, though not ones that we convert.
+_OTHER_LENGTHS = {
+    *("chain", "chains", "links", "furlong", "furlongs", "inch", "inches", "rods", "fathoms"),
+    *("vara", "varas", "nautical", "nmi", "dm", "hm", "decimetres", "decimeters", "hectometres"),
+}
 # Of columns that say something about the coordinates.
 ZONE = {"zone", "zona", "huso", "fuso", "utmzone"}
 SYSTEM, UNIT = {"epsg", "srid", "crs", "srs"}, {"unit", "units", "uom"}
@@ -109,6 +119,17 @@ def says_degrees(heading: str) -> bool:
 
 def says_latitude(heading: str) -> bool:
     return bool(_LATITUDE & set(words(heading)))
+
+
+def unknown_unit(heading: str) -> str:
+    """Return the text in the place of a coordinate's unit if we do not know it, or else ""."""
+    places = re.findall(r"[(\[]([^)\]]*)", heading) + re.findall(r"(?i)[\s_]in[\s_](.+)", heading)
+    known = _FILLERS | _ANY_AXIS | _LEADING | _LONGITUDE | _LATITUDE | {"decimal", "u", "s", "w"}
+    for text in places:
+        rest = _SYSTEM_NAME.sub(" ", text.replace("_", " "))
+        if set(words(rest)) - known or re.search(r"\d", rest):
+            return str(text).strip()
+    return next((word for word in words(heading) if word in _OTHER_LENGTHS), "")
 
 
 def is_about_coordinates(cell: Any) -> bool:

@@ -148,6 +148,20 @@ def below_header(rows: list[Row], delimiter: str | None, find: Finder) -> Layout
     return None
 
 
+def require_numbers_below_header(rows: list[Row], find: Finder) -> None:
+    """Refuse a table whose header names x and y above cells that hold no numbers."""
+    for index, header in enumerate(rows):
+        if header.commented or (named := find(header.cells[:MOST_COLUMNS])) is None:
+            continue
+        body, (x, y) = data_rows(rows[index + 1 :]), (named[0][0], named[1][0])
+        is_a_header = body and all(row.width <= len(header.cells) for row in body)
+        if is_a_header and not any(readings(row.cell(c)) for row in body for c in (x, y)):
+            raise ValueError(
+                f"line {header.line} names the columns {header.cells[x]!r} and "
+                f"{header.cells[y]!r} as the coordinates, but they hold no numbers"
+            )
+
+
 def _without_empty_pairs(
     named: headers.Candidates, header: Row, body: Sequence[Row]
 ) -> headers.Candidates:

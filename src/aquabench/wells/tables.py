@@ -76,6 +76,9 @@ def _delimiter(text: str, request: Request) -> str:
     if not tables and "°" in sample:
         raise ValueError("the coordinates are in degrees; metres are needed, or decimal degrees")
     if not tables:
+        for delimiter, head in heads.items():
+            if delimiter != SPACES:
+                layout.require_numbers_below_header(head, _axis_finder(request))
         raise ValueError("no wells found: no line holds two coordinates")
 
     def fit(delimiter: str) -> float:
@@ -98,14 +101,19 @@ def _columns_called(wanted: Columns, cells: Sequence[Any]) -> headers.Candidates
     return (xs, ys) if xs and ys else None
 
 
+def _axis_finder(request: Request) -> layout.Finder:
+    """Return what finds x and y in a header: by the user's two headings, or else by their names."""
+    if request.columns and len(request.columns) == 2:
+        return partial(_columns_called, request.columns)
+    return headers.axis_columns
+
+
 def named_layout(head: list[Row], delimiter: str | None, request: Request) -> Layout | None:
-    finders: list[layout.Finder] = [headers.axis_columns]
-    if request.project:
+    if request.columns and (len(request.columns) == 1 or isinstance(request.columns[0], int)):
+        return None
+    finders = [_axis_finder(request)]
+    if request.project and not request.columns:
         finders.insert(0, headers.degree_columns)
-    if request.columns:
-        if len(request.columns) == 1 or isinstance(request.columns[0], int):
-            return None
-        finders = [partial(_columns_called, request.columns)]
     found = (layout.below_header(head, delimiter, find) for find in finders)
     return next(filter(None, found), None)
 
@@ -123,6 +131,7 @@ def from_rows(rows: list[Row], delimiter: str | None, request: Request) -> Listi
         columns = int(wanted[0]) - 1, int(wanted[1]) - 1
         return _listing(rows, delimiter, layout.by_number(head, delimiter, columns), request)
     if len(wanted) == 2:
+        layout.require_numbers_below_header(head, _axis_finder(request))
         raise ValueError(f"no header holds the columns {wanted[0]!r} and {wanted[1]!r}")
     if wanted or any(map(wkt_columns, data_rows(head))):
         return _from_wkt(rows, request)
@@ -136,6 +145,8 @@ def from_rows(rows: list[Row], delimiter: str | None, request: Request) -> Listi
                 raise layout.which_columns(cause, head, row)
             cause += "; if they are lengths, choose the columns and give the unit"
             raise Refusal(f"{cause}. Otherwise {PROJECT_FIRST}", {"project": "utm"})
+    if delimiter != SPACES:  # where a title's words would pass for headings
+        layout.require_numbers_below_header(head, headers.axis_columns)
     found = layout.without_header(rows, delimiter)
     numbers = found.columns[0] + 1, found.columns[1] + 1
     return replace(_listing(rows, delimiter, found, request), unnamed_columns=numbers)

@@ -23,15 +23,16 @@ class Unit(Enum):
         self.symbol, self.plural, self.metres = symbol, plural, metres
 
 
+_METRES = ("metre", "metres", "meter", "meters", "metro", "metros")
 _SPELLINGS = {
-    Unit.METRE: {"m", "metre", "metres", "meter", "meters", "metro", "metros", "μ", "μετρα"},
-    Unit.KILOMETRE: {"km", "kilometre", "kilometres", "kilometer", "kilometers", "χλμ"},
+    Unit.METRE: {"m", "mtr", "mtrs", *_METRES, "μ", "μετρα"},
+    Unit.KILOMETRE: {"km", "kms", *(f"kilo{word}" for word in _METRES), "χλμ"},
     Unit.FOOT: {"ft", "feet", "foot", "ift", "fuss", "pies", "pieds"},
     Unit.SURVEY_FOOT: {"ftus", "usft", "sft", "usfeet"},
-    Unit.YARD: {"yd", "yards"},
-    Unit.MILE: {"mi", "miles"},
-    Unit.CENTIMETRE: {"cm"},
-    Unit.MILLIMETRE: {"mm"},
+    Unit.YARD: {"yd", "yds", "yard", "yards"},
+    Unit.MILE: {"mi", "mile", "miles"},
+    Unit.CENTIMETRE: {"cm", "cms", *(f"centi{word}" for word in _METRES)},
+    Unit.MILLIMETRE: {"mm", *(f"milli{word}" for word in _METRES)},
 }
 _SURVEY, _INTERNATIONAL = {"us", "survey"}, {"international", "intl", "int"}
 ANGLES = {"°", "deg", "degree", "degrees", "dd", "grad", "grados", "degres", "graus", "μοιρεσ"}
