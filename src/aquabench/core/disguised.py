@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from aquabench.core import checks
+from aquabench.core.black_box import ATTRIBUTES
 from aquabench.core.checks import Floats
 from aquabench.core.constraints import EVALUATED, is_constrained
 from aquabench.core.family import Loader
@@ -20,11 +21,6 @@ from aquabench.core.front import Front
 from aquabench.core.kernels import disguised as kernels
 from aquabench.core.optimum import DEFAULT_TOLERANCE, Findings, Optimum
 from aquabench.core.problem import Problem, TwoObjectives
-
-_SHARED = (
-    *("family", "sense", "n_equalities", "equality_tolerance"),
-    *("n_inequalities", "inequality_tolerance", "has_simple_constraints"),
-)
 
 
 class Disguise(ABC):
@@ -136,10 +132,11 @@ class Disguised(Problem):
             )
         self._set(_plain=plain, disguise=checks.whole_number("disguise", number, 0))
         self._set(warp=bool(warp), _map=(Warp if warp else Shift)(self.disguise, *plain.bounds))
+        self._set(family=plain.family, has_simple_constraints=plain.has_simple_constraints)
+        for name in (*ATTRIBUTES, *plain.family.defaults, *plain.family.attributes):
+            self._set(**{name: getattr(plain, name)})
         names = tuple(f"{plain.variables[place]}'" for place in self._map.places)
         self._set_box(names, *self._map.bounds)
-        for name in (*_SHARED, *plain.family.defaults, *plain.family.attributes):
-            self._set(**{name: getattr(plain, name)})
         for name in plain.family.design_methods:
             self._set(**{name: partial(self._through, getattr(plain, name))})
 

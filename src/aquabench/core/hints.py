@@ -17,7 +17,6 @@ class OptionalMembers:
 
     # In a study
     budget: int
-    remaining: int
     evaluations: int
 
     wells: Floats

@@ -13,7 +13,8 @@ from numpy import ndarray
 from numpy.typing import ArrayLike
 
 from aquabench.core import checks
-from aquabench.core.checks import FLOAT64, Design, Floats
+from aquabench.core.black_box import BlackBox
+from aquabench.core.checks import FLOAT64, Floats
 from aquabench.core.constraints import is_constrained
 from aquabench.core.family import Family, Loader
 from aquabench.core.front import Front
@@ -25,7 +26,7 @@ _NO_VALUE = (lambda *_: math.nan, np.empty(0))
 _NO_VALUES = (lambda *_: None, np.empty(0))
 
 
-class Problem(OptionalMembers, ABC):
+class Problem(OptionalMembers, BlackBox, ABC):
     """A benchmark problem: a box of variables, an objective, and its known answers.
 
     This is the base of `NetworkLength`, `PumpingCost`, `TotalCost` and `LengthAndCost`. A problem
@@ -40,6 +41,8 @@ class Problem(OptionalMembers, ABC):
         Their names.
     bounds : tuple of ndarray
         The lower and the upper bounds.
+    n_integers : int
+        How many of the variables are integers. They are the last ones.
     n_objectives : int
         1 or 2.
     sense : str
@@ -53,15 +56,7 @@ class Problem(OptionalMembers, ABC):
     """
 
     family: Family
-    sense: str
     variables: tuple[str, ...]
-    dimension: int
-    bounds: tuple[Design, Design]
-    n_objectives: int = 1
-    n_equalities: int = 0
-    n_inequalities: int = 0
-    equality_tolerance: float = 0.0
-    inequality_tolerance: float = 0.0
     # Whether the constraints are linear and `repair` meets them, so that they take no search.
     has_simple_constraints: bool = False
 

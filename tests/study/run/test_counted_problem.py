@@ -227,7 +227,7 @@ PROBLEM = ab.TotalCost().disguised(1, warp=True)
 
 
 BLACK_BOX = {
-    *("bounds", "dimension", "n_objectives", "n_equalities", "n_inequalities"),
+    *("bounds", "dimension", "n_integers", "n_objectives", "n_equalities", "n_inequalities"),
     *("sense", "sign", "name", "evaluate", "repair", "equalities", "inequalities"),
     *("equality_tolerance", "inequality_tolerance", "value_and_constraints"),
 }

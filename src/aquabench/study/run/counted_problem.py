@@ -9,18 +9,15 @@ from typing import Any, NoReturn, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from aquabench.core.black_box import for_checking
+from aquabench.core.black_box import ATTRIBUTES, for_checking
 from aquabench.core.checks import float_array
 from aquabench.core.constraints import is_constrained
 from aquabench.study.run.counter import Counter
 from aquabench.study.run.shared_price import SharedPrice
 from aquabench.study.store.statuses import GRADIENT, VARIABLES
 
-# What a black box has besides its budget and the calls that `_calls` lists. All else is a look.
-BLACK_BOX = (
-    *("bounds", "dimension", "n_objectives", "sense", "sign", "name", "repair"),
-    *("n_equalities", "equality_tolerance", "n_inequalities", "inequality_tolerance"),
-)
+# A run may use these, its budget, and the calls that `_calls` lists. All else is a look inside.
+_FREE = (*ATTRIBUTES, "name", "sign", "repair")
 _OBJECTIVE = "objective"
 SEALED = (
     "this run is sealed, and problem.{name} is no part of a black box, which has its bounds, "
@@ -53,7 +50,7 @@ class CountedProblem:
     ) -> None:
         self.__counter, self.__used, self.__sealed = counter, used, sealed
         self.budget = counter.budget
-        vars(self).update({name: getattr(counter.problem, name) for name in BLACK_BOX})
+        vars(self).update({name: getattr(counter.problem, name) for name in _FREE})
         for name, call in _calls(counter, repeats_are_free).items():
             counted = _CountedCall(_noting(used, call) if GRADIENT in name else call)
             counted.__name__, counted.refuse_a_copy = name, counter.refuse_a_copy
