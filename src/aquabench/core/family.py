@@ -1,6 +1,6 @@
 """The record that describes a family of problems. `families.py` lists the families."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -46,3 +46,9 @@ class Family:
     # What a disguise passes on: attributes as they are, and methods that take a design first.
     attributes: tuple[str, ...] = ()
     design_methods: tuple[str, ...] = ()
+    # From a problem's options, the words that set its form apart in tables, such as "limited".
+    form: Callable[[Mapping[str, Any]], Iterable[str]] = lambda options: ()
+
+    def label(self, options: Mapping[str, Any]) -> str:
+        """Return what tables call a problem with these options, whatever its field and disguise."""
+        return "-".join([self.name, *self.form(options)])

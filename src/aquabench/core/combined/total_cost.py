@@ -93,6 +93,7 @@ class TotalCost(OneObjective, CombinedModel, TotalModel):
             disguised.total_value,
             disguised.total_and_limits,
         ),
+        form=lambda options: ["limited"] if options.keys() & _LIMITS else [],
         **SHARED,
     )
 

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator, Mapping
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -27,6 +29,13 @@ def farthest_reach(area: Area, interface_x: float, well_radius: float = 0.0) -> 
 
 def distance_to_interface(area: Area, interface_x: float) -> float:
     return max(area[0] - interface_x, interface_x - area[2], 0.0)
+
+
+def _form(options: Mapping[str, Any]) -> Iterator[str]:
+    if options["sense"] == "min":
+        yield "min"
+    if options["constraint"] == "equality":
+        yield "equality"
 
 
 class PumpingModel(WithFlows):
@@ -70,6 +79,7 @@ class PumpingModel(WithFlows):
         generator_options=("n_wells", "clearance", "seed"),
         attributes=("n_flows",),
         design_methods=("nodes", "flows", "drawdown"),
+        form=_form,
     )
 
     has_simple_constraints = True

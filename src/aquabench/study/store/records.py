@@ -89,12 +89,8 @@ class ProblemDefinition:
 
     @property
     def family(self) -> str:
-        """The problem's name, whatever its field, size and disguise."""
-        is_cheapest = self.options.get("sense") == "min"
-        family = f"{self.kind}-min" if is_cheapest else self.kind
-        if self.options.keys() & {"capacity", "drawdown_limits"}:
-            return f"{family}-limited"
-        return f"{family}-equality" if self.options.get("constraint") == "equality" else family
+        """What tables call the problem, whatever its field, size and disguise."""
+        return FAMILIES[self.kind].family.label(self.options)
 
     @cached_property
     def dimension(self) -> int:
