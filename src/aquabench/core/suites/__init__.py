@@ -53,7 +53,7 @@ def suite(
     if definition is None:
         raise ValueError(f"the suite {name!r} has no training problems; 'interior' has")
     wanted = product(
-        _chosen("families", families, definition.families),
+        _chosen("families", families, list(definition.families)),
         _chosen("dimensions", dimensions, definition.dimensions),
         _chosen("instances", instances, range(1, definition.instances + 1)),
     )

@@ -67,7 +67,7 @@ def prove(suite: Suite) -> Iterator[tuple[str, Any]]:
         elif problem.n_inequalities:
             fields = {name: getattr(problem.findings(), name) for name in OF_LIMITS}
             yield problem.name, {"designs": problem.plain.optimum.designs.tolist(), **fields}
-        elif key.family == "total-cost":  # its lesser minima would fill megabytes
+        elif not suite.families[key.family].ships_local_optima:
             yield problem.name, problem.plain.optimum.designs.tolist()
         elif (findings := problem.findings()) is not None:
             yield problem.name, findings.designs.tolist()
