@@ -10,8 +10,8 @@ from aquabench.core.checks import Floats
 from aquabench.core.constraints import violation
 from aquabench.core.models.joined import JoinedModel, TotalModel
 from aquabench.core.models.limits import ACTIVE, TOLERANCE
+from aquabench.core.models.new_wells import NewWellsWithPipes
 from aquabench.core.models.well_problem import (
-    WithPipes,
     has_wells,
     places_near_the_edge,
 )
@@ -113,7 +113,7 @@ def _place(node: Floats) -> tuple[str, str]:
     return f"{node[0]:z.2f}", f"{node[1]:z.2f}"
 
 
-def _useful_wells(problem: WithPipes, x: Floats) -> Floats:
+def _useful_wells(problem: NewWellsWithPipes, x: Floats) -> Floats:
     length, useful = problem.evaluate(x), x.reshape(-1, 2)
     for index in reversed(range(problem.new_wells)):
         fewer = useful[[i for i in range(len(useful)) if i != index]]
@@ -134,7 +134,7 @@ def _pipes(problem: Problem, design: Floats, names: list[str]) -> str:
     return aligned(pipes, text_columns=(0, 1))
 
 
-def _network(problem: WithPipes, x: Floats | None, names: list[str]) -> list[str]:
+def _network(problem: NewWellsWithPipes, x: Floats | None, names: list[str]) -> list[str]:
     new = _useful_wells(problem, problem.optimum.x) if x is None else x.reshape(-1, 2)
     new_names = _new_names(len(new))
     names = [*names, "tank", *new_names]

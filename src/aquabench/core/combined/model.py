@@ -53,6 +53,9 @@ class CombinedModel(JoinedModel):
     def repair(self, x: ArrayLike) -> Floats:
         return self.pumping.repair(x)
 
+    def pumping_cost(self, x: Floats) -> float:
+        return self.pumping.pumping_cost(x)
+
     def flows(self, x: ArrayLike) -> Floats:
         return self.pumping.flows(x)
 

@@ -17,7 +17,7 @@ from aquabench.core.kernels import disguised
 from aquabench.core.kernels import pumping as kernels
 from aquabench.core.kernels.response import pack_pumping
 from aquabench.core.models import published
-from aquabench.core.models.well_problem import WithFlows
+from aquabench.core.models.new_wells import NewWellsWithFlows
 
 
 def farthest_reach(area: Area, interface_x: float, well_radius: float = 0.0) -> float:
@@ -38,7 +38,7 @@ def _form(options: Mapping[str, Any]) -> Iterator[str]:
         yield "equality"
 
 
-class PumpingModel(WithFlows):
+class PumpingModel(NewWellsWithFlows):
     """`PumpingCost` without its constructor and its known answers."""
 
     family = Family(
@@ -124,8 +124,10 @@ class PumpingModel(WithFlows):
         return not np.any(np.abs(self.equalities(x)) > max(tolerance, 1e-12) * self.total_flow)
 
     def nodes(self, x: ArrayLike) -> Floats:
-        new = self._nearest_inside(self._one_design(x))[self.n_flows :]
-        return np.concatenate([self.wells, new.reshape(-1, 2)])
+        return self.well_places(self._one_design(x))
+
+    def pumping_cost(self, x: Floats) -> float:
+        return float(self.evaluate(x))
 
     def flows(self, x: ArrayLike) -> Floats:
         return self._as_evaluated(x)[: self.n_flows]

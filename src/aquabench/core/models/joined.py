@@ -6,14 +6,14 @@ from abc import abstractmethod
 
 from aquabench.core.checks import Floats
 from aquabench.core.models.aquifer import PumpingModel
-from aquabench.core.models.well_problem import WithFlows, WithPipes
+from aquabench.core.models.new_wells import NewWellsWithFlows, NewWellsWithPipes
 
 
-class JoinedModel(WithPipes, WithFlows):
+class JoinedModel(NewWellsWithPipes, NewWellsWithFlows):
     """One field, seen as a network and as an aquifer."""
 
     pumping: PumpingModel
-    network: WithPipes
+    network: NewWellsWithPipes
 
 
 class TotalModel(JoinedModel):

@@ -15,14 +15,14 @@ from aquabench.core.kernels import disguised
 from aquabench.core.kernels import network as kernels
 from aquabench.core.models import published
 from aquabench.core.models.generator import refuse_fixed_options, scatter_wells
-from aquabench.core.models.well_problem import WithPipes
+from aquabench.core.models.new_wells import NewWellsWithPipes
 from aquabench.core.proofs import preset_answers
 
 if TYPE_CHECKING:
     from aquabench.core.proofs.network.catalogue import Catalogue
 
 
-class NetworkLength(OneObjective, WithPipes):
+class NetworkLength(OneObjective, NewWellsWithPipes):
     """The problem of placing new wells so that the pipe network is shortest.
 
     The value D is the length in m of the minimum spanning tree over all wells and the tank. The

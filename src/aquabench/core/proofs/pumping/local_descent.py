@@ -7,11 +7,14 @@ import numpy as np
 from scipy.optimize import minimize
 
 from aquabench.core.checks import Floats
-from aquabench.core.models.well_problem import WithFlows
+from aquabench.core.models.new_wells import NewWellsWithFlows
 
 
 def descend(
-    problem: WithFlows, design: Floats, held: Sequence[int] = (), weights: Floats | None = None
+    problem: NewWellsWithFlows,
+    design: Floats,
+    held: Sequence[int] = (),
+    weights: Floats | None = None,
 ) -> Floats:
     """Where L-BFGS-B ends from a design, with the variables in `held` kept as they are.
 

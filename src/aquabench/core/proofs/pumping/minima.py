@@ -9,7 +9,7 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
 from aquabench.core.checks import Floats
-from aquabench.core.models.well_problem import WithFlows
+from aquabench.core.models.new_wells import NewWellsWithFlows
 from aquabench.core.optimum import (
     BEST_FOUND,
     BEYOND_BEST_FOUND,
@@ -36,7 +36,7 @@ class Minima:
     # By new well and new well, whether the two cannot stand in for each other.
     _unlike: Any = False
 
-    def __init__(self, problem: WithFlows, findings: Findings | None) -> None:
+    def __init__(self, problem: NewWellsWithFlows, findings: Findings | None) -> None:
         self._problem = problem
         xmin, ymin, xmax, ymax = problem.area
         self._near = SAME_PLACE * float(np.hypot(xmax - xmin, ymax - ymin))

@@ -12,7 +12,7 @@ from scipy.linalg import LinAlgError
 
 from aquabench.core.checks import Floats
 from aquabench.core.models.aquifer import PumpingModel
-from aquabench.core.models.well_problem import WithFlows
+from aquabench.core.models.new_wells import NewWellsWithFlows
 from aquabench.core.optimum import PROOF_TOLERANCE as TOLERANCE
 from aquabench.core.proofs.pumping.bounds import Bound, Boxes
 from aquabench.core.proofs.work import Work
@@ -127,7 +127,7 @@ def _take(waiting: deque[Boxes], count: int, newest: bool) -> Boxes:
 
 
 def prove_minimum(
-    problem: WithFlows,
+    problem: NewWellsWithFlows,
     best: Floats,
     descend: Callable[[Floats], Floats],
     search_for: Callable[[Any], Search] = Search,
