@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from aquabench.plots import INK, PALETTE
+from aquabench.plots.shared import INK, PALETTE
 from aquabench.study.export.files import csv_bytes
 from aquabench.study.report.tables import percent_with_interval
 from aquabench.text import aligned

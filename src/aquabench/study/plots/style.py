@@ -16,7 +16,7 @@ from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.text import Text
 from matplotlib.textpath import text_to_path
 
-from aquabench.plots import VERMILION
+from aquabench.plots.shared import VERMILION
 from aquabench.study.analysis.marks import marks_of, own_algorithms
 from aquabench.study.analysis.results import Results
 from aquabench.text import printable

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from aquabench.plots import DESIGN_PLOTS, plot_design
+from aquabench.plots import plot_design
+from aquabench.plots.maps import DESIGN_PLOTS
 from aquabench.study.analysis.endings import (
     ADRIFT,
     DISPUTED,

@@ -12,7 +12,9 @@ from matplotlib.figure import Figure
 from aquabench.core.front import ranges
 from aquabench.core.optimum import shown_label
 from aquabench.core.proofs.pumping.maxima import COINCIDENT
-from aquabench.plots import BLUE, DESIGN_PLOTS, plot_design
+from aquabench.plots import plot_design
+from aquabench.plots.maps import DESIGN_PLOTS
+from aquabench.plots.shared import BLUE
 from aquabench.study.analysis import measures
 from aquabench.study.analysis.results import Results
 from aquabench.study.analysis.run_group import DESIGNS, RunGroup

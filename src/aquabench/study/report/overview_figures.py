@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from aquabench.plots import INK
+from aquabench.plots.shared import INK
 from aquabench.study.analysis.overview import Overview
 from aquabench.study.plots import style
 from aquabench.study.plots.charts import GRID, draw_ecdf, draw_ranks
