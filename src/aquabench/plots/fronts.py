@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap
 from numpy.typing import ArrayLike
 
-from aquabench.core.problem import Problem
+from aquabench.core.problem import Problem, TwoObjectives
 from aquabench.plots.shared import (
-    ALONG_THE_FRONT,
     INK,
-    MOST_DOTS,
+    VERMILION,
     Names,
     Picture,
     add_legend,
@@ -22,6 +22,11 @@ from aquabench.plots.shared import (
     in_plain_terms,
     map_axes,
     or_new,
+)
+
+_MOST_DOTS = 1500
+_ALONG_THE_FRONT = LinearSegmentedColormap.from_list(
+    "front", ["#56B4E9", "#009E73", "#E69F00", VERMILION, "#CC79A7"]
 )
 
 
@@ -44,11 +49,11 @@ def plot_front(
     Axes
         Those that it drew on.
     """
-    front = in_plain_terms("plot_front", ["length-and-cost"], problem, None)[0].front
+    front = in_plain_terms("plot_front", TwoObjectives, "a LengthAndCost", problem).front
     ax = or_new(ax, 4.4)
-    lengths, costs = front.thinned(MOST_DOTS).values.T
+    lengths, costs = front.thinned(_MOST_DOTS).values.T
     label = "proven front" if front.proven else "best front found"
-    ax.scatter(lengths, costs, c=lengths, cmap=ALONG_THE_FRONT, s=9, linewidths=0, label=label)
+    ax.scatter(lengths, costs, c=lengths, cmap=_ALONG_THE_FRONT, s=9, linewidths=0, label=label)
     if values is not None:
         gap, rows = front.gap(values), np.reshape(values, (-1, 2))
         style: dict[str, Any] = {"s": 26, "fc": "none", "ec": INK, "lw": 0.8}
@@ -78,14 +83,14 @@ def plot_front_places(problem: Problem, ax: Axes | None = None, *, names: Names 
     Axes
         Those that it drew on.
     """
-    problem = in_plain_terms("plot_front_places", ["length-and-cost"], problem, None)[0]
-    front = problem.front.thinned(MOST_DOTS)
+    problem = in_plain_terms("plot_front_places", TwoObjectives, "a LengthAndCost", problem)
+    front = problem.front.thinned(_MOST_DOTS)
     ax = map_axes(problem, ax)
-    places = front.designs[:, problem.n_flows :].reshape(-1, 2)
+    places = problem.new_places(front.designs)
     lengths = np.repeat(front.values[:, 0], problem.new_wells)
     draw_network_nodes(ax, problem, np.empty((0, 2)), names)
     style: dict[str, Any] = {"s": 14, "linewidths": 0, "zorder": 3.5, "label": "new well"}
-    dots = ax.scatter(places[:, 0], places[:, 1], c=lengths, cmap=ALONG_THE_FRONT, **style)
+    dots = ax.scatter(places[:, 0], places[:, 1], c=lengths, cmap=_ALONG_THE_FRONT, **style)
     colour_bar(ax, dots, "length D (m)")
     draw_zones(ax, problem)
     add_legend(ax)

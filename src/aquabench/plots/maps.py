@@ -2,35 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.colors import PowerNorm
+from matplotlib.colors import LinearSegmentedColormap, PowerNorm
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from aquabench.core import checks
 from aquabench.core.checks import Floats
 from aquabench.core.models.differences import lie_along, paired
-from aquabench.core.models.joined import JoinedModel, TotalModel
+from aquabench.core.models.joined import TotalModel
 from aquabench.core.models.limits import ACTIVE, TOLERANCE
+from aquabench.core.models.well_problem import WellProblem, WithFlows, WithPipes
+from aquabench.core.network.problem import NetworkLength
 from aquabench.core.problem import Problem
 from aquabench.plots.shared import (
     BLUE,
     HALO,
     INK,
     MOST_NUMBERED_WELLS,
-    PURPLE,
-    ROOM_FOR_ZONES,
-    SAME_PLACE,
-    SHARED,
     VERMILION,
-    WATER,
-    WITH_FLOWS,
-    WITH_PIPES,
     Names,
     Picture,
     add_legend,
@@ -42,6 +36,13 @@ from aquabench.plots.shared import (
     label_wells,
     map_axes,
 )
+
+_PURPLE, _SHARED = "#6A3D9A", "#B5B5B5"
+_WATER = LinearSegmentedColormap.from_list("water", ["#ffffff", "#9ecae1", "#3182bd"])
+# Places within this share of the area's diagonal look the same.
+_SAME_PLACE = 0.007
+# The points between a map and its title, where the zones' labels stand.
+_ROOM_FOR_ZONES = 20
 
 
 def plot_design(
@@ -72,11 +73,10 @@ def plot_design(
     Axes
         Those that it drew on.
     """
-    other = in_plain_terms("plot_design", DESIGN_PLOTS, problem, beside)[1]
-    problem, x = in_plain_terms("plot_design", DESIGN_PLOTS, problem, x)
-    if other is not None:
-        return _plot_beside(problem, _or_best(problem, x), other, ax, names)
-    return DESIGN_PLOTS[problem.family.name](problem, x, ax, names=names)
+    plain = in_plain_terms("plot_design", WellProblem, "a problem with wells", problem)
+    other = None if beside is None else problem.reveal(beside)
+    layers = {"pipes": isinstance(plain, WithPipes), "flows": isinstance(plain, WithFlows)}
+    return _draw_map(plain, _chosen_design(problem, x), other, ax, names, **layers)
 
 
 def plot_network(
@@ -100,15 +100,8 @@ def plot_network(
     Axes
         Those that it drew on.
     """
-    problem, x = in_plain_terms("plot_network", WITH_PIPES, problem, x)
-    x = _or_best(problem, x)
-    network, new = getattr(problem, "network", problem), problem.nodes(x)[len(problem.wells) + 1 :]
-    ax = map_axes(problem, ax)
-    _draw_pipes(ax, problem, x)
-    draw_network_nodes(ax, problem, new, names)
-    ax.set_title(f"D = {network.evaluate(np.asarray(x)[-new.size :]):,.2f} m")
-    add_legend(ax)
-    return ax
+    plain = in_plain_terms("plot_network", WithPipes, "a problem with pipes", problem)
+    return _draw_map(plain, _chosen_design(problem, x), None, ax, names, pipes=True, flows=False)
 
 
 def plot_aquifer(
@@ -132,28 +125,8 @@ def plot_aquifer(
     Axes
         Those that it drew on.
     """
-    problem, x = in_plain_terms("plot_aquifer", WITH_FLOWS, problem, x)
-    x = _or_best(problem, x)
-    problem = getattr(problem, "pumping", problem)
-    nodes, n = problem.nodes(x), len(problem.wells)
-    ax = map_axes(problem, ax)
-    east, north, places = _grid(problem, 161)
-    drawdown = problem.drawdown(x, at=places).reshape(east.shape)
-    if np.ptp(drawdown) > 0:
-        # The narrow cones at the wells would otherwise take most of the levels.
-        levels = MaxNLocator(8).tick_values(drawdown.min(), np.quantile(drawdown, 0.995))
-        filled = ax.contourf(east, north, drawdown, levels=levels, cmap=WATER, extend="max")
-        ax.contour(east, north, drawdown, levels=levels, colors=BLUE, linewidths=0.3)
-        colour_bar(ax, filled, "drawdown (m)")
-    draw_zones(ax, problem)
-
-    sizes = 12 + 380 * problem.flows(x) / problem.total_flow
-    draw_dots(ax, nodes[:n], s=sizes[:n], color=INK, label="existing well")
-    draw_dots(ax, nodes[n:], s=sizes[n:], color=VERMILION, label="new well")
-    label_wells(ax, nodes[:n], sizes[:n], names)
-    ax.set_title(f"K = {problem.evaluate(x):,.2f}", pad=ROOM_FOR_ZONES)
-    add_legend(ax, title="circle area shows flow", title_fontsize="small")
-    return ax
+    plain = in_plain_terms("plot_aquifer", WithFlows, "a problem with flows", problem)
+    return _draw_map(plain, _chosen_design(problem, x), None, ax, names, pipes=False, flows=True)
 
 
 def plot_landscape(
@@ -177,127 +150,158 @@ def plot_landscape(
     Axes
         Those that it drew on.
     """
-    problem, x = in_plain_terms("plot_landscape", ["network-length"], problem, x)
-    moving = checks.whole_number("well", well, 1, problem.new_wells) - 1
-    new = problem.nodes(problem.optimum.x if x is None else x)[len(problem.wells) + 1 :]
-    ax = map_axes(problem, ax)
-    east, north, places = _grid(problem, 301)
+    plain = in_plain_terms("plot_landscape", NetworkLength, "a NetworkLength", problem)
+    moving = checks.whole_number("well", well, 1, plain.new_wells) - 1
+    new = plain.nodes(_chosen_design(problem, x))[len(plain.wells) + 1 :]
+    ax = map_axes(plain, ax)
+    east, north, places = _grid(plain, 301)
     designs = np.tile(new.ravel(), (len(places), 1))
     designs[:, 2 * moving : 2 * moving + 2] = places
-    lengths = problem.evaluate(designs).reshape(east.shape)
+    lengths = plain.evaluate(designs).reshape(east.shape)
     # The minima are shallow, so the levels crowd towards the bottom.
     low, high = lengths.min(), lengths.max()
     levels = low + (high - low) * np.linspace(0, 1, 22) ** 3
     norm = PowerNorm(1 / 3, low, high)
     filled = ax.contourf(east, north, lengths, levels=levels, norm=norm, cmap="YlGnBu_r")
     colour_bar(ax, filled, "D (m)", format="{x:,.0f}" if high - low > 100 else "{x:,.2f}")
-    draw_network_nodes(ax, problem, np.delete(new, moving, axis=0), None, "new well, held fixed")
+    draw_network_nodes(ax, plain, np.delete(new, moving, axis=0), None, "new well, held fixed")
     ax.set_title(f"D as new well {well} moves")
     add_legend(ax)
     return ax
 
 
-def _plot_both(
-    problem: JoinedModel, x: ArrayLike | None, ax: Axes | None, *, names: Names
+def _chosen_design(problem: Problem, x: ArrayLike | None) -> Floats:
+    """Return `x` in the plain variables, or else the optimum or the design nearest the ideal."""
+    if x is not None:
+        return problem.reveal(x)
+    plain: Problem = problem.plain
+    if plain.n_objectives == 1:
+        return plain.optimum.x
+    front = plain.front
+    return np.asarray(front.designs[np.hypot(*front.scaled(front.values).T).argmin()])
+
+
+def _draw_map(
+    problem: Any,
+    x: Floats,
+    other: Floats | None,
+    ax: Axes | None,
+    names: Names,
+    *,
+    pipes: bool,
+    flows: bool,
 ) -> Picture:
-    x = _or_best(problem, x)
-    ax = plot_aquifer(problem, x, ax, names=names)
-    _draw_pipes(ax, problem, x)
-    # Hollow, since a new well often stands on it.
-    ax.scatter(
-        problem.tank[0],
-        problem.tank[1],
-        s=190,
-        marker="s",
-        fc="none",
-        ec=BLUE,
-        lw=2,
-        zorder=3,
-        label="tank",
-    )
-    if isinstance(problem, TotalModel):
-        _draw_control_points(ax, problem, x)
-    length = problem.network.evaluate(np.asarray(x)[problem.n_flows :])
-    title = f"D = {length:,.2f} m, {ax.get_title()}"
-    if problem.n_objectives == 1:
-        title += f", total {problem.evaluate(x):,.2f}"
-    ax.set_title(title, pad=ROOM_FOR_ZONES, fontsize="medium")
-    add_legend(ax, title="circle area shows flow", title_fontsize="small")
-    return ax
+    """Draw a design with its pipes, its flows or both.
 
-
-def _plot_beside(
-    problem: Problem, x: Floats, other: Floats, ax: Axes | None, names: Names
-) -> Picture:
-    """What the two share is grey, and all else is in the colour of its design."""
-    ax, count = map_axes(problem, ax), problem.new_wells
-    near = SAME_PLACE * float(np.hypot(*np.subtract(problem.area[2:], problem.area[:2])))
-    if problem.family.name in WITH_PIPES:
-        ours, theirs = (problem.nodes(design)[problem.pipes(design)] for design in (x, other))
-        is_shared = lie_along(ours, theirs, near)
-        for pipes, style in (
-            (ours[is_shared], {"colors": SHARED, "label": "in both"}),
-            (ours[~is_shared], {"colors": VERMILION, "linewidths": 2}),
-            (theirs[~lie_along(theirs, ours, near)], {"colors": BLUE, "linestyles": (0, (2, 1))}),
-        ):
-            ax.add_collection(
-                LineCollection(list(pipes), **cast(Any, {"linewidths": 1.6, **style}))
-            )
-        tank: dict[str, Any] = {"s": 130, "marker": "s", "fc": "none", "ec": INK, "zorder": 3}
-        ax.scatter(*np.transpose([problem.tank]), label="tank", **tank)
-
-    ours, theirs = (problem.nodes(design)[-count:] for design in (x, other))
-    sizes = np.full((2, len(problem.wells) + count), 16.0)
-    sizes[:, -count:] = [[45], [120]]
-    if problem.family.name in WITH_FLOWS:
-        sizes = 12 + 500 * np.array([problem.flows(x), problem.flows(other)]) / problem.total_flow
+    Beside another design, what the two share is grey, and all else is in the colour of its design.
+    """
+    ax = map_axes(problem, ax)
+    if flows and other is None:
+        _draw_drawdown(ax, problem, x)
+    if pipes:
+        _draw_pipes(ax, problem, x, other)
+    if flows:
         draw_zones(ax, problem)
-        _rings(ax, problem.wells, sizes[1, :-count])
-    if isinstance(problem, TotalModel):
+    if flows or other is not None:
+        _draw_wells(ax, problem, x, other, names, flows)
+        if pipes:  # the tank is hollow here, since a new well often stands on it
+            style: Any = {"s": 190, "ec": BLUE, "lw": 2} if other is None else {"s": 130, "ec": INK}
+            ax.scatter(*problem.tank, marker="s", fc="none", zorder=3, label="tank", **style)
+    else:
+        draw_network_nodes(ax, problem, problem.well_places(x)[len(problem.wells) :], names)
+    if pipes and flows and problem.n_inequalities:
         _draw_control_points(ax, problem, x)
-    draw_dots(ax, problem.wells, s=sizes[0, :-count], color="#666666", label="existing well")
-    draw_dots(ax, ours, s=sizes[0, -count:], color=VERMILION, label="this design")
-    _rings(ax, theirs, sizes[1, -count:], label="the other")
-    for start, end in zip(ours, paired(ours, theirs), strict=True):
-        if np.hypot(*(end - start)) > 3 * near:
-            arrow = {"arrowstyle": "->", "color": INK, "lw": 0.7, "shrinkA": 5, "shrinkB": 7}
-            arrow["connectionstyle"] = "arc3,rad=0.2"  # curved, so that it is no pipe
-            ax.annotate("", tuple(end), tuple(start), arrowprops=arrow, zorder=4)
-    if names is not None or problem.family.name in WITH_FLOWS:
-        label_wells(ax, problem.wells, sizes.max(axis=0)[:-count], names)
-    values = (", ".join(f"{v:,.2f}" for v in np.ravel(problem.evaluate(d))) for d in (x, other))
-    pad = ROOM_FOR_ZONES if problem.family.name in WITH_FLOWS else None
-    ax.set_title(" against ".join(values), pad=pad, fontsize="medium")
-    add_legend(ax)
+
+    title = _title(problem, x, other, pipes, flows)
+    size = "medium" if other is not None or (pipes and flows) else None
+    ax.set_title(title, pad=_ROOM_FOR_ZONES if flows else None, fontsize=size)
+    add_legend(ax, "circle area shows flow" if flows and other is None else None)
     return ax
 
 
-def _rings(ax: Axes, points: Floats, sizes: Floats, **style: Any) -> None:
+def _title(problem: Any, x: Floats, other: Floats | None, pipes: bool, flows: bool) -> str:
+    if other is not None:
+        values = (np.ravel(problem.evaluate(design)) for design in (x, other))
+        return " against ".join(", ".join(f"{v:,.2f}" for v in each) for each in values)
+    parts = []
+    if pipes:
+        parts.append(f"D = {problem.length(x):,.2f} m")
+    if flows:
+        parts.append(f"K = {problem.pumping_cost(x):,.2f}")
+    if pipes and flows and problem.n_objectives == 1:
+        parts.append(f"total {problem.evaluate(x):,.2f}")
+    return ", ".join(parts)
+
+
+def _same_place(problem: Problem) -> float:
+    """Return the distance within which two places look the same on the map."""
+    return _SAME_PLACE * float(np.hypot(*np.subtract(problem.area[2:], problem.area[:2])))
+
+
+def _draw_drawdown(ax: Axes, problem: Problem, x: Floats) -> None:
+    east, north, places = _grid(problem, 161)
+    drawdown = problem.drawdown(x, at=places).reshape(east.shape)
+    if np.ptp(drawdown) > 0:
+        # The narrow cones at the wells would otherwise take most of the levels.
+        levels = MaxNLocator(8).tick_values(drawdown.min(), np.quantile(drawdown, 0.995))
+        filled = ax.contourf(east, north, drawdown, levels=levels, cmap=_WATER, extend="max")
+        ax.contour(east, north, drawdown, levels=levels, colors=BLUE, linewidths=0.3)
+        colour_bar(ax, filled, "drawdown (m)")
+
+
+def _draw_pipes(ax: Axes, problem: Problem, x: Floats, other: Floats | None) -> None:
+    def draw(pipes: Floats, **style: Any) -> None:
+        ax.add_collection(LineCollection(list(pipes), **style))
+
+    ours = problem.nodes(x)[problem.pipes(x)]
+    if other is None:
+        draw(ours, colors="#555555", linewidths=1.4, label="pipe")
+        return
+    theirs, near = problem.nodes(other)[problem.pipes(other)], _same_place(problem)
+    is_shared = lie_along(ours, theirs, near)
+    draw(ours[is_shared], colors=_SHARED, linewidths=1.6, label="in both")
+    draw(ours[~is_shared], colors=VERMILION, linewidths=2)
+    only_theirs = theirs[~lie_along(theirs, ours, near)]
+    draw(only_theirs, colors=BLUE, linewidths=1.6, linestyles=(0, (2, 1)))
+
+
+def _draw_wells(
+    ax: Axes, problem: WellProblem, x: Floats, other: Floats | None, names: Names, flows: bool
+) -> None:
+    """Draw a design's wells as discs and the other's as rings, sized by their flows if wanted."""
+    places, n = problem.well_places(x), len(problem.wells)
+
+    def sizes_of(design: Floats, of_a_new_well: float) -> Floats:
+        if flows:
+            return 12 + 380 * problem.flows(design) / problem.total_flow
+        return np.where(np.arange(len(places)) < n, 16.0, of_a_new_well)
+
+    sizes = sizes_of(x, 45)
+    colour, label = (INK, "new well") if other is None else ("#666666", "this design")
+    draw_dots(ax, places[:n], s=sizes[:n], color=colour, label="existing well")
+    draw_dots(ax, places[n:], s=sizes[n:], color=VERMILION, label=label)
+    if other is not None:
+        theirs, rings = problem.well_places(other), sizes_of(other, 120)
+        first = 0 if flows else n
+        _draw_rings(ax, theirs[first:], rings[first:], label="the other")
+        _draw_moves(ax, places[n:], theirs[n:], 3 * _same_place(problem))
+        sizes = np.maximum(sizes, rings)
+    if flows or names is not None:
+        label_wells(ax, places[:n], sizes[:n], names)
+
+
+def _draw_rings(ax: Axes, points: Floats, sizes: Floats, **style: Any) -> None:
     ring: dict[str, Any] = {"fc": "none", "ec": BLUE, "lw": 1.3, "zorder": 3.2, "clip_on": False}
     ax.scatter(points[:, 0], points[:, 1], s=sizes, **ring, **style)
 
 
-DESIGN_PLOTS: dict[str, Callable[..., Picture]] = {
-    "network-length": plot_network,
-    "pumping-cost": plot_aquifer,
-    "total-cost": _plot_both,
-    "length-and-cost": _plot_both,
-}
-
-
-def _or_best(problem: Problem, x: ArrayLike | None) -> Any:
-    """Of a front, that is the design nearest to its ideal."""
-    if x is not None:
-        return x
-    if problem.n_objectives == 1:
-        return problem.optimum.x
-    front = problem.front
-    return front.designs[np.hypot(*front.scaled(front.values).T).argmin()]
-
-
-def _draw_pipes(ax: Axes, problem: Problem, x: ArrayLike) -> None:
-    pipes = list(problem.nodes(x)[problem.pipes(x)])
-    ax.add_collection(LineCollection(pipes, colors="#555555", linewidths=1.4, label="pipe"))
+def _draw_moves(ax: Axes, ours: Floats, theirs: Floats, shortest: float) -> None:
+    """Draw an arrow from each of our new wells to its place in the other design."""
+    arrow = {"arrowstyle": "->", "color": INK, "lw": 0.7, "shrinkA": 5, "shrinkB": 7}
+    arrow["connectionstyle"] = "arc3,rad=0.2"  # curved, so that it is no pipe
+    for start, end in zip(ours, paired(ours, theirs), strict=True):
+        if np.hypot(*(end - start)) > shortest:
+            ax.annotate("", tuple(end), tuple(start), arrowprops=arrow, zorder=4)
 
 
 def _draw_control_points(ax: Axes, problem: TotalModel, x: ArrayLike) -> None:
@@ -308,7 +312,7 @@ def _draw_control_points(ax: Axes, problem: TotalModel, x: ArrayLike) -> None:
     is_broken = drawdowns > limits * (1 + TOLERANCE)
     for chosen, fill, label in (
         (is_broken, "#FFD400", "broken limit"),
-        (is_active & ~is_broken, PURPLE, "active limit"),
+        (is_active & ~is_broken, _PURPLE, "active limit"),
         (~is_active, "white", "slack limit"),
     ):
         if chosen.any():
@@ -316,14 +320,14 @@ def _draw_control_points(ax: Axes, problem: TotalModel, x: ArrayLike) -> None:
                 "s": 70,
                 "marker": "v",
                 "fc": fill,
-                "ec": PURPLE,
+                "ec": _PURPLE,
                 "zorder": 3.5,
             }
             ax.scatter(*places[chosen].T, label=label, clip_on=False, **style)
     if len(places) <= MOST_NUMBERED_WELLS:
         (west, east), style = (
             ax.get_xlim(),
-            {"fontsize": "x-small", "color": PURPLE, "path_effects": HALO},
+            {"fontsize": "x-small", "color": _PURPLE, "path_effects": HALO},
         )
         for place, drawdown, limit in zip(places, drawdowns, limits, strict=True):
             side = ("left", "center", "right")[

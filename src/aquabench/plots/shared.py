@@ -2,18 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.patheffects import withStroke
 from matplotlib.transforms import ScaledTranslation
-from numpy.typing import ArrayLike
 
 from aquabench.core.checks import Floats
-from aquabench.core.families import FAMILIES
 from aquabench.core.problem import Problem
 from aquabench.text import printable
 
@@ -33,32 +30,20 @@ Names = Sequence[str] | None
 
 # Okabe and Ito's colours, which stay distinct for colour-blind readers.
 BLUE, VERMILION, INK = "#0072B2", "#D55E00", "#222222"
-PURPLE, SHARED = "#6A3D9A", "#B5B5B5"
-# Places within this share of the area's diagonal look the same.
-SAME_PLACE = 0.007
 PALETTE = (BLUE, VERMILION, "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 MOST_NUMBERED_WELLS = 30
 _LONGEST_NAME = 20
-MOST_DOTS = 1500
-# In points, between the map and its title.
-ROOM_FOR_ZONES = 20
 HALO = [withStroke(linewidth=2.5, foreground="white")]
-_COMBINED = ("total-cost", "length-and-cost")
-WITH_PIPES, WITH_FLOWS = ("network-length", *_COMBINED), ("pumping-cost", *_COMBINED)
-ALONG_THE_FRONT = LinearSegmentedColormap.from_list(
-    "front", ["#56B4E9", "#009E73", "#E69F00", VERMILION, "#CC79A7"]
-)
-WATER = LinearSegmentedColormap.from_list("water", ["#ffffff", "#9ecae1", "#3182bd"])
 
 
-def in_plain_terms(
-    plot: str, families: Collection[str], problem: Problem, x: ArrayLike | None
-) -> tuple[Any, Any]:
-    """Without a disguise, and without a study's count: a picture must neither cost nor score."""
-    if not hasattr(problem, "family") or problem.family.name not in families:
-        kinds = " or a ".join(FAMILIES[name].__name__ for name in families)
-        raise TypeError(f"{plot} needs a {kinds}, got {problem!r}")
-    return problem.plain, None if x is None else problem.reveal(x)
+def in_plain_terms(plot: str, offer: type, in_words: str, problem: Problem) -> Any:
+    """Return the problem without a disguise or a study's count, if it offers what the plot needs.
+
+    A picture must neither cost evaluations nor score.
+    """
+    if not isinstance(getattr(problem, "plain", None), offer):
+        raise TypeError(f"{plot} needs {in_words}, got {problem!r}")
+    return problem.plain
 
 
 def or_new(ax: Axes | None, height: float) -> Picture:
@@ -136,7 +121,7 @@ def colour_bar(ax: Axes, contours: Any, label: str, **options: Any) -> None:
     ax.figure.colorbar(contours, cax=ax.inset_axes((1.03, 0, 0.04, 1)), label=label, **options)
 
 
-def add_legend(ax: Axes, **options: Any) -> None:
+def add_legend(ax: Axes, title: str | None = None) -> None:
     below_the_label = ax.transAxes + ScaledTranslation(0, -0.5, ax.figure.dpi_scale_trans)
     legend = ax.legend(
         loc="upper center",
@@ -147,7 +132,8 @@ def add_legend(ax: Axes, **options: Any) -> None:
         fontsize="small",
         columnspacing=1,
         handletextpad=0.3,
-        **options,
+        title=title,
+        title_fontsize="small",
     )
     for handle in legend.legend_handles:
         if handle is not None and hasattr(handle, "set_sizes"):

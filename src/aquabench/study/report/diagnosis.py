@@ -10,7 +10,6 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from aquabench.plots import plot_design
-from aquabench.plots.maps import DESIGN_PLOTS
 from aquabench.study.analysis.endings import (
     ADRIFT,
     DISPUTED,
@@ -107,7 +106,7 @@ class Diagnosis:
     def missed_designs(self, algorithm: str) -> list[Any]:
         """The median run of each of the largest groups by family, dimension and ending."""
         table, problems = self.endings(algorithm), self.results.definitions.problems
-        can_be_drawn = [problems[label].kind in DESIGN_PLOTS for label in table["problem"]]
+        can_be_drawn = [problems[label].has_wells for label in table["problem"]]
         missed = table[
             ~table["ending"].isin([SOLVED, DISPUTED]) & table["x"].notna() & np.array(can_be_drawn)
         ]

@@ -13,7 +13,6 @@ from aquabench.core.front import ranges
 from aquabench.core.optimum import shown_label
 from aquabench.core.proofs.pumping.maxima import COINCIDENT
 from aquabench.plots import plot_design
-from aquabench.plots.maps import DESIGN_PLOTS
 from aquabench.plots.shared import BLUE
 from aquabench.study.analysis import measures
 from aquabench.study.analysis.results import Results
@@ -139,7 +138,7 @@ def ecdf_figure(results: Results, problem: str) -> Figure:
 
 def design_figure(results: Results, problem: str) -> Figure | None:
     best = min(results.groups(problem), key=lambda group: min(group.gaps)).best
-    if best.x is None or results.definitions.problems[problem].kind not in DESIGN_PLOTS:
+    if best.x is None or not results.definitions.problems[problem].has_wells:
         return None
     figure = Figure(figsize=(5.8, 5.8), layout="constrained")
     ax = plot_design(results.problem(problem), best.x, figure.subplots())

@@ -14,6 +14,7 @@ from aquabench.core import checks
 from aquabench.core.checks import Floats
 from aquabench.core.constraints import is_constrained
 from aquabench.core.families import FAMILIES
+from aquabench.core.models.well_problem import WellProblem
 from aquabench.core.optimum import within
 from aquabench.core.problem import Problem
 from aquabench.study.store.answers import Answers
@@ -80,6 +81,10 @@ class ProblemDefinition:
     @property
     def n_objectives(self) -> int:
         return FAMILIES[self.kind].n_objectives
+
+    @property
+    def has_wells(self) -> bool:
+        return issubclass(FAMILIES[self.kind], WellProblem)
 
     def build(self) -> Problem:
         options = dict(self.options)
