@@ -12,12 +12,12 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 import aquabench as ab
-from aquabench import designs
 from aquabench.cli import description, fields, limits
 from aquabench.cli.fields import given
 from aquabench.core.models.field_defaults import MissingOption
 from aquabench.core.optimum import NoFeasibleDesign
 from aquabench.core.options import parse_value
+from aquabench.designs import answers, design
 from aquabench.wells.advice import message_of
 
 Arguments = argparse.Namespace
@@ -39,12 +39,12 @@ def _list(arguments: Arguments) -> None:
 def _describe(arguments: Arguments) -> None:
     (chosen,) = fields.chosen_problems(arguments, [arguments.problem])
     try:
-        print(description.description(chosen.problem))
+        print(answers.description(chosen.problem))
     except NoFeasibleDesign:
-        print(designs.infeasible_text(chosen.problem, chosen.well_names), end="\n\n", flush=True)
+        print(design.infeasible_text(chosen.problem, chosen.well_names), end="\n\n", flush=True)
         raise
-    print(f"\n{designs.design_text(chosen.problem, chosen.well_names)}")
-    if chosen.area_is_ours and (remark := designs.remark_on_the_area(chosen.problem)):
+    print(f"\n{design.design_text(chosen.problem, chosen.well_names)}")
+    if chosen.area_is_ours and (remark := answers.remark_on_the_area(chosen.problem)):
         print(f"\n{remark}")
     if arguments.plot:
         description.save_plot(chosen.problem, chosen.well_names, arguments.plot)

@@ -1,19 +1,11 @@
-"""What `aquabench list` and `aquabench describe` show."""
+"""What `aquabench list` prints, and the picture that `aquabench describe` saves."""
 
-import math
 import os
 from collections.abc import Sequence
-from itertools import groupby
 
-from aquabench.core.constraints import is_constrained
 from aquabench.core.families import presets
-from aquabench.core.models.well_problem import has_wells
-from aquabench.core.optimum import Optimum, shown_label
 from aquabench.core.problem import Problem
-from aquabench.core.proofs.pumping.maxima import COINCIDENT
 from aquabench.text import aligned
-
-MOST_OPTIMA = 25
 
 
 def listing() -> str:
@@ -30,89 +22,6 @@ def listing() -> str:
         "Options follow a colon: pumping-cost:n_wells=20,seed=3 or pymoo.de:pop_size=40"
     )
     return f"{aligned(rows, text_columns=(0, 1))}\n\n{footer}"
-
-
-def description(problem: Problem) -> str:
-    objectives, answers = _BY_OBJECTIVES[problem.n_objectives]
-    title = f"{problem.name}: {problem.sense}imise{objectives} over {problem.dimension} variables"
-    if has_wells(problem):
-        title += f" ({len(problem.wells)} existing wells, {problem.new_wells} new)"
-    lines = [
-        title,
-        "",
-        aligned([("variables", "lower", "upper"), *_bounds(problem)]),
-        "",
-    ]
-    if problem.options.get("constraint") == "equality":
-        lines.append("Constraint: the flows sum to their upper bound.")
-    elif is_constrained(problem):
-        counts = {"equalities": problem.n_equalities, "inequalities": problem.n_inequalities}
-        listed = ", ".join(f"{count} {kind}" for kind, count in counts.items() if count)
-        lines.append(f"Constraints: {listed}.")
-    return "\n".join([*lines, *answers(problem)])
-
-
-def _front(problem: Problem) -> list[str]:
-    front = problem.front
-    (shortest, cheapest), (longest, dearest) = front.ideal, front.nadir
-    proof = "It is the best found, and not proven."
-    if front.is_single_point:
-        return [
-            "Length and cost do not conflict here, so the front is a single point:",
-            f"one design is both the shortest, {shortest:.2f} m, and the cheapest, {cheapest:.2f}.",
-            "That is proven." if front.proven else proof,
-        ]
-    if math.isfinite(front.tolerance):
-        proof = f"It is proven to {front.tolerance:.2g} of each objective's range"
-        proof += "." if front.proven else ", and no closer: the proof ran into its limit."
-    return [
-        f"The front runs from a length of {shortest:.2f} m at a cost of {dearest:.2f}",
-        f"to {longest:.2f} m at {cheapest:.2f}. Its scaled hypervolume is {front.hypervolume:.4f}.",
-        proof,
-    ]
-
-
-def _optima(problem: Problem) -> list[str]:
-    low, high = problem.value_range
-    optima = problem.local_optima
-    lines = [
-        f"Values lie within {low:.4f} to {high:.4f}.",
-        "The optimum is proven."
-        if optima[0].proven
-        else "The optimum is the best found, not proven.",
-        "",
-        aligned(
-            [("value", "optimum", "designs", "in the paper"), *map(_level, optima[:MOST_OPTIMA])],
-            text_columns=(1, 3),
-        ),
-    ]
-    if len(optima) > MOST_OPTIMA:
-        lines.append(f"... and {len(optima) - MOST_OPTIMA} more in problem.local_optima")
-    return lines
-
-
-_BY_OBJECTIVES = {1: ("", _optima), 2: (" length and cost", _front)}
-
-
-def _bounds(problem: Problem) -> list[tuple[str, str, str]]:
-    by_letter = sorted(zip(problem.variables, *problem.bounds, strict=True), key=lambda v: v[0][0])
-    rows = []
-    for (_, lower, upper), group in groupby(by_letter, key=lambda v: (v[0][0], v[1], v[2])):
-        names = [name for name, _, _ in group]
-        shown = ", ".join(names) if len(names) <= 3 else f"{names[0]} ... {names[-1]}"
-        if has_wells(problem):
-            shown += " (l/s)" if names[0].startswith("Q") else " (m)"
-        rows.append((shown, f"{lower:.10g}", f"{upper:.10g}"))
-    return rows
-
-
-def _level(optimum: Optimum) -> tuple[str, str, str, str]:
-    label = shown_label(optimum.label, optimum.proven)
-    label += " (global)" * (optimum.is_global and optimum.proven)
-    if label == COINCIDENT:
-        label += f" (here {optimum.variant})"
-    designs = "infinite" if optimum.infinite else str(len(optimum.designs))
-    return f"{optimum.value:.4f}", label, designs, "yes" if optimum.published else "no"
 
 
 def save_plot(problem: Problem, well_names: Sequence[str], path: str | os.PathLike[str]) -> None:

@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from aquabench.core.checks import Floats
 from aquabench.core.constraints import violation
@@ -13,46 +12,14 @@ from aquabench.core.models.limits import ACTIVE, TOLERANCE
 from aquabench.core.models.new_wells import NewWellsWithPipes
 from aquabench.core.models.well_problem import (
     has_wells,
-    places_near_the_edge,
 )
 from aquabench.core.problem import Problem
-from aquabench.core.suites.short_names import as_problem
 from aquabench.text import aligned, printable
 
 Rows = list[tuple[str, ...]]
 # A new well that shortens the network by less than this share is not needed.
 _NO_GAIN = 1e-9
-# As a share of the area's side.
-_EDGE = 1e-6
 _DESIGNS_OF_A_FRONT = 7
-
-
-def describe(problem: str | Problem, x: ArrayLike | None = None) -> str:
-    """A design as text: its wells and flows, its pipes, the cost's parts, and each limit's use.
-
-    Parameters
-    ----------
-    problem : str or Problem
-        A problem, or its name.
-    x : array_like, optional
-        The design. By default the optimum, or some designs along a front.
-
-    Returns
-    -------
-    str
-        The text that `aquabench describe` prints of a design.
-
-    Examples
-    --------
-    >>> print(describe("network-length", [742.17, 500, 197.17, 52.83]).splitlines()[0])
-    This design has 2451.49 m of pipe. The new wells save 73.41 m.
-    """
-    problem = as_problem(problem)
-    if x is None:
-        return design_text(problem)
-    if (design := problem.reveal(x)).ndim != 1:
-        raise ValueError(f"x must be a single design here, got shape {design.shape}")
-    return design_text(problem, x=np.clip(design, *problem.plain.bounds))
 
 
 def design_text(problem: Problem, well_names: Sequence[str] = (), x: Floats | None = None) -> str:
@@ -80,22 +47,6 @@ def _names(problem: Problem, given: Sequence[str]) -> list[str]:
     count = len(problem.wells) if has_wells(problem) else 0
     names = [printable(name) for name in given] or [""] * count
     return [name or f"well {number}" for number, name in enumerate(names, 1)]
-
-
-def remark_on_the_area(problem: Problem) -> str:
-    """For an area that the user did not give."""
-    plain = problem.plain
-    designs = plain.front.designs if plain.n_objectives > 1 else plain.optimum.x
-    on_the_edge = places_near_the_edge(plain, designs, _EDGE)
-    # The tank or a well that lies on the edge holds a new well there by itself.
-    held = np.vstack([plain.wells, getattr(plain, "tank", plain.wells[0])])
-    if all((held == place).all(axis=1).any() for place in on_the_edge):
-        return ""
-    where = "Along part of the front a" if plain.n_objectives > 1 else "A"
-    return (
-        f"{where} new well stands on the edge of the area, so the area decided its place.\n"
-        "That area was not given. Give the land that you can use with --area."
-    )
 
 
 def _variables(problem: Problem, x: Floats | None, names: list[str]) -> list[str]:

@@ -1,0 +1,116 @@
+"""A problem and its known answers as text."""
+
+import math
+from itertools import groupby
+
+import numpy as np
+
+from aquabench.core.constraints import is_constrained
+from aquabench.core.models.well_problem import has_wells, places_near_the_edge
+from aquabench.core.optimum import Optimum, shown_label
+from aquabench.core.problem import Problem
+from aquabench.core.proofs.pumping.maxima import COINCIDENT
+from aquabench.text import aligned
+
+MOST_OPTIMA = 25
+# As a share of the area's side.
+_EDGE = 1e-6
+
+
+def description(problem: Problem) -> str:
+    objectives, answers = _BY_OBJECTIVES[problem.n_objectives]
+    title = f"{problem.name}: {problem.sense}imise{objectives} over {problem.dimension} variables"
+    if has_wells(problem):
+        title += f" ({len(problem.wells)} existing wells, {problem.new_wells} new)"
+    lines = [
+        title,
+        "",
+        aligned([("variables", "lower", "upper"), *_bounds(problem)]),
+        "",
+    ]
+    if problem.options.get("constraint") == "equality":
+        lines.append("Constraint: the flows sum to their upper bound.")
+    elif is_constrained(problem):
+        counts = {"equalities": problem.n_equalities, "inequalities": problem.n_inequalities}
+        listed = ", ".join(f"{count} {kind}" for kind, count in counts.items() if count)
+        lines.append(f"Constraints: {listed}.")
+    return "\n".join([*lines, *answers(problem)])
+
+
+def _front(problem: Problem) -> list[str]:
+    front = problem.front
+    (shortest, cheapest), (longest, dearest) = front.ideal, front.nadir
+    proof = "It is the best found, and not proven."
+    if front.is_single_point:
+        return [
+            "Length and cost do not conflict here, so the front is a single point:",
+            f"one design is both the shortest, {shortest:.2f} m, and the cheapest, {cheapest:.2f}.",
+            "That is proven." if front.proven else proof,
+        ]
+    if math.isfinite(front.tolerance):
+        proof = f"It is proven to {front.tolerance:.2g} of each objective's range"
+        proof += "." if front.proven else ", and no closer: the proof ran into its limit."
+    return [
+        f"The front runs from a length of {shortest:.2f} m at a cost of {dearest:.2f}",
+        f"to {longest:.2f} m at {cheapest:.2f}. Its scaled hypervolume is {front.hypervolume:.4f}.",
+        proof,
+    ]
+
+
+def _optima(problem: Problem) -> list[str]:
+    low, high = problem.value_range
+    optima = problem.local_optima
+    lines = [
+        f"Values lie within {low:.4f} to {high:.4f}.",
+        "The optimum is proven."
+        if optima[0].proven
+        else "The optimum is the best found, not proven.",
+        "",
+        aligned(
+            [("value", "optimum", "designs", "in the paper"), *map(_level, optima[:MOST_OPTIMA])],
+            text_columns=(1, 3),
+        ),
+    ]
+    if len(optima) > MOST_OPTIMA:
+        lines.append(f"... and {len(optima) - MOST_OPTIMA} more in problem.local_optima")
+    return lines
+
+
+_BY_OBJECTIVES = {1: ("", _optima), 2: (" length and cost", _front)}
+
+
+def _bounds(problem: Problem) -> list[tuple[str, str, str]]:
+    by_letter = sorted(zip(problem.variables, *problem.bounds, strict=True), key=lambda v: v[0][0])
+    rows = []
+    for (_, lower, upper), group in groupby(by_letter, key=lambda v: (v[0][0], v[1], v[2])):
+        names = [name for name, _, _ in group]
+        shown = ", ".join(names) if len(names) <= 3 else f"{names[0]} ... {names[-1]}"
+        if has_wells(problem):
+            shown += " (l/s)" if names[0].startswith("Q") else " (m)"
+        rows.append((shown, f"{lower:.10g}", f"{upper:.10g}"))
+    return rows
+
+
+def _level(optimum: Optimum) -> tuple[str, str, str, str]:
+    label = shown_label(optimum.label, optimum.proven)
+    label += " (global)" * (optimum.is_global and optimum.proven)
+    if label == COINCIDENT:
+        label += f" (here {optimum.variant})"
+    designs = "infinite" if optimum.infinite else str(len(optimum.designs))
+    return f"{optimum.value:.4f}", label, designs, "yes" if optimum.published else "no"
+
+
+def remark_on_the_area(problem: Problem) -> str:
+    """For an area that the user did not give."""
+    plain = problem.plain
+    designs = plain.front.designs if plain.n_objectives > 1 else plain.optimum.x
+    on_the_edge = places_near_the_edge(plain, designs, _EDGE)
+    # The tank or a well that lies on the edge holds a new well there by itself.
+    held = np.vstack([plain.wells, getattr(plain, "tank", plain.wells[0])])
+    if all((held == place).all(axis=1).any() for place in on_the_edge):
+        return ""
+    where = "Along part of the front a" if plain.n_objectives > 1 else "A"
+    return (
+        f"{where} new well stands on the edge of the area, so the area decided its place.\n"
+        "That area was not given. Give the land that you can use with --area."
+    )
