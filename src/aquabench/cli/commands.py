@@ -43,7 +43,7 @@ def _describe(arguments: Arguments) -> None:
     except NoFeasibleDesign:
         print(design.infeasible_text(chosen.problem, chosen.well_names), end="\n\n", flush=True)
         raise
-    print(f"\n{design.design_text(chosen.problem, chosen.well_names)}")
+    print(f"\n{answers.best_text(chosen.problem, chosen.well_names)}")
     if chosen.area_is_ours and (remark := answers.remark_on_the_area(chosen.problem)):
         print(f"\n{remark}")
     if arguments.plot:

@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from aquabench.core.problem import Problem
 from aquabench.core.suites.short_names import as_problem
+from aquabench.designs.answers import best_text
 from aquabench.designs.design import design_text
 
 
@@ -30,7 +31,7 @@ def describe(problem: str | Problem, x: ArrayLike | None = None) -> str:
     """
     problem = as_problem(problem)
     if x is None:
-        return design_text(problem)
+        return best_text(problem)
     if (design := problem.reveal(x)).ndim != 1:
         raise ValueError(f"x must be a single design here, got shape {design.shape}")
-    return design_text(problem, x=np.clip(design, *problem.plain.bounds))
+    return design_text(problem.plain, np.clip(design, *problem.plain.bounds))

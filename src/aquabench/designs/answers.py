@@ -1,6 +1,7 @@
 """A problem and its known answers as text."""
 
 import math
+from collections.abc import Sequence
 from itertools import groupby
 
 import numpy as np
@@ -10,15 +11,17 @@ from aquabench.core.models.well_problem import has_wells, places_near_the_edge
 from aquabench.core.optimum import Optimum, shown_label
 from aquabench.core.problem import Problem
 from aquabench.core.proofs.pumping.maxima import COINCIDENT
+from aquabench.designs.design import design_text
 from aquabench.text import aligned
 
-MOST_OPTIMA = 25
+MOST_OPTIMA, _DESIGNS_OF_A_FRONT = 25, 7
 # As a share of the area's side.
 _EDGE = 1e-6
 
 
 def description(problem: Problem) -> str:
-    objectives, answers = _BY_OBJECTIVES[problem.n_objectives]
+    """Describe a problem: its variables and constraints, and its optima or its front."""
+    objectives = "" if problem.n_objectives == 1 else " length and cost"
     title = f"{problem.name}: {problem.sense}imise{objectives} over {problem.dimension} variables"
     if has_wells(problem):
         title += f" ({len(problem.wells)} existing wells, {problem.new_wells} new)"
@@ -34,7 +37,22 @@ def description(problem: Problem) -> str:
         counts = {"equalities": problem.n_equalities, "inequalities": problem.n_inequalities}
         listed = ", ".join(f"{count} {kind}" for kind, count in counts.items() if count)
         lines.append(f"Constraints: {listed}.")
-    return "\n".join([*lines, *answers(problem)])
+    answers = _optima(problem) if problem.n_objectives == 1 else _front(problem)
+    return "\n".join([*lines, *answers])
+
+
+def best_text(problem: Problem, well_names: Sequence[str] = ()) -> str:
+    """Describe a problem's best design, or some designs along its front."""
+    plain = problem.plain
+    if plain.n_objectives == 1:
+        return design_text(plain, None, well_names)
+    front = plain.front.thinned(_DESIGNS_OF_A_FRONT)
+    rows = [("length (m)", "cost", "new wells at (x, y)")]
+    for (length, cost), design in zip(front.values, front.designs, strict=True):
+        places = sorted(plain.new_places(design).tolist())
+        shown = " and ".join(f"({east:z.1f}, {north:z.1f})" for east, north in places)
+        rows.append((f"{length:.2f}", f"{cost:.2f}", shown))
+    return f"Some designs along the front:\n\n{aligned(rows, text_columns=(2,))}"
 
 
 def _front(problem: Problem) -> list[str]:
@@ -74,9 +92,6 @@ def _optima(problem: Problem) -> list[str]:
     if len(optima) > MOST_OPTIMA:
         lines.append(f"... and {len(optima) - MOST_OPTIMA} more in problem.local_optima")
     return lines
-
-
-_BY_OBJECTIVES = {1: ("", _optima), 2: (" length and cost", _front)}
 
 
 def _bounds(problem: Problem) -> list[tuple[str, str, str]]:

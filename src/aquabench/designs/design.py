@@ -1,16 +1,19 @@
 """A design as an engineer would use it."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from aquabench.core.checks import Floats
 from aquabench.core.constraints import violation
-from aquabench.core.models.joined import JoinedModel, TotalModel
+from aquabench.core.models.joined import TotalModel
 from aquabench.core.models.limits import ACTIVE, TOLERANCE
 from aquabench.core.models.new_wells import NewWellsWithPipes
 from aquabench.core.models.well_problem import (
+    WithFlows,
+    WithPipes,
     has_wells,
 )
 from aquabench.core.problem import Problem
@@ -19,14 +22,18 @@ from aquabench.text import aligned, printable
 Rows = list[tuple[str, ...]]
 # A new well that shortens the network by less than this share is not needed.
 _NO_GAIN = 1e-9
-_DESIGNS_OF_A_FRONT = 7
 
 
-def design_text(problem: Problem, well_names: Sequence[str] = (), x: Floats | None = None) -> str:
-    """Of the best design, or of `x`, which is in the plain variables."""
-    plain = problem.plain
-    text_of = _BY_FAMILY.get(plain.family.name, _variables)
-    return "\n\n".join(text_of(plain, x, _names(plain, well_names)))
+def design_text(problem: Any, x: Floats | None, well_names: Sequence[str] = ()) -> str:
+    """Describe a design of a problem without a disguise, or its optimum if `x` is None."""
+    names = _names(problem, well_names)
+    if isinstance(problem, WithFlows):
+        parts = _with_flows(problem, x, names)
+    elif isinstance(problem, NewWellsWithPipes):
+        parts = _network(problem, x, names)
+    else:
+        parts = _variables(problem, x)
+    return "\n\n".join(parts)
 
 
 def infeasible_text(problem: Problem, well_names: Sequence[str]) -> str:
@@ -40,7 +47,7 @@ def infeasible_text(problem: Problem, well_names: Sequence[str]) -> str:
         "The trouble is the broken limits, and any active ones that keep it from doing better."
     )
     limits = _limits(plain, x, [*names, *_new_names(plain.new_wells)])
-    return "\n\n".join([heading, _flows(plain.pumping, x, names), limits])
+    return "\n\n".join([heading, _flows(plain, x, names), limits])
 
 
 def _names(problem: Problem, given: Sequence[str]) -> list[str]:
@@ -49,7 +56,7 @@ def _names(problem: Problem, given: Sequence[str]) -> list[str]:
     return [name or f"well {number}" for number, name in enumerate(names, 1)]
 
 
-def _variables(problem: Problem, x: Floats | None, names: list[str]) -> list[str]:
+def _variables(problem: Problem, x: Floats | None) -> list[str]:
     """For a family without a text of its own."""
     values = (f"{value:.10g}" for value in (problem.optimum.x if x is None else x))
     heading = "at the optimum" if x is None else "value"
@@ -106,10 +113,10 @@ def _new_names(count: int) -> list[str]:
     return [f"new {number}" for number in range(1, count + 1)]
 
 
-def _flows(problem: Problem, x: Floats, names: list[str]) -> str:
+def _flows(problem: WithFlows, x: Floats, names: list[str]) -> str:
     columns = (
         [*names, *_new_names(problem.new_wells)],
-        problem.nodes(x),
+        problem.well_places(x),
         problem.flows(x),
         problem.drawdown(x),
     )
@@ -119,39 +126,37 @@ def _flows(problem: Problem, x: Floats, names: list[str]) -> str:
     return aligned(rows)
 
 
-def _pumping(problem: Problem, x: Floats | None, names: list[str]) -> list[str]:
-    design, is_dearest = problem.optimum.x if x is None else x, problem.sense == "max"
-    subject = _subject(x, "dearest" if is_dearest else "cheapest")
-    heading = f"{subject} costs {problem.evaluate(design):.2f}."
+def _with_flows(problem: WithFlows, x: Floats | None, names: list[str]) -> list[str]:
+    design = problem.optimum.x if x is None else x
+    parts = [_costs(problem, x, design), _flows(problem, design, names)]
+    if isinstance(problem, WithPipes):
+        parts.append(_pipes(problem, design, [*names, "tank", *_new_names(problem.new_wells)]))
+    if isinstance(problem, TotalModel) and problem.n_inequalities:
+        parts.append(_limits(problem, design, [*names, *_new_names(problem.new_wells)]))
+        if x is None:
+            parts.append(_cost_of_the_limits(problem))
+    return parts
+
+
+def _costs(problem: WithFlows, x: Floats | None, design: Floats) -> str:
+    """Return the sentences that give a design's value and its parts."""
+    cost = problem.pumping_cost(design)
+    if isinstance(problem, WithPipes):
+        length = problem.length(design)
+        if problem.n_objectives > 1:
+            return f"This design has {length:.2f} m of pipe, and its pumping costs {cost:.2f}."
+        return (
+            f"{_subject(x)} costs {problem.evaluate(design):.2f}: {cost:.2f} for pumping, and "
+            f"{problem.pipe_price * length:.2f} for {length:.2f} m of pipe."
+        )
+    is_dearest = problem.sense == "max"
+    text = f"{_subject(x, 'dearest' if is_dearest else 'cheapest')} costs {cost:.2f}."
     if is_dearest:
-        heading += " As published, this problem maximises;\npumping-cost-min gives the cheapest."
+        text += " As published, this problem maximises;\npumping-cost-min gives the cheapest."
     if violation(problem, design):
         total = problem.flows(design).sum()
-        heading += f"\nIts flows sum to {total:.4f} l/s, and not to {problem.total_flow:g}."
-    return [heading, _flows(problem, design, names)]
-
-
-def _parts(problem: JoinedModel, x: Floats) -> tuple[float, float]:
-    return problem.network.evaluate(x[problem.n_flows :]), problem.pumping.evaluate(x)
-
-
-def _wells_and_pipes(problem: JoinedModel, x: Floats, names: list[str]) -> list[str]:
-    nodes = [*names, "tank", *_new_names(problem.new_wells)]
-    return [_flows(problem.pumping, x, names), _pipes(problem, x, nodes)]
-
-
-def _total(problem: TotalModel, x: Floats | None, names: list[str]) -> list[str]:
-    design = problem.optimum.x if x is None else x
-    length, cost = _parts(problem, design)
-    parts = [
-        f"{_subject(x)} costs {problem.evaluate(design):.2f}: {cost:.2f} for pumping, and "
-        f"{problem.pipe_price * length:.2f} for {length:.2f} m of pipe.",
-        *_wells_and_pipes(problem, design, names),
-    ]
-    if problem.n_inequalities:
-        parts.append(_limits(problem, design, [*names, *_new_names(problem.new_wells)]))
-        parts += [_cost_of_the_limits(problem)] if x is None else []
-    return parts
+        text += f"\nIts flows sum to {total:.4f} l/s, and not to {problem.total_flow:g}."
+    return text
 
 
 def _limits(problem: TotalModel, x: Floats, names: list[str]) -> str:
@@ -184,25 +189,3 @@ def _cost_of_the_limits(problem: TotalModel) -> str:
         f"The limits cost {cost:.2f}, or {100 * cost / free:.2f} %. "
         f"Without them the least total is {free:.2f}."
     )
-
-
-def _front(problem: JoinedModel, x: Floats | None, names: list[str]) -> list[str]:
-    if x is not None:
-        length, cost = _parts(problem, x)
-        heading = f"This design has {length:.2f} m of pipe, and its pumping costs {cost:.2f}."
-        return [heading, *_wells_and_pipes(problem, x, names)]
-    front = problem.front.thinned(_DESIGNS_OF_A_FRONT)
-    rows: Rows = [("length (m)", "cost", "new wells at (x, y)")]
-    for (length, cost), design in zip(front.values, front.designs, strict=True):
-        places = sorted(design[problem.n_flows :].reshape(-1, 2).tolist())
-        shown = " and ".join(f"({east:z.1f}, {north:z.1f})" for east, north in places)
-        rows.append((f"{length:.2f}", f"{cost:.2f}", shown))
-    return ["Some designs along the front:", aligned(rows, text_columns=(2,))]
-
-
-_BY_FAMILY: dict[str, Callable[..., list[str]]] = {
-    "network-length": _network,
-    "pumping-cost": _pumping,
-    "total-cost": _total,
-    "length-and-cost": _front,
-}
