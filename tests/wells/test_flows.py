@@ -14,7 +14,7 @@ def flows(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "heading", ["Q (l/s)", "Q_lps", "Q dm3/s", "Q [L s-1]", "Q litres per second"]
+    "heading", ["Q (l/s)", "Q_lps", "Q dm3/s", "Q （l/s）", "Q [L s-1]", "Q litres per second"]
 )
 def test_a_heading_that_says_litres_per_second_is_taken_in_silence(flows, heading):
     assert flows(f"x,y,{heading}\n100,200,5", heading) == ([5], "")

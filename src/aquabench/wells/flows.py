@@ -48,7 +48,7 @@ def _unit_in(text: str) -> str:
 
     It is empty if the text holds nothing that looks like a unit of flow.
     """
-    text = text.replace("_", " ")
+    text = text.translate(str.maketrans("_（）", " ()"))
     patterns = [*_KNOWN_UNIT.values(), _OTHER_UNIT]
     starts = [found.start() for pattern in patterns if (found := pattern.search(text))]
     if not starts:

@@ -123,6 +123,7 @@ def says_latitude(heading: str) -> bool:
 
 def unknown_unit(heading: str) -> str:
     """Return the text in the place of a coordinate's unit if we do not know it, or else ""."""
+    heading = heading.translate(str.maketrans("（）", "()"))
     places = re.findall(r"[(\[]([^)\]]*)", heading) + re.findall(r"(?i)[\s_]in[\s_](.+)", heading)
     known = _FILLERS | _ANY_AXIS | _LEADING | _LONGITUDE | _LATITUDE | {"decimal", "u", "s", "w"}
     for text in places:
@@ -168,7 +169,7 @@ def name_columns(cells: Sequence[Any], taken: Sequence[int]) -> list[int]:
 
 def is_called(heading: str, wanted: object) -> bool:
     """Whatever its case, and with or without what it has in brackets."""
-    forms = heading, re.split(r"[(\[]", heading)[0]
+    forms = heading, re.split(r"[(\[（]", heading)[0]
     return isinstance(wanted, str) and any(
         form.casefold().split() == wanted.casefold().split() for form in forms
     )

@@ -27,7 +27,7 @@ sys.exit(subprocess.call([{sys.executable!r}, *sys.argv[1:]], close_fds=True))
 """
 # Windows has neither process groups to kill nor forks.
 AS_ON_WINDOWS = """
-import os, sys
+import multiprocessing.spawn, os, sys  # which avoids the launcher
 del os.killpg
 sys.executable = os.path.abspath("launcher")
 """
