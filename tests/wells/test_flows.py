@@ -111,3 +111,8 @@ def test_litres_beside_unknown_words_are_still_read(flows):
     found, warning = flows("x,y,Q (l/s) in 2019\n100,200,5", 3)
     assert found == [5]
     assert "was taken as l/s" in warning
+
+
+@pytest.mark.parametrize("below", ["-", "l/s"])
+def test_a_row_of_units_that_adds_nothing(flows, below):
+    assert flows(f"x,y,Q (l/s)\nm,m,{below}\n100,200,5") == ([5], "")

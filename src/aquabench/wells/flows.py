@@ -125,7 +125,10 @@ def described(number: int, heading: object, first: object) -> str:
 def _factor(
     listing: Listing, column: Column, name: str, given: str | None
 ) -> tuple[float, list[str]]:
-    own = stated = _unit_in(f"{column.heading} [{column.unit}]")
+    own = _unit_in(column.heading)
+    if not is_empty(column.unit) and (not own or _unit_in(f"[{column.unit}]") != own):
+        own = _unit_in(f"{column.heading} [{column.unit}]")
+    stated = own
     for other in () if own else listing.columns:
         texts = {as_name(cell) for cell in other.cells if not is_empty(cell)}
         is_of_units = all(map(is_a_unit, texts)) or headers.is_about_coordinates(other.heading)
