@@ -13,7 +13,7 @@ def listing() -> str:
 
     problems = [(f"  {n}", kind.family.presets[n].summary) for n, kind in presets().items()]
     algorithms = [
-        (f"  {name}", named.summary + " *" * named.takes_inequalities)
+        (f"  {name}", f"{named.summary} *" if named.takes_inequalities else named.summary)
         for name, named in ALGORITHMS.items()
     ]
     rows = [("Problems", ""), *problems, ("", ""), ("Algorithms", ""), *algorithms]

@@ -108,7 +108,8 @@ def _bounds(problem: Problem) -> list[tuple[str, str, str]]:
 
 def _level(optimum: Optimum) -> tuple[str, str, str, str]:
     label = shown_label(optimum.label, optimum.proven)
-    label += " (global)" * (optimum.is_global and optimum.proven)
+    if optimum.is_global and optimum.proven:
+        label += " (global)"
     if label == COINCIDENT:
         label += f" (here {optimum.variant})"
     designs = "infinite" if optimum.infinite else str(len(optimum.designs))

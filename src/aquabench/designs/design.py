@@ -168,7 +168,8 @@ def _limits(problem: TotalModel, x: Floats, names: list[str]) -> str:
         for point, used, (most,) in zip(points, problem.drawdown(x, at=places), metres, strict=True)
     ]
     for name, used, most in zip(names, problem.flows(x), problem.capacities, strict=True):
-        limits += [(f"flow of {name}", used, most, "l/s")] * math.isfinite(most)
+        if math.isfinite(most):
+            limits.append((f"flow of {name}", used, most, "l/s"))
     rows = [
         (what, f"{used:.3f}", f"{most:.3f}", unit, _state(used / most - 1))
         for what, used, most, unit in limits

@@ -131,7 +131,8 @@ def below_header(rows: list[Row], delimiter: str | None, find: Finder) -> Layout
         filled, one_more = {row.width for row in body}, {len(header.cells) + 1}
         if delimiter and widths == one_more and not filled & one_more:
             shift = int(_row_names_before_an_empty_column(header, body, (x, y)))
-            headings[:0] = [""] * shift
+            if shift:
+                headings.insert(0, "")
         elif delimiter and one_more in (filled, widths) and filled & one_more:
             has_row_names = _has_row_names(header, body, (x, y))
             shift = int(bool(has_row_names))

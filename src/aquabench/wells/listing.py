@@ -110,7 +110,9 @@ def wells_named(names: Sequence[str], places: Sequence[str], wells: Sequence[int
 
 
 def listed(items: Sequence[str], most: int = 5) -> str:
-    shown = [*items[:most], *[f"{len(items) - most:,} more"] * (len(items) > most)]
+    shown = list(items[:most])
+    if len(items) > most:
+        shown.append(f"{len(items) - most:,} more")
     return " and ".join(filter(None, [", ".join(shown[:-1]), shown[-1]]))
 
 

@@ -153,5 +153,6 @@ def limit_slopes(x: Floats, data: Floats, slopes: Floats) -> float:
             is_inside = 0 <= x[i] <= data[TOTAL_FLOW]
             slopes[row, i] = slope / given if is_inside and given > 0 else 0.0
         for i in range(n_flows, x.size):
-            slopes[row, i] *= design[i] == x[i]
+            if design[i] != x[i]:
+                slopes[row, i] *= 0.0  # which keeps the sign of a released zero
     return AT_A_KINK if is_kinked and penalty == penalty else penalty

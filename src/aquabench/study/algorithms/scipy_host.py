@@ -32,7 +32,16 @@ def _constraints(problem: BlackBox, design: Callable[[Floats], Floats] = np.asar
 
     equalities = NonlinearConstraint(lambda x: problem.equalities(design(x)), 0, 0)
     inequalities = NonlinearConstraint(lambda x: problem.inequalities(design(x)), -np.inf, 0)
-    return [equalities] * bool(problem.n_equalities) + [inequalities] * bool(problem.n_inequalities)
+    return _those_it_has(problem, equalities, inequalities)
+
+
+def _those_it_has(problem: BlackBox, equalities: object, inequalities: object) -> list[Any]:
+    constraints = []
+    if problem.n_equalities:
+        constraints.append(equalities)
+    if problem.n_inequalities:
+        constraints.append(inequalities)
+    return constraints
 
 
 def _start(problem: BlackBox, seed: int) -> Any:
@@ -69,8 +78,7 @@ def slsqp(problem: BlackBox, seed: int, *, gradient: bool, **options: Any) -> No
         jac=slope if gradient else None,
         method="SLSQP",
         bounds=np.transpose(problem.bounds),
-        constraints=[equalities] * bool(problem.n_equalities)
-        + [inequalities] * bool(problem.n_inequalities),
+        constraints=_those_it_has(problem, equalities, inequalities),
         options=options,
     )
 

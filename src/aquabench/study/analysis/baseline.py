@@ -78,9 +78,9 @@ def shipped(name: str) -> Snapshot:
             remarks=first.definitions.remarks | definitions.remarks,
         )
     is_long = definitions.settings is not None and definitions.settings.budget == "10000d"
+    of_all = (IMPROVEMENTS,) if is_long else ()
     thinned = {
-        (run.problem, run.algorithm): (IMPROVEMENTS,) * is_long + (DESIGNS,) * bool(run.front)
-        for run in runs
+        (run.problem, run.algorithm): (*of_all, DESIGNS) if run.front else of_all for run in runs
     }
     # Its report belongs where the user works, not in the installed package.
     folder, algorithms = Path(f"baseline-{name}"), frozenset(definitions.algorithms)

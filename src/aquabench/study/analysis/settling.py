@@ -58,12 +58,11 @@ def _descent(problem: Problem, scale: float, method: str) -> Callable[[Floats], 
             "jac": lambda scaled: -_SIDE * unit * slopes(design(scaled)),
         }
 
-    constraints = [
-        *[constraint("eq", problem.equalities, problem.equalities_gradient)]
-        * bool(problem.n_equalities),
-        *[constraint("ineq", problem.inequalities, problem.inequalities_gradient)]
-        * bool(problem.n_inequalities),
-    ]
+    constraints = []
+    if problem.n_equalities:
+        constraints.append(constraint("eq", problem.equalities, problem.equalities_gradient))
+    if problem.n_inequalities:
+        constraints.append(constraint("ineq", problem.inequalities, problem.inequalities_gradient))
     method = method or ("SLSQP" if is_constrained(problem) else "L-BFGS-B")
 
     def descend(start: Floats) -> Floats:

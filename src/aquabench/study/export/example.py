@@ -22,7 +22,8 @@ def example(files: Mapping[str, bytes], width: float) -> str:
             kind, body = "table*" if b"{table*}" in content else "table", rf"\input{{{name}}}"
         else:
             size = r"[width=\textwidth]" if width > _PAGE else ""
-            kind, body = "figure" + "*" * (width > _COLUMN), rf"\includegraphics{size}{{{name}}}"
+            kind = "figure*" if width > _COLUMN else "figure"
+            body = rf"\includegraphics{size}{{{name}}}"
         lines = rf"\begin{{{kind}}}[tp]\centering", body, rf"\caption{{{escaped(name)}}}"
         floats.append("\n".join([*lines, rf"\end{{{kind}}}"]))
     floats[MOST_FLOATS::MOST_FLOATS] = [

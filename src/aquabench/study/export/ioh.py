@@ -117,7 +117,7 @@ def _scenario(
             runs, worst = group.runs, _worst(results, group)
         for run in runs:
             # iohinspector drops a row that repeats the value before it, and with it a failed run.
-            rows = _rows(run, worst + 1e-9 * max(worst, 1) * (len(entries) % 2 == 0))
+            rows = _rows(run, worst if len(entries) % 2 else worst + 1e-9 * max(worst, 1))
             best = {"evals": rows[-1][0], "y": rows[-1][1], "x": run.x or []}
             evaluations = max(run.evaluations, 1)
             entries.append(

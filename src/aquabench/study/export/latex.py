@@ -148,11 +148,12 @@ def summary_table(results: Results) -> str:
             bodies[-1].append(rf"\multicolumn{{{len(names)}}}{{@{{}}l}}{{\emph{{{line}}}}} \\")
         bodies[-1] += [_marked_row(results, row) for row in rows]
     columns = _name_column(results, 4.6) + "r" * (len(names) - 1)
-    return "".join(
-        _wide_table(results, columns, head, body, [])
-        + "\\clearpage\n" * (number % MOST_FLOATS == 0)
-        for number, body in enumerate(bodies, 1)
-    )
+    text = ""
+    for number, body in enumerate(bodies, 1):
+        text += _wide_table(results, columns, head, body, [])
+        if number % MOST_FLOATS == 0:
+            text += "\\clearpage\n"
+    return text
 
 
 def leaderboard_table(overview: Overview) -> str:
@@ -163,7 +164,10 @@ def leaderboard_table(overview: Overview) -> str:
     columns = f"r{_name_column(results, 4.2)}" + "r" * (len(headings) - 2)
     # Families' names are long, so they take two lines.
     first, dashes, second = zip(*(text.partition("-") for text in headings), strict=True)
-    head = [_row(map(str.__add__, first, dashes)), *[_row(second)] * any(second), r"\midrule"]
+    head = [_row(map(str.__add__, first, dashes))]
+    if any(second):
+        head.append(_row(second))
+    head.append(r"\midrule")
     has_families = len(overview.families) > 1
     note = "Ranked by final, also shown by family." if has_families else "Ranked by final."
     return _wide_table(results, columns, head, body, [note])

@@ -97,7 +97,7 @@ def fronts_figure(results: Results, problem: str) -> Figure:
         if group.median.front and not is_thinned:
             ax.plot(*group.median.front.values.T, "o", color=BLUE, markersize=3, fillstyle="none")
         gap = group.gaps[group.runs.index(group.median)]
-        text = f"gap {gap:.2g}" + ", designs not shipped" * is_thinned
+        text = f"gap {gap:.2g}, designs not shipped" if is_thinned else f"gap {gap:.2g}"
         ax.text(0.04, 0.04, text, transform=ax.transAxes, fontsize=style.SMALL)
         style.dress(ax)
         ax.set(xlim=(left, right), ylim=(bottom, top))

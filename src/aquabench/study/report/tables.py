@@ -38,7 +38,9 @@ def headings(results: Results, problem: str) -> tuple[str, ...]:
     """Intervals and quartiles are left out for single runs, of which they say nothing."""
     labels = results.kind(problem).labels
     gap, last = labels.gap_heading, labels.last_column[0]
-    counts = "algorithm", "runs", "failed", *["feasible %"] * has_constraints(results)
+    counts = ["algorithm", "runs", "failed"]
+    if has_constraints(results):
+        counts.append("feasible %")
     if all(len(group.runs) == 1 for group in results.groups(problem)):
         return *counts, "success %", gap, "ERT", last.removeprefix("median ")
     return *counts, "success % (95 % CI)", f"median {gap} (quartiles)", "ERT", last
@@ -53,11 +55,11 @@ def _cells(row: Any, labels: Labels, is_constrained: bool) -> list[str]:
     low, median, high = (_gap(gap, labels.gap_factor) for gap in gaps)
     success = percent_with_interval(row.success_rate, row.success_low, row.success_high)
     _, column, shape = labels.last_column
+    counts = [row.algorithm, str(row.runs), str(row.failed)]
+    if is_constrained:
+        counts.append(f"{100 * row.feasible_rate:.0f}")
     return [
-        row.algorithm,
-        str(row.runs),
-        str(row.failed),
-        *[f"{100 * row.feasible_rate:.0f}"] * is_constrained,
+        *counts,
         success if row.runs > 1 else f"{100 * row.success_rate:.0f}",
         f"{median} ({low}, {high})" if row.runs > 1 else median,
         f"{row.ert:,.0f}",

@@ -74,13 +74,12 @@ class Dispatcher:
 
 def _give_up(task: Task, error: BaseException) -> None:
     is_killed = isinstance(error, WorkerDied) and OUTSIDE_SIGNALS.match(str(error))
+    text = f"a worker could not take {task.algorithm} ({reason_for(error)}). "
+    text += "Any finished runs are stored"
     # Any other cause would be there again.
-    may_pass = is_killed or isinstance(error, MemoryError | BlockingIOError)
-    raise WorkerError(
-        f"a worker could not take {task.algorithm} ({reason_for(error)}). "
-        + "Any finished runs are stored"
-        + ", and the same command resumes" * bool(may_pass)
-    ) from error
+    if is_killed or isinstance(error, MemoryError | BlockingIOError):
+        text += ", and the same command resumes"
+    raise WorkerError(text) from error
 
 
 def _run_on(

@@ -77,12 +77,12 @@ def require_fit(label: str, problem: Problem, algorithm: str, entry: Entry) -> N
             f"{algorithm} runs on the equality form, which the warp of {label} rules out"
         )
     if problem.n_equalities and not entry.takes_equality:
-        works = "pumping-cost" if problem.sense == "max" else "pumping-cost-min"
-        advice = f"; use {works} (constraint='repair'), which has bounds only"
-        raise ValueError(
-            f"{algorithm} cannot take the equality constraint of {label}"
-            + advice * ("constraint" in problem.options)
-        )
+        text = f"{algorithm} cannot take the equality constraint of {label}"
+        if "constraint" in problem.options:
+            works = problem.with_options(constraint="repair")
+            text += f"; use {works.family.label(works.options)} (constraint='repair'), "
+            text += "which has bounds only"
+        raise ValueError(text)
     if problem.n_inequalities and not entry.takes_inequalities:
         raise ValueError(
             f"{algorithm} cannot take the inequalities of {label}; choose one that "

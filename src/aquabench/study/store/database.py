@@ -76,11 +76,12 @@ class Store:
         problems = {*found.problems, *found.answers, *(problem for problem, _ in pairs)}
         algorithms = {*found.remarks, *(algorithm for _, algorithm in pairs)}
         missing = [
-            *["the settings"] * bool(found.settings is None and (problems or found.algorithms)),
             *(f"the problem {label!r}" for label in problems - found.problems.keys()),
             *(f"the answers of {label!r}" for label in problems - found.answers.keys()),
             *(f"the algorithm {label!r}" for label in algorithms - found.algorithms.keys()),
         ]
+        if found.settings is None and (problems or found.algorithms):
+            missing.insert(0, "the settings")
         if missing:
             raise StoreError(f"{self.path} is damaged: it lacks {missing[0]}")
 
