@@ -212,9 +212,9 @@ def _parser() -> argparse.ArgumentParser:
         const=True,
         help="take the suite's training problems instead",
     )
-    for name, kind in _SUITE_FLAGS.items():
+    for name, parse in _SUITE_FLAGS.items():
         compare.add_argument(
-            f"--{name}", type=kind, nargs="+", help=f"only these {name} of the suite"
+            f"--{name}", type=parse, nargs="+", help=f"only these {name} of the suite"
         )
     _add_baseline_flag(compare)
     compare.add_argument(
@@ -264,11 +264,11 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _say(kind: str, said: object) -> None:
+def _say(severity: str, said: object) -> None:
     text = message_of(said).spelt(fields.as_flags)
     # One line, unless it is a warning that quotes the user's code.
-    text = " ".join(text.splitlines()) if kind == "error" else text
-    print(f"aquabench: {kind}: {text}", file=sys.stderr)
+    text = " ".join(text.splitlines()) if severity == "error" else text
+    print(f"aquabench: {severity}: {text}", file=sys.stderr)
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:

@@ -11,7 +11,7 @@ from aquabench.text import aligned
 def listing() -> str:
     from aquabench.api import ALGORITHMS
 
-    problems = [(f"  {n}", kind.family.presets[n].summary) for n, kind in presets().items()]
+    problems = [(f"  {n}", cls.family.presets[n].summary) for n, cls in presets().items()]
     algorithms = [
         (f"  {name}", f"{named.summary} *" if named.takes_inequalities else named.summary)
         for name, named in ALGORITHMS.items()

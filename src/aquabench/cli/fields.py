@@ -7,7 +7,7 @@ from typing import Any
 
 from aquabench.cli import limits
 from aquabench.core.models.field_defaults import MissingOption, derived_options, is_far
-from aquabench.core.names import kind_named
+from aquabench.core.names import class_named
 from aquabench.core.options import format_value, parse_spec, parse_value
 from aquabench.core.problem import Problem
 from aquabench.core.suites.short_names import get_problem, is_short
@@ -109,12 +109,12 @@ def chosen_problems(arguments: argparse.Namespace, names: Iterable[str]) -> list
         flags["wells"] = arguments.wells
     names = [get_problem(name).name if is_short(name) else name for name in names]
     specs = [(name.strip(), *parse_spec(name)) for name in names]
-    of_any = {option for _, base, _ in specs for option in kind_named(base).family.defaults}
+    of_any = {option for _, base, _ in specs for option in class_named(base).family.defaults}
     files = _read_files(arguments, [flags.get("wells"), *(o.get("wells") for _, _, o in specs)])
 
     chosen, missing = [], dict[str, Any]()
     for name, base, written in specs:
-        of_others = of_any - kind_named(base).family.defaults.keys()
+        of_others = of_any - class_named(base).family.defaults.keys()
         own = {key: value for key, value in flags.items() if key not in of_others}
         if twice := written.keys() & own.keys():
             raise ValueError(f"option {min(twice)!r} is given twice")
@@ -168,7 +168,7 @@ def _read_files(arguments: argparse.Namespace, paths: Iterable[Any]) -> dict[Any
 def _on_field(base: str, options: Mapping[str, Any], file: WellFile) -> Problem:
     for text in doubts_about_places(file, options):
         warn(text)
-    derived = derived_options(kind_named(base).family, file.wells, options)
+    derived = derived_options(class_named(base).family, file.wells, options)
     problem = get_problem(base, **{**options, **derived, "wells": file.wells})
     if "interface_x" in problem.options and is_far(problem.plain.area, problem.plain.interface_x):
         warn(

@@ -7,10 +7,10 @@ from aquabench.core.plain import PlainProblem
 from aquabench.core.pumping.problem import PumpingCost
 
 FAMILIES: dict[str, type[PlainProblem]] = {
-    kind.family.name: kind for kind in (NetworkLength, PumpingCost, TotalCost, LengthAndCost)
+    cls.family.name: cls for cls in (NetworkLength, PumpingCost, TotalCost, LengthAndCost)
 }
 
 
 def presets() -> dict[str, type[PlainProblem]]:
     """Every name of a problem, with its class."""
-    return {name: kind for kind in FAMILIES.values() for name in kind.family.presets}
+    return {name: cls for cls in FAMILIES.values() for name in cls.family.presets}

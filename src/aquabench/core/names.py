@@ -31,8 +31,8 @@ def problem_named(name: str, **options: Any) -> Problem:
 
 
 def _plain_problem(base: str, options: dict[str, Any]) -> Problem:
-    kind = kind_named(base)
-    family = kind.family
+    cls = class_named(base)
+    family = cls.family
     preset = family.presets[base].options
     known = [*family.defaults, *family.generator_options, "disguise", "warp"]
     for key, value in options.items():
@@ -41,7 +41,7 @@ def _plain_problem(base: str, options: dict[str, Any]) -> Problem:
             raise ValueError(f"{base} fixes {key}; use {family.name} to set it")
     options = {**preset, **options}
     if options.keys() & set(family.generator_options):
-        generated: Problem = kind.generate(**options)
+        generated: Problem = cls.generate(**options)
         return generated
     if isinstance(options.get("wells"), str | os.PathLike):
         file = read_well_file(options["wells"])
@@ -49,9 +49,9 @@ def _plain_problem(base: str, options: dict[str, Any]) -> Problem:
             warnings.warn(text, stacklevel=4)
         options["wells"] = file.wells
         options |= derived_options(family, options["wells"], options)
-    return kind(**options)
+    return cls(**options)
 
 
-def kind_named(name: str) -> type[PlainProblem]:
+def class_named(name: str) -> type[PlainProblem]:
     require_known("problem", name, presets())
     return presets()[name]

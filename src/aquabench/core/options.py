@@ -51,7 +51,7 @@ def format_spec(name: str, options: Mapping[str, Any]) -> str:
     return f"{name}:{listed}" if listed else name
 
 
-def require_known(kind: str, name: str, known: Collection[str]) -> None:
+def require_known(noun: str, name: str, known: Collection[str]) -> None:
     """Refuse an unknown name, suggesting the near match or else listing the choices."""
     if name in known:
         return
@@ -64,4 +64,4 @@ def require_known(kind: str, name: str, known: Collection[str]) -> None:
         hint = f"did you mean {' or '.join(map(repr, near))}?"
     else:
         hint = f"choose from {', '.join(known)}" if known else "there are none"
-    raise ValueError(f"unknown {kind} {name!r}; {hint}")
+    raise ValueError(f"unknown {noun} {name!r}; {hint}")

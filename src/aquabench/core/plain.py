@@ -64,8 +64,8 @@ class PlainProblem(Problem):
 
     def overrides(self, *members: str) -> bool:
         """Whether this is a subclass with its own version of one of these members."""
-        kind, stock = type(self), self._stock_class
-        return any(getattr(kind, name) is not getattr(stock, name) for name in members)
+        cls, stock = type(self), self._stock_class
+        return any(getattr(cls, name) is not getattr(stock, name) for name in members)
 
     @property
     def _stock_class(self) -> Any:
@@ -199,8 +199,8 @@ class PlainProblem(Problem):
         return problem
 
     def disguised(self, number: int, *, warp: bool = False) -> Self:
-        kind = Disguised if self.n_objectives == 1 else DisguisedPair
-        return cast(Self, kind(self, number, warp))  # it has all the members that a user needs
+        cls = Disguised if self.n_objectives == 1 else DisguisedPair
+        return cast(Self, cls(self, number, warp))  # it has all the members that a user needs
 
     # Plain data
 

@@ -35,7 +35,7 @@ def description(problem: Problem) -> str:
         lines.append("Constraint: the flows sum to their upper bound.")
     elif is_constrained(problem):
         counts = {"equalities": problem.n_equalities, "inequalities": problem.n_inequalities}
-        listed = ", ".join(f"{count} {kind}" for kind, count in counts.items() if count)
+        listed = ", ".join(f"{count} {name}" for name, count in counts.items() if count)
         lines.append(f"Constraints: {listed}.")
     answers = _optima(problem) if problem.n_objectives == 1 else _front(problem)
     return "\n".join([*lines, *answers])

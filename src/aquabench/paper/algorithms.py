@@ -10,10 +10,10 @@ def _ga(name: str, options: Options) -> Entry:
     from aquabench.paper.ga import published_ga, solve
 
     settings = with_defaults(name, options, published_ga.__kwdefaults__ or {})
-    described = {"name": name, "options": settings}
+    stored = {"name": name, "options": settings}
     return Entry(
         partial(solve, published_ga(**settings)),
-        described,
+        stored,
         objectives=(1,),
         takes_inequalities=False,
     )
@@ -22,8 +22,8 @@ def _ga(name: str, options: Options) -> Entry:
 def _sqp(name: str, options: Options) -> Entry:
     settings = with_defaults(name, options, {"maxiter": 400, "ftol": 1e-6})
     solve = partial(slsqp, gradient=False, **settings)
-    described = {"name": name, "options": settings}
-    return Entry(solve, described, needs_equality=True, restarts=False, objectives=(1,))
+    stored = {"name": name, "options": settings}
+    return Entry(solve, stored, needs_equality=True, restarts=False, objectives=(1,))
 
 
 PAPER_ALGORITHMS = {

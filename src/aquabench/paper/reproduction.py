@@ -97,9 +97,9 @@ def _outcomes(experiment: Experiment, results: Results, trials: Any) -> Iterator
     variants = trials.loc[trials["success"], "variant"]
     if shares.INNER_FERMAT_POINT in published:
         yield shares.INNER_FERMAT_POINT, variants.str.contains("F[2-5]")
-    for kind, outcome in shares.TYPES.items():
+    for variant, outcome in shares.TYPES.items():
         if outcome in published:
-            yield outcome, variants == kind
+            yield outcome, variants == variant
 
 
 def _compared(published: float | None, hits: Any) -> dict[str, Any]:

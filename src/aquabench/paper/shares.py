@@ -8,7 +8,7 @@ BELOW_GROUP_A = "better than 2468.53"
 ANYTHING_ELSE = "anything else, together"
 GROUP_A = "F1 alone (group a)"
 INNER_FERMAT_POINT = "of the successes: second well on F2-F5"
-TYPES = {kind: f"of the successes: {kind}" for kind in ("type a", "type b", "type c")}
+TYPES = {variant: f"of the successes: {variant}" for variant in ("type a", "type b", "type c")}
 
 
 @dataclass(frozen=True)

@@ -48,25 +48,25 @@ def _member(value: Any, *path: str) -> Any:
 
 
 def _features(document: Any) -> list[Any]:
-    kind = _member(document, "type")
-    if kind == "FeatureCollection" and isinstance(document.get("features"), list):
+    type_name = _member(document, "type")
+    if type_name == "FeatureCollection" and isinstance(document.get("features"), list):
         return list(document["features"])
-    if kind == "Feature":
+    if type_name == "Feature":
         return [document]
-    if kind in ("Point", "MultiPoint", "GeometryCollection"):
+    if type_name in ("Point", "MultiPoint", "GeometryCollection"):
         return [{"geometry": document}]
     raise ValueError("this is JSON, but not GeoJSON with points; export it as that, or as CSV")
 
 
 def _positions(geometry: Any, left_out: Counter[str]) -> list[Any]:
-    kind, coordinates = _member(geometry, "type"), _member(geometry, "coordinates")
-    if kind == "Point":
+    type_name, coordinates = _member(geometry, "type"), _member(geometry, "coordinates")
+    if type_name == "Point":
         return [coordinates]
-    if kind == "MultiPoint":
+    if type_name == "MultiPoint":
         return coordinates if isinstance(coordinates, list) and coordinates else [None]
-    if kind == "GeometryCollection" and isinstance(parts := geometry.get("geometries"), list):
+    if type_name == "GeometryCollection" and isinstance(parts := geometry.get("geometries"), list):
         return [position for part in parts for position in _positions(part, left_out)]
-    left_out[f"{kind!s:.20}" if geometry else "without a geometry"] += 1
+    left_out[f"{type_name!s:.20}" if geometry else "without a geometry"] += 1
     return []
 
 
@@ -143,7 +143,7 @@ def _from_geometries(
                 invalid[place] = f"{place} has no valid coordinates: {position!s:.40}"
     count, first = len(points) + len(invalid), next(iter(invalid.values()), "")
     warnings = leave_out(list(invalid), count, request, first)
-    others = ", ".join(f"{count} {kind}" for kind, count in left_out.items())
+    others = ", ".join(f"{count} {type_name}" for type_name, count in left_out.items())
     if not points:
         raise ValueError(
             f"no wells found: the file has no points{f', only {others}' if others else ''}"

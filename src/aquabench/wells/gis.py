@@ -20,7 +20,7 @@ _SHAPEFILE, _GEOPACKAGE = b"\x00\x00\x27\x0a", b"SQLite format 3\x00"
 _PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _DRIVERS = {".shp": "ESRI Shapefile", ".gpkg": "GPKG"}
 # The types of well-known binary.
-_KINDS = {1: "Point", 2: "LineString", 3: "Polygon", 4: "MultiPoint"}
+_GEOMETRY_TYPES = {1: "Point", 2: "LineString", 3: "Polygon", 4: "MultiPoint"}
 _POINT_BYTES = 21
 
 # Each shapefile or GeoPackage by its name, as its files by their suffix.
@@ -63,12 +63,12 @@ def _unzipped(content: bytes) -> Sources:
 
 
 def from_sources(sources: Sources, sheet: str | None, request: Request) -> Listing:
-    kind = "a GeoPackage" if ".gpkg" in next(iter(sources.values())) else "a shapefile"
+    file_format = "a GeoPackage" if ".gpkg" in next(iter(sources.values())) else "a shapefile"
     try:
         import pyogrio
     except ImportError as error:
         raise ImportError(
-            f"reading {kind} needs pyogrio, which the extra `gis` installs: "
+            f"reading {file_format} needs pyogrio, which the extra `gis` installs: "
             "pip install pyogrio pyproj"
         ) from error
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
@@ -78,7 +78,7 @@ def from_sources(sources: Sources, sheet: str | None, request: Request) -> Listi
             features, system = _features(pyogrio, *layers[name])
         except RuntimeError as error:  # the base of pyogrio's errors
             reason = str(error).replace(folder, "").partition(". ")[0]
-            raise ValueError(f"cannot read this as {kind}: {reason}") from None
+            raise ValueError(f"cannot read this as {file_format}: {reason}") from None
     listing = geojson.from_features(features, "the points", request)
     listing.origin += f" of layer {name!r}"
     listing.system = system
@@ -133,9 +133,14 @@ def _geometry(binary: bytes | None) -> dict[str, Any]:
     if binary is None:
         return {"type": "Point"}
     order = "<" if binary[0] else ">"
-    kind = _KINDS.get(struct.unpack_from(f"{order}I", binary, 1)[0], "other shape")
-    if kind == "Point":
-        return {"type": kind, "coordinates": list(struct.unpack_from(f"{order}2d", binary, 5))}
-    starts = range(9, len(binary), _POINT_BYTES) if kind == "MultiPoint" else ()
+    geometry_type = _GEOMETRY_TYPES.get(
+        struct.unpack_from(f"{order}I", binary, 1)[0], "other shape"
+    )
+    if geometry_type == "Point":
+        return {
+            "type": geometry_type,
+            "coordinates": list(struct.unpack_from(f"{order}2d", binary, 5)),
+        }
+    starts = range(9, len(binary), _POINT_BYTES) if geometry_type == "MultiPoint" else ()
     points = [_geometry(binary[start : start + _POINT_BYTES]) for start in starts]
-    return {"type": kind, "coordinates": [point["coordinates"] for point in points]}
+    return {"type": geometry_type, "coordinates": [point["coordinates"] for point in points]}

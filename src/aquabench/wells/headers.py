@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from aquabench.wells.units import ANGLES, FOOT_KINDS, UNIT_WORDS, Unit, units_in
+from aquabench.wells.units import ANGLES, FOOT_QUALIFIERS, UNIT_WORDS, Unit, units_in
 from aquabench.wells.words import consists_of, words
 
 # The columns that could be x, and those that could be y.
@@ -33,7 +33,7 @@ _LEADING = {
     *("x", "y", "χ", "υ", "ψ", "easting", "northing"),
     *("rechtswert", "hochwert", "ostwert", "nordwert", "este", "leste", "norte"),
 }
-_IN_A_UNIT = UNIT_WORDS | FOOT_KINDS
+_IN_A_UNIT = UNIT_WORDS | FOOT_QUALIFIERS
 _FILLERS = {
     *("coord", "coordinate", "point", "pos", "position", "utm", "well", "in", "en", "em"),
     *("koord", "koordinate", "koordinaten", "coordenada", "coordonnee"),

@@ -212,10 +212,10 @@ def _listing(rows: list[Row], delimiter: str | None, found: Layout, request: Req
     origin = f"columns {x!r} and {y!r}" if x and y else f"columns {numbers}"
     titles = [(", " if delimiter != SPACES else " ").join(map(str, r.cells)) for r in found.titles]
     fields = {"headings": (x, y), "titles": titles, "warnings": warnings}
-    return _described(points, rows, body, found, origin, usual_mark=usual, **fields)
+    return _as_listing(points, rows, body, found, origin, usual_mark=usual, **fields)
 
 
-def _described(
+def _as_listing(
     points: Floats,
     rows: list[Row],
     body: list[Row],
@@ -321,4 +321,4 @@ def _from_wkt(rows: list[Row], request: Request) -> Listing:
     origin = f"the points in column {repr(heading) if heading else column + 1}"
     titles = [row.text for row in rows[:3000] if row.line < header.line]
     fields = {"headings": (heading, heading), "titles": titles, "warnings": warnings}
-    return _described(points, rows, body, found, origin, system=system, **fields)
+    return _as_listing(points, rows, body, found, origin, system=system, **fields)

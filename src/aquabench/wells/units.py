@@ -37,7 +37,7 @@ _SPELLINGS = {
 _SURVEY, _INTERNATIONAL = {"us", "survey"}, {"international", "intl", "int"}
 ANGLES = {"°", "deg", "degree", "degrees", "dd", "grad", "grados", "degres", "graus", "μοιρεσ"}
 UNIT_WORDS = {word for spellings in _SPELLINGS.values() for word in spellings} | ANGLES
-FOOT_KINDS = _SURVEY | _INTERNATIONAL
+FOOT_QUALIFIERS = _SURVEY | _INTERNATIONAL
 
 # What a title's unit belongs to.
 _HORIZONTAL = {
@@ -65,7 +65,7 @@ def units_in(text: str) -> set[Unit]:
 
 def unit_named(text: object) -> Unit:
     found = units_in(text) if isinstance(text, str) else set()
-    if len(found) != 1 or not set(words(text)) <= UNIT_WORDS | FOOT_KINDS:
+    if len(found) != 1 or not set(words(text)) <= UNIT_WORDS | FOOT_QUALIFIERS:
         symbols = ", ".join(repr(unit.symbol) for unit in Unit)
         raise ValueError(f"unit must be one of {symbols}; got {text!r}")
     return found.pop()

@@ -25,11 +25,13 @@ class _LanesType(types.Type):
 
 
 _LANES = _LanesType()
-register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
+register_model(_LanesType)(
+    lambda manager, numba_type: models.PrimitiveModel(manager, numba_type, _VECTOR)
+)
 
 
-def _address(context: Any, builder: Any, kind: Any, array: Any, start: Any) -> Any:
-    floats = context.make_array(kind)(context, builder, array).data
+def _address(context: Any, builder: Any, numba_type: Any, array: Any, start: Any) -> Any:
+    floats = context.make_array(numba_type)(context, builder, array).data
     return builder.bitcast(builder.gep(floats, [start]), _VECTOR.as_pointer())
 
 

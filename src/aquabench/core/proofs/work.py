@@ -46,6 +46,8 @@ class Work:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, kind: type | None, error: object, traceback: TracebackType | None) -> None:
+    def __exit__(
+        self, error_type: type | None, error: object, traceback: TracebackType | None
+    ) -> None:
         self._done.set()
         self._bar.close()

@@ -20,7 +20,7 @@ from numba.extending import is_jitted
 from aquabench.core.problem import Problem
 from aquabench.study.algorithms.ownership import is_users_module
 
-Describe = Callable[[Any], Any]
+TakeFingerprint = Callable[[Any], Any]
 
 PLAIN_VALUES = (int, float, str, tuple, list, dict, np.ndarray, np.generic)
 _SCALARS = bool | int | float | str | None
@@ -31,12 +31,12 @@ _LISTED_ARRAY_SIZE = 16
 _READ_ANY_ATTRIBUTE = {"vars", "getattr", "attrgetter", "__dict__"}
 
 
-def describe(thing: Any) -> Any:
-    return Describer().describe(thing)
+def fingerprint(thing: Any) -> Any:
+    return Fingerprinter().fingerprint(thing)
 
 
-def digest(description: Any) -> str:
-    return hashlib.sha256(repr(description).encode()).hexdigest()[:16]
+def digest(data: Any) -> str:
+    return hashlib.sha256(repr(data).encode()).hexdigest()[:16]
 
 
 def package_of(thing: Any) -> str:
@@ -67,7 +67,7 @@ def modules_imported_by(code: CodeType) -> Iterator[str]:
         yield from (s.argval for s in instructions(code) if isinstance(s.argval, str))
 
 
-class Describer:
+class Fingerprinter:
     """Given the `names` that the code mentions, it leaves a script's other arguments out."""
 
     def __init__(self, names: Collection[str] | None = None) -> None:
@@ -75,7 +75,7 @@ class Describer:
         self._within: list[int] = []
         self._parts = 0
 
-    def describe(self, thing: Any) -> Any:
+    def fingerprint(self, thing: Any) -> Any:
         if isinstance(thing, np.generic):
             thing = thing.item()
         if isinstance(thing, _SCALARS):
@@ -92,7 +92,7 @@ class Describer:
             self._within.pop()
 
     def _compound(self, thing: Any) -> Any:
-        part = self.describe
+        part = self.fingerprint
         if isinstance(thing, np.ndarray):
             return part(thing.tolist()) if thing.size <= _LISTED_ARRAY_SIZE else self._array(thing)
         if isinstance(thing, Mapping):
@@ -123,14 +123,16 @@ class Describer:
         return not is_users_module(thing.__module__) and "<" not in thing.__qualname__
 
     def _array(self, array: Any) -> str:
-        return digest(self.describe(array.tolist()) if array.dtype.hasobject else array.tobytes())
+        return digest(
+            self.fingerprint(array.tolist()) if array.dtype.hasobject else array.tobytes()
+        )
 
     def _code(self, code: CodeType) -> str:
         """What it does, without its docstring, its line numbers and the names of its variables."""
         steps = []
         for step in dis.get_instructions(code):
             if step.opcode in dis.hasconst:
-                steps.append((step.opname, self.describe(code.co_consts[step.arg or 0])))
+                steps.append((step.opname, self.fingerprint(code.co_consts[step.arg or 0])))
             elif step.opname not in ("NOP", "EXTENDED_ARG"):
                 steps.append((step.opname, step.argval if step.opcode in dis.hasname else step.arg))
         return digest(steps)
@@ -153,15 +155,15 @@ class Describer:
 
     def _instance(self, thing: Any) -> Any:
         if self._names is not None and isinstance(thing, Namespace | SimpleNamespace):
-            return self.describe({k: v for k, v in vars(thing).items() if k in self._names})
+            return self.fingerprint({k: v for k, v in vars(thing).items() if k in self._names})
         if is_jitted(thing):
-            return self.describe(thing.py_func)
+            return self.fingerprint(thing.py_func)
         if isinstance(thing, property):
-            return self.describe(thing.fget)
+            return self.fingerprint(thing.fget)
         if isinstance(thing, functools.cached_property):
-            return self.describe(thing.func)
+            return self.fingerprint(thing.func)
         if hasattr(thing, "__wrapped__"):  # a cached function, a static or a class method
-            return self.describe(thing.__wrapped__)
+            return self.fingerprint(thing.__wrapped__)
         return self._state(thing)
 
     def _state(self, thing: Any) -> Any:
@@ -169,23 +171,23 @@ class Describer:
         state |= {slot: getattr(thing, slot, None) for slot in getattr(thing, "__slots__", ())}
         if package_of(type(thing)) in sys.stdlib_module_names or not state:
             state = {"text": re.sub(r"0x[0-9a-fA-F]+", "", repr(thing))}
-        parts = {key: self.describe(value) for key, value in state.items()}
-        return {"class": self.describe(type(thing)), **parts}
+        parts = {key: self.fingerprint(value) for key, value in state.items()}
+        return {"class": self.fingerprint(type(thing)), **parts}
 
 
 def _may_hold_settings(value: Any) -> bool:
     """Not loggers, clients or the environment: they change by themselves, and may hold secrets."""
     if isinstance(value, (*PLAIN_VALUES, SimpleNamespace, functools.partial)):
         return True
-    kind = value if callable(value) and hasattr(value, "__qualname__") else type(value)
-    module = getattr(kind, "__module__", None)
+    cls = value if callable(value) and hasattr(value, "__qualname__") else type(value)
+    module = getattr(cls, "__module__", None)
     return is_users_module(module) or package_of(type(value)) in ("pymoo", "argparse")
 
 
-def _class(kind: type) -> dict[str, Any]:
+def _class(cls: type) -> dict[str, Any]:
     own = {
         name: member
-        for name, member in vars(kind).items()
+        for name, member in vars(cls).items()
         if isinstance(member, FunctionType) or not name.startswith("_")
     }
-    return {"members": own, "bases": kind.__bases__}
+    return {"members": own, "bases": cls.__bases__}

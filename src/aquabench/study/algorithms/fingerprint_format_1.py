@@ -6,7 +6,7 @@ from typing import Any
 
 from aquabench.study.algorithms.fingerprint import (
     PLAIN_VALUES,
-    Describer,
+    Fingerprinter,
     digest,
     globals_used,
     package_of,
@@ -15,19 +15,19 @@ from aquabench.study.algorithms.fingerprint import (
 _LIBRARIES = {"pymoo", "pygmo", "scipy", "numpy", "aquabench", *sys.stdlib_module_names}
 
 
-def describe_as_format_1(thing: Any) -> Any:
-    return _Format1Describer().describe(thing)
+def fingerprint_as_format_1(thing: Any) -> Any:
+    return _Format1Fingerprinter().fingerprint(thing)
 
 
-class _Format1Describer(Describer):
+class _Format1Fingerprinter(Fingerprinter):
     def _is_library(self, thing: FunctionType | type) -> bool:
         return package_of(thing) in _LIBRARIES
 
     def _array(self, array: Any) -> str:
-        return digest(self.describe(array.tolist()))
+        return digest(self.fingerprint(array.tolist()))
 
     def _code(self, code: CodeType) -> str:
-        return digest([code.co_code.hex(), code.co_names, self.describe(code.co_consts)])
+        return digest([code.co_code.hex(), code.co_names, self.fingerprint(code.co_consts)])
 
     def _globals(self, function: FunctionType) -> dict[str, Any]:
         return {

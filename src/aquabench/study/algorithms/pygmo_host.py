@@ -21,7 +21,7 @@ from aquabench.study.algorithms.entry import (
     Solver,
     require_population,
 )
-from aquabench.study.algorithms.fingerprint import Describe, describe
+from aquabench.study.algorithms.fingerprint import TakeFingerprint, fingerprint
 
 POPULATION = 50
 
@@ -251,13 +251,13 @@ def build(name: str, options: Options) -> Entry:
             checks.finite(f"{name} option {key}", value)
     options = dict(options)
     population = require_population(name, options.pop("pop_size", stock.population), 1)
-    given = describe(options)
+    given = fingerprint(options)
     method = unconstraining(name, options.pop("constraints", None))
     try:
         example = construct(short, options, 10**6, population, 1)
     except (TypeError, ValueError, RuntimeError) as error:
         reason = re.search(r"what: (.*)", str(error))
-        cause = reason[1] if reason else "one is of the wrong kind"
+        cause = reason[1] if reason else "one is of the wrong type"
         raise ValueError(f"pygmo refuses the options {options} of {name}: {cause}") from None
     example = import_pygmo().algorithm(example)
     settings = {"name": name, "options": {"pop_size": population, **given}}
@@ -274,7 +274,9 @@ NAMED = {
 }
 
 
-def from_object(label: str, algorithm: Any, population: int | None, describe: Describe) -> Entry:
+def from_object(
+    label: str, algorithm: Any, population: int | None, fingerprint: TakeFingerprint
+) -> Entry:
     pg = import_pygmo()
     algorithm = algorithm if isinstance(algorithm, pg.algorithm) else pg.algorithm(algorithm)
     stock = _stock_of(algorithm)
@@ -284,7 +286,7 @@ def from_object(label: str, algorithm: Any, population: int | None, describe: De
         "class": algorithm.get_name(),
         "pop_size": population,
         "info": _info(algorithm),
-        "state": describe(algorithm.extract(object)),
+        "state": fingerprint(algorithm.extract(object)),
     }
     solve = partial(_solve_object, algorithm, population)
     return _entry(label, algorithm, stock, population, solve, settings)

@@ -20,7 +20,7 @@ from aquabench.study.algorithms.entry import (
     require_population,
     with_defaults,
 )
-from aquabench.study.algorithms.fingerprint import Describe, describe
+from aquabench.study.algorithms.fingerprint import TakeFingerprint, fingerprint
 from aquabench.study.store.records import REVISION, RVEA_TO_THE_END
 
 
@@ -81,11 +81,11 @@ _NOT_OPTIONS = {
 }
 
 
-def _defaults(kind: type) -> Options:
+def _defaults(cls: type) -> Options:
     """The plain-valued parameters, following **kwargs to the parents that users configure."""
     defaults: Options = {}
-    for parent in kind.__mro__:
-        if parent is kind or parent.__name__ in ("CMAES", "SRES", "ES", "LocalSearch"):
+    for parent in cls.__mro__:
+        if parent is cls or parent.__name__ in ("CMAES", "SRES", "ES", "LocalSearch"):
             for key, parameter in inspect.signature(parent).parameters.items():
                 if (
                     isinstance(parameter.default, int | float | str | None)
@@ -102,9 +102,9 @@ def _build(name: str, options: Options) -> Entry:
     module_name, _, class_name = _STOCK[short].path.partition(".")
     objectives = _STOCK[short].objectives
     module = importlib.import_module(f"{_PACKAGES[objectives]}.{module_name}")
-    kind = getattr(module, class_name)
-    has_directions = "ref_dirs" in inspect.signature(kind).parameters
-    defaults = _defaults(kind) | _FURTHER_OPTIONS.get(short, {})
+    cls = getattr(module, class_name)
+    has_directions = "ref_dirs" in inspect.signature(cls).parameters
+    defaults = _defaults(cls) | _FURTHER_OPTIONS.get(short, {})
     if has_directions:
         defaults = {k: v for k, v in defaults.items() if k != "ref_dirs"} | {
             "pop_size": _DIRECTIONS
@@ -119,10 +119,10 @@ def _build(name: str, options: Options) -> Entry:
         shares = np.linspace(0, 1, arguments.pop("pop_size", _DIRECTIONS))
         arguments["ref_dirs"] = np.column_stack([shares, 1 - shares])
     try:
-        algorithm = kind(**arguments)
+        algorithm = cls(**arguments)
     except Exception as error:  # pymoo raises plain Exception
         raise ValueError(f"pymoo refuses the options of {name}: {error}") from None
-    entry = _entry(name, algorithm, {"name": name, "options": describe(settings)})
+    entry = _entry(name, algorithm, {"name": name, "options": fingerprint(settings)})
     return replace(entry, objectives=(objectives,))
 
 
@@ -132,11 +132,13 @@ NAMED = {
 }
 
 
-def from_object(label: str, algorithm: Any, describe: Describe) -> Entry:
+def from_object(label: str, algorithm: Any, fingerprint: TakeFingerprint) -> Entry:
     if algorithm.problem is not None:
         raise ValueError(f"{label} is already set up on a problem; pass a fresh pymoo algorithm")
     state = {key: value for key, value in vars(algorithm).items() if key not in ("output", "seed")}
-    return _entry(label, algorithm, {"class": describe(type(algorithm)), "state": describe(state)})
+    return _entry(
+        label, algorithm, {"class": fingerprint(type(algorithm)), "state": fingerprint(state)}
+    )
 
 
 def _entry(label: str, algorithm: Any, settings: Options) -> Entry:

@@ -9,7 +9,7 @@ from typing import Any
 from aquabench.core.options import parse_spec, require_known
 from aquabench.study.algorithms import archipelago, controls, pygmo_host, pymoo_host, scipy_host
 from aquabench.study.algorithms.entry import Entry, Named
-from aquabench.study.algorithms.fingerprint import Describe, describe
+from aquabench.study.algorithms.fingerprint import TakeFingerprint, fingerprint
 from aquabench.study.warning import warn
 
 HOST_ALGORITHMS = (
@@ -18,14 +18,14 @@ HOST_ALGORITHMS = (
 
 
 def entry_for(label: str, algorithm: Any, named: Mapping[str, Named]) -> Entry:
-    entry = build_entry(label, algorithm, named, describe)
+    entry = build_entry(label, algorithm, named, fingerprint)
     for text in entry.cautions:
         warn(f"{label} {text}")
     return entry
 
 
 def build_entry(
-    label: str, algorithm: Any, named: Mapping[str, Named], describe: Describe
+    label: str, algorithm: Any, named: Mapping[str, Named], fingerprint: TakeFingerprint
 ) -> Entry:
     if isinstance(algorithm, str):
         name, options = parse_spec(algorithm)
@@ -34,11 +34,11 @@ def build_entry(
     if isinstance(algorithm, type):
         raise TypeError(f"{label} is a class; pass an instance, such as {algorithm.__name__}()")
     if isinstance(algorithm, tuple) and len(algorithm) == 2 and _is_pygmo(algorithm[0]):
-        return pygmo_host.from_object(label, algorithm[0], algorithm[1], describe)
-    if any(kind.__module__ == "pymoo.core.algorithm" for kind in type(algorithm).__mro__):
-        return pymoo_host.from_object(label, algorithm, describe)
+        return pygmo_host.from_object(label, algorithm[0], algorithm[1], fingerprint)
+    if any(cls.__module__ == "pymoo.core.algorithm" for cls in type(algorithm).__mro__):
+        return pymoo_host.from_object(label, algorithm, fingerprint)
     if _is_pygmo(algorithm):
-        return pygmo_host.from_object(label, algorithm, None, describe)
+        return pygmo_host.from_object(label, algorithm, None, fingerprint)
     try:
         _signature(algorithm).bind("problem", "seed")
     except (TypeError, ValueError):
@@ -46,7 +46,7 @@ def build_entry(
             f"{label} must be an algorithm's name, a pymoo or pygmo algorithm, or a function "
             f"f(problem, seed); got {algorithm!r}"
         ) from None
-    return Entry(algorithm, {"function": describe(algorithm)})
+    return Entry(algorithm, {"function": fingerprint(algorithm)})
 
 
 def _signature(function: Any) -> inspect.Signature:

@@ -12,7 +12,7 @@ from aquabench.core.black_box import BlackBox
 from aquabench.core.checks import Floats
 from aquabench.core.constraints import is_constrained
 from aquabench.study.algorithms.entry import Entry, Named, Options, with_defaults
-from aquabench.study.algorithms.fingerprint import describe
+from aquabench.study.algorithms.fingerprint import fingerprint
 
 _STRATEGIES = [
     base + crossover
@@ -137,10 +137,10 @@ def _named(
         if "strategy" in settings:
             checks.one_of(f"{name} option strategy", settings["strategy"], _STRATEGIES)
             checks.whole_number(f"{name} option popsize", settings["popsize"], 1)
-        described = {"name": name, "options": describe(settings)}
+        stored = {"name": name, "options": fingerprint(settings)}
         return Entry(
             partial(solve, **settings),
-            described,
+            stored,
             takes_equality=equalities,
             objectives=(1,),
             takes_inequalities=inequalities,

@@ -111,7 +111,7 @@ def require_comparable(own: Definitions, baseline: Definitions) -> dict[str, str
             raise ValueError(f"{name} differs: the baseline has {theirs}, and this study {ours}")
     for label in sorted(own.algorithms.keys() & baseline.algorithms.keys()):
         there, here = (
-            {**side.algorithms[label].description, REVISION: None} for side in (baseline, own)
+            {**side.algorithms[label].fingerprint, REVISION: None} for side in (baseline, own)
         )
         if change := first_difference(there, here, _SIDES):
             raise ValueError(
@@ -124,7 +124,7 @@ def require_comparable(own: Definitions, baseline: Definitions) -> dict[str, str
 def _twin(problem: ProblemDefinition, baseline: Definitions) -> str:
     """The baseline's label for it; empty if there is none."""
     for label, theirs in baseline.problems.items():
-        if (theirs.kind, theirs.options) == (problem.kind, problem.options):
+        if (theirs.family_name, theirs.options) == (problem.family_name, problem.options):
             return label
     return ""
 

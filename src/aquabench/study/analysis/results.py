@@ -49,12 +49,12 @@ CONTROLS = ("random", "corners", "centre", "lattice", "climber")
 LEAST_POOLED = 3
 
 
-def _chosen(kind: str, wanted: str | Iterable[str] | None, known: Collection[str]) -> list[str]:
+def _chosen(noun: str, wanted: str | Iterable[str] | None, known: Collection[str]) -> list[str]:
     if wanted is None:
         return list(known)
     labels = [wanted] if isinstance(wanted, str) else list(wanted)
     for label in labels:
-        require_known(kind, str(label), known)
+        require_known(noun, str(label), known)
     return labels
 
 

@@ -50,10 +50,10 @@ def _descent(problem: Problem, scale: float, method: str) -> Callable[[Floats], 
         return np.minimum(lower + scaled * unit, upper)
 
     def constraint(
-        kind: str, values: Callable[..., Floats], slopes: Callable[..., Floats]
+        constraint_type: str, values: Callable[..., Floats], slopes: Callable[..., Floats]
     ) -> object:
         return {
-            "type": kind,
+            "type": constraint_type,
             "fun": lambda scaled: -_SIDE * values(design(scaled)),
             "jac": lambda scaled: -_SIDE * unit * slopes(design(scaled)),
         }

@@ -19,13 +19,16 @@ def example(files: Mapping[str, bytes], width: float) -> str:
     floats = []
     for name, content in files.items():
         if name.endswith(".tex"):
-            kind, body = "table*" if b"{table*}" in content else "table", rf"\input{{{name}}}"
+            environment, body = (
+                "table*" if b"{table*}" in content else "table",
+                rf"\input{{{name}}}",
+            )
         else:
             size = r"[width=\textwidth]" if width > _PAGE else ""
-            kind = "figure*" if width > _COLUMN else "figure"
+            environment = "figure*" if width > _COLUMN else "figure"
             body = rf"\includegraphics{size}{{{name}}}"
-        lines = rf"\begin{{{kind}}}[tp]\centering", body, rf"\caption{{{escaped(name)}}}"
-        floats.append("\n".join([*lines, rf"\end{{{kind}}}"]))
+        lines = rf"\begin{{{environment}}}[tp]\centering", body, rf"\caption{{{escaped(name)}}}"
+        floats.append("\n".join([*lines, rf"\end{{{environment}}}"]))
     floats[MOST_FLOATS::MOST_FLOATS] = [
         f"\\clearpage\n{k}" for k in floats[MOST_FLOATS::MOST_FLOATS]
     ]

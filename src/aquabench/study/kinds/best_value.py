@@ -72,12 +72,14 @@ def _judged(problem: Problem, run: Run) -> Run:
 
 
 @functools.lru_cache(maxsize=512)
-def _median(kind: str, options: str) -> float:
-    return median_of_uniform_designs(ProblemDefinition(kind, "", json.loads(options)).build())
+def _median(family_name: str, options: str) -> float:
+    return median_of_uniform_designs(
+        ProblemDefinition(family_name, "", json.loads(options)).build()
+    )
 
 
 def _scale(problem: ProblemDefinition, answers: Answers) -> float:
-    median = _median(problem.kind, json.dumps(problem.options))
+    median = _median(problem.family_name, json.dumps(problem.options))
     best = answers.without_limits or answers.optimum
     # Where every design is as good as the optimum, rounding must not decide.
     return max(abs(median - best), 1e-9 * abs(best)) or 1.0

@@ -53,17 +53,17 @@ class Reach:
             self.names.add(module.__name__)
             self._want(module, [name for name in vars(module) if not name.startswith("__")])
 
-    def _note_class(self, kind: type) -> None:
-        self.modules.add(str(kind.__module__))
-        if not is_users_module(kind.__module__):
+    def _note_class(self, cls: type) -> None:
+        self.modules.add(str(cls.__module__))
+        if not is_users_module(cls.__module__):
             return
-        self.names.add(kind.__name__)
-        if not is_importable_class(kind):
-            self.classes_by_value.append(kind)
+        self.names.add(cls.__name__)
+        if not is_importable_class(cls):
+            self.classes_by_value.append(cls)
             return
         # Data between underscores is what a metaclass or a decorator made, and makes again.
-        members = vars(kind).items()
-        self._want(kind, [n for n, v in members if callable(v) or not n[0] == n[-1] == "_"])
+        members = vars(cls).items()
+        self._want(cls, [n for n, v in members if callable(v) or not n[0] == n[-1] == "_"])
 
     def _note_function(self, function: FunctionType) -> None:
         self.modules.add(str(function.__module__))
@@ -105,10 +105,10 @@ def home_of(function: FunctionType) -> ModuleType | None:
     return sys.modules[name] if is_home else None
 
 
-def is_importable_class(kind: type) -> bool:
+def is_importable_class(cls: type) -> bool:
     return (
-        user_modules.is_importable(kind.__module__)
-        and looked_up(kind.__module__, kind.__qualname__) is kind
+        user_modules.is_importable(cls.__module__)
+        and looked_up(cls.__module__, cls.__qualname__) is cls
     )
 
 

@@ -189,11 +189,11 @@ def _set_attributes(thing: object, attributes: Mapping[str, Any]) -> None:
 
 def _class(module: str, path: str, bases: tuple[type, ...], metaclass: type) -> type:
     """The imported class; or, where the import did not get that far, an empty one to fill."""
-    kind: type = looked_up(module, path)
-    if not isinstance(kind, type):
-        kind = types.new_class(path.rpartition(".")[2], bases, {"metaclass": metaclass})
-        kind.__module__, kind.__qualname__ = module, path
-    return kind
+    cls: type = looked_up(module, path)
+    if not isinstance(cls, type):
+        cls = types.new_class(path.rpartition(".")[2], bases, {"metaclass": metaclass})
+        cls.__module__, cls.__qualname__ = module, path
+    return cls
 
 
 def _call_named(name: str) -> Any:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import takewhile
 from typing import NoReturn
 
-from aquabench.study.algorithms.fingerprint_format_1 import describe_as_format_1
+from aquabench.study.algorithms.fingerprint_format_1 import fingerprint_as_format_1
 from aquabench.study.algorithms.registry import build_entry
 from aquabench.study.run.task import RunResult, Task
 from aquabench.study.schedule.dispatcher import Dispatcher
@@ -29,8 +29,8 @@ _ACCIDENTS = (TIMEOUT, CRASHED)
 
 def same_run(run: Run | RunResult, result: RunResult) -> bool:
     if run.status.startswith(ERROR):  # the message may hold an address or a temporary path
-        same_kind = run.status.split(":")[:2] == result.status.split(":")[:2]
-        return same_kind and run.evaluations == result.evaluations
+        same_error = run.status.split(":")[:2] == result.status.split(":")[:2]
+        return same_error and run.evaluations == result.evaluations
     if (run.status, run.evaluations) != (result.status, result.evaluations):
         return False
     if result.threaded:  # the threads' order decides which evaluation an improvement falls on
@@ -49,9 +49,9 @@ class ChangeDetector:
     def require_unchanged(self, labels: Iterable[str]) -> Iterator[tuple[str, str]]:
         """Refuse an entry that has changed. Yield a remark on each that could not be checked."""
         samples = {label: run for label in labels if (run := self._sample(label))}
-        changes = {label: self._described_change(label) for label in samples}
+        changes = {label: self._change_of_fingerprint(label) for label in samples}
         for label, change in changes.items():
-            if change and self._description_decides(label):
+            if change and self._fingerprint_decides(label):
                 self._refuse(label, change)
         for label in samples:
             self._require_no_correction(label)
@@ -81,7 +81,7 @@ class ChangeDetector:
         doubted = [run for run in doubted if not run.status.startswith(_ACCIDENTS)]
         if (changed := self._first_changed(doubted)) is None:
             self.confirmed |= {run.key for run in doubted if run.counting != SECOND_CALL_CHARGED}
-        elif self._repeats(*changed) and not self._described_change(label):
+        elif self._repeats(*changed) and not self._change_of_fingerprint(label):
             cause = correction_since(changed[0], stored)
             raise StoreError(
                 f"{self._study.path} holds runs of {label!r} that now come out differently, so it "
@@ -90,7 +90,7 @@ class ChangeDetector:
             )
 
     def is_unchanged(self, label: str) -> bool:
-        if self._described_change(label):
+        if self._change_of_fingerprint(label):
             return False
         try:
             list(self.require_unchanged([label]))
@@ -114,17 +114,19 @@ class ChangeDetector:
 
         return min(self._study.runs(algorithm=label), key=preference, default=None)
 
-    def _described_change(self, label: str) -> str:
+    def _change_of_fingerprint(self, label: str) -> str:
         stored, now = self._stored.algorithms[label], self._plan.definition(label)
         change = stored.difference_from(now)
         if change and not now.name and stored.time_limit == now.time_limit:
             algorithm, named = self._plan.algorithms[label], self._plan.named
-            as_then = as_stored(build_entry(label, algorithm, named, describe_as_format_1).settings)
-            if as_then == stored.description:
+            as_then = as_stored(
+                build_entry(label, algorithm, named, fingerprint_as_format_1).settings
+            )
+            if as_then == stored.fingerprint:
                 return ""
         return change
 
-    def _description_decides(self, label: str) -> bool:
+    def _fingerprint_decides(self, label: str) -> bool:
         """A name says everything; and an edit after a failure is meant to mend it."""
         stored, now = self._stored.algorithms[label], self._plan.definition(label)
         if stored.name or now.name or stored.time_limit != now.time_limit:

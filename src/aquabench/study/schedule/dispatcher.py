@@ -47,8 +47,10 @@ class Dispatcher:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, kind: type | None, error: object, traceback: TracebackType | None) -> None:
-        self._local.close(kill=kind is not None)
+    def __exit__(
+        self, error_type: type | None, error: object, traceback: TracebackType | None
+    ) -> None:
+        self._local.close(kill=error_type is not None)
 
     def run(self, tasks: Iterable[Task], record: Record, locally: bool = False) -> None:
         """Perform the tasks, calling `record` in this thread as soon as any has ended."""

@@ -11,7 +11,7 @@ from aquabench.core.options import parse_spec, require_known
 from aquabench.core.problem import Problem
 from aquabench.core.suites.short_names import as_problem, is_short
 from aquabench.study.algorithms.entry import Entry, Named
-from aquabench.study.algorithms.fingerprint import Describer, digest
+from aquabench.study.algorithms.fingerprint import Fingerprinter, digest
 from aquabench.study.algorithms.registry import build_entry, entry_for, is_pair
 from aquabench.study.kinds import KINDS, kind_of
 from aquabench.study.run.packed_problems import pack_problem
@@ -34,23 +34,23 @@ class OwnObjective(TypeError, ValueError):
     """Released programs catch the first, and the command line the second."""
 
 
-def labelled(kind: str, given: Any) -> dict[str, Any]:
+def labelled(noun: str, given: Any) -> dict[str, Any]:
     if isinstance(given, Mapping):
         pairs = list(given.items())
     else:
         several = isinstance(given, Iterable) and not (isinstance(given, str) or is_pair(given))
         items = given if several else [given]
         # Seeds derive from the label, so a short name must stand for the suite's own.
-        items = [as_problem(k) if kind == "problem" and is_short(k) else k for k in items]
+        items = [as_problem(k) if noun == "problem" and is_short(k) else k for k in items]
         pairs = [(label_of(item), item) for item in items]
     labels = [label for label, _ in pairs]
     if not labels:
-        raise ValueError(f"a study needs at least one {kind}")
+        raise ValueError(f"a study needs at least one {noun}")
     for label in labels:
         if not isinstance(label, str) or not label.strip() or "\0" in label:
-            raise ValueError(f"each {kind}'s label must be text that is not empty, got {label!r}")
+            raise ValueError(f"each {noun}'s label must be text that is not empty, got {label!r}")
         if labels.count(label) > 1:
-            raise ValueError(f"two {kind}s are called {label!r}; label them with a dict")
+            raise ValueError(f"two {noun}s are called {label!r}; label them with a dict")
     return dict(pairs)
 
 
@@ -165,13 +165,13 @@ class Plan:
         return self.is_named(algorithm) and not self.has_options(algorithm)
 
     def definition(self, algorithm: str) -> AlgorithmDefinition:
-        description = as_stored(self.entries[algorithm].settings)
+        settings = as_stored(self.entries[algorithm].settings)
         solver, identity = self.solvers[algorithm], ""
         if not self.is_named(algorithm):
-            describe = Describer(solver.names).describe
-            entry = build_entry(algorithm, self.algorithms[algorithm], self.named, describe)
+            fingerprint = Fingerprinter(solver.names).fingerprint
+            entry = build_entry(algorithm, self.algorithms[algorithm], self.named, fingerprint)
             identity = digest(as_stored(entry.settings))
-        return AlgorithmDefinition(description, self.time_limit, solver.generators, identity)
+        return AlgorithmDefinition(settings, self.time_limit, solver.generators, identity)
 
     def definitions(self) -> Definitions:
         """All but the answers, which may take long."""

@@ -52,19 +52,19 @@ class Store:
 
     def definitions(self) -> Definitions:
         found = Definitions()
-        for kind, label, text in self._rows("definitions"):
+        for record_type, label, text in self._rows("definitions"):
             stored = json.loads(text)
-            if kind == "study":
+            if record_type == "study":
                 found.settings = Settings(**stored)
-            elif kind == "problem":
+            elif record_type == "problem":
                 found.problems[label] = ProblemDefinition.from_json(stored)
-            elif kind == "answers":
+            elif record_type == "answers":
                 found.answers[label] = answers_from_json(stored)
-            elif kind == "algorithm":
+            elif record_type == "algorithm":
                 found.algorithms[label] = AlgorithmDefinition.from_json(stored)
-            elif kind == "baseline":
+            elif record_type == "baseline":
                 found.baseline = BaselineDefinition(**stored)
-            elif kind == "replacing":
+            elif record_type == "replacing":
                 found.replacing[label] = list(map(tuple, stored))
             else:
                 found.remarks[label] = list(map(migrations.current_remark, stored))
@@ -150,8 +150,8 @@ class Store:
         with self._transaction():
             for label in forgetting:
                 self.connection.execute("DELETE FROM runs WHERE algorithm = ?", (label,))
-            for kind, label, definition in rows:
-                self._insert("definitions", (kind, label, json.dumps(definition)), overwrite)
+            for record_type, label, definition in rows:
+                self._insert("definitions", (record_type, label, json.dumps(definition)), overwrite)
             for problem, judge in (judges or {}).items():
                 runs = [judge(run) for run in self.runs(problem=problem)]
                 self.connection.execute("DELETE FROM runs WHERE problem = ?", (problem,))

@@ -49,7 +49,7 @@ def may_have_paid_twice(run: Run, definitions: Definitions) -> bool:
     return (
         run.counting == SECOND_CALL_CHARGED
         and definitions.problems[run.problem].options.get("constraint") == "equality"
-        and (algorithm.is_pygmo or "function" in algorithm.description)
+        and (algorithm.is_pygmo or "function" in algorithm.fingerprint)
     )
 
 

@@ -62,7 +62,7 @@ class Settings:
 
 @dataclass(frozen=True)
 class ProblemDefinition:
-    kind: str
+    family_name: str
     name: str
     options: Mapping[str, Any]
 
@@ -76,26 +76,26 @@ class ProblemDefinition:
         return cls(options.pop("kind"), options.pop("name"), options)
 
     def to_json(self) -> dict[str, Any]:
-        return {"kind": self.kind, "name": self.name, **self.options}
+        return {"kind": self.family_name, "name": self.name, **self.options}
 
     @property
     def n_objectives(self) -> int:
-        return FAMILIES[self.kind].n_objectives
+        return FAMILIES[self.family_name].n_objectives
 
     @property
     def has_wells(self) -> bool:
-        return issubclass(FAMILIES[self.kind], WellProblem)
+        return issubclass(FAMILIES[self.family_name], WellProblem)
 
     def build(self) -> Problem:
         options = dict(self.options)
         disguise, warp = options.pop("disguise", None), options.pop("warp", False)
-        plain = FAMILIES[self.kind].named(self.name, options)
+        plain = FAMILIES[self.family_name].named(self.name, options)
         return plain if disguise is None else plain.disguised(disguise, warp=warp)
 
     @property
     def family(self) -> str:
         """What tables call the problem, whatever its field, size and disguise."""
-        return FAMILIES[self.kind].family.label(self.options)
+        return FAMILIES[self.family_name].family.label(self.options)
 
     @cached_property
     def dimension(self) -> int:
@@ -109,7 +109,7 @@ class ProblemDefinition:
 @dataclass(frozen=True)
 class AlgorithmDefinition:
     # A name and its options, or what can be told of the user's object or function.
-    description: Mapping[str, Any]
+    fingerprint: Mapping[str, Any]
     time_limit: float | None
     # A digest of the state of the random generators that the entry carried, if any.
     generators: str = ""
@@ -120,13 +120,13 @@ class AlgorithmDefinition:
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> Self:
-        description = dict(stored)
-        extras = {name: description.pop(name) for name in _EXTRAS if name in description}
-        return cls(description, description.pop("time_limit"), **extras)
+        fingerprint = dict(stored)
+        extras = {name: fingerprint.pop(name) for name in _EXTRAS if name in fingerprint}
+        return cls(fingerprint, fingerprint.pop("time_limit"), **extras)
 
     def to_json(self) -> dict[str, Any]:
         extras = {name: getattr(self, name) for name in _EXTRAS if getattr(self, name)}
-        return {**self.description, "time_limit": self.time_limit, **extras}
+        return {**self.fingerprint, "time_limit": self.time_limit, **extras}
 
     def difference_from(self, other: Self, sides: tuple[str, str] = ("stored", "now")) -> str:
         """In their settings or their code; empty if none shows."""
@@ -136,7 +136,7 @@ class AlgorithmDefinition:
             return f"{self.revision or other.revision}, so the two make different runs"
         if self.identity and self.identity == other.identity:
             return ""
-        return first_difference(self.description, other.description, sides)
+        return first_difference(self.fingerprint, other.fingerprint, sides)
 
     def behaves_like(self, other: Self) -> bool:
         """As far as their probes tell. Machines differ in the last bits."""
@@ -147,15 +147,15 @@ class AlgorithmDefinition:
 
     @property
     def name(self) -> str | None:
-        return self.description.get("name")
+        return self.fingerprint.get("name")
 
     @property
     def revision(self) -> str:
-        return str(self.description.get(REVISION, ""))
+        return str(self.fingerprint.get(REVISION, ""))
 
     @property
     def is_pygmo(self) -> bool:
-        return (self.name or "").startswith("pygmo.") or "info" in self.description
+        return (self.name or "").startswith("pygmo.") or "info" in self.fingerprint
 
 
 @dataclass(frozen=True)

@@ -53,7 +53,7 @@ BRANCH = np.dtype(
         ("replacement", np.float64),
         ("first", np.int32),
         ("second", np.int32),
-        ("kind", np.int16),
+        ("topology", np.int16),
         # Its fixed nodes, in rising order.
         ("size", np.int16),
         ("members", np.int16, (MOST_MEMBERS,)),
@@ -100,9 +100,9 @@ def turn_between(start: complex, end: complex) -> float:
 def root(branch: Branch, heading: complex) -> complex:
     """A fork lies on the circle through the three sources, and a crossing on its span."""
     reach = 0.0
-    if branch.kind == FORK:
+    if branch.topology == FORK:
         reach = branch.depth * along(heading, branch.axis)
-    elif branch.kind == CROSSING:
+    elif branch.topology == CROSSING:
         reach = branch.depth / along(heading, branch.axis)
     return complex(branch.source + reach * heading)
 
@@ -110,7 +110,7 @@ def root(branch: Branch, heading: complex) -> complex:
 @helper
 def place_at(branch: Branch, position: float) -> complex:
     """The root at a position from `low` to `high`; for a span, the crossing that it waits for."""
-    if branch.kind == SPAN:
+    if branch.topology == SPAN:
         return complex(branch.source + position * branch.axis)
     return root(branch, turned(branch.axis, position))
 

@@ -60,10 +60,10 @@ def wells_of(branches: Branches, index: int, end: complex) -> Points:
     while pending:
         index, heading = pending.pop()
         branch = branches[index]
-        if branch.kind == FORK:
+        if branch.topology == FORK:
             one, other = headings_into_fork(heading)
             pending += [(int64(branch.first), one), (int64(branch.second), other)]
-        elif branch.kind == CROSSING:
+        elif branch.topology == CROSSING:
             span = branches[branch.second]
             pending += [(int64(span.first), span.axis), (int64(span.second), -span.axis)]
             pending.append((int64(branch.first), heading))

@@ -74,7 +74,7 @@ class _Levels:
         # The nodes stand twice: by number, and as the first level, which gets sorted.
         count = len(terrain.places)
         nodes = self._branches[: 2 * count]
-        nodes["kind"], nodes["size"], nodes["spread"] = NODE, 1, np.pi
+        nodes["topology"], nodes["size"], nodes["spread"] = NODE, 1, np.pi
         nodes["source"] = nodes["centre"] = np.tile(terrain.places, 2)
         nodes["members"][:, 0] = np.tile(np.arange(count), 2)
         nodes["mask"] = [1 << node if node < 64 else 0 for node in range(count)] * 2
@@ -120,7 +120,7 @@ class _Levels:
         level[:] = level[np.argsort(level["centre"].real, kind="stable")]
         return range(start, self._count)
 
-    def _pair(self, kind: int, ones: range, others: range) -> None:
+    def _pair(self, topology: int, ones: range, others: range) -> None:
         if not ones or not others:
             return
         first, partners = (
@@ -131,12 +131,12 @@ class _Levels:
         starts = np.searchsorted(partners.x, first["centre"].real - reach, "left")
         stops = np.searchsorted(partners.x, first["centre"].real + reach, "right")
         indices = np.arange(ones.start, ones.stop)
-        if kind == SPAN and ones == others:
+        if topology == SPAN and ones == others:
             starts = np.clip(np.arange(len(ones)) + 1, starts, stops)
         for begin in range(0, len(ones), _BLOCK):
             block = (values[begin : begin + _BLOCK] for values in (indices, starts, stops))
             count, steps = grow()(
-                self._terrain, self._branches, self._count, kind, partners, *block
+                self._terrain, self._branches, self._count, topology, partners, *block
             )
             self._work.spend(steps)
             if count == OUT_OF_ROOM:

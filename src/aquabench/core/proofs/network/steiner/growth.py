@@ -30,7 +30,7 @@ _JOIN_COST, TEST_COST = 60, 500
 
 @helper
 def can_leave(branch: Branch, heading: complex) -> bool:
-    if branch.kind == NODE:
+    if branch.topology == NODE:
         return True
     turn = turn_between(branch.axis, heading)
     return bool(branch.low - ANGLE_SLACK <= turn <= branch.high + ANGLE_SLACK)
@@ -39,7 +39,7 @@ def can_leave(branch: Branch, heading: complex) -> bool:
 @helper
 def _within_that_of(new: Branch, arm: Branch, rotation: complex) -> None:
     """Keep the turns that the arm allows, if its heading times `rotation` is the new one's."""
-    if arm.kind != NODE:
+    if arm.topology != NODE:
         shift = turn_between(new.axis, arm.axis * rotation)
         new.low = max(new.low, shift + arm.low - ANGLE_SLACK)
         new.high = min(new.high, shift + arm.high + ANGLE_SLACK)
@@ -117,29 +117,29 @@ def _unite_members(terrain: Terrain, new: Branch, first: Branch, second: Branch)
 
 
 @helper
-def pipes_between(kind: int) -> float:
+def pipes_between(topology: int) -> float:
     """How many pipe lengths part the two roots: two pipes at 120°, two in line, or one."""
-    return math.sqrt(3) if kind == FORK else 2.0 if kind == SPAN else 1.0
+    return math.sqrt(3) if topology == FORK else 2.0 if topology == SPAN else 1.0
 
 
 @routine
 def try_to_join(
-    terrain: Terrain, branches: Branches, index: int, kind: int, one: int, other: int
+    terrain: Terrain, branches: Branches, index: int, topology: int, one: int, other: int
 ) -> tuple[int, int]:
     """Write what may be possible of the new branch from `index` on. Return its end and the work."""
     new, first, second = branches[index], branches[one], branches[other]
-    if kind == FORK:
+    if topology == FORK:
         fits = _fork(new, first, second)
-    elif kind == SPAN:
+    elif topology == SPAN:
         fits = _span(new, first, second)
     else:
         fits = _crossing(new, first, second, terrain.rules.sixty_degrees)
     if not fits or not _unite_members(terrain, new, first, second):
         return index, _JOIN_COST
     gap = distance(first.centre, second.centre) - first.radius - second.radius
-    if terrain.rules.bottleneck and gap > pipes_between(kind) * new.apart + SLACK:
+    if terrain.rules.bottleneck and gap > pipes_between(topology) * new.apart + SLACK:
         return index, _JOIN_COST
-    new.kind, new.first, new.second, new.mask = kind, one, other, first.mask | second.mask
+    new.topology, new.first, new.second, new.mask = topology, one, other, first.mask | second.mask
     end, tests, more = index, narrow(terrain, branches, new), 0
     if new.low <= new.high:
         end, more = split(terrain, branches, index)

@@ -54,7 +54,7 @@ PARTNERS = numba.typeof(partners_in(np.zeros(1, BRANCH), range(1)))
 @helper
 def _glance(
     first: Branch,
-    kind: int,
+    topology: int,
     reach: float,
     partners: Partners,
     start: int,
@@ -62,8 +62,8 @@ def _glance(
     likely: NDArray[np.bool],
 ) -> None:
     """The roots must be near enough, the headings fit, and no member be in both."""
-    wanted = first.heading * SIXTY_DEGREES.conjugate() ** 2 if kind == FORK else -first.heading
-    play = math.pi if kind == CROSSING else first.spread + 4 * ANGLE_SLACK
+    wanted = first.heading * SIXTY_DEGREES.conjugate() ** 2 if topology == FORK else -first.heading
+    play = math.pi if topology == CROSSING else first.spread + 4 * ANGLE_SLACK
     x, y, mask = first.centre.real, first.centre.imag, first.mask
     reach += first.radius + SLACK
     for i in range(uintp(start), uintp(stop)):
@@ -81,7 +81,7 @@ def grow(
     terrain: Terrain,
     branches: Branches,
     count: int,
-    kind: int,
+    topology: int,
     partners: Partners,
     ones: Indices,
     starts: Indices,
@@ -92,16 +92,16 @@ def grow(
     Return the new count of branches, or `OUT_OF_ROOM`, and the work done.
     """
     work, likely = 0, np.empty(len(partners.x), np.bool_)
-    reach = pipes_between(kind) * terrain.longest_pipe
+    reach = pipes_between(topology) * terrain.longest_pipe
     for row in range(len(ones)):
         first = branches[ones[row]]
-        _glance(first, kind, reach, partners, starts[row], stops[row], likely)
+        _glance(first, topology, reach, partners, starts[row], stops[row], likely)
         work += stops[row] - starts[row]
         for i in range(uintp(starts[row]), uintp(stops[row])):
             if likely[i]:
                 other = partners.start + int64(i)
                 if count == len(branches) or first.size + branches[other].size > MOST_MEMBERS:
                     return OUT_OF_ROOM, work
-                count, steps = try_to_join(terrain, branches, count, kind, ones[row], other)
+                count, steps = try_to_join(terrain, branches, count, topology, ones[row], other)
                 work += steps
     return count, work

@@ -189,7 +189,7 @@ def arm_ruled_out(
         stretch = max(forwards, backwards)
     if terrain.rules.lune:
         stretch = max(stretch, lune_stretch(terrain, start, start_speed, end, end_speed))
-    if terrain.rules.one_fork_instead and arm.kind == CROSSING:
+    if terrain.rules.one_fork_instead and arm.topology == CROSSING:
         behind, span = branches[arm.first], branches[arm.second]
         far_side = place_at(span, span.depth)
         excess = one_fork_instead_excess(root(behind, heading), span.source, end, far_side)
@@ -205,21 +205,21 @@ def _ruled_out(terrain: Terrain, branches: Branches, branch: Branch, position: f
     heading = turned(branch.axis, position)
     stretch = 0.0
     pair, one_heading, other_heading = branch, branch.axis, -branch.axis
-    if branch.kind == FORK:
+    if branch.topology == FORK:
         one_heading, other_heading = headings_into_fork(heading)
-    elif branch.kind == CROSSING:
+    elif branch.topology == CROSSING:
         behind, pair = branches[branch.first], branches[branch.second]
         one_heading, other_heading = pair.axis, -pair.axis
         stretch = arm_ruled_out(
             terrain, branches, behind, heading, True, well, speed, pair, branch.apart
         )
-    one, other, turns = branches[pair.first], branches[pair.second], branch.kind == FORK
+    one, other, turns = branches[pair.first], branches[pair.second], branch.topology == FORK
     stretch = max(
         stretch,
         arm_ruled_out(terrain, branches, one, one_heading, turns, well, speed, other, pair.apart),
         arm_ruled_out(terrain, branches, other, other_heading, turns, well, speed, one, pair.apart),
     )
-    if terrain.rules.detour and branch.kind != SPAN:
+    if terrain.rules.detour and branch.topology != SPAN:
         stretch = max(stretch, whole_branch_stretch(terrain, branch, well, speed))
     return stretch
 
