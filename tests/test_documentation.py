@@ -55,7 +55,7 @@ def test_sessions(page):
 
 @pytest.mark.slow
 def test_the_baselines_tables_come_from_the_shipped_runs(python):
-    tables = python(ROOT / "examples" / "ship_baselines.py", "--tables-only")
+    tables = python(ROOT / "examples" / "upkeep/ship_baselines.py", "--tables-only")
     assert "| corners [c] |" in tables
     assert tables in (ROOT / "docs" / "baseline.md").read_text("utf-8")
 
@@ -85,22 +85,22 @@ def test_links_lead_somewhere():
         pytest.param("pymoo_run.py", "(optimum 2451.49)", marks=pytest.mark.slow),
         ("scipy_slsqp.py", "(optimum 13935.84), at well"),
         pytest.param("own_algorithm.py", "hill climber", marks=pytest.mark.slow),
-        pytest.param("pictures.py", "Five pictures", marks=pytest.mark.slow),
+        pytest.param("upkeep/pictures.py", "Five pictures", marks=pytest.mark.slow),
         pytest.param("tune_with_optuna.py 3", "tuned DE", marks=pytest.mark.slow),
         pytest.param("topologies.py 2 1000", "fully_connected", marks=pytest.mark.slow),
-        pytest.param("baseline.py 1 60", "| paper.sqp | ", marks=pytest.mark.slow),
-        pytest.param("cheap_strategies.py 1", "one_descent", marks=pytest.mark.slow),
-        pytest.param("ending_stability.py 1", "% change", marks=pytest.mark.slow),
-        pytest.param("against_bbob.py --quick", "| total-cost | 8 |", marks=pytest.mark.slow),
-        pytest.param("well_mover.py", "final ", marks=pytest.mark.slow),
-        pytest.param("difficulty.py 1 20", "scipy.slsqp", marks=pytest.mark.slow),
-        pytest.param("benchmark.py --quick --studies", "coordinator grew", marks=pytest.mark.slow),
+        pytest.param("upkeep/baseline.py 1 60", "| paper.sqp | ", marks=pytest.mark.slow),
+        pytest.param("upkeep/cheap_strategies.py 1", "one_descent", marks=pytest.mark.slow),
+        pytest.param("upkeep/ending_stability.py 1", "% change", marks=pytest.mark.slow),
+        pytest.param("upkeep/against_bbob.py --quick", "| total-cost | 8 |", marks=pytest.mark.slow),
+        pytest.param("rivals/well_mover.py", "final ", marks=pytest.mark.slow),
+        pytest.param("upkeep/difficulty.py 1 20", "scipy.slsqp", marks=pytest.mark.slow),
+        pytest.param("upkeep/benchmark.py --quick --studies", "coordinator grew", marks=pytest.mark.slow),
     ],
 )
 def test_examples(command, expected, python):
     name, *arguments = command.split()
     source = (ROOT / "examples" / name).read_text("utf-8")
-    skip_without_pygmo("pygmo" if name in ("baseline.py", "benchmark.py") else source)
+    skip_without_pygmo("pygmo" if name in ("upkeep/baseline.py", "upkeep/benchmark.py") else source)
     assert expected in python(ROOT / "examples" / name, *arguments)
 
 

@@ -143,7 +143,7 @@ def test_borrowed_runs_stay_marked(compare):
     assert twice.from_baseline == once.from_baseline
 
 
-PACKING = Path(__file__).parents[3] / "examples" / "baseline_packing.py"
+PACKING = Path(__file__).parents[3] / "examples" / "upkeep/baseline_packing.py"
 
 
 IGNORING = "pygmo.sade:constraints=ignore"
