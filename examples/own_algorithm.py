@@ -1,5 +1,7 @@
 """Your own algorithm against a configured pymoo object and a named one."""
 
+import tempfile
+
 import numpy as np
 from pymoo.algorithms.soo.nonconvex.de import DE
 
@@ -22,12 +24,12 @@ def hill_climber(problem: ab.Problem, seed: int) -> None:
             step *= 0.9
 
 
-results = ab.compare(
-    ["network-length"],
-    {"hill climber": hill_climber, "small DE": DE(pop_size=20, CR=0.9), "control": "random"},
-    runs=10,
-    budget=2000,
-    out="results/own-algorithm",
-)
+algorithms = {
+    "hill climber": hill_climber,
+    "small DE": DE(pop_size=20, CR=0.9),
+    "control": "random",
+}
+with tempfile.TemporaryDirectory() as out:  # give a folder of your own to keep the runs
+    results = ab.compare("network-length", algorithms, runs=10, budget=2000, out=out)
 print(results.summary()[["algorithm", "success_rate", "gap_median", "ert"]])
-print(write_report(results))
+print(write_report(results, "own-algorithm.html"))

@@ -4,6 +4,7 @@ Usage: python topologies.py [RUNS [BUDGET]]
 """
 
 import sys
+import tempfile
 
 import aquabench as ab
 from aquabench.study.report import write_report
@@ -16,7 +17,8 @@ algorithms = {
 }
 algorithms["one population"] = "pygmo.pso:pop_size=80"
 
-results = ab.compare("pumping-cost", algorithms, runs=runs, budget=budget, out="results/topologies")
+with tempfile.TemporaryDirectory() as out:
+    results = ab.compare("pumping-cost", algorithms, runs=runs, budget=budget, out=out)
 print(results.summary()[["algorithm", "success_rate", "gap_median", "ert"]])
 print(results.pairwise_tests()[["first", "second", "effect", "p_holm"]])
-print(write_report(results))
+print(write_report(results, "topologies.html"))

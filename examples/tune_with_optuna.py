@@ -7,6 +7,7 @@ Usage: python tune_with_optuna.py [TRIALS]     (needs `pip install optuna`)
 """
 
 import sys
+import tempfile
 
 import optuna
 
@@ -35,7 +36,8 @@ tuning.optimize(objective, n_trials=int(sys.argv[1]) if sys.argv[1:] else 40)
 print(f"{de(tuning.best_params)} has a final of {tuning.best_value:.3f} on the training problems")
 
 tuned = {"tuned DE": de(tuning.best_params)}
-results = ab.compare(ab.suite("interior"), tuned, baseline="interior", out="results/tuned")
+with tempfile.TemporaryDirectory() as out:
+    results = ab.compare(ab.suite("interior"), tuned, baseline="interior", out=out)
 print(
     results.ranking("final")[["algorithm", "final", "final_low", "final_high", "solved"]].round(3)
 )

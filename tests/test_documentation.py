@@ -9,7 +9,7 @@ import pytest
 import aquabench as ab
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "examples" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def blocks(page, language):
@@ -91,17 +91,36 @@ def test_links_lead_somewhere():
         pytest.param("upkeep/baseline.py 1 60", "| paper.sqp | ", marks=pytest.mark.slow),
         pytest.param("upkeep/cheap_strategies.py 1", "one_descent", marks=pytest.mark.slow),
         pytest.param("upkeep/ending_stability.py 1", "% change", marks=pytest.mark.slow),
-        pytest.param("upkeep/against_bbob.py --quick", "| total-cost | 8 |", marks=pytest.mark.slow),
+        pytest.param(
+            "upkeep/against_bbob.py --quick", "| total-cost | 8 |", marks=pytest.mark.slow
+        ),
         pytest.param("rivals/well_mover.py", "final ", marks=pytest.mark.slow),
         pytest.param("upkeep/difficulty.py 1 20", "scipy.slsqp", marks=pytest.mark.slow),
-        pytest.param("upkeep/benchmark.py --quick --studies", "coordinator grew", marks=pytest.mark.slow),
+        pytest.param(
+            "upkeep/benchmark.py --quick --studies", "coordinator grew", marks=pytest.mark.slow
+        ),
     ],
 )
-def test_examples(command, expected, python):
+def test_examples(command, expected, python, tmp_path):
     name, *arguments = command.split()
     source = (ROOT / "examples" / name).read_text("utf-8")
     skip_without_pygmo("pygmo" if name in ("upkeep/baseline.py", "upkeep/benchmark.py") else source)
     assert expected in python(ROOT / "examples" / name, *arguments)
+    assert [path for path in tmp_path.iterdir() if path.is_dir()] == []
+
+
+def test_the_index_names_every_example():
+    index = (ROOT / "examples" / "README.md").read_text("utf-8")
+    for script in [*ROOT.glob("examples/*.py"), *ROOT.glob("examples/upkeep/*.py")]:
+        assert script.name in index or script.name.startswith("prove_")
+
+
+@pytest.mark.slow
+def test_pycmas_rival_leaves_no_folder(python, tmp_path):
+    source = "import aquabench as ab, library_rivals as rivals; "
+    source += "ab.run_once('total-cost-limited', rivals.augmented_lagrangian, budget=300)"
+    python("-c", source, PYTHONPATH=str(ROOT / "examples" / "rivals"))
+    assert list(tmp_path.iterdir()) == []
 
 
 @pytest.mark.slow

@@ -1,12 +1,15 @@
 """Rivals from other libraries, as entries of a study. Most need `pip install minionpy`."""
 
+import tempfile
+from contextlib import chdir
+
 import numpy as np
 
 import aquabench as ab
 
 
 def minion(name: str, problem: ab.Problem, seed: int) -> None:
-    """One of minionpy's algorithms, with its defaults."""
+    """Run one of minionpy's algorithms with its defaults."""
     import minionpy
 
     def values(rows: list[list[float]]) -> list[float]:
@@ -41,13 +44,15 @@ def bipop_cmaes(problem: ab.Problem, seed: int) -> None:
 
 
 def augmented_lagrangian(problem: ab.Problem, seed: int) -> None:
-    """pycma's CMA-ES under limits."""
+    """Run pycma's CMA-ES with an augmented Lagrangian for the limits."""
     import cma
 
     lower, upper = problem.bounds
     start = np.random.default_rng(seed).uniform(lower, upper)
     options = {"bounds": [lower, upper], "CMA_stds": upper - lower, "seed": seed, "verbose": -9}
     quiet = {"logging": 0, "archives": ()}
-    cma.fmin_con2(
-        problem.evaluate, start, 0.2, problem.inequalities, kwargs_confit=quiet, options=options
-    )
+    # pycma makes its folder for logs even if it writes none.
+    with tempfile.TemporaryDirectory() as scratch, chdir(scratch):
+        cma.fmin_con2(
+            problem.evaluate, start, 0.2, problem.inequalities, kwargs_confit=quiet, options=options
+        )

@@ -6,6 +6,9 @@ Usage: python against_bbob.py [--quick]     (needs `pip install ioh minionpy`)
 import sys
 from functools import partial
 from itertools import count
+from pathlib import Path
+
+sys.path.append(str(Path(__file__).parents[1] / "rivals"))
 
 import ioh
 import library_rivals as library

@@ -4,6 +4,7 @@ Usage: python baseline.py [RUNS [BUDGET]]
 """
 
 import sys
+import tempfile
 
 import aquabench as ab
 from aquabench.api import ALGORITHMS
@@ -13,7 +14,8 @@ budget = int(sys.argv[2]) if len(sys.argv) > 2 else 8000
 shipped = ab.load_baseline("published").algorithms
 entries = {name: named.build(name, {}) for name, named in ALGORITHMS.items() if name not in shipped}
 others = [name for name, e in entries.items() if 1 in e.objectives and not e.needs_constraints]
-results = ab.compare(algorithms=others, runs=runs, budget=budget, out="baseline")
+with tempfile.TemporaryDirectory() as out:
+    results = ab.compare(algorithms=others, runs=runs, budget=budget, out=out)
 
 summary = results.summary().set_index(["algorithm", "problem"])
 print("| algorithm | network: success % | ERT | pumping: success % | ERT | median gap % |")

@@ -4,6 +4,7 @@ Usage: python difficulty.py [RUNS [BUDGET]], with RUNS for each of five random f
 """
 
 import sys
+import tempfile
 from itertools import product
 
 from matplotlib.figure import Figure
@@ -19,7 +20,8 @@ dials = {
     f"pumping-cost:n_wells={wells},clearance={clearance},seed={field}": (wells, clearance)
     for wells, clearance, field in product(WELL_COUNTS, CLEARANCES, FIELDS)
 }
-table = ab.compare(list(dials), ALGORITHMS, runs=runs, budget=budget, out="difficulty").runs()
+with tempfile.TemporaryDirectory() as out:
+    table = ab.compare(list(dials), ALGORITHMS, runs=runs, budget=budget, out=out).runs()
 table[["wells", "clearance"]] = [dials[problem] for problem in table["problem"]]
 success = 100 * table.pivot_table("success", ["algorithm", "clearance"], "wells")
 print(success.round())
@@ -39,4 +41,4 @@ for ax, algorithm in zip(axes, ALGORITHMS, strict=True):
 axes[0].set_yticks(range(len(CLEARANCES)), map(str, CLEARANCES))
 axes[0].set_ylabel("clearance (m)")
 figure.suptitle(f"Success in % of {runs * len(FIELDS)} runs")
-figure.savefig("difficulty/difficulty.png", dpi=120)
+figure.savefig("difficulty.png", dpi=120)

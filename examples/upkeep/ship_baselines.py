@@ -7,8 +7,11 @@ The baselines on "interior" need `pip install minionpy`.
 """
 
 import argparse
+import sys
 import tempfile
 from pathlib import Path
+
+sys.path.append(str(Path(__file__).parents[1] / "rivals"))
 
 import library_rivals as library
 from baseline_packing import packed

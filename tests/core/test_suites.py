@@ -144,7 +144,9 @@ def test_the_limits_shape_each_of_their_problems():
     "name", ["interior", "interior-training", "fronts-training", "limits-training"]
 )
 def test_one_command_proves_a_suite_again(name, python, tmp_path, monkeypatch):
-    python(Path(__file__).parents[2] / "examples" / "upkeep/prove_suite.py", name, "--out", tmp_path)
+    python(
+        Path(__file__).parents[2] / "examples" / "upkeep/prove_suite.py", name, "--out", tmp_path
+    )
     shipped = answers.load(SUITES[name])
     monkeypatch.setattr(answers, "FOLDER", tmp_path)
     for key, fresh in answers.load(SUITES[name]).items():
