@@ -48,11 +48,6 @@ def test_ranks_duels_and_groups(seed, algorithms, problems):
         leads = values[:, int(first[1:])] - values[:, int(second[1:])]
         assert won - lost == np.sign(leads).sum()
         assert won + tied + lost == problems
-    test = ranking.friedman(scores)
-    for one, other in np.sort(np.transpose(np.triu_indices(algorithms, 1))):
-        low, high = sorted([ranks[one], ranks[other]])
-        joined = any(a <= low + 1e-9 and high <= b + 1e-9 for a, b in test.groups())
-        assert joined == (test.p >= 0.05 or high - low <= test.critical_difference)
 
 
 def test_the_critical_difference_against_demsars_example():

@@ -142,18 +142,6 @@ class Friedman:
     # Best first.
     mean_ranks: dict[str, float]
 
-    def groups(self) -> list[tuple[float, float]]:
-        """The widest stretches of mean ranks within which no two are shown to differ."""
-        ranks = list(self.mean_ranks.values())
-        if self.p >= SIGNIFICANCE:
-            return [(ranks[0], ranks[-1])]
-        stretches: list[tuple[float, float]] = []
-        for start, low in enumerate(ranks[:-1]):
-            alike = [rank for rank in ranks[start + 1 :] if rank - low <= self.critical_difference]
-            if alike and (not stretches or alike[-1] > stretches[-1][1]):
-                stretches.append((low, alike[-1]))
-        return stretches
-
 
 def friedman(scores: pd.DataFrame, by: str = "score") -> Friedman | None:
     """Of the algorithms that have all problems, if there are two or more."""
