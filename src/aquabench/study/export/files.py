@@ -13,8 +13,9 @@ from typing import Any
 from aquabench.core import checks
 from aquabench.study.analysis import marks
 from aquabench.study.analysis.overview import Overview
-from aquabench.study.analysis.results import LEAST_POOLED, Results
+from aquabench.study.analysis.results import Results
 from aquabench.study.analysis.run_group import DESIGNS, IMPROVEMENTS
+from aquabench.study.analysis.study import LEAST_POOLED
 from aquabench.study.export import latex
 from aquabench.study.export.example import example
 from aquabench.study.export.folder import replace_export

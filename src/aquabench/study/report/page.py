@@ -14,7 +14,8 @@ from aquabench.core.suites import NAMES, suite
 from aquabench.study.analysis import marks
 from aquabench.study.analysis.measures import SIGNIFICANCE
 from aquabench.study.analysis.overview import Overview
-from aquabench.study.analysis.results import LEAST_POOLED, Results
+from aquabench.study.analysis.results import Results
+from aquabench.study.analysis.study import LEAST_POOLED
 from aquabench.study.plots.charts import Convergence
 from aquabench.study.report import diagnosis, figures, overview_figures, provenance, tables
 from aquabench.study.store.records import Run

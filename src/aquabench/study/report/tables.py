@@ -11,8 +11,9 @@ from aquabench.study.analysis.bias import runs_to_show_a_bias
 from aquabench.study.analysis.marks import legend, marks_of
 from aquabench.study.analysis.measures import RANKED_DECIMALS, SIGNIFICANCE, quartiles
 from aquabench.study.analysis.overview import ERT_TARGETS, Overview
-from aquabench.study.analysis.results import LEAST_POOLED, Results
+from aquabench.study.analysis.results import Results
 from aquabench.study.analysis.run_group import RunGroup
+from aquabench.study.analysis.study import LEAST_POOLED
 from aquabench.study.kinds.kind import Labels
 from aquabench.study.report import diagnosis
 from aquabench.study.report.provenance import source_text
