@@ -119,3 +119,11 @@ def test_no_package_uses_anothers_private_names():
     private = [(name, home) for name, home in used if re.match("_[a-z]", name) and defined[name]]
     assert private
     assert [(name, home) for name, home in private if home not in defined[name]] == []
+
+
+def test_no_docstring_opens_as_a_fragment():
+    opening = re.compile(r"(Of|In|For|By|As|With|Without|From|To|At|On|Under|Those|Such|None) ")
+    for path in MODULES.values():
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef):
+                assert not opening.match(ast.get_docstring(node) or ""), (path, node.lineno)

@@ -69,7 +69,7 @@ def test_the_page_covers_the_public_names():
     internal |= {"stock", "uncounted", "with_findings", "with_options", "value_and_constraints"}
     internal |= {"slope_for_descents", "redisguised", "network", "pumping", "without_limits"}
     internal |= {"has_simple_constraints", "capacities", "control_points", "dearest_possible"}
-    internal |= {"field", "named", "length", "pumping_cost", "new_places", "well_places"}
+    internal |= {"field", "named", "network_length", "pumping_cost", "new_places", "well_places"}
     members = {name for family in PROBLEMS for name in dir(family()) if name[0] != "_"}
     words = {word for text in QUOTED for word in re.findall(r"\w+", text)}
     assert {*members, *ab.__all__} - internal - words == set()

@@ -33,7 +33,7 @@ DEFAULT_PROBLEMS = ("network-length", "pumping-cost")
 
 
 def default_algorithms(n_objectives: int = 1) -> list[str]:
-    """GA, DE, CMA-ES, PSO and SQP, or NSGA-II and its kin; without pygmo, only pymoo's."""
+    """Return gA, DE, CMA-ES, PSO and SQP, or NSGA-II and its kin; without pygmo, only pymoo's."""
     if n_objectives == 2:
         more = ["pygmo.nsga2", "pygmo.moead"] if find_spec("pygmo") else ["pymoo.moead"]
         return ["pymoo.nsga2", "pymoo.sms_emoa", *more, "random"]

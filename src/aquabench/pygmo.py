@@ -81,7 +81,7 @@ class PygmoProblem:
         return problem
 
     def fitness(self, x: ArrayLike) -> Any:
-        """What pygmo minimises, and the constraints.
+        """Return what pygmo minimises, and the constraints.
 
         Parameters
         ----------
@@ -155,7 +155,7 @@ class PygmoProblem:
         return getattr(getattr(self, method), "__func__", None) is getattr(PygmoProblem, method)
 
     def _require_fitting_gradient(self, x: ArrayLike) -> None:
-        """A subclass that only watches keeps our gradient; one that changes the fitness cannot."""
+        """Refuse our gradient to a subclass that changes the fitness."""
         if self._is_stock("gradient") and not self._is_stock("fitness"):
             probe = copy.deepcopy(self)
             probe.problem = for_checking(self.problem)
@@ -166,27 +166,29 @@ class PygmoProblem:
         self._gradient_fits = True
 
     def get_bounds(self) -> tuple[Floats, Floats]:
-        """The lower and the upper bounds."""
+        """Return the lower and the upper bounds."""
         return self.problem.bounds
 
     def get_nobj(self) -> int:
-        """The number of objectives."""
+        """Return the number of objectives."""
         return self.problem.n_objectives
 
     def get_nec(self) -> int:
-        """The number of equality constraints."""
+        """Return the number of equality constraints."""
         return self.problem.n_equalities
 
     def get_nic(self) -> int:
-        """The number of inequality constraints."""
+        """Return the number of inequality constraints."""
         return self.problem.n_inequalities
 
     def get_name(self) -> str:
-        """The problem's name, which `get_problem` takes."""
+        """Return the problem's name, which `get_problem` takes."""
         return self.problem.name
 
     def get_extra_info(self) -> str:
-        """What pygmo prints about the problem: the meaning of the fitness, and the variables."""
+        """Return what pygmo prints about the problem: the meaning of the fitness, and the
+        variables.
+        """
         fitness = "the negated value" if self._sign < 0 else "the value"
         fitness = "both objectives" if self._is_pair else fitness
         if for_checking(self.problem) is not self.problem:  # in a run, reading the names is noted
@@ -194,7 +196,7 @@ class PygmoProblem:
         return f"\tFitness: {fitness}\n\tVariables: {', '.join(self.problem.variables)}\n"
 
     def best_known(self) -> Floats:
-        """A copy of the optimum's design."""
+        """Return a copy of the optimum's design."""
         return self.problem.optimum.x.copy()
 
 
@@ -223,5 +225,5 @@ class LocalIsland:
         return algorithm, algorithm.evolve(population)
 
     def get_name(self) -> str:
-        """What pygmo prints for the island."""
+        """Return what pygmo prints for the island."""
         return "aquabench local island"

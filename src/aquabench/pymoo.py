@@ -68,7 +68,7 @@ class PymooProblem(ElementwiseProblem):
         super().__init__(**{**shape, "xl": lower, "xu": upper, "vtype": float, **kwargs})
 
     def name(self) -> str:
-        """The problem's name, which `get_problem` takes."""
+        """Return the problem's name, which `get_problem` takes."""
         return self.problem.name
 
     def _is_stock(self) -> bool:
@@ -102,7 +102,7 @@ class PymooProblem(ElementwiseProblem):
         self._add_gradients(X, out)
 
     def _add_gradients(self, X: Floats, out: Out) -> None:
-        """Those that are asked for and that a subclass has not given."""
+        """Add the gradients that are asked for, unless a subclass has given them."""
         if "dF" in out and out["dF"] is None:
             if not self._is_stock():
                 self._require_unchanged(
@@ -131,7 +131,7 @@ class PymooProblem(ElementwiseProblem):
         return self._known_answers(self._count(*args, **kwargs))[1]
 
     def _count(self, n_pareto_points: int = 100, *args: Any, **kwargs: Any) -> int:
-        """pymoo's own problems call it by either name. One objective needs no count."""
+        """Return the number of points asked of a front, under either of pymoo's names for it."""
         count: int = kwargs.pop("n_points", n_pareto_points)
         if self.problem.n_objectives > 1:
             for name in kwargs.keys() - {"use_cache", "set_cache", "flatten"}:
@@ -139,7 +139,7 @@ class PymooProblem(ElementwiseProblem):
         return count
 
     def _known_answers(self, count: int) -> tuple[Floats | None, Floats | None]:
-        """The values and the designs; None where the user's bounds shut the answer out."""
+        """Return the values and the designs; None where the user's bounds shut the answer out."""
         lower, upper = self._box or self.problem.bounds
         if self.problem.n_objectives > 1:
             front = self.problem.front

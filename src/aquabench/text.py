@@ -7,12 +7,12 @@ from collections.abc import Sequence
 
 
 def printable(text: str) -> str:
-    """A user's text without the characters that would steer a terminal or break a line."""
+    """Return a user's text without the characters that would steer a terminal or break a line."""
     return "".join(sign if sign.isprintable() else " " for sign in text)
 
 
 def aligned(rows: Sequence[Sequence[str]], text_columns: Sequence[int] = (0,)) -> str:
-    """Columns of plain text; those that are not `text_columns` are flush right."""
+    """Return columns of plain text; those that are not `text_columns` are flush right."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join(
         "  ".join(
@@ -24,5 +24,5 @@ def aligned(rows: Sequence[Sequence[str]], text_columns: Sequence[int] = (0,)) -
 
 
 def command_line(words: Sequence[str]) -> str:
-    """Quoted for this system's shell. Windows's has no single quotes."""
+    """Join words into a command for this system's shell. Windows's has no single quotes."""
     return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)

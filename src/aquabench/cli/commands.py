@@ -97,7 +97,7 @@ def _compare(arguments: Arguments) -> None:
 
 
 def _expanded(patterns: list[str]) -> list[str]:
-    """Windows's shells leave a `*` as it is."""
+    """Expand each `*` in the paths, which Windows's shells leave as it is."""
     found = ([word] if os.path.exists(word) else sorted(glob.glob(word)) for word in patterns)
     return [path for word, paths in zip(patterns, found, strict=True) for path in paths or [word]]
 
@@ -114,7 +114,7 @@ def _stored(arguments: Arguments) -> Any:
 
 
 def _baseline(arguments: Arguments, problems: list[ab.Problem], budget: Any) -> Any:
-    """Without a name, the flag means the baseline that has these problems and this budget."""
+    """Return the baseline that the flag names, or else one with these problems and this budget."""
     from aquabench.study.analysis.baseline import fitting
     from aquabench.study.store.records import checked_budget
 

@@ -59,7 +59,7 @@ class Chosen:
     # The name as it was typed, unless flags have changed the problem.
     label: str
     problem: Problem
-    # Of the existing wells, where a file has them.
+    # The existing wells' names, where a file has them.
     well_names: Sequence[str]
     # Whether the wells came from a file, and no area was given with them.
     area_is_ours: bool
@@ -85,7 +85,7 @@ def add_flags(
 
 
 def given(arguments: argparse.Namespace, *names: str) -> dict[str, Any]:
-    """Only what the user gave, so that the defaults stand in one place: the functions."""
+    """Return those of the named flags that the user gave, so that the functions' defaults hold."""
     return {name: value for name in names if (value := getattr(arguments, name)) is not None}
 
 
@@ -94,7 +94,10 @@ def _value(words: str | list[str]) -> Any:
 
 
 def _columns(words: list[str]) -> list[int] | list[str]:
-    """Two words are two columns, whatever commas and brackets their headings hold."""
+    """Parse `--columns` into headings or numbers.
+
+    Two words are two columns, whatever commas and brackets their headings hold.
+    """
     if len(words) == 1:
         is_bracketed = words[0].startswith("(") and words[0].endswith(")")
         words = (words[0][1:-1] if is_bracketed else words[0]).split(",")
@@ -103,7 +106,10 @@ def _columns(words: list[str]) -> list[int] | list[str]:
 
 
 def chosen_problems(arguments: argparse.Namespace, names: Iterable[str]) -> list[Chosen]:
-    """A flag goes to the problems that have its option. Prints what was read and derived."""
+    """Build the named problems from the flags, and print what was read and derived.
+
+    A flag goes only to the problems that have its option.
+    """
     flags = {k: _value(v) for k, v in given(arguments, *arguments.instance_flags).items()}
     if arguments.wells is not None:
         flags["wells"] = arguments.wells
@@ -139,7 +145,7 @@ def chosen_problems(arguments: argparse.Namespace, names: Iterable[str]) -> list
 
 
 def _field_of(problem: Problem) -> dict[str, Any]:
-    """What was read from a file, or derived from it."""
+    """Return the problem's options that were read from a file, or derived from it."""
     return {k: v for k, v in problem.options.items() if k in ("wells", "area", "influence_radius")}
 
 

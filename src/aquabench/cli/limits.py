@@ -32,7 +32,7 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def column(arguments: argparse.Namespace) -> str | int | None:
-    """Its heading or its number."""
+    """Return the heading or the number of the column that `--capacity` names, if it names one."""
     if by_number := re.fullmatch(r"column:([1-9][0-9]{0,3})", arguments.capacity or ""):
         return int(by_number[1])
     is_a_heading = isinstance(parse_value(arguments.capacity or "0"), str)
@@ -46,7 +46,7 @@ def _numbers(flag: str, words: list[str]) -> Any:
 def options(
     arguments: argparse.Namespace, problem: Problem, file: WellFile | None
 ) -> dict[str, Any]:
-    """The constructor's, for this problem's wells."""
+    """Return the constructor's options for the limits that the flags set on this problem."""
     found: dict[str, Any] = {}
     if arguments.drawdown_limit:
         found["drawdown_limits"] = [

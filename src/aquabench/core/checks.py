@@ -22,7 +22,7 @@ LARGEST, SMALLEST = 1e50, 1e-50
 
 
 def frozen(values: ArrayLike) -> Floats:
-    """A copy that cannot be written to."""
+    """Return a copy that cannot be written to."""
     array = np.array(values, dtype=np.float64, order="C")
     array.flags.writeable = False
     return array
@@ -84,7 +84,7 @@ def finite_numbers(name: str, values: ArrayLike, parts: Sequence[str]) -> tuple[
 def chosen_bounds(
     lower: Floats, upper: Floats, xl: ArrayLike | None, xu: ArrayLike | None
 ) -> tuple[Floats, Floats]:
-    """The user's bounds where given, each one number or one per variable; otherwise ours."""
+    """Return the user's bounds where given, each one number or one per variable; otherwise ours."""
     chosen = []
     for name, given, ours in (("xl", xl, lower), ("xu", xu, upper)):
         values = ours if given is None else float_array(name, given)

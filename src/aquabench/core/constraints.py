@@ -1,4 +1,4 @@
-"""What holds for constraints of any number and either kind."""
+"""What holds for constraints of any number and either type."""
 
 from typing import Any
 
@@ -16,13 +16,13 @@ def is_constrained(problem: BlackBox) -> bool:
 
 
 def tolerances(problem: BlackBox) -> list[float]:
-    """One for each constraint, the equalities first."""
+    """Return the tolerance of each constraint, the equalities first."""
     equalities = [problem.equality_tolerance] * problem.n_equalities
     return [*equalities, *[problem.inequality_tolerance] * problem.n_inequalities]
 
 
 def violation(problem: BlackBox, x: Floats) -> Any:
-    """For each design: the sum of all |h| and g that exceed their tolerance. 0 means feasible."""
+    """Return each design's sum of all |h| and g that exceed their tolerance; 0 means feasible."""
     total = np.zeros(x.shape[:-1])
     if problem.n_equalities:
         residuals = np.abs(problem.equalities(x))

@@ -24,13 +24,13 @@ from aquabench.core.problem import Problem, TwoObjectives
 
 
 class Disguise(ABC):
-    """Variable i stands for the plain one at `places[i]`, and half of them are reversed.
+    """A map between plain and disguised variables, which shuffles them and reverses half of them.
 
     A number means the same in every release, so nothing that is drawn here may ever change.
     """
 
     bounds: tuple[Floats, Floats]
-    # For the kernels.
+    # The disguise as the array that its kernels take.
     data: Floats
 
     def __init__(self, number: int, lower: Floats, upper: Floats) -> None:
@@ -47,14 +47,17 @@ class Disguise(ABC):
         return kernels.pack_disguise(is_warped, *columns)
 
     def reveal(self, points: Floats) -> Floats:
-        """They must be floats, in one or two dimensions, the last of the right size."""
+        """Return one point or rows of points in the plain variables.
+
+        The caller checks their shape.
+        """
         plain = np.empty(points.shape)
         kernel = kernels.reveal_one() if points.ndim == 1 else kernels.reveal_rows()
         kernel(points, self.data, plain)
         return plain
 
     def hide(self, designs: Floats) -> Floats:
-        """Designs in the plain box, as points of this one."""
+        """Return designs of the plain box in the disguised variables."""
         points = self._from_offsets(designs[..., self.places] - self._lower)
         inside: Floats = np.minimum(np.maximum(points, self.bounds[0]), self.bounds[1], order="C")
         return inside
@@ -63,7 +66,9 @@ class Disguise(ABC):
     def _from_offsets(self, offsets: Floats) -> Floats: ...
 
     def hide_slopes(self, points: Floats, slopes: Floats) -> Floats:
-        """The plain problem's slopes at these points of ours, along our variables."""
+        """Turn the plain problem's slopes at these disguised points into slopes along our
+        variables.
+        """
         hidden, size = np.empty(slopes.shape), len(self.places)
         if slopes.ndim == 1 and slopes.dtype == np.float64 and len(slopes) == size:
             kernels.hide_slope()(points, slopes, self.data, hidden)
@@ -263,4 +268,4 @@ class Disguised(Problem):
 
 
 class DisguisedPair(TwoObjectives, Disguised):
-    """The same with two objectives."""
+    """A disguised problem with two objectives."""

@@ -12,5 +12,5 @@ FAMILIES: dict[str, type[PlainProblem]] = {
 
 
 def presets() -> dict[str, type[PlainProblem]]:
-    """Every name of a problem, with its class."""
+    """Return every name of a problem, with its class."""
     return {name: cls for cls in FAMILIES.values() for name in cls.family.presets}

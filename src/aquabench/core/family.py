@@ -10,7 +10,10 @@ Loader = Callable[[], Callable[..., Any]]
 
 @dataclass(frozen=True)
 class Kernels:
-    """`data` is the problem's `kernel_data`. NaN means that a kernel cannot take the point."""
+    """The compiled functions that evaluate a family's problems.
+
+    `data` is the problem's `kernel_data`. NaN means that a kernel cannot take the point.
+    """
 
     # (x, data) returns the value. With two objectives, (x, data, pair) fills them in.
     value: Loader

@@ -61,7 +61,7 @@ class Front:
 
     @classmethod
     def through(cls, values: Floats, designs: Floats, tolerance: float) -> Self:
-        """The front that those rows make which no other dominates."""
+        """Build the front of those rows that no other row dominates."""
         kept = non_dominated(values)
         values, designs = values[kept], designs[kept]
         ideal, nadir = values.min(axis=0), values.max(axis=0)
@@ -80,7 +80,7 @@ class Front:
         return cls(values=evaluate(np.array(stored["designs"])), **stored)
 
     def to_json(self) -> dict[str, Any]:
-        """Without the values, which the designs give."""
+        """Return the front as plain data, without the values, which the designs give."""
         stored = {name: np.asarray(value).tolist() for name, value in vars(self).items()}
         del stored["values"]
         return stored
@@ -99,7 +99,7 @@ class Front:
         return is_one_point(self.ideal, self.nadir)
 
     def scaled(self, values: ArrayLike) -> Floats:
-        """Values on the scale that puts the ideal at 0 and the nadir at 1.
+        """Return values on the scale that puts the ideal at 0 and the nadir at 1.
 
         Parameters
         ----------
@@ -122,7 +122,7 @@ class Front:
         return scaled
 
     def gap(self, values: ArrayLike) -> float:
-        """How much of the front's hypervolume some values miss.
+        """Return how much of the front's hypervolume some values miss.
 
         Parameters
         ----------
@@ -144,7 +144,9 @@ class Front:
         return self.hypervolume - indicator(self.scaled(values))
 
     def beaten_by(self, values: ArrayLike) -> float:
-        """The most by which one of these rows is better than all listed ones, in both at once."""
+        """Return the most by which one of these rows is better than all listed ones, in both at
+        once.
+        """
         ours, theirs = self.scaled(self.values), self.scaled(values)
         # Along the front one lead rises and the other falls, so the least is where they meet.
         meet = np.searchsorted(ours[:, 0] - ours[:, 1], theirs[:, 0] - theirs[:, 1])
@@ -173,7 +175,7 @@ class Front:
 
 
 def ranges(ideal: Floats, nadir: Floats) -> Floats:
-    """A front that is a single point has none, so a share of its values stands in."""
+    """Return each objective's range along a front, or a share of its value for a single point."""
     spans = nadir - ideal
     if is_one_point(ideal, nadir):
         spans = np.maximum(spans, _POINTS_RANGE * np.abs(nadir))
@@ -181,12 +183,12 @@ def ranges(ideal: Floats, nadir: Floats) -> Floats:
 
 
 def is_one_point(ideal: Floats, nadir: Floats) -> bool:
-    """Whether one design is the best in both objectives, as nearly as a proof can tell."""
+    """Return whether one design is the best in both objectives, as nearly as a proof can tell."""
     return bool((nadir - ideal <= PROOF_TOLERANCE * np.abs(nadir)).any())
 
 
 def non_dominated(values: Floats) -> NDArray[np.intp]:
-    """The indices of those rows, with the first objective rising."""
+    """Return the indices of the rows that no other dominates, with the first objective rising."""
     order = np.lexsort((values[:, 1], values[:, 0]))
     least_before = np.minimum.accumulate(np.append(np.inf, values[order, 1]))[:-1]
     kept: NDArray[np.intp] = order[values[order, 1] < least_before]
@@ -194,7 +196,10 @@ def non_dominated(values: Floats) -> NDArray[np.intp]:
 
 
 def indicator(scaled: Floats) -> float:
-    """COCO's: the hypervolume up to (1, 1), or else minus the least distance to the unit square."""
+    """Return COCO's indicator of some scaled values.
+
+    It is the hypervolume up to (1, 1), or else minus the least distance to the unit square.
+    """
     inside = scaled[(scaled < 1).all(axis=1)]
     if not len(inside):
         distances = np.hypot(*(scaled - np.clip(scaled, 0, 1)).T)
@@ -204,7 +209,7 @@ def indicator(scaled: Floats) -> float:
 
 
 def spread_evenly(scaled: Floats, count: int) -> NDArray[np.intp]:
-    """The indices of that many rows of a front, with both ends, at equal distances along it.
+    """Return the indices of `count` rows at equal distances along a front, both ends included.
 
     A gap counts as one step at most, so that no rows are wasted on it.
     """

@@ -15,7 +15,7 @@ from aquabench.core.checks import Area, Design, Floats, Rows
 class OptionalMembers:
     """What some problems have. A name does not tell a type checker which, so all may have them."""
 
-    # In a study
+    # Only a study's problem has these.
     budget: int
     evaluations: int
 

@@ -1,4 +1,4 @@
-"""Problems by name."""
+"""The lookup of a problem by its name and options."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from aquabench.wells.reader import read_well_file
 
 
 def problem_named(name: str, **options: Any) -> Problem:
-    """A preset, with any options after a colon."""
+    """Return the problem of a preset's name, which may have options after a colon."""
     base, written = parse_spec(name)
     if twice := written.keys() & options.keys():
         raise ValueError(f"option {min(twice)!r} is given twice")

@@ -12,7 +12,7 @@ from aquabench.core.checks import Design, Floats, Rows, frozen
 DEFAULT_TOLERANCE = 1e-3
 # Relative difference below which two computed values count as one level.
 SAME_LEVEL = 1e-10
-# Relative; no design beats a proven optimum by more than this.
+# No design beats a proven optimum by more than this share of it.
 PROOF_TOLERANCE = 1e-6
 BEST_FOUND, BEYOND_BEST_FOUND = "best found", "better than the best found"
 
@@ -102,12 +102,15 @@ class NoFeasibleDesign(ValueError):
 
 
 def shown_label(label: str, proven: bool) -> str:
-    """Stores hold the label "best found" also where that design is proven."""
+    """Return an optimum's label for people to read.
+
+    Stores say "best found" even of a proven one.
+    """
     return "proven optimum" if proven and label == BEST_FOUND else label
 
 
 def as_variant(optimum: Optimum, variant: str, x: Floats, value: float | None = None) -> Optimum:
-    """The same level, showing another of its designs."""
+    """Return the same level, showing another of its designs."""
     if variant == optimum.variant and value is None:
         return optimum
     return replace(optimum, variant=variant, x=x, value=optimum.value if value is None else value)

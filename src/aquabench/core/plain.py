@@ -31,7 +31,7 @@ from aquabench.core.optimum import (
 from aquabench.core.options import format_spec, parse_spec
 from aquabench.core.problem import Problem
 
-# Relative. The designs of one level differ by up to a proof's tolerance.
+# The designs of one level may differ in value by this share, which is a proof's tolerance.
 _CONFIRMED = PROOF_TOLERANCE
 
 
@@ -44,7 +44,10 @@ class Catalogue(Protocol):
 
 
 class PlainProblem(Problem):
-    """A subclass sets `family`, calls `_set_box`, and gives its data, catalogue and range."""
+    """The base of every family's class.
+
+    A subclass sets `family`, calls `_set_box`, and gives its data, catalogue and range.
+    """
 
     # A class method, in a family that has `generator_options`.
     generate: Any
@@ -52,7 +55,7 @@ class PlainProblem(Problem):
     _generated: Mapping[str, Any] = {}
     # The answers, if they were handed over rather than worked out here.
     _findings: Any = None
-    # Of one design's value.
+    # The shape of one design's value.
     _value_shape: tuple[int, ...] = ()
 
     # Evaluation
@@ -63,7 +66,7 @@ class PlainProblem(Problem):
         return kernels.value, kernels.value_and_constraints if is_stock else None
 
     def overrides(self, *members: str) -> bool:
-        """Whether this is a subclass with its own version of one of these members."""
+        """Return whether this is a subclass with its own version of one of these members."""
         cls, stock = type(self), self._stock_class
         return any(getattr(cls, name) is not getattr(stock, name) for name in members)
 
@@ -76,7 +79,7 @@ class PlainProblem(Problem):
 
     @cached_property
     def _stock_twin(self) -> Problem | None:
-        """A subclass that only watches gives the same answers, one by one and in a batch."""
+        """The stock problem, if this subclass gives the same answers singly and in a batch."""
         twin: PlainProblem = self._stock_class._rebuild(self.options, self._generated)
         if self._findings:
             twin = twin.with_findings(self._findings)
@@ -125,13 +128,18 @@ class PlainProblem(Problem):
         return self.family.kernels.slope()
 
     def slope_for_descents(self, x: Floats) -> Floats:
-        """The gradient, except that at a kink it takes no side, so that a descent can leave."""
+        """Return the gradient, except that at a kink it takes no side,
+        so that a descent can leave.
+        """
         slope = np.empty(self._slope_shape)
         self._slope_kernel(self._one_design(x), self.kernel_data, slope)
         return slope
 
     def _slopes(self, kernel: Callable[..., float], x: ArrayLike, shape: tuple[int, ...]) -> Floats:
-        """The kernel fills in one point's slope, and returns NaN for a point that is not valid."""
+        """Return a kernel's slopes at one point or at rows of points, taking a side at any kink.
+
+        The kernel fills in one point's slope, and returns NaN for a point that is not valid.
+        """
         if type(x) is ndarray and x.dtype is FLOAT64 and x.ndim == 1:
             slope = np.empty(shape)
             if kernel(x, self.kernel_data, slope) > AT_A_KINK:
@@ -218,7 +226,7 @@ class PlainProblem(Problem):
         return format_spec(name, {**self._generated, **self._as_named(changed)})
 
     def _as_named(self, options: dict[str, Any]) -> dict[str, Any]:
-        """How options that differ from the preset's appear in the name."""
+        """Return how options that differ from the preset's appear in the name."""
         return options
 
     def with_options(self, **changes: Any) -> Self:
@@ -226,7 +234,9 @@ class PlainProblem(Problem):
 
     @classmethod
     def named(cls, name: str, options: Mapping[str, Any]) -> Self:
-        """The problem that had this name, which alone tells whether its wells were generated."""
+        """Rebuild a stored problem from its options and its name,
+        which tells if it was generated.
+        """
         written = parse_spec(name)[1]
         generated = {k: v for k, v in written.items() if k in cls.family.generator_options}
         return cls._rebuild(options, generated)

@@ -65,7 +65,7 @@ class Problem(OptionalMembers, BlackBox, ABC):
     _one_point_with_constraints: tuple[Callable[..., Any], Floats]
 
     def __init_subclass__(cls, **options: Any) -> None:
-        """`help` shows no inherited docstring for a cached property, so each member gets ours."""
+        """Copy our docstrings to a subclass, since `help` inherits none for a cached property."""
         super().__init_subclass__(**options)
         for name in vars(cls).keys() & vars(Problem).keys():
             if not name.startswith("_") and vars(cls)[name].__doc__ is None:
@@ -95,7 +95,9 @@ class Problem(OptionalMembers, BlackBox, ABC):
 
     @abstractmethod
     def _point_kernels(self) -> tuple[Loader | None, Loader | None]:
-        """For the value, and for the value with the constraints, as far as there are such."""
+        """Return the loaders of the kernels for one point's value, without and with its
+        constraints.
+        """
 
     def evaluate(self, x: ArrayLike) -> Any:
         """The objective, with its natural sign.
@@ -139,7 +141,9 @@ class Problem(OptionalMembers, BlackBox, ABC):
 
     @abstractmethod
     def _values(self, points: Floats) -> Any:
-        """Of rows, or of one point that the kernel for one point could not take."""
+        """Return the values of rows, or of one point that the kernel for one
+        point could not take.
+        """
 
     @abstractmethod
     def gradient(self, x: ArrayLike) -> Floats:
@@ -244,10 +248,10 @@ class Problem(OptionalMembers, BlackBox, ABC):
         """A name for each of `inequalities`, such as "flow of well 3"."""
         return tuple(f"inequality {number}" for number in range(1, self.n_inequalities + 1))
 
-    # For hosts that ask for everything about one design at once.
+    # These two serve hosts that ask for everything about one design at once.
 
     def value_and_constraints(self, x: ArrayLike) -> Any:
-        """The objective, then the equalities, then the inequalities.
+        """Return one design's objective, then its equalities, then its inequalities.
 
         They come as a tuple, or as an array from a kernel for inequalities.
         """
@@ -264,7 +268,7 @@ class Problem(OptionalMembers, BlackBox, ABC):
         return parts if load and self.n_inequalities else tuple(parts.tolist())
 
     def all_gradients(self, x: ArrayLike) -> Floats:
-        """A row for each item of `value_and_constraints`."""
+        """Return a row for each item of `value_and_constraints`."""
         rows = [self.gradient(x).reshape(-1, self.dimension)]
         if self.n_equalities:
             rows.append(self.equalities_gradient(x))
@@ -357,18 +361,22 @@ class Problem(OptionalMembers, BlackBox, ABC):
 
     @abstractmethod
     def findings(self) -> Any:
-        """The outcome of the search for the answers, which `with_findings` takes.
+        """Return the outcome of the search for the answers, which `with_findings` takes.
 
         It is None where the answers have a closed form.
         """
 
     @abstractmethod
     def with_findings(self, findings: Findings | Front) -> Self:
-        """The same problem, with answers from earlier `findings` in place of a new search."""
+        """Return the same problem, with answers from earlier `findings` in place
+        of a new search.
+        """
 
     @abstractmethod
     def stock(self) -> Problem | None:
-        """The same problem without the user's subclass; None if that changes the objective."""
+        """Return the same problem without the user's subclass;
+        None if that changes the objective.
+        """
 
     @property
     def uncounted(self) -> Self:
@@ -406,7 +414,7 @@ class Problem(OptionalMembers, BlackBox, ABC):
         """
 
     def redisguised(self, number: int) -> Self:
-        """The same problem in another disguise, with a warp if it has one."""
+        """Return the same problem in another disguise, with a warp if it has one."""
         return self.disguised(number, warp=self.options.get("warp", False))
 
     def reveal(self, x: ArrayLike) -> Floats:
@@ -443,7 +451,7 @@ class Problem(OptionalMembers, BlackBox, ABC):
 
     @abstractmethod
     def with_options(self, **changes: Any) -> Self:
-        """The same problem with these options changed."""
+        """Return the same problem with these options changed."""
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.name}>"
@@ -467,12 +475,12 @@ class Problem(OptionalMembers, BlackBox, ABC):
 
 
 class TwoObjectives(Problem):
-    """Both are minimised."""
+    """A problem with two objectives, both of which are minimised."""
 
     n_objectives = 2
 
     def evaluate(self, x: ArrayLike) -> Floats:
-        """Both objectives.
+        """The values of both objectives.
 
         A point outside the box gets the value of the nearest point inside, made worse by the factor
         1 + d², where d is its distance from the box in box widths.

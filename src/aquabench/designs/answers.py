@@ -15,7 +15,7 @@ from aquabench.designs.design import design_text
 from aquabench.text import aligned
 
 MOST_OPTIMA, _DESIGNS_OF_A_FRONT = 25, 7
-# As a share of the area's side.
+# A well within this share of a side from the area's edge stands on it.
 _EDGE = 1e-6
 
 
@@ -117,7 +117,9 @@ def _level(optimum: Optimum) -> tuple[str, str, str, str]:
 
 
 def remark_on_the_area(problem: Problem) -> str:
-    """For an area that the user did not give."""
+    """Return a remark if the edge of an area that the user did not give decided
+    a new well's place.
+    """
     plain = problem.plain
     designs = plain.front.designs if plain.n_objectives > 1 else plain.optimum.x
     on_the_edge = places_near_the_edge(plain, designs, _EDGE)

@@ -37,7 +37,7 @@ def design_text(problem: Any, x: Floats | None, well_names: Sequence[str] = ()) 
 
 
 def infeasible_text(problem: Problem, well_names: Sequence[str]) -> str:
-    """Of a total cost for which no feasible design is known."""
+    """Describe the design that comes nearest to the limits, where no feasible one is known."""
     from aquabench.core.proofs.combined.least_violation import least_violating
 
     plain = problem.plain
@@ -57,7 +57,7 @@ def _names(problem: Problem, given: Sequence[str]) -> list[str]:
 
 
 def _variables(problem: Problem, x: Floats | None) -> list[str]:
-    """For a family without a text of its own."""
+    """Return a table of the variables, for a problem that has neither pipes nor flows."""
     values = (f"{value:.10g}" for value in (problem.optimum.x if x is None else x))
     heading = "at the optimum" if x is None else "value"
     return [aligned([("variable", heading), *zip(problem.variables, values, strict=True)])]
@@ -81,7 +81,10 @@ def _useful_wells(problem: NewWellsWithPipes, x: Floats) -> Floats:
 
 
 def _pipes(problem: Problem, design: Floats, names: list[str]) -> str:
-    """Wells beyond `names` are spare, and count as the tank."""
+    """Return the table of a design's pipes.
+
+    Wells beyond `names` are spare, and count as the tank.
+    """
     nodes, tank = problem.nodes(design), len(problem.wells)
     pipes: Rows = [("pipe from", "to", "length (m)")]
     for ends in sorted(map(sorted, problem.pipes(design).tolist())):
@@ -142,7 +145,7 @@ def _costs(problem: WithFlows, x: Floats | None, design: Floats) -> str:
     """Return the sentences that give a design's value and its parts."""
     cost = problem.pumping_cost(design)
     if isinstance(problem, WithPipes):
-        length = problem.length(design)
+        length = problem.network_length(design)
         if problem.n_objectives > 1:
             return f"This design has {length:.2f} m of pipe, and its pumping costs {cost:.2f}."
         return (
@@ -160,7 +163,7 @@ def _costs(problem: WithFlows, x: Floats | None, design: Floats) -> str:
 
 
 def _limits(problem: TotalModel, x: Floats, names: list[str]) -> str:
-    """Each limit beside its use. `names` has the new wells too."""
+    """Return the table of each limit beside its use. `names` has the new wells too."""
     places, metres = np.hsplit(problem.control_points, [2])
     points = problem.inequality_names[: len(places)]
     limits = [

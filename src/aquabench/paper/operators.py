@@ -66,12 +66,14 @@ class BinaryEncoding(HostProblem):
 
 
 def default_rate(n_bits: int) -> float:
-    """Just above 1 / n_bits: the next thousandth, as published, but at most 12 % above."""
+    """Return a rate just above 1 / n_bits: the next thousandth, as published, but at most 12 %
+    above.
+    """
     return min((1000 // n_bits + 1) / 1000, 1.12 / n_bits)
 
 
 def antimetathesis(chromosomes: Bits, chosen: Bits) -> Bits:
-    """Each chosen bit flips, and the next takes its old value; from left to right.
+    """Flip each chosen bit and give its old value to the next, from left to right.
 
     >>> antimetathesis(np.array([[1, 1, 0]], bool), np.array([[1, 0, 0]], bool)).astype(int)
     array([[0, 1, 0]])
@@ -123,7 +125,7 @@ class AlternatingMutation(_PerBit):
 
 
 def _ranks(population: Any) -> NDArray[np.intp]:
-    """0 for the best: feasible before infeasible, then by value."""
+    """Rank a population from 0 for the best: the feasible first, and then by value."""
     keys = [[individual.F[0] for individual in population]]
     if len(population[0].G) or len(population[0].H):
         keys.append(population.get("cv"))

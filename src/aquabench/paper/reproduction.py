@@ -83,7 +83,7 @@ def reproduce(
 
 
 def _outcomes(experiment: Experiment, results: Results, trials: Any) -> Iterator[tuple[str, Any]]:
-    """Each possible outcome, with which trials count for it."""
+    """Return each possible outcome, with which trials count for it."""
     published = experiment.published
     yield shares.GLOBAL, trials["success"]
     if shares.BELOW_GROUP_A in published:

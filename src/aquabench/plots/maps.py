@@ -225,7 +225,7 @@ def _title(problem: Any, x: Floats, other: Floats | None, pipes: bool, flows: bo
         return " against ".join(", ".join(f"{v:,.2f}" for v in each) for each in values)
     parts = []
     if pipes:
-        parts.append(f"D = {problem.length(x):,.2f} m")
+        parts.append(f"D = {problem.network_length(x):,.2f} m")
     if flows:
         parts.append(f"K = {problem.pumping_cost(x):,.2f}")
     if pipes and flows and problem.n_objectives == 1:
@@ -305,7 +305,7 @@ def _draw_moves(ax: Axes, ours: Floats, theirs: Floats, shortest: float) -> None
 
 
 def _draw_control_points(ax: Axes, problem: TotalModel, x: ArrayLike) -> None:
-    """Each with its drawdown and its limit. An active one is filled."""
+    """Draw each point that has a limit, with its drawdown. An active one is filled."""
     places, limits = problem.control_points[:, :2], problem.control_points[:, 2]
     drawdowns = problem.drawdown(x, at=places)
     is_active = drawdowns >= limits * (1 - ACTIVE)

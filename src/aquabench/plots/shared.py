@@ -18,14 +18,14 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     class Picture(Axes):
-        """matplotlib allows for a subfigure here, and so would reject `.figure.savefig`."""
+        """An Axes whose figure is a true Figure, so that type checkers accept `.figure.savefig`."""
 
         figure: Figure
 
 else:
     Picture = Axes
 
-# Of the existing wells, which are otherwise numbered.
+# The existing wells' names. Without them the wells are numbered.
 Names = Sequence[str] | None
 
 # Okabe and Ito's colours, which stay distinct for colour-blind readers.
@@ -103,7 +103,7 @@ def label_wells(ax: Axes, wells: Floats, sizes: Floats, names: Names) -> None:
 
 
 def draw_zones(ax: Axes, problem: Problem) -> None:
-    """Each zone's label starts from the interface, so that the two never meet."""
+    """Draw the interface, and label each zone outwards from it, so that the labels never meet."""
     xmin, _, xmax, _ = problem.area
     line = min(max(problem.interface_x, xmin), xmax)
     if line == problem.interface_x:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, Self
 
 Options = Mapping[str, Any]
-# As a value: the option is only named.
+# An option with this value is only named.
 ANY = ...
 
 
@@ -13,7 +13,10 @@ def _as_keywords(options: Options) -> str:
 
 
 class Message(str):
-    """As text it has keywords. Adding text keeps its advice, but formatting it does not."""
+    """A text whose advice on options can be spelt as keywords or as flags.
+
+    As a plain string it has keywords. Adding text keeps its advice, but formatting it does not.
+    """
 
     parts: tuple[str | Options, ...]
 
@@ -42,6 +45,6 @@ def option(**options: Any) -> Message:
 
 
 def message_of(said: object) -> Message:
-    """Of an exception, a warning or a text."""
+    """Return the message of an exception, a warning or a text."""
     first = said.args[0] if isinstance(said, Exception) and said.args else said
     return first if isinstance(first, Message) else Message(str(said))

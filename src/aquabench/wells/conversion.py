@@ -20,12 +20,12 @@ _WIDE_METRIC_GRIDS = ((1.05e6, 1.3e6), (4.0e6, 7.8e6))
 
 @dataclass(frozen=True)
 class Converted:
-    # From the file's numbers.
+    # Turns the file's numbers into metres.
     to_metres: Callable[[Floats], Floats]
-    # Such as "converted from US survey feet".
+    # What was done, such as "converted from US survey feet".
     how: str
     warnings: list[str]
-    # Of x, where the file or the user has stated it.
+    # The unit of x, where the file or the user has stated it.
     unit: Unit | None = None
     zone: degrees.UtmZone | None = None
 
@@ -44,7 +44,7 @@ def in_metres(listing: Listing, request: Request) -> Converted:
 
 
 def _system_of_the_table(listing: Listing) -> str:
-    """Titles may name one for each pair of columns; then the numbers say which is theirs."""
+    """Return the coordinate system that a table states. Of several, the numbers may tell which."""
     named = [listing.system] if listing.system else systems.stated_in_a_table(listing)
     stated = [name for name in named if not systems.is_vertical(name) and _is_known(name, listing)]
     if len(stated) > 1:
@@ -93,7 +93,9 @@ def _projected(listing: Listing) -> Converted:
 
 
 def _as_degrees(listing: Listing) -> tuple[Callable[[Floats], Floats], str, list[str]]:
-    """From the file's numbers to longitude and latitude; what those are; and warnings."""
+    """Return a function from the file's numbers to degrees, words for those numbers,
+    and warnings.
+    """
     warnings, (x, y) = [], listing.headings
     if listing.system and (unproject := systems.to_degrees(listing.system)):
         is_a_grid = systems.unit_of(listing.system) is not None
@@ -119,16 +121,19 @@ def _as_degrees(listing: Listing) -> tuple[Callable[[Floats], Floats], str, list
 
 
 def _stated_units(listing: Listing) -> list[Unit]:
-    """Of x and y, or none. A coordinate system counts unless headings or titles differ."""
+    """Return the stated units of x and y, or none.
+
+    A system counts unless headings or titles differ.
+    """
     in_titles = units_in_titles(listing.titles)
     in_words = {unit for heading in listing.headings for unit in units_in(heading)} or in_titles
     is_a_grid = listing.system and not any(map(headers.says_degrees, listing.headings))
     unit = systems.unit_of(listing.system) if is_a_grid else None
-    # Plain "feet" leaves their kind to the system.
+    # Plain "feet" leaves it to the system which feet are meant.
     if unit and in_words <= {unit, Unit.FOOT if unit is Unit.SURVEY_FOOT else unit}:
         return [unit] * 2
     x, y = map(unit_of_heading, listing.headings)
-    if Unit.SURVEY_FOOT in in_titles:  # which says what kind the other feet are
+    if Unit.SURVEY_FOOT in in_titles:  # then the other feet are survey feet too
         in_titles.discard(Unit.FOOT)
         x, y = (Unit.SURVEY_FOOT if unit is Unit.FOOT else unit for unit in (x, y))
     if x and y:
@@ -175,7 +180,7 @@ def _refuse_degrees(listing: Listing) -> None:
 
 
 def _doubts(listing: Listing) -> Iterator[str]:
-    """About numbers that are taken as metres for want of a unit."""
+    """Yield a warning if numbers that are taken as metres look like something else."""
     choices = option(unit="us-ft") + ", " + option(unit="ft")
     named = set(words(" ".join([*listing.headings, *listing.titles[-5:]])))
     if degrees.maybe_degrees(listing.points):

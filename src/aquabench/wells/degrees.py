@@ -8,13 +8,13 @@ from aquabench.wells.outliers import exchanged
 from aquabench.wells.systems import import_pyproj
 
 PROJECT_FIRST = "metres are needed, so project them"
-# Relative; UTM keeps lengths to this within a zone.
+# Within a zone, UTM keeps lengths to this share.
 _USUAL_DISTORTION = 1e-3
 _ECCENTRICITY_SQUARED = 0.00669438
 
 
 def in_range(points: Floats) -> bool:
-    """In either order."""
+    """Return whether the points could be a longitude and a latitude, in either order."""
     smaller, larger = np.sort(np.abs(points).max(axis=0))
     return bool(smaller <= 90 and larger <= 180)
 
@@ -24,20 +24,22 @@ def maybe_degrees(points: Floats) -> bool:
 
 
 def surely_degrees(points: Floats) -> bool:
-    """As metres, such wells would all stand within a few steps of each other."""
+    """Return whether the points must be degrees,
+    since as metres they would lie only steps apart.
+    """
     span, size = np.ptp(points, axis=0).max(), np.abs(points).max()
     return maybe_degrees(points) and bool(span < 1 or (span <= 10 and size > 10))
 
 
 def can_be_projected(listing: Listing) -> bool:
-    """As they stand, with the longitude first."""
+    """Return whether the points can be projected as they stand, with the longitude first."""
     (west, south), (east, north) = listing.points.min(axis=0), listing.points.max(axis=0)
     is_there = -180 <= west <= east <= min(360, west + 30) and -80 <= south <= north <= 84
     return bool(is_there and not listing.unnamed_columns)
 
 
 def on_the_globe(points: Floats) -> Floats:
-    """In metres from the Earth's centre, on WGS 84."""
+    """Return longitudes and latitudes as metres from the Earth's centre, on WGS 84."""
     longitudes, latitudes = np.radians(points).T
     normal = 6_378_137 / np.sqrt(1 - _ECCENTRICITY_SQUARED * np.sin(latitudes) ** 2)
     across, up = normal * np.cos(latitudes), normal * np.sin(latitudes)

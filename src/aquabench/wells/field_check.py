@@ -51,7 +51,7 @@ def without_placeholders(listing: Listing, request: Request) -> Listing:
 
 
 def doubts(listing: Listing, converted: Converted, wells: Floats, request: Request) -> list[str]:
-    """Warnings about the field. A mix of zones or units is refused."""
+    """Return the warnings about a field, and refuse a mix of zones or units."""
     found = [*_zones(listing, converted), *_units(listing, converted, request)]
     if (is_far := far_from_the_rest(wells)).any():
         away = np.linalg.norm(wells[is_far] - np.median(wells[~is_far], axis=0), axis=1).min()
@@ -193,7 +193,9 @@ def _stretch(
 
 
 def _stretch_against_degrees(listing: Listing, wells: Floats) -> float:
-    """From columns of degrees beside the coordinates, if their rounding cannot explain it."""
+    """Return the lengths' ratio to those that columns of degrees give,
+    or NaN if it tells nothing.
+    """
     columns = list(listing.others.values())
     named = headers.degree_columns(list(listing.others))
     if named is None or len(named[0]) > 1 or len(named[1]) > 1:

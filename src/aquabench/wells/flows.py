@@ -77,7 +77,7 @@ def is_a_unit(cell: object) -> bool:
 
 
 def flows_in(listing: Listing, request: Request) -> tuple[Floats, list[str]]:
-    """In l/s, with NaN where a cell is empty; and the warnings."""
+    """Return the column's flows in l/s, with NaN where a cell is empty, and the warnings."""
     column = _chosen(listing, request.flow_column)
     name = repr(column.heading or column.number)
     factor, warnings = _factor(listing, column, f"column {name}", request.flow_unit)
@@ -117,7 +117,7 @@ def _chosen(listing: Listing, wanted: str | int | None) -> Column:
 
 
 def described(number: int, heading: object, first: object) -> str:
-    """Such as "4 ('yield', first 12)"."""
+    """Describe a column for a message, as in "4 ('yield', first 12)"."""
     called = f"{as_name(heading)[:40]!r}, " if heading else ""
     return f"{number} ({called}first {as_name(first)[:20]!r})"
 

@@ -94,7 +94,7 @@ def _as_list(value: Any) -> list[Any]:
 
 
 def _system_named(crs: Any) -> str:
-    """Each of the forms that GeoJSON had before it dropped them."""
+    """Return the coordinate system that a `crs` member names, in any form that GeoJSON once had."""
     if code := as_name(_member(crs, "properties", "code")):
         return f"EPSG:{code}"
     names = (_member(crs, "properties", key) for key in ("name", "urn", "href"))
@@ -102,7 +102,7 @@ def _system_named(crs: Any) -> str:
 
 
 def from_features(features: list[Any], origin: str, request: Request) -> Listing:
-    """Of features in GeoJSON's form, whichever format they come from."""
+    """Return the listing of features in GeoJSON's form, whichever format they come from."""
     records = [p if isinstance(p := _member(f, "properties"), dict) else {} for f in features]
     keys = list(dict.fromkeys(key for record in records for key in record))
     named = ([record.get(keys[i]) for record in records] for i in headers.name_columns(keys, ()))
@@ -131,7 +131,7 @@ def _as_cell(value: Any) -> float | str:
 def _from_geometries(
     features: list[Any], origin: str, request: Request
 ) -> tuple[Listing, list[int]]:
-    """Also return each well's feature."""
+    """Return the listing of the features' points, and the feature that each well comes from."""
     points, wells, left_out, invalid = [], [], Counter[str](), dict[str, str]()
     for index, feature in enumerate(features):
         for position in _positions(_member(feature, "geometry"), left_out):

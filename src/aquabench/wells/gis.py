@@ -28,7 +28,7 @@ Sources = dict[str, dict[str, bytes]]
 
 
 def sources_in(path: Path, content: bytes) -> Sources:
-    """Empty for any other format."""
+    """Return the shapefiles or GeoPackages that a file holds, or none if it has another format."""
     if path.suffix.lower() in _PARTS[1:] and path.with_suffix(".shp").exists():
         raise ValueError(f"this is part of a shapefile; give {path.with_suffix('.shp').name}")
     if content.startswith(_GEOPACKAGE):
@@ -129,7 +129,10 @@ def _features(pyogrio: Any, path: Path, layer: str) -> tuple[list[dict[str, Any]
 
 
 def _geometry(binary: bytes | None) -> dict[str, Any]:
-    """From well-known binary. A feature without a shape is a point without coordinates."""
+    """Return well-known binary as a GeoJSON geometry.
+
+    No shape gives a point without coordinates.
+    """
     if binary is None:
         return {"type": "Point"}
     order = "<" if binary[0] else ">"

@@ -1,4 +1,4 @@
-"""Which cells of a header name the coordinates, and which the wells."""
+"""The rules for which cells of a header name the coordinates, and which name the wells."""
 
 import re
 from collections.abc import Sequence
@@ -20,7 +20,7 @@ _NORTH = {
 }
 _ANY_NORTH = _NORTH | {"y", "n"}
 _ANY_AXIS = _ANY_NORTH | _EAST | {"x", "e"}
-# In the order of trying. Latin comes first: signs such as Ø can decode as Greek letters.
+# The axes' names, in the order of trying. Latin comes first, since Ø can decode as Greek.
 _AXES = (
     ({"x", "easting", "eastings", "east"}, {"y", "northing", "northings", "north"}),
     ({"x", "χ", "τετμημενη"}, {"y", "υ", "ψ", "τεταγμενη"}),
@@ -51,12 +51,12 @@ _OTHER_LENGTHS = {
     *("chain", "chains", "links", "furlong", "furlongs", "inch", "inches", "rods", "fathoms"),
     *("vara", "varas", "nautical", "nmi", "dm", "hm", "decimetres", "decimeters", "hectometres"),
 }
-# Of columns that say something about the coordinates.
+# The headings of columns that say something about the coordinates.
 ZONE = {"zone", "zona", "huso", "fuso", "utmzone"}
 SYSTEM, UNIT = {"epsg", "srid", "crs", "srs"}, {"unit", "units", "uom"}
 HEMISPHERE = {"hemisphere", "hemi", "hem", "ns", "ew"}
 _SUMMARIES = {"total", "totals", "grand", "subtotal", "sum", "mean", "average", "συνολο", "summe"}
-# From the most telling to the least.
+# The headings of a column of names, from the most telling to the least.
 _NAMES = (
     {"name", "nombre", "nom", "nome", "bezeichnung", "ονομα"},
     {"well", "borehole", "brunnen", "messstelle", "pozo", "puits", "forage", "poco", "γεωτρηση"},
@@ -65,7 +65,7 @@ _NAMES = (
 
 
 def _naming(cells: Sequence[Any], names: set[str], opposite: set[str]) -> list[int]:
-    """The columns that carry one of the names; "x (m)" wins over "x error".
+    """Return the columns that carry one of the names, where "x (m)" wins over "x error".
 
     Surveyors' x often points north, as in "Hochwert (X)". The direction decides then.
     """
@@ -97,7 +97,9 @@ def axis_columns(cells: Sequence[Any]) -> Candidates | None:
 
 
 def _alike_but_for_the_axis(cells: Sequence[Any]) -> Candidates | None:
-    """Such as "BH_East" and "BH_North", whatever the prefix is."""
+    """Return the columns whose headings differ only in the axis,
+    such as "BH_East" and "BH_North".
+    """
 
     def by_the_rest(axis: set[str]) -> dict[tuple[str, ...], int]:
         plain = ([word for word in words(cell) if word not in _IN_A_UNIT] for cell in cells)
@@ -138,7 +140,7 @@ def is_about_coordinates(cell: Any) -> bool:
 
 
 def puts_north_first(text: str) -> bool:
-    """Whether it mentions both axes, and not in the order x, y."""
+    """Return whether a text mentions both axes, and y before x."""
     is_north = [word in _ANY_NORTH for word in words(text) if word in _ANY_AXIS]
     return is_north[:1] == [True] and not all(is_north)
 
@@ -156,7 +158,7 @@ def is_unit(cell: Any) -> bool:
 
 
 def name_columns(cells: Sequence[Any], taken: Sequence[int]) -> list[int]:
-    """The most telling first."""
+    """Return the columns that may hold the wells' names, the most telling first."""
     vocabulary = {word for names in _NAMES for word in names} | {"number", "num", "de", "do", "du"}
     found = {i: set(words(cell)) for i, cell in enumerate(cells) if i not in taken}
     return [
@@ -168,7 +170,7 @@ def name_columns(cells: Sequence[Any], taken: Sequence[int]) -> list[int]:
 
 
 def is_called(heading: str, wanted: object) -> bool:
-    """Whatever its case, and with or without what it has in brackets."""
+    """Return whether a heading is the wanted one, in any case, and with or without its brackets."""
     forms = heading, re.split(r"[(\[（]", heading)[0]
     return isinstance(wanted, str) and any(
         form.casefold().split() == wanted.casefold().split() for form in forms

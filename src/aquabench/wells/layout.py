@@ -1,4 +1,4 @@
-"""Where in a table's rows the coordinates are."""
+"""The search for where in a table's rows the coordinates are."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -43,7 +43,7 @@ def holds_numbers(row: Row, columns: Sequence[int]) -> bool:
 
 
 def which_columns(cause: str, rows: Sequence[Row], header: Row | None = None) -> ValueError:
-    """Only the user can tell coordinates from other numbers, so this lists them all and asks."""
+    """Return an error that lists the columns of numbers, and asks which are the coordinates."""
     above = [row for row in rows if len(numeric_columns(row)) < 2]
     body = [row for row in rows if row is not header and len(numeric_columns(row)) >= 2]
     above = [row for row in above if body and row.line < body[0].line]
@@ -57,7 +57,10 @@ def which_columns(cause: str, rows: Sequence[Row], header: Row | None = None) ->
 
 
 def _is_a_row_of_units(row: Row, columns: Sequence[int]) -> bool:
-    """Dashes beside a name are a well that lacks its coordinates."""
+    """Return whether a row gives units.
+
+    Dashes beside a name are a well without coordinates instead.
+    """
     if all(headers.is_unit(row.cell(column)) for column in columns):
         return True
     if all(row.cell(column) == "" for column in (0, *columns)) and not numeric_columns(row):
@@ -74,7 +77,7 @@ def _is_serial(rows: Sequence[Row], column: int) -> bool:
 
 
 def _has_row_names(header: Row, body: Sequence[Row], columns: Sequence[int]) -> bool | None:
-    """Where each row has one cell more than the header: whether that is the first, as R has it.
+    """Return whether each row's one cell more than the header has is its first, as R writes it.
 
     None if it is neither clearly the first nor clearly the last.
     """
@@ -90,7 +93,7 @@ def _has_row_names(header: Row, body: Sequence[Row], columns: Sequence[int]) -> 
 def _row_names_before_an_empty_column(
     header: Row, body: Sequence[Row], columns: tuple[int, int]
 ) -> bool:
-    """Where every row ends in an empty cell more than the header has, as after a last delimiter."""
+    """Return whether rows that end in a spare empty cell start with R's row names."""
     shifted = columns[0] + 1, columns[1] + 1
     if not all(holds_numbers(row, shifted) for row in body):
         return False
@@ -106,7 +109,7 @@ def _row_names_before_an_empty_column(
 
 
 def below_header(rows: list[Row], delimiter: str | None, find: Finder) -> Layout | None:
-    """The layout under the first header that names x and y and has numbers below it."""
+    """Return the layout under the first header that names x and y and has numbers below it."""
     for index, header in sorted(enumerate(rows), key=lambda pair: pair[1].commented):
         if (named := find(header.cells[:MOST_COLUMNS])) is None:
             continue
@@ -166,7 +169,9 @@ def require_numbers_below_header(rows: list[Row], find: Finder) -> None:
 def _without_empty_pairs(
     named: headers.Candidates, header: Row, body: Sequence[Row]
 ) -> headers.Candidates:
-    """Rows that are longer than the header may be shifted, so their cells tell nothing."""
+    """Drop the pairs of columns that are empty,
+    unless rows longer than the header may be shifted.
+    """
     if len(named[0]) != len(named[1]) or any(row.width > len(header.cells) for row in body):
         return named
     pairs = zip(*named, strict=True)
@@ -185,7 +190,9 @@ def _require_one_of_each(header: Row, named: headers.Candidates, body: list[Row]
 
 
 def by_number(rows: list[Row], delimiter: str | None, columns: tuple[int, int]) -> Layout:
-    """The user's columns, whatever a header calls them."""
+    """Return the layout with the columns that the user gave by number, whatever a header calls
+    them.
+    """
     body = data_rows(rows)
     first = next((row for row in body if holds_numbers(row, columns)), None)
     if first is None:
@@ -199,7 +206,7 @@ def by_number(rows: list[Row], delimiter: str | None, columns: tuple[int, int]) 
 
 
 def _header_above(layout: Layout, delimiter: str | None) -> tuple[Row, Row]:
-    """The header and its row of units. Either has no cells where there is none."""
+    """Return the header and its row of units. Either has no cells where there is none."""
     nothing = Row(0, [])
     above = [nothing, nothing, *(data_rows(layout.titles) or layout.titles)]
     has_units = _is_a_row_of_units(above[-1], layout.columns) and above[-2].cells
@@ -220,7 +227,7 @@ def _from_first_well(rows: list[Row], first: Row, columns: tuple[int, int]) -> L
 
 
 def without_header(rows: list[Row], delimiter: str | None) -> Layout:
-    """The layout where no header names x and y: it must leave no room for doubt."""
+    """Return the layout of a table whose header does not name x and y, and refuse any doubt."""
     body = data_rows(rows)
     start = next((i for i, row in enumerate(body) if len(numeric_columns(row)) >= 2), None)
     if start is None:
@@ -252,7 +259,7 @@ def _is_prose(cell: Any) -> bool:
 
 
 def _require_plain(row: Row, columns: tuple[int, int]) -> None:
-    """Between spaces and without a header, two numbers must not be merely part of some text."""
+    """Refuse a row that is split at spaces if its two numbers may be merely part of some text."""
     between = row.cells[columns[0] + 1 : columns[1]]
     up_to_the_numbers = [cell for cell in row.cells[: columns[1]] if not readings(cell)]
     around = row.cells[max(columns[0] - 1, 0) : columns[1] + 2]

@@ -36,7 +36,9 @@ class Request:
 
 
 class Refusal(ValueError):
-    """Options may settle it. The reader tries each set of them, and advises one that works.
+    """An error that options may settle.
+
+    The reader tries each set of them, and advises one that works.
 
     The likeliest come first. If nothing speaks for one, it is advised only if no other works.
     """
@@ -48,7 +50,7 @@ class Refusal(ValueError):
 
 @dataclass(frozen=True)
 class Column:
-    # From 1; in a GIS file, among the properties.
+    # It counts from 1, and in a GIS file among the properties.
     number: int
     # Empty where there is no header.
     heading: str
@@ -62,7 +64,7 @@ class Column:
 class Remark:
     place: str
     text: str
-    # Of its column, if it is a well's cell.
+    # The heading of its column, if it is a well's cell.
     heading: str | None = None
 
 
@@ -70,24 +72,24 @@ class Remark:
 class Listing:
     # The numbers as they stand in the file.
     points: Floats
-    # Empty for a well without one.
+    # A name is empty for a well without one.
     names: list[str]
-    # Of each well, such as "line 7".
+    # Where each well stands in the file, such as "line 7".
     places: list[str]
     # Where they stand, such as "columns 'x' and 'y'".
     origin: str
-    # With their units; empty where there is no header.
+    # The headings of x and y with their units, which are empty where there is no header.
     headings: tuple[str, str] = ("", "")
     titles: list[str] = field(default_factory=list)
     # The coordinate system, where the file states one.
     system: str = ""
     # The columns' numbers, if neither the file nor the user has said which is x.
     unnamed_columns: tuple[int, int] | None = None
-    # As in GeoJSON, by its standard; though many such files hold lengths.
+    # GeoJSON's standard says degrees, although many such files hold lengths.
     is_usually_degrees: bool = False
     # What suggests feet where no unit is stated.
     hint_of_feet: str = ""
-    # All but those of the coordinates.
+    # The columns other than those of the coordinates.
     columns: list[Column] = field(default_factory=list)
     # Text that belongs to no column, apart from the titles.
     remarks: list[Remark] = field(default_factory=list)
@@ -105,7 +107,7 @@ class Listing:
 
 
 def wells_named(names: Sequence[str], places: Sequence[str], wells: Sequence[int]) -> str:
-    """For example "'Cedar' (line 4) and line 9"."""
+    """Name some wells for a message, as in "'Cedar' (line 4) and line 9"."""
     return listed([f"{names[i][:40]!r} ({places[i]})" if names[i] else places[i] for i in wells])
 
 
@@ -117,7 +119,7 @@ def listed(items: Sequence[str], most: int = 5) -> str:
 
 
 def leave_out(missing: Sequence[str], count: int, request: Request, first: str) -> list[str]:
-    """The warning about rows without coordinates, if they may be left out."""
+    """Return the warning about rows without coordinates, if they may be left out."""
     if not missing:
         return []
     verb = "has" if len(missing) == 1 else "have"
@@ -130,7 +132,7 @@ def leave_out(missing: Sequence[str], count: int, request: Request, first: str) 
 
 
 def as_name(value: object) -> str:
-    """A workbook holds the name 7 as 7.0."""
+    """Return a cell as a name. A workbook holds the name 7 as 7.0."""
     if isinstance(value, float):
         return f"{value:.15g}"
     return str(value).strip() if isinstance(value, str | int) else ""
@@ -141,6 +143,6 @@ def is_empty(cell: object) -> bool:
 
 
 def first_filled(columns: Iterable[Sequence[object]]) -> list[str] | None:
-    """The names in the first of these columns that has any."""
+    """Return the names in the first of these columns that has any."""
     found = (["" if is_empty(cell) else as_name(cell) for cell in cells] for cells in columns)
     return next(filter(any, found), None)

@@ -24,7 +24,10 @@ _NO_LENGTH = re.compile(
 
 
 def other_units(listing: Listing) -> Iterator[tuple[Remark, set[Unit]]]:
-    """Feet count unless they plainly belong elsewhere; other units only if said of the places."""
+    """Yield each remark that mentions a unit which may be the coordinates', with its units.
+
+    Feet count unless they plainly belong elsewhere. Other units count only if said of the places.
+    """
     quantities = {w for c in listing.columns if _is_numeric(c.cells) for w in words(c.heading)[:1]}
     for remark in _remarks(listing):
         text = _NO_LENGTH.sub(" ", " ".join(remark.text.split()))

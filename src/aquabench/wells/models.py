@@ -15,7 +15,7 @@ _GSLIB_START = re.compile(r"(.*)\n[ \t]*(\d{1,3})(?:[ \t]+[\d.eE+-]+)*[ \t]*\n")
 
 
 def from_epanet(text: str, request: Request) -> Listing | None:
-    """Each node of the section [COORDINATES]. None if there is no such section."""
+    """Return the nodes of the section [COORDINATES], or None if there is no such section."""
     if not (section := _COORDINATES.search(text)):
         return None
     lines, first = text.split("\n"), text.count("\n", 0, section.start()) + 1
@@ -39,7 +39,10 @@ def from_epanet(text: str, request: Request) -> Listing | None:
 
 
 def from_gslib(text: str, request: Request) -> Listing | None:
-    """A title, the number of columns, a line to name each, and the rows. None if it is not that."""
+    """Return the wells of a GSLIB file, or None if the text is none.
+
+    Such a file has a title, the number of columns, a line to name each, and the rows.
+    """
     if not (start := _GSLIB_START.match(text)) or int(start[2]) < 2:
         return None
     count = int(start[2])

@@ -26,7 +26,7 @@ _LONGEST = 400
 
 
 def readings(cell: Any) -> dict[str, float]:
-    """The cell's value under each decimal mark that makes it a number."""
+    """Return the cell's value under each decimal mark that makes it a number."""
     if isinstance(cell, float):
         return dict.fromkeys(_NUMBER, cell)
     if _WHOLE.fullmatch(cell):
@@ -47,14 +47,14 @@ def readings(cell: Any) -> dict[str, float]:
 
 
 def values_in(cells: Sequence[Any]) -> Floats:
-    """Under whichever mark makes each a number, and otherwise NaN."""
+    """Return each cell's value under whichever decimal mark makes it a number, or else NaN."""
     return np.array([next(iter(readings(cell).values()), np.nan) for cell in cells])
 
 
 def parse_all(
     cells: Sequence[tuple[str, Any]], decimal: str | None, usual: str | None
 ) -> list[float]:
-    """The values of (place, cell) pairs, which must agree on one decimal mark.
+    """Return the values of (place, cell) pairs, which must agree on one decimal mark.
 
     Where the cells leave the mark open and it matters, the file type's `usual` mark is taken, but
     only if it turns nothing into a thousands separator.

@@ -10,7 +10,7 @@ _FEW, _GROUP = (20, 2_000), (10, 100_000)
 
 
 def far_from_the_rest(points: Floats) -> NDArray[np.bool]:
-    """Those beyond a wide ring of empty ground around at least half of the wells.
+    """Return which wells lie beyond a wide ring of empty ground around at least half of them.
 
     Clusters are ordinary, so a whole group counts only from as far as another UTM zone would be.
     """
@@ -26,7 +26,9 @@ def far_from_the_rest(points: Floats) -> NDArray[np.bool]:
 
 
 def exchanged(listing: Listing, is_odd: NDArray[np.bool]) -> str:
-    """Names the odd wells that would lie among the others with x and y exchanged, if any."""
+    """Name the odd wells that would lie among the others with x and y exchanged,
+    if there are any.
+    """
     rest, swapped = listing.points[~is_odd], listing.points[:, ::-1]
     if not len(rest):
         return ""

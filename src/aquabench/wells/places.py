@@ -60,14 +60,18 @@ def doubts_about_places(file: WellFile, options: Mapping[str, Any]) -> Iterator[
 
 
 def _numbers(options: Mapping[str, Any], name: str, count: int) -> Floats | None:
-    """As points. What is not valid is left for the problem to refuse."""
+    """Return an option's numbers as points, or None if they are not valid, which the problem
+    refuses.
+    """
     with suppress(KeyError, TypeError, ValueError):
         return np.array(options[name], float).reshape(count // 2, 2)
     return None
 
 
 def _in_metres(file: WellFile, points: Floats) -> Iterator[Floats]:
-    """As if they were in the file's terms. Degrees are often written with the latitude first."""
+    """Yield the points as metres, had they been given in the file's terms, with degrees in either
+    order.
+    """
     for numbers in (points, points[:, ::-1]) if file.is_projected else (points,):
         metres = file.to_metres(numbers)
         if np.isfinite(metres).all() and not np.array_equal(metres, points):

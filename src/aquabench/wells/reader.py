@@ -1,4 +1,4 @@
-"""`read_wells`."""
+"""The reader of a file of wells, from its bytes to coordinates in metres."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ _MOST_STEPS = 3
 @dataclass(frozen=True)
 class WellFile:
     wells: Floats
-    # Empty for a well that has none.
+    # A name is empty for a well that has none.
     names: list[str]
     # Where in the file they stand, and in which unit.
     account: str
@@ -36,9 +36,9 @@ class WellFile:
     to_metres: Callable[[Floats], Floats]
     is_projected: bool
     middle: Floats
-    # Of each well, such as "line 7".
+    # Where each well stands in the file, such as "line 7".
     places: list[str]
-    # In l/s, from the `flow_column` if one was asked for. NaN where a cell is empty.
+    # The flows in l/s, if a `flow_column` was asked for. They are NaN where a cell is empty.
     flows: Floats
     # The numbers of the other columns, by heading.
     headings: dict[str, int]
@@ -124,7 +124,9 @@ def read_well_file(path: str | os.PathLike[str], **options: Any) -> WellFile:
 
 
 def _advice(path: Path, options: dict[str, Any], error: ValueError, steps: int) -> dict[str, Any]:
-    """The one of a refusal's candidates that lets the file be read, and what else it needs."""
+    """Return the one of a refusal's candidates that lets the file be read,
+    and what else it needs.
+    """
     if not (isinstance(error, Refusal) and steps):
         return {}
     working = filter(None, (_completed(path, options, c, steps) for c in error.candidates))
@@ -146,7 +148,9 @@ def _completed(
 
 
 def _next_obstacle(path: Path, options: dict[str, Any], error: ValueError) -> str:
-    """Where the one way on meets something that no option settles, the user is told at once."""
+    """Return the further error that a refusal's one way on would meet,
+    so that it is told at once.
+    """
     if isinstance(error, Refusal) and len(error.candidates) == 1:
         try:
             _read(path, **options | error.candidates[0])

@@ -34,7 +34,7 @@ class Row:
 
     @property
     def width(self) -> int:
-        """Up to the last cell that holds anything."""
+        """The number of cells up to the last that holds anything."""
         width = len(self.cells)
         while self.cells[width - 1] == "":
             width -= 1
@@ -62,7 +62,7 @@ def head_of(rows: Iterable[Row]) -> list[Row]:
 
 
 def text_rows(text: str, delimiter: str) -> Iterator[Row]:
-    """The rows that hold anything. A quoted cell may span lines."""
+    """Return the rows that hold anything. A quoted cell may span lines."""
     lines = enumerate(io.StringIO(text, newline=None), 1)
     for number, line in lines:
         comment = COMMENT.match(line)

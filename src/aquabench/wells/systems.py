@@ -56,7 +56,9 @@ def the_one(stated: Iterable[str]) -> str:
 
 
 def stated_in_a_table(listing: Listing) -> list[str]:
-    """In the coordinates' headings, or else in a column, or else in the titles."""
+    """Return the systems that a table states in its coordinates' headings,
+    a column or its titles.
+    """
 
     def codes(texts: Iterable[str]) -> list[str]:
         return [f"EPSG:{code}" for text in texts for code in _CODE_IN_TEXT.findall(text)]
@@ -86,7 +88,7 @@ def is_vertical(system: str) -> bool:
 
 
 def unit_of(system: str) -> Unit | None:
-    """None for degrees."""
+    """Return a coordinate system's unit of length, or None if it is in degrees."""
     code = _code(system)
     if code in _GEOGRAPHIC_CODES:
         return None
@@ -105,7 +107,9 @@ def unit_of(system: str) -> Unit | None:
 
 
 def to_degrees(system: str) -> Callable[[Floats], Floats] | None:
-    """To longitude and latitude. None where the system has these already, or is not on Earth.
+    """Return a function from a system's numbers to longitude and latitude.
+
+    It is None where the system has these already, or is not on Earth.
 
     Another datum's degrees stay as they are, since it moves a field without changing its lengths.
     """
@@ -120,7 +124,9 @@ def to_degrees(system: str) -> Callable[[Floats], Floats] | None:
 
 
 def stretch(system: str, middle: Floats, unit: Unit) -> float:
-    """Lengths on the map over those on the ground there, along the worse axis. NaN if unknown."""
+    """Return the map's lengths over the ground's at a place, along the worse axis, or NaN if
+    unknown.
+    """
     code = _code(system)
     try:
         unproject = to_degrees(system)

@@ -41,7 +41,7 @@ from aquabench.wells.units import units_in
 
 _TWO_IN_ONE_CELL = re.compile(r"[\d.+-]+[\s;|]+[\d.+-]+")
 _HAS_A_VALUE = re.compile(r"^[^#]*\d")  # not a spreadsheet's error, such as #DIV/0!
-# Enough for the head of any table.
+# So many characters hold the head of any table.
 _HEAD_CHARACTERS = 1_000_000
 
 
@@ -155,7 +155,7 @@ def from_rows(rows: list[Row], delimiter: str | None, request: Request) -> Listi
 def _metres_instead(
     listing: Listing, rows: list[Row], delimiter: str | None, first: Layout, request: Request
 ) -> Listing | None:
-    """Where x and y turn out to be degrees, another pair of columns may name the axes too."""
+    """Return the listing of another pair of columns, if x and y turn out to be degrees."""
     is_settled = request.columns or request.project or request.unit
     if is_settled or any(map(units_in, listing.headings)) or not surely_degrees(listing.points):
         return None
@@ -167,7 +167,7 @@ def _metres_instead(
 
 
 def _body(rows: list[Row], found: Layout) -> tuple[list[Row], list[str]]:
-    """The rows of the first table, and a warning for each part that is left out."""
+    """Return the rows of the first table, and a warning for each part that is left out."""
     below = [row for row in rows if row.line >= found.first_line]
     warnings = []
     for index in range(1, len(below)):
@@ -188,7 +188,9 @@ def _body(rows: list[Row], found: Layout) -> tuple[list[Row], list[str]]:
 
 
 def _starts_another_table(row: Row, found: Layout) -> bool:
-    """After an empty line: a title, or a header. A well that lacks coordinates is neither."""
+    """Return whether a row after an empty line is a title or a header, and not a well without a
+    place.
+    """
     cells = [str(row.cell(column)) for column in found.columns]
     if row.commented or any(re.match(r"\W*\d", cell) or wkt.is_geometry(cell) for cell in cells):
         return False
@@ -252,7 +254,10 @@ def _places(body: list[Row], found: Layout) -> list[str]:
 def _with_coordinates(
     body: list[Row], found: Layout, request: Request, warnings: list[str]
 ) -> list[Row]:
-    """A cell without a digit is missing, whatever it says. One with a digit must be a number."""
+    """Return the rows that have coordinates, and refuse or warn of the others.
+
+    A cell without a digit is missing, whatever it says. One with a digit must be a number.
+    """
     lacking: dict[int, str] = {}
     for row, place in zip(body, _places(body, found), strict=True):
         for axis, column in zip("xy", found.columns, strict=True):
@@ -285,7 +290,9 @@ def _require_a_well(row: Row, delimiter: str | None, found: Layout, request: Req
 
 
 def _names(body: list[Row], found: Layout) -> list[str]:
-    """From the column with such a heading; otherwise from the first, if that is not a number."""
+    """Return the wells' names from a column with such a heading, or else from a first column of
+    text.
+    """
     columns = headers.name_columns(found.headings, found.columns)
     if 0 not in found.columns and not all(readings(row.cells[0]) for row in body):
         columns.append(0)

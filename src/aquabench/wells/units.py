@@ -81,7 +81,7 @@ def unit_of_heading(heading: str) -> Unit | None:
 
 
 def units_in_titles(titles: Iterable[str]) -> set[Unit]:
-    """Those that are said to be the coordinates'."""
+    """Return the units that the titles give to the coordinates."""
     stated: set[Unit] = set()
     for title in titles:
         is_mixed = len(units_in(title)) > 1 or VERTICAL & set(words(title))

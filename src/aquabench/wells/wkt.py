@@ -31,7 +31,7 @@ def mentions_geometry(text: str) -> bool:
 
 
 def points_in(rows: Sequence[Row], column: int) -> tuple[Floats, str]:
-    """The points, and their coordinate system if they state one."""
+    """Return the points, and their coordinate system if they state one."""
     points, systems = [], set()
     for row in rows:
         cell = str(row.cell(column))

@@ -11,7 +11,7 @@ _DIGIT = re.compile(r"\d")
 
 
 def words(cell: Any) -> tuple[str, ...]:
-    """In lower case, without accents or digits."""
+    """Return a cell's words in lower case, without accents or digits."""
     return _words(cell[:500]) if isinstance(cell, str) else ()
 
 

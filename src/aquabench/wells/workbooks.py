@@ -64,7 +64,9 @@ def _holds_a_table(head: list[Row]) -> bool:
 
 
 def _holds_coordinates(rows: list[Row], read: Listing, request: Request) -> bool:
-    """It names them, or has nothing else, or has numbers like those that were read."""
+    """Return whether a sheet names coordinates, has nothing else,
+    or has numbers like those read.
+    """
     head, request = head_of(rows), replace(request, columns=None, skip_missing=True)
     if _names_the_axes(rows, request) or any(headers.degree_columns(row.cells) for row in head):
         return True
@@ -89,7 +91,7 @@ def _names_the_axes(rows: list[Row], request: Request) -> bool:
 
 
 def _sheets(content: bytes) -> dict[str, list[Row]]:
-    """The rows of each visible sheet that holds any."""
+    """Return the rows of each visible sheet that holds any."""
     import openpyxl
 
     try:

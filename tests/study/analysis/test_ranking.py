@@ -36,7 +36,7 @@ def as_scores(values):
 
 @pytest.mark.slow
 @given(st.integers(0, 1000), st.integers(2, 7), st.integers(1, 30))
-def test_ranks_duels_and_groups(seed, algorithms, problems):
+def test_ranks_and_duels(seed, algorithms, problems):
     noise = np.random.default_rng(seed).integers(0, 4, (problems, algorithms))
     values = (noise + np.arange(algorithms) * (seed % 3)) / 20
     scores = as_scores(values).assign(final=0.0, solved=0.0, family="f", dimension=2)

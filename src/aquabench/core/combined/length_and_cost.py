@@ -150,5 +150,5 @@ class LengthAndCost(TwoObjectives, CombinedModel):
 
     @property
     def value_range(self) -> NoReturn:
-        """Not defined for two objectives, whose ranges `front` gives."""
+        """An attribute that two objectives lack, since `front` gives their ranges."""
         raise AttributeError(f"{self.name} has two objectives; ask for `front`, with its ends")

@@ -15,7 +15,7 @@ AT_A_KINK = -math.inf
 
 @helper
 def clip(value: float, low: float, high: float) -> tuple[float, float]:
-    """The nearest value inside, and the signed way out in box widths (NaN if not finite)."""
+    """Return the nearest value inside, and the signed way out in box widths (NaN if not finite)."""
     if low <= value <= high:
         return value, 0.0
     inside = low if value < low else high
@@ -51,7 +51,7 @@ def enter_box(x: Floats, n_flows: int, data: Floats, inside: Floats) -> float:
 def penalise_slope(
     x: Floats, n_flows: int, data: Floats, factor: float, per_penalty: float, slope: Floats
 ) -> None:
-    """Chain rule for the box: outside it, a variable acts through the penalty alone."""
+    """Apply the box's penalty to a slope. Outside the box, a variable acts only through it."""
     for i in range(x.size):
         low, high = _bounds(i, n_flows, data)
         excess = clip(x[i], low, high)[1]

@@ -1,4 +1,4 @@
-"""Length and cost together, from the kernels of the two. One penalty applies to both."""
+"""Kernels for length and cost together, built from those of the two. One penalty covers both."""
 
 import math
 
@@ -51,7 +51,7 @@ def combined_work(data: Floats) -> int:
 
 @helper
 def _length(data: Floats, work: Floats) -> float:
-    """D of the design at the start of `work`, which stays. What follows it is overwritten."""
+    """Return the length D of the design at the start of `work`, and overwrite what follows it."""
     return length_inside(data[uintp(data[_NETWORK_AT]) :], work[uintp(n_flows_of(data)) :])
 
 
@@ -85,7 +85,10 @@ def pair_value(x: Floats, data: Floats, pair: Floats) -> float:
 def _enter_with_lengths(
     points: Floats, data: Floats, works: Floats, penalties: Floats, lengths: Floats
 ) -> None:
-    """Each length overwrites only the work of the designs that are yet to enter."""
+    """Write each design into its work as it is evaluated, and note its penalty and length.
+
+    A length overwrites only the work of the designs that are yet to enter.
+    """
     size = scratch_at(data)
     for i in range(len(points)):
         work = works[uintp(i * size) :]

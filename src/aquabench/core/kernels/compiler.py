@@ -48,7 +48,7 @@ def _stack_floats(typing_context: Any) -> Any:
 
 @compiled_as(_stack_floats)
 def stack_floats() -> Floats:
-    """Floats that live until the calling kernel returns."""
+    """Return floats that live until the calling kernel returns."""
     return np.empty(STACK_FLOATS)
 
 
@@ -61,7 +61,7 @@ def _pointer(typing_context: Any, array: Any) -> Any:
 
 @compiled_as(_pointer)
 def pointer(array: Floats) -> Floats:
-    """A contiguous array that is never indexed from the end, which saves a test each time.
+    """Return a contiguous array as a pointer, which saves a test for negative indices each time.
 
     For helpers only: their caller keeps the array alive.
     """
@@ -69,23 +69,26 @@ def pointer(array: Floats) -> Floats:
 
 
 def _callable_from_kernels(function: Function, **options: bool) -> Function:
-    """It is compiled and cached as part of them."""
+    """Make a function callable from kernels, which compile and cache it as part of themselves."""
     inner = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     return cast(Function, numba.njit(error_model="numpy", **inner, **options)(function))
 
 
 def helper(function: Function) -> Function:
-    """Merged into its callers. It counts no references, so it must not make or return arrays."""
+    """Compile a function that is merged into its callers.
+
+    It counts no references, so it must not make or return arrays.
+    """
     return _callable_from_kernels(function, _nrt=False, forceinline=True)
 
 
 def routine(function: Function) -> Function:
-    """A helper too large to be merged into each of its callers."""
+    """Compile a helper that is too large to be merged into each of its callers."""
     return _callable_from_kernels(function, _nrt=False)
 
 
 def allocating(function: Function) -> Function:
-    """A routine that may make arrays."""
+    """Compile a routine that may make arrays."""
     return _callable_from_kernels(function, _nrt=True)
 
 
@@ -121,4 +124,4 @@ def kernel(
 
 @kernel()
 def load_numba() -> None:
-    """The first kernel loads most of Numba, so calling this loader does that and no more."""
+    """Do nothing, so that calling this kernel's loader loads Numba and no more."""

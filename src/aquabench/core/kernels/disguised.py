@@ -77,7 +77,7 @@ def reveal_one(x: Floats, data: Floats, plain: Floats) -> None:
 
 @helper
 def _hide_slope(x: Floats, slope: Floats, data: Floats, hidden: Floats) -> None:
-    """The chain rule."""
+    """Write a plain slope as the slope along the disguised variables, by the chain rule."""
     for i in range(x.size):
         record = pointer(data[uintp(RECORDS + RECORD_SIZE * i) :])
         factor = record[DIRECTION]
@@ -96,7 +96,7 @@ def hide_slope(x: Floats, slope: Floats, data: Floats, hidden: Floats) -> None:
 
 @kernel(POINTS, POINTS, VECTOR, MATRIX, direct=True, allocates=False)
 def hide_slopes(points: Floats, slopes: Floats, data: Floats, hidden: Floats) -> None:
-    """Each point has the same number of rows of slopes."""
+    """Write rows of plain slopes in the disguised variables, equally many for each point."""
     for row in range(len(slopes)):
         _hide_slope(points[row * len(points) // len(slopes)], slopes[row], data, hidden[row])
 

@@ -38,7 +38,7 @@ def _lowest_up_to(rank: int, tree: Indices, pairs: Floats) -> int:
 
 @helper
 def _take_in(new: int, rank: int, tree: Indices, following: Indices, pairs: Floats) -> float:
-    """Return the area up to (1, 1) that it adds: a strip for each step that it replaces."""
+    """Put a pair into the staircase, and return the area up to (1, 1) that it adds."""
     first, second, before = pairs[new, 0], pairs[new, 1], _lowest_up_to(rank - 1, tree, pairs)
     left, height, gain = first, min(pairs[before, 1], 1.0) if before != _NONE else 1.0, 0.0
     step = following[before]

@@ -29,7 +29,9 @@ def _digest(files: Iterable[Path]) -> str:
 
 @functools.cache
 def source_key(module: str) -> str:
-    """Of the evaluation kernels and, for a prover's module, of all provers of its family."""
+    """Return a digest of the evaluation kernels' source and, for a prover,
+    of its family's provers.
+    """
     floor, family = module.removeprefix("aquabench.core.").split(".")[:2]
     provers = (_CORE / floor / family).rglob("*.py") if floor == "proofs" else ()
     return _digest([*_CORE.glob("kernels/*.py"), *provers])
@@ -37,7 +39,7 @@ def source_key(module: str) -> str:
 
 @functools.cache
 def _say_that_we_compile() -> None:
-    """Once, on a terminal. Workers share that with the process that started them."""
+    """Say once on a terminal that the kernels are being compiled. Workers stay silent."""
     is_a_worker = is_quiet or multiprocessing.parent_process() is not None
     if not is_a_worker and is_terminal():
         print(

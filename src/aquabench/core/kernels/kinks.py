@@ -1,4 +1,4 @@
-"""At a kink, each item of a gradient is the slope on one side."""
+"""The gradient at a kink, where each item is the slope on one side."""
 
 from collections.abc import Callable
 

@@ -68,7 +68,7 @@ def n_limits(data: Floats) -> int:
 
 @helper
 def _record_at(point: int, data: Floats) -> int:
-    """After the last point's record come the capacities."""
+    """Return where a point's record starts. After the last point's record come the capacities."""
     return int(data[_LIMITS_AT]) + _RECORDS + point * (_RESPONSES + int(data[FIXED]))
 
 
@@ -82,7 +82,7 @@ def _response(record: Floats, well: int, design: Floats, data: Floats) -> float:
 
 @helper
 def _fill(design: Floats, data: Floats, values: Floats) -> None:
-    """Of a design as it is evaluated."""
+    """Write the limits' values for a design that is already repaired."""
     n_points = int(data[uintp(data[_LIMITS_AT])])
     for point in range(n_points):
         record, drawdown = data[uintp(_record_at(point, data)) :], 0.0

@@ -34,7 +34,7 @@ NODE_X, NODE_Y, PIPE_SQUARED, PARENT, LABEL, NODE_SIZE = range(6)
 
 @kernel(POINTS, INDICES, INDICES, VECTOR)
 def _grow_tree(nodes: Floats, order: Indices, parent: Indices, squared: Floats) -> None:
-    """Prim's algorithm without a distance matrix; `order` gets the nodes as they join."""
+    """Grow the spanning tree by Prim's algorithm, and list the nodes in `order` as they join."""
     for joined in range(1, len(nodes)):
         last, nearest = order[joined - 1], joined
         for slot in range(joined, len(nodes)):
@@ -77,7 +77,9 @@ def _row_position(row: int, data: Floats, work: Floats) -> tuple[float, float]:
 
 @helper
 def _note_tie(ends: Indices, one: int, other: int, rows: int, n: int) -> None:
-    """Of two equally long edges. Between existing wells that is no kink."""
+    """Note that two edges are equally long, unless both join existing wells,
+    which makes no kink.
+    """
     if one % rows >= n or other % rows >= n:
         ends[_HAS_A_TIE] = True
 
@@ -86,7 +88,7 @@ def _note_tie(ends: Indices, one: int, other: int, rows: int, n: int) -> None:
 def _tree_length(
     k: int, data: Floats, work: Floats, ends: Indices | None, pipes: Indices | None
 ) -> float:
-    """Length of the spanning tree with the k new wells in `work[:2k]`, in O(n) for each.
+    """Return the length of the spanning tree with the k new wells in `work[:2k]`, in O(n) for each.
 
     A node's shortest edge always belongs to the tree, so the node can be merged into that
     neighbour. Going from the leaves of the fixed tree to its root, a node has only k + 1 edges
@@ -148,7 +150,7 @@ def _tree_length(
 
 @helper
 def length_inside(data: Floats, work: Floats) -> float:
-    """With the new wells in `work[:2k]`."""
+    """Return the network's length with the k new wells that stand in `work[:2k]`."""
     if data[NEW] == 2:  # the usual number, for which the compiler unrolls the inner loops
         return _tree_length(2, pointer(data), pointer(work), None, None)
     return _tree_length(int(data[NEW]), pointer(data), pointer(work), None, None)
@@ -219,7 +221,9 @@ def _find_pipes(x: Floats, data: Floats, pipes: Indices) -> None:
 
 
 def network_pipes(x: Floats, data: Floats) -> Indices:
-    """The tree's edges as pairs of indices: the nodes as they were packed, then the new wells."""
+    """Return the tree's edges as pairs of indices: the nodes as they were packed, then the new
+    wells.
+    """
     pipes = np.empty(int(data[FIXED] + data[NEW]) - 1, np.int64)
     _find_pipes()(x, data, pipes)
     labels = np.arange(pipes.size + 1)

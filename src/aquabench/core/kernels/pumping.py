@@ -114,7 +114,9 @@ def _add_panel(
 def _add_stretch_to_pair(
     one: Floats, other: Floats, data: Floats, first: int, start: int, stop: int
 ) -> None:
-    """Two designs share each load from the matrix."""
+    """Add a stretch of a panel to the sums of two designs,
+    which share each load from the matrix.
+    """
     panel, sums = earlier_part(first, data), _sums_at(data) + first
     sum_of_one = load(one, sums) if start else zero_lanes()
     sum_of_other = load(other, sums) if start else zero_lanes()
@@ -128,7 +130,7 @@ def _add_stretch_to_pair(
 
 @helper
 def _sum_over_earlier_wells(works: Floats, count: int, data: Floats) -> None:
-    """For each existing well i, Σ Q_j G_ij over j < i; for `count` designs, each in its work.
+    """Write Σ Q_j G_ij over j < i for each existing well i, into the works of `count` designs.
 
     Unsigned indices, here and elsewhere, spare the test for negative ones.
     """
@@ -148,7 +150,9 @@ def _sum_over_earlier_wells(works: Floats, count: int, data: Floats) -> None:
 
 @helper
 def _sum_over_few_wells(work: Floats, data: Floats) -> None:
-    """The same sums in the same order, one by one."""
+    """Write the sums of `_sum_over_earlier_wells` in the same order,
+    without vector instructions.
+    """
     for i in range(int(data[FIXED])):
         total, column = 0.0, earlier_part(i & -LANES, data) + (i & (LANES - 1))
         for j in range(i):
@@ -160,7 +164,7 @@ def _sum_over_few_wells(work: Floats, data: Floats) -> None:
 def _add_existing(
     source: Source, flow: float, work: Floats, data: Floats, heads: Floats | None
 ) -> float:
-    """Σ Q_j G_j between a new well and the existing ones; `heads` gets its own share added.
+    """Return Σ Q_j G_j between a new well and the existing ones, and add its share to `heads`.
 
     The logarithms take most of the time, and go fastest in one loop without a branch.
     """
@@ -186,7 +190,7 @@ def _add_existing(
 
 @helper
 def _cost(work: Floats, data: Floats, heads: Floats | None) -> float:
-    """K = A · Σ Q_i Q_j G_ij over each pair once, given the sums over earlier existing wells.
+    """Return K = A · Σ Q_i Q_j G_ij, given the sums over earlier existing wells.
 
     If given, `heads` gets the terms of Σ_j Q_j G_ij that involve a new well added.
     """
@@ -228,7 +232,7 @@ def _penalised(cost: float, penalty: float, data: Floats) -> float:
 
 @helper
 def cost_inside(data: Floats, work: Floats) -> float:
-    """K of the design that has entered `work`, and stays there."""
+    """Return the cost K of the design that has entered `work`, and leave the design there."""
     if data[FIXED] <= _FEW_WELLS:
         _sum_over_few_wells(work, data)
     else:
@@ -263,7 +267,9 @@ def _enter_group(points: Floats, data: Floats, works: Floats, penalties: Floats)
 
 @helper
 def group_costs(count: int, data: Floats, works: Floats, costs: Floats) -> None:
-    """Of at most `GROUP` designs that have entered `works`, one every `scratch_at` floats."""
+    """Write the costs of at most `GROUP` designs,
+    which stand in `works` every `scratch_at` floats.
+    """
     size = scratch_at(data)
     _sum_over_earlier_wells(works, count, data)
     for i in range(count - 1, -1, -1):  # a design's scratch overwrites those after it
@@ -286,7 +292,10 @@ def pumping_values(points: Floats, data: Floats, values: Floats) -> None:
 
 @helper
 def _excess_flow(work: Floats, data: Floats) -> float:
-    """Of the flows that K is computed from: else negative ones could pay for too large a total."""
+    """Return the flows' sum less the total flow.
+
+    It sums the flows that K uses, or a negative one could hide too large a total.
+    """
     scratch = work[scratch_at(data) :]
     return float(pairwise_sum(work, n_flows_of(data), scratch) - data[TOTAL_FLOW])
 
@@ -336,7 +345,7 @@ def _heads_among_existing(work: Floats, data: Floats, heads: Floats) -> None:
 
 @helper
 def pumping_slope_in(x: Floats, data: Floats, work: Floats, slope: Floats) -> float:
-    """Return the penalty, and leave the design as it is evaluated at the start of `work`."""
+    """Write K's slope and return the penalty, leaving the repaired design in `work`."""
     n, n_flows = int(data[FIXED]), n_flows_of(data)
     total, twice = data[TOTAL_FLOW], 2 * data[COST_FACTOR]
     design = work

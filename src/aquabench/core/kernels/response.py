@@ -69,7 +69,7 @@ def source_at(x: float, y: float, data: Floats) -> Source:
 
 @helper
 def squared_distances(source: Source, x: float, y: float) -> tuple[float, float]:
-    """r² to a point, and r'² to its image; that is 0 unless the two share a zone."""
+    """Return r² from the source to a point, and r'² to its image, or 0 if their zones differ."""
     squared = max((source.x - x) ** 2 + (source.y - y) ** 2, source.radius_squared)
     offsets = (source.x - source.interface) * (x - source.interface)
     return squared, squared + 4 * offsets if offsets > 0 else 0.0
@@ -77,14 +77,14 @@ def squared_distances(source: Source, x: float, y: float) -> tuple[float, float]
 
 @helper
 def response_from_logs(source: Source, direct: float, image: float, same_zone: bool) -> float:
-    """G from ln r² and ln r'²: the drawdown in m per m³/s (eq. 2.9, 2.10)."""
+    """Return the response G from ln r² and ln r'², in m per m³/s (eq. 2.9, 2.10)."""
     direct, image = source.log_influence_squared - direct, source.log_influence_squared - image
     return source.direct * direct + source.image * image if same_zone else source.across * direct
 
 
 @helper
 def response(source: Source, x: float, y: float) -> float:
-    """G: the drawdown at one of two points per flow pumped at the other."""
+    """Return the response G: the drawdown at one of two points per flow pumped at the other."""
     squared, to_image = squared_distances(source, x, y)
     if to_image > 0:
         return response_from_logs(source, math.log(squared), math.log(to_image), True)
@@ -93,7 +93,7 @@ def response(source: Source, x: float, y: float) -> float:
 
 @helper
 def response_slope(x0: float, y0: float, x1: float, y1: float, data: Floats) -> tuple[float, float]:
-    """The derivative of G with respect to the first point."""
+    """Return the derivative of G with respect to the first point."""
     squared = (x0 - x1) ** 2 + (y0 - y1) ** 2
     along_x, along_y = 2 * (x0 - x1), 2 * (y0 - y1)
     if squared <= data[RADIUS_SQUARED]:
@@ -109,7 +109,9 @@ def response_slope(x0: float, y0: float, x1: float, y1: float, data: Floats) -> 
 
 @helper
 def has_a_kink(x0: float, y0: float, x1: float, y1: float, data: Floats) -> bool:
-    """Whether G has one as the first point moves: on the interface, or a radius from the other."""
+    """Return whether G has a kink at the first point: on the interface,
+    or a radius from the other.
+    """
     is_on_the_rim = (x0 - x1) ** 2 + (y0 - y1) ** 2 == data[RADIUS_SQUARED]
     return bool((x0 == data[INTERFACE]) | is_on_the_rim)
 
@@ -126,7 +128,10 @@ def padded(count: int) -> int:
 
 @helper
 def earlier_part(first: int, data: Floats) -> int:
-    """Where the panel that starts with well `first` begins; well j's entries are j lanes on."""
+    """Return where the panel that starts with well `first` begins.
+
+    Well j's entries are j lanes on.
+    """
     n = int(data[FIXED])
     return padded(WELLS + 3 * n) + first * (n + LANES)
 
@@ -163,7 +168,9 @@ def _fill_responses(data: Floats) -> None:
 
 
 def aligned_zeros(size: int) -> Floats:
-    """Lanes that straddle cache lines load at half the speed."""
+    """Return zeros that start on a cache line,
+    since lanes across two lines load at half the speed.
+    """
     room = np.zeros(size + LANES)
     start = -room.ctypes.data // room.itemsize % LANES
     return room[start : start + size]

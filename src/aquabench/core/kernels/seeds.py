@@ -1,4 +1,4 @@
-"""Compiled code has random generators of its own, which only compiled code can seed."""
+"""A kernel that seeds compiled code's own random generators, which Python cannot reach."""
 
 import random
 
@@ -10,7 +10,7 @@ from aquabench.core.kernels.compiler import kernel
 
 @kernel(types.int64)
 def reseed_numba(seed: int) -> int:
-    """Return a draw from before. Without the compiler these are Python's own generators."""
+    """Seed the generators, and return a draw from before. Uncompiled, they are Python's own."""
     draw = np.random.randint(0, 2**31)
     np.random.seed(seed)
     random.seed(seed)

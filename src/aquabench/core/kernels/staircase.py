@@ -11,7 +11,7 @@ from aquabench.core.kernels.network import Indices
 
 @helper
 def count_up_to(steps: Floats, count: int, first: float) -> int:
-    """How many steps have a first value of at most this."""
+    """Return how many steps have a first value of at most this."""
     low, high = 0, count
     while low < high:
         middle = (low + high) // 2
@@ -24,14 +24,14 @@ def count_up_to(steps: Floats, count: int, first: float) -> int:
 
 @helper
 def is_covered(steps: Floats, count: int, first: float, second: float) -> bool:
-    """Whether some step is no worse in both values."""
+    """Return whether some step is no worse in both values."""
     before = count_up_to(steps, count, first)
     return before > 0 and steps[before - 1, 1] <= second
 
 
 @helper
 def dominated_by(steps: Floats, count: int, first: float, second: float) -> tuple[int, int]:
-    """The range of steps whose place a pair takes, if it is not covered itself."""
+    """Return the range of the steps that a pair replaces, if no step covers it."""
     start = count_up_to(steps, count, first)
     if start > 0 and steps[start - 1, 0] == first:
         start -= 1
@@ -45,7 +45,10 @@ def dominated_by(steps: Floats, count: int, first: float, second: float) -> tupl
 def insert(
     steps: Floats, rows: Indices, count: int, first: float, second: float
 ) -> tuple[int, int]:
-    """Of a pair that is not covered, where there is room. Return its row and the new count."""
+    """Insert a pair that no step covers, and return its row and the new count.
+
+    There must be room.
+    """
     start, stop = dominated_by(steps, count, first, second)
     gone = stop - start - 1
     if start == stop:

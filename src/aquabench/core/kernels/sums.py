@@ -24,7 +24,7 @@ def _block_sum(values: Floats, start: int, count: int) -> float:
 
 @helper
 def pairwise_sum(values: Floats, count: int, work: Floats) -> float:
-    """The first `count` values, added in the order of `numpy.sum`.
+    """Return the sum of the first `count` values, added in the order of `numpy.sum`.
 
     Numba cannot cache recursion, so `work` holds for each halving the size of the right half
     while that is still to do, and the sum of the left half.

@@ -21,7 +21,7 @@ from aquabench.core.models.new_wells import NewWellsWithFlows
 
 
 def farthest_reach(area: Area, interface_x: float, well_radius: float = 0.0) -> float:
-    """The largest distance from a place in the area to a well or its image."""
+    """Return the largest distance from a place in the area to a well or its image."""
     xmin, ymin, xmax, ymax = area
     to_image = 2 * max(abs(xmin - interface_x), abs(xmax - interface_x))
     return math.hypot(to_image, max(ymax - ymin, well_radius))
@@ -39,7 +39,7 @@ def _form(options: Mapping[str, Any]) -> Iterator[str]:
 
 
 class PumpingModel(NewWellsWithFlows):
-    """`PumpingCost` without its constructor and its known answers."""
+    """The pumping problem without its constructor and its known answers."""
 
     family = Family(
         name="pumping-cost",
@@ -85,7 +85,10 @@ class PumpingModel(NewWellsWithFlows):
     has_simple_constraints = True
 
     def _require_influence_everywhere(self) -> None:
-        """Beyond R the logarithm turns negative, and pumping would raise the water level."""
+        """Refuse an influence radius that does not reach every well and image.
+
+        Beyond it the logarithm turns negative, and pumping would raise the water level.
+        """
         farthest = farthest_reach(self.area, self.interface_x, self.well_radius)
         if self.influence_radius >= farthest:
             return

@@ -1,4 +1,4 @@
-"""Where two designs of one field differ."""
+"""Comparisons of two designs of one field, for drawing where they differ."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,7 +7,7 @@ from aquabench.core.checks import Floats
 
 
 def paired(ours: Floats, theirs: Floats) -> Floats:
-    """Their new wells in the order that puts each nearest to one of ours. Rows are (x, y)."""
+    """Return their new wells' (x, y) in the order that puts each nearest to one of ours."""
     from scipy.optimize import linear_sum_assignment
 
     distances = np.linalg.norm(ours[:, None] - theirs, axis=2)
@@ -17,7 +17,10 @@ def paired(ours: Floats, theirs: Floats) -> Floats:
 
 
 def lie_along(pipes: Floats, others: Floats, tolerance: float) -> NDArray[np.bool]:
-    """For each pipe, whether all of it is that near the others. Both are by pipe, end and axis."""
+    """Return for each pipe whether all of it lies within the tolerance of the other pipes.
+
+    Both arrays are indexed by pipe, end and axis.
+    """
     shares = np.linspace(0, 1, 9)[:, None]
     start, along = others[:, 0], others[:, 1] - others[:, 0]
     squared = np.maximum((along**2).sum(axis=1), 1e-300)

@@ -27,13 +27,15 @@ class Field:
         return data
 
     def tree(self) -> tuple[list[int], list[int]]:
-        """The nodes with children before their parents, and each node's parent."""
+        """Return the nodes with children before their parents, and each node's parent."""
         records = self._packed[kernels.NODES :].reshape(-1, kernels.NODE_SIZE)
         labels, parent_rows = records[:, [kernels.LABEL, kernels.PARENT]].T.astype(int)
         return labels.tolist(), labels[parent_rows][np.argsort(labels)].tolist()
 
     def completed(self, designs: Iterable[Floats], new_wells: int) -> Floats:
-        """The designs, with any missing wells parked on the tank, where they change nothing."""
+        """Return the designs with any missing wells parked on the tank,
+        where they change nothing.
+        """
         spare = np.tile(self.nodes[-1], new_wells)
         whole = np.array([np.concatenate([design, spare[design.size :]]) for design in designs])
         low, high = np.tile(np.reshape(self.area, (2, 2)), new_wells)
@@ -61,7 +63,9 @@ class Field:
         return kernels.network_pipes(design, self.packed(design.size // 2))
 
     def longest_possible(self, new_wells: int) -> float:
-        """An upper bound on D: a new well adds at most its distance to the nearest node."""
+        """Return an upper bound on D, since a new well adds at most its distance to the nearest
+        node.
+        """
         from scipy.spatial import KDTree, Voronoi
 
         low, high = np.reshape(self.area, (2, 2))

@@ -15,13 +15,16 @@ from aquabench.wells.outliers import far_from_the_rest
 
 # New wells may stand this far outside the wells' bounding box, as a share of its longer side.
 _MARGIN = 0.1
-# Around a single well, in m.
+# The least such margin in m, which matters around a single well.
 _LEAST_MARGIN = 10.0
 _WHAT = {"tank": "the tank's place", "interface_x": "the x of the interface between the two zones"}
 
 
 class MissingOption(ValueError):
-    """No default can stand in for these. `examples` has a value for each, amid the wells."""
+    """The error for options that a user's field needs and lacks.
+
+    `examples` has a value for each, in the middle of the wells.
+    """
 
     def __init__(self, examples: Mapping[str, Any]) -> None:
         super().__init__(examples)
@@ -35,7 +38,7 @@ class MissingOption(ValueError):
 
 
 def derived_options(family: Family, wells: Floats, given: Mapping[str, Any]) -> dict[str, Any]:
-    """What is not given, and for which the published default will not do."""
+    """Return the options that are not given, and whose published defaults do not suit the wells."""
     nodes = wells
     if "tank" in family.defaults and "tank" in given:
         nodes = np.vstack([wells, checks.finite_numbers("tank", given["tank"], ("x", "y"))])
@@ -80,7 +83,9 @@ def is_far(area: Area, interface_x: float) -> bool:
 
 
 def _influence_radius(area: Area, given: Mapping[str, Any]) -> dict[str, float]:
-    """The published one if that reaches everywhere, and otherwise the next whole kilometre."""
+    """Return the next whole kilometre as an option, if the published radius does not reach far
+    enough.
+    """
     interface_x = checks.finite("interface_x", given.get("interface_x", _default("interface_x")))
     reach = farthest_reach(area, interface_x)
     if "influence_radius" in given or reach <= _default("influence_radius"):

@@ -10,7 +10,7 @@ SIDE = 1000.0
 
 
 def scatter_wells(n_wells: int, seed: int, xmin: float = 0.0) -> list[tuple[float, float]]:
-    """Wells drawn uniformly from the published square east of `xmin`.
+    """Return wells drawn uniformly from the published square east of `xmin`.
 
     Python guarantees the sequence of `random.Random.random`; NumPy's generators may change.
     """
@@ -28,7 +28,7 @@ def refuse_fixed_options(options: Collection[str], *fixed: str) -> None:
 def generated_field(
     n_wells: int = 10, clearance: float = 100, seed: int = 0, **options: Any
 ) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The constructor's options, and the generator's."""
+    """Draw a field, and return the constructor's options and the generator's own."""
     refuse_fixed_options(options, "wells", "area")
     nearest = checks.finite("clearance", clearance)
     if not 0 <= nearest <= SIDE:

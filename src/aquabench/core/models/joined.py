@@ -10,7 +10,7 @@ from aquabench.core.models.new_wells import NewWellsWithFlows, NewWellsWithPipes
 
 
 class JoinedModel(NewWellsWithPipes, NewWellsWithFlows):
-    """One field, seen as a network and as an aquifer."""
+    """A problem whose one field is both a network and an aquifer."""
 
     pumping: PumpingModel
     network: NewWellsWithPipes
@@ -24,7 +24,7 @@ class TotalModel(JoinedModel):
     @property
     @abstractmethod
     def without_limits(self) -> TotalModel:
-        """The same problem without `capacity` and `drawdown_limits`."""
+        """This problem without `capacity` and `drawdown_limits`."""
 
     @property
     @abstractmethod

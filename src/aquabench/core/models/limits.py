@@ -19,7 +19,9 @@ DrawdownLimits = tuple[tuple[float, ...], ...] | None
 
 
 def checked_capacity(given: ArrayLike | None, n_flows: int, total_flow: float) -> Capacity:
-    """One number if all wells have the same, and None if that is infinite."""
+    """Return the capacity as one number if all wells share it, as None if infinite,
+    or as a tuple.
+    """
     if given is None:
         return None
     values = checks.float_array("capacity", given)

@@ -53,7 +53,7 @@ class NewWellsWithPipes(NewWells, WithPipes):
     def pipes(self, x: ArrayLike) -> Indices:
         return self.field.pipes(self.new_places(self._one_design(x)).ravel())
 
-    def length(self, x: Floats) -> float:
+    def network_length(self, x: Floats) -> float:
         return self.field.length(self.new_places(x))
 
 

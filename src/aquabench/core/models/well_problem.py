@@ -53,7 +53,7 @@ class WellProblem(PlainProblem):
         return super().options | {"wells": tuple(map(tuple, self.wells.tolist()))}
 
     def _as_named(self, options: dict[str, Any]) -> dict[str, Any]:
-        """Generated wells go by their generator's options, and the user's own by a digest."""
+        """Return the options with the user's own wells as a digest, and without generated wells."""
         if self._generated or "wells" not in options:
             return {name: value for name, value in options.items() if name != "wells"}
         digest = hashlib.sha256(repr(options["wells"]).encode()).hexdigest()[:8]
@@ -64,7 +64,7 @@ class WithPipes(WellProblem):
     """A problem whose wells are joined to a tank by the shortest network."""
 
     @abstractmethod
-    def length(self, x: Floats) -> float:
+    def network_length(self, x: Floats) -> float:
         """Return the length D of a design's network, in m."""
 
     @abstractmethod
@@ -107,7 +107,7 @@ class WithFlows(WellProblem):
 
     @abstractmethod
     def drawdown(self, x: ArrayLike, *, at: ArrayLike | None = None) -> Floats:
-        """How far a design lowers the water level.
+        """Return how far a design lowers the water level.
 
         Parameters
         ----------
@@ -128,7 +128,9 @@ def has_wells(problem: Problem) -> bool:
 
 
 def places_near_the_edge(problem: WellProblem, designs: Floats, share: float) -> Floats:
-    """The (x, y) of these designs' new wells that lie within that share of a side from the edge."""
+    """Return the (x, y) of these designs' new wells that lie within that share of a side from the
+    edge.
+    """
     places = problem.new_places(designs)
     low, high = np.reshape(problem.area, (2, 2))
     is_near = np.minimum(places - low, high - places) <= share * (high - low)

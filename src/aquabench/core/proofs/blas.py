@@ -16,13 +16,16 @@ _BEFORE: dict[str, tuple[LibController, int]] = {}
 
 @lru_cache(maxsize=1)
 def _libraries(modules: int) -> list[LibController]:
-    """Looking for them takes longer than a quick run, and only an import brings new ones."""
+    """Return the loaded BLAS libraries, cached by the number of modules, since a search is slow."""
     return list(ThreadpoolController().select(user_api="blas").lib_controllers)
 
 
 @contextmanager
 def put_back() -> Iterator[list[LibController]]:
-    """The last to leave puts the numbers back, since one that overlaps sees another's limit."""
+    """Restore BLAS's numbers of threads on leaving.
+
+    The last thread to leave does it, since one that overlaps another sees the other's limit.
+    """
     with _LOCK:
         libraries = _libraries(len(sys.modules))
         for library in libraries:
@@ -41,7 +44,10 @@ def put_back() -> Iterator[list[LibController]]:
 
 @contextmanager
 def on_one_thread() -> Iterator[None]:
-    """A descent's matrices are tiny. On a busy machine, BLAS's threads make it ten times slower."""
+    """Keep BLAS to one thread meanwhile.
+
+    A descent's matrices are tiny, and on a busy machine more threads make it ten times slower.
+    """
     with put_back() as libraries:
         for library in libraries:
             library.set_num_threads(1)

@@ -22,7 +22,7 @@ def _shipped() -> dict[str, Any]:
 
 
 def findings_for(problem: Problem) -> Findings | None:
-    """None unless it is a preset."""
+    """Return the shipped answers of a preset, or None for any other problem."""
     if (fields := _shipped().get(problem.name)) is None:
         return None
     return Findings(**fields | {"designs": np.array(fields["designs"])})
@@ -30,7 +30,7 @@ def findings_for(problem: Problem) -> Findings | None:
 
 @contextmanager
 def left_out() -> Iterator[None]:
-    """Meanwhile a preset is proven like any other field."""
+    """Leave the shipped answers out meanwhile, so that a preset is proven like any other field."""
     _shipped().clear()
     try:
         yield

@@ -31,7 +31,9 @@ class Work:
             threading.Thread(target=self._tick, daemon=True).start()
 
     def _tick(self) -> None:
-        """One step can take long, above all the first, which may have to compile."""
+        """Keep the bar's clock going, since one step can take long,
+        above all if it has to compile.
+        """
         while not self._done.wait(1):
             self._bar.update(0)
 

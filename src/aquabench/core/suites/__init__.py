@@ -32,7 +32,7 @@ def suite(
         "interior", which we recommend; "fronts", with two objectives; "limits", with inequalities;
         or "original".
     training : bool
-        Whether to give other problems of the same kind instead, to tune an algorithm on.
+        Whether to give other problems like these instead, to tune an algorithm on.
     families, dimensions, instances : optional
         Take only these. Each is one value or several, and instances count from 1.
 
@@ -80,7 +80,7 @@ def _problems(name: str) -> dict[Key, Problem]:
 
 
 def place_of(problem: Problem) -> tuple[str, Key] | None:
-    """Its suite and its place there, if it has one."""
+    """Return a problem's suite and its place there, or None if it belongs to no suite."""
     # Each problem has a disguise of its own, so that no other suite need be loaded.
     number = problem.options.get("disguise", 0)
     for name, definition in SUITES.items():
@@ -91,7 +91,7 @@ def place_of(problem: Problem) -> tuple[str, Key] | None:
 
 
 def suites_of(problems: Iterable[Problem]) -> set[str]:
-    """The suites that these problems come from; none if any problem belongs to no suite."""
+    """Return the suites that these problems come from, or none if any belongs to no suite."""
     found = set()
     for problem in problems:
         if (place := place_of(problem)) is None:
@@ -101,5 +101,5 @@ def suites_of(problems: Iterable[Problem]) -> set[str]:
 
 
 def budget_of(names: Iterable[str]) -> str:
-    """The usual budget of these suites; of several, the largest."""
+    """Return the usual budget of these suites; of several, the largest."""
     return max((SUITES[name].budget for name in names), key=lambda text: int(text[:-1]))

@@ -52,7 +52,7 @@ def _with_answer(problem: Problem, stored: Any) -> Problem:
 
 
 def prove(suite: Suite) -> Iterator[tuple[str, Any]]:
-    """Each problem's name and answer, from nothing but the suite's definition."""
+    """Return each problem's name and answer, from nothing but the suite's definition."""
     seeds = count()
     for key in suite.members():
         if key.instance == 1:
@@ -74,7 +74,7 @@ def prove(suite: Suite) -> Iterator[tuple[str, Any]]:
 
 
 def _rounded(problem: JoinedModel) -> Front:
-    """The listed designs with fewer digits, but for the two ends."""
+    """Return the listed designs with fewer digits, but for the two ends."""
     whole, front = problem.front, problem.findings()
     designs: Floats = front.designs.round(_DECIMALS)
     flows = designs[:, : problem.n_flows]

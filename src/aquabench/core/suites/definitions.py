@@ -1,4 +1,4 @@
-"""Which problems make each suite. Published results depend on every number here."""
+"""The problems that make each suite. Published results depend on every number here."""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
@@ -48,21 +48,28 @@ class Suite:
         return [Key(*key) for key in product(self.families, self.dimensions, instances)]
 
     def first_seed(self, key: Key) -> int:
-        """An instance takes the next seed, from this one on, whose field is not passed over."""
+        """Return the first seed for a family and size.
+
+        Each instance takes the next that is not passed over.
+        """
         if self.seeds_after is None:
             return 1
         size = self.members().index(key) // self.instances
         return self.seeds_after + _SEEDS_PER_SIZE * size + 1
 
     def problem(self, key: Key, seed: int) -> Problem:
-        """Without its answers."""
+        """Return the problem at this place of the suite on the field of this seed, without its
+        answers.
+        """
         options = self.families[key.family].options(key.dimension, seed)
         disguise = self.disguises_after + self.members().index(key) + 1
         return problem_named(key.family, **options, disguise=disguise, warp=self.is_warped)
 
 
 def _is_off_the_edge(problem: Problem) -> bool:
-    """No disguise moves a design off a bound."""
+    """Return whether the best new wells lie off the area's edge,
+    from which no disguise moves them.
+    """
     plain = problem.plain
     return len(places_near_the_edge(plain, plain.optimum.designs, _EDGE)) == 0
 

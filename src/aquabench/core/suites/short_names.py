@@ -1,4 +1,4 @@
-"""Problems by name, the short names of the suites' problems included."""
+"""The lookup of a problem by its name, or by its short name in a suite."""
 
 from __future__ import annotations
 

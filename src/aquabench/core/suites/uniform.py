@@ -13,13 +13,15 @@ UNIFORM_DESIGNS = 1001
 
 @functools.lru_cache(maxsize=8)
 def _uniform_shares(dimension: int) -> Floats:
-    """Python guarantees this generator's sequence; NumPy's may change."""
+    """Return uniform shares of a box from Python's generator, whose sequence never changes."""
     draw = random.Random(0).random
     return np.reshape([draw() for _ in range(UNIFORM_DESIGNS * dimension)], (-1, dimension))
 
 
 def median_of_uniform_designs(problem: Problem) -> float:
-    """The same for a problem in any disguise, and in either form of its constraint."""
+    """Return the median value of uniform designs,
+    which no disguise or form of constraint changes.
+    """
     plain = problem.plain
     lower, upper = plain.bounds
     designs = plain.repair(lower + (upper - lower) * _uniform_shares(plain.dimension))

@@ -104,7 +104,7 @@ def _solve(
 
 
 def _fitnesses(archipelago: Any) -> Any:
-    """Sorted, since migration changes the order of a population."""
+    """Return each island's fitnesses, sorted, since migration changes the order of a population."""
     return np.sort([island.get_population().get_f() for island in archipelago], axis=1)
 
 

@@ -24,7 +24,7 @@ def _corners(generator: np.random.Generator, lower: Floats, upper: Floats, shape
 
 
 def _centre(generator: np.random.Generator, lower: Floats, upper: Floats, shape: Any) -> Floats:
-    """Uniform in a box about the middle, whose size is the square of a uniform share."""
+    """Draw uniformly from boxes about the middle, whose sizes are the squares of uniform shares."""
     sizes = generator.random((shape[0], 1)) ** 2
     offsets: Floats = sizes * (upper - lower) * generator.uniform(-0.5, 0.5, shape)
     return (lower + upper) / 2 + offsets
@@ -35,7 +35,9 @@ def _feasible(problem: BlackBox, points: Floats) -> Any:
 
 
 def _merit(problem: BlackBox, x: Floats) -> tuple[float, float]:
-    """Lower is better: the violation decides, and then the value, or the second of two."""
+    """Evaluate a design, and return its violation and its value to minimise,
+    or the second of two.
+    """
     x = _feasible(problem, x)
     value = problem.evaluate(x)
     broken = float(violation(problem, x)) if is_constrained(problem) else 0.0
@@ -50,7 +52,9 @@ def _sample(draw: Draw, problem: BlackBox, seed: int) -> None:
 
 
 def _lattice(problem: BlackBox, seed: int) -> None:
-    """From the middle, and then from random points of the lattice, one variable at a time."""
+    """Search the bounds and middles one variable at a time,
+    from the middle and then from anywhere.
+    """
     generator, (lower, upper) = np.random.default_rng(seed), problem.bounds
     levels, variables = np.array([lower, (lower + upper) / 2, upper]), np.arange(problem.dimension)
 
@@ -71,7 +75,7 @@ def _lattice(problem: BlackBox, seed: int) -> None:
 
 
 def _climber(problem: BlackBox, seed: int) -> None:
-    """Steps of one variable, from 0.3 % of its range to all of it, kept if they are no worse."""
+    """Step one variable at a time by 0.3 % to 100 % of its range, and keep what is no worse."""
     generator, (lower, upper) = np.random.default_rng(seed), problem.bounds
     x, ends = generator.uniform(lower, upper), np.transpose([lower, upper]).tolist()
     best = _merit(problem, x)

@@ -36,7 +36,7 @@ class Entry:
     needs_constraints: bool = False
     # What follows a refusal of inequalities: its cause, or a way out.
     about_inequalities: str = ""
-    # Of a host's algorithm: the designs that it starts from. A run that gets no further is refused.
+    # How many designs a host's algorithm starts from. A run that gets no further is refused.
     first_designs: int = 0
 
     @property
@@ -48,12 +48,12 @@ class Entry:
 class Named:
     summary: str
     build: Callable[[str, Options], Entry]
-    # With its default options. It is here so that a list need not import every host.
+    # Whether it takes them with its default options, so that a list need not import every host.
     takes_inequalities: bool = False
 
 
 def with_defaults(name: str, options: Options, defaults: Mapping[str, Any]) -> Options:
-    """All settings, after checking that each given one exists and is of its default's kind."""
+    """Return all settings, after checking that each given one exists and has its default's type."""
     for key, value in options.items():
         require_known(f"{name} option", key, defaults)
         default, place = defaults[key], f"{name} option {key}"

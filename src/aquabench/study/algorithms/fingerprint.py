@@ -1,6 +1,6 @@
 """A user's algorithm as plain data.
 
-No description is complete, so a study that resumes also replays a run. The description shows in
+No fingerprint is complete, so a study that resumes also replays a run. The fingerprint shows in
 the report, says what changed, and is all there is to go by for an entry that does not repeat.
 """
 
@@ -25,7 +25,7 @@ TakeFingerprint = Callable[[Any], Any]
 PLAIN_VALUES = (int, float, str, tuple, list, dict, np.ndarray, np.generic)
 _SCALARS = bool | int | float | str | None
 _MAX_DEPTH = 10
-# Enough for any settings; it cuts short the walk through a large library's objects.
+# So many parts hold any settings, and cut short the walk through a large library's objects.
 _MAX_PARTS = 50_000
 _LISTED_ARRAY_SIZE = 16
 _READ_ANY_ATTRIBUTE = {"vars", "getattr", "attrgetter", "__dict__"}
@@ -44,7 +44,7 @@ def package_of(thing: Any) -> str:
 
 
 def instructions(code: CodeType) -> Iterator[dis.Instruction]:
-    """Of the code, and of the functions and comprehensions within it."""
+    """Yield the instructions of the code, and of the functions and comprehensions within it."""
     yield from dis.get_instructions(code)
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
@@ -57,7 +57,7 @@ def globals_used(function: FunctionType) -> dict[str, Any]:
 
 
 def names_in(code: CodeType) -> set[str]:
-    """The variables and attributes that it mentions."""
+    """Return the variables and attributes that it mentions."""
     return {step.argval for step in instructions(code) if step.opcode in dis.hasname}
 
 
@@ -68,7 +68,10 @@ def modules_imported_by(code: CodeType) -> Iterator[str]:
 
 
 class Fingerprinter:
-    """Given the `names` that the code mentions, it leaves a script's other arguments out."""
+    """A walk that turns any object into plain data.
+
+    Given the `names` that the code mentions, it leaves a script's other arguments out.
+    """
 
     def __init__(self, names: Collection[str] | None = None) -> None:
         self._names = None if names is None or _READ_ANY_ATTRIBUTE & set(names) else names
@@ -128,7 +131,9 @@ class Fingerprinter:
         )
 
     def _code(self, code: CodeType) -> str:
-        """What it does, without its docstring, its line numbers and the names of its variables."""
+        """Return a digest of what code does, without its docstring, line numbers and variables'
+        names.
+        """
         steps = []
         for step in dis.get_instructions(code):
             if step.opcode in dis.hasconst:
@@ -176,7 +181,10 @@ class Fingerprinter:
 
 
 def _may_hold_settings(value: Any) -> bool:
-    """Not loggers, clients or the environment: they change by themselves, and may hold secrets."""
+    """Return whether a global variable belongs in a fingerprint.
+
+    Loggers, clients and the environment do not: they change by themselves, and may hold secrets.
+    """
     if isinstance(value, (*PLAIN_VALUES, SimpleNamespace, functools.partial)):
         return True
     cls = value if callable(value) and hasattr(value, "__qualname__") else type(value)

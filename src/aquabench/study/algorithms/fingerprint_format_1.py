@@ -1,4 +1,4 @@
-"""Descriptions as a store of format 1 holds them, so that its entries are recognised."""
+"""Fingerprints as a store of format 1 holds them, so that its entries are recognised."""
 
 import sys
 from types import CodeType, FunctionType

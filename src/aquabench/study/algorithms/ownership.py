@@ -1,4 +1,4 @@
-"""Telling the user's own code from installed libraries."""
+"""Tests that tell the user's own code from installed libraries."""
 
 import site
 import sys
@@ -23,7 +23,7 @@ def is_users_file(file: str) -> bool:
 
 
 def is_users_module(name: str | None) -> bool:
-    """A script, a notebook, or Python source that is not installed."""
+    """Return whether a module is a script, a notebook, or Python source that is not installed."""
     if name is None or name.partition(".")[0] in _ALWAYS_LIBRARIES:
         return False
     if name == "__main__" or name not in sys.modules:

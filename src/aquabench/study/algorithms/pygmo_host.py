@@ -192,7 +192,9 @@ _UNCONSTRAIN = {"kuri": "kuri", "death_penalty": "death penalty", "ignore": "ign
 
 
 def construct(short: str, options: Options, budget: int, population: int, seed: int) -> Any:
-    """The algorithm, with enough generations for the budget unless the options say otherwise."""
+    """Return the algorithm, with enough generations for the budget unless the options say
+    otherwise.
+    """
     pg, options = import_pygmo(), dict(options)
     if short in ("slsqp", "cobyla", "mma", "nlopt"):
         algorithm = pg.nlopt(options.pop("solver", "bobyqa" if short == "nlopt" else short))
@@ -220,7 +222,7 @@ def construct(short: str, options: Options, budget: int, population: int, seed: 
 
 
 def unconstraining(name: str, given: Any) -> str | None:
-    """pygmo's name for the value of the option `constraints`."""
+    """Return pygmo's name for the value of the option `constraints`."""
     if given is None:
         return None
     return _UNCONSTRAIN[checks.one_of(f"{name} option constraints", given, [*_UNCONSTRAIN])]
@@ -232,7 +234,7 @@ def as_pygmos(problem: BlackBox, method: str | None) -> Any:
 
 
 def why_it_stopped(algorithm: Any) -> str:
-    """NLopt raises nothing when it rejects a problem."""
+    """Return NLopt's reason for stopping, since it raises nothing when it rejects a problem."""
     nlopt = algorithm.extract(import_pygmo().nlopt)
     if nlopt is None:
         return ""
@@ -300,7 +302,7 @@ def _entry(
     solve: Solver,
     settings: Options,
 ) -> Entry:
-    """Without a `stock`, it may take anything."""
+    """Return the entry for a pygmo algorithm. Without a `stock`, it may take any problem."""
     require_population(label, population, stock.least_population if stock else 1)
     if stock is STOCK["nsga2"] and population % 4:
         raise ValueError(f"the population (pop_size) of {label} must be a multiple of 4")
@@ -352,7 +354,7 @@ def _stock_of(algorithm: Any) -> Stock | None:
 
 
 def seeds(seed: int) -> tuple[int, int]:
-    """For an algorithm and its population, which under one seed would draw the same numbers."""
+    """Return seeds for an algorithm and its population, which under one seed would draw alike."""
     return seed % 2**31, seed % 2**31 + 2**31
 
 

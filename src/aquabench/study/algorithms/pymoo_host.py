@@ -82,7 +82,9 @@ _NOT_OPTIONS = {
 
 
 def _defaults(cls: type) -> Options:
-    """The plain-valued parameters, following **kwargs to the parents that users configure."""
+    """Return the plain-valued parameters,
+    following **kwargs to the parents that users configure.
+    """
     defaults: Options = {}
     for parent in cls.__mro__:
         if parent is cls or parent.__name__ in ("CMAES", "SRES", "ES", "LocalSearch"):
@@ -168,7 +170,10 @@ def _entry(label: str, algorithm: Any, settings: Options) -> Entry:
 
 
 def _objectives(algorithm: Any) -> tuple[int, ...]:
-    """NSGA-II and some of its kin also work with one, and an unknown class is trusted."""
+    """Return the numbers of objectives that an algorithm takes.
+
+    An unknown class is trusted with both.
+    """
     if (directions := getattr(algorithm, "ref_dirs", None)) is not None:
         return (np.shape(directions)[1],)
     ancestors = type(algorithm).__mro__
@@ -183,7 +188,9 @@ def _is_cmaes(algorithm: Any) -> bool:
 
 
 def _needs_an_end(algorithm: Any) -> bool:
-    """RVEA schedules a penalty over the generations, and so must be told how many there are."""
+    """Return whether the algorithm must be told its last generation,
+    as RVEA must for its penalty.
+    """
     return hasattr(algorithm, "adapt_freq") and algorithm.termination is None
 
 

@@ -1,4 +1,4 @@
-"""From what the user names or hands over, to a study's entries."""
+"""The lookup that turns what the user names or hands over into a study's entries."""
 
 import inspect
 import sys
@@ -58,7 +58,7 @@ def _signature(function: Any) -> inspect.Signature:
 
 
 def is_pair(given: Any) -> bool:
-    """Whether it is a pygmo algorithm with a population size, and not two algorithms."""
+    """Return whether this is a pygmo algorithm with a population size, and not two algorithms."""
     return isinstance(given, tuple) and len(given) == 2 and isinstance(given[1], Number)
 
 

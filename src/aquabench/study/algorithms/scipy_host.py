@@ -27,7 +27,10 @@ def _objective(problem: BlackBox) -> Callable[[Floats], Any]:
 
 
 def _constraints(problem: BlackBox, design: Callable[[Floats], Floats] = np.asarray) -> list[Any]:
-    """`design` turns SciPy's variables into the problem's."""
+    """Return the problem's constraints for SciPy.
+
+    `design` turns SciPy's variables into the problem's.
+    """
     from scipy.optimize import NonlinearConstraint
 
     equalities = NonlinearConstraint(lambda x: problem.equalities(design(x)), 0, 0)
@@ -49,7 +52,7 @@ def _start(problem: BlackBox, seed: int) -> Any:
 
 
 def slsqp(problem: BlackBox, seed: int, *, gradient: bool, **options: Any) -> None:
-    """One descent from a uniformly drawn start; without `gradient`, by finite differences."""
+    """Descend once from a uniformly drawn start, by finite differences unless `gradient` is set."""
     from scipy.optimize import minimize
 
     has_gradient = False

@@ -50,7 +50,7 @@ def path_of(name: str) -> Path:
 
 
 def fitting(problems: Collection[Problem], budget: int | str | None) -> str:
-    """The first baseline on these problems with this budget, or else the first on them."""
+    """Return the first baseline on these problems with this budget, or else the first on them."""
     suite = min((name.removesuffix("-training") for name in suites_of(problems)), default=None)
     names = [name for name, (its_suite, _) in BASELINES.items() if its_suite == suite]
 
@@ -63,7 +63,7 @@ def fitting(problems: Collection[Problem], budget: int | str | None) -> str:
 
 @functools.cache
 def shipped(name: str) -> Snapshot:
-    """It is an ordinary store, compressed."""
+    """Load a shipped baseline, which is an ordinary store, compressed."""
     path = path_of(name)
     with closing(sqlite3.connect(":memory:")) as connection:
         connection.deserialize(lzma.decompress(path.read_bytes()))
@@ -88,7 +88,7 @@ def shipped(name: str) -> Snapshot:
 
 
 def require_comparable(own: Definitions, baseline: Definitions) -> dict[str, str]:
-    """Return the baseline's label for each of the study's problems. The seeds may differ."""
+    """Refuse a baseline that does not fit, and return its label for each of our problems."""
     if own.settings is None or baseline.settings is None:
         return {}
     labels = {label: _twin(problem, baseline) for label, problem in own.problems.items()}
@@ -122,7 +122,7 @@ def require_comparable(own: Definitions, baseline: Definitions) -> dict[str, str
 
 
 def _twin(problem: ProblemDefinition, baseline: Definitions) -> str:
-    """The baseline's label for it; empty if there is none."""
+    """Return the baseline's label for a problem, or nothing if it lacks the problem."""
     for label, theirs in baseline.problems.items():
         if (theirs.family_name, theirs.options) == (problem.family_name, problem.options):
             return label
@@ -130,7 +130,9 @@ def _twin(problem: ProblemDefinition, baseline: Definitions) -> str:
 
 
 def joined(own: Snapshot, baseline: Snapshot, needs_all: bool = True) -> Snapshot:
-    """The study, with the baseline's runs on its problems wherever it has none of its own."""
+    """Return the study, with the baseline's runs on its problems wherever it has
+    none of its own.
+    """
     ours, theirs = own.definitions, baseline.definitions
     shared = {k: v for k, v in ours.problems.items() if needs_all or _twin(v, theirs)}
     labels = require_comparable(replace(ours, problems=shared), theirs)
@@ -167,7 +169,7 @@ def joined(own: Snapshot, baseline: Snapshot, needs_all: bool = True) -> Snapsho
 
 
 def with_remembered(own: Snapshot, remembered: BaselineDefinition) -> Snapshot:
-    """The study may have grown since, and another study that was its baseline may have gone."""
+    """Return the study with its remembered baseline, or warn if that has gone or no longer fits."""
     for source in remembered.sources:
         try:
             whole = read_snapshot(Path(source)) if Path(source).is_absolute() else shipped(source)

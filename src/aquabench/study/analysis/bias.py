@@ -1,4 +1,6 @@
-"""Whose results depend on the layout of the variables."""
+"""The bias check, which finds the algorithms whose results depend on the layout
+of the variables.
+"""
 
 import math
 from collections import defaultdict
@@ -38,7 +40,9 @@ def bias_table(groups: Iterable[RunGroup], disguised_runs: Iterable[Run]) -> pd.
 
 
 def runs_to_show_a_bias(pairs: int) -> int:
-    """With fewer, even the most lopsided result is not significant after Holm's correction."""
+    """Return the fewest runs with which the bias check can be significant after
+    Holm's correction.
+    """
     runs = 1
     while pairs * 2 / math.comb(2 * runs, runs) >= SIGNIFICANCE:
         runs += 1

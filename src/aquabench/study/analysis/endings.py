@@ -1,4 +1,4 @@
-"""Why a run missed the optimum, as a descent from its best design tells it."""
+"""The endings, which tell from a descent from its best design why a run missed the optimum."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -28,7 +28,7 @@ _QUIET_FOR = 2
 
 
 def ending_of(gap: float, settled_gap: float) -> str:
-    """Of a feasible design, from its scaled gap before and after the descent."""
+    """Return a feasible design's ending, from its scaled gap before and after the descent."""
     if gap <= _NEAR:
         return SOLVED
     if settled_gap <= _NEAR:
@@ -42,7 +42,7 @@ def endings_table(
     scale: Callable[[str], float],
     settle: Callable[..., float] = settled_value,
 ) -> pd.DataFrame:
-    """The groups have one objective."""
+    """Return a row for each run of these groups, which must have one objective."""
     problems = {label: definitions.problems[label].build() for label in {g.problem for g in groups}}
     runs = [(group, run) for group in groups for run in group.runs]
     rows = []

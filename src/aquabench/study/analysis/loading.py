@@ -1,4 +1,4 @@
-"""Opening stored studies and baselines."""
+"""The functions that open stored studies and baselines."""
 
 from __future__ import annotations
 

@@ -32,7 +32,7 @@ def marks_of(results: Results, algorithm: str) -> str:
 
 
 def legend(results: Results) -> str:
-    """Of the marks that occur; empty if none does."""
+    """Explain the marks that occur in a study, or return nothing if there are none."""
     marks = "".join(marks_of(results, label) for label in results.algorithms)
     meanings = [f"{mark} {meaning}" for mark, meaning in _MEANINGS.items() if mark in marks]
     return f"Marks: {'; '.join(meanings)}." if meanings else ""

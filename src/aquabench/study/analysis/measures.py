@@ -29,13 +29,13 @@ def wilson_interval(successes: int, runs: int) -> tuple[float, float]:
 
 
 def quartiles(gaps: ArrayLike) -> Floats:
-    """Along the first axis. Failed runs have an infinite gap, which plain quantiles turn to NaN."""
+    """Return the quartiles along the first axis, allowing for the infinite gaps of failed runs."""
     found = np.quantile(np.minimum(gaps, _HUGE), [0.25, 0.5, 0.75], axis=0)
     return np.where(found > _HUGE / 1e6, np.inf, found)
 
 
 def runtimes(trace: Trace, targets: ArrayLike) -> Floats:
-    """The first evaluation at which each target gap was reached; infinite if never."""
+    """Return the first evaluation at which each target gap was reached; infinite if never."""
     first = np.searchsorted(-trace[:, 1], -np.asarray(targets))
     reached: Floats = np.append(trace[:, 0], np.inf)[first]
     return reached
@@ -44,7 +44,7 @@ def runtimes(trace: Trace, targets: ArrayLike) -> Floats:
 def expected_runtime(
     traces: Sequence[Trace], evaluations: ArrayLike, successes: ArrayLike, target: float
 ) -> float:
-    """COCO's ERT: all evaluations spent until success or the end, per success."""
+    """Return COCO's ERT: all evaluations spent until success or the end, per success."""
     to_target = [runtimes(trace, [target])[0] for trace in traces]
     spent = np.where(successes, np.minimum(to_target, evaluations), evaluations)
     count = np.count_nonzero(successes)
@@ -52,20 +52,22 @@ def expected_runtime(
 
 
 def gaps_at(traces: Sequence[Trace], evaluations: ArrayLike) -> Floats:
-    """Each run's best gap after each number of evaluations."""
+    """Return each run's best gap after each number of evaluations."""
     return np.array(
         [np.append(np.inf, t[:, 1])[np.searchsorted(t[:, 0], evaluations, "right")] for t in traces]
     )
 
 
 def runtime_ecdf(traces: Sequence[Trace], evaluations: ArrayLike, targets: Floats) -> Floats:
-    """The share of (run, target) pairs reached after each number of evaluations."""
+    """Return the share of (run, target) pairs reached after each number of evaluations."""
     times = np.sort(np.concatenate([runtimes(trace, targets) for trace in traces]))
     return np.asarray(np.searchsorted(times, evaluations, "right") / len(times))
 
 
 def rank_sum(first: ArrayLike, second: ArrayLike) -> tuple[float, float]:
-    """The two-sided p, and Vargha and Delaney's A: the chance that `first` has the smaller gap."""
+    """Return the two-sided p, and Vargha and Delaney's A: the chance that `first` has the smaller
+    gap.
+    """
     a, b = (
         np.minimum(np.round(gaps, RANKED_DECIMALS), _HUGE)
         for gaps in map(np.asarray, (first, second))
@@ -84,7 +86,8 @@ def rank_sum(first: ArrayLike, second: ArrayLike) -> tuple[float, float]:
 
 
 def _exact_p(pooled: Floats, size: int) -> float:
-    """Twice the smaller tail of the first `size` values' rank sum, over all splits of `pooled`.
+    """Return twice the smaller tail of the first `size` values' rank sum, over all splits of
+    `pooled`.
 
     SciPy's exact method ignores ties, and its permutation test would list every split.
     """

@@ -22,7 +22,7 @@ _WORTH_A_NOTE = 0.01
 
 
 class Overview:
-    """Of problems of one kind."""
+    """The pooled measures of a study whose problems all have one kind of result."""
 
     def __init__(self, results: Results) -> None:
         self.results = results
@@ -50,7 +50,7 @@ class Overview:
         return np.array([getattr(row, measure, np.nan) for row in rows])
 
     def mean(self, problems: Sequence[str], algorithm: str, measure: str = "final") -> float:
-        """NaN unless the algorithm has all of these problems."""
+        """Return an algorithm's mean on these problems, or NaN unless it has all of them."""
         return float(self._each(problems, algorithm, measure).mean())
 
     def is_no_better_than_a_control(self, problems: Sequence[str], algorithm: str) -> bool:
@@ -59,41 +59,49 @@ class Overview:
         return algorithm not in self.controls and any(own <= final for final in theirs)
 
     def unsolved(self, problems: Sequence[str]) -> int:
-        """How many of these no run of any algorithm has solved."""
+        """Return how many of these problems no run of any algorithm has solved."""
         solved = [self._each(problems, label, "solved") > 0 for label in self.algorithms]
         return int((~np.any(solved, axis=0)).sum())
 
     def ecdf(self, problems: Sequence[str], algorithm: str, per_variable: Floats) -> Floats:
-        """At these evaluations for each variable. The algorithm must have all of the problems."""
+        """Return an algorithm's mean ECDF at these evaluations per variable.
+
+        It must have all problems.
+        """
         times, definitions = self.results.runtimes_to_targets, self.results.definitions.problems
         scaled = [times[label, algorithm] / definitions[label].dimension for label in problems]
         return score.mean_ecdf(scaled, per_variable)
 
     def groups(self, problems: Sequence[str], algorithm: str) -> list[RunGroup]:
-        """Empty unless the algorithm has all of these problems."""
+        """Return an algorithm's runs on each of these problems,
+        or none unless it has all of them.
+        """
         found = [self._groups.get((label, algorithm)) for label in problems]
         return [group for group in found if group] if all(found) else []
 
     def final_gaps(self, groups: Sequence[RunGroup]) -> Floats:
-        """Scaled, of all the runs."""
+        """Return the final scaled gaps of all these runs."""
         return np.concatenate([g.final_gaps(self.results.scale(g.problem)) for g in groups])
 
     def expected_runtime(self, groups: Sequence[RunGroup], target: float) -> float:
-        """To a scaled gap, over all the runs."""
+        """Return the ERT to a scaled gap, over all these runs."""
         traces = [g.trace(run, self.results.scale(g.problem)) for g in groups for run in g.runs]
         spent = [run.evaluations for group in groups for run in group.runs]
         reached = [bool(len(trace)) and trace[-1, 1] <= target for trace in traces]
         return measures.expected_runtime(traces, spent, reached, target)
 
     def leads_in_ranks(self, first: str, second: str) -> bool:
-        """Which way Wilcoxon's test points. It weighs the leads, and so may go against the wins."""
+        """Return whether Wilcoxon's test favours the first.
+
+        It weighs the leads, and not only the wins.
+        """
         ours, theirs = (self._each(self.problems, label, "final") for label in (first, second))
         leads = ranking.leads_of(ours, theirs)
         leads = leads[leads != 0]
         return bool(np.sign(leads) @ stats.rankdata(np.abs(leads)) > 0)
 
     def disagreement(self) -> tuple[Any, Any] | None:
-        """The two rows of the ranking that `final` and `score` order most clearly apart."""
+        """Return the two rows of the ranking that `final` and `score` order most clearly apart."""
 
         def clarity(pair: tuple[Any, Any]) -> float:
             return float(min(pair[0].final - pair[1].final, pair[1].score - pair[0].score))
@@ -104,7 +112,9 @@ class Overview:
 
     @cached_property
     def duels(self) -> dict[str, Any]:
-        """Each of the user's algorithms, or else the first, against all others by `final`."""
+        """The duels by `final` of each of the user's algorithms, or else of the best, with all
+        others.
+        """
         own = [label for label in self.algorithms if label in own_algorithms(self.results)]
         found = {k: ranking.duels(self.scores, "final", of=k) for k in own or self.algorithms[:1]}
         return {label: duels for label, duels in found.items() if len(duels)}

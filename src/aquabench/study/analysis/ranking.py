@@ -1,4 +1,7 @@
-"""Algorithms over many problems. Each function takes the table of `Results.score_details`."""
+"""Rankings and tests over many problems.
+
+Each function takes the table of `Results.score_details`.
+"""
 
 import math
 from dataclasses import dataclass
@@ -22,7 +25,7 @@ _DUEL_COLUMNS = ["first", "second", "wins", "ties", "losses", "p"]
 
 
 def _by_problem(scores: pd.DataFrame, column: str) -> pd.DataFrame:
-    """A row per problem and a column per algorithm, in the study's order."""
+    """Return one measure with a row per problem and a column per algorithm."""
     table = scores.pivot(index="problem", columns="algorithm", values=column)
     return table.reindex(index=scores["problem"].unique(), columns=scores["algorithm"].unique())
 
@@ -62,7 +65,10 @@ def leaderboard(scores: pd.DataFrame) -> pd.DataFrame:
 
 
 def _best_first(scores: pd.DataFrame, by: str) -> list[str]:
-    """A tie goes by the other measure, and then by name."""
+    """Return the algorithms from the best down.
+
+    A tie goes by the other measure, and then by name.
+    """
     means = {k: _by_problem(scores, k).mean(skipna=False).round(SCORE_DECIMALS) for k in MEASURES}
     keys = [by, *(measure for measure in MEASURES if measure != by)]
     by_name = pd.DataFrame(means).sort_index()
@@ -80,7 +86,7 @@ def _interval(scores: pd.DataFrame, measure: str) -> dict[str, pd.Series]:
 
 
 def bootstrap_interval(scores: Floats, strata: Any) -> Floats:
-    """The 95 % interval of each column's mean, from resampling the rows within their strata.
+    """Return the 95 % interval of each column's mean, from resampling the rows within their strata.
 
     A plain bootstrap is too narrow for few instances. So a stratum of n draws n - 1 (Rao and Wu
     1988), and the percentiles are those that Student's t would give (Hesterberg 2015).
@@ -102,7 +108,8 @@ def bootstrap_interval(scores: Floats, strata: Any) -> Floats:
 
 
 def duels(scores: pd.DataFrame, by: str = "score", of: str | None = None) -> pd.DataFrame:
-    """Each pair of the algorithms that have all problems, the one with the higher mean first.
+    """Return each pair of the algorithms that have all problems, the one with the higher mean
+    first.
 
     With `of`, that algorithm against each other.
     """
@@ -125,7 +132,7 @@ def leads_of(first: ArrayLike, second: ArrayLike) -> Floats:
 
 
 def _signed_rank_p(leads: Floats) -> float:
-    """SciPy's. With ties it lists all 2ⁿ signs of a small sample one by one, which is slow."""
+    """Return the p of Wilcoxon's test as SciPy does, but quicker for a small sample with ties."""
     if len(leads) > _MOST_LISTED:
         return float(stats.wilcoxon(leads).pvalue)
     ranks = stats.rankdata(np.abs(leads))
@@ -144,7 +151,7 @@ class Friedman:
 
 
 def friedman(scores: pd.DataFrame, by: str = "score") -> Friedman | None:
-    """Of the algorithms that have all problems, if there are two or more."""
+    """Return Friedman's test of the algorithms that have all problems, if there are two or more."""
     table = _complete(scores, by)
     problems, algorithms = table.shape
     if algorithms < 2:

@@ -152,7 +152,9 @@ class Results(Study):
         return self.definitions.problem(self.label_of(label))
 
     def by_objectives(self) -> list[Results]:
-        """The parts whose scores may be pooled: problems with one objective, and with two."""
+        """Return the parts whose scores may be pooled: problems with one objective,
+        and with two.
+        """
         parts: dict[int, dict[str, None]] = defaultdict(dict)
         for group in self._groups:
             parts[group.kind.n_objectives][group.problem] = None
@@ -172,7 +174,7 @@ class Results(Study):
         return tables.runs(self)
 
     def endings(self) -> pd.DataFrame:
-        """Why each run with one objective missed the optimum, if it did.
+        """Tell why each run with one objective missed the optimum, if it did.
 
         A descent from the run's best design tells whether it was unfinished, trapped or adrift.
         That is a diagnosis, and no proof.
@@ -200,7 +202,7 @@ class Results(Study):
         return tables.fronts(self)
 
     def tests_of_samples(self) -> pd.DataFrame:
-        """Those of `pairwise_tests` in which neither side is a single run."""
+        """Return those of `pairwise_tests` in which neither side is a single run."""
         several = {(g.problem, g.algorithm) for g in self._groups if len(g.runs) > 1}
         part = replace(
             self._snapshot, runs=[r for r in self._snapshot.runs if r.key[:2] in several]
@@ -254,7 +256,7 @@ class Results(Study):
         return tables.summary(self)
 
     def pairwise_tests(self) -> pd.DataFrame:
-        """Rank-sum tests on the final gaps, with Holm's correction within each problem.
+        """Test each pair's final gaps by rank sums, with Holm's correction within each problem.
 
         Returns
         -------
@@ -265,7 +267,7 @@ class Results(Study):
         return tables.pairwise_tests(self)
 
     def score_details(self) -> pd.DataFrame:
-        """All measures of each algorithm on each problem, with its family."""
+        """Return all measures of each algorithm on each problem, with its family."""
         return self._score_details.copy()
 
     @cached_property
@@ -315,11 +317,11 @@ class Results(Study):
         return table.assign(used=table["algorithm"].map(self.used))
 
     def mean_score(self, by: Measure = "score") -> float:
-        """Of a study with one algorithm."""
+        """Return the mean of a measure over the problems, for a study with one algorithm."""
         return float(self._pooled_scores()[checks.one_of("by", by, MEASURES)].mean())
 
     def duels(self, by: Measure = "score") -> pd.DataFrame:
-        """For each pair of algorithms, the problems won, tied and lost, and Wilcoxon's test.
+        """Count the problems that each pair of algorithms won, tied and lost, with Wilcoxon's test.
 
         Parameters
         ----------
@@ -338,7 +340,7 @@ class Results(Study):
         if len(self.by_objectives()) > 1:
             raise ValueError(
                 "scores with one objective and with two cannot be pooled; "
-                "select(problems=...) the one kind or the other"
+                "select(problems=...) the ones or the others"
             )
         # In one order however the study was put together, since the bootstrap draws by position.
         order = sorted(self.problems, key=self._position)
@@ -353,7 +355,7 @@ class Results(Study):
         return problem.family, problem.dimension, *in_suite, problem.name, label
 
     def bias(self) -> pd.DataFrame:
-        """Tests of whether an algorithm's results depend on the layout of the variables.
+        """Test whether each algorithm's results depend on the layout of the variables.
 
         The study must have been run with `bias_check=True`.
 

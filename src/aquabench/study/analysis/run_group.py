@@ -43,7 +43,7 @@ class RunGroup:
         return 1 if are_copies and first.improvements else len(self.runs)
 
     def trace(self, run: Run, scale: float) -> Trace:
-        """What the run earned, even if it then failed, as distances from the optimum."""
+        """Return what the run earned, even if it then failed, as distances from the optimum."""
         earned = run.improvements
         if run.beats(self.answers):
             earned = [step for step in earned if not self.answers.is_beaten_by(step[1])]
@@ -56,12 +56,15 @@ class RunGroup:
 
     @cached_property
     def traces(self) -> list[Trace]:
-        """In relative gaps."""
+        """Each run's improvements, as relative gaps."""
         return [self.trace(run, self.kind.unit(self.answers)) for run in self.runs]
 
     @cached_property
     def traces_in_targets(self) -> list[Trace]:
-        """Each step is the first to reach a target, and has its gap. Thinning keeps all these."""
+        """Each run's first step to each target, with that target's gap.
+
+        Thinning keeps all of these.
+        """
         targets, found = self.kind.ecdf_targets, []
         for trace in self.traces:
             steps = np.column_stack([runtimes(trace, targets), targets])
@@ -69,7 +72,9 @@ class RunGroup:
         return found
 
     def final_gaps(self, scale: float) -> list[float]:
-        """Without a feasible design, as in a failed run, the gap is infinite."""
+        """Return each run's last gap, which is infinite without a feasible design or after a
+        failure.
+        """
         values = self.column("best_value")
         return [np.inf if v is None else self.worse_by(v) / scale for v in values]
 
@@ -79,7 +84,10 @@ class RunGroup:
 
     @property
     def violations(self) -> list[float]:
-        """Earlier releases stored none, but a run with a value was feasible."""
+        """Each run's least violation.
+
+        Earlier releases stored none, but a run with a value was feasible.
+        """
         stored = (0.0 if run.best_value is not None else run.violation for run in self.runs)
         return [np.nan if violation is None else violation for violation in stored]
 
@@ -94,7 +102,7 @@ class RunGroup:
 
     @property
     def median(self) -> Run:
-        """Of an even number, the worse of the two in the middle."""
+        """The run with the median gap, or the worse of the two in the middle."""
         return self.runs[int(np.argsort(self.gaps, kind="stable")[len(self.runs) // 2])]
 
     @property

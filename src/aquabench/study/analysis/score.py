@@ -10,13 +10,16 @@ from aquabench.study.analysis.run_group import RunGroup
 
 
 def runtimes_to_targets(group: RunGroup, scale: float) -> Floats:
-    """By run and target; infinite where it was not reached. A failed run counts too."""
+    """Return when each run reached each target, or infinity where it did not.
+
+    Failed runs count too.
+    """
     targets = group.kind.targets
     return np.array([measures.runtimes(group.trace(run, scale), targets) for run in group.runs])
 
 
 def score(runtimes: Floats, dimension: int, budget: int) -> float:
-    """The area under their ECDF, on a logarithmic axis from the dimension to the budget."""
+    """Return the area under the runtimes' ECDF, on a log axis from the dimension to the budget."""
     if budget <= dimension:  # the axis is a single point
         return float(np.mean(runtimes <= budget))
     spared = np.log(budget / np.clip(runtimes, dimension, budget))
@@ -24,7 +27,7 @@ def score(runtimes: Floats, dimension: int, budget: int) -> float:
 
 
 def mean_ecdf(runtimes: Sequence[Floats], evaluations: Floats) -> Floats:
-    """Each problem weighs the same, however many runs it has."""
+    """Return the mean of the problems' ECDFs, each weighing the same however many runs it has."""
     shares = [
         np.searchsorted(np.sort(t, axis=None), evaluations, "right") / t.size for t in runtimes
     ]

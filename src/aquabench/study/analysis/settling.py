@@ -21,7 +21,7 @@ NUDGE, _IDLE_TRIES, _NO_GAIN, _MOST_TRIES = 1e-5, 2, 1e-5, 30
 def settled_value(
     problem: Problem, x: tuple[float, ...], scale: float, seed: int = 0, method: str = ""
 ) -> float:
-    """Of a feasible design of a problem without a disguise. It is never worse than the design's.
+    """Return the value at the bottom of a feasible design's basin, on a problem without a disguise.
 
     The `seed` of the nudges and SciPy's `method` are for measuring how much they matter.
     """

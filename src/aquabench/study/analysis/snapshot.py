@@ -1,4 +1,4 @@
-"""Several stored studies as one."""
+"""A study's content in memory, and the merging of several studies into one."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
@@ -35,7 +35,9 @@ class Snapshot:
     roles: Mapping[str, tuple[str, int]] = field(default_factory=dict)
 
     def renamed(self, names: Mapping[str, str]) -> Self:
-        """Its runs are no longer those of its sources."""
+        """Return the study with other labels for some algorithms, which cuts it off from its
+        sources.
+        """
 
         def name(label: str) -> str:
             return names.get(label, label)
@@ -62,7 +64,7 @@ class Snapshot:
     def only(
         self, *, problems: Sequence[str] | None = None, algorithms: Sequence[str] | None = None
     ) -> Self:
-        """The part with these labels, in their order."""
+        """Return the part with these labels, in their order."""
         stored = self.definitions
         part = Definitions(
             stored.settings,
@@ -88,7 +90,7 @@ def read_snapshot(folder: Path) -> Snapshot:
 
 
 def merged(parts: Sequence[Snapshot]) -> Snapshot:
-    """A label must mean the same in all of them. A run that stands in several counts once."""
+    """Merge studies whose labels mean the same in all. A run that stands in several counts once."""
     for first, second in combinations(parts, 2):
         if conflict := _conflict(first, second):
             raise ValueError(f"{first.folder} and {second.folder} cannot be one study: {conflict}")

@@ -62,7 +62,8 @@ class Study:
 
     @cached_property
     def roles(self) -> Mapping[str, tuple[str, int]]:
-        """By algorithm: "own", "rival" or "control", and its number among those.
+        """Each algorithm's role, "own", "rival" or "control", and its number among those of that
+        role.
 
         The user's own are those run beside a baseline; without one, those that have no name.
         """
@@ -76,12 +77,12 @@ class Study:
 
     @cached_property
     def places(self) -> dict[str, tuple[str, Key]]:
-        """Of the problems that are a suite's, by label."""
+        """The suite and the place there of each problem that belongs to one, by label."""
         found = {label: place_of(p.build()) for label, p in self.definitions.problems.items()}
         return {label: place for label, place in found.items() if place}
 
     def label_of(self, problem: str) -> str:
-        """A problem's label, from that or from its short name."""
+        """Return a problem's label, given that label or its short name."""
         if problem not in self.problems and is_short(problem):
             wanted = place_of(get_problem(problem))
             problem = next((k for k, place in self.places.items() if place == wanted), problem)
@@ -89,7 +90,9 @@ class Study:
         return problem
 
     def shown(self, problem: str) -> str:
-        """A suite's problem goes by its short name, unless the user has labelled it."""
+        """Return what to call a problem: its short name in a suite, unless the user has labelled
+        it.
+        """
         has_its_own = problem != self.definitions.problems[problem].name
         return (
             problem
@@ -99,7 +102,7 @@ class Study:
 
     @cached_property
     def used(self) -> dict[str, str]:
-        """By algorithm, all that any of its runs took from a problem beyond a black box."""
+        """All that each algorithm's runs took from a problem beyond a black box."""
         texts = defaultdict(set)
         for run in self._snapshot.runs:
             texts[run.algorithm].add(run.used)
@@ -112,15 +115,15 @@ class Study:
         return {place[0] for place in places if place} if all(places) else set()
 
     def kind(self, problem: str) -> Kind:
-        """The record of this problem's kind of result."""
+        """Return the record of this problem's kind of result."""
         return kind_of(self.definitions.answers[problem])
 
     def budget(self, problem: str) -> int:
-        """The evaluations of each run on this problem."""
+        """Return the evaluations of each run on this problem."""
         return budget_for(self.settings["budget"], self.definitions.problems[problem].dimension)
 
     def remarks(self) -> list[str]:
-        """What a reader should know about how some algorithms' runs came about."""
+        """Return what a reader should know about how some algorithms' runs came about."""
         stored = self.definitions
         found = [f"{label} {text}" for label, texts in stored.remarks.items() for text in texts]
         for group in self._groups:
@@ -131,7 +134,7 @@ class Study:
         return [*self.alarms(), *looks, *dict.fromkeys(found)]
 
     def alarms(self) -> list[str]:
-        """A sentence for each answer that a run beat, or that is known to be wrong."""
+        """Return a sentence for each answer that a run beat, or that is known to be wrong."""
         stored = self.definitions.answers
         pairs = dict.fromkeys(
             (run.algorithm, run.problem)
@@ -143,27 +146,29 @@ class Study:
         return [*false_maxima(self.definitions), *doubts, *beaten]
 
     def groups(self, problem: str | None = None) -> list[RunGroup]:
-        """The runs by problem and algorithm, on one problem or on all."""
+        """Return the runs by problem and algorithm, on one problem or on all."""
         return [group for group in self._groups if problem in (None, group.problem)]
 
     def outcome_labels(self, problem: str) -> list[str]:
-        """The catalogue, best first, then the other ways in which a run can end."""
+        """Return a problem's optima from the best down, and then the other ways in which a run can
+        end.
+        """
         labels = list(self.definitions.answers[problem].levels)
         seen = {run.outcome for group in self.groups(problem) for run in group.runs}
         last = self.kind(problem).shortfall, FAILED
         return [*labels, *sorted(seen - {*labels, *last}), *last]
 
     def success_gap(self, problem: str) -> float:
-        """The gap up to which a run on this problem can count as a success."""
+        """Return the gap up to which a run on this problem can count as a success."""
         return self.kind(problem).success_gap(self.settings["tolerance"])
 
     def failed_runs(self) -> list[Run]:
-        """The runs that failed, the bias check's included."""
+        """Return the runs that failed, the bias check's included."""
         runs = [run for group in self._groups for run in group.runs]
         return [run for run in [*runs, *self.disguised_runs] if run.status != OK]
 
     def scale(self, problem: str) -> float:
-        """What a scaled gap of 1 stands for."""
+        """Return what a scaled gap of 1 stands for."""
         return self._scales[problem]
 
     @cached_property
@@ -175,7 +180,7 @@ class Study:
 
     @cached_property
     def runtimes_to_targets(self) -> dict[tuple[str, str], Floats]:
-        """By problem and algorithm: what the scores are made of."""
+        """The evaluations at which runs reached each target, by problem and algorithm."""
         return {
             (g.problem, g.algorithm): score.runtimes_to_targets(g, self.scale(g.problem))
             for g in self._groups

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from aquabench.study.export.latex import MOST_FLOATS, escaped
 
-# In inches.
+# The widths of the page's text and of one column, in inches.
 _PAGE, _COLUMN = 7.0, 3.375
 _START = rf"""\documentclass[twocolumn]{{article}}
 \usepackage{{booktabs,graphicx}}
@@ -15,7 +15,7 @@ Each is a file beside this one, so copy the floats that you need."""
 
 
 def example(files: Mapping[str, bytes], width: float) -> str:
-    """`files` are the pooled ones, and `width` is their figures'."""
+    """Return the paper's source for these pooled files, whose figures are `width` inches wide."""
     floats = []
     for name, content in files.items():
         if name.endswith(".tex"):

@@ -85,7 +85,7 @@ def export(
 
 
 def _is_a_large_part_of_a_suite(overview: Overview) -> bool:
-    """Its problems are meant to be pooled; one by one they would make hundreds of figures."""
+    """Return whether the problems are so many of a suite's that only pooled figures are of use."""
     return len(overview.problems) > tables.MOST_IN_DETAIL and bool(overview.results.suites)
 
 
@@ -104,7 +104,7 @@ def _rankings(overview: Overview, suffix: str) -> dict[str, Any]:
 
 
 def _sourced(table: Any, results: Results) -> Any:
-    """With the marks and the source in further columns, which go wherever a row goes."""
+    """Add the marks and the source as further columns, so that they go wherever a row goes."""
     marked = {label: marks.marks_of(results, label) for label in results.algorithms}
     names = {"algorithm": "marks", "first": "first_marks", "second": "second_marks"}
     return table.assign(
@@ -156,7 +156,9 @@ def _tables(results: Results, only_pooled: bool) -> Iterator[tuple[str, Any]]:
 
 
 def _with_thinning(table: Any, results: Results, what: str) -> Any:
-    """Where a baseline has kept only some of these rows, a column says so."""
+    """Add a column that marks the runs of which a baseline has kept only some rows, if there are
+    any.
+    """
     pairs = {(g.problem, g.algorithm) for g in results.groups() if what in g.thinned}
     rows = zip(table["problem"], table["algorithm"], strict=True)
     return table.assign(thinned=[pair in pairs for pair in rows]) if pairs else table
@@ -170,7 +172,10 @@ def _figures(results: Results) -> Iterator[tuple[str, bytes]]:
 
 
 def csv_bytes(table: Any) -> bytes:
-    """An apostrophe keeps text from being a formula; the BOM tells Excel that this is UTF-8."""
+    """Return a table as a CSV file that spreadsheets open safely.
+
+    An apostrophe keeps text from being a formula, and the BOM tells Excel that this is UTF-8.
+    """
 
     def defused(cell: Any) -> Any:
         is_formula = isinstance(cell, str) and re.match(r"\s*[=+\-@＝＋－＠]|[\t\r\n]", cell)

@@ -1,4 +1,4 @@
-"""Writing into a folder that may hold an earlier export, and files of the user's own."""
+"""The writing of an export into a folder that may hold an earlier one, and files of the user's."""
 
 import hashlib
 import json
@@ -46,7 +46,7 @@ def _digest(content: bytes) -> str:
 
 
 def _write(path: Path, content: bytes) -> None:
-    """Under another name first, since half a file would look edited."""
+    """Write a file under another name first, since half a file would look edited."""
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f"{MANIFEST}.draft")
     draft.write_bytes(content)
@@ -81,7 +81,9 @@ def _earlier_files(folder: Path) -> dict[str, str]:
 
 
 def _files_of_the_first_release(folder: Path) -> Iterator[Path]:
-    """It left no manifest, but its IOHprofiler files name their maker."""
+    """Yield the files of an export by 0.1.0, which left no manifest but signed its IOHprofiler
+    files.
+    """
     is_ours = False
     for path in folder.glob("ioh/*/IOHprofiler_*.json"):
         with suppress(ValueError, LookupError, TypeError):

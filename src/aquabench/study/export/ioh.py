@@ -42,7 +42,7 @@ def file_name(label: str) -> str:
 
 
 def ioh_files(results: Results, as_gaps: bool = False) -> Iterator[tuple[str, str]]:
-    """Each file's path and text. IOHanalyzer cannot mix senses, so two get a tree each.
+    """Return each file's path and text. IOHanalyzer cannot mix senses, so two get a tree each.
 
     `as_gaps` writes scaled gaps, so that a target means the same on every instance. A problem with
     two objectives always has its gap as the value.
@@ -79,7 +79,7 @@ def ioh_files(results: Results, as_gaps: bool = False) -> Iterator[tuple[str, st
 
 
 def numbers(results: Results) -> pd.DataFrame:
-    """What each problem is called in those files."""
+    """Return what each problem is called in those files."""
     instances = _instances(results)
     rows = [
         (label, _function_id(problem.family), problem.dimension, instances[label])
@@ -89,7 +89,9 @@ def numbers(results: Results) -> pd.DataFrame:
 
 
 def _instances(results: Results) -> dict[str, int]:
-    """The fields' seeds where these tell a size's problems apart; otherwise their order."""
+    """Number each problem by its field's seed, or by its order where the seeds do not tell them
+    apart.
+    """
     sizes = defaultdict(list)
     for label, problem in results.definitions.problems.items():
         sizes[problem.family, problem.dimension].append(label)
@@ -130,7 +132,9 @@ def _scenario(
 
 
 def _down_to_the_last_target(group: RunGroup, scale: float) -> RunGroup:
-    """Beyond it a thinned run would seem to stall, so beside one no run goes further."""
+    """Cut the runs off at the last target, beyond which a thinned run beside them would seem to
+    stall.
+    """
     kind, answers = group.kind, group.answers
     least = min(kind.targets[-1] * scale, kind.ecdf_targets[-1] * kind.unit(answers))
     # A hair inside, so that rounding leaves that target reached.
@@ -145,7 +149,10 @@ def _down_to_the_last_target(group: RunGroup, scale: float) -> RunGroup:
 
 
 def _in_gaps(group: RunGroup, scale: float) -> list[Run]:
-    """A run may pass an answer within its proof's tolerance, and then has a gap of 0."""
+    """Return the runs with scaled gaps as their values.
+
+    One that passes the answer has a gap of 0.
+    """
     return [
         replace(
             run,
@@ -160,12 +167,18 @@ def _starts_feasible(run: Run) -> bool:
 
 
 def _worst(results: Results, group: RunGroup) -> float:
-    """Looked up only where it is needed, since that can take a proof."""
+    """Return a value that no design is worse than, if a run needs one.
+
+    Finding it can take a proof.
+    """
     if group.answers.sense == "max" or all(map(_starts_feasible, group.runs)):
         return 0.0  # no value is negative
     return results.problem(group.problem).value_range[1]
 
 
 def _rows(run: Run, worst: float) -> list[tuple[int, float]]:
-    """Readers tell runs apart by a row at evaluation 1; until one is feasible it holds `worst`."""
+    """Return a run's rows from evaluation 1, by which readers tell runs apart.
+
+    Until a design is feasible, the value is `worst`.
+    """
     return list(run.improvements) if _starts_feasible(run) else [(1, worst), *run.improvements]

@@ -73,7 +73,10 @@ def _row(cells: Iterable[str]) -> str:
 def _marked_row(
     results: Results, cells: Sequence[str], bold: Sequence[bool] = (), name: int = 0, room: int = 22
 ) -> str:
-    """The cell at `name` is an algorithm's label, of which `room` signs need no second line."""
+    """Return a table's row in which the cell at `name` is an algorithm's label, with its marks.
+
+    `room` is the number of signs that fit on one line of that cell.
+    """
     shown = list(map(escaped, cells))
     for index in compress(count(), bold):
         shown[index] = rf"\textbf{{{shown[index]}}}"
@@ -89,7 +92,7 @@ def _superscript(results: Results, algorithm: str) -> str:
 def _table(
     results: Results, columns: str, head: Sequence[str], body: Sequence[str], notes: Sequence[str]
 ) -> str:
-    """The notes stand below it, as wide as it is, so that they come along wherever it is pasted."""
+    """Return a table with its notes below it, so that they come along wherever it is pasted."""
     text = " ".join([*notes, provenance.source_text(results), marks.legend(results)]).strip()
     lines = [
         r"% Needs \usepackage{booktabs}.",
@@ -105,7 +108,7 @@ def _table(
 def _wide_table(
     results: Results, columns: str, head: Sequence[str], body: Sequence[str], notes: Sequence[str]
 ) -> str:
-    """A starred float, unless it is put into a float of the user's, which can have a caption."""
+    """Return a table that is a starred float, unless it is put into a float of the user's."""
     return "\n".join(
         [
             r"\ifcsname @captype\endcsname\def\aquabenchend{}\else",
@@ -117,7 +120,7 @@ def _wide_table(
 
 
 def _name(results: Results, algorithm: str, room: int) -> str:
-    """For a column of a fixed width. TeX breaks it after any sign, but rather after punctuation."""
+    """Return an algorithm's label for a narrow column, where TeX may break it after any sign."""
     signs = unicodedata.normalize("NFC", algorithm)
     name = escaped(algorithm)
     if len(algorithm) > room:
@@ -127,12 +130,12 @@ def _name(results: Results, algorithm: str, room: int) -> str:
 
 
 def _name_column(results: Results, most: float) -> str:
-    """As wide as the longest label needs, up to so many centimetres."""
+    """Return a column as wide as the longest label needs, up to so many centimetres."""
     return f"p{{{min(0.5 + 0.2 * max(map(len, results.algorithms)), most):.1f}cm}}"
 
 
 def summary_table(results: Results) -> str:
-    """Of problems with the same number of objectives."""
+    """Return the summary of problems that have the same number of objectives."""
     headings = tables.headings(results, max(results.groups(), key=lambda g: len(g.runs)).problem)
     names, _, brackets = zip(*(text.partition(" (") for text in headings), strict=True)
     head = [_row(names)]
@@ -174,7 +177,7 @@ def leaderboard_table(overview: Overview) -> str:
 
 
 def ranking_table(overview: Overview) -> str:
-    """The leaderboard for one column of two, and so without its families."""
+    """Return the leaderboard for one column of two, and so without its families."""
     results, (headings, rows) = overview.results, tables.ranking_table(overview)
     shown = [name for name in ("solved", "feasible", "score") if name in headings]
     width, room = _LABEL_WIDTHS[len(shown)]

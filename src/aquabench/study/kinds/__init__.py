@@ -17,5 +17,5 @@ class _HasObjectives(Protocol):
 
 
 def kind_of(problem: _HasObjectives) -> Kind:
-    """Of a problem, its stored definition or its stored answers."""
+    """Return the kind of result of a problem, of its stored definition or of its stored answers."""
     return KINDS[problem.n_objectives]

@@ -14,7 +14,7 @@ class Archive:
         self._indicator = -math.inf
 
     def add(self, seen: Floats, pairs: Floats, designs: Floats) -> Floats:
-        """Return the indicator before these scaled pairs, and after each.
+        """Take in scaled pairs, and return the indicator before them and after each.
 
         A pair is taken in only if no other is as good as `seen`, which is what the algorithm was
         told of it, and no better than the pair itself.

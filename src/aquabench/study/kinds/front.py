@@ -105,7 +105,9 @@ class Hypervolume(Recorder):
 
 
 def _with_its_front(problem: Problem) -> Problem:
-    """A run is measured by it."""
+    """Return the problem with the front by which its runs are measured,
+    unless that is one point.
+    """
     front = (problem.stock() or problem).findings()
     if front.is_single_point:
         raise ValueError(

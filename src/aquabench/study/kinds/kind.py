@@ -13,7 +13,7 @@ from aquabench.study.store.records import ProblemDefinition, Run
 @dataclass(frozen=True, kw_only=True)
 class Labels:
     objectives: str
-    # To follow "Ranking", and the name of a file, where a study has both kinds.
+    # The words that follow "Ranking" and the name of a file, where a study has both kinds.
     in_a_title: str
     in_a_file_name: str
     # The answer, with its `sense` and `value` filled in.
@@ -51,12 +51,12 @@ class Kind:
     # What a gap of 1 stands for: on one problem, and as a scaled gap across problems.
     unit: Callable[[Answers], float]
     scale: Callable[[ProblemDefinition, Answers], float]
-    # From the study's tolerance.
+    # Gives the largest gap of a success, from the study's tolerance.
     success_gap: Callable[[float], float]
     # Scaled gaps for the score, and plain ones for a problem's own runtime distribution.
     targets: Floats
     ecdf_targets: Floats
-    # From whether a run reached the last target, and whether it succeeded.
+    # Takes whether a run reached the last target, and whether it succeeded.
     is_solved: Callable[[bool, bool], bool]
     # Further measures of a run, lower being better: the column, its heading and its value.
     extras: tuple[tuple[str, str, Callable[[Run], float]], ...]

@@ -33,15 +33,15 @@ class Recorder(ABC):
 
     @abstractmethod
     def add(self, x: Floats, value: Any, evaluation: int) -> float:
-        """Return one float that stands for the value in the run's signature."""
+        """Take in one evaluation, and return a float that stands for it in the run's signature."""
 
     @abstractmethod
     def add_rows(self, points: Floats, values: Floats, first_evaluation: int) -> list[float]:
-        """The same for a batch."""
+        """Take in a batch, and return a float for each row as `add` does."""
 
     @abstractmethod
     def finish(self) -> dict[str, Any]:
-        """The fields of a `RunResult` that say what was found."""
+        """Return the fields of a `RunResult` that say what was found."""
 
     def _are_feasible(self, points: Floats) -> Any:
         if not self._is_constrained:

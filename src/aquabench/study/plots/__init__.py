@@ -120,7 +120,7 @@ def _overview(results: Results) -> Overview:
 
 
 def _prepared(ax: Axes | None) -> tuple[Picture, float]:
-    """With the inches that it has, its labels included."""
+    """Return the axes to draw on, and their width in inches with their labels."""
     if ax is None:
         from matplotlib import pyplot
 

@@ -17,14 +17,16 @@ from aquabench.study.analysis.results import Results
 from aquabench.study.analysis.run_group import IMPROVEMENTS
 from aquabench.study.plots.style import dress, in_decades, line_styles, name_rows
 
-# Dark for solved and light for nearly, with a warm colour for each kind of wrong basin.
+# Dark for solved and light for nearly, with a warm colour for each way of missing the basin.
 _ENDING_COLOURS = ("#0072B2", "#9FD3F2", "#D55E00", "#F2C879", "#6A3D9A", "#444444", "#E7298A")
 GRID = "#eeeeee"
 _MOST_BANDS = 3
 
 
 def draw_endings(ax: Axes, endings: pd.DataFrame, algorithms: Sequence[str]) -> dict[str, Any]:
-    """A stacked bar for each algorithm, from the top. Return the legend's handles by ending."""
+    """Draw a stacked bar for each algorithm from the top, and return the legend's handles by
+    ending.
+    """
     counts = pd.crosstab(endings["algorithm"], endings["ending"])
     shares = 100 * counts.div(counts.sum(axis=1), axis=0)
     shares = shares.reindex(index=algorithms, columns=ENDINGS, fill_value=0)
@@ -41,7 +43,9 @@ def draw_endings(ax: Axes, endings: pd.DataFrame, algorithms: Sequence[str]) -> 
 def draw_ecdf(
     ax: Axes, overview: Overview, problems: Sequence[str], ticks: int = 5
 ) -> dict[str, Any]:
-    """Pooled over these problems. Return the lines by algorithm, the best first."""
+    """Draw the ECDFs pooled over these problems, and return the lines by algorithm,
+    the best first.
+    """
     results, styles, lines = overview.results, line_styles(overview.results), {}
     sizes = [results.definitions.problems[label].dimension for label in problems]
     last = max(2, *(results.budget(k) / size for k, size in zip(problems, sizes, strict=True)))
@@ -58,7 +62,7 @@ def draw_ecdf(
 
 
 def draw_ranks(ax: Axes, results: Results, test: Friedman, points: float) -> None:
-    """Bars of the critical difference's length overlap where Nemenyi's test cannot part two."""
+    """Draw the mean ranks with bars that overlap where Nemenyi's test cannot tell two apart."""
     styles, count = line_styles(results), len(test.mean_ranks)
     ranks, half = np.array([*test.mean_ranks.values()]), test.critical_difference / 2
     colours = [styles[label]["color"] for label in test.mean_ranks]
@@ -95,7 +99,9 @@ class Convergence:
         self.bands = {k: np.clip(band, self.least, 10 * self._top) for k, band in bands.items()}
 
     def draw(self, ax: Axes, algorithms: Sequence[str], ticks: int = 5) -> dict[str, Any]:
-        """Their medians, with the quartiles' bands unless those would hide each other."""
+        """Draw these algorithms' medians, with the quartiles' bands unless those would hide each
+        other.
+        """
         lines, last = {}, max(self.evaluations[-1], 2)
         for label in algorithms:
             (low, median, high), style = self.bands[label], self._styles[label]

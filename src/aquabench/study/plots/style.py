@@ -21,7 +21,7 @@ from aquabench.study.analysis.marks import marks_of, own_algorithms
 from aquabench.study.analysis.results import Results
 from aquabench.text import printable
 
-# In points. Journals take no less than the first.
+# The two sizes of type, in points. Journals take no less than the first.
 SMALL, USUAL = 7, 8
 # The three lengths have no common factor, so 715 lines pass before a style comes again.
 _COLOURS = (
@@ -50,7 +50,7 @@ _FILES: Any = {
 
 @functools.cache
 def _width_of_sign(sign: str) -> float:
-    """In points, at the small size."""
+    """Return the width of one sign at the small size, in points."""
     font = FontProperties(family=["DejaVu Sans"], size=SMALL)
     if not get_font(findfont(font)).get_char_index(ord(sign)):
         return SMALL
@@ -61,7 +61,7 @@ def _width_of_sign(sign: str) -> float:
 
 
 def fitted(text: str, points: float) -> str:
-    """On at most two lines of that width. Options differ at the end, so that is kept."""
+    """Fit a text on at most two lines of that width, keeping its end, where options differ."""
 
     def room_for(signs: str, points: float) -> int:
         used = 0.0
@@ -84,14 +84,16 @@ def fitted(text: str, points: float) -> str:
 
 
 def can_draw(label: str) -> bool:
-    """Whether the chosen fonts have all its signs."""
+    """Return whether the chosen fonts have all signs of a label."""
     families = (FontProperties(family=[name]) for name in matplotlib.rcParams["font.family"])
     fonts = [get_font(findfont(family)) for family in families]
     return all(any(font.get_char_index(ord(sign)) for font in fonts) for sign in printable(label))
 
 
 def line_styles(results: Results) -> dict[str, dict[str, Any]]:
-    """The user's own algorithms are broad and on top, and the controls grey and below."""
+    """Return each algorithm's line: the user's own broad and on top, and the controls grey and
+    below.
+    """
     styles = {}
     for label, (role, index) in results.roles.items():
         colours, width, layer = _ROLES[role]
@@ -108,7 +110,7 @@ def line_styles(results: Results) -> dict[str, dict[str, Any]]:
 
 
 def name_in(text: Text, results: Results, algorithm: str, points: float) -> None:
-    """Make it the algorithm's name and marks, drawn literally, and bold if it is the user's."""
+    """Set a text to an algorithm's name and marks, drawn literally, in bold for the user's."""
     marks, is_own = marks_of(results, algorithm), algorithm in own_algorithms(results)
     name = fitted(
         f"{algorithm} [{marks}]" if marks else algorithm, points / (1.15 if is_own else 1)
@@ -118,7 +120,7 @@ def name_in(text: Text, results: Results, algorithm: str, points: float) -> None
 
 
 def name_rows(ax: Axes, results: Results, algorithms: Sequence[str], points: float) -> None:
-    """The first is at the top."""
+    """Label the rows of a chart with the algorithms' names, the first at the top."""
     names = [Text() for _ in algorithms]
     for text, label in zip(names, algorithms, strict=True):
         name_in(text, results, label, points)
@@ -130,14 +132,14 @@ def name_rows(ax: Axes, results: Results, algorithms: Sequence[str], points: flo
 
 
 def room_for_rows(inches: float) -> float:
-    """The points that the rows' names may take in a chart of that width."""
+    """Return the points that the rows' names may take in a chart of that width."""
     return min(0.38 * 72 * inches, 190)
 
 
 def name_lines(
     owner: Axes | Figure, results: Results, lines: Mapping[str, Any], inches: float
 ) -> None:
-    """In a legend above, of at most that width."""
+    """Label the algorithms' lines in a legend above the chart, of at most that width."""
     columns = legend_columns(len(lines), inches)
     legend = legend_above(owner, list(lines.values()), ["name"] * len(lines), columns)
     for text, label in zip(legend.get_texts(), lines, strict=True):
@@ -171,7 +173,7 @@ def dress(ax: Axes, xlabel: str = "", ylabel: str = "", title: str = "") -> None
 
 
 def in_decades(axis: Axis, low: float, high: float, most: int) -> None:
-    """Ticks for a logarithmic axis, without exponents in small type."""
+    """Put ticks on a logarithmic axis, without exponents in small type."""
     powers = range(math.ceil(math.log10(low) - 1e-9), math.floor(math.log10(high) + 1e-9) + 1)
     step = max(math.ceil(len(powers) / most), 1)
     shown = [power for power in powers if power % step == 0]
@@ -183,7 +185,9 @@ def in_decades(axis: Axis, low: float, high: float, most: int) -> None:
 def render(
     drawings: Mapping[str, Callable[[], Figure | None]], file_type: str
 ) -> Iterator[tuple[str, bytes]]:
-    """Each figure's name and file content, as "svg" or "pdf", at exactly the figure's size."""
+    """Return each figure's name and file content, as "svg" or "pdf",
+    at exactly the figure's size.
+    """
     for name, draw in drawings.items():
         content = io.BytesIO()
         with matplotlib.rc_context(_FILES), warnings.catch_warnings():

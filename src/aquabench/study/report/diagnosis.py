@@ -72,7 +72,7 @@ class Diagnosis:
         return all(group.answers.proven for group in self.results.groups())
 
     def sentence(self, algorithm: str) -> str:
-        """To follow the algorithm's name."""
+        """Say how often an algorithm missed the optimum and how, in words that follow its name."""
         table = self.endings(algorithm)
         goal = "the optimum" if self.is_proven else "the best design known, which is not proven,"
         missed, runs = table[table["ending"] != SOLVED], f"of {len(table)} runs"
@@ -104,7 +104,7 @@ class Diagnosis:
         return text
 
     def missed_designs(self, algorithm: str) -> list[Any]:
-        """The median run of each of the largest groups by family, dimension and ending."""
+        """Return the median run of each of the largest groups by family, dimension and ending."""
         table, problems = self.endings(algorithm), self.results.definitions.problems
         can_be_drawn = [problems[label].has_wells for label in table["problem"]]
         missed = table[
@@ -117,7 +117,7 @@ class Diagnosis:
 
 
 def of(results: Results) -> Diagnosis | None:
-    """None if no run has one objective."""
+    """Return the diagnosis of a study's runs with one objective, or None if there are none."""
     part = results.by_objectives()[0]
     return Diagnosis(part) if part.groups() and part.groups()[0].kind.n_objectives == 1 else None
 
@@ -160,7 +160,7 @@ def missed_figure(diagnosis: Diagnosis, algorithm: str) -> Figure | None:
 
 
 def rendered(diagnosis: Diagnosis, file_type: str) -> Iterator[tuple[str, bytes]]:
-    """The bars as "endings", and each subject's maps as "missed-" and its number from 1."""
+    """Yield the bars as "endings", and each subject's maps as "missed-" and its number from 1."""
     drawings: dict[str, Any] = {"endings": partial(endings_figure, diagnosis)}
     if own_algorithms(diagnosis.results) or len(diagnosis.subjects) <= _MOST_MAPPED:
         for number, label in enumerate(diagnosis.subjects, 1):

@@ -107,7 +107,7 @@ def fronts_figure(results: Results, problem: str) -> Figure:
 
 
 def convergence_figure(results: Results, problem: str) -> Figure:
-    """One panel per algorithm, since overlapping bands cannot be read."""
+    """Draw the gaps with one panel per algorithm, since overlapping bands cannot be read."""
     groups, chart = results.groups(problem), Convergence(results, problem)
     # One path for all the medians keeps the file small when there are many.
     all_evaluations = np.tile(np.append(chart.evaluations, np.nan), len(groups))
@@ -157,7 +157,7 @@ _FIGURES: dict[str, Callable[[Results, str], Figure | None]] = {
 
 
 def rendered(results: Results, problem: str, file_type: str) -> Iterator[tuple[str, bytes]]:
-    """Each figure's name and file content, as "svg" or "pdf"."""
+    """Return each figure's name and file content, as "svg" or "pdf"."""
     names = results.kind(problem).figures
     drawings = {name: partial(_FIGURES[name], results, problem) for name in names}
     return style.render(drawings, file_type)

@@ -99,7 +99,10 @@ FIGURES: dict[str, Callable[[Overview, float], Figure | None]] = {
 def rendered(
     overview: Overview, file_type: str, width: float | None = None
 ) -> Iterator[tuple[str, bytes]]:
-    """Without a width they are for the report, whose panels make the one pooled curve needless."""
+    """Yield each figure's name and file content.
+
+    Without a width they are for the report, whose panels make the one pooled curve needless.
+    """
     names = [name for name in FIGURES if width or name != "ecdf"]
     drawings = {name: partial(FIGURES[name], overview, width or panels.PAGE) for name in names}
     return style.render(drawings, file_type)

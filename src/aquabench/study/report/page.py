@@ -119,7 +119,7 @@ class _Failure:
 
 
 def _failures(results: Results) -> list[_Failure]:
-    """Each algorithm's distinct failures, the commonest first."""
+    """Return each algorithm's distinct failures, the commonest first."""
     found: dict[tuple[str, str], _Failure] = {}
     for run in results.failed_runs():
         found.setdefault((run.algorithm, run.status), _Failure(run)).count += 1
@@ -143,7 +143,9 @@ def _test_matrix(tests: Any) -> dict[tuple[str, str], tuple[float, float]]:
 
 
 def _commands(results: Results) -> list[str]:
-    """Commands that repeat every pair whose labels are its names; seeds derive from the labels."""
+    """Return commands that repeat every pair whose labels are its names; seeds derive from the
+    labels.
+    """
     groups: dict[tuple[str, int, float | None], list[str]] = {}
     for group in results.groups():
         problem = results.definitions.problems[group.problem]

@@ -15,7 +15,7 @@ PAGE, _LINE = 7.5, 0.112
 
 
 def _lines_of(results: Results, points: float) -> list[int]:
-    """How many each algorithm's name takes."""
+    """Return how many lines each algorithm's name takes."""
     text, counts = Text(), []
     for label in results.algorithms:
         style.name_in(text, results, label, points)
@@ -30,7 +30,9 @@ def height_of_rows(results: Results, width: float) -> float:
 
 
 def _grid(count: int, most: int) -> tuple[int, int]:
-    """Rows and columns; three of those, where that gives each family a row of its own."""
+    """Return the rows and columns for some panels, with three columns if each family then has a
+    row.
+    """
     columns = 3 if count % 3 == 0 and most >= 3 and count % 4 else max(min(count, most, 4), 1)
     return math.ceil(count / columns), columns
 
@@ -45,7 +47,7 @@ def _figure(
 def with_lines(
     results: Results, count: int, width: float, height: float
 ) -> tuple[Figure, list[Axes]]:
-    """Panels of that height, with room for a legend of all algorithms."""
+    """Return panels of that height, with room for a legend of all algorithms."""
     rows, columns = _grid(count, int(width / 1.5))
     in_legend = style.legend_columns(len(results.algorithms), width)
     lines = _lines_of(results, 72 * width / in_legend - style.HANDLE)
@@ -56,7 +58,7 @@ def with_lines(
 def with_rows(
     results: Results, algorithms: Sequence[str], count: int, width: float
 ) -> tuple[Figure, list[Axes]]:
-    """Panels with a row for each algorithm, which the leftmost name."""
+    """Return panels with a row for each algorithm, which the leftmost name."""
     rows, columns = _grid(count, int(width / 1.6))
     height = 0.55 + rows * (0.45 + height_of_rows(results, width))
     figure, axes = _figure(count, (rows, columns), (width, height))

@@ -1,4 +1,4 @@
-"""Where a table's numbers come from."""
+"""The sentences that say where a table's numbers come from."""
 
 from importlib import metadata
 
@@ -19,7 +19,7 @@ def effort_text(results: Results) -> str:
 
 
 def source_text(results: Results) -> str:
-    """The effort, the suite and the version."""
+    """Say how many runs a study has, at which budget, on which suite and by which version."""
     count = len(results.problems_with_runs)
     problems = f"{count} problem{'' if count == 1 else 's'} outside any one suite"
     if names := sorted(results.suites):

@@ -36,7 +36,7 @@ def _gap(gap: float, factor: int) -> str:
 
 
 def headings(results: Results, problem: str) -> tuple[str, ...]:
-    """Intervals and quartiles are left out for single runs, of which they say nothing."""
+    """Return the headings of a problem's table, without intervals and quartiles for single runs."""
     labels = results.kind(problem).labels
     gap, last = labels.gap_heading, labels.last_column[0]
     counts = ["algorithm", "runs", "failed"]
@@ -74,7 +74,7 @@ def require_runs(results: Results) -> None:
 
 
 def summary_rows(results: Results) -> dict[str, list[list[str]]]:
-    """Each problem's rows under its `headings`."""
+    """Return each problem's rows under its `headings`."""
     require_runs(results)
     rows: dict[str, list[list[str]]] = {}
     is_constrained = has_constraints(results)
@@ -103,13 +103,15 @@ def is_ranked(results: Results) -> bool:
 
 
 def is_in_detail(results: Results) -> bool:
-    """Whether each problem is shown by itself. Those of a suite are meant to be pooled."""
+    """Return whether each problem is shown by itself. Those of a suite are meant to be pooled."""
     count = len(results.problems_with_runs)
     return count < LEAST_POOLED or (count <= MOST_IN_DETAIL and not results.suites)
 
 
 def ranking_table(overview: Overview) -> Table:
-    """The leaderboard. The column of a single family would only repeat `final`."""
+    """Return the leaderboard's headings and rows, with a column for each family if there are
+    several.
+    """
     results, problems = overview.results, overview.problems
     families = overview.families if len(overview.families) > 1 else {}
     failed = Counter(run.algorithm for run in results.failed_runs() if not run.disguise)
@@ -133,7 +135,7 @@ def ranking_table(overview: Overview) -> Table:
 
 
 def duel_table(overview: Overview, algorithm: str) -> Table:
-    """One algorithm against each other. The verdict goes by Wilcoxon's test."""
+    """Return the table of one algorithm against each other, with the verdict of Wilcoxon's test."""
     rows = []
     for duel in overview.duels[algorithm].itertuples():
         verdict = "better" if overview.leads_in_ranks(algorithm, duel.second) else "worse"
@@ -186,7 +188,7 @@ def gap_tables(overview: Overview) -> list[GapTable]:
 
 
 def overviews(results: Results) -> list[Overview]:
-    """One for the problems with one objective and one for those with two, where they are ranked."""
+    """Return an overview for each number of objectives whose problems are ranked."""
     return [Overview(part) for part in results.by_objectives() if is_ranked(part)]
 
 
@@ -233,7 +235,7 @@ class Bias:
 
 
 def with_marks(results: Results, rows: list[list[str]], column: int = 0) -> list[list[str]]:
-    """As plain text, with each algorithm's marks in brackets."""
+    """Return the rows as plain text, with each algorithm's marks in brackets."""
 
     def marked(label: str) -> str:
         marks = marks_of(results, label)

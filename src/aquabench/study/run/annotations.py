@@ -1,4 +1,4 @@
-"""Pickling the annotations of a script's code, which may name what only type checkers import."""
+"""The pickling of a script's annotations, which may name what only type checkers import."""
 
 import typing
 from contextlib import suppress

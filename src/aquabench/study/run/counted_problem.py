@@ -94,7 +94,9 @@ class CountedProblem:
         return self
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
-        """pygmo copies its problems freely; all copies must share one count."""
+        """Return this very object, since pygmo copies problems freely and all
+        must share one count.
+        """
         return self
 
     def __reduce__(self) -> NoReturn:

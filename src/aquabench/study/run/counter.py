@@ -1,4 +1,4 @@
-"""Charging a run's evaluations to its budget."""
+"""The counter that charges a run's evaluations to its budget."""
 
 import os
 import threading
@@ -61,7 +61,9 @@ class Counter:
         return values
 
     def pay_for_gradients(self, x: ArrayLike) -> None:
-        """Each costs `dimension` evaluations, the price of forward differences."""
+        """Charge `dimension` evaluations for each gradient, which is the price of forward
+        differences.
+        """
         price = float_array("x", x).size
         with self._lock:
             affordable = self._affordable()
@@ -75,7 +77,7 @@ class Counter:
         return slope
 
     def _affordable(self) -> int:
-        """How many evaluations are left. Without any, the run stops."""
+        """Return how many evaluations are left, or stop the run if there are none."""
         if self.evaluations >= self._stop_at:
             self.stopper.stop()
         if len(self._values) >= _MOST_VALUES:
@@ -83,13 +85,13 @@ class Counter:
         return self._stop_at - self.evaluations
 
     def take_values(self) -> list[float]:
-        """The latest values evaluated since the last call."""
+        """Return the latest values evaluated since the last call."""
         values, self._values = self._values, []
         self._sum_of_hashes += sum(map(hash, values))
         return values
 
     def signature(self) -> str:
-        """A digest of all values evaluated, whatever their order. Stores hold it."""
+        """Return a digest of all values evaluated, whatever their order. Stores hold it."""
         self.take_values()
         return f"{self._sum_of_hashes % 2**64:016x}"
 
@@ -98,7 +100,9 @@ _LIVE: weakref.WeakSet[Counter] = weakref.WeakSet()
 
 
 def _disarm_forked_copies() -> None:
-    """A fork copies the problem without pickling it."""
+    """Stop each counter in a forked child,
+    which has got a copy of the problem without pickling it.
+    """
     for counter in _LIVE:
         counter._lock = threading.Lock()
         counter.stop_after(0)

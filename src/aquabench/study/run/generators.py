@@ -1,4 +1,4 @@
-"""Every generator that a run can draw from without being handed one."""
+"""The seeding of every generator that a run can draw from without being handed one."""
 
 import random
 from collections.abc import Iterator
@@ -26,7 +26,9 @@ class _StandIn:
 
 @cache
 def _pygmo() -> ModuleType | None:
-    """Loaded beforehand, since an entry that imports it would find it unseeded."""
+    """Import pygmo if it is there, since an entry that imported it itself would
+    find it unseeded.
+    """
     with suppress(ImportError):
         return import_pygmo()
     return None
@@ -51,7 +53,10 @@ def seed_all(seed: int) -> None:
 
 @contextmanager
 def put_back() -> Iterator[None]:
-    """Numba and pygmo do not show their states, so they go on from a draw of their own."""
+    """Restore the global generators on leaving.
+
+    Numba and pygmo do not show their states, so they go on from a draw of their own.
+    """
     with ExitStack() as restore:
         restore.callback(np.random.set_state, np.random.get_state())
         restore.callback(random.setstate, random.getstate())

@@ -1,4 +1,4 @@
-"""Keeping what one run does to its process from reaching the next."""
+"""The means that keep what one run does to its process from reaching the next."""
 
 import decimal
 import os

@@ -26,7 +26,7 @@ def pack_problem(problem: Problem) -> bytes:
 
 @functools.lru_cache(maxsize=32)
 def load_problem(packed: bytes, disguise: int) -> Problem:
-    """With its kernels compiled, which then counts neither as a run's time nor to its limit."""
+    """Unpack a problem and compile its kernels, so that compiling counts in no run's time."""
     problem: Problem = _SUBCLASSES_PACKED_HERE.get(packed) or pickle.loads(packed)
     if disguise:
         problem = problem.redisguised(disguise)

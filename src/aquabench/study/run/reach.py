@@ -80,7 +80,9 @@ class Reach:
         self._note_attributes(modules, names)
 
     def _note_attributes(self, modules: list[Any], names: set[str]) -> None:
-        """The user may have put classes into a library, as DEAP's `creator.create` does."""
+        """Note the classes that the user has put into these modules, as DEAP's `creator.create`
+        does.
+        """
         seen = set()
         while modules:
             module = modules.pop()
@@ -99,7 +101,7 @@ class Reach:
 
 
 def home_of(function: FunctionType) -> ModuleType | None:
-    """The user's module whose variables the function sees."""
+    """Return the user's module whose variables the function sees."""
     name = function.__globals__.get("__name__", "")
     is_home = user_modules.is_importable(name) and vars(sys.modules[name]) is function.__globals__
     return sys.modules[name] if is_home else None

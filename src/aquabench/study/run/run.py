@@ -36,18 +36,21 @@ class NothingEvaluated(RuntimeError):
 
 
 class NeverSearched(ValueError):
-    """Its restarts would make it a random search."""
+    """The error for an algorithm that stops after its first designs, and so would only sample."""
 
 
 def perform(task: Task) -> RunResult:
-    """What the algorithm does wrong is returned; only trouble with the worker itself is raised."""
+    """Make a task's run on a worker.
+
+    What the algorithm does wrong is returned, and only trouble with the worker itself is raised.
+    """
     with alone_in_this_process(), task.solver.unpacked() as solve:
         attempt = Attempt(task, load_problem(task.packed_problem, task.disguise), solve)
         return attempt.watched()
 
 
 def perform_here(task: Task, problem: Problem, solve: Solver) -> RunResult:
-    """The same with the user's own objects, and with the algorithm's exceptions let through."""
+    """Make a run with the user's own objects, and let the algorithm's exceptions through."""
     attempt = Attempt(task, problem, solve)
     with alone_in_this_process(), time_limits.interrupted_if_stuck(attempt.counter):
         attempt.spend_budget()
@@ -75,7 +78,7 @@ class Attempt:
             self.counter.stop_after(task.stop_after)
 
     def spend_budget(self) -> None:
-        """Return at the end of the run, and let the algorithm's exceptions through."""
+        """Start the algorithm until the run ends, and let the algorithm's exceptions through."""
         task, counter, stopper = self._task, self.counter, self.counter.stopper
         stopper.owner = threading.get_ident()
         try:
@@ -131,7 +134,7 @@ class Attempt:
             self._values += values
 
     def watched(self) -> RunResult:
-        """Whatever the algorithm does, this returns a result."""
+        """Make the run under its time limit, and return a result whatever the algorithm does."""
         return time_limits.watched(self._task, self.counter, self._guarded, self.result)
 
     def _guarded(self) -> RunResult:
@@ -149,7 +152,10 @@ class Attempt:
         return self.result()
 
     def result(self, failure: str = "") -> RunResult:
-        """A failed run keeps its improvements, but has no design."""
+        """Return what the run has reached.
+
+        A failed run keeps its improvements, but has no design.
+        """
         counter, recorder = self.counter, self.counter.recorder
         found = recorder.finish()
         account: dict[str, Any] = {
@@ -220,5 +226,5 @@ def unjudged_run(task: Task, result: RunResult) -> Run:
 
 
 def judged(problem: Problem, run: Run) -> Run:
-    """With the optimum that it reached."""
+    """Return the run, labelled with the optimum that it reached."""
     return run if run.best_value is None else kind_of(problem).judge(problem, run)

@@ -56,7 +56,7 @@ class PickledSolver:
 
     @contextmanager
     def unpacked(self) -> Iterator[Solver]:
-        """Afterwards the user's modules and classes are as they were."""
+        """Give the solver, and afterwards put the user's modules and classes back as they were."""
         with user_modules.importable(self.sources), Namespaces() as namespaces:
             namespaces.keep(*_PICKLED_HERE)
             load = pickle.Unpickler(io.BytesIO(self.content)).load
@@ -71,7 +71,7 @@ class PickledSolver:
 
 
 def pack(label: str, solve: Solver, is_named: bool = False) -> PickledSolver:
-    """The user's numeric settings go along, except to the algorithms that have a name."""
+    """Pickle a solver for the workers, with the user's numeric settings unless it has a name."""
     entry = solve, None if is_named else NumericSettings.current()
     try:
         with suppress(Exception):
@@ -149,7 +149,9 @@ class _Packer(cloudpickle.Pickler):
         return super().reducer_override(thing)
 
     def _look_into_wrappers(self, algorithm: Any) -> None:
-        """pygmo itself pickles the algorithm within a wrapper, so it is met here beforehand."""
+        """Note what the algorithm inside a pygmo wrapper reaches,
+        since pygmo pickles that itself.
+        """
         pygmo = sys.modules["pygmo"]
         for wrapper in (pygmo.mbh, pygmo.cstrs_self_adaptive):
             if algorithm.is_(wrapper):
@@ -188,7 +190,9 @@ def _set_attributes(thing: object, attributes: Mapping[str, Any]) -> None:
 
 
 def _class(module: str, path: str, bases: tuple[type, ...], metaclass: type) -> type:
-    """The imported class; or, where the import did not get that far, an empty one to fill."""
+    """Return the imported class; or, where the import did not get that far,
+    an empty one to fill.
+    """
     cls: type = looked_up(module, path)
     if not isinstance(cls, type):
         cls = types.new_class(path.rpartition(".")[2], bases, {"metaclass": metaclass})

@@ -1,4 +1,4 @@
-"""Getting an algorithm out of its run, even one that swallows the exception."""
+"""The means to get an algorithm out of its run, even one that swallows the exception."""
 
 import inspect
 import math
@@ -31,7 +31,7 @@ class RunStopped(SystemExit):
 
 
 class RunStoppedInPool(Exception):
-    """The same for multiprocessing's ThreadPool, which waits for ever after any other kind."""
+    """Ends a run in multiprocessing's ThreadPool, which waits for ever after a `SystemExit`."""
 
 
 class Stopper:
@@ -79,7 +79,7 @@ class Stopper:
         raise TypeError(COPIED)
 
     def end(self) -> None:
-        """Called in the algorithm's thread, when it has returned."""
+        """Stop tracing the algorithm's lines. Its own thread calls this once it has returned."""
         if self._stops > _SWALLOWED:
             sys.settrace(self._tracer)
 

@@ -24,7 +24,7 @@ class Task:
     counting: int = CURRENT_RULES
     disguise: int = 0
     sealed: bool = False
-    # As in an `Entry`.
+    # The designs that the algorithm starts from, as in its `Entry`.
     first_designs: int = 0
     # For trials: end after so many evaluations, or after so many seconds without one.
     stop_after: int | None = None
@@ -35,7 +35,7 @@ class Task:
 
 @dataclass(frozen=True)
 class RunResult:
-    """How a run ended. `status` is "ok", or the kind of failure and its reason."""
+    """How a run ended. `status` is "ok", or the type of failure and its reason."""
 
     status: str
     evaluations: int
@@ -62,7 +62,7 @@ class RunResult:
 
 
 def reason_for(error: BaseException) -> str:
-    """On one line. The user's exception may fail even to be printed."""
+    """Return an exception's type and message on one line, even if it fails to be printed."""
     try:
         text = str(error)
     except Exception:
@@ -75,11 +75,17 @@ def overdue(task: Task) -> str:
 
 
 def crashed(task: Task, detail: str) -> RunResult:
-    """The count died with the worker, so the whole budget is charged."""
+    """Return the result of a run whose worker died.
+
+    Its count is lost, so it pays the whole budget.
+    """
     return RunResult(f"{CRASHED}: its worker died ({detail})", task.budget)
 
 
 def derive_seed(*parts: int | str) -> int:
-    """From 1 to 2³¹ - 2: every host takes that range, and pymoo's CMA-ES treats 0 as no seed."""
+    """Return a seed from 1 to 2³¹ - 2 for these parts.
+
+    Every host takes that range, and pymoo's CMA-ES treats 0 as no seed.
+    """
     digest = hashlib.sha256(json.dumps(parts).encode()).digest()
     return int.from_bytes(digest[:8], "big") % (2**31 - 2) + 1

@@ -1,4 +1,4 @@
-"""Ending a run whose algorithm does not end: at a time limit, or stuck after its budget."""
+"""The ending of a run whose algorithm passes its time limit, or is stuck after its budget."""
 
 import contextvars
 import functools
@@ -44,7 +44,10 @@ def _can_be_interrupted() -> bool:
 
 
 class _Watchdog:
-    """Only a signal wakes a thread that waits for others, and only the main thread gets one."""
+    """A thread that interrupts the main thread with a signal when its run is stuck.
+
+    Only a signal wakes a thread that waits for others, and only the main thread gets one.
+    """
 
     def __init__(self, may_exit: bool) -> None:
         self.counter: Counter | None = None
@@ -62,7 +65,7 @@ class _Watchdog:
 
 @functools.cache
 def _watchdog_of_worker(process: int) -> _Watchdog:
-    """It stays from run to run, since a thread for each would slow quick runs by a twentieth."""
+    """Return this worker's one watchdog, since a thread for each run would slow quick runs."""
     return _Watchdog(may_exit=notify_the_study is None)
 
 
@@ -91,7 +94,7 @@ def interrupted_if_stuck(counter: Counter, on_a_worker: bool = False) -> Iterato
 def watched(
     task: Task, counter: Counter, attempt: Callable[[], RunResult], so_far: Callable[..., RunResult]
 ) -> RunResult:
-    """What the attempt returns; or, if it has to be given up, what it has reached so far."""
+    """Return the attempt's result, or what it has reached so far if it has to be given up."""
     if notify_the_study:
         counter.stopper.on_stop = functools.partial(
             _notify, notify_the_study, task, counter, so_far

@@ -27,7 +27,7 @@ _IMPORTING: list[str] = []
 
 
 def sources() -> dict[str, Source]:
-    """Of all the user's modules that this process has imported, and of their packages."""
+    """Return the source of each of the user's imported modules, and of their packages."""
     found = {}
     for name in list(sys.modules):
         if not is_importable(name):
@@ -44,14 +44,16 @@ def sources() -> dict[str, Source]:
 
 
 def is_importable(name: str | None) -> bool:
-    """Whether it is a module of the user's, and not their script or notebook."""
+    """Return whether this is a module of the user's, and not their script or notebook."""
     module = sys.modules.get(name or "")
     is_script = module is sys.modules.get("__main__")
     return isinstance(module, ModuleType) and not is_script and is_users_module(name)
 
 
 def require_no_import() -> None:
-    """A module that starts a study when imported is cut short there, as it was for the user."""
+    """Refuse to start a study while a worker imports the user's module, which cuts that import
+    short.
+    """
     if _IMPORTING:
         raise RuntimeError(f"a worker that imports {_IMPORTING[-1]} cannot start a study")
 

@@ -25,7 +25,7 @@ def core_versions() -> dict[str, str]:
 
 
 def versions_for(modules: frozenset[str]) -> dict[str, str]:
-    """The core's versions, and those of the libraries among these modules or behind them."""
+    """Return the core's versions, and those of the libraries among these modules or behind them."""
     others: dict[str, str] = {}
     pending, seen = set(modules), set()
     while pending:

@@ -75,7 +75,9 @@ class ChangeDetector:
                 )
 
     def _require_no_correction(self, label: str) -> None:
-        """Where a correction of ours may have changed stored runs, they are all made again."""
+        """Make again the stored runs that a correction of ours may have changed, and refuse a
+        change.
+        """
         stored = self._stored
         doubted = [r for r in self._study.runs(algorithm=label) if correction_since(r, stored)]
         doubted = [run for run in doubted if not run.status.startswith(_ACCIDENTS)]
@@ -99,14 +101,18 @@ class ChangeDetector:
         return True
 
     def not_repeating(self, labels: Iterable[str]) -> Iterator[str]:
-        """Those of the new entries for which a stored run, made again, comes out differently."""
+        """Return those of the new entries for which a stored run, made again, comes out
+        differently.
+        """
         samples = [run for label in labels if (run := self._sample(label)) and run.status == OK]
         for run, result in self._again(samples):
             if not result.status.startswith(_ACCIDENTS) and not same_run(run, result):
                 yield run.algorithm
 
     def _sample(self, label: str) -> Run | None:
-        """The run that says most for the least work: a whole one, on the smallest problem."""
+        """Return the run that says most for the least work: a whole one,
+        on the smallest problem.
+        """
 
         def preference(run: Run) -> tuple[bool, bool, int]:
             size = self._stored.problems[run.problem].dimension
@@ -127,7 +133,10 @@ class ChangeDetector:
         return change
 
     def _fingerprint_decides(self, label: str) -> bool:
-        """A name says everything; and an edit after a failure is meant to mend it."""
+        """Return whether a changed fingerprint is enough to refuse an entry.
+
+        A name says everything, and an edit after a failure is meant to mend it.
+        """
         stored, now = self._stored.algorithms[label], self._plan.definition(label)
         if stored.name or now.name or stored.time_limit != now.time_limit:
             return True

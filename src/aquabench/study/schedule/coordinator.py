@@ -34,7 +34,7 @@ def run_study(
     executor: Any = None,
     progress: bool | None = None,
 ) -> None:
-    """Whatever is refused leaves the folder as it was."""
+    """Check a plan, and make its missing runs. Whatever is refused leaves the folder as it was."""
     require_no_import()
     folder = Path(out)
     with Dispatcher(workers, executor) as dispatcher:
@@ -68,7 +68,7 @@ def run_study(
 
 
 def _look_ahead(plan: Plan, folder: Path) -> tuple[set[str], set[str]]:
-    """The entries whose stored runs stay, and those of them that lack none."""
+    """Return the entries whose stored runs stay, and those of them that lack none."""
     if not (folder / access.FILE_NAME).exists():
         return set(), set()
     with access.reading(folder) as study:

@@ -87,7 +87,7 @@ def _give_up(task: Task, error: BaseException) -> None:
 def _run_on(
     executor: Any, tasks: Iterator[Task], record: Record, window: int, is_lost: Callable[[], bool]
 ) -> list[Task]:
-    """Return the tasks taken but not finished; there are some only if the executor broke."""
+    """Perform tasks on an executor, and return those left unfinished if it breaks."""
     suspects: list[Task] = []
     unfinished: list[Task] = []
 
@@ -168,7 +168,7 @@ def _dispatch(
 
 @contextmanager
 def dask_client(address: str | None) -> Iterator[Any]:
-    """A client of the scheduler at that address; None without one."""
+    """Give a client of the Dask scheduler at that address, or None without an address."""
     if address is None:
         yield None
         return

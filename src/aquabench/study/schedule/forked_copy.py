@@ -1,4 +1,4 @@
-"""Calling a function in a copy of this process, which nothing that it does can harm."""
+"""A call of a function in a copy of this process, where it can do no harm."""
 
 import gc
 import os
@@ -15,7 +15,9 @@ Result = TypeVar("Result")
 
 
 def in_a_forked_copy(function: Callable[[], Result], seconds: float) -> Result | None:
-    """None if there can be no copy here, or if it dies or takes longer than that."""
+    """Return what a function returns in a fork, or None if that cannot be made, dies or is too
+    slow.
+    """
     if not hasattr(os, "fork") or sys.platform == "darwin":  # whose libraries crash after one
         return None
     receiver, sender = Pipe(duplex=False)

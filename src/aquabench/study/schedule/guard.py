@@ -19,14 +19,16 @@ DISMISSED = b"."
 
 
 def ignore_warnings_of_schedulers() -> None:
-    """They send these to a whole job, to warn that its time is nearly up."""
+    """Ignore the signals that schedulers send to a whole job when its time is nearly up."""
     for name in ("SIGUSR1", "SIGUSR2", "SIGXCPU"):
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), lambda *_: None)
 
 
 def kill_all_of(worker: psutil.Process) -> None:
-    """Its descendants, and its process group, which holds those that it has left as orphans."""
+    """Kill a worker, its descendants and its process group, which holds the orphans that it has
+    left.
+    """
     with suppress(psutil.Error):
         for member in [*worker.children(recursive=True), worker]:
             with suppress(psutil.Error):

@@ -31,7 +31,10 @@ RUNS, BUDGET, MOST_RUNS = 30, 8000, 100_000
 
 
 class OwnObjective(TypeError, ValueError):
-    """Released programs catch the first, and the command line the second."""
+    """The error for a subclass with values of its own.
+
+    Released programs catch it as a `TypeError`, and the command line as a `ValueError`.
+    """
 
 
 def labelled(noun: str, given: Any) -> dict[str, Any]:
@@ -93,7 +96,7 @@ def require_fit(label: str, problem: Problem, algorithm: str, entry: Entry) -> N
 
 
 def form_for(entry: Entry, problem: Problem) -> Problem:
-    """The problem as a run gets it."""
+    """Return the problem as a run gets it."""
     if entry.needs_equality and "constraint" in problem.options:
         problem = problem.with_options(constraint="equality")
     return kind_of(problem).for_a_run(problem)
@@ -157,7 +160,9 @@ class Plan:
         return isinstance(given, str) and bool(parse_spec(given)[1])
 
     def needs_a_trial(self, algorithm: str) -> bool:
-        """The test suite tries the names without options, and a function may fail as it likes."""
+        """Return whether an entry gets a trial,
+        which functions and names without options do not.
+        """
         is_function = "function" in self.entries[algorithm].settings
         return not (is_function or self.is_stock(algorithm))
 
@@ -174,19 +179,21 @@ class Plan:
         return AlgorithmDefinition(settings, self.time_limit, solver.generators, identity)
 
     def definitions(self) -> Definitions:
-        """All but the answers, which may take long."""
+        """Return what the store holds of this plan, except the answers, which may take long."""
         problems = {label: ProblemDefinition.of(p) for label, p in self.problems.items()}
         algorithms = {label: self.definition(label) for label in self.entries}
         return Definitions(self.settings, problems, algorithms=algorithms)
 
     def disguises(self, problem: str, run: int) -> tuple[int, ...]:
-        """0 stands for none. The bias check's is another in each run, and all algorithms' alike."""
+        """Return the disguises of one run: 0 for none, and the bias check's, which all algorithms
+        share.
+        """
         return (0, derive_seed(self.settings.seed, problem, run)) if self.bias_check else (0,)
 
     def task(
         self, label: str, problem: Problem, algorithm: str, run: int, disguise: int = 0
     ) -> Task:
-        """The problem need not be one of the plan's: a stored run may be on another."""
+        """Return the task for one run. Its problem may be a stored one that the plan lacks."""
         entry = self.entries[algorithm]
         form = label, entry.needs_equality
         if form not in self._packed_problems:

@@ -29,7 +29,10 @@ _FRAME = re.compile(r'File "(.+)", line (\d+), in (.+)\n(?: {4}(.+))?')
 
 
 class Remarks:
-    """Each is given as a warning once per call, also when the study resumes."""
+    """The remarks on a study's entries.
+
+    Each is given as a warning once per call, also on resuming.
+    """
 
     def __init__(self, plan: Plan, study: Store) -> None:
         self._study = study
@@ -95,7 +98,9 @@ class Remarks:
 
 
 def users_line(traceback: str) -> str:
-    """The last line of the user's own code in it, to follow a message; empty if there is none."""
+    """Return the last line of the user's own code in it, to follow a message; empty if there is
+    none.
+    """
     own = [frame for frame in _FRAME.findall(traceback) if is_users_file(frame[0])]
     if not own:
         return ""

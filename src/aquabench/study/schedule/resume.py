@@ -15,7 +15,7 @@ from aquabench.study.store.records import Definitions, ProblemDefinition, Run
 
 
 def require_same_setting(plan: Plan, stored: Definitions, place: object) -> None:
-    """The algorithms are a harder matter; see `change_detection`."""
+    """Refuse a plan whose settings or problems differ from the stored ones."""
     if stored.settings and stored.settings != plan.settings:
         change = first_difference(asdict(stored.settings), asdict(plan.settings))
         raise StoreError(
@@ -47,7 +47,7 @@ class Additions:
 def additions(
     plan: Plan, stored: Definitions, afresh: Collection[str], probes: Mapping[str, list[float]]
 ) -> Additions:
-    """`afresh` has the algorithms whose stored runs are dropped."""
+    """Return what a plan adds to the store. `afresh` has the algorithms whose runs are dropped."""
     added = Additions()
     new = added.definitions
     if stored.settings is None:
@@ -92,7 +92,9 @@ def _add_problem(label: str, given: Problem, stored: Answers | None, added: Addi
 
 
 def owed_runs(plan: Plan, study: Store, label: str) -> list[tuple[str, int, int]]:
-    """A replaced algorithm's runs on the study's other problems, which are made again too."""
+    """Return a replaced algorithm's runs on the study's other problems,
+    which are made again too.
+    """
     stored = study.definitions()
     runs = [(run.problem, run.run, run.disguise) for run in study.runs(algorithm=label)]
     runs += stored.replacing.get(label, [])

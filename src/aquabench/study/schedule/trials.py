@@ -20,7 +20,7 @@ _PATIENCE, _TIME_LIMIT = 10.0, 60.0
 
 
 class Trials:
-    """They run on local workers, which can be killed, whatever executor the study has."""
+    """The trials of a plan's entries. They always run on local workers, which can be killed."""
 
     def __init__(self, plan: Plan, dispatcher: Dispatcher) -> None:
         self._plan, self._dispatcher = plan, dispatcher

@@ -73,7 +73,7 @@ def run_here(
 
 
 def run_unstored(plan: Plan) -> tuple[Definitions, list[Run]]:
-    """The runs that a study would make, as far as their scores need: no optimum is named."""
+    """Make the runs that a study would make, without naming the optima that they reach."""
     (label,) = plan.entries
     runs = []
     for (name, problem), run in product(plan.problems.items(), range(1, plan.runs + 1)):

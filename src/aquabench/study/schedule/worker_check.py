@@ -55,7 +55,8 @@ class WorkerCheck:
         )
 
     def probe(self, label: str) -> list[float]:
-        """Numbers from a brief run that is the same in every study; none if it does not repeat.
+        """Return numbers from a brief run that is the same in every study; none if it does not
+        repeat.
 
         They tell two versions of an entry apart even where their studies share no problem.
         """
@@ -95,7 +96,7 @@ def _is_cut_short(result: RunResult) -> bool:
 
 
 def _agree(one: RunResult, other: RunResult) -> bool:
-    """As far as both got, and up to rounding, which can vary with the number of BLAS threads."""
+    """Return whether two runs agree as far as both got, up to rounding, which varies with BLAS."""
     is_whole = not (_is_cut_short(one) or _is_cut_short(other))
     ends = [(r.status.split(":")[:2], r.evaluations) for r in (one, other)]
     if is_whole and ends[0] != ends[1]:

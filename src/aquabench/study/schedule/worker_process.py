@@ -94,7 +94,10 @@ class WorkerProcess:
         return self._process.poll() is not None
 
     def call(self, function: Callable[[Any], Any], argument: Any, seconds: float | None) -> Any:
-        """Raises what the function raised, `WorkerDied`, `Stuck`, or `TimeoutError`."""
+        """Return what a function returns in the worker.
+
+        It raises what the function raised, or `WorkerDied`, `Stuck` or `TimeoutError`.
+        """
         limit, stuck_at = time.monotonic() + (seconds or math.inf), math.inf
         try:
             while self._notices.poll():  # of earlier calls
@@ -121,7 +124,7 @@ class WorkerProcess:
         return result
 
     def close(self) -> None:
-        """Let it tidy up first."""
+        """End the worker, after letting it tidy up."""
         with suppress(OSError):
             self._connection.send(None)
         self.end(patience=_TIME_TO_EXIT)

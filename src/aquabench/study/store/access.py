@@ -1,4 +1,4 @@
-"""Finding, creating, locking and checking a study's file."""
+"""The functions that find, create, lock and check a study's file."""
 
 import os
 import shutil
@@ -37,7 +37,7 @@ _NO_ACCESS = (
 
 @contextmanager
 def reading(folder: Path) -> Iterator[Store]:
-    """One snapshot, even while a study is writing. No file in the folder changes."""
+    """Open a study for reading as one snapshot, even while it is written. No file of it changes."""
     path = folder if folder.is_file() else folder / FILE_NAME
     if not path.is_file():
         raise FileNotFoundError(f"no study in {folder}: {FILE_NAME} is missing")
@@ -93,7 +93,9 @@ def _leave_to_the_reader(path: Path, connection: sqlite3.Connection) -> sqlite3.
 
 
 def file_uri(path: PurePath) -> str:
-    """SQLite refuses the host that `as_uri` names for a network share, so it stays in the path."""
+    """Return a path as a URI for SQLite, with a network share's host in the path,
+    as it requires.
+    """
     text = quote(os.fsencode(path.as_posix()), safe="/:")
     return f"file://{text}" if text.startswith("/") else f"file:///{text}"
 
@@ -150,7 +152,9 @@ def checked(path: Path, connection: sqlite3.Connection) -> Store:
 
 
 def _create(path: Path) -> None:
-    """Under another name first, so that neither a kill nor a full disk leaves half a store."""
+    """Create an empty store under another name first, so that no kill or full disk leaves half of
+    one.
+    """
     draft = path.with_suffix(".draft")
     draft.unlink(missing_ok=True)
     try:

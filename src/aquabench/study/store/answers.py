@@ -17,7 +17,7 @@ _SAME_FRONT = 5e-4
 
 @dataclass(frozen=True)
 class Answers:
-    """Of a problem with one objective."""
+    """The stored answers of a problem with one objective."""
 
     n_objectives: ClassVar[int] = 1
 
@@ -27,7 +27,7 @@ class Answers:
     levels: Mapping[str, float]
     # The optima's designs without a disguise, which spare the proof on resuming. Not in format 1.
     designs: list[list[float]] | None
-    # As in `Findings`.
+    # These two mean what they do in `Findings`.
     undercut: float = field(default=0.0, kw_only=True)
     without_limits: float | None = field(default=None, kw_only=True)
 
@@ -55,7 +55,7 @@ class Answers:
 
     @property
     def is_final(self) -> bool:
-        """A closed form is worked out again, and so is a guess, which this release may better."""
+        """Whether resuming keeps these answers, unlike a closed form or a guess."""
         return self.proven and bool(self.designs)
 
     def has_the_optimum_of(self, other: Any) -> bool:
@@ -65,7 +65,7 @@ class Answers:
         return []
 
     def is_beaten_by(self, value: float) -> bool:
-        """Whether this value should be impossible."""
+        """Return whether this value should be impossible."""
         allowance = self.undercut if self.sense == "min" else -self.undercut
         return self.proven and beats_a_proof(value, self.optimum - allowance, self.sense)
 
@@ -80,7 +80,9 @@ class Answers:
 
 @dataclass(frozen=True)
 class FrontAnswers(Answers):
-    """With two objectives a run's number is its hypervolume, and the one level is the front's."""
+    """The stored answers of a problem with two objectives, whose one level is the front's
+    hypervolume.
+    """
 
     n_objectives: ClassVar[int] = 2
 
@@ -99,7 +101,7 @@ class FrontAnswers(Answers):
 
     @property
     def is_final(self) -> bool:
-        """Its runs' hypervolumes could not be worked out again."""
+        """Always true, since the hypervolumes of stored runs could not be worked out again."""
         return True
 
     def has_the_optimum_of(self, other: Any) -> bool:
@@ -108,7 +110,7 @@ class FrontAnswers(Answers):
         return bool(is_alike.all()) and abs(self.optimum - other.optimum) <= _SAME_FRONT
 
     def doubts(self, label: str) -> list[str]:
-        """Releases before 0.3.0 made such studies."""
+        """Return an alarm if the front is a single point, as in studies from before 0.3.0."""
         if not is_one_point(np.array(self.front["ideal"]), np.array(self.front["nadir"])):
             return []
         return [f"ALARM: {NO_CONFLICT.format(name=label)}, and its runs' gaps mean nothing"]

@@ -1,4 +1,4 @@
-"""Records into and out of an open store."""
+"""An open store, which reads and writes the records."""
 
 import json
 import sqlite3
@@ -86,7 +86,9 @@ class Store:
             raise StoreError(f"{self.path} is damaged: it lacks {missing[0]}")
 
     def runs(self, **equal_to: Any) -> Iterator[Run]:
-        """All runs, or those with the given values in some columns, in the order of storing."""
+        """Return all runs, or those with the given values in some columns,
+        in the order of storing.
+        """
         for row in self._rows("runs", **equal_to):
             yield run_from_row(migrations.current_row(row, self.version))
 
@@ -102,7 +104,9 @@ class Store:
             yield
 
     def _begin(self) -> None:
-        """With the lock for the commit too, so that no reader can hold that up half way."""
+        """Begin a transaction that holds the commit's lock too,
+        so that no reader can hold it up.
+        """
         while True:
             try:
                 self.connection.execute("BEGIN EXCLUSIVE")

@@ -1,11 +1,13 @@
-"""Where two definitions differ, in words."""
+"""The first difference between two definitions, in words."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 
 def first_difference(one: Any, other: Any, sides: tuple[str, str] = ("stored", "now")) -> str:
-    """For example "options.pop_size: stored 10, now 11"; empty if there is none."""
+    """Return the first difference, such as "options.pop_size: stored 10, now 11",
+    or "" for none.
+    """
     # A function's code is only a digest, so any other difference says more.
     found = sorted(_differences(one, other, ""), key=lambda d: d[0].endswith("code"))
     if not found:

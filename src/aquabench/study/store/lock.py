@@ -1,4 +1,4 @@
-"""One writer to a study at a time. Both locks end with the process that holds them."""
+"""The locks that allow a study one writer at a time. Both end with the process that holds them."""
 
 import os
 import sqlite3
@@ -13,7 +13,10 @@ _LOCKED_FOLDERS: set[int] = set()
 
 @contextmanager
 def only_writer(folder: Path) -> Iterator[None]:
-    """SQLite's lock on a file works across machines, and one on the folder needs no permission."""
+    """Hold a study's folder against other writers.
+
+    SQLite's lock on a file works across machines, and one on the folder needs no permission.
+    """
     with ExitStack() as held:
         try:
             has_folder = _lock_folder(folder, held)
@@ -26,7 +29,7 @@ def only_writer(folder: Path) -> Iterator[None]:
 
 
 def _lock_file(path: Path, held: ExitStack) -> str:
-    """Return what kept it from being locked, if anything."""
+    """Lock a file, and return what kept it from being locked, if anything."""
     try:
         lock = held.enter_context(closing(sqlite3.connect(path, timeout=0, isolation_level=None)))
         lock.execute("PRAGMA journal_mode = OFF")
@@ -58,7 +61,9 @@ def _lock_folder(folder: Path, held: ExitStack) -> bool:
 
 
 def _let_go_in_a_child() -> None:
-    """A forked worker would otherwise hold the folder for as long as it lives."""
+    """Release the locked folders in a forked child,
+    which would hold them for as long as it lives.
+    """
     while _LOCKED_FOLDERS:
         os.close(_LOCKED_FOLDERS.pop())
 

@@ -12,7 +12,7 @@ _VERBOSE = ". pymoo's verbose=True is such a look, since it reads the answer to 
 
 
 def as_used(members: Iterable[str]) -> str:
-    """One text for all these members, or for all that these texts list."""
+    """Join the names of members, or texts that list them, into one text for `used`."""
     return ", ".join(sorted({name for text in members for name in text.split(", ") if name}))
 
 

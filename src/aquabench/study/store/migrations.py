@@ -35,7 +35,10 @@ def migrate(
     read: Callable[[str], Iterable[Row]],
     insert: Callable[[str, Row], None],
 ) -> None:
-    """Within the caller's transaction. `read` and `insert` take a table's name."""
+    """Bring a store to the current format, within the caller's transaction.
+
+    `read` and `insert` take a table's name.
+    """
     connection.execute("ALTER TABLE runs RENAME TO earlier_runs")
     connection.execute(RUNS_TABLE)
     for row in read("earlier_runs"):
@@ -54,7 +57,7 @@ def may_have_paid_twice(run: Run, definitions: Definitions) -> bool:
 
 
 def correction_since(run: Run, definitions: Definitions) -> str:
-    """What we have corrected since this run was made, if that may have changed it."""
+    """Return what we have corrected since this run was made, if that may have changed it."""
     algorithm, problem = definitions.algorithms[run.algorithm], definitions.problems[run.problem]
     is_own_under_limits = not algorithm.name and problem.family.endswith("-limited")
     if run.counting < 3:
@@ -70,17 +73,17 @@ def correction_since(run: Run, definitions: Definitions) -> str:
 
 
 def comparable_result(run: Run) -> tuple[int, list[tuple[int, float]]]:
-    """Format 1 kept no improvements of failed runs."""
+    """Return what two copies of a run must share. Format 1 kept no improvements of failed runs."""
     return run.evaluations, run.improvements if run.status == OK else []
 
 
 def current_remark(text: str) -> str:
-    """Without a piece of advice that a stored study would refuse."""
+    """Return a stored remark without a piece of advice that the study would now refuse."""
     return text.replace("start from the seed, or pass restarts=False", "start it from the seed")
 
 
 def false_maxima(definitions: Definitions) -> Iterator[str]:
-    """Version 0.1.0 stored too low a maximum of the pumping cost for a total flow below 1 l/s."""
+    """Yield an alarm for each maximum that 0.1.0 stored too low, for a total flow below 1 l/s."""
     for label, problem in definitions.problems.items():
         stored = definitions.answers[label]
         if stored.sense == "max" and problem.options.get("total_flow", 1) < 1:

@@ -23,14 +23,16 @@ from aquabench.study.store.statuses import BEATS_THE_PROOF, UNKNOWN
 
 # A run's `counting`: the rules that it was made under. `migrations.py` has the earlier ones.
 CURRENT_RULES = 4
-# In an algorithm's description: what we have corrected in how it is run. Stores hold the words.
+# This key of a fingerprint says what we have corrected in how it is run. Stores hold the words.
 REVISION = "revision"
 RVEA_TO_THE_END = "before 0.3.0, aquabench stopped RVEA a generation short of its budget"
 _EXTRAS = ("generators", "identity", "probe")
 
 
 def checked_budget(budget: Any) -> int | str:
-    """A number of evaluations, or evaluations per variable, as in "500d"."""
+    """Return a budget after checking that it is a whole number,
+    or one per variable as in "500d".
+    """
     if not isinstance(budget, str):
         return checks.whole_number("budget", budget, 1, 2**31)
     if not re.fullmatch(r"[1-9][0-9]{0,8}d", budget):
@@ -45,7 +47,7 @@ def budget_for(budget: int | str, dimension: int) -> int:
 
 
 def as_stored(value: Any) -> Any:
-    """The value as it comes back from JSON, so that it compares equal to a stored one."""
+    """Return the value as it comes back from JSON, so that it compares equal to a stored one."""
     return json.loads(json.dumps(value))
 
 
@@ -113,9 +115,9 @@ class AlgorithmDefinition:
     time_limit: float | None
     # A digest of the state of the random generators that the entry carried, if any.
     generators: str = ""
-    # A digest of the description without the script's arguments that the code never mentions.
+    # A digest of the fingerprint without the script's arguments that the code never mentions.
     identity: str = ""
-    # Of a brief run on a fixed problem, if it repeats: the objectives, evaluations and values' sum.
+    # The objectives, evaluations and values' sum of a brief run on a fixed problem, if it repeats.
     probe: Sequence[float] = ()
 
     @classmethod
@@ -129,7 +131,9 @@ class AlgorithmDefinition:
         return {**self.fingerprint, "time_limit": self.time_limit, **extras}
 
     def difference_from(self, other: Self, sides: tuple[str, str] = ("stored", "now")) -> str:
-        """In their settings or their code; empty if none shows."""
+        """Return how two algorithms differ in their settings or their code,
+        or "" if nothing shows.
+        """
         if self.time_limit != other.time_limit:
             return f"time_limit: {sides[0]} {self.time_limit}, {sides[1]} {other.time_limit}"
         if self.revision != other.revision:
@@ -139,7 +143,9 @@ class AlgorithmDefinition:
         return first_difference(self.fingerprint, other.fingerprint, sides)
 
     def behaves_like(self, other: Self) -> bool:
-        """As far as their probes tell. Machines differ in the last bits."""
+        """Return whether two algorithms' probes agree, up to the last bits in which machines
+        differ.
+        """
         if self.probe[:1] != other.probe[:1]:  # the number of objectives
             return True
         pairs = zip(self.probe, other.probe, strict=False)
@@ -162,7 +168,7 @@ class AlgorithmDefinition:
 class FoundFront:
     """What a run with two objectives ended with."""
 
-    # Of all its non-dominated designs, before they were thinned.
+    # The IGD+ of all its non-dominated designs, before they were thinned.
     igd_plus: float
     count: int
     # Little-endian doubles, since decimals would take twice the room.
@@ -200,7 +206,7 @@ class Run:
     run, seed : int
         The run's number from 1, and its seed.
     status : str
-        "ok", or the kind of failure and its reason.
+        "ok", or the type of failure and its reason.
     evaluations : int
         How many it spent.
     best_value : float or None
@@ -248,7 +254,7 @@ class Run:
     closest: list[float] | None = field(default=None, repr=False)
 
     def beats(self, answers: Answers) -> bool:
-        """Whether it reached what should be impossible."""
+        """Return whether the run reached a value that the proof rules out."""
         is_beaten = bool(self.improvements) and answers.is_beaten_by(self.improvements[-1][1])
         return is_beaten or self.outcome == BEATS_THE_PROOF
 
@@ -258,12 +264,14 @@ class Run:
 
     @property
     def fingerprint(self) -> object:
-        """Equal for two runs that did the same."""
+        """A value that is equal for two runs that did the same."""
         return self.status, self.x, self.improvements, self.signature
 
     @property
     def in_disguise(self) -> str:
-        """To follow the problem's label."""
+        """The words that name a bias check's disguise after the problem's label,
+        if there is one.
+        """
         return f" in disguise {self.disguise}" if self.disguise else ""
 
 

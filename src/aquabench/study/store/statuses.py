@@ -15,5 +15,5 @@ ALARM = (
     "an earlier release's answers; if the alarm stays, please report it"
 )
 
-# In a run's `used`. Earlier releases kept no account, and one dies with its worker.
+# The words in a run's `used`. Earlier releases kept no account, and one dies with its worker.
 GRADIENT, VARIABLES, UNKNOWN = "gradient", "variables", "unknown"

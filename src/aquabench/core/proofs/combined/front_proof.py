@@ -54,7 +54,9 @@ class Designs:
     def cover_all(
         self, search: CombinedSearch, tolerances: Floats, work: Work, may_add: bool = True
     ) -> bool:
-        """Whether no design beats these by more than the tolerances, which are in D and K."""
+        """Return whether no design beats these by more than the tolerances,
+        which are in D and K.
+        """
 
         def is_covered(boxes: Boxes) -> NDArray[np.bool]:
             (lower, upper), data = boxes.flat(), self._problem.kernel_data
@@ -105,7 +107,7 @@ def prove_front(problem: JoinedModel, tolerance: float = FRONT_TOLERANCE) -> Fro
 
 
 def covers_everything(problem: JoinedModel, front: Front, work_limit: int | None = None) -> bool:
-    """Prove a given front as it stands: that no design beats it by more than its tolerance."""
+    """Return whether no design beats a given front by more than its tolerance."""
     listed, search = Designs(problem), CombinedSearch(problem)
     listed.offer(front.designs)
     tolerances = front.listed_tolerance * ranges(front.ideal, front.nadir)
@@ -125,7 +127,8 @@ def _front(found: Designs, proven: Floats, aim: float) -> Front:
 
 
 def _without_idle_ends(values: Floats) -> tuple[slice, Floats]:
-    """The rows to keep, and how much of each objective's best is lost with the others.
+    """Return the rows of a front without its idle ends, and how much of each objective's best is
+    lost.
 
     Where a new well can slide along a pipe, equally short networks differ widely in cost. So an
     end goes if another row is all but as good in that objective, and far better in the other.
@@ -151,7 +154,7 @@ def _without_idle_ends(values: Floats) -> tuple[slice, Floats]:
 
 
 def _descend(problem: JoinedModel, weights: Floats, design: Floats) -> Floats:
-    """On a weighted sum of the two objectives."""
+    """Descend from a design on a weighted sum of the two objectives."""
 
     def worth(x: Floats) -> float:
         return float(weights @ problem.evaluate(x))

@@ -81,7 +81,7 @@ def _lower_hull(lengths: Floats, costs: Floats, hull: Indices) -> int:
 
 @helper
 def _length_at(cost: float, lengths: Floats, costs: Floats, hull: Indices, size: int) -> float:
-    """From which length on the hull is cheaper than this; infinite if it never is."""
+    """Return the length from which on the hull is cheaper than this cost, or infinity."""
     if costs[hull[0]] < cost:
         return float(lengths[hull[0]])
     for i in range(1, size):
@@ -121,7 +121,7 @@ def cover(
     staircase: Staircase,
     may_add: bool,
 ) -> NDArray[np.bool]:
-    """Which boxes are covered. The corners' bounds are by corner and box."""
+    """Return for each box whether the staircase covers it. The bounds are by corner and box."""
     steps, count = staircase[0], staircase[3]
     covered = np.zeros(len(lower), np.bool_)
     work, hull = np.empty(combined_work(data)), np.empty(len(lengths), np.int64)

@@ -1,4 +1,4 @@
-"""Where no design meets the limits: the best that can be done. It is a search, and no proof."""
+"""A search for the design that comes nearest to limits that none meets. It is no proof."""
 
 import random
 
@@ -13,7 +13,7 @@ _STARTS = 12
 
 
 def least_violating(problem: TotalModel) -> Floats:
-    """Within the capacities, a design whose worst drawdown, over its limit, is least."""
+    """Return a design within the capacities whose worst drawdown, over its limit, is least."""
     draw, count = random.Random(0).random, max(min(_STARTS, 600 // problem.dimension), 1)
     shares = np.reshape([draw() for _ in range(count * problem.dimension)], (count, -1))
     with on_one_thread():
@@ -22,7 +22,7 @@ def least_violating(problem: TotalModel) -> Floats:
 
 
 def _descend(problem: TotalModel, shares: Floats) -> Floats:
-    """The variables are shares of the box, and then the worst excess."""
+    """Descend on the worst excess of a drawdown, from a design given as shares of the box."""
     (lower, upper), n_flows, points = problem.bounds, problem.n_flows, len(problem.control_points)
     most, is_flow = np.ones(problem.dimension), np.arange(problem.dimension + 1) < n_flows
     most[:n_flows] = np.minimum(problem.capacities / problem.total_flow, 1)

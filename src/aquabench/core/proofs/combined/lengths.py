@@ -24,13 +24,18 @@ from aquabench.core.kernels.network import (
 
 @helper
 def is_upper(corner: int, variable: int, count: int) -> bool:
-    """Whether a corner takes the upper end of one of `count` coordinates, in `Bound`'s order."""
+    """Return whether a corner takes the upper end of one of `count` coordinates, in `Bound`'s
+    order.
+    """
     return corner >> (count - 1 - variable) & 1 == 1
 
 
 @helper
 def _direction(west: float, east: float, south: float, north: float) -> tuple[float, float, float]:
-    """Of a pipe whose extent lies in these ranges: its plane's two slopes, and its least length."""
+    """Return the two slopes of a plane below a pipe's length, and that length's least value.
+
+    The pipe's extents in x and y lie in the given ranges.
+    """
     x, y = (west + east) / 2, (south + north) / 2
     # Any slope up to 1 is valid. Near the pipe's kink a gentler one loses less.
     size = math.sqrt(max(x**2 + y**2, ((east - west) ** 2 + (north - south) ** 2) / 4))

@@ -27,7 +27,10 @@ _PENALTY = 10
 def descend_within_limits(
     problem: TotalModel, design: Floats, held: Sequence[int] = (), margin: float = _MARGIN
 ) -> Floats:
-    """Where SLSQP ends from a design, with the variables in `held` kept. It may be infeasible."""
+    """Return where SLSQP ends from a design, with the variables in `held` kept.
+
+    It may be infeasible.
+    """
     (lower, upper), n_flows, points = problem.bounds, problem.n_flows, len(problem.control_points)
     start, most = problem.repair(design), upper.copy()
     room = problem.capacities.sum() / problem.total_flow - 1
@@ -88,7 +91,10 @@ class LimitedSearch(CombinedSearch):
 
 
 class LimitedMinima(TotalMinima):
-    """Raises `NoFeasibleDesign` if it has none to list."""
+    """The optima of a total cost under limits.
+
+    Making it raises `NoFeasibleDesign` if there are none.
+    """
 
     _problem: TotalModel
 
@@ -121,7 +127,10 @@ class LimitedMinima(TotalMinima):
         return bool(self._problem.inequalities(design).max() <= _ROUNDING)
 
     def _worth(self, design: Floats) -> float:
-        """An infeasible design counts as dearer than any. If that is proven, none is feasible."""
+        """Return a design's value, or more than any design's value if it is infeasible.
+
+        So if that high value is proven to be the least, no design is feasible.
+        """
         if self._meets_the_limits(design):
             return float(self._problem.evaluate(design))
         return float(1.01 * self._problem.dearest_possible)
@@ -137,14 +146,16 @@ class LimitedMinima(TotalMinima):
     def _descend_once(
         self, problem: TotalModel, design: Floats, held: Sequence[int] = ()
     ) -> Floats:
-        """SLSQP can stall at a kink, just outside the limits. The flows alone then mend that."""
+        """Descend within the limits, and then on the flows alone if SLSQP stalls
+        just outside them.
+        """
         end = descend_within_limits(problem, design, held)
         if self._meets_the_limits(end):
             return end
         return descend_within_limits(problem, end, range(problem.n_flows, problem.dimension))
 
     def _undercut(self, designs: Floats) -> float:
-        """Twice what the best of them gain when the limits give way by their tolerance."""
+        """Return twice what the best designs gain when the limits give way by their tolerance."""
         problem, gains = self._problem, [0.0]
         for design in sorted(designs, key=problem.evaluate)[:3]:
             for held in ((), range(problem.n_flows, problem.dimension)):

@@ -24,7 +24,7 @@ def load(problem: JoinedModel) -> Front:
 
 
 def save(problem: JoinedModel, designs: Floats) -> None:
-    """Rounding changes the values a little, so what `load` then gives must be proven again."""
+    """Write the front's designs, rounded. What `load` then gives must be proven again."""
     whole = np.rint(designs * _units(problem)).astype(np.int32)
     steps = np.diff(whole.T, axis=1, prepend=np.int32(0))
     np.savez_compressed(FILE, steps=np.ascontiguousarray(steps))

@@ -18,9 +18,12 @@ _SMALLEST_SIDE, _NEXT_TO = 1e-9, 1e-2
 
 
 class Corners(NamedTuple):
-    """Every design in a box is no better, in both objectives, than some mixture of its corners."""
+    """Bounds on both objectives at the corners of boxes.
 
-    # By corner and box.
+    Every design in a box is no better, in both objectives, than some mixture of its corners.
+    """
+
+    # The bounds on D and on K, by corner and box.
     lengths: Floats
     costs: Floats
     # By box: a length that none of its designs undercuts, and a good design.
@@ -55,7 +58,9 @@ class CombinedSearch(Search):
         return np.maximum((costs + price * lengths).min(axis=0), apart), designs
 
     def urgency(self, boxes: Boxes) -> Floats:
-        """A plane misses a pipe's length by about side² / distance, and next to a node by the side.
+        """Return how far each side of each box makes the bound on D miss.
+
+        A plane misses a pipe's length by about side² / distance, and next to a node by the side.
 
         So a well on the tank gets small rectangles without the other wells having to.
         """
@@ -75,7 +80,10 @@ def descend_to_the_tank(
     descend: Callable[..., Floats] = descend,
     worth: Callable[[Floats], float] | None = None,
 ) -> Floats:
-    """A descent stalls at the kink that D has on the tank, so a well next to it is put there."""
+    """Descend from a design, and also try each new well that ends next to the tank on the tank.
+
+    A descent alone stalls at the kink that D has there.
+    """
     best = descend(problem, design)
     for first in range(problem.n_flows, problem.dimension, 2):
         if np.hypot(*(best[first : first + 2] - problem.tank)) < _NEXT_TO * diagonal(problem):

@@ -20,7 +20,9 @@ class TotalMinima(Minima):
     _problem: JoinedModel
 
     def _starts(self) -> list[Floats]:
-        """Those for the cheapest pumping, and places all over the area, half with the tank."""
+        """Return the starts for the cheapest pumping, and random places, half with a well on the
+        tank.
+        """
         problem, draw = self._problem, random.Random(0).random
         on_the_rim = super()._starts()[:8]
         low, high = np.reshape(problem.area, (2, 2))
@@ -34,7 +36,10 @@ class TotalMinima(Minima):
         return descend_to_the_tank(self._problem, design)
 
     def classify(self, design: Floats, value: float, tolerance: float) -> Optimum | None:
-        """The list may lack a mirror image of the optimum, so a design near its value descends."""
+        """Return the optimum that a design has reached, if any.
+
+        The list may lack a mirror image of the optimum, so a design near its value descends.
+        """
         best, listed = self.optima[0], super().classify(design, value, tolerance)
         if listed is not None or not within(value, best.value, tolerance):
             return listed

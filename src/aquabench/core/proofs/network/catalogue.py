@@ -21,7 +21,7 @@ from aquabench.core.proofs.network.local_descent import descend
 from aquabench.core.proofs.network.structure import StructureReader
 
 EXACT_WELLS, EXACT_NEW_WELLS = 30, 2
-# Relative; a design this near to the optimum ties with it, as far as the proof can tell.
+# A design within this share of the optimum ties with it, as far as the proof can tell.
 TIE = 1e-9
 UNCATALOGUED = "uncatalogued minimum"
 
@@ -113,7 +113,7 @@ class Catalogue(ABC):
 
 
 class ExactCatalogue(Catalogue):
-    """Holds every local minimum."""
+    """A catalogue that holds every local minimum."""
 
     same_level = SAME_LEVEL
 
@@ -124,7 +124,9 @@ class ExactCatalogue(Catalogue):
 
 
 class OptimumCatalogue(Catalogue):
-    """Holds the optimum and the network without new wells, and descends to recognise others."""
+    """A catalogue of the optimum and the network without new wells,
+    which descends to find others.
+    """
 
     same_level = TIE
 

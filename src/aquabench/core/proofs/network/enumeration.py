@@ -1,4 +1,4 @@
-"""Every design of one or two new wells in which all pipes pull evenly.
+"""The enumeration of all designs of one or two new wells in which the pipes pull evenly.
 
 In a shortest network a new well has two pipes in line, three at 120°, or four that cross; five
 never shorten it. Two wells either stand apart, or share a pipe. If they share one, then either
@@ -50,7 +50,9 @@ class Enumeration:
         ]
 
     def _can_join(self, places: Points, ends: Indices) -> NDArray[np.bool]:
-        """Whether pipes from each place to its row of `ends` can belong to a spanning tree."""
+        """Return whether pipes from each place to its row of `ends` can belong
+        to a spanning tree.
+        """
         nodes = self._nodes
         pipes = np.abs(places[:, None] - nodes[ends])
         possible = np.isfinite(places)
@@ -66,7 +68,7 @@ class Enumeration:
         return possible
 
     def _junctions(self) -> Iterator[tuple[Points, Indices]]:
-        """The places of three and of four pipes, each with the nodes it joins."""
+        """Return the junctions of three and of four pipes, each with the nodes that it joins."""
         triples, fours = _subsets(len(self._nodes), 3), _subsets(len(self._nodes), 4)
         fours = np.vstack([fours, fours[:, [0, 2, 1, 3]], fours[:, [0, 3, 1, 2]]])
         for ends, construct in ((triples, fermat), (fours, crossing)):
@@ -84,13 +86,17 @@ class Enumeration:
         return np.extract(self._can_join(places, np.tile(self._pairs, (len(SLIDES), 1))), places)
 
     def _minima(self, designs: Floats) -> Floats:
-        """Those that are local minima, and no longer than the network without new wells."""
+        """Return the designs that are local minima, and no longer than the network without new
+        wells.
+        """
         field = self._field
         designs = designs[field.lengths(designs) <= field.bare_length * (1 + 1e-12)]
         return designs[_is_local_minimum(field, designs)]
 
     def _sliding_minima(self, designs: Floats) -> Floats:
-        """The same, but of the second wells that change nothing, one per first well is enough."""
+        """Return the minima among the designs,
+        with only one idle second well for each first well.
+        """
         field = self._field
         designs = self._minima(designs)
         change = field.lengths(designs) - field.lengths(designs[:, :-2])
@@ -116,7 +122,9 @@ class Enumeration:
         yield from self._on_a_pipe_of_the_other()
 
     def _joined_forks(self) -> Floats:
-        """Both wells have three pipes: each points at the other's apex (Melzak's construction)."""
+        """Return the designs in which two joined wells have three pipes each (Melzak's
+        construction).
+        """
         sided = np.vstack([self._pairs, self._pairs[:, ::-1]])
         one, other = (sided[index] for index in np.triu_indices(len(sided), 1))
         (a, b), (c, d) = self._nodes[one.T], self._nodes[other.T]
@@ -135,7 +143,7 @@ class Enumeration:
 
 
 def local_minima(field: Field, new_wells: int) -> Floats:
-    """One or more designs of every local minimum up to the length without new wells."""
+    """Return one or more designs of every local minimum up to the length without new wells."""
     enumeration = Enumeration(field)
     return np.concatenate([*(enumeration.one_well if new_wells == 1 else enumeration.two_wells)()])
 
@@ -146,7 +154,7 @@ def _pair_up(first: Points, second: Points) -> Floats:
 
 
 def _is_local_minimum(field: Field, designs: Floats) -> NDArray[np.bool]:
-    """Whether no small step along an axis shortens the network.
+    """Return whether no small step along an axis shortens the network.
 
     D is the least of several smooth convex lengths, one per tree. If one of the trees that tie at
     a design has a slope, one of these steps goes down it.

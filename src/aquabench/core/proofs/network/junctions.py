@@ -20,7 +20,7 @@ def as_points(coordinates: Floats) -> Points:
 
 
 def as_designs(*wells: Points) -> Floats:
-    """One design per row, from one array of places per new well."""
+    """Return one design per row, from one array of places per new well."""
     return np.column_stack(np.broadcast_arrays(*wells)).view(np.float64)
 
 
@@ -29,7 +29,10 @@ def _cross(a: Points, b: Points) -> Floats:
 
 
 def crossing(a: Points, b: Points, c: Points, d: Points) -> Points:
-    """Where segment ab crosses segment cd: the junction of four pipes. NaN if they do not."""
+    """Return where segment ab crosses segment cd: the junction of four pipes.
+
+    NaN if they do not.
+    """
     with np.errstate(all="ignore"):
         along_ab = _cross(c - a, d - c) / _cross(b - a, d - c)
         along_cd = _cross(c - a, b - a) / _cross(b - a, d - c)
@@ -38,13 +41,13 @@ def crossing(a: Points, b: Points, c: Points, d: Points) -> Points:
 
 
 def apex(a: Points, b: Points) -> Points:
-    """The third corner of the equilateral triangle on ab, to its left."""
+    """Return the third corner of the equilateral triangle on ab, to its left."""
     corner: Points = a + (b - a) * _SIXTY_DEGREES
     return corner
 
 
 def fork(a: Points, b: Points, towards: Points) -> Points:
-    """The point right of ab that sees a, b and `towards` 120° apart. NaN if there is none.
+    """Return the point right of ab that sees a, b and `towards` 120° apart. NaN if there is none.
 
     It lies on the line from the apex to `towards`, where that meets the circle through a, b and
     the apex (Torricelli's construction).
@@ -60,6 +63,6 @@ def fork(a: Points, b: Points, towards: Points) -> Points:
 
 
 def fermat(a: Points, b: Points, c: Points) -> Points:
-    """The junction of three pipes. NaN if the triangle has an angle of 120° or more."""
+    """Return the junction of three pipes. NaN if the triangle has an angle of 120° or more."""
     left = _cross(b - a, c - a) > 0
     return fork(np.where(left, b, a), np.where(left, a, b), c)

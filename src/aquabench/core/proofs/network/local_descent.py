@@ -8,7 +8,7 @@ from aquabench.core.models.field import Field
 
 
 def descend(field: Field, design: Floats) -> Floats:
-    """The local minimum that SciPy's L-BFGS-B reaches from a design."""
+    """Return the local minimum that SciPy's L-BFGS-B reaches from a design."""
     if design.size == 0:
         return design
     # The first step is one unit long. A short one keeps each well in the basin where it starts.

@@ -28,7 +28,7 @@ class StructureReader:
         self.is_published = np.array_equal(field.nodes, [*published.NETWORK_WELLS, published.TANK])
 
     def read(self, design: Floats, snap: float = 1e-9) -> Structure:
-        """A new well within `snap` mean pipe lengths of a neighbour is taken to be on it.
+        """Return a design's structure. A new well within `snap` mean pipes of a neighbour is on it.
 
         One with fewer than three pipes is "pipe" if the tree would be the same without it, and a
         "bridge" if it holds a pipe in the tree that would otherwise be too long.
@@ -66,7 +66,7 @@ class StructureReader:
     def _removable(
         links: dict[int, set[int]], nodes: list[list[float]], snap: float
     ) -> tuple[int, int] | None:
-        """A new well that is no junction, and the neighbour that inherits its pipes."""
+        """Return a new well that is no junction, and the neighbour that inherits its pipes."""
         for well, neighbours in links.items():
             distance, nearest = min((math.dist(nodes[well], nodes[o]), o) for o in neighbours)
             if len(neighbours) < 3 or distance <= snap:

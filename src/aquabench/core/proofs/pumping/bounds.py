@@ -30,7 +30,7 @@ _MERGING_RADII = (1, 4, 16)
 
 @dataclass(frozen=True)
 class Boxes:
-    # By box, new well and axis.
+    # The boxes' ends, by box, new well and axis.
     lower: Floats
     upper: Floats
     # By box and well, the merged existing ones first. Under limits, a multiplier for each limit.
@@ -43,12 +43,15 @@ class Boxes:
         return Boxes(*(part[rows] for part in (self.lower, self.upper, self.weights)))
 
     def flat(self) -> tuple[Floats, Floats]:
-        """Both ends by box and coordinate."""
+        """Return the lower and the upper ends, each by box and coordinate."""
         return self.lower.reshape(len(self), -1), self.upper.reshape(len(self), -1)
 
 
 class Bound:
-    """Raises `LinAlgError` if no merging makes the existing wells' matrix positive definite."""
+    """A lower bound on K over boxes of the new wells' places.
+
+    Making it raises `LinAlgError` if no merging makes the existing wells' matrix positive definite.
+    """
 
     def __init__(self, problem: PumpingModel) -> None:
         self._problem = problem
@@ -92,7 +95,7 @@ class Bound:
         return np.minimum.reduceat(by_well[..., self._by_group], self._group_starts, axis=-1)
 
     def of(self, boxes: Boxes) -> tuple[Floats, Floats]:
-        """The bounds by corner and box, and a good design in each box.
+        """Return the bounds by corner and box, and a good design in each box.
 
         A design costs no less than the mixture of the corners' bounds that gives its places. The
         boxes' weights are improved in place.

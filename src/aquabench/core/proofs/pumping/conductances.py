@@ -1,4 +1,4 @@
-"""wᵀ L⁻¹ w at the corners of boxes, for the bound that `bounds.py` explains.
+"""Kernels for wᵀ L⁻¹ w at the corners of boxes, for the bound that `bounds.py` explains.
 
 L has a block for the existing wells, whose inverse M is known. A new well adds a row l; T = M l
 says how it acts through the existing wells, and the Schur complement S is what they leave of the
@@ -52,7 +52,7 @@ def _add_scaled(total: Floats, factor: float, row: Floats, count: int) -> None:
 
 @helper
 def put_corner(rectangle: Floats, corner: int, place: Floats) -> None:
-    """The rectangle is (west, south, east, north)."""
+    """Write one corner of a rectangle, which is (west, south, east, north), into `place`."""
     place[0], place[1] = rectangle[corner & 2], rectangle[1 + 2 * (corner & 1)]
 
 
@@ -60,7 +60,7 @@ def put_corner(rectangle: Floats, corner: int, place: Floats) -> None:
 def _fill_rectangle(
     rectangle: Floats, data: Floats, group: Indices, inverse: Floats, rows: Floats
 ) -> None:
-    """Rows 0 to 3 get each corner's l, and after it its entry of S. Rows 4 to 7 get its T."""
+    """Write each corner's l and its entry of S into rows 0 to 3, and its T into rows 4 to 7."""
     n = len(inverse)
     corners, well, work, least = np.empty((4, 2)), np.empty((4, 2)), np.empty(16), np.empty(4)
     for c in range(4):
@@ -82,7 +82,7 @@ def _fill_rectangle(
 
 @helper
 def _quadratic_form(matrix: Floats, vector: Floats) -> float:
-    """vᵀ M⁻¹ v from M's lower half, and infinite unless M is safely positive definite.
+    """Return vᵀ M⁻¹ v from M's lower half, or infinity unless M is safely positive definite.
 
     Both are overwritten.
     """
@@ -107,7 +107,7 @@ def _quadratic_form(matrix: Floats, vector: Floats) -> float:
 def _improve(
     weights: Floats, inverse: Floats, of_ones: Floats, whitened: Floats, flows: Floats
 ) -> None:
-    """Coordinate descent on wᵀ L⁻¹ w at the box's middle, which leaves L⁻¹ w in `flows`.
+    """Lower wᵀ L⁻¹ w at the box's middle by coordinate descent, and leave L⁻¹ w in `flows`.
 
     L⁻¹ is M plus the outer products of the rows of `whitened`.
     """
@@ -135,7 +135,7 @@ def _improve(
 
 @helper
 def _old_flows(weights: Floats, inverse: Floats, of_ones: Floats, flows: Floats) -> None:
-    """M w, and zeros for the new wells. Nearly all weights are 1."""
+    """Write M w for the existing wells, and zeros for the new ones. Nearly all weights are 1."""
     n = len(inverse)
     flows.fill(0)
     _add_scaled(flows, 1.0, of_ones, n)
@@ -146,7 +146,7 @@ def _old_flows(weights: Floats, inverse: Floats, of_ones: Floats, flows: Floats)
 
 @routine
 def _whiten(schur: Floats, known: Floats, slots: Indices, mean: Floats, whitened: Floats) -> None:
-    """The rows (-T, I) at the box's middle, combined so that S becomes the identity."""
+    """Write the rows (-T, I) at the box's middle, combined so that S becomes the identity."""
     k, n = len(slots), known.shape[-1] - 1
     whitened.fill(0)
     for i in range(k):
@@ -267,7 +267,7 @@ def conductances(
 
 @helper
 def _slot(bits: Indices, slots: int) -> int:
-    """A hash of a rectangle's four floats."""
+    """Return a hash of a rectangle's four floats."""
     mixed = 0
     for word in bits:
         mixed = (mixed * 48_271 + word % 2_147_483_629) % 2_147_483_647

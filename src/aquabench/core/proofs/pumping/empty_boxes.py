@@ -1,4 +1,4 @@
-"""Showing that a box holds no feasible design, which the Lagrangian bound hardly ever does.
+"""A test that a box holds no feasible design, which the Lagrangian bound hardly ever shows.
 
 For any weights y ≥ 0, a feasible design has y · (drawdown / limit - 1) ≤ 0. With minorants for the
 responses, the least of that over the flows is a continuous knapsack, and concave in each well's
@@ -15,13 +15,13 @@ from aquabench.core.kernels.compiler import POINT, POINTS, VECTOR, kernel, routi
 from aquabench.core.proofs.pumping.conductances import put_corner
 from aquabench.core.proofs.pumping.minorants import least_responses
 
-# As a share of the weights' sum.
+# The allowance for rounding, as a share of the weights' sum.
 _ROUNDING = 1e-12
 
 
 @routine
 def _knapsack(costs: Floats, most: Floats) -> float:
-    """The least cost of shares that sum to 1. The cheapest wells are filled first."""
+    """Return the least cost of shares that sum to 1. The cheapest wells are filled first."""
     left, total, last, last_well = 1.0, 0.0, -math.inf, -1
     while left > 0:
         well = -1
@@ -46,7 +46,9 @@ def are_empty(
     most: Floats,
     data: Floats,
 ) -> NDArray[np.bool]:
-    """By box. `points` are (x, y, limit per total flow), and `most` is each well's largest share.
+    """Return for each box whether it surely holds no feasible design.
+
+    `points` are (x, y, limit per total flow), and `most` is each well's largest share.
 
     `existing` is, by point and existing well, the drawdown over the limit if it gave all the flow.
     """

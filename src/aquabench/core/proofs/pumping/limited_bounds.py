@@ -13,7 +13,10 @@ from aquabench.core.proofs.pumping.multipliers import raise_bounds
 
 
 class LimitedBound(Bound):
-    """Merged wells have the sum of their capacities, and the least of their responses."""
+    """A lower bound on K that allows for limits, through multipliers.
+
+    Merged wells have the sum of their capacities, and the least of their responses.
+    """
 
     def __init__(self, problem: PumpingModel, capacities: Floats, points: Floats) -> None:
         super().__init__(problem)
@@ -50,7 +53,9 @@ class LimitedBound(Bound):
         self._is_upper = np.array(list(product([0.0, 1.0], repeat=2 * k)))
 
     def raised(self, boxes: Boxes, offsets: Floats, target: float) -> tuple[Floats, Floats]:
-        """As `of`, with multipliers that lift each corner's bound and offset to the target."""
+        """Return what `of` does, with multipliers that lift each corner's bound and offset to the
+        target.
+        """
         (lower, upper), by_box = boxes.flat(), offsets.T
         bounds, slopes = np.empty(by_box.shape), np.zeros(boxes.weights.shape)
         mixtures = np.full(by_box.shape, 1 / len(offsets))

@@ -16,7 +16,7 @@ def descend(
     held: Sequence[int] = (),
     weights: Floats | None = None,
 ) -> Floats:
-    """Where L-BFGS-B ends from a design, with the variables in `held` kept as they are.
+    """Return where L-BFGS-B ends from a design, with the variables in `held` kept as they are.
 
     Two objectives are summed with the `weights`.
     """

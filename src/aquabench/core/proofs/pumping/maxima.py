@@ -51,7 +51,9 @@ class Maxima:
         return float(self._probe.evaluate(np.array([0.0, self._probe.total_flow, *spot])))
 
     def _design(self, holders: list[int], spot: Floats) -> Floats:
-        """The holders share the flow equally, and all new wells stand on the spot."""
+        """Return the design in which the holders share the flow, and all new wells stand on the
+        spot.
+        """
         flows = np.zeros(self._problem.n_flows)
         flows[holders] = self._problem.total_flow / len(holders)
         return np.concatenate([flows, np.tile(spot, self._problem.new_wells)])
@@ -93,7 +95,7 @@ class Maxima:
         return levels
 
     def _coincident_trap(self) -> Optimum | None:
-        """Its value depends on the spot; the catalogue shows one halfway across the area."""
+        """Return the trap of two coincident new wells, shown at a spot halfway across the area."""
         if self._uniform or self._problem.new_wells < 2:
             return None
         xmin, ymin, xmax, ymax = self._problem.area
@@ -144,7 +146,7 @@ def _name_spot(spot: Floats) -> str:
 
 
 def _name_wells(wells: list[int]) -> str:
-    """For example "well 1" or "wells 2-5, 9"."""
+    """Return a name for some wells, such as "well 1" or "wells 2-5, 9"."""
     spans = []
     for _, run in groupby(enumerate(wells), key=lambda pair: pair[1] - pair[0]):
         first, *rest = (well + 1 for _, well in run)

@@ -27,7 +27,10 @@ SAME_PLACE = 0.05
 
 
 class Minima:
-    """`problem` must be the repair form with sense "min"."""
+    """The optima of the cheapest pumping.
+
+    The problem must be the repair form with the sense "min".
+    """
 
     # Descents end this near each other, relatively, when they have found the same level.
     same_level = 1e-8
@@ -77,7 +80,9 @@ class Minima:
         return Findings(np.array([*ends, best]), proven)
 
     def _starts(self) -> list[Floats]:
-        """Places for the new wells on the area's rim, since wells that are far apart cost least."""
+        """Return places for the new wells on the area's rim, since wells that are far apart cost
+        least.
+        """
         problem = self._problem
         xmin, ymin, xmax, ymax = problem.area
         corners = [(xmin, ymin), (xmax, ymin), (xmax, ymax), (xmin, ymax), (xmin, ymin)]

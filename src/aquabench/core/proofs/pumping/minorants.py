@@ -42,7 +42,9 @@ def _raise_to_the_logarithm(squared: Floats) -> None:
 def _lower_to_the_logarithm(
     across: Floats, along: Floats, radius_squared: float, itself: bool, out: Floats
 ) -> None:
-    """Of r'², which is at least r0² and at least across² + along²; of a well itself, their sum.
+    """Write a lower bound on ln r'² at each corner.
+
+    r'² is at least r0² and at least across² + along². For a well itself it is at least their sum.
 
     The squares lie above their tangents, and the logarithm of a plane is concave. Where the plane
     dips too low in the rectangle, the least r'² serves.

@@ -58,7 +58,9 @@ def _reduce(
     data: Floats,
     out: Floats,
 ) -> None:
-    """For each corner and row: the new well's entry, less what acts through the existing wells."""
+    """Write the new well's entry for each corner and row, less what acts through the existing
+    wells.
+    """
     n, first_point = through.shape[1] - 1, len(rows) - len(points)
     corners, point, work, least = np.empty((4, 2)), np.empty((4, 2)), np.empty(16), np.ones(4)
     for c in range(4):
@@ -74,7 +76,9 @@ def _reduce(
 
 @routine
 def _factor(matrix: Floats, size: int, least_pivot: float) -> bool:
-    """Cholesky's, in the lower half. Return whether every pivot exceeds the least."""
+    """Write Cholesky's factor into the lower half, and return whether every pivot exceeds the
+    least.
+    """
     for i in range(size):
         for j in range(i + 1):
             entry = matrix[i, j] - dot(matrix[i], matrix[j], j)
@@ -86,7 +90,9 @@ def _factor(matrix: Floats, size: int, least_pivot: float) -> bool:
 
 @routine
 def _whiten(schur: Floats, reduced: Floats, slots: Indices, matrix: Floats, roots: Floats) -> bool:
-    """By corner, the k rows whose squares sum to vᵀ S⁻¹ v. Return whether each S is definite."""
+    """Write each corner's k rows whose squares sum to vᵀ S⁻¹ v, and return whether each S is
+    definite.
+    """
     k = len(slots)
     for corner in range(len(roots)):
         largest = 0.0
@@ -160,7 +166,7 @@ def _slope(
     own: Floats,
     slope: Floats,
 ) -> None:
-    """Of the soft minimum. `own` gets what the corners' squares add to it."""
+    """Write the slope of the soft minimum, and into `own` what the corners' squares add to it."""
     own.fill(0)
     for corner in range(len(roots)):
         for i in range(roots.shape[1]):
@@ -196,7 +202,7 @@ def _curvature(
     work: Floats,
     curvature: Floats,
 ) -> None:
-    """The lower half of minus the Hessian, among the moving multipliers."""
+    """Write the lower half of minus the Hessian, among the moving multipliers."""
     size, root, spread = moving.size, work[0], work[1]
     for a in range(size):
         for b in range(a + 1):
@@ -227,7 +233,10 @@ def _newton_step(
     factor: Floats,
     step: Floats,
 ) -> None:
-    """Towards the top of the quadratic model. A multiplier that reaches zero stays there."""
+    """Write a step towards the top of the quadratic model.
+
+    A multiplier that reaches zero stays there.
+    """
     size, rest, change = moving.size, work[0], work[1]
     count = size
     for a in range(size):

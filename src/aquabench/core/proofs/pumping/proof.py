@@ -35,7 +35,10 @@ _SMALLEST_SIDE = 1e-3
 
 
 class Search:
-    """Halves boxes until none is undecided. Raises `LinAlgError` where there can be no bound."""
+    """A search that halves boxes until none is undecided.
+
+    Making it raises `LinAlgError` where there can be no bound.
+    """
 
     def __init__(self, problem: PumpingModel) -> None:
         if problem.new_wells > MOST_NEW_WELLS or len(problem.wells) > MOST_WELLS:
@@ -56,7 +59,7 @@ class Search:
         return WORK_LIMIT // 10
 
     def least(self, boxes: Boxes, target: float = math.inf) -> tuple[Floats, Floats]:
-        """A lower bound on the objective in each box, and a good design in it.
+        """Return a lower bound on the objective in each box, and a good design in it.
 
         A bound need not be raised beyond the target.
         """
@@ -64,11 +67,11 @@ class Search:
         return costs.min(axis=0), designs
 
     def urgency(self, boxes: Boxes) -> Floats:
-        """By box, new well and axis. The most urgent side is halved."""
+        """Return how urgent it is to halve each side, by box, new well and axis."""
         return boxes.upper - boxes.lower
 
     def exhaust(self, is_decided: Callable[[Boxes], NDArray[np.bool]], work: Work) -> bool:
-        """Whether every box was decided within the limit."""
+        """Return whether every box was decided within the limit."""
         problem = self.problem
         steps_per_box = 4**problem.new_wells + 4 * problem.new_wells * len(problem.wells)
         batch = max(_BATCH_STEPS // steps_per_box, 1)
@@ -93,7 +96,9 @@ class Search:
         return not waiting
 
     def first_boxes(self) -> Boxes:
-        """Each new well in one zone, in all ways that keep like wells in order, west to east."""
+        """Return the boxes that put each new well in one zone, with like wells in order from west
+        to east.
+        """
         xmin, ymin, xmax, ymax = self.problem.area
         edges = sorted({xmin, min(max(self.problem.interface_x, xmin), xmax), xmax})
         zones = [[(west, ymin), (east, ymax)] for west, east in pairwise(edges)]
@@ -102,7 +107,7 @@ class Search:
         return self._in_order(Boxes(ends[:, :, 0], ends[:, :, 1], weights))
 
     def halved(self, boxes: Boxes) -> Boxes:
-        """Each box cut across its most urgent side."""
+        """Return the halves of each box, cut across its most urgent side."""
         both = boxes[np.repeat(np.arange(len(boxes)), 2)]
         well, axis = np.divmod(self.urgency(boxes).reshape(len(boxes), -1).argmax(axis=1), 2)
         first = 2 * np.arange(len(boxes))

@@ -82,7 +82,7 @@ def along(vector: complex, direction: complex) -> float:
 
 @helper
 def distance(one: complex, other: complex) -> float:
-    """Quicker than `abs`, whose care about overflow is needless in the unit square."""
+    """Return the distance of two places, quicker than `abs`, which guards against overflow."""
     return math.sqrt(along(one - other, one - other))
 
 
@@ -98,7 +98,10 @@ def turn_between(start: complex, end: complex) -> float:
 
 @helper
 def root(branch: Branch, heading: complex) -> complex:
-    """A fork lies on the circle through the three sources, and a crossing on its span."""
+    """Return the place of a branch's root for a heading of its loose pipe.
+
+    A fork lies on the circle through the three sources, and a crossing on its span.
+    """
     reach = 0.0
     if branch.topology == FORK:
         reach = branch.depth * along(heading, branch.axis)
@@ -109,7 +112,9 @@ def root(branch: Branch, heading: complex) -> complex:
 
 @helper
 def place_at(branch: Branch, position: float) -> complex:
-    """The root at a position from `low` to `high`; for a span, the crossing that it waits for."""
+    """Return the root at a position from `low` to `high`; for a span, the crossing that it waits
+    for.
+    """
     if branch.topology == SPAN:
         return complex(branch.source + position * branch.axis)
     return root(branch, turned(branch.axis, position))
@@ -117,11 +122,11 @@ def place_at(branch: Branch, position: float) -> complex:
 
 @helper
 def length_to(branch: Branch, end: complex) -> float:
-    """Of the branch with its loose pipe, if that ends there."""
+    """Return the length of a branch with its loose pipe, if that pipe ends at `end`."""
     return float(distance(branch.source, end) + branch.crossed)
 
 
 @helper
 def headings_into_fork(heading: complex) -> tuple[complex, complex]:
-    """Those of `first` and `second`, given the fork's own."""
+    """Return the headings of a fork's two arms, given the fork's own."""
     return heading * SIXTY_DEGREES, heading * SIXTY_DEGREES.conjugate()

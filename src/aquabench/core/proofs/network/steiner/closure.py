@@ -25,7 +25,9 @@ from aquabench.core.proofs.network.steiner.terrain import TERRAIN, Terrain
 def close(
     terrain: Terrain, branches: Branches, start: int, stop: int
 ) -> list[tuple[int, int, float, float]]:
-    """The branch, the node, the length and the saving of each component that saves anything.
+    """Join each branch to a last node, and return the components that save any length.
+
+    Each comes as its branch, that node, its length and its saving.
 
     Any of a component's nodes could close it, so only the one with the highest number does. The
     first branches are the fixed nodes themselves.
@@ -54,7 +56,7 @@ def close(
 
 @kernel(BRANCHES, int64, numba.complex128)
 def wells_of(branches: Branches, index: int, end: complex) -> Points:
-    """The wells of a branch whose loose pipe ends there."""
+    """Return the wells of a branch whose loose pipe ends there."""
     source = branches[index].source
     pending, wells = [(index, (end - source) / abs(end - source))], []
     while pending:

@@ -1,4 +1,4 @@
-"""Every component that could belong to a shortest network, those with the fewest wells first."""
+"""The generation of every component that could belong to a shortest network."""
 
 import math
 from dataclasses import dataclass, field
@@ -45,7 +45,10 @@ class _OutOfWork(Exception):
 
 
 def generate(survey: Survey, most_wells: int, with_crossings: bool) -> Pool:
-    """The work for a level does not depend on `most_wells`, so more only adds to the pool."""
+    """Return the pool of components with up to so many wells.
+
+    The work for a level does not depend on `most_wells`, so more only adds to the pool.
+    """
     pool = Pool()
     title = "generating components" if with_crossings else "generating forks"
     # A test looks at a strip of nodes, so in a large field it takes longer.
@@ -62,7 +65,7 @@ def generate(survey: Survey, most_wells: int, with_crossings: bool) -> Pool:
 
 
 class _Levels:
-    """All branches in one array, in which each number of wells has its range."""
+    """The branches, in one array in which each number of wells has its range."""
 
     def __init__(self, survey: Survey, with_crossings: bool, work: Work) -> None:
         self._terrain = terrain = survey.terrain
@@ -115,7 +118,9 @@ class _Levels:
         self._spans.append(self._sorted_from(start))
 
     def _sorted_from(self, start: int) -> range:
-        """From west to east, so that a branch's possible partners stand in one stretch."""
+        """Sort the new branches from west to east, so that a branch's partners stand in one
+        stretch.
+        """
         level = self._branches[start : self._count]
         level[:] = level[np.argsort(level["centre"].real, kind="stable")]
         return range(start, self._count)
@@ -146,7 +151,9 @@ class _Levels:
                 raise _OutOfWork
 
     def components(self) -> list[Component]:
-        """Those of the last level that beat all others on their nodes with no more wells."""
+        """Return the last level's components that beat all others on their nodes with no more
+        wells.
+        """
         level, found = self._levels[-1], []
         closed = close()(self._terrain, self._branches, level.start, level.stop)
         members, sizes = self._branches["members"], self._branches["size"]
@@ -167,6 +174,9 @@ class _Levels:
         return found
 
     def _is_part_of_the_tree(self, component: Component) -> bool:
-        """A pipe that the spanning tree does without is not brought back by further wells."""
+        """Return whether the spanning tree keeps a component's pipes once its wells are added.
+
+        A pipe that the spanning tree does without is not brought back by further wells.
+        """
         with_it = self._field.length(component.wells.view(np.float64))
         return with_it >= self._field.bare_length * (1 - 10 * SLACK) - component.saving

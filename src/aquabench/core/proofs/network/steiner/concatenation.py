@@ -35,7 +35,10 @@ class Choice:
 
 
 def within_reach(tree: Tree, components: Sequence[Component], wells: int) -> list[Component]:
-    """Those that could beat a greedy choice. Components together never save more than apart."""
+    """Return the components that could help to beat a greedy choice.
+
+    Components together never save more than they do apart.
+    """
     most_saved = np.zeros(wells + 1)  # by the number of wells, as a knapsack
     for component in components:
         size = len(component.wells)
@@ -50,7 +53,7 @@ def within_reach(tree: Tree, components: Sequence[Component], wells: int) -> lis
 
 
 def _greedy(tree: Tree, components: Sequence[Component], wells: int) -> Choice:
-    """Components whose ways through the tree share no pipe, so that their savings add up."""
+    """Choose components whose ways through the tree share no pipe, so that their savings add up."""
     chosen, used = [], set[int]()
     for component in sorted(components, key=lambda c: -c.saving / len(c.wells)):
         if len(component.wells) <= wells and used.isdisjoint(
@@ -96,7 +99,7 @@ class Programme:
         return bool(found)
 
     def _solve(self, wells: int, solver_nodes: int | None) -> Any:
-        """The relaxation, if no branch-and-bound nodes are given."""
+        """Solve the integer programme, or its relaxation if no number of solver nodes is given."""
         rows = LinearConstraint(sparse.vstack(self._rows), -np.inf, self._limits)
         return milp(
             self._lengths * _SCALED_LENGTH / self._tree.length,
@@ -117,7 +120,10 @@ class Programme:
                     return float(relaxed.fun * self._tree.length / _SCALED_LENGTH)
 
     def choose(self, wells: int) -> Choice:
-        """Where the limits cut this short, the choice is still no longer than for fewer wells."""
+        """Return the best choice of components with at most so many wells.
+
+        Where the limits cut this short, the choice is still no longer than for fewer wells.
+        """
         best = self._choose_within_limits(wells)
         while not best.is_best and (wells := wells - 1) and self.lower_bound(wells) < best.length:
             fewer = self._choose_within_limits(wells)
@@ -148,7 +154,7 @@ class Programme:
 
 
 def _matrix(rows: Sequence[Sequence[int]], width: int) -> Any:
-    """Ones at the listed places of each row."""
+    """Return a sparse matrix with ones at the listed places of each row."""
     starts = np.cumsum([0, *map(len, rows)])
     places = np.concatenate(rows)
     return sparse.csr_array((np.ones(len(places)), places, starts), shape=(len(rows), width))

@@ -47,7 +47,10 @@ def _within_that_of(new: Branch, arm: Branch, rotation: complex) -> None:
 
 @helper
 def _fork(new: Branch, first: Branch, second: Branch) -> bool:
-    """The source is the apex of the equilateral triangle on the arms' sources (Melzak 1961)."""
+    """Make `new` the fork of two arms, and return whether it is possible.
+
+    Its source is the apex of the equilateral triangle on the arms' sources (Melzak 1961).
+    """
     base, width = second.source - first.source, distance(first.source, second.source)
     if width < SHORTEST_PIPE:
         return False
@@ -77,7 +80,10 @@ def _span(new: Branch, first: Branch, second: Branch) -> bool:
 
 @helper
 def _crossing(new: Branch, first: Branch, span: Branch, sixty_degrees: bool) -> bool:
-    """No two pipes of a minimum spanning tree meet at less than 60°."""
+    """Make `new` the crossing of an arm with a span, and return whether it is possible.
+
+    No two pipes of a minimum spanning tree meet at less than 60°.
+    """
     new.source, new.axis = first.source, span.axis * 1j
     new.depth = along(span.source - new.source, new.axis)
     if new.depth < 0:
@@ -118,7 +124,7 @@ def _unite_members(terrain: Terrain, new: Branch, first: Branch, second: Branch)
 
 @helper
 def pipes_between(topology: int) -> float:
-    """How many pipe lengths part the two roots: two pipes at 120°, two in line, or one."""
+    """Return how many pipe lengths part two arms' roots: two pipes at 120°, two in line, or one."""
     return math.sqrt(3) if topology == FORK else 2.0 if topology == SPAN else 1.0
 
 

@@ -1,4 +1,4 @@
-"""Which pairs of branches are worth a closer look. Most of a proof's steps are such glances."""
+"""A quick test of which pairs of branches are worth a closer look. It is most of a proof's work."""
 
 import math
 from typing import NamedTuple
@@ -61,7 +61,9 @@ def _glance(
     stop: int,
     likely: NDArray[np.bool],
 ) -> None:
-    """The roots must be near enough, the headings fit, and no member be in both."""
+    """Mark the partners whose roots are near enough, whose headings fit,
+    and that share no member.
+    """
     wanted = first.heading * SIXTY_DEGREES.conjugate() ** 2 if topology == FORK else -first.heading
     play = math.pi if topology == CROSSING else first.spread + 4 * ANGLE_SLACK
     x, y, mask = first.centre.real, first.centre.imag, first.mask

@@ -40,7 +40,10 @@ _MOST_SPLITTING_TESTS = 200
 
 @helper
 def _stretch(excess: float, rate: float) -> float:
-    """Positive only if the excess is real. Where nothing moves, any positive value will do."""
+    """Return how far a position can move, at this rate, before an excess is used up.
+
+    It is positive only if the excess is real. Where nothing moves, any positive value will do.
+    """
     return (excess - SLACK) / max(rate, SLACK)
 
 
@@ -48,7 +51,7 @@ def _stretch(excess: float, rate: float) -> float:
 def _stretch_while_nearer(
     node: complex, extra: float, start: complex, start_speed: float, end: complex, end_speed: float
 ) -> float:
-    """For as long as the node is nearer to the end than `extra` plus the start's distance.
+    """Return how long the node stays nearer to the end than `extra` plus the start's distance.
 
     From far away, a node and a start that are close together lie in nearly one direction, so the
     end's moves hardly matter (Dunkl and Williams 1964). Else tight clusters would take tiny steps.
@@ -71,7 +74,7 @@ def detour_stretch(
     end: complex,
     end_speed: float,
 ) -> float:
-    """The way from start to end, plus `extra`, may not exceed a detour to the branch's members.
+    """Return the stretch over which a way, plus `extra`, is longer than a detour to the members.
 
     A detour goes over any fixed nodes, and is as long as its longest step. This is the bottleneck
     test of Winter and Zachariasen (1997), with the end as one more node.
@@ -99,7 +102,9 @@ def detour_stretch(
 
 @helper
 def whole_branch_stretch(terrain: Terrain, branch: Branch, end: complex, end_speed: float) -> float:
-    """The same for all pipes at once, less what it takes to join the members in another way."""
+    """Return the stretch over which all pipes together lose to joining the
+    members in another way.
+    """
     extra = branch.crossed - branch.replacement
     return detour_stretch(terrain, branch, extra, branch.source, 0.0, end, end_speed)
 
@@ -108,7 +113,7 @@ def whole_branch_stretch(terrain: Terrain, branch: Branch, end: complex, end_spe
 def lune_stretch(
     terrain: Terrain, start: complex, start_speed: float, end: complex, end_speed: float
 ) -> float:
-    """No fixed node is nearer to both ends of a pipe than they are to each other.
+    """Return the stretch over which a fixed node is nearer to both ends of a pipe than its length.
 
     The lune property of Gilbert and Pollak (1968).
     """
@@ -133,7 +138,9 @@ def lune_stretch(
 
 @helper
 def _shortest_for_three(a: complex, b: complex, c: complex) -> float:
-    """With one well at their Fermat point, or with none if an angle is 120° or more."""
+    """Return the shortest network of three places,
+    with a well at their Fermat point if that helps.
+    """
     ab, bc, ca = distance(a, b), distance(b, c), distance(c, a)
     if min(along(b - a, c - a) + ab * ca / 2, along(a - b, c - b) + ab * bc / 2) <= 0:
         return min(ab + ca, ab + bc)
@@ -145,7 +152,9 @@ def _shortest_for_three(a: complex, b: complex, c: complex) -> float:
 
 @routine
 def one_fork_instead_excess(a: complex, b: complex, c: complex, d: complex) -> float:
-    """A crossing of ac and bd must beat a fork of three ends with a pipe to the fourth."""
+    """Return by how much a crossing of ac and bd loses to a fork of three ends
+    and one more pipe.
+    """
     crossing, best = distance(a, c) + distance(b, d), math.inf
     for _ in range(4):
         to_fourth = min(distance(d, a), distance(d, b), distance(d, c))
@@ -166,7 +175,7 @@ def arm_ruled_out(
     beyond: Branch,
     apart: float,
 ) -> float:
-    """How far the position is ruled out by a branch whose loose pipe ends at `end`.
+    """Return how far the position is ruled out by a branch whose loose pipe ends at `end`.
 
     `beyond` holds fixed nodes on the other side of that pipe, `apart` from the arm's own.
     """
@@ -200,7 +209,7 @@ def arm_ruled_out(
 
 @routine
 def _ruled_out(terrain: Terrain, branches: Branches, branch: Branch, position: float) -> float:
-    """How far to either side of the position the branch is impossible; not positive if it isn't."""
+    """Return how far to either side of the position the branch is impossible, or at most 0."""
     well, speed = place_at(branch, position), branch.speed
     heading = turned(branch.axis, position)
     stretch = 0.0

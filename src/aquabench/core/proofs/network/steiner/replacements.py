@@ -22,7 +22,10 @@ MOST_NODES = 6
 
 
 class Parts(NamedTuple):
-    """Small components in the order of their first nodes; those of node i start at `first[i]`."""
+    """The small components in the order of their first nodes.
+
+    Those of node i start at `first[i]`.
+    """
 
     first: Indices
     # A row each, filled up with -1.
@@ -61,7 +64,7 @@ def _leader(leaders: Indices, rank: int) -> int:
 
 @allocating
 def _finishing_length(leaders: Indices, steps: Floats, shortest_first: Indices) -> float:
-    """Kruskal's algorithm, for what the parts leave unjoined."""
+    """Return the length that joins what the parts leave unjoined, by Kruskal's algorithm."""
     leaders, length = leaders.copy(), 0.0
     for rank in shortest_first:
         one, other = _leader(leaders, rank), _leader(leaders, rank + 1)
@@ -73,7 +76,7 @@ def _finishing_length(leaders: Indices, steps: Floats, shortest_first: Indices) 
 
 @allocating
 def _joined_length(terrain: Terrain, parts: Parts, members: Indices, wells: int) -> float:
-    """Greedily: any way to join the members will do, as long as it has no more wells."""
+    """Return the length of a greedy way to join the members with no more wells. Any way will do."""
     fitting = []
     for member in members:
         for part in range(parts.first[member], parts.first[member + 1]):

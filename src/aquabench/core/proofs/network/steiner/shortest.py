@@ -13,7 +13,7 @@ from aquabench.core.proofs.network.steiner.components import Pool, generate
 from aquabench.core.proofs.network.steiner.concatenation import Choice, Programme, within_reach
 from aquabench.core.proofs.network.steiner.terrain import Rules, Survey
 
-# Relative; what "proven" promises. It covers the slack of every step many times over.
+# The relative error that "proven" promises. It covers the slack of every step many times over.
 TOLERANCE = 1e-9
 # Scattered wells have use for about 0.4 new wells each. From this share on, it pays to look
 # whether the number limits anything at all.
@@ -25,7 +25,9 @@ _MOST_TIES = 32
 
 
 def shortest_network(field: Field, new_wells: int, rules: Rules = Rules()) -> Findings:  # noqa: B008
-    """The designs hold the wells that help, and then the spare ones on the tank."""
+    """Return the shortest designs, which hold the wells that help and then spare
+    ones on the tank.
+    """
     if len(np.unique(field.nodes, axis=0)) < 3:
         return Findings(field.completed([np.empty(0)], new_wells), proven=True)
     survey = Survey(field.nodes, rules)
@@ -89,7 +91,7 @@ def _choose(survey: Survey, components: Sequence[Component], wells: int) -> Choi
 def _swaps(
     chosen: Sequence[Component], pool: Sequence[Component]
 ) -> Iterator[tuple[Component, ...]]:
-    """The choices in which one component gives way to another that saves as much."""
+    """Return the choices in which one component gives way to another that saves as much."""
     savings = np.array([component.saving for component in pool])
     for place, old in enumerate(chosen):
         for index in np.flatnonzero(np.abs(savings - old.saving) <= TOLERANCE / 10).tolist():

@@ -31,7 +31,7 @@ def links_within(incidence: Matrix, nodes: Mask) -> Floats:
 
 
 def violated_sets(incidence: Matrix, shares: Floats) -> list[Mask]:
-    """Empty only if there is none."""
+    """Return sets of nodes that break a subtour constraint. The list is empty only if none does."""
     chosen = shares > _VIOLATED / 100
     incidence, shares = incidence[:, chosen], shares[chosen]
     is_whole = shares > 1 - _VIOLATED / 100
@@ -44,7 +44,7 @@ def violated_sets(incidence: Matrix, shares: Floats) -> list[Mask]:
 
 
 def _cycles(incidence: Matrix) -> Iterator[Mask]:
-    """In the graph of nodes and columns, each edge outside a spanning forest closes a cycle."""
+    """Yield the nodes of the cycles in the graph of nodes and columns."""
     n_nodes = incidence.shape[0]
     graph = sparse.block_array([[None, incidence], [incidence.T, None]], format="csr")
     roots = np.unique(csgraph.connected_components(graph)[1], return_index=True)[1]
@@ -63,7 +63,9 @@ def _cycles(incidence: Matrix) -> Iterator[Mask]:
 
 
 def _congested(incidence: Matrix, shares: Floats, nodes: Mask) -> Mask:
-    """A set is no less violated without a node that has at most one link within it."""
+    """Return the set without its nodes that have at most one link in it,
+    which is no less violated.
+    """
     while True:
         inner_shares = shares * (nodes @ incidence > 1)
         remaining = nodes & (incidence @ inner_shares > 1 + _VIOLATED / 100)
@@ -73,7 +75,7 @@ def _congested(incidence: Matrix, shares: Floats, nodes: Mask) -> Mask:
 
 
 def _minimum_cuts(incidence: Matrix, shares: Floats, is_whole: Mask) -> Iterator[Mask]:
-    """For each node in turn, the most violated set that holds it and none of those before.
+    """Return for each node in turn, the most violated set that holds it and none of those before.
 
     Nodes that whole columns join count as one: a set loses nothing by taking all of them.
     """
@@ -95,7 +97,10 @@ def _minimum_cuts(incidence: Matrix, shares: Floats, is_whole: Mask) -> Iterator
 
 
 def _most_violated_with_first(incidence: Matrix, shares: Floats) -> Mask:
-    """A node earns its links less one, and each column that is touched costs its share."""
+    """Return the most violated set that holds the first node, by a minimum cut.
+
+    A node earns its links less one, and each column that is touched costs its share.
+    """
     inner = incidence.sum(axis=0) > 1
     incidence, shares = incidence[:, inner], shares[inner]
     earnings = np.rint((incidence @ shares - 1) * _UNIT)

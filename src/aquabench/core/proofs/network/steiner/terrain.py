@@ -60,7 +60,7 @@ class Tree:
         return [(node, self.parents[node]) for node in self._leaves_first[:-1]]
 
     def pipes_among(self, nodes: Iterable[int]) -> tuple[int, ...]:
-        """Those on the ways between the nodes."""
+        """Return the tree's pipes that lie on the ways between these nodes."""
         climbing, pipes = set(nodes), []
         while len(climbing) > 1:
             pipes.append(min(climbing, key=self._ranks.__getitem__))
@@ -100,7 +100,7 @@ def _terrain(places: Points, rules: Rules) -> Terrain:
 
 
 def _steps_between_leaves(merges: Floats, order: Indices) -> Floats:
-    """Each merge's height lies between the last leaf on its left and the first on its right."""
+    """Return the height of the merge that parts each leaf of a dendrogram from the next."""
     last_leaf = np.argsort(order).tolist()
     steps = np.empty(len(merges))
     for left, right, height, _ in merges:
