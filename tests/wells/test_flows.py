@@ -116,3 +116,7 @@ def test_litres_beside_unknown_words_are_still_read(flows):
 @pytest.mark.parametrize("below", ["-", "l/s"])
 def test_a_row_of_units_that_adds_nothing(flows, below):
     assert flows(f"x,y,Q (l/s)\nm,m,{below}\n100,200,5") == ([5], "")
+
+
+def test_imperial_gallons_are_never_taken_for_american_ones(flows):
+    assert "is in Imp. gpm by the file" in flows("x,y,Q Imp. gpm\n100,200,5", 3, flow_unit="gpm")[1]

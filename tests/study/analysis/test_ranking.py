@@ -190,3 +190,8 @@ def test_a_study_joined_from_parts_has_the_intervals_of_the_whole(name):
     assert list(joined.problems) != list(whole.problems)
     assert joined.ranking().equals(whole.ranking())
     assert joined.leaderboard().equals(whole.leaderboard())
+
+
+def test_the_leaderboard_goes_by_final_where_the_score_disagrees(results):
+    assert SCORE["hasty"] > SCORE["steady"]
+    assert results.leaderboard()["algorithm"].tolist() == sorted(FINAL, key=FINAL.get, reverse=True)

@@ -86,3 +86,9 @@ def test_what_a_refusal_advises_works_when_pasted(name):
         ab.run_once(MILD, name)
     for other, option in re.findall(r"(?:(\S+):)?(constraints=\w+)", str(refusal.value)):
         assert ab.run_once(MILD, f"{other or name}:{option}", budget=200).status == "ok"
+
+
+def test_an_entry_that_fails_its_trial_is_refused_before_anything_is_stored(compare, tmp_path):
+    with pytest.raises(ValueError, match=r"mine fails in a trial on network-length: .*not callable"):
+        compare({"mine": GA(pop_size=10, mutation=3)})
+    assert not list(tmp_path.iterdir())
