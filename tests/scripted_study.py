@@ -11,7 +11,7 @@ PROBLEMS = list(ab.suite("interior", dimensions=8, families="total-cost"))[:10]
 
 
 # Each algorithm's (evaluation, scaled gap). The targets are 10^(-k/5) for k from 0 to 20.
-TRACES = {
+COURSES = {
     "steady": [(8, 0.9), (2000, 5e-3), (4000, 5e-5)],  # 1, 12 and 21 targets
     "hasty": [(8, 5e-3)],  # 12
     "random": [(8, 0.9), (400, 0.05)],  # 1 and 7
@@ -38,13 +38,13 @@ def scripted(problems, runs=1):
     made = []
     for group in source.groups():
         best, scale = source.optimum(group.problem), source.scale(group.problem)
-        for label, trace in TRACES.items():
+        for label, course in COURSES.items():
             for number in range(1, runs + 1):
-                steps = [(n, best + scale * gap * (1 + number / 250)) for n, gap in trace]
+                steps = [(n, best + scale * gap * (1 + number / 250)) for n, gap in course]
                 fields = {"improvements": steps, "best_value": steps[-1][1], "used": USED[label]}
                 fields |= {"algorithm": label, "run": number, "success": label == "steady"}
                 made.append(replace(group.runs[0], **fields))
-    entries = {label: AlgorithmDefinition({"function": label}, None) for label in TRACES}
+    entries = {label: AlgorithmDefinition({"function": label}, None) for label in COURSES}
     definitions = replace(source.definitions, algorithms=entries | source.definitions.algorithms)
     return ab.Results(Snapshot(source.folder, definitions, made, frozenset({"random", "poor"})))
 

@@ -27,8 +27,8 @@ def milestones(results: Results, group: RunGroup, run: Run) -> list[tuple[int, f
     if not run.improvements:
         return []
     kind, label = group.kind, group.problem
-    scaled = group.trace(run, results.scale(label))
-    relative = group.trace(run, kind.unit(group.answers))
+    scaled = group.course(run, results.scale(label))
+    relative = group.course(run, kind.unit(group.answers))
     kept = {
         run.improvements[0][0],
         run.improvements[-1][0],

@@ -232,7 +232,7 @@ def test_packing_changes_no_measure(suite, compare, tmp_path):
         t.rows for t in gap_tables(Overview(whole))
     ]
     for pair in zip(thin.groups(), whole.groups(), strict=True):
-        curves = [runtime_ecdf(g.traces, np.arange(2001), g.kind.ecdf_targets) for g in pair]
+        curves = [runtime_ecdf(g.courses, np.arange(2001), g.kind.ecdf_targets) for g in pair]
         assert np.array_equal(*curves)
 
 
@@ -318,13 +318,13 @@ def test_beside_a_thinned_run_no_whole_one_dives_past_the_last_target(compare):
 def test_the_convergence_of_a_thinned_run_ends_at_the_last_target():
     label = next(iter(ab.suite("interior", families="total-cost", dimensions=8)))
     results = ab.load_baseline("interior-long").select(problems=label, algorithms="scipy.slsqp")
-    chart, (trace,) = Convergence(results, label), results.groups()[0].traces
-    assert trace[-1, 1] < 1e-8
+    chart, (course,) = Convergence(results, label), results.groups()[0].courses
+    assert course[-1, 1] < 1e-8
     assert chart.bands["scipy.slsqp"][1].min() == pytest.approx(1e-6)
     (text,) = (text for name, text in ioh_files(results, as_gaps=True) if name.endswith(".dat"))
     steps = np.loadtxt(text.splitlines()[1:])
     assert steps[-1, 1] == steps[-2, 1] > 1e-7
-    assert steps[-2, 0] <= trace[-2, 0]
+    assert steps[-2, 0] <= course[-2, 0]
 
 
 @pytest.mark.parametrize(("second", "first"), FIRST_EDITIONS.items())

@@ -11,7 +11,7 @@ from statsmodels.stats.proportion import proportion_confint
 
 from aquabench.study.analysis import measures
 
-TRACES = [np.array([[1, 0.5], [40, 1e-3], [90, 0.0]]), np.array([[10, 0.02]]), np.empty((0, 2))]
+COURSES = [np.array([[1, 0.5], [40, 1e-3], [90, 0.0]]), np.array([[10, 0.02]]), np.empty((0, 2))]
 
 
 @pytest.mark.parametrize(("successes", "runs"), [(0, 30), (7, 30), (1, 1)])
@@ -41,12 +41,16 @@ def test_holm_against_statsmodels():
 
 
 def test_runtime_measures_by_hand():
-    assert measures.expected_runtime(TRACES, [100, 100, 7], [True, False, False], 1e-3) == 147
-    assert measures.expected_runtime(TRACES[1:], [100, 7], [False, False], 1e-3) == np.inf
-    assert measures.gaps_at(TRACES, [9, 40]).tolist() == [[0.5, 1e-3], [np.inf, 0.02], [np.inf] * 2]
+    assert measures.expected_runtime(COURSES, [100, 100, 7], [True, False, False], 1e-3) == 147
+    assert measures.expected_runtime(COURSES[1:], [100, 7], [False, False], 1e-3) == np.inf
+    assert measures.gaps_at(COURSES, [9, 40]).tolist() == [
+        [0.5, 1e-3],
+        [np.inf, 0.02],
+        [np.inf] * 2,
+    ]
     # Of the 31 targets a gap of 0.5 reaches 2, and one of 0.02 reaches 9.
     assert measures.runtime_ecdf(
-        TRACES, [1, 10, 100], np.logspace(0, -6, 31)
+        COURSES, [1, 10, 100], np.logspace(0, -6, 31)
     ) * 93 == pytest.approx([2, 11, 40])
 
 

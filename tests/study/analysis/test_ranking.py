@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
-from scripted_study import FINAL, PROBLEMS, SCORE, TRACES, USED, scripted
+from scripted_study import COURSES, FINAL, PROBLEMS, SCORE, USED, scripted
 from statsmodels.stats.multitest import multipletests
 
 import aquabench as ab
@@ -120,7 +120,7 @@ def test_both_rankings(results):
 
 @pytest.mark.parametrize(("gap", "targets"), [(0.99e-4, 21), (1.01e-4, 20)])
 def test_solved_means_the_very_last_target(gap, targets, monkeypatch):
-    monkeypatch.setitem(TRACES, "hasty", [(8, gap)])
+    monkeypatch.setitem(COURSES, "hasty", [(8, gap)])
     row = scripted(PROBLEMS[:1]).ranking().set_index("algorithm").loc["hasty"]
     assert row["final"] == targets / 21
     assert row["solved"] == (targets == 21)

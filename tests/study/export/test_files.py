@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from awkward_study import FORMULA, load_ioh
-from scripted_study import SCORE, TRACES
+from scripted_study import COURSES, SCORE
 
 import aquabench as ab
 from aquabench.cli import main
@@ -46,7 +46,7 @@ def test_the_export(results, tmp_path, monkeypatch):
 
     (data,) = folder.glob("ioh-gaps/*-steady/*/*.dat")
     first_run = np.loadtxt(io.StringIO(data.read_text().split("evaluations raw_y\n")[1]))
-    expected = [(1, 1000), *((n, gap * 1.004) for n, gap in TRACES["steady"])]
+    expected = [(1, 1000), *((n, gap * 1.004) for n, gap in COURSES["steady"])]
     assert first_run == pytest.approx(np.array(expected))
 
 

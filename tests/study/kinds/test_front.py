@@ -152,7 +152,9 @@ def test_the_hypervolume_at_every_step_of_a_real_run(name):
     assert PAIR.front.gap(seen) == pytest.approx(expected[-1])
 
     kept = np.array([(n, PAIR.front.hypervolume - value) for n, value in found["improvements"]])
-    reached = [measures.runtimes(trace, np.logspace(0, -3, 16)) for trace in (kept, np.array(gaps))]
+    reached = [
+        measures.runtimes(course, np.logspace(0, -3, 16)) for course in (kept, np.array(gaps))
+    ]
     assert np.array_equal(*reached)
     assert kept[-1].tolist() == list(gaps[-1])
 

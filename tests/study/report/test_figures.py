@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from scripted_study import FINAL, PROBLEMS, TRACES
+from scripted_study import COURSES, FINAL, PROBLEMS
 
 import aquabench as ab
 from aquabench.study.plots import style
@@ -14,7 +14,7 @@ def test_the_curves(results):
     assert [line.get_ydata()[1] * 21 for line in ax.lines] == pytest.approx([1, 12, 1, 1])
     assert [line.get_linewidth() > 2 for line in ax.lines] == [True, True, False, False]
     medians = overview_figures.final_gaps_figure(overview).axes[0].collections[2].get_offsets()
-    assert medians[:, 0].tolist() == pytest.approx([t[-1][1] * 1.004 for t in TRACES.values()])
+    assert medians[:, 0].tolist() == pytest.approx([t[-1][1] * 1.004 for t in COURSES.values()])
     labels = overview_figures.critical_difference_figure(overview).axes[0].get_yticklabels()
     assert [text.get_text() for text in labels[::3]] == ["steady [g]", "poor [b?]"]
 
@@ -22,7 +22,7 @@ def test_the_curves(results):
     medians = [
         ax.lines[1].get_ydata()[-1] for ax in figures.convergence_figure(results, PROBLEMS[0]).axes
     ]
-    assert medians == pytest.approx([trace[-1][1] * unit for trace in TRACES.values()])
+    assert medians == pytest.approx([course[-1][1] * unit for course in COURSES.values()])
     ends = [
         line.get_ydata()[-1] for line in figures.ecdf_figure(results, PROBLEMS[0]).axes[0].lines
     ]

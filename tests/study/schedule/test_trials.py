@@ -89,6 +89,8 @@ def test_what_a_refusal_advises_works_when_pasted(name):
 
 
 def test_an_entry_that_fails_its_trial_is_refused_before_anything_is_stored(compare, tmp_path):
-    with pytest.raises(ValueError, match=r"mine fails in a trial on network-length: .*not callable"):
+    with pytest.raises(
+        ValueError, match=r"mine fails in a trial on network-length: .*not callable"
+    ):
         compare({"mine": GA(pop_size=10, mutation=3)})
     assert not list(tmp_path.iterdir())

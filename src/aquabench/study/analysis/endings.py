@@ -60,7 +60,7 @@ def _row(
     """Return the run's ending, gap, settled gap, design and broken limits."""
     x = None if run.x is None else list(run.x)
     # As in the leaderboard, a run keeps what it had reached before it failed or beat the answer.
-    earned = group.trace(run, scale)[:, 1]
+    earned = group.course(run, scale)[:, 1]
     gap = float(earned[-1]) if len(earned) else math.inf
     if gap <= _NEAR:
         return SOLVED, gap, gap, x, []

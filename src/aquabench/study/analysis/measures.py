@@ -19,7 +19,7 @@ SMALL_SAMPLE = 20
 _MOST_COUNTED = 300
 
 # A run's improvements: rows of (evaluation, gap).
-Trace = Floats
+Course = Floats
 
 
 @functools.cache
@@ -34,33 +34,36 @@ def quartiles(gaps: ArrayLike) -> Floats:
     return np.where(found > _HUGE / 1e6, np.inf, found)
 
 
-def runtimes(trace: Trace, targets: ArrayLike) -> Floats:
+def runtimes(course: Course, targets: ArrayLike) -> Floats:
     """Return the first evaluation at which each target gap was reached; infinite if never."""
-    first = np.searchsorted(-trace[:, 1], -np.asarray(targets))
-    reached: Floats = np.append(trace[:, 0], np.inf)[first]
+    first = np.searchsorted(-course[:, 1], -np.asarray(targets))
+    reached: Floats = np.append(course[:, 0], np.inf)[first]
     return reached
 
 
 def expected_runtime(
-    traces: Sequence[Trace], evaluations: ArrayLike, successes: ArrayLike, target: float
+    courses: Sequence[Course], evaluations: ArrayLike, successes: ArrayLike, target: float
 ) -> float:
     """Return COCO's ERT: all evaluations spent until success or the end, per success."""
-    to_target = [runtimes(trace, [target])[0] for trace in traces]
+    to_target = [runtimes(course, [target])[0] for course in courses]
     spent = np.where(successes, np.minimum(to_target, evaluations), evaluations)
     count = np.count_nonzero(successes)
     return float(spent.sum() / count) if count else np.inf
 
 
-def gaps_at(traces: Sequence[Trace], evaluations: ArrayLike) -> Floats:
+def gaps_at(courses: Sequence[Course], evaluations: ArrayLike) -> Floats:
     """Return each run's best gap after each number of evaluations."""
     return np.array(
-        [np.append(np.inf, t[:, 1])[np.searchsorted(t[:, 0], evaluations, "right")] for t in traces]
+        [
+            np.append(np.inf, t[:, 1])[np.searchsorted(t[:, 0], evaluations, "right")]
+            for t in courses
+        ]
     )
 
 
-def runtime_ecdf(traces: Sequence[Trace], evaluations: ArrayLike, targets: Floats) -> Floats:
+def runtime_ecdf(courses: Sequence[Course], evaluations: ArrayLike, targets: Floats) -> Floats:
     """Return the share of (run, target) pairs reached after each number of evaluations."""
-    times = np.sort(np.concatenate([runtimes(trace, targets) for trace in traces]))
+    times = np.sort(np.concatenate([runtimes(course, targets) for course in courses]))
     return np.asarray(np.searchsorted(times, evaluations, "right") / len(times))
 
 

@@ -85,10 +85,10 @@ class Overview:
 
     def expected_runtime(self, groups: Sequence[RunGroup], target: float) -> float:
         """Return the ERT to a scaled gap, over all these runs."""
-        traces = [g.trace(run, self.results.scale(g.problem)) for g in groups for run in g.runs]
+        courses = [g.course(run, self.results.scale(g.problem)) for g in groups for run in g.runs]
         spent = [run.evaluations for group in groups for run in group.runs]
-        reached = [bool(len(trace)) and trace[-1, 1] <= target for trace in traces]
-        return measures.expected_runtime(traces, spent, reached, target)
+        reached = [bool(len(course)) and course[-1, 1] <= target for course in courses]
+        return measures.expected_runtime(courses, spent, reached, target)
 
     def leads_in_ranks(self, first: str, second: str) -> bool:
         """Return whether Wilcoxon's test favours the first.

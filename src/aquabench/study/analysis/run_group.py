@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from aquabench.study.analysis.measures import Trace, runtimes
+from aquabench.study.analysis.measures import Course, runtimes
 from aquabench.study.kinds import Kind, kind_of
 from aquabench.study.store.answers import Answers
 from aquabench.study.store.records import Run
@@ -42,7 +42,7 @@ class RunGroup:
         are_copies = all(run.fingerprint == first.fingerprint for run in self.runs)
         return 1 if are_copies and first.improvements else len(self.runs)
 
-    def trace(self, run: Run, scale: float) -> Trace:
+    def course(self, run: Run, scale: float) -> Course:
         """Return what the run earned, even if it then failed, as distances from the optimum."""
         earned = run.improvements
         if run.beats(self.answers):
@@ -55,19 +55,19 @@ class RunGroup:
         return value - best if self.answers.sense == "min" else best - value
 
     @cached_property
-    def traces(self) -> list[Trace]:
+    def courses(self) -> list[Course]:
         """Each run's improvements, as relative gaps."""
-        return [self.trace(run, self.kind.unit(self.answers)) for run in self.runs]
+        return [self.course(run, self.kind.unit(self.answers)) for run in self.runs]
 
     @cached_property
-    def traces_in_targets(self) -> list[Trace]:
+    def courses_in_targets(self) -> list[Course]:
         """Each run's first step to each target, with that target's gap.
 
         Thinning keeps all of these.
         """
         targets, found = self.kind.ecdf_targets, []
-        for trace in self.traces:
-            steps = np.column_stack([runtimes(trace, targets), targets])
+        for course in self.courses:
+            steps = np.column_stack([runtimes(course, targets), targets])
             found.append(steps[np.isfinite(steps[:, 0])])
         return found
 

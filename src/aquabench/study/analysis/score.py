@@ -15,7 +15,7 @@ def runtimes_to_targets(group: RunGroup, scale: float) -> Floats:
     Failed runs count too.
     """
     targets = group.kind.targets
-    return np.array([measures.runtimes(group.trace(run, scale), targets) for run in group.runs])
+    return np.array([measures.runtimes(group.course(run, scale), targets) for run in group.runs])
 
 
 def score(runtimes: Floats, dimension: int, budget: int) -> float:

@@ -136,7 +136,7 @@ def _summary_row(group: RunGroup, outcomes: Sequence[str], success_gap: float) -
         *(group.problem, group.algorithm, count, ended[FAILED], sum(successes) / count),
         *measures.wilson_interval(sum(successes[: group.samples]), group.samples),
         *measures.quartiles(group.gaps),
-        measures.expected_runtime(group.traces, spent, successes, success_gap),
+        measures.expected_runtime(group.courses, spent, successes, success_gap),
         np.nan if group.best.best_value is None else group.best.best_value,
         *(group.answers.optimum, group.answers.proven),
     )

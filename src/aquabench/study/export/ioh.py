@@ -156,7 +156,7 @@ def _in_gaps(group: RunGroup, scale: float) -> list[Run]:
     return [
         replace(
             run,
-            improvements=[(int(n), max(gap, 0.0)) for n, gap in group.trace(run, scale).tolist()],
+            improvements=[(int(n), max(gap, 0.0)) for n, gap in group.course(run, scale).tolist()],
         )
         for run in group.runs
     ]

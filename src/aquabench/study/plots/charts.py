@@ -91,8 +91,8 @@ class Convergence:
         self.least = self._kind.ecdf_targets[-1] if self.is_in_targets else self._kind.least_drawn
         bands = {}
         for group in groups:
-            traces = group.traces_in_targets if self.is_in_targets else group.traces
-            bands[group.algorithm] = quartiles(gaps_at(traces, self.evaluations))
+            courses = group.courses_in_targets if self.is_in_targets else group.courses
+            bands[group.algorithm] = quartiles(gaps_at(courses, self.evaluations))
         finite = np.concatenate([[1.0], *(band[np.isfinite(band)] for band in bands.values())])
         self._top = 2 * finite.max()
         self._bottom = max(min(self._kind.least_gaps[0], finite.min()), self.least) / 2

@@ -124,7 +124,7 @@ def convergence_figure(results: Results, problem: str) -> Figure:
 def ecdf_figure(results: Results, problem: str) -> Figure:
     groups, evaluations = results.groups(problem), checkpoints(results, problem)
     targets, styles = results.kind(problem).ecdf_targets, style.line_styles(results)
-    curves = {g.algorithm: measures.runtime_ecdf(g.traces, evaluations, targets) for g in groups}
+    curves = {g.algorithm: measures.runtime_ecdf(g.courses, evaluations, targets) for g in groups}
     figure, (ax,) = panels.with_lines(results, 1, panels.PAGE, 3)
     lines = {k: ax.step(evaluations, v, where="post", **styles[k])[0] for k, v in curves.items()}
     ax.set(xscale="log", xlim=(1, max(evaluations[-1], 2)), ylim=(0, 1.02))
