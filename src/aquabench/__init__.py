@@ -19,6 +19,7 @@ __all__ = [
     "load_baseline",
     "load_results",
     "read_wells",
+    "record",
     "run_once",
     "score",
     "suite",
@@ -37,6 +38,7 @@ _LAZY = {
     "PumpingCost": "aquabench.core.pumping.problem",
     "suite": "aquabench.core.suites",
     "read_wells": "aquabench.wells.reader",
+    "record": "aquabench.study.run.traces",
     "compare": "aquabench.api",
     "run_once": "aquabench.api",
     "score": "aquabench.api",
@@ -60,6 +62,7 @@ if TYPE_CHECKING:  # a type checker that saw `__getattr__` would accept any miss
     from aquabench.designs import describe
     from aquabench.study.analysis.loading import load_baseline, load_results
     from aquabench.study.analysis.results import Results
+    from aquabench.study.run.traces import record
     from aquabench.study.store.records import Run
     from aquabench.wells.reader import read_wells
 

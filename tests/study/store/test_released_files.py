@@ -113,7 +113,7 @@ def test_the_third_releases_study_opens_whole_and_resumes(compare, store):
     assert resumed.runs().query("run < 3").reset_index(drop=True).equals(old.runs())
     assert resumed.fronts().query("run < 3").reset_index(drop=True).equals(old.fronts())
     assert len(resumed.runs()) == 40
-    assert version_of(store) == 5
+    assert version_of(store) == 6
     assert resumed.runs().groupby("run")["used"].agg(set).tolist() == [{"unknown"}] * 2 + [{""}]
 
 
@@ -175,7 +175,7 @@ def test_the_fifth_releases_study_opens_whole_with_its_baseline_and_resumes(comp
     infeasible = old.endings().query("ending == 'infeasible'")
     assert len(infeasible) == 2
     assert all(len(row.x) == 32 and row.broken for row in infeasible.itertuples())
-    assert version_of(store) == 5
+    assert version_of(store) == 6
 
     resumed = compare("random", list(old.problems)[:1], runs=1, budget="10000d")
     assert resumed.leaderboard()["algorithm"].size == 23
@@ -225,7 +225,7 @@ def test_it_resumes_whole_and_keeps_each_pair_under_one_count(compare, store, tm
     if sys.version_info[:2] != (3, 11):  # these go by their bytecode
         del algorithms["unseeded"], algorithms["broken"]
     resumed = compare(algorithms, PROBLEMS, runs=3, budget=200)
-    assert version_of(store) == 5
+    assert version_of(store) == 6
     assert resumed.runs().query("run < 3").reset_index(drop=True).equals(old.runs())
     assert len(resumed.runs()) == 28 + 2 * len(algorithms)
     older = [text.split()[0] for text in compare.warnings if "older count" in text]
@@ -297,7 +297,7 @@ def test_a_kill_during_the_migration_loses_nothing(compare, store):
     assert ab.load_results(store.parent).runs().equals(old)
     assert contents(store.parent) == before
     assert compare("random", PROBLEMS, budget=200).runs().equals(old)
-    assert version_of(store) == 5
+    assert version_of(store) == 6
 
 
 @pytest.mark.parametrize(

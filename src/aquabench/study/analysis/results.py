@@ -245,6 +245,17 @@ class Results(Study):
         """
         return tables.improvements(self)
 
+    def traces(self) -> pd.DataFrame:
+        """The numbers that the runs noted with `aquabench.record`.
+
+        Returns
+        -------
+        DataFrame
+            One row for each point that a run has kept. `evaluation` goes on counting when the run
+            starts again.
+        """
+        return tables.traces(self)
+
     def summary(self) -> pd.DataFrame:
         """Each algorithm's successes, gaps and runtimes on each problem.
 

@@ -84,6 +84,18 @@ def improvements(results: Study) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=[*_KEY, "evaluation", "value"])
 
 
+def traces(results: Study) -> pd.DataFrame:
+    """Return a row for each point that a run has kept of what it recorded."""
+    rows = [
+        (group.problem, group.algorithm, run.run, evaluation, name, value)
+        for group in results.groups()
+        for run in group.runs
+        for name, points in run.traces.items()
+        for evaluation, value in points
+    ]
+    return pd.DataFrame(rows, columns=[*_KEY, "evaluation", "name", "value"])
+
+
 def summary(results: Study) -> pd.DataFrame:
     """Return a row for each problem and algorithm."""
     labels = {problem: results.outcome_labels(problem) for problem in results.problems}

@@ -22,6 +22,7 @@ from aquabench.study.run.packed_problems import load_problem
 from aquabench.study.run.restarts import Starts
 from aquabench.study.run.stopping import COPIED
 from aquabench.study.run.task import RunResult, Task, derive_seed, reason_for
+from aquabench.study.run.traces import Traces
 from aquabench.study.run.versions import versions_for
 from aquabench.study.store.looks import as_used
 from aquabench.study.store.migrations import SECOND_CALL_CHARGED
@@ -46,13 +47,18 @@ def perform(task: Task) -> RunResult:
     """
     with alone_in_this_process(), task.solver.unpacked() as solve:
         attempt = Attempt(task, load_problem(task.packed_problem, task.disguise), solve)
-        return attempt.watched()
+        with attempt.traces.receiving():
+            return attempt.watched()
 
 
 def perform_here(task: Task, problem: Problem, solve: Solver) -> RunResult:
     """Make a run with the user's own objects, and let the algorithm's exceptions through."""
     attempt = Attempt(task, problem, solve)
-    with alone_in_this_process(), time_limits.interrupted_if_stuck(attempt.counter):
+    with (
+        alone_in_this_process(),
+        attempt.traces.receiving(),
+        time_limits.interrupted_if_stuck(attempt.counter),
+    ):
         attempt.spend_budget()
     return attempt.result()
 
@@ -72,6 +78,7 @@ class Attempt:
         self._values: list[float] = []
         self._used: set[str] = set()
         self.counter = Counter(problem, task.budget, kind_of(problem).recorder(problem))
+        self.traces = Traces(lambda: self.counter.evaluations)
         is_free = task.counting != SECOND_CALL_CHARGED
         self._counted = CountedProblem(self.counter, self._used, task.sealed, is_free)
         if task.stop_after is not None:
@@ -87,6 +94,7 @@ class Attempt:
                 raise NothingEvaluated("the algorithm returned without evaluating anything")
             # A restart that evaluates nothing has found the rest of the budget too small.
             while task.restarts and has_evaluated and counter.remaining and not stopper.has_stopped:
+                self.traces.note_a_restart()
                 has_evaluated = self._start(derive_seed(task.seed, self._started))
         except KeyboardInterrupt:
             raise
@@ -163,6 +171,9 @@ class Attempt:
             "seconds": time.perf_counter() - self._began_at,
             "versions": versions_for(self._task.solver.modules),
             "used": as_used(self._used.copy()),
+            "traces": self.traces.kept(),
+            "restarted_at": self.traces.restarted_at,
+            "has_dropped_names": self.traces.has_dropped_names,
             "values": self._values + counter.take_values() if self._task.stop_after else [],
         }
         if failure:
@@ -222,6 +233,8 @@ def unjudged_run(task: Task, result: RunResult) -> Run:
         used=result.used,
         violation=result.violation,
         closest=result.closest,
+        traces=result.traces,
+        restarted_at=result.restarted_at,
     )
 
 

@@ -55,6 +55,10 @@ class RunResult:
     used: str = UNKNOWN
     violation: float | None = None
     closest: list[float] | None = None
+    traces: dict[str, list[tuple[int, float]]] = field(default_factory=dict)
+    restarted_at: list[int] = field(default_factory=list)
+    # Whether it recorded more names than a run keeps.
+    has_dropped_names: bool = False
     # Every value that it evaluated, if the task was a trial.
     values: list[float] = field(default_factory=list)
     # Whether it may have left threads or processes running in its worker.

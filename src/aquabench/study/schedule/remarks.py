@@ -6,6 +6,7 @@ from collections import Counter, defaultdict
 from aquabench.core.problem import Problem
 from aquabench.study.algorithms.ownership import is_users_file
 from aquabench.study.run.task import RunResult
+from aquabench.study.run.traces import MOST_NAMES
 from aquabench.study.schedule.plan import Plan
 from aquabench.study.store.database import Store
 from aquabench.study.store.looks import as_used, remarks_on_looks
@@ -24,6 +25,9 @@ FORGOT_THE_SIGN = (
 IDENTICAL_RUNS = (
     "made identical runs, which count as one, not as independent samples; "
     "if it is meant to be random, draw from the seed that it is given"
+)
+DROPPED_NAMES = (
+    f"records more than {MOST_NAMES} names, and each run keeps only its first {MOST_NAMES}"
 )
 _FRAME = re.compile(r'File "(.+)", line (\d+), in (.+)\n(?: {4}(.+))?')
 
@@ -49,6 +53,8 @@ class Remarks:
     def observe(self, label: str, problem: Problem, result: RunResult) -> None:
         if result.replays_its_start:
             self.add(label, REPLAYS_ITS_START)
+        if result.has_dropped_names:
+            self.add(label, DROPPED_NAMES)
         if problem.sense == "max" and not self._plan.is_named(label):
             self._worsened[label][result.worsens] += 1
 

@@ -14,7 +14,7 @@ from aquabench.study.run.run import NEVER_SEARCHED, perform, perform_here, store
 from aquabench.study.run.task import Task
 from aquabench.study.schedule.dispatcher import Dispatcher
 from aquabench.study.schedule.plan import Plan, form_for, labelled, require_fit
-from aquabench.study.schedule.remarks import FORGOT_THE_SIGN, REPLAYS_ITS_START
+from aquabench.study.schedule.remarks import DROPPED_NAMES, FORGOT_THE_SIGN, REPLAYS_ITS_START
 from aquabench.study.schedule.trials import Trials
 from aquabench.study.store.looks import remarks_on_looks
 from aquabench.study.store.records import Definitions, Run, budget_for, checked_budget
@@ -62,6 +62,8 @@ def run_here(
     result = perform_here(task, form_for(entry, problem), entry.solve)
     if result.replays_its_start:
         warn(f"{label} {REPLAYS_ITS_START}")
+    if result.has_dropped_names:
+        warn(f"{label} {DROPPED_NAMES}")
     if result.worsens and problem.sense == "max" and not isinstance(algorithm, str):
         warn(f"{label} {FORGOT_THE_SIGN}")
     run = stored_run(task, result, problem)

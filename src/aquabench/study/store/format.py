@@ -7,7 +7,7 @@ from typing import Any
 
 from aquabench.study.store.records import FoundFront, Run
 
-FORMAT_VERSION = 5
+FORMAT_VERSION = 6
 APPLICATION_ID = int.from_bytes(b"aqua", "big")
 
 DEFINITIONS_TABLE = """
@@ -23,12 +23,13 @@ CREATE TABLE runs (
     improvements TEXT NOT NULL, versions TEXT NOT NULL,
     traceback TEXT NOT NULL, seconds REAL, signature TEXT NOT NULL, counting INTEGER NOT NULL,
     disguise INTEGER NOT NULL, front TEXT NOT NULL, used TEXT NOT NULL, violation REAL,
-    closest TEXT NOT NULL, checksum INTEGER NOT NULL,
+    closest TEXT NOT NULL, traces TEXT NOT NULL, restarted_at TEXT NOT NULL,
+    checksum INTEGER NOT NULL,
     PRIMARY KEY (problem, algorithm, run, disguise)
 )"""
 
 _RUN_COLUMNS = tuple(column.name for column in fields(Run))
-_JSON_COLUMNS = ("x", "improvements", "versions", "front", "closest")
+_JSON_COLUMNS = ("x", "improvements", "versions", "front", "closest", "traces", "restarted_at")
 
 Row = tuple[Any, ...]
 
@@ -50,6 +51,7 @@ def run_from_row(row: Row) -> Run:
     for column in _JSON_COLUMNS:
         values[column] = json.loads(values[column])
     values["improvements"] = list(map(tuple, values["improvements"]))
+    values["traces"] = {name: list(map(tuple, v)) for name, v in values["traces"].items()}
     values["success"] = bool(values["success"])
     values["front"] = values["front"] and FoundFront.from_json(values["front"])
     return Run(**values)

@@ -20,6 +20,7 @@ _ADDED_AFTER: dict[int, Row] = {
     2: ("null",),
     3: (UNKNOWN, None),
     4: ("null",),
+    5: ("{}", "[]"),
 }
 
 

@@ -225,6 +225,8 @@ class Run:
         The least by which a design broke the constraints; 0 if one met them.
     closest : list of float or None
         That design, if none met the limits.
+    traces : dict
+        For each name that it passed to `record`, pairs of the evaluation and the value.
     """
 
     problem: str
@@ -252,6 +254,13 @@ class Run:
     used: str = field(default=UNKNOWN, repr=False)
     violation: float | None = field(default=None, repr=False)
     closest: list[float] | None = field(default=None, repr=False)
+    traces: Mapping[str, list[tuple[int, float]]] = field(default_factory=dict, repr=False)
+    # For a run with traces, the evaluations after which it started again.
+    restarted_at: list[int] = field(default_factory=list, repr=False)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # A run that an earlier release pickled lacks these, and they have no class default.
+        vars(self).update({"traces": {}, "restarted_at": [], **state})
 
     def beats(self, answers: Answers) -> bool:
         """Return whether the run reached a value that the proof rules out."""
