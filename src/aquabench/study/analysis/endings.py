@@ -11,6 +11,7 @@ from tqdm.auto import tqdm
 from aquabench.core.problem import Problem
 from aquabench.core.proofs.blas import on_one_thread
 from aquabench.core.terminal import hides_progress
+from aquabench.study.analysis.measures import Course, runtimes
 from aquabench.study.analysis.run_group import RunGroup
 from aquabench.study.analysis.settling import settled_value
 from aquabench.study.kinds.best_value import BEST_VALUE
@@ -22,6 +23,7 @@ SOLVED, UNFINISHED, TRAPPED, ADRIFT = "solved", "unfinished", "trapped", "adrift
 DISPUTED = "disputed"
 ENDINGS = (SOLVED, UNFINISHED, TRAPPED, ADRIFT, INFEASIBLE, FAILED, DISPUTED)
 COLUMNS = ["problem", "algorithm", "run", "ending", "gap", "settled_gap", "x", "broken"]
+COLUMNS += ["last_target_at"]
 _NEAR = float(BEST_VALUE.targets[-1])
 # Seconds before the progress bar appears.
 _QUIET_FOR = 2
@@ -50,8 +52,16 @@ def endings_table(
         bar = tqdm(runs, "endings", delay=_QUIET_FOR, leave=False, disable=hides_progress())
         for group, run in bar:
             found = _row(group, run, problems[run.problem], scale(run.problem), settle)
-            rows.append((run.problem, run.algorithm, run.run, *found))
+            budget = definitions.budget(run.problem)
+            last = _last_target_at(group.course(run, scale(run.problem))) / budget
+            rows.append((run.problem, run.algorithm, run.run, *found, last))
     return pd.DataFrame(rows, columns=COLUMNS)
+
+
+def _last_target_at(course: Course) -> float:
+    """Return the evaluation at which a run reached the finest target that it reached at all."""
+    times = runtimes(course, BEST_VALUE.targets)
+    return max(filter(math.isfinite, times), default=math.nan)
 
 
 def _row(

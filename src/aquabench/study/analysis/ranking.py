@@ -24,27 +24,27 @@ _RESAMPLES, _MOST_LISTED = 4000, 13
 _DUEL_COLUMNS = ["first", "second", "wins", "ties", "losses", "p"]
 
 
-def _by_problem(scores: pd.DataFrame, column: str) -> pd.DataFrame:
+def by_problem(scores: pd.DataFrame, column: str) -> pd.DataFrame:
     """Return one measure with a row per problem and a column per algorithm."""
     table = scores.pivot(index="problem", columns="algorithm", values=column)
     return table.reindex(index=scores["problem"].unique(), columns=scores["algorithm"].unique())
 
 
 def _complete(scores: pd.DataFrame, by: str) -> pd.DataFrame:
-    table = _by_problem(scores, checks.one_of("by", by, MEASURES))
+    table = by_problem(scores, checks.one_of("by", by, MEASURES))
     return table.dropna(axis="columns").round(SCORE_DECIMALS)
 
 
 def ranking(scores: pd.DataFrame, by: str = "score") -> pd.DataFrame:
-    table = _by_problem(scores, "score")
+    table = by_problem(scores, "score")
     columns = {
         "score": table.mean(skipna=False),
         "mean_rank": _complete(scores, by).rank(axis="columns", ascending=False).mean(),
         "problems": table.count(),
         **_interval(scores, "score"),
-        "final": _by_problem(scores, "final").mean(skipna=False),
+        "final": by_problem(scores, "final").mean(skipna=False),
         **_interval(scores, "final"),
-        "solved": _by_problem(scores, "solved").mean(skipna=False),
+        "solved": by_problem(scores, "solved").mean(skipna=False),
     }
     ranked = pd.DataFrame(columns, index=table.columns).rename_axis("algorithm")
     return ranked.loc[_best_first(scores, by)].reset_index()
@@ -59,7 +59,7 @@ def leaderboard(scores: pd.DataFrame) -> pd.DataFrame:
     table.loc[has_no_width, ["final_low", "final_high"]] = np.nan
     table = table[["place", "algorithm", "final", "final_low", "final_high", "solved", "score"]]
     for family, part in scores.groupby("family"):
-        means = _by_problem(part, "final").mean(skipna=False)
+        means = by_problem(part, "final").mean(skipna=False)
         table = table.assign(**{str(family): table["algorithm"].map(means)})
     return table
 
@@ -69,20 +69,31 @@ def _best_first(scores: pd.DataFrame, by: str) -> list[str]:
 
     A tie goes by the other measure, and then by name.
     """
-    means = {k: _by_problem(scores, k).mean(skipna=False).round(SCORE_DECIMALS) for k in MEASURES}
+    means = {k: by_problem(scores, k).mean(skipna=False).round(SCORE_DECIMALS) for k in MEASURES}
     keys = [by, *(measure for measure in MEASURES if measure != by)]
     by_name = pd.DataFrame(means).sort_index()
     return list(by_name.sort_values(keys, ascending=False, kind="stable").index)
 
 
 def _interval(scores: pd.DataFrame, measure: str) -> dict[str, pd.Series]:
-    table = _by_problem(scores, measure)
-    sizes = scores.drop_duplicates("problem").groupby(["family", "dimension"]).ngroup()
-    low, high = bootstrap_interval(table.to_numpy(float), sizes.to_numpy())
+    table = by_problem(scores, measure)
+    low, high = bootstrap_interval(table.to_numpy(float), strata_of(scores))
     return {
         f"{measure}_low": pd.Series(low, table.columns),
         f"{measure}_high": pd.Series(high, table.columns),
     }
+
+
+def strata_of(scores: pd.DataFrame) -> Any:
+    """Return a number for each problem, which those of one family and dimension share."""
+    sizes = scores.drop_duplicates("problem").groupby(["family", "dimension"]).ngroup()
+    return sizes.to_numpy()
+
+
+def with_lone_ones_merged(strata: Any) -> Any:
+    """Return the strata with those of one problem made one, since they show no spread alone."""
+    is_alone = np.bincount(strata)[strata] == 1
+    return np.where(is_alone | (is_alone.sum() == 1), -1, strata)
 
 
 def bootstrap_interval(scores: Floats, strata: Any) -> Floats:
@@ -93,9 +104,7 @@ def bootstrap_interval(scores: Floats, strata: Any) -> Floats:
     """
     if len(scores) < 2:
         return np.full((2, scores.shape[1]), np.nan)
-    # A problem without its like shows no spread by itself, so all such make one stratum.
-    is_alone = np.bincount(strata)[strata] == 1
-    strata = np.where(is_alone | (is_alone.sum() == 1), -1, strata)
+    strata = with_lone_ones_merged(strata)
     generator, means = np.random.default_rng(0), np.zeros((_RESAMPLES, scores.shape[1]))
     for stratum in np.unique(strata):
         rows = scores[strata == stratum]
@@ -113,14 +122,13 @@ def duels(scores: pd.DataFrame, by: str = "score", of: str | None = None) -> pd.
 
     With `of`, that algorithm against each other.
     """
-    table = _by_problem(scores, checks.one_of("by", by, MEASURES)).dropna(axis="columns")
+    table = by_problem(scores, checks.one_of("by", by, MEASURES)).dropna(axis="columns")
     best_first = [label for label in _best_first(scores, by) if label in table]
     rows = []
     against_all = [(of, other) for other in best_first if other != of and of in table]
     for first, second in combinations(best_first, 2) if of is None else against_all:
         leads = leads_of(table[first], table[second])
-        counts = [int(found.sum()) for found in (leads > 0, leads == 0, leads < 0)]
-        rows.append((first, second, *counts, _signed_rank_p(leads[leads != 0])))
+        rows.append((first, second, *wins_ties_losses(leads), signed_rank_p(leads[leads != 0])))
     found = pd.DataFrame(rows, columns=_DUEL_COLUMNS)
     return found.assign(p_holm=holm(found["p"]))
 
@@ -131,7 +139,11 @@ def leads_of(first: ArrayLike, second: ArrayLike) -> Floats:
     return np.asarray(np.subtract(first, second)).round(SCORE_DECIMALS)
 
 
-def _signed_rank_p(leads: Floats) -> float:
+def wins_ties_losses(leads: Floats) -> list[int]:
+    return [int(found.sum()) for found in (leads > 0, leads == 0, leads < 0)]
+
+
+def signed_rank_p(leads: Floats) -> float:
     """Return the p of Wilcoxon's test as SciPy does, but quicker for a small sample with ties."""
     if len(leads) > _MOST_LISTED:
         return float(stats.wilcoxon(leads).pvalue)

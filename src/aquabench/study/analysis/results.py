@@ -13,7 +13,7 @@ import pandas as pd
 from aquabench.core import checks
 from aquabench.core.options import require_known
 from aquabench.core.problem import Problem
-from aquabench.study.analysis import display, tables
+from aquabench.study.analysis import against, display, tables
 from aquabench.study.analysis.bias import bias_table
 from aquabench.study.analysis.endings import endings_table
 from aquabench.study.analysis.ranking import MEASURES, duels, leaderboard, ranking
@@ -184,6 +184,7 @@ class Results(Study):
         DataFrame
             One row for each such run, in the order of `runs`. The gaps are scaled. For a run that
             found nothing feasible, `x` is its least violating design, which breaks `broken`.
+            `last_target_at` is the share of the budget that was spent at its last target.
         """
         groups = [group for group in self._groups if group.kind.n_objectives == 1]
         if guessed := list(dict.fromkeys(g.problem for g in groups if not g.answers.proven)):
@@ -346,6 +347,35 @@ class Results(Study):
             One row for each pair. `first` has the higher mean.
         """
         return duels(self._pooled_scores(), by)
+
+    def against(self, reference: str, by: Measure = "final") -> pd.DataFrame:
+        """Compare each other algorithm with a reference, to tell whether a change helped.
+
+        The comparison is paired by problem, on the problems that the reference has. If it has only
+        one, the comparison goes by the runs.
+
+        Parameters
+        ----------
+        reference : str
+            An algorithm's label.
+        by : str
+            "final", the share of the targets reached at the budget, or "score", which measures
+            speed.
+
+        Returns
+        -------
+        DataFrame
+            One row for each other algorithm, the best first. A positive `difference` beats the
+            reference, and its 95 % interval runs from `difference_low` to `difference_high`.
+        """
+        require_known("algorithm", str(reference), self.algorithms)
+        checks.one_of("by", by, MEASURES)
+        problems = [group.problem for group in self._groups if group.algorithm == reference]
+        if not problems:
+            raise ValueError(f"the reference {reference!r} has no finished run")
+        if len(problems) == 1:
+            return against.over_runs(self, problems[0], reference, by)
+        return against.over_problems(self._pooled_scores(), reference, by)
 
     def _pooled_scores(self) -> pd.DataFrame:
         if len(self.by_objectives()) > 1:

@@ -21,7 +21,7 @@ from aquabench.study.analysis.snapshot import Snapshot, read_snapshot
 from aquabench.study.kinds import Kind, kind_of
 from aquabench.study.store.looks import as_used, remarks_on_looks
 from aquabench.study.store.migrations import OLDER_COUNT, false_maxima, may_have_paid_twice
-from aquabench.study.store.records import Run, budget_for
+from aquabench.study.store.records import Run
 from aquabench.study.store.statuses import ALARM, FAILED, OK
 
 CONTROLS = ("random", "corners", "centre", "lattice", "climber")
@@ -120,7 +120,7 @@ class Study:
 
     def budget(self, problem: str) -> int:
         """Return the evaluations of each run on this problem."""
-        return budget_for(self.settings["budget"], self.definitions.problems[problem].dimension)
+        return self.definitions.budget(problem)
 
     def remarks(self) -> list[str]:
         """Return what a reader should know about how some algorithms' runs came about."""

@@ -308,5 +308,10 @@ class Definitions:
     # What the study was last ranked among.
     baseline: BaselineDefinition | None = None
 
+    def budget(self, problem: str) -> int:
+        """Return the evaluations of each run on this problem."""
+        assert self.settings is not None  # a store with a problem has them
+        return self.settings.budget_for(self.problems[problem].dimension)
+
     def problem(self, label: str) -> Problem:
         return self.answers[label].given_to(self.problems[label].build())
