@@ -1,43 +1,61 @@
-"""Tune differential evolution on the training problems, then rank it on the suite.
+"""Tune an algorithm on the training problems, check the winner, and then rank it on the suite.
 
-To be quick it uses the short budget. For a paper, give `score` and `compare` budget="10000d", and
-rank against the baseline "interior-2".
+Usage: python tune_with_optuna.py [--algorithm pso] [--seed N] [--trials N] [--short]
 
-Usage: python tune_with_optuna.py [TRIALS]     (needs `pip install optuna`)
+It needs `pip install optuna`. `--short` takes 500 evaluations per variable instead of 10,000.
 """
 
-import sys
+import argparse
 import tempfile
 
 import optuna
 
 import aquabench as ab
 
-TRAINING = ab.suite("interior", training=True)
+SPACES = {
+    "de": {"F": (0.1, 1.0), "CR": (0.0, 1.0)},
+    "pso": {"omega": (0.4, 0.9), "eta1": (1.0, 2.5), "eta2": (1.0, 2.5)},
+}
+# At 8 variables most settings reach the last target, so that noise would pick the winner.
+TRAINING = ab.suite("interior", training=True, dimensions=16)
+
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("--algorithm", choices=SPACES, default="de")
+parser.add_argument("--seed", type=int, default=1)
+parser.add_argument("--trials", type=int, default=20)
+parser.add_argument("--short", action="store_true")
+arguments = parser.parse_args()
+default, seed = f"pygmo.{arguments.algorithm}", arguments.seed
+budget, baseline = ("500d", "interior") if arguments.short else ("10000d", "interior-2")
 
 
-def de(settings: dict[str, float]) -> str:
-    return "pygmo.de:" + ",".join(f"{name}={value}" for name, value in settings.items())
+def entry(settings: dict[str, float]) -> str:
+    return f"{default}:" + ",".join(f"{name}={value:g}" for name, value in settings.items())
 
 
 def objective(trial: optuna.Trial) -> float:
-    settings = {
-        "F": trial.suggest_float("F", 0.1, 1.0, step=0.05),
-        "CR": trial.suggest_float("CR", 0.0, 1.0, step=0.05),
-        "pop_size": trial.suggest_int("pop_size", 6, 60),
-    }
-    # Seeds derive from the label, so under one label all trials meet the same seeds.
-    return ab.score({"tuned DE": de(settings)}, TRAINING, by="final", sealed=True)
+    space = SPACES[arguments.algorithm]
+    settings = {name: trial.suggest_float(name, *space[name], step=0.05) for name in space}
+    settings["pop_size"] = trial.suggest_int("pop_size", 8, 200, log=True)
+    return ab.score(entry(settings), TRAINING, budget=budget, seed=seed, by="final", sealed=True)
 
 
 optuna.logging.set_verbosity(optuna.logging.WARNING)
-tuning = optuna.create_study(direction="maximize", sampler=optuna.samplers.TPESampler(seed=1))
-tuning.optimize(objective, n_trials=int(sys.argv[1]) if sys.argv[1:] else 40)
-print(f"{de(tuning.best_params)} has a final of {tuning.best_value:.3f} on the training problems")
+tuning = optuna.create_study(direction="maximize", sampler=optuna.samplers.TPESampler(seed=seed))
+tuning.optimize(objective, n_trials=arguments.trials)
+tuned = entry(tuning.best_params)
+print(f"The winner is {tuned}, with a final of {tuning.best_value:.3f}.")
 
-tuned = {"tuned DE": de(tuning.best_params)}
+# The winner's own figure holds its luck, so it meets the default again under another seed.
 with tempfile.TemporaryDirectory() as out:
-    results = ab.compare(ab.suite("interior"), tuned, baseline="interior", out=out)
-print(
-    results.ranking("final")[["algorithm", "final", "final_low", "final_high", "solved"]].round(3)
-)
+    entries = {"default": default, "tuned": tuned}
+    check = ab.compare(TRAINING, entries, runs=3, budget=budget, seed=seed + 1000, out=out)
+lead = check.against("default").iloc[0]
+print(f"On fresh seeds it leads by {lead.difference:+.3f}", end=" ")
+print(f"({lead.difference_low:+.3f} to {lead.difference_high:+.3f}).")
+if lead.difference_low <= 0:
+    print("That does not show it to be better, so keep the default.")
+
+with tempfile.TemporaryDirectory() as out:
+    results = ab.compare(ab.suite("interior"), {"tuned": tuned}, baseline=baseline, out=out)
+print(results.select(algorithms=["tuned", default]).against(default).round(3).to_string())

@@ -86,7 +86,11 @@ def test_links_lead_somewhere():
         ("scipy_slsqp.py", "(optimum 13935.84), at well"),
         pytest.param("own_algorithm.py", "hill climber", marks=pytest.mark.slow),
         pytest.param("upkeep/pictures.py", "Five pictures", marks=pytest.mark.slow),
-        pytest.param("tune_with_optuna.py 3", "tuned DE", marks=pytest.mark.slow),
+        pytest.param(
+            "tune_with_optuna.py --trials 2 --short", "On fresh seeds", marks=pytest.mark.slow
+        ),
+        pytest.param("ablation.py --instances 2", "no shrinking", marks=pytest.mark.slow),
+        pytest.param("upkeep/advice.py 100d 1", "finish: ", marks=pytest.mark.slow),
         pytest.param("topologies.py 2 1000", "fully_connected", marks=pytest.mark.slow),
         pytest.param("upkeep/baseline.py 1 60", "| paper.sqp | ", marks=pytest.mark.slow),
         pytest.param("upkeep/cheap_strategies.py 1", "one_descent", marks=pytest.mark.slow),

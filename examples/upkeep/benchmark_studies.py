@@ -73,6 +73,28 @@ def along_the_front(problem: ab.Problem, seed: int) -> None:
         problem.evaluate(shares * designs[rows] + (1 - shares) * designs[rows + 1])
 
 
+def numpy_de(records: bool, problem: ab.Problem, seed: int) -> None:
+    rng, (lower, upper) = np.random.default_rng(seed), problem.bounds
+    x = rng.uniform(lower, upper, (50, problem.dimension))
+    values = problem.sign * problem.evaluate(x)
+    while True:
+        base, one, other = x[rng.integers(len(x), size=(3, len(x)))]
+        mutant = np.clip(base + 0.7 * (one - other), lower, upper)
+        trial = np.where(rng.random(x.shape) < 0.9, mutant, x)
+        new_values = problem.sign * problem.evaluate(trial)
+        wins = new_values < values
+        x[wins], values[wins] = trial[wins], new_values[wins]
+        if records:
+            ab.record(population=len(x), first=values[0])
+
+
+def recording(rounds: int) -> None:
+    jobs = (
+        partial(ab.run_once, PROBLEM, partial(numpy_de, on), budget=LONG) for on in (True, False)
+    )
+    print(f"a NumPy DE that records, over one that does not {in_turns(*jobs, rounds)}")
+
+
 def in_turns(first: Callable[[], object], second: Callable[[], object], rounds: int) -> str:
     first(), second()
     return median_and_range([seconds(first) / seconds(second) for _ in range(rounds)])
@@ -141,6 +163,7 @@ def main(quick: bool) -> None:
     print(f"pygmo.nsga2, a run ten times as long {in_turns(long, short, rounds)}")
     long, short = (partial(ab.run_once, PAIR, along_the_front, budget=n * BUDGET) for n in (50, 5))
     print(f"nearly all non-dominated, ten times as long {in_turns(long, short, rounds)}")
+    recording(1 if quick else 21)
     analysis(quick)
     for runs in sizes:
         elapsed, growth = time_and_memory(runs)

@@ -126,13 +126,15 @@ def _baseline(arguments: Arguments, problems: list[ab.Problem], budget: Any) -> 
 def _report(arguments: Arguments) -> None:
     from aquabench.study.report import write_report
 
-    print(write_report(_stored(arguments), arguments.out, details=bool(arguments.problems) or None))
+    results, details = _stored(arguments), bool(arguments.problems) or None
+    print(write_report(results, arguments.out, details=details, reference=arguments.reference))
 
 
 def _export(arguments: Arguments) -> None:
     from aquabench.study.export import export
 
-    print(export(_stored(arguments), arguments.out, width=arguments.width))
+    results = _stored(arguments)
+    print(export(results, arguments.out, width=arguments.width, reference=arguments.reference))
 
 
 def _reproduce(arguments: Arguments) -> None:
@@ -248,8 +250,10 @@ def _parser() -> argparse.ArgumentParser:
         )
         _add_label_flags(stored, "LABEL", "take only these from the study")
         _add_baseline_flag(stored)
+        text = "compare the others with this algorithm (default: the first of your own)"
+        stored.add_argument("--reference", metavar="LABEL", help=text)
         stored.add_argument("--out", metavar="PATH", help=f"where to write (default {default})")
-    text = "the pooled figures' width, such as 3.3 for one column of two (default 7)"
+    text = "the figures' width, such as 3.3 for one column of two (default 7)"
     stored.add_argument("--width", type=float, default=7.0, metavar="INCHES", help=text)
 
     reproduce = command(_reproduce, "run the paper's five experiments and compare the shares")

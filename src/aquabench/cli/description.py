@@ -25,9 +25,11 @@ def listing() -> str:
 
 
 def save_plot(problem: Problem, well_names: Sequence[str], path: str | os.PathLike[str]) -> None:
+    from matplotlib import rc_context
     from matplotlib.figure import Figure
 
     from aquabench.plots import plot_design, plot_front, plot_front_places
+    from aquabench.plots.shared import EMBEDDED_FONTS
 
     figure = Figure(figsize=(5.8 * problem.n_objectives, 5.6), layout="constrained")
     if problem.n_objectives == 1:
@@ -36,4 +38,5 @@ def save_plot(problem: Problem, well_names: Sequence[str], path: str | os.PathLi
         left, right = figure.subplots(1, 2)
         plot_front(problem, ax=left).set_box_aspect(1)
         plot_front_places(problem, right, names=well_names or None)
-    figure.savefig(path, dpi=150, bbox_inches="tight")
+    with rc_context(EMBEDDED_FONTS):
+        figure.savefig(path, dpi=150, bbox_inches="tight")

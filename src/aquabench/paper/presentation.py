@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib import rc_context
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from aquabench.plots.shared import INK, PALETTE
+from aquabench.plots.shared import EMBEDDED_FONTS, INK, PALETTE
 from aquabench.study.export.files import csv_bytes
 from aquabench.study.report.tables import percent_with_interval
 from aquabench.text import aligned
@@ -83,6 +84,7 @@ def save(table: pd.DataFrame, folder: Path) -> list[Path]:
     paths = [folder / f"reproduction.{ending}" for ending in ("csv", "png", "pdf")]
     paths[0].write_bytes(csv_bytes(table))
     figure = as_figure(table)
-    for path in paths[1:]:
-        figure.savefig(path, dpi=130)
+    with rc_context(EMBEDDED_FONTS):
+        for path in paths[1:]:
+            figure.savefig(path, dpi=130)
     return paths

@@ -33,6 +33,8 @@ BLUE, VERMILION, INK = "#0072B2", "#D55E00", "#222222"
 PALETTE = (BLUE, VERMILION, "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 MOST_NUMBERED_WELLS = 30
 _LONGEST_NAME = 20
+# matplotlib's default is Type 3 fonts, which IEEE and ACM reject.
+EMBEDDED_FONTS: Any = {"pdf.fonttype": 42, "ps.fonttype": 42}
 HALO = [withStroke(linewidth=2.5, foreground="white")]
 
 

@@ -1,7 +1,11 @@
+import re
+from pathlib import Path
+
 import numpy as np
 import pymoo.util
 import pytest
 from pymoo.algorithms.soo.nonconvex.ga import GA
+from pymoo.operators.mutation.pm import PM
 
 import aquabench as ab
 from aquabench.api import ALGORITHMS
@@ -46,3 +50,24 @@ def test_a_named_algorithm_ignores_what_the_script_did_with_pymoo(name):
 def test_rvea_spends_its_whole_budget(budget):
     run = ab.run_once("length-and-cost", "pymoo.rvea", budget=budget, restarts=False)
     assert run.evaluations == budget
+
+
+class Cooling(GA):
+    def _infill(self):
+        self.heat = 1 - self.termination.perc
+        return super()._infill()
+
+
+class Fading(PM):
+    def _do(self, problem, X, *args, algorithm=None, **kwargs):
+        self.eta = 5 + 50 * algorithm.termination.perc
+        return super()._do(problem, X, *args, **kwargs)
+
+
+@pytest.mark.parametrize("algorithm", [Cooling(), GA(mutation=Fading())])
+def test_a_schedule_that_is_not_told_the_budget_gets_one_warning(algorithm, compare):
+    assert set(compare({"mine": algorithm}).runs()["status"]) == {"ok"}
+    (warning,) = compare.warnings
+    assert warning.startswith("mine reads termination.perc")
+    page, heading = re.search(r'under "(.+)" in (\S+)', warning).groups()[::-1]
+    assert f"# {heading}\n" in (Path(__file__).parents[3] / page).read_text("utf-8")

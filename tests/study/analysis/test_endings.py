@@ -95,7 +95,7 @@ def test_runs_without_a_design(compare):
 def test_the_table_follows_the_runs_and_repeats(compare):
     results = compare(["random", "climber"], ["total-cost", "length-and-cost", "network-length"])
     table, keys = results.endings(), ["problem", "algorithm", "run"]
-    assert list(table) == [*keys, "ending", "gap", "settled_gap", "x", "broken"]
+    assert list(table) == [*keys, "ending", "gap", "settled_gap", "x", "broken", "last_target_at"]
     runs = results.runs().query("problem != 'length-and-cost'")
     assert table[[*keys, "x"]].values.tolist() == runs[[*keys, "x"]].values.tolist()
     endings.settled_value.cache_clear()
@@ -119,3 +119,23 @@ def test_a_run_that_never_meets_the_equality_has_failed(compare):
     results = compare(lambda p, seed: p.evaluate(p.bounds[1]), "pumping-cost-equality", budget=1)
     assert results.summary()["failed"].tolist() == [2]
     assert results.endings()["ending"].tolist() == ["failed"] * 2
+
+
+def test_last_target_at_is_the_share_of_the_budget_at_the_finest_target(results):
+    shares = results.endings().groupby("algorithm")["last_target_at"].unique()
+    assert shares.map(list).to_dict() == {
+        "steady": [1],
+        "hasty": [0.002],
+        "random": [0.1],
+        "poor": [1],
+    }
+
+
+def test_last_target_at_ignores_gains_between_targets():
+    part = ab.load_baseline("interior").select(problems="interior/total-cost/8/1")
+    (label,) = part.problems
+    for row in part.endings().itertuples():
+        steps = part.improvements().query("algorithm == @row.algorithm")
+        gaps = (steps["value"] - part.optimum(label)) / part.scale(label)
+        finest = min(t for t in np.logspace(0, -4, 21) if t >= gaps.min())
+        assert row.last_target_at == steps["evaluation"][gaps <= finest].min() / 4000

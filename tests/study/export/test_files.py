@@ -1,5 +1,6 @@
 import csv
 import io
+import re
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from scripted_study import COURSES, SCORE
 import aquabench as ab
 from aquabench.cli import main
 from aquabench.study.export import export
+from aquabench.study.export.example import example
 from aquabench.study.report import figures, overview_figures
 
 
@@ -68,7 +70,7 @@ def test_export(awkward):
 
     table = (folder / "summary.tex").read_text("utf-8")
     assert r"\_a \& 5\% \$\textbackslash{}frac\$ ../é & 3 & 3 &" in table
-    assert [path.read_bytes()[:4] for path in (folder / "figures").iterdir()] == [b"%PDF"] * 9
+    assert [path.read_bytes()[:4] for path in (folder / "figures").iterdir()] == [b"%PDF"] * 10
 
     numbers = pd.read_csv(folder / "ioh-numbers.csv").set_index("problem")["function_id"]
     loaded = pd.concat(load_ioh(folder / "ioh" / sense) for sense in ("min", "max"))
@@ -88,3 +90,38 @@ def test_a_label_that_the_font_lacks_draws_one_warning(compare):
     with pytest.warns(UserWarning, match="font lacks some signs of 遗传算法;") as said:
         export(results)
     assert len(said) == 1
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("width", [2.5, 3.3, 7.16])
+def test_every_figure_has_the_width_and_no_type_3_font(width, tmp_path, recwarn):
+    studies = [
+        ab.load_baseline("published").select(algorithms=["pygmo.de", "pymoo.ga", "random"]),
+        ab.load_baseline("fronts").select(
+            problems="fronts/length-and-cost/8/1", algorithms="random"
+        ),
+    ]
+    for number, study in enumerate(studies):
+        pdfs = [
+            path.read_bytes()
+            for path in export(study, tmp_path / str(number), width=width).glob("figures/*")
+        ]
+        inches = [float(re.search(rb"/MediaBox \[ ?0 0 ([\d.]+)", pdf)[1]) / 72 for pdf in pdfs]
+        assert inches == pytest.approx([width] * max(len(pdfs), 3))
+        assert not any(b"/Type3" in pdf for pdf in pdfs)
+    assert [str(said.message) for said in recwarn if "layout" in str(said.message)] == []
+
+
+def test_the_example_suits_ieees_column_and_page():
+    files = {"ranking.tex": b"", "figures/ecdf.pdf": b""}
+    column, page = example(files, 3.5), example(files, 7.16)
+    assert column.index(r"\caption{ranking") < column.index(r"\input")
+    assert column.index(r"\includegraphics") < column.index(r"\caption{figures")
+    assert "figure*" not in column
+    assert "figure*" in page
+    assert "[width=" not in page
+
+
+def test_the_other_pdfs_have_no_type_3_font(tmp_path):
+    assert main(["describe", "network-length", "--plot", str(tmp_path / "a.pdf")]) == 0
+    assert b"/Type3" not in (tmp_path / "a.pdf").read_bytes()

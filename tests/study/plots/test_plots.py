@@ -1,7 +1,10 @@
 from itertools import combinations
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.text import Text
@@ -9,6 +12,7 @@ from scripted_study import FINAL, PROBLEMS
 
 import aquabench as ab
 from aquabench.study import plots
+from aquabench.study.plots import plot_ecdf, style
 from aquabench.study.report import diagnosis, overview_figures, tables
 
 NAMES = {
@@ -100,3 +104,23 @@ def test_an_algorithm_keeps_its_look_when_others_go_or_it_is_renamed(interior):
 
     part = interior.select(algorithms=["pygmo.sade", "random"]).renamed({"pygmo.sade": "jDE"})
     assert look(part, "jDE") == look(interior, "pygmo.sade") != look(interior, "pygmo.de")
+
+
+@given(
+    st.lists(
+        st.tuples(st.sampled_from(["own", "rival", "control"]), st.integers(0, 40)),
+        min_size=1,
+        max_size=8,
+        unique=True,
+    )
+)
+def test_up_to_eight_algorithms_differ_in_colour(roles):
+    styles = style.line_styles(SimpleNamespace(roles=dict(enumerate(roles))))
+    assert len({each["color"] for each in styles.values()}) == len(roles)
+
+
+def test_the_ecdf_on_a_linear_axis(results):
+    ax = plot_ecdf(results, Figure().subplots(), log=False)
+    per_variable, steady = ax.lines[0].get_data()
+    assert (ax.get_xscale(), ax.get_xlim()) == ("linear", (0, 500))
+    assert np.interp([245, 250, 500], per_variable, steady) * 21 == pytest.approx([1, 12, 21])

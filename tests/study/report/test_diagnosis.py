@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from limited_problems import LIMITED
 
 import aquabench as ab
-from aquabench.study.report import diagnosis, tables
+from aquabench.study.report import diagnosis, misses, tables
 from aquabench.study.run.task import derive_seed
 
 NETWORK = ab.NetworkLength()
@@ -30,7 +30,9 @@ def found(compare):
 def test_the_sentence_names_the_commonest_way_of_missing(found):
     sentence = found.sentence("mine")
     assert found.subjects == ["mine"]
-    assert sentence.startswith("missed the optimum in 4 of 4 runs, and 3 of those ended trapped")
+    assert sentence.startswith("missed the optimum in 4 of 4 runs. Of those, 3 ended trapped")
+    assert "; 1 ended unfinished" in sentence
+    assert "converged" not in sentence
     assert f"mine {sentence}" in " ".join(tables.summary_text(found.results).split())
 
 
@@ -53,8 +55,25 @@ def test_the_limit_that_is_broken_most_is_named(compare):
         problem.evaluate(x)
 
     sentence = diagnosis.of(compare(mine, LIMITED, budget=1)).sentence("mine")
-    assert "2 of those ended infeasible" in sentence
-    assert sentence.endswith(("above all the flow of well 3.", "drawdown at (500, 500)."))
+    assert "2 ended infeasible" in sentence
+    assert sentence.endswith(("limit on the flow of well 3.", "drawdown at (500, 500)."))
+
+
+def sentence_of(baseline, algorithm, **selection):
+    problems = ab.suite(
+        baseline.removesuffix("-2"), dimensions=16, instances=[1, 2, 3], **selection
+    )
+    part = ab.load_baseline(baseline).select(problems=problems, algorithms=algorithm)
+    return diagnosis.of(part).sentence(algorithm)
+
+
+def test_advice_goes_by_the_runs_and_never_to_a_control_or_under_limits():
+    networks = {"families": "network-length"}
+    assert sentence_of("interior-2", "pygmo.pso", **networks).endswith(misses.RESTART)
+    assert sentence_of("interior", "pygmo.de", **networks).endswith(misses.FINISH)
+    stalled = "2 had stalled by its middle."
+    assert sentence_of("interior-2", "corners", **networks).endswith(stalled)
+    assert sentence_of("limits", "pygmo.ihs").endswith("by its middle.")
 
 
 # The scaled gaps that a run passes through, and its status. A gap of -0.1 beats the answer.

@@ -53,7 +53,11 @@ def page_of(results, folder):
     with pytest.MonkeyPatch.context() as patch:
         names = "outcomes", "convergence", "ecdf", "ecdfs", "critical-difference", "final-gaps"
         for module in (figures, overview_figures, diagnosis):
-            patch.setattr(module, "rendered", lambda *_: [(k, b"") for k in (*names, "endings")])
+            patch.setattr(
+                module,
+                "rendered",
+                lambda *_: [(k, b"") for k in (*names, "endings", "ecdf-linear")],
+            )
         return write_report(results, folder / "report.html").read_text("utf-8")
 
 
@@ -138,7 +142,7 @@ def test_report(awkward, tmp_path, monkeypatch):
     images = [
         a["src"].removeprefix("data:image/svg+xml;base64,") for tag, a in tags if tag == "img"
     ]
-    assert len(images) == 9
+    assert len(images) == 10
     for image in images[:4]:
         texts = {
             text.strip() for text in ElementTree.fromstring(base64.b64decode(image)).itertext()
@@ -159,14 +163,15 @@ def test_a_report_of_many_problems_opens_with_the_ranking(compare):
     compare({"partial": "corners"}, list(problems)[:2], runs=1, budget="20d")
     page = write_report(ab.load_results(results.folder)).read_text("utf-8")
     assert "<script" not in page
-    assert re.findall("<h[23][^>]*>([^<]*)", page)[:5] == [
-        *("Ranking", "Why runs missed", f"Designs that {html.escape(MARKUP)} ended with"),
+    assert re.findall("<h[23][^>]*>([^<]*)", page)[:6] == [
+        *("Ranking", f"Against {html.escape(MARKUP)}"),
+        *("Why runs missed", f"Designs that {html.escape(MARKUP)} ended with"),
         *("Tests and runtimes", "Friedman's test"),
     ]
     assert "has 2 of 18" in page
     images = re.findall('base64,([^"]*)', page)
-    assert len(images) == 6
-    for image in images[:1] + images[2:]:
+    assert len(images) == 8
+    for image in images[1:2] + images[3:]:
         text = "".join(ElementTree.fromstring(base64.b64decode(image)).itertext())
         assert MARKUP in text
         assert TEX in text

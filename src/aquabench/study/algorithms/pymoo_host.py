@@ -20,7 +20,8 @@ from aquabench.study.algorithms.entry import (
     require_population,
     with_defaults,
 )
-from aquabench.study.algorithms.fingerprint import TakeFingerprint, fingerprint
+from aquabench.study.algorithms.fingerprint import TakeFingerprint, fingerprint, names_in
+from aquabench.study.algorithms.ownership import is_users_module
 from aquabench.study.store.records import REVISION, RVEA_TO_THE_END
 
 
@@ -72,6 +73,11 @@ _AFRESH: dict[str, Callable[[ModuleType], Options]] = {
 _CMAES_UNDER_LIMITS = (
     ". pymoo's CMA-ES gives all infeasible designs the same value, and then gives up; "
     "pygmo.cmaes:constraints=kuri does not"
+)
+_NOT_TOLD_THE_BUDGET = (
+    "reads termination.perc, which follows its own stopping rule and not the study's budget, so a "
+    "schedule may run several times or only in part. Make the entry a function that passes "
+    '("n_eval", problem.remaining) to minimize, as under "A schedule in pymoo" in docs/studies.md'
 )
 # These do not shape the search, or cannot be written as text.
 _NOT_OPTIONS = {
@@ -138,9 +144,24 @@ def from_object(label: str, algorithm: Any, fingerprint: TakeFingerprint) -> Ent
     if algorithm.problem is not None:
         raise ValueError(f"{label} is already set up on a problem; pass a fresh pymoo algorithm")
     state = {key: value for key, value in vars(algorithm).items() if key not in ("output", "seed")}
-    return _entry(
-        label, algorithm, {"class": fingerprint(type(algorithm)), "state": fingerprint(state)}
-    )
+    settings = {"class": fingerprint(type(algorithm)), "state": fingerprint(state)}
+    entry = _entry(label, algorithm, settings)
+    if not hasattr(algorithm.termination, "n_max_evals") and _reads_progress(algorithm):
+        return replace(entry, cautions=(*entry.cautions, _NOT_TOLD_THE_BUDGET))
+    return entry
+
+
+def _reads_progress(part: Any, depth: int = 3) -> bool:
+    """Return whether the user's code in an algorithm or its operators mentions `perc`."""
+    members = [part, *(member for cls in type(part).__mro__ for member in vars(cls).values())]
+    for member in members:
+        function = member.fget if isinstance(member, property) else member
+        if not inspect.isfunction(function) or not is_users_module(function.__module__):
+            continue
+        if "perc" in names_in(function.__code__):
+            return True
+    inner = getattr(part, "__dict__", {}).values() if depth else ()
+    return any(_reads_progress(value, depth - 1) for value in inner)
 
 
 def _entry(label: str, algorithm: Any, settings: Options) -> Entry:

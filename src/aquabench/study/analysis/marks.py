@@ -18,6 +18,13 @@ def own_algorithms(results: Results) -> list[str]:
     return [label for label, (role, _) in results.roles.items() if role == "own"]
 
 
+def subjects(results: Results) -> list[str]:
+    """Return the user's own algorithms, or else all that are neither borrowed nor controls."""
+    others = {*results.from_baseline, *results.controls}
+    labels = own_algorithms(results) or [k for k in results.algorithms if k not in others]
+    return [k for k in labels if any(group.algorithm == k for group in results.groups())]
+
+
 def marks_of(results: Results, algorithm: str) -> str:
     used = results.used[algorithm]
     applies = {

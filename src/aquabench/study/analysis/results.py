@@ -14,6 +14,7 @@ from aquabench.core import checks
 from aquabench.core.options import require_known
 from aquabench.core.problem import Problem
 from aquabench.study.analysis import against, display, tables
+from aquabench.study.analysis.baseline import without_baseline
 from aquabench.study.analysis.bias import bias_table
 from aquabench.study.analysis.endings import endings_table
 from aquabench.study.analysis.ranking import MEASURES, duels, leaderboard, ranking
@@ -150,6 +151,10 @@ class Results(Study):
             With the answers that its runs were judged by.
         """
         return self.definitions.problem(self.label_of(label))
+
+    def own_runs(self) -> Results:
+        """Return the study without the runs that a baseline has added."""
+        return Results(without_baseline(self._snapshot))
 
     def by_objectives(self) -> list[Results]:
         """Return the parts whose scores may be pooled: problems with one objective,

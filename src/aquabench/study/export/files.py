@@ -21,7 +21,14 @@ from aquabench.study.export.example import example
 from aquabench.study.export.folder import replace_export
 from aquabench.study.export.ioh import file_name, ioh_files, numbers
 from aquabench.study.plots import style
-from aquabench.study.report import diagnosis, figures, overview_figures, tables
+from aquabench.study.report import (
+    ablation,
+    diagnosis,
+    figures,
+    overview_figures,
+    tables,
+    trace_figures,
+)
 from aquabench.study.warning import warn
 from aquabench.text import printable
 
@@ -29,7 +36,11 @@ _NARROWEST, _WIDEST = 2.5, 20
 
 
 def export(
-    results: Results, folder: str | os.PathLike[str] | None = None, *, width: float = 7.0
+    results: Results,
+    folder: str | os.PathLike[str] | None = None,
+    *,
+    width: float = 7.0,
+    reference: str | None = None,
 ) -> Path:
     """Write a study as CSV files, LaTeX tables, PDF figures and IOHprofiler files.
 
@@ -43,7 +54,10 @@ def export(
     folder : str or path, optional
         By default, export/ beside the store.
     width : float
-        Of the pooled figures, in inches, such as 3.3 for one column of two. Use them unscaled.
+        Every figure's width in inches, such as 3.3 for one column of two. Use them unscaled.
+    reference : str, optional
+        The algorithm that the others are compared with in ablation.tex. By default, the first of
+        your own.
 
     Returns
     -------
@@ -53,19 +67,24 @@ def export(
     if not _NARROWEST <= checks.finite("width", width) <= _WIDEST:
         raise ValueError(f"width must be from {_NARROWEST} to {_WIDEST} inches, got {width!r}")
     tables.require_runs(results)
+    reference = ablation.reference_for(results, reference)
     parts = [Overview(part) for part in results.by_objectives()]
     only_pooled = all(_is_a_large_part_of_a_suite(overview) for overview in parts)
     sheets = dict(_tables(results, only_pooled))
-    for overview in parts:
-        sheets |= _rankings(overview, _suffix(overview, parts))
-    files = {f"{name}.csv": csv_bytes(_sourced(table, results)) for name, table in sheets.items()}
-    files["summary.tex"] = "\n".join(latex.summary_table(o.results) for o in parts).encode()
     pooled: dict[str, bytes] = {}
     for overview in parts:
-        pooled |= _pooled_files(overview, _suffix(overview, parts), width)
+        suffix, compared = _suffix(overview, parts), ablation.of(overview.results, reference)
+        sheets |= _rankings(overview, suffix)
+        if compared:
+            sheets[f"ablation{suffix}"] = compared.table.assign(reference=reference)
+        pooled |= _pooled_files(overview, compared, suffix, width)
+    if "seconds" in sheets:
+        pooled["seconds.tex"] = latex.seconds_table(results).encode()
+    files = {f"{name}.csv": csv_bytes(_sourced(table, results)) for name, table in sheets.items()}
+    files["summary.tex"] = "\n".join(latex.summary_table(o.results) for o in parts).encode()
     files |= pooled | {"example.tex": example(pooled, width).encode()}
     if not only_pooled:
-        files |= {f"figures/{name}.pdf": pdf for name, pdf in _figures(results)}
+        files |= {f"figures/{name}.pdf": pdf for name, pdf in _figures(results, width)}
     files |= {f"ioh/{name}": text.encode() for name, text in ioh_files(results)}
     if parts[0].results.suites and parts[0].kind.has_natural_values:
         scaled = ioh_files(parts[0].results, as_gaps=True)
@@ -115,7 +134,9 @@ def _sourced(table: Any, results: Results) -> Any:
     )
 
 
-def _pooled_files(overview: Overview, suffix: str, width: float) -> dict[str, bytes]:
+def _pooled_files(
+    overview: Overview, compared: ablation.Ablation | None, suffix: str, width: float
+) -> dict[str, bytes]:
     texts = {
         f"leaderboard{suffix}.tex": latex.leaderboard_table(overview),
         f"ranking{suffix}.tex": latex.ranking_table(overview),
@@ -123,7 +144,10 @@ def _pooled_files(overview: Overview, suffix: str, width: float) -> dict[str, by
     for number, label in enumerate(overview.duels, 1):
         name = f"duels{suffix}.tex" if number == 1 else f"duels-{number}{suffix}.tex"
         texts[name] = latex.duel_table(overview, label)
-    drawn: dict[str, bytes] = {}
+    drawn = dict(trace_figures.rendered(overview.results, "pdf", width))
+    if compared:
+        texts[f"ablation{suffix}.tex"] = latex.ablation_table(compared)
+        drawn |= style.render({"ablation": partial(compared.figure, width)}, "pdf")
     if found := diagnosis.of(overview.results):
         drawn |= style.render({"endings": partial(diagnosis.endings_figure, found, width)}, "pdf")
     if len(overview.problems) >= LEAST_POOLED:
@@ -146,6 +170,10 @@ def _tables(results: Results, only_pooled: bool) -> Iterator[tuple[str, Any]]:
     yield "summary", summary
     yield "tests", results.tests_of_samples()
     yield "improvements", _with_thinning(results.improvements(), results, IMPROVEMENTS)
+    if len(traces := results.traces()):
+        yield "traces", traces
+    if len(seconds := tables.seconds(results)):
+        yield "seconds", seconds
     yield "scores", results.scores()
     if len(fronts := results.fronts()):
         fronts = _with_thinning(fronts, results, DESIGNS)
@@ -164,10 +192,10 @@ def _with_thinning(table: Any, results: Results, what: str) -> Any:
     return table.assign(thinned=[pair in pairs for pair in rows]) if pairs else table
 
 
-def _figures(results: Results) -> Iterator[tuple[str, bytes]]:
+def _figures(results: Results, width: float) -> Iterator[tuple[str, bytes]]:
     for number, problem in enumerate(results.problems, 1):
         if results.groups(problem):
-            for name, pdf in figures.rendered(results, problem, "pdf"):
+            for name, pdf in figures.rendered(results, problem, "pdf", width):
                 yield f"{number}-{file_name(problem)}-{name}", pdf
 
 

@@ -3,9 +3,11 @@
 import json
 import re
 import zlib
+from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from operator import itemgetter
 from typing import Any
 
 import pandas as pd
@@ -31,6 +33,11 @@ _FUNCTION_IDS = {
 # Stands for the gap of a run that has evaluated nothing feasible yet.
 _WORST_GAP = 1000.0
 _LARGEST_ID = 2**15 - 1
+# The names that mean something else to IOHanalyzer or iohinspector.
+_TAKEN = re.compile(
+    r"evaluations|evals|raw_y|best_y|violation|suite|dimension|instance|x\d+"
+    r"|(data|run|function)_id|(algorithm|function)_name|algorithm_info"
+)
 
 
 def _function_id(family: str) -> int:
@@ -60,9 +67,10 @@ def ioh_files(results: Results, as_gaps: bool = False) -> Iterator[tuple[str, st
         home = f"{list(results.algorithms).index(algorithm) + 1}-{file_name(algorithm)}"
         home = f"{sense}/{home}" if has_both_senses else home
         function_id, scenarios = _function_id(family), []
+        columns = _parameters([group for groups in by_dimension.values() for group in groups])
         for dimension, groups in sorted(by_dimension.items()):
             path = f"data_f{function_id}_{family}/IOHprofiler_f{function_id}_DIM{dimension}.dat"
-            text, runs = _scenario(results, groups, instances, as_gaps)
+            text, runs = _scenario(results, groups, instances, columns, as_gaps)
             scenarios.append({"dimension": dimension, "path": path, "runs": runs})
             yield f"{home}/{path}", text
         index = {
@@ -72,7 +80,7 @@ def ioh_files(results: Results, as_gaps: bool = False) -> Iterator[tuple[str, st
             "function_name": family,
             "maximization": sense == "max",
             "algorithm": {"name": algorithm, "info": json.dumps(results.algorithms[algorithm])},
-            "attributes": ["evaluations", "raw_y"],
+            "attributes": ["evaluations", "raw_y", *columns.values()],
             "scenarios": scenarios,
         }
         yield f"{home}/IOHprofiler_f{function_id}_{family}.json", json.dumps(index, indent=1)
@@ -105,7 +113,11 @@ def _instances(results: Results) -> dict[str, int]:
 
 
 def _scenario(
-    results: Results, groups: Sequence[RunGroup], instances: dict[str, int], as_gaps: bool
+    results: Results,
+    groups: Sequence[RunGroup],
+    instances: dict[str, int],
+    columns: dict[str, str],
+    as_gaps: bool,
 ) -> tuple[str, list[dict[str, Any]]]:
     lines: list[str] = []
     entries: list[dict[str, Any]] = []
@@ -114,9 +126,10 @@ def _scenario(
         if is_thinned:
             group = _down_to_the_last_target(group, results.scale(group.problem))
         if as_gaps or not group.kind.has_natural_values:
-            runs, worst = _in_gaps(group, results.scale(group.problem)), _WORST_GAP
+            runs, worst, worse = _in_gaps(group, results.scale(group.problem)), _WORST_GAP, 1
         else:
             runs, worst = group.runs, _worst(results, group)
+            worse = 1 if group.answers.sense == "min" else -1
         for run in runs:
             # iohinspector drops a row that repeats the value before it, and with it a failed run.
             rows = _rows(run, worst if len(entries) % 2 else worst + 1e-9 * max(worst, 1))
@@ -126,9 +139,34 @@ def _scenario(
                 {"instance": instances[group.problem], "evals": evaluations, "best": best}
             )
             if evaluations > rows[-1][0]:
-                rows.append((evaluations, rows[-1][1]))
-            lines += ["evaluations raw_y", *(f"{count} {value!r}" for count, value in rows)]
+                last = rows[-1][1]
+                if columns:  # IOHanalyzer garbles the parameters of a run that has one value twice
+                    last += worse * 1e-12 * max(abs(last), 1)
+                rows.append((evaluations, last))
+            lines.append(" ".join(["evaluations raw_y", *columns.values()]))
+            lines += [_line(run, count, value, columns) for count, value in rows]
     return "\n".join([*lines, ""]), entries
+
+
+def _parameters(groups: Sequence[RunGroup]) -> dict[str, str]:
+    """Return a column's name for each name that these runs have recorded."""
+    columns: dict[str, str] = {}
+    for name in dict.fromkeys(n for group in groups for run in group.runs for n in run.traces):
+        column = re.sub(r"[^A-Za-z0-9_]", "_", name) or "_"
+        while column in columns.values() or _TAKEN.fullmatch(column):
+            column += "_"
+        columns[name] = column
+    return columns
+
+
+def _line(run: Run, evaluation: int, value: float, names: Iterable[str]) -> str:
+    """Return a row of a data file, with the latest value of each name."""
+    cells = [str(evaluation), repr(value)]
+    for name in names:
+        points = run.traces.get(name, [])
+        before = bisect_right(points, evaluation, key=itemgetter(0))
+        cells.append(repr(points[before - 1][1]) if before else "nan")
+    return " ".join(cells)
 
 
 def _down_to_the_last_target(group: RunGroup, scale: float) -> RunGroup:

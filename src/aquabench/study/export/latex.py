@@ -11,6 +11,7 @@ from aquabench.study.analysis import marks
 from aquabench.study.analysis.overview import Overview
 from aquabench.study.analysis.results import Results
 from aquabench.study.report import provenance, tables
+from aquabench.study.report.ablation import Ablation
 from aquabench.text import printable
 
 # More lines than these may not fit on one page, so a further table begins.
@@ -18,6 +19,8 @@ _LINES_ON_A_PAGE = 36
 # LaTeX can hold only so many floats back.
 MOST_FLOATS = 12
 _TITLE_WIDTH = 90
+# A table with more columns than these spans the page.
+_MOST_IN_A_COLUMN = 5
 # What two or three further measures leave for the labels, of a column of 7.8 cm.
 _LABEL_WIDTHS = {2: ("2.9cm", 16), 3: ("2.2cm", 12)}
 _MATHS = {
@@ -208,6 +211,27 @@ def duel_table(overview: Overview, algorithm: str) -> str:
     )
     body = [_marked_row(results, row, room=16) for row in rows]
     return _table(results, "p{2.9cm}rrrrr", [_row(headings), r"\midrule"], body, [note])
+
+
+def ablation_table(ablation: Ablation) -> str:
+    """Return the comparison with a reference, for one column of two."""
+    results, body = ablation.results, []
+    for label, difference, interval, duel, p, _ in ablation.rows:
+        numbers = [difference, interval and f"[{interval.replace(' to ', ', ')}]"]
+        cells = [_name(results, label, 12), *(f"${text}$" if text else "" for text in numbers)]
+        body.append(" & ".join([*cells, duel, escaped(p.replace(" ", ""))]) + r" \\")
+    head = [_row(["algorithm", "diff.", *ablation.headings[2:5]]), r"\midrule"]
+    return _table(results, "p{2cm}rrrr", head, body, [ablation.method, *ablation.sentences])
+
+
+def seconds_table(results: Results) -> str:
+    headings, rows = tables.seconds_table(results)
+    body = [_marked_row(results, row, room=16) for row in rows]
+    # The names take what the numbers leave of a column, so that the note below has room.
+    columns = f"p{{{max(7.6 - len(headings), 2.9):.1f}cm}}" + "r" * (len(headings) - 1)
+    head = [_row(headings), r"\midrule"]
+    table = _table if len(headings) <= _MOST_IN_A_COLUMN else _wide_table
+    return table(results, columns, head, body, [tables.ABOUT_SECONDS])
 
 
 def _penalty_after(sign: str) -> str:

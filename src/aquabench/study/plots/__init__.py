@@ -6,18 +6,19 @@ from typing import cast
 
 from matplotlib.axes import Axes
 
+from aquabench.core.options import require_known
 from aquabench.plots.shared import Picture
 from aquabench.study.analysis.overview import Overview
 from aquabench.study.analysis.results import Results
-from aquabench.study.plots import charts, style
+from aquabench.study.plots import charts, style, traces
 
-__all__ = ["plot_convergence", "plot_ecdf", "plot_endings", "plot_ranks"]
+__all__ = ["plot_convergence", "plot_ecdf", "plot_endings", "plot_ranks", "plot_trace"]
 
 # In inches: one column of two, and what the vertical axis's labels take of a chart's width.
 _SIZE, _AXIS = (3.3, 2.6), 0.5
 
 
-def plot_ecdf(results: Results, ax: Axes | None = None) -> Picture:
+def plot_ecdf(results: Results, ax: Axes | None = None, log: bool = True) -> Picture:
     """The share of the targets that each algorithm has reached, pooled over the problems.
 
     Parameters
@@ -26,6 +27,8 @@ def plot_ecdf(results: Results, ax: Axes | None = None) -> Picture:
         The study.
     ax : Axes, optional
         Where to draw. By default, in a new figure of 3.3 by 2.6 inches.
+    log : bool
+        Whether the evaluations are on a logarithmic axis. A linear one shows a late finish better.
 
     Returns
     -------
@@ -34,7 +37,7 @@ def plot_ecdf(results: Results, ax: Axes | None = None) -> Picture:
     """
     overview = _overview(results)
     ax, inches = _prepared(ax)
-    lines = charts.draw_ecdf(ax, overview, overview.problems)
+    lines = charts.draw_ecdf(ax, overview, overview.problems, log=log)
     style.name_lines(ax, results, lines, inches - _AXIS)
     return ax
 
@@ -109,6 +112,41 @@ def plot_convergence(results: Results, problem: str, ax: Axes | None = None) -> 
     algorithms = _overview(results.select(problems=label)).algorithms
     ax, inches = _prepared(ax)
     lines = charts.Convergence(results, label).draw(ax, algorithms)
+    style.name_lines(ax, results, lines, inches - _AXIS)
+    return ax
+
+
+def plot_trace(results: Results, problem: str, name: str, ax: Axes | None = None) -> Picture:
+    """The median and the quartiles of a recorded number on one problem, against the evaluations.
+
+    Ticks along the bottom mark where runs started again.
+
+    Parameters
+    ----------
+    results : Results
+        The study.
+    problem : str
+        The problem's label, or its short name in a suite.
+    name : str
+        A name that runs have passed to `aquabench.record`.
+    ax : Axes, optional
+        Where to draw. By default, in a new figure of 3.3 by 2.6 inches.
+
+    Returns
+    -------
+    Axes
+        Those that it drew on.
+    """
+    label = results.label_of(problem)
+    names = {name for group in results.groups(label) for run in group.runs for name in run.traces}
+    if not names:
+        raise ValueError(f"no run on {problem} has recorded anything; call aquabench.record in it")
+    require_known("trace", str(name), sorted(names))
+    ax, inches = _prepared(ax)
+    runs = traces.runs_with(results, [label], name)
+    lines = traces.draw_trace(ax, results, runs, name, results.budget(label))
+    style.dress(ax, "evaluations", style.fitted(name, 110))
+    ax.yaxis.label.set(parse_math=False, usetex=False)
     style.name_lines(ax, results, lines, inches - _AXIS)
     return ax
 

@@ -41,7 +41,7 @@ def draw_endings(ax: Axes, endings: pd.DataFrame, algorithms: Sequence[str]) -> 
 
 
 def draw_ecdf(
-    ax: Axes, overview: Overview, problems: Sequence[str], ticks: int = 5
+    ax: Axes, overview: Overview, problems: Sequence[str], ticks: int = 5, log: bool = True
 ) -> dict[str, Any]:
     """Draw the ECDFs pooled over these problems, and return the lines by algorithm,
     the best first.
@@ -49,13 +49,19 @@ def draw_ecdf(
     results, styles, lines = overview.results, line_styles(overview.results), {}
     sizes = [results.definitions.problems[label].dimension for label in problems]
     last = max(2, *(results.budget(k) / size for k, size in zip(problems, sizes, strict=True)))
-    per_variable = np.geomspace(1, last, 100)
+    per_variable = np.geomspace(1, last, 100) if log else np.linspace(0, last, 101)
     for label in overview.algorithms:
         if overview.groups(problems, label):
             curve = overview.ecdf(problems, label, per_variable)
             (lines[label],) = ax.plot(per_variable, curve, **styles[label])
-    ax.set(xscale="log", xlim=(1, last), ylim=(0, 1.02), yticks=[0, 0.5, 1])
-    in_decades(ax.xaxis, 1, last, ticks)
+    ax.set(ylim=(0, 1.02), yticks=[0, 0.5, 1])
+    if log:
+        ax.set(xscale="log", xlim=(1, last))
+        in_decades(ax.xaxis, 1, last, ticks)
+    else:
+        ax.set_xlim(0, last)
+        ax.locator_params(axis="x", nbins=ticks)
+        ax.xaxis.set_major_formatter("{x:,g}")
     dress(ax, "evaluations per variable", "targets reached")
     ax.grid(color=GRID)
     return lines
@@ -73,6 +79,20 @@ def draw_ranks(ax: Axes, results: Results, test: Friedman, points: float) -> Non
     ax.set_xticks(range(1, count + 1, math.ceil(count / 6)))
     verdict = "bars that overlap may tie" if test.p < SIGNIFICANCE else "none is shown to differ"
     dress(ax, f"mean rank by final;\n{verdict}")
+    ax.grid(axis="x", color=GRID)
+
+
+def draw_differences(ax: Axes, results: Results, table: pd.DataFrame, points: float) -> None:
+    """Draw the rows of `Results.against` as intervals. Those that include zero are hollow."""
+    styles, rows = line_styles(results), np.arange(len(table))
+    colours = [styles[label]["color"] for label in table["algorithm"]]
+    low, high = table["difference_low"], table["difference_high"]
+    fills = np.where((low > 0) | (high < 0), colours, "white")
+    ax.axvline(0, color="black", linewidth=0.7)
+    ax.hlines(rows, low, high, colors=colours, linewidth=1.5)
+    ax.scatter(table["difference"], rows, s=20, c=fills, edgecolors=colours, zorder=3)
+    name_rows(ax, results, table["algorithm"].tolist(), points)
+    ax.locator_params(axis="x", nbins=5)
     ax.grid(axis="x", color=GRID)
 
 

@@ -16,7 +16,7 @@ from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.text import Text
 from matplotlib.textpath import text_to_path
 
-from aquabench.plots.shared import VERMILION
+from aquabench.plots.shared import EMBEDDED_FONTS, VERMILION
 from aquabench.study.analysis.marks import marks_of, own_algorithms
 from aquabench.study.analysis.results import Results
 from aquabench.text import printable
@@ -34,7 +34,7 @@ _DASHES = ("-", (0, (4, 1.5)), (0, (1, 1)), (0, (5, 1, 1, 1)), (0, (8, 2)))
 _ROLES = {
     "own": ((VERMILION, "#000000", "#C2005F"), 2.1, 3),
     "rival": (_COLOURS, 0.9, 2),
-    "control": (("#999999",), 1.1, 1.8),
+    "control": (("#999999", "#666666", "#C2C2C2", "#7F8C99", "#ADA596"), 1.1, 1.8),
 }
 # In points: the room for a name in a legend's column, and for the line and the gaps beside it.
 _NAME, HANDLE = 78, 22
@@ -43,7 +43,7 @@ _FILES: Any = {
     "text.usetex": False,
     "svg.fonttype": "none",
     "svg.hashsalt": "aquabench",
-    "pdf.fonttype": 42,
+    **EMBEDDED_FONTS,
     "savefig.bbox": "standard",
 }
 
@@ -77,7 +77,9 @@ def fitted(text: str, points: float) -> str:
     if first + last < len(text):
         return f"{text[: room_for(text, points - SMALL)]}…\n{text[-last:]}"
     breaks = [
-        m.end() for m in re.finditer(r"[ .,:_/=-]", text[:first]) if m.end() >= len(text) - last
+        m.end()
+        for m in re.finditer(r"[ ,:_/=-]|\.(?=\D)", text[:first])
+        if m.end() >= len(text) - last
     ]
     cut = max(breaks, default=first)
     return f"{text[:cut].rstrip()}\n{text[cut:]}"
@@ -90,16 +92,32 @@ def can_draw(label: str) -> bool:
     return all(any(font.get_char_index(ord(sign)) for font in fonts) for sign in printable(label))
 
 
+def _colours(results: Results) -> dict[str, str]:
+    """Return each algorithm's colour, which is its usual one unless another has taken that."""
+    usual = {k: _ROLES[role][0][n % len(_ROLES[role][0])] for k, (role, n) in results.roles.items()}
+    spare = [colour for colour in _COLOURS if colour not in usual.values()]
+    colours: dict[str, str] = {}
+    for label, (role, index) in sorted(results.roles.items(), key=lambda item: item[1]):
+        if usual[label] not in colours.values():
+            colours[label] = usual[label]
+        elif spare:
+            colours[label] = spare.pop(0)
+        else:  # among so many, at least the user's own differ from each other
+            colours[label] = _COLOURS[index % len(_COLOURS)] if role == "own" else usual[label]
+    return colours
+
+
 def line_styles(results: Results) -> dict[str, dict[str, Any]]:
     """Return each algorithm's line: the user's own broad and on top, and the controls grey and
     below.
     """
-    styles = {}
+    styles, colours = {}, _colours(results)
     for label, (role, index) in results.roles.items():
-        colours, width, layer = _ROLES[role]
+        usual, width, layer = _ROLES[role]
+        dash = index if role == "control" else index // len(usual)
         styles[label] = {
-            "color": colours[index % len(colours)],
-            "linestyle": _DASHES[index // len(colours) % len(_DASHES)],
+            "color": colours[label],
+            "linestyle": _DASHES[dash % len(_DASHES)],
             "marker": _MARKERS[index % len(_MARKERS)],
             "markersize": 4 if role == "own" else 2.8,
             "markevery": (index * 7 % 30, 30),

@@ -9,32 +9,23 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from aquabench.core.constraints import is_constrained
 from aquabench.plots import plot_design
 from aquabench.study.analysis.endings import (
-    ADRIFT,
     DISPUTED,
     ENDINGS,
     SOLVED,
-    TRAPPED,
-    UNFINISHED,
     endings_table,
 )
-from aquabench.study.analysis.marks import own_algorithms
+from aquabench.study.analysis.marks import own_algorithms, subjects
 from aquabench.study.analysis.results import Results
 from aquabench.study.plots import style
 from aquabench.study.plots.charts import draw_endings
 from aquabench.study.plots.style import render
 from aquabench.study.report import panels
-from aquabench.study.store.statuses import FAILED, INFEASIBLE, OK
+from aquabench.study.report.misses import Misses
+from aquabench.study.store.statuses import OK
 
-_MEANINGS = {
-    UNFINISHED: "it was in the right basin but short of its bottom, and needs a better finish",
-    TRAPPED: "it converged in a wrong basin, and needs to explore more",
-    ADRIFT: "it neither found the right basin nor converged, and needs to focus its search sooner",
-    INFEASIBLE: "it found no feasible design, and needs to give more weight to the constraints",
-    FAILED: "mend the cause that its failed runs give",
-    DISPUTED: "it beat the proven answer, so that answer or those runs are wrong",
-}
 ABOUT_SOLVED = (
     "Here a run has reached the optimum if it is solved, which means a scaled gap of at most "
     "0.0001. A success is judged by the optimum's structure and a wider tolerance, so the two "
@@ -52,11 +43,7 @@ class Diagnosis:
 
     @cached_property
     def subjects(self) -> list[str]:
-        """The user's own algorithms; without any, all that are neither borrowed nor controls."""
-        results = self.results
-        others = {*results.from_baseline, *results.controls}
-        labels = own_algorithms(results) or [k for k in results.algorithms if k not in others]
-        return [k for k in labels if any(group.algorithm == k for group in results.groups())]
+        return subjects(self.results)
 
     def endings(self, algorithm: str | None = None) -> pd.DataFrame:
         results = self.results
@@ -75,16 +62,22 @@ class Diagnosis:
         """Say how often an algorithm missed the optimum and how, in words that follow its name."""
         table = self.endings(algorithm)
         goal = "the optimum" if self.is_proven else "the best design known, which is not proven,"
-        missed, runs = table[table["ending"] != SOLVED], f"of {len(table)} runs"
-        if missed.empty:
+        misses, runs = Misses.of(table), f"of {len(table)} runs"
+        if not misses.count:
             return f"reached {goal} in {len(table)} {runs}.{self._about_solved(table)}"
-        counts = missed["ending"].value_counts()
-        ending = max(ENDINGS, key=lambda name: counts.get(name, 0))
-        text = f"missed {goal} in {len(missed)} {runs}, and {counts[ending]} of those ended "
-        text += f"{ending}: {_MEANINGS[ending]}"
-        if ending == INFEASIBLE and len(broken := missed["broken"].explode().dropna()):
-            text += f", above all the {broken.mode()[0]}"
-        return f"{text}.{self._about_solved(table)}"
+        text = f"missed {goal} in {misses.count} {runs}. {misses.facts}{self._about_solved(table)}"
+        if misses.advice and self._takes_advice(algorithm):
+            text += f" {misses.advice}"
+        return text
+
+    def _takes_advice(self, algorithm: str) -> bool:
+        """Return whether this is no control,
+        on problems like those that the advice was tried on.
+        """
+        definitions = self.results.definitions.problems
+        problems = (definitions[label].build() for label in self.results.problems_with_runs)
+        is_untried = any(is_constrained(problem) or problem.n_integers for problem in problems)
+        return algorithm not in self.results.controls and not is_untried
 
     def _about_solved(self, endings: pd.DataFrame) -> str:
         """Return sentences on the runs that count as solved although they then went wrong."""

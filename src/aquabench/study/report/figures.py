@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 import numpy as np
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -22,22 +23,26 @@ from aquabench.study.plots.charts import GRID, Convergence, checkpoints
 from aquabench.study.report import panels
 
 MOST_OUTCOMES = 16
+# The least width of an outcome's column in points, and a map's width in the report in inches.
+_COLUMN, _MAP = 19, 5.8
 
 
-def outcomes_figure(results: Results, problem: str) -> Figure | None:
+def outcomes_figure(results: Results, problem: str, width: float = panels.PAGE) -> Figure | None:
     groups = results.groups(problem)
     if all(len(group.runs) == 1 for group in groups):  # single runs have no shares
         return None
     counts = [Counter(group.column("outcome")) for group in groups]
     best, *others = results.outcome_labels(problem)
     overall = sum(counts, Counter())
-    common = {label for label, _ in overall.most_common(MOST_OUTCOMES)}
+    # Two columns are kept for the optimum and for the rarer outcomes.
+    room = int((72 * width - style.room_for_rows(width)) / _COLUMN) - 2
+    common = {label for label, _ in overall.most_common(min(room, MOST_OUTCOMES))}
     labels = [best, *(label for label in others if label in common)]
     shares = np.array([[count[label] / count.total() for label in labels] for count in counts])
     values = {label: f" ({value:.1f})" for label, value in groups[0].answers.levels.items()}
     values.pop(COINCIDENT, None)  # its value depends on the spot
     names = [
-        style.fitted(shown_label(k, groups[0].answers.proven) + values.get(k, ""), 170)
+        style.fitted(shown_label(k, groups[0].answers.proven) + values.get(k, ""), 110)
         for k in labels
     ]
     if overall.keys() - set(labels):
@@ -46,8 +51,7 @@ def outcomes_figure(results: Results, problem: str) -> Figure | None:
             [*names, "rarer outcomes"],
         )
 
-    size = (4.8 + 0.45 * len(names), 2.2 + 0.32 * len(groups))
-    figure = Figure(figsize=size, layout="constrained")
+    figure = Figure(figsize=(width, 2 + 0.28 * len(groups)), layout="constrained")
     ax = figure.subplots()
     rows = np.arange(len(groups) + 1) - 0.5
     ax.pcolormesh(
@@ -64,31 +68,41 @@ def outcomes_figure(results: Results, problem: str) -> Figure | None:
         if share > 1e-9:
             text = "<1" if share < 0.005 else f"{100 * share:.0f}"
             colour = "white" if share > 0.55 else "black"
-            ax.text(column + 0.5, row, text, ha="center", va="center", color=colour)
+            ax.text(
+                column + 0.5,
+                row,
+                text,
+                ha="center",
+                va="center",
+                color=colour,
+                fontsize=style.SMALL,
+            )
     ax.xaxis.tick_top()
     ax.set_xticks(
-        np.arange(len(names)) + 0.5, names, rotation=35, ha="left", rotation_mode="anchor"
+        np.arange(len(names)) + 0.5, names, rotation=90, fontsize=style.SMALL, linespacing=0.95
     )
-    style.name_rows(ax, results, [group.algorithm for group in groups], 150)
-    ax.set_xlabel("% of runs")
+    style.name_rows(ax, results, [group.algorithm for group in groups], style.room_for_rows(width))
+    ax.set_xlabel("% of runs", fontsize=style.USUAL)
     ax.tick_params(length=0)
     return figure
 
 
-def _panels(results: Results, groups: Sequence[RunGroup]) -> tuple[Figure, list[Axes]]:
-    columns = min(4, len(groups))
+def _panels(
+    results: Results, groups: Sequence[RunGroup], width: float
+) -> tuple[Figure, list[Axes]]:
+    columns = min(4, len(groups), int(width / 1.5))
     rows = math.ceil(len(groups) / columns)
-    figure = Figure(figsize=(0.6 + 1.8 * columns, 0.4 + 1.6 * rows), layout="constrained")
+    figure = Figure(figsize=(width, 0.4 + 1.6 * rows), layout="constrained")
     axes = [figure.add_subplot(rows, columns, index + 1) for index in range(len(groups))]
     for index, (ax, group) in enumerate(zip(axes, groups, strict=True)):
-        style.name_in(ax.title, results, group.algorithm, 110)
+        style.name_in(ax.title, results, group.algorithm, 66 * (width - 0.6) / columns)
         ax.tick_params(labelleft=index % columns == 0, labelbottom=index >= len(groups) - columns)
     return figure, axes
 
 
-def fronts_figure(results: Results, problem: str) -> Figure:
+def fronts_figure(results: Results, problem: str, width: float = panels.PAGE) -> Figure:
     groups, front = results.groups(problem), results.problem(problem).front
-    figure, axes = _panels(results, groups)
+    figure, axes = _panels(results, groups, width)
     spans = ranges(front.ideal, front.nadir)
     (left, bottom), (right, top) = front.ideal - 0.06 * spans, front.nadir + 0.4 * spans
     for ax, group in zip(axes, groups, strict=True):
@@ -106,13 +120,13 @@ def fronts_figure(results: Results, problem: str) -> Figure:
     return figure
 
 
-def convergence_figure(results: Results, problem: str) -> Figure:
+def convergence_figure(results: Results, problem: str, width: float = panels.PAGE) -> Figure:
     """Draw the gaps with one panel per algorithm, since overlapping bands cannot be read."""
     groups, chart = results.groups(problem), Convergence(results, problem)
     # One path for all the medians keeps the file small when there are many.
     all_evaluations = np.tile(np.append(chart.evaluations, np.nan), len(groups))
     all_medians = np.concatenate([np.append(band[1], np.nan) for band in chart.bands.values()])
-    figure, axes = _panels(results, groups)
+    figure, axes = _panels(results, groups, width)
     for ax, group in zip(axes, groups, strict=True):
         ax.plot(all_evaluations, all_medians, c="#dddddd", lw=0.6, zorder=1)
         chart.draw(ax, [group.algorithm], ticks=3)
@@ -121,33 +135,34 @@ def convergence_figure(results: Results, problem: str) -> Figure:
     return figure
 
 
-def ecdf_figure(results: Results, problem: str) -> Figure:
+def ecdf_figure(results: Results, problem: str, width: float = panels.PAGE) -> Figure:
     groups, evaluations = results.groups(problem), checkpoints(results, problem)
     targets, styles = results.kind(problem).ecdf_targets, style.line_styles(results)
     curves = {g.algorithm: measures.runtime_ecdf(g.courses, evaluations, targets) for g in groups}
-    figure, (ax,) = panels.with_lines(results, 1, panels.PAGE, 3)
+    figure, (ax,) = panels.with_lines(results, 1, width, min(0.6 * width, 3))
     lines = {k: ax.step(evaluations, v, where="post", **styles[k])[0] for k, v in curves.items()}
     ax.set(xscale="log", xlim=(1, max(evaluations[-1], 2)), ylim=(0, 1.02))
-    style.in_decades(ax.xaxis, *ax.get_xlim(), 8)
-    style.dress(ax, "evaluations", "share of (run, target) pairs reached")
+    style.in_decades(ax.xaxis, *ax.get_xlim(), int(width) + 1)
+    style.dress(ax, "evaluations", "targets reached")
     ax.grid(color=GRID)
     in_order = sorted(lines, key=lambda label: -curves[label][-1])
-    style.name_lines(figure, results, {label: lines[label] for label in in_order}, panels.PAGE)
+    style.name_lines(figure, results, {label: lines[label] for label in in_order}, width)
     return figure
 
 
-def design_figure(results: Results, problem: str) -> Figure | None:
+def design_figure(results: Results, problem: str, width: float = _MAP) -> Figure | None:
     best = min(results.groups(problem), key=lambda group: min(group.gaps)).best
     if best.x is None or not results.definitions.problems[problem].has_wells:
         return None
-    figure = Figure(figsize=(5.8, 5.8), layout="constrained")
-    ax = plot_design(results.problem(problem), best.x, figure.subplots())
-    name = style.fitted(f"{best.algorithm}, run {best.run}", 200)
+    figure = Figure(figsize=(width, min(width + 0.6, _MAP)), layout="constrained")
+    with rc_context({"font.size": min(9, 2.2 * width)}):
+        ax = plot_design(results.problem(problem), best.x, figure.subplots())
+    name = style.fitted(f"{best.algorithm}, run {best.run}", 35 * width)
     ax.title.set(text=f"{ax.get_title()}\n{name}", parse_math=False)
     return figure
 
 
-_FIGURES: dict[str, Callable[[Results, str], Figure | None]] = {
+_FIGURES: dict[str, Callable[..., Figure | None]] = {
     "outcomes": outcomes_figure,
     "convergence": convergence_figure,
     "ecdf": ecdf_figure,
@@ -156,8 +171,11 @@ _FIGURES: dict[str, Callable[[Results, str], Figure | None]] = {
 }
 
 
-def rendered(results: Results, problem: str, file_type: str) -> Iterator[tuple[str, bytes]]:
+def rendered(
+    results: Results, problem: str, file_type: str, width: float | None = None
+) -> Iterator[tuple[str, bytes]]:
     """Return each figure's name and file content, as "svg" or "pdf"."""
     names = results.kind(problem).figures
-    drawings = {name: partial(_FIGURES[name], results, problem) for name in names}
+    size = {"width": width} if width else {}
+    drawings = {name: partial(_FIGURES[name], results, problem, **size) for name in names}
     return style.render(drawings, file_type)

@@ -26,9 +26,10 @@ def critical_difference_figure(overview: Overview, width: float = panels.PAGE) -
     return figure
 
 
-def ecdf_figure(overview: Overview, width: float = panels.PAGE) -> Figure:
+def ecdf_figure(overview: Overview, width: float = panels.PAGE, log: bool = True) -> Figure:
     figure, (ax,) = panels.with_lines(overview.results, 1, width, min(0.6 * width, 3))
-    style.name_lines(figure, overview.results, draw_ecdf(ax, overview, overview.problems), width)
+    lines = draw_ecdf(ax, overview, overview.problems, log=log)
+    style.name_lines(figure, overview.results, lines, width)
     return figure
 
 
@@ -89,6 +90,7 @@ def final_gaps_figure(overview: Overview, width: float = panels.PAGE) -> Figure:
 
 FIGURES: dict[str, Callable[[Overview, float], Figure | None]] = {
     "ecdf": ecdf_figure,
+    "ecdf-linear": partial(ecdf_figure, log=False),
     "critical-difference": critical_difference_figure,
     "ecdfs": ecdfs_figure,
     "scaling": scaling_figure,

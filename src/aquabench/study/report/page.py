@@ -16,14 +16,27 @@ from aquabench.study.analysis.measures import SIGNIFICANCE
 from aquabench.study.analysis.overview import Overview
 from aquabench.study.analysis.results import Results
 from aquabench.study.analysis.study import LEAST_POOLED
+from aquabench.study.plots import style
 from aquabench.study.plots.charts import Convergence
-from aquabench.study.report import diagnosis, figures, overview_figures, provenance, tables
+from aquabench.study.report import (
+    ablation,
+    diagnosis,
+    figures,
+    overview_figures,
+    provenance,
+    tables,
+    trace_figures,
+)
 from aquabench.study.store.records import Run
 from aquabench.text import command_line
 
 
 def write_report(
-    results: Results, path: str | os.PathLike[str] | None = None, *, details: bool | None = None
+    results: Results,
+    path: str | os.PathLike[str] | None = None,
+    *,
+    details: bool | None = None,
+    reference: str | None = None,
 ) -> Path:
     """Write a study's report, as one HTML page that needs nothing else.
 
@@ -36,6 +49,8 @@ def write_report(
     details : bool, optional
         Whether each problem gets its own figures. By default it does in a study of up to twelve
         problems, or of up to two of a suite.
+    reference : str, optional
+        The algorithm that the others are compared with. By default, the first of your own.
 
     Returns
     -------
@@ -48,6 +63,7 @@ def write_report(
         undefined=jinja2.StrictUndefined,
     )
     rows = tables.summary_rows(results)
+    reference = ablation.reference_for(results, reference)
     in_detail = tables.is_in_detail(results) if details is None else details
     page = templates.get_template("report.html.jinja").render(
         results=results,
@@ -55,6 +71,8 @@ def write_report(
         optima={problem: tables.optimum_text(results, problem) for problem in rows},
         details=_details(results, rows) if in_detail else None,
         rankings=list(map(_ranking, tables.overviews(results))),
+        changes=[_changes(part, reference) for part in results.by_objectives()],
+        seconds=tables.seconds_table(results),
         bias=tables.Bias(results) if results.disguised_runs else None,
         tables=tables,
         provenance=provenance,
@@ -91,6 +109,14 @@ def _ranking(overview: Overview) -> dict[str, Any]:
     is_pooled = len(overview.problems) >= LEAST_POOLED
     figures = _embedded(overview_figures.rendered(overview, "svg") if is_pooled else ())
     return {"overview": overview, "figures": figures}
+
+
+def _changes(part: Results, reference: str | None) -> dict[str, Any]:
+    """Return the comparison with the reference and the traces, for one number of objectives."""
+    found = ablation.of(part, reference)
+    chart = _embedded(style.render({"chart": found.figure} if found else {}, "svg"))
+    traces = _embedded(trace_figures.rendered(part, "svg"))
+    return {"labels": part.groups()[0].kind.labels, "ablation": found, "traces": traces, **chart}
 
 
 def _diagnosis(results: Results) -> dict[str, Any] | None:

@@ -6,6 +6,7 @@ from collections import Counter
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from aquabench.study.analysis.bias import runs_to_show_a_bias
 from aquabench.study.analysis.marks import legend, marks_of
@@ -20,6 +21,10 @@ from aquabench.study.report.provenance import source_text
 from aquabench.text import aligned, printable
 
 NOT_PROVEN = "best found, not proven"
+ABOUT_SECONDS = (
+    "The median seconds of one run on its worker, the evaluations included, by the number of "
+    "variables. They compare only on one machine under one load."
+)
 # Up to so many problems, each is shown in detail.
 MOST_IN_DETAIL = 12
 
@@ -143,6 +148,30 @@ def duel_table(overview: Overview, algorithm: str) -> Table:
         p = "< 0.001" if duel.p_holm < 0.001 else f"{duel.p_holm:.3f}"
         rows.append([duel.second, *counts, p, verdict if duel.p_holm < SIGNIFICANCE else ""])
     return ("against", "wins", "ties", "losses", "p", ""), rows
+
+
+def seconds(results: Results) -> pd.DataFrame:
+    """Return the median seconds of the study's own runs, by algorithm and number of variables."""
+    own = results.own_runs().timings().dropna(subset="seconds")
+    own["dimension"] = [results.definitions.problems[k].dimension for k in own["problem"]]
+    by_size = own.groupby(["algorithm", "dimension"], sort=False)["seconds"]
+    return by_size.agg(runs="count", seconds_median="median").reset_index()
+
+
+def seconds_table(results: Results) -> Table:
+    """Return `seconds` with a row for each algorithm and a column for each number of variables."""
+    medians = {row[:2]: row[3] for row in seconds(results).itertuples(index=False)}
+    sizes, rows = sorted({size for _, size in medians}), []
+    for label in dict.fromkeys(label for label, _ in medians):
+        cells = (
+            _seconds(medians[label, size]) if (label, size) in medians else "-" for size in sizes
+        )
+        rows.append([label, *cells])
+    return ("variables", *map(str, sizes)), rows
+
+
+def _seconds(value: float) -> str:
+    return f"{value:.0f}" if value >= 10 else f"{value:.2f}" if value >= 0.1 else f"{value:.4f}"
 
 
 class GapTable:
