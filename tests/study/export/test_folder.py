@@ -25,8 +25,7 @@ def test_exporting_again_removes_our_files_alone(compare, tmp_path, no_figures, 
             "duels-final.csv",
             "ioh-numbers.csv",
             *("endings.csv", "leaderboard.csv", "leaderboard.tex", "duels.tex", "example.tex"),
-            *("figures/endings.pdf", "figures/ablation.pdf", "ablation.csv", "ablation.tex"),
-            *("seconds.csv", "seconds.tex"),
+            *("figures/endings.pdf", "seconds.csv", "seconds.tex"),
         )
         for name in (MANIFEST, *later):
             (paper / name).unlink()

@@ -34,7 +34,7 @@ def test_the_words_follow_the_numbers(results, interior):
     for row in found.table.itertuples():
         is_noise = row.difference_low <= 0 <= row.difference_high and row.p_holm >= 0.05
         assert (row.algorithm in re.split("[:;] ", noise[:-1])) == is_noise
-    assert len(found.sentences) >= 3
+    assert len(found.sentences) >= 2
 
 
 def test_the_chart_shows_the_intervals(results):

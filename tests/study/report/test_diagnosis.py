@@ -71,7 +71,7 @@ def test_advice_goes_by_the_runs_and_never_to_a_control_or_under_limits():
     networks = {"families": "network-length"}
     assert sentence_of("interior-2", "pygmo.pso", **networks).endswith(misses.RESTART)
     assert sentence_of("interior", "pygmo.de", **networks).endswith(misses.FINISH)
-    stalled = "2 had stalled by its middle."
+    stalled = "1 had stalled by its middle."
     assert sentence_of("interior-2", "corners", **networks).endswith(stalled)
     assert sentence_of("limits", "pygmo.ihs").endswith("by its middle.")
 

@@ -143,7 +143,7 @@ def test_report(awkward, tmp_path, monkeypatch):
         a["src"].removeprefix("data:image/svg+xml;base64,") for tag, a in tags if tag == "img"
     ]
     assert len(images) == 10
-    for image in images[:4]:
+    for image in images[1:5]:
         texts = {
             text.strip() for text in ElementTree.fromstring(base64.b64decode(image)).itertext()
         }

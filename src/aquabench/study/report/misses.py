@@ -23,8 +23,8 @@ _GAINING, _STALLED = 0.8, 0.5
 
 # Add no advice here that examples/upkeep/advice.py has not shown to help.
 RESTART = (
-    "Most other algorithms that stalled like this did better when they started again as soon as a tenth "
-    "of the budget had gained less than 0.01 %."
+    "Most other algorithms that stalled like this did better when they started again as soon as "
+    "a tenth of the budget had gained less than 0.01 %."
 )
 FINISH = (
     "Most other algorithms that ended like this did better when they gave the last tenth of the "
