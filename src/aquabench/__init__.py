@@ -12,6 +12,7 @@ __all__ = [
     "PumpingCost",
     "Results",
     "Run",
+    "SiteSelection",
     "TotalCost",
     "compare",
     "describe",
@@ -36,6 +37,7 @@ _LAZY = {
     "Optimum": "aquabench.core.optimum",
     "Problem": "aquabench.core.problem",
     "PumpingCost": "aquabench.core.pumping.problem",
+    "SiteSelection": "aquabench.core.sites.problem",
     "suite": "aquabench.core.suites",
     "read_wells": "aquabench.wells.reader",
     "record": "aquabench.study.run.traces",
@@ -57,6 +59,7 @@ if TYPE_CHECKING:  # a type checker that saw `__getattr__` would accept any miss
     from aquabench.core.optimum import Optimum
     from aquabench.core.problem import Problem
     from aquabench.core.pumping.problem import PumpingCost
+    from aquabench.core.sites.problem import SiteSelection
     from aquabench.core.suites import suite
     from aquabench.core.suites.short_names import get_problem
     from aquabench.designs import describe

@@ -173,6 +173,10 @@ class PygmoProblem:
         """Return the number of objectives."""
         return self.problem.n_objectives
 
+    def get_nix(self) -> int:
+        """Return the number of integer variables, which are the last ones."""
+        return self.problem.n_integers
+
     def get_nec(self) -> int:
         """Return the number of equality constraints."""
         return self.problem.n_equalities

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
@@ -12,9 +13,11 @@ from pymoo.core.problem import (
     LoopedElementwiseEvaluation,
 )
 from pymoo.core.repair import Repair
+from pymoo.core.variable import Binary, Integer, Real, Variable
 
 from aquabench.core.black_box import BlackBox, for_checking
 from aquabench.core.checks import Floats, chosen_bounds, whole_number
+from aquabench.core.named_values import has_names, in_order, neutral_names
 from aquabench.core.options import require_known
 from aquabench.core.suites.short_names import as_problem
 
@@ -29,7 +32,8 @@ class PymooProblem(ElementwiseProblem):
     """A problem as a pymoo problem.
 
     F is negated where the problem is maximised. Whole populations go through the batch kernel,
-    unless you pass an `elementwise_runner` or have an `_evaluate` of your own.
+    unless you pass an `elementwise_runner` or have an `_evaluate` of your own. With integers it also
+    has `vars`, and so serves `MixedVariableGA` on dicts as well as the other algorithms on arrays.
 
     Parameters
     ----------
@@ -66,6 +70,44 @@ class PymooProblem(ElementwiseProblem):
         if kwargs.keys() & {"xl", "xu"} and kwargs.get("n_var", len(lower)) == len(lower):
             self._box = chosen_bounds(lower, upper, kwargs.get("xl"), kwargs.get("xu"))
         super().__init__(**{**shape, "xl": lower, "xu": upper, "vtype": float, **kwargs})
+        if self.problem.n_integers and "vars" not in kwargs and self.n_var == len(lower):
+            self.vars = self._variables()  # the constructor would turn the bounds into dicts
+
+    def _variables(self) -> dict[str, Variable]:
+        problem, (lower, upper) = for_checking(self.problem), self._box or self.problem.bounds
+        # In a run, the real names would tell an algorithm which switch goes with which flow.
+        names = problem.variables if problem is self.problem else neutral_names(problem.dimension)
+        variables: list[Variable] = []
+        for index, (low, high) in enumerate(zip(lower.tolist(), upper.tolist(), strict=True)):
+            if index < problem.dimension - problem.n_integers:
+                variables.append(Real(bounds=(low, high)))
+            elif (whole := (math.ceil(low), math.floor(high))) == (0, 1):
+                variables.append(Binary())
+            else:
+                variables.append(Integer(bounds=whole))
+        return dict(zip(names, variables, strict=True))
+
+    def _as_array(self, X: Any) -> Any:
+        if self.problem.n_integers and has_names(X):
+            return in_order(X, for_checking(self.problem).variables)
+        return X
+
+    def evaluate(self, X: Any, *args: Any, **kwargs: Any) -> Any:
+        """Evaluate designs as pymoo does. With integers, each may be a dict.
+
+        Parameters
+        ----------
+        X : array_like or dict
+            One design, or several.
+        *args, **kwargs
+            They go to pymoo's `evaluate`.
+
+        Returns
+        -------
+        ndarray, tuple or dict
+            What pymoo's `evaluate` returns.
+        """
+        return super().evaluate(self._as_array(X), *args, **kwargs)
 
     def name(self) -> str:
         """Return the problem's name, which `get_problem` takes."""
@@ -188,19 +230,37 @@ class PymooProblem(ElementwiseProblem):
 
 
 class FlowRepair(Repair):
-    """A pymoo repair that scales the flows to their total.
+    """A pymoo repair that scales the flows to their total, and makes any switches whole.
 
     With it, `GA(repair=FlowRepair())` solves the equality form.
     """
 
-    def _do(self, problem: PymooProblem, X: Floats, **kwargs: Any) -> Floats:
+    def _do(self, problem: PymooProblem, X: Any, **kwargs: Any) -> Any:
         if not isinstance(problem, PymooProblem):
             raise TypeError(f"FlowRepair needs a PymooProblem, got {type(problem).__name__}")
+        repaired = self._repaired(problem, problem._as_array(X))
+        if not has_names(X):
+            return repaired
+        types = [variable.vtype for variable in problem.vars.values()]
+        return np.array(
+            [
+                {
+                    name: cast(value)
+                    for name, cast, value in zip(problem.vars, types, row, strict=True)
+                }
+                for row in repaired
+            ]
+        )
+
+    def _repaired(self, problem: PymooProblem, X: Floats) -> Floats:
         if problem._box is None:
             return problem.problem.repair(X)
+        reals = problem.n_var - problem.problem.n_integers
+        lower, upper = (np.array(bound) for bound in problem._box)
+        lower[reals:], upper[reals:] = np.ceil(lower[reals:]), np.floor(upper[reals:])
         for _ in range(_REPAIR_TURNS):
             scaled = problem.problem.repair(X)
-            X = np.clip(scaled, *problem._box)
+            X = np.clip(scaled, lower, upper)
             if np.array_equal(X, scaled):
                 break
         return X

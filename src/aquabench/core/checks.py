@@ -68,6 +68,12 @@ def positive(name: str, value: Any) -> float:
     return number
 
 
+def not_negative(name: str, value: Any) -> float:
+    if finite(name, value) < 0:
+        raise ValueError(f"{name} must not be negative, got {value!r}")
+    return abs(float(value))  # without the sign of a negative zero
+
+
 def probability(name: str, value: Any) -> float:
     if not 0 <= finite(name, value) <= 1:
         raise ValueError(f"{name} must be from 0 to 1, got {value!r}")

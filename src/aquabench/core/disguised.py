@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import random
-from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property, partial
@@ -23,28 +22,94 @@ from aquabench.core.optimum import DEFAULT_TOLERANCE, Findings, Optimum
 from aquabench.core.problem import Problem, TwoObjectives
 
 
-class Disguise(ABC):
-    """A map between plain and disguised variables, which shuffles them and reverses half of them.
+class Axes:
+    """A map for some variables, which shuffles them among themselves and reverses half of them.
 
-    A number means the same in every release, so nothing that is drawn here may ever change.
+    A seed means the same in every release, so nothing that is drawn here may ever change.
     """
 
     bounds: tuple[Floats, Floats]
-    # The disguise as the array that its kernels take.
-    data: Floats
+    # For the kernels: each variable's anchor, or its centre if it is warped.
+    anchors: Floats
 
-    def __init__(self, number: int, lower: Floats, upper: Floats) -> None:
-        draw, size = random.Random(number).random, len(lower)
+    def __init__(self, seed: int | str, lower: Floats, upper: Floats) -> None:
+        draw, size = random.Random(seed).random, len(lower)
         draws = np.reshape([draw() for _ in range(4 * size)], (4, size))
         order, reversal, self._shifts, self._bends = draws
         self.places = np.argsort(order, kind="stable")
         self.directions = np.ones(size)
         self.directions[np.argsort(reversal, kind="stable")[: size // 2]] = -1
-        self._lower, self._upper = lower[self.places], upper[self.places]
+        self.lower, self.upper = lower[self.places], upper[self.places]
 
-    def _pack(self, is_warped: bool, last: Floats) -> Floats:
-        columns = self.places, self._lower, self._upper, self.directions, last
-        return kernels.pack_disguise(is_warped, *columns)
+    def from_offsets(self, offsets: Floats) -> Floats:
+        """Return the disguised values for the plain variables' distances from
+        their lower bounds.
+        """
+        points: Floats = self.anchors + self.directions * offsets
+        return points
+
+
+class Shift(Axes):
+    """The box lies one to four widths from the origin."""
+
+    def __init__(self, number: int, lower: Floats, upper: Floats) -> None:
+        super().__init__(number, lower, upper)
+        widths = self.upper - self.lower
+        # In sixteenths, so that round bounds stay exact.
+        start = widths * (1 + np.floor(48 * self._shifts) / 16)
+        end = start + widths
+        # Rounding must not reveal a point of this box as outside the plain one.
+        while (too_wide := self.lower + (end - start) > self.upper).any():
+            end[too_wide] = np.nextafter(end[too_wide], 0)
+        self.bounds = checks.frozen(start), checks.frozen(end)
+        # Where each plain variable is at its lower bound. A flow of zero is thus exact.
+        self.anchors = np.where(self.directions > 0, start, end)
+
+
+class Warp(Axes):
+    """The box is [-5, 5], and its share u stands for the plain share uc / (uc + (1 - u)(1 - c)).
+
+    That is smooth and rising, so it keeps every local optimum and adds none. The middle of each
+    axis stands for the share c, which is drawn from 0.1 to 0.9.
+    """
+
+    def __init__(self, number: int, lower: Floats, upper: Floats) -> None:
+        super().__init__(number, lower, upper)
+        side = np.full(len(lower), kernels.HALF_SIDE)
+        self.bounds = checks.frozen(-side), checks.frozen(side)
+        self.anchors = 0.1 + 0.8 * self._bends
+
+    def from_offsets(self, offsets: Floats) -> Floats:
+        share, c = offsets / (self.upper - self.lower), self.anchors
+        u = share * (1 - c) / (share * (1 - c) + (1 - share) * c)
+        points: Floats = self.directions * kernels.HALF_SIDE * (2 * u - 1)
+        return points
+
+
+class Flip(Axes):
+    """Integers keep their bounds, so a reversed switch is on at 0 and off at 1."""
+
+    def __init__(self, seed: int | str, lower: Floats, upper: Floats) -> None:
+        super().__init__(seed, lower, upper)
+        self.bounds = self.lower, self.upper
+        self.anchors = np.where(self.directions > 0, self.lower, self.upper)
+
+
+class Disguise:
+    """The map between a problem's plain and disguised variables. Any integers stay last."""
+
+    def __init__(self, plain: Problem, number: int, warp: bool) -> None:
+        (lower, upper), reals = plain.bounds, plain.dimension - plain.n_integers
+        self._reals = (Warp if warp else Shift)(number, lower[:reals], upper[:reals])
+        self._integers = Flip(f"integers {number}", lower[reals:], upper[reals:])
+        self.places = np.append(self._reals.places, reals + self._integers.places)
+        self.bounds = np.hstack([self._reals.bounds, self._integers.bounds])
+        self._lower = lower[self.places]
+        directions = np.append(self._reals.directions, self._integers.directions)
+        anchors = np.append(self._reals.anchors, self._integers.anchors)
+        columns = self.places, self._lower, upper[self.places], directions, anchors
+        # The disguise as the array that its kernels take.
+        self.data = kernels.pack_disguise(reals if warp else 0, *columns)
 
     def reveal(self, points: Floats) -> Floats:
         """Return one point or rows of points in the plain variables.
@@ -58,12 +123,12 @@ class Disguise(ABC):
 
     def hide(self, designs: Floats) -> Floats:
         """Return designs of the plain box in the disguised variables."""
-        points = self._from_offsets(designs[..., self.places] - self._lower)
+        offsets, reals = designs[..., self.places] - self._lower, len(self._reals.places)
+        points = self._reals.from_offsets(offsets[..., :reals])
+        if reals < len(self.places):
+            points = np.append(points, self._integers.from_offsets(offsets[..., reals:]), axis=-1)
         inside: Floats = np.minimum(np.maximum(points, self.bounds[0]), self.bounds[1], order="C")
         return inside
-
-    @abstractmethod
-    def _from_offsets(self, offsets: Floats) -> Floats: ...
 
     def hide_slopes(self, points: Floats, slopes: Floats) -> Floats:
         """Turn the plain problem's slopes at these disguised points into slopes along our
@@ -76,49 +141,6 @@ class Disguise(ABC):
         rows = np.asarray(slopes, float).reshape(-1, size)
         kernels.hide_slopes()(points.reshape(-1, size), rows, self.data, hidden.reshape(-1, size))
         return hidden
-
-
-class Shift(Disguise):
-    """The box lies one to four widths from the origin."""
-
-    def __init__(self, number: int, lower: Floats, upper: Floats) -> None:
-        super().__init__(number, lower, upper)
-        widths = self._upper - self._lower
-        # In sixteenths, so that round bounds stay exact.
-        start = widths * (1 + np.floor(48 * self._shifts) / 16)
-        end = start + widths
-        # Rounding must not reveal a point of this box as outside the plain one.
-        while (too_wide := self._lower + (end - start) > self._upper).any():
-            end[too_wide] = np.nextafter(end[too_wide], 0)
-        self.bounds = checks.frozen(start), checks.frozen(end)
-        # Where each plain variable is at its lower bound. A flow of zero is thus exact.
-        self._anchors = np.where(self.directions > 0, start, end)
-        self.data = self._pack(False, self._anchors)
-
-    def _from_offsets(self, offsets: Floats) -> Floats:
-        points: Floats = self._anchors + self.directions * offsets
-        return points
-
-
-class Warp(Disguise):
-    """The box is [-5, 5], and its share u stands for the plain share uc / (uc + (1 - u)(1 - c)).
-
-    That is smooth and rising, so it keeps every local optimum and adds none. The middle of each
-    axis stands for the share c, which is drawn from 0.1 to 0.9.
-    """
-
-    def __init__(self, number: int, lower: Floats, upper: Floats) -> None:
-        super().__init__(number, lower, upper)
-        side = np.full(len(lower), kernels.HALF_SIDE)
-        self.bounds = checks.frozen(-side), checks.frozen(side)
-        self._centres = 0.1 + 0.8 * self._bends
-        self.data = self._pack(True, self._centres)
-
-    def _from_offsets(self, offsets: Floats) -> Floats:
-        share, c = offsets / (self._upper - self._lower), self._centres
-        u = share * (1 - c) / (share * (1 - c) + (1 - share) * c)
-        points: Floats = self.directions * kernels.HALF_SIDE * (2 * u - 1)
-        return points
 
 
 class Disguised(Problem):
@@ -136,7 +158,7 @@ class Disguised(Problem):
                 "use the form with constraint='repair', or a disguise without the warp"
             )
         self._set(_plain=plain, disguise=checks.whole_number("disguise", number, 0))
-        self._set(warp=bool(warp), _map=(Warp if warp else Shift)(self.disguise, *plain.bounds))
+        self._set(warp=bool(warp), _map=Disguise(plain, self.disguise, bool(warp)))
         self._set(family=plain.family, has_simple_constraints=plain.has_simple_constraints)
         for name in (*ATTRIBUTES, *plain.family.defaults, *plain.family.attributes):
             self._set(**{name: getattr(plain, name)})

@@ -5,9 +5,11 @@ from aquabench.core.combined.total_cost import TotalCost
 from aquabench.core.network.problem import NetworkLength
 from aquabench.core.plain import PlainProblem
 from aquabench.core.pumping.problem import PumpingCost
+from aquabench.core.sites.problem import SiteSelection
 
 FAMILIES: dict[str, type[PlainProblem]] = {
-    cls.family.name: cls for cls in (NetworkLength, PumpingCost, TotalCost, LengthAndCost)
+    cls.family.name: cls
+    for cls in (NetworkLength, PumpingCost, TotalCost, LengthAndCost, SiteSelection)
 }
 
 

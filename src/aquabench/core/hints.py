@@ -31,6 +31,7 @@ class OptionalMembers:
     cost_factor: float
     constraint: str
     pipe_price: float
+    well_price: float | tuple[float, ...]
     capacity: float | tuple[float, ...] | None
     drawdown_limits: tuple[tuple[float, ...], ...] | None
     n_flows: int
@@ -41,6 +42,7 @@ class OptionalMembers:
 
         def nodes(self, x: ArrayLike) -> Floats: ...
         def pipes(self, x: ArrayLike) -> NDArray[np.int64]: ...
+        def built(self, x: ArrayLike) -> NDArray[np.bool]: ...
         def flows(self, x: ArrayLike) -> Floats: ...
         def drawdown(self, x: ArrayLike, *, at: ArrayLike | None = None) -> Floats: ...
 
@@ -86,7 +88,20 @@ class TotalOptions(CombinedOptions, total=False):
     drawdown_limits: ArrayLike | None
 
 
+class SiteOptions(TypedDict, total=False):
+    interface_x: float
+    transmissivity: ArrayLike
+    total_flow: float
+    well_radius: float
+    influence_radius: float
+    cost_factor: float
+    tank: ArrayLike
+    pipe_price: float
+    well_price: ArrayLike
+
+
 class AnyOptions(TotalOptions, total=False):
+    well_price: ArrayLike
     wells: ArrayLike | str | os.PathLike[str]
     area: ArrayLike
     n_wells: int

@@ -156,6 +156,13 @@ class PlainProblem(Problem):
         """The variables along which there can be a kink."""
         return range(self.dimension)
 
+    def neighbours(self, x: Floats) -> Floats:
+        """Return the designs one step from a repaired one,
+        where a step changes one integer by 1.
+        """
+        steps = np.eye(self.dimension)[self.dimension - self.n_integers :]
+        return self.repair(x + np.vstack([steps, -steps]))
+
     # Known answers
 
     @property

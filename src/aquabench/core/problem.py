@@ -19,6 +19,7 @@ from aquabench.core.constraints import is_constrained
 from aquabench.core.family import Family, Loader
 from aquabench.core.front import Front
 from aquabench.core.hints import OptionalMembers
+from aquabench.core.named_values import has_names, in_order
 from aquabench.core.optimum import DEFAULT_TOLERANCE, Findings, Optimum
 
 # Stand-ins for a kernel and its data, which send the caller to the path that loads them.
@@ -29,9 +30,9 @@ _NO_VALUES = (lambda *_: None, np.empty(0))
 class Problem(OptionalMembers, BlackBox, ABC):
     """A benchmark problem: a box of variables, an objective, and its known answers.
 
-    This is the base of `NetworkLength`, `PumpingCost`, `TotalCost` and `LengthAndCost`. A problem
-    is immutable and picklable, and equals another of its family with the same options. Each option
-    is also an attribute.
+    This is the base of `NetworkLength`, `PumpingCost`, `TotalCost`, `LengthAndCost` and
+    `SiteSelection`. A problem is immutable and picklable, and equals another of its family with the
+    same options. Each option is also an attribute.
 
     Attributes
     ----------
@@ -166,7 +167,7 @@ class Problem(OptionalMembers, BlackBox, ABC):
         """The design that `x` stands for, which is the one to report.
 
         It is the nearest point of the box, with any flows scaled to their total. If all flows are
-        zero, they become equal. It need not meet any inequalities.
+        zero, they become equal. Any integers are whole. It need not meet any inequalities.
 
         Parameters
         ----------
@@ -281,7 +282,12 @@ class Problem(OptionalMembers, BlackBox, ABC):
         return inside
 
     def _shaped(self, x: ArrayLike) -> Floats:
-        points = checks.float_array("x", x)
+        try:
+            points = checks.float_array("x", x)
+        except ValueError:
+            if not has_names(x):
+                raise
+            points = in_order(x, self.variables)
         if points.ndim not in (1, 2) or points.shape[-1] != self.dimension:
             names = self.variables
             shown = names if len(names) <= 6 else (names[0], "...", *names[-2:])
@@ -336,7 +342,8 @@ class Problem(OptionalMembers, BlackBox, ABC):
         """The known optimum that a design has reached, if any.
 
         The design must be feasible, and have both the optimum's structure and nearly its value. The
-        structure is its tree of pipes, which wells hold the flow, or where the new wells stand.
+        structure is its tree of pipes, which wells hold the flow, where the new wells stand, or
+        which sites are built.
 
         Parameters
         ----------
@@ -389,8 +396,8 @@ class Problem(OptionalMembers, BlackBox, ABC):
     def disguised(self, number: int, *, warp: bool = False) -> Self:
         """The same problem in other variables, which hide where in the box the optimum lies.
 
-        The variables are shuffled and shifted, and half of them are reversed. The new disguise
-        replaces any other.
+        The variables are shuffled and shifted, and half of them are reversed. Integers stay last,
+        and keep their bounds. The new disguise replaces any other.
 
         Parameters
         ----------

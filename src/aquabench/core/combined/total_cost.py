@@ -116,9 +116,7 @@ class TotalCost(OneObjective, CombinedModel, TotalModel):
         constraint: str = "repair",
         sense: str = "min",
     ) -> None:
-        if checks.finite("pipe_price", pipe_price) < 0:
-            raise ValueError(f"pipe_price must not be negative, got {pipe_price!r}")
-        self._set(pipe_price=abs(float(pipe_price)))
+        self._set(pipe_price=checks.not_negative("pipe_price", pipe_price))
         self._join(
             tank,
             wells=wells,

@@ -21,19 +21,21 @@ from aquabench.core.kernels.compiler import (
 from aquabench.core.kernels.limits import total_and_limits_in
 from aquabench.core.kernels.network import network_value_in
 from aquabench.core.kernels.pumping import pumping_value_in, value_and_excess_in
+from aquabench.core.kernels.sites import sites_value_in
 
-# The dimension and whether there is a warp come first, then a record for each disguised variable,
-# then the plain data. A warp has its centre c where a shift has its anchor.
-IS_WARPED, RECORDS = 1, 2
+# The dimension and the number of warped variables come first, then a record for each disguised
+# variable, then the plain data. The warped variables lead, and have their centre c where a shifted
+# one has its anchor.
+WARPED, RECORDS = 1, 2
 PLACE, LOWER, UPPER, DIRECTION, ANCHOR, RECORD_SIZE = range(6)
 CENTRE = ANCHOR
 # A warped variable runs from minus this to this.
 HALF_SIDE = 5.0
 
 
-def pack_disguise(is_warped: bool, *columns: ArrayLike) -> Floats:
+def pack_disguise(warped: int, *columns: ArrayLike) -> Floats:
     records = np.column_stack(columns)
-    return np.append([len(records), is_warped], records)
+    return np.append([len(records), warped], records)
 
 
 @helper
@@ -43,22 +45,17 @@ def _share(x: float, record: Floats) -> float:
 
 @helper
 def _reveal(x: Floats, data: Floats, plain: Floats) -> None:
-    if data[IS_WARPED]:
-        for i in range(x.size):
-            record = pointer(data[uintp(RECORDS + RECORD_SIZE * i) :])
-            u, c, lower, upper = (
-                _share(x[uintp(i)], record),
-                record[CENTRE],
-                record[LOWER],
-                record[UPPER],
-            )
-            if 0 <= u <= 1:
-                value = min(lower + (upper - lower) * (u * c / (u * c + (1 - u) * (1 - c))), upper)
-            else:  # straight on, so that the distance from the box is the same in box widths
-                value = lower + (upper - lower) * u
-            plain[uintp(record[PLACE])] = value
-        return
-    for i in range(x.size):
+    warped = int(data[WARPED])
+    for i in range(warped):
+        record = pointer(data[uintp(RECORDS + RECORD_SIZE * i) :])
+        u, c = _share(x[uintp(i)], record), record[CENTRE]
+        lower, upper = record[LOWER], record[UPPER]
+        if 0 <= u <= 1:
+            value = min(lower + (upper - lower) * (u * c / (u * c + (1 - u) * (1 - c))), upper)
+        else:  # straight on, so that the distance from the box is the same in box widths
+            value = lower + (upper - lower) * u
+        plain[uintp(record[PLACE])] = value
+    for i in range(warped, x.size):
         record = pointer(data[uintp(RECORDS + RECORD_SIZE * i) :])
         from_lower = record[DIRECTION] * (x[uintp(i)] - record[ANCHOR])
         plain[uintp(record[PLACE])] = record[LOWER] + from_lower
@@ -81,7 +78,7 @@ def _hide_slope(x: Floats, slope: Floats, data: Floats, hidden: Floats) -> None:
     for i in range(x.size):
         record = pointer(data[uintp(RECORDS + RECORD_SIZE * i) :])
         factor = record[DIRECTION]
-        if data[IS_WARPED]:
+        if i < data[WARPED]:
             u, c = _share(x[i], record), record[CENTRE]
             factor *= (record[UPPER] - record[LOWER]) * 0.1
             if 0 <= u <= 1:
@@ -156,3 +153,11 @@ def total_and_limits(x: Floats, data: Floats) -> Floats | None:
     if not _revealed_into(work, x, data):
         return None
     return total_and_limits_in(work[:size], data[RECORDS + RECORD_SIZE * size :], work[size:])
+
+
+@kernel(POINT, VECTOR, direct=True, allocates=False)
+def sites_value(x: Floats, data: Floats) -> float:
+    work, size = stack_floats(), x.size
+    if not _revealed_into(work, x, data):
+        return math.nan
+    return sites_value_in(work[:size], data[RECORDS + RECORD_SIZE * size :], work[size:])

@@ -7,7 +7,7 @@ from abc import abstractmethod
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from aquabench.core import checks
 from aquabench.core.checks import Floats
@@ -120,6 +120,29 @@ class WithFlows(WellProblem):
         -------
         ndarray
             The drawdown at each place, in m.
+        """
+
+
+class WithSites(WellProblem):
+    """A problem whose wells are candidate sites, of which a design builds some."""
+
+    @abstractmethod
+    def building_cost(self, x: Floats) -> float:
+        """Return the sum of the prices of a design's built sites."""
+
+    @abstractmethod
+    def built(self, x: ArrayLike) -> NDArray[np.bool]:
+        """The sites that a design builds.
+
+        Parameters
+        ----------
+        x : array_like
+            One design, or rows of them.
+
+        Returns
+        -------
+        ndarray
+            For each design, one bool for each site, in the order of `wells`.
         """
 
 

@@ -1,0 +1,1 @@
+"""The proof of the best choice of sites. docs/proofs.md explains it."""
