@@ -19,7 +19,7 @@ QUOTED = re.findall(r"`([^`\n]+)`", PAGE)
 CALLS = [text for text in QUOTED if re.fullmatch(r"[\w.]+\(.*\)", text)]
 NAMES = {text.partition("(")[0] for text in QUOTED} - {"family"}  # which is a column there
 MODULES = (ab, plots, pygmo, pymoo, ga, operators, reproduction, report, export, charts)
-PROBLEMS = (ab.NetworkLength, ab.PumpingCost, ab.TotalCost, ab.LengthAndCost)
+PROBLEMS = (ab.NetworkLength, ab.PumpingCost, ab.TotalCost, ab.LengthAndCost, ab.SiteSelection)
 CLASSES = (ab.Problem, *PROBLEMS, ab.Front, ab.Results)
 
 
@@ -70,6 +70,7 @@ def test_the_page_covers_the_public_names():
     internal |= {"slope_for_descents", "redisguised", "network", "pumping", "without_limits"}
     internal |= {"has_simple_constraints", "capacities", "control_points", "dearest_possible"}
     internal |= {"field", "named", "network_length", "pumping_cost", "new_places", "well_places"}
+    internal |= {"neighbours", "building_cost", "responses", "distances", "prices"}
     members = {name for family in PROBLEMS for name in dir(family()) if name[0] != "_"}
     words = {word for text in QUOTED for word in re.findall(r"\w+", text)}
     assert {*members, *ab.__all__} - internal - words == set()

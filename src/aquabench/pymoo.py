@@ -32,8 +32,8 @@ class PymooProblem(ElementwiseProblem):
     """A problem as a pymoo problem.
 
     F is negated where the problem is maximised. Whole populations go through the batch kernel,
-    unless you pass an `elementwise_runner` or have an `_evaluate` of your own. With integers it also
-    has `vars`, and so serves `MixedVariableGA` on dicts as well as the other algorithms on arrays.
+    unless you pass an `elementwise_runner` or have an `_evaluate` of your own. With integers it
+    also has `vars`, and so serves `MixedVariableGA` on dicts and the other algorithms on arrays.
 
     Parameters
     ----------

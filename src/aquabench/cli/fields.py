@@ -7,7 +7,7 @@ from typing import Any
 
 from aquabench.cli import limits
 from aquabench.core.models.field_defaults import MissingOption, derived_options, is_far
-from aquabench.core.names import class_named
+from aquabench.core.names import class_named, price_column
 from aquabench.core.options import format_value, parse_spec, parse_value
 from aquabench.core.problem import Problem
 from aquabench.core.suites.short_names import get_problem, is_short
@@ -19,7 +19,7 @@ from aquabench.wells.reader import WellFile, read_well_file
 
 # Each flag's shape and help. These are the constructors' options.
 FIELD_FLAGS = {
-    "area": ("XMIN,YMIN,XMAX,YMAX", "the land on which new wells may stand, in m"),
+    "area": ("XMIN,YMIN,XMAX,YMAX", "the land on which wells may stand, in m"),
     "tank": ("X,Y", "where the tank stands, in m"),
     "transmissivity": ("T1,T2", "west and east of the interface, in m2/s"),
     "new_wells": ("N", "how many wells to place"),
@@ -29,12 +29,16 @@ FIELD_FLAGS = {
     "influence_radius": ("M", "the distance at which a well's drawdown ends"),
     "cost_factor": ("A", "the cost of lifting 1 m3/s by 1 m"),
     "pipe_price": ("PER_M", "the cost of a metre of pipe, in the units of the pumping cost"),
+    "well_price": (
+        "PRICE|COLUMN",
+        "the cost of building a well: one number, a heading, or column:N",
+    ),
 }
 # Only `describe` has these. A study's seed is another thing, and its names can say the rest.
 FORM_FLAGS = {
     "constraint": ("repair|equality", "scale the flows to their total, or make that a constraint"),
     "sense": ("max|min", "look for the dearest pumping or the cheapest"),
-    "n_wells": ("N", "generate a field of so many existing wells"),
+    "n_wells": ("N", "generate a field of so many existing wells or sites"),
     "clearance": ("M", "keep the generated wells this far from x = 0"),
     "seed": ("N", "which field to generate"),
     "disguise": ("N", "shuffle, shift and reverse the variables in the way with this number"),
@@ -116,7 +120,8 @@ def chosen_problems(arguments: argparse.Namespace, names: Iterable[str]) -> list
     names = [get_problem(name).name if is_short(name) else name for name in names]
     specs = [(name.strip(), *parse_spec(name)) for name in names]
     of_any = {option for _, base, _ in specs for option in class_named(base).family.defaults}
-    files = _read_files(arguments, [flags.get("wells"), *(o.get("wells") for _, _, o in specs)])
+    sources = [_source(flags), *(_source(flags | written) for _, _, written in specs)]
+    files = _read_files(arguments, sources[1:] or sources)
 
     chosen, missing = [], dict[str, Any]()
     for name, base, written in specs:
@@ -125,7 +130,7 @@ def chosen_problems(arguments: argparse.Namespace, names: Iterable[str]) -> list
         if twice := written.keys() & own.keys():
             raise ValueError(f"option {min(twice)!r} is given twice")
         options = written | own
-        file = files.get(options.get("wells"))
+        file = files.get(_source(flags | written))
         try:
             problem = _on_field(base, options, file) if file else get_problem(base, **options)
         except MissingOption as error:
@@ -149,14 +154,19 @@ def _field_of(problem: Problem) -> dict[str, Any]:
     return {k: v for k, v in problem.options.items() if k in ("wells", "area", "influence_radius")}
 
 
-def _read_files(arguments: argparse.Namespace, paths: Iterable[Any]) -> dict[Any, WellFile]:
+def _source(options: Mapping[str, Any]) -> tuple[Any, str | int | None]:
+    """Return what these options read: the wells' file if there is one, and any column of prices."""
+    return options.get("wells"), price_column(options)
+
+
+def _read_files(arguments: argparse.Namespace, sources: Iterable[Any]) -> dict[Any, WellFile]:
     reading = given(arguments, *_READING_FLAGS, *_SWITCHES)
     if "columns" in reading:
         reading["columns"] = _columns(reading["columns"])
     files = {}
     flows = {"flow_column": limits.column(arguments), "flow_unit": arguments.capacity_unit}
-    for path in dict.fromkeys(path for path in paths if isinstance(path, str)):
-        files[path] = file = read_well_file(path, **reading, **flows)
+    for path, prices in dict.fromkeys(source for source in sources if isinstance(source[0], str)):
+        files[path, prices] = file = read_well_file(path, **reading, **flows, price_column=prices)
         (xmin, ymin), (xmax, ymax) = file.wells.min(axis=0), file.wells.max(axis=0)
         print(
             f"Read {len(file.wells):,} well{'' if len(file.wells) == 1 else 's'} from {path}: "
@@ -175,7 +185,17 @@ def _on_field(base: str, options: Mapping[str, Any], file: WellFile) -> Problem:
     for text in doubts_about_places(file, options):
         warn(text)
     derived = derived_options(class_named(base).family, file.wells, options)
-    problem = get_problem(base, **{**options, **derived, "wells": file.wells})
+    read: dict[str, Any] = {"wells": file.wells}
+    if price_column(options):
+        read["well_price"] = file.prices
+    elif (
+        "well_price" in options and (price := format_value(options["well_price"])) in file.headings
+    ):
+        warn(
+            f"--well-price {price} was taken as the price of every well; for the column with that "
+            f"heading, pass --well-price column:{file.headings[price]}"
+        )
+    problem = get_problem(base, **{**options, **derived, **read})
     if "interface_x" in problem.options and is_far(problem.plain.area, problem.plain.interface_x):
         warn(
             "the interface lies far outside the field; is --interface-x in the wells' coordinates?"
@@ -188,7 +208,7 @@ def _on_field(base: str, options: Mapping[str, Any], file: WellFile) -> Problem:
         "total_flow",
         "tank",
     )
-    shown += ("pipe_price",)
+    shown += ("pipe_price", "well_price")
     published = {k: problem.options[k] for k in shown if k in problem.options}
     published = {k: v for k, v in published.items() if k not in {**options, **derived}}
     for origin, values in (("derived from the wells", derived), ("as published", published)):

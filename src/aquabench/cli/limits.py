@@ -2,7 +2,6 @@
 
 import argparse
 import math
-import re
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,7 @@ from aquabench.core import checks
 from aquabench.core.options import parse_value
 from aquabench.core.problem import Problem
 from aquabench.study.warning import warn
-from aquabench.wells.flows import UNITS
+from aquabench.wells.flows import UNITS, column_named
 from aquabench.wells.reader import WellFile
 
 FLAGS = ("drawdown_limit", "capacity", "new_capacity", "capacity_unit")
@@ -33,10 +32,8 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
 
 def column(arguments: argparse.Namespace) -> str | int | None:
     """Return the heading or the number of the column that `--capacity` names, if it names one."""
-    if by_number := re.fullmatch(r"column:([1-9][0-9]{0,3})", arguments.capacity or ""):
-        return int(by_number[1])
-    is_a_heading = isinstance(parse_value(arguments.capacity or "0"), str)
-    return str(arguments.capacity) if is_a_heading else None
+    is_a_column = isinstance(parse_value(arguments.capacity or "0"), str)
+    return column_named(arguments.capacity) if is_a_column else None
 
 
 def _numbers(flag: str, words: list[str]) -> Any:

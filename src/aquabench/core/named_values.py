@@ -14,8 +14,8 @@ def neutral_names(dimension: int) -> tuple[str, ...]:
 def has_names(x: Any) -> bool:
     """Return whether this is a dict, or a list or an array of dicts."""
     if isinstance(x, list | tuple) or getattr(x, "ndim", 0) == 1:
-        return isinstance(next(iter(x), None), Mapping)
-    return isinstance(x, Mapping)
+        return isinstance(next(iter(x), None), dict)
+    return isinstance(x, dict)
 
 
 def in_order(x: Any, variables: Sequence[str]) -> Floats:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import warnings
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from aquabench.core.models.field_defaults import derived_options
 from aquabench.core.options import parse_spec, require_known
 from aquabench.core.plain import PlainProblem
 from aquabench.core.problem import Problem
+from aquabench.wells.flows import column_named
 from aquabench.wells.places import doubts_about_places
 from aquabench.wells.reader import read_well_file
 
@@ -44,12 +46,21 @@ def _plain_problem(base: str, options: dict[str, Any]) -> Problem:
         generated: Problem = cls.generate(**options)
         return generated
     if isinstance(options.get("wells"), str | os.PathLike):
-        file = read_well_file(options["wells"])
+        column = price_column(options)
+        file = read_well_file(options["wells"], price_column=column)
+        if column:
+            options["well_price"] = file.prices
         for text in [*file.warnings, *doubts_about_places(file, options)]:
             warnings.warn(text, stacklevel=4)
         options["wells"] = file.wells
         options |= derived_options(family, options["wells"], options)
     return cls(**options)
+
+
+def price_column(options: Mapping[str, Any]) -> str | int | None:
+    """Return the column of the wells' file that `well_price` names, if it names one."""
+    price = options.get("well_price")
+    return column_named(price) if isinstance(price, str) else None
 
 
 def class_named(name: str) -> type[PlainProblem]:

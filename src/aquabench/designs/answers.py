@@ -7,7 +7,7 @@ from itertools import groupby
 import numpy as np
 
 from aquabench.core.constraints import is_constrained
-from aquabench.core.models.well_problem import has_wells, places_near_the_edge
+from aquabench.core.models.well_problem import WithSites, has_wells, places_near_the_edge
 from aquabench.core.optimum import Optimum, shown_label
 from aquabench.core.problem import Problem
 from aquabench.core.proofs.pumping.maxima import COINCIDENT
@@ -23,7 +23,9 @@ def description(problem: Problem) -> str:
     """Describe a problem: its variables and constraints, and its optima or its front."""
     objectives = "" if problem.n_objectives == 1 else " length and cost"
     title = f"{problem.name}: {problem.sense}imise{objectives} over {problem.dimension} variables"
-    if has_wells(problem):
+    if isinstance(problem.plain, WithSites):
+        title += f" ({len(problem.wells)} candidate sites)"
+    elif has_wells(problem):
         title += f" ({len(problem.wells)} existing wells, {problem.new_wells} new)"
     lines = [
         title,
@@ -100,7 +102,9 @@ def _bounds(problem: Problem) -> list[tuple[str, str, str]]:
     for (_, lower, upper), group in groupby(by_letter, key=lambda v: (v[0][0], v[1], v[2])):
         names = [name for name, _, _ in group]
         shown = ", ".join(names) if len(names) <= 3 else f"{names[0]} ... {names[-1]}"
-        if has_wells(problem):
+        if problem.variables.index(names[0]) >= problem.dimension - problem.n_integers:
+            shown += " (integers)"
+        elif has_wells(problem):
             shown += " (l/s)" if names[0].startswith("Q") else " (m)"
         rows.append((shown, f"{lower:.10g}", f"{upper:.10g}"))
     return rows

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -11,9 +12,11 @@ from aquabench.core.constraints import violation
 from aquabench.core.models.joined import TotalModel
 from aquabench.core.models.limits import ACTIVE, TOLERANCE
 from aquabench.core.models.new_wells import NewWellsWithPipes
+from aquabench.core.models.sites import SiteModel
 from aquabench.core.models.well_problem import (
     WithFlows,
     WithPipes,
+    WithSites,
     has_wells,
 )
 from aquabench.core.problem import Problem
@@ -27,7 +30,9 @@ _NO_GAIN = 1e-9
 def design_text(problem: Any, x: Floats | None, well_names: Sequence[str] = ()) -> str:
     """Describe a design of a problem without a disguise, or its optimum if `x` is None."""
     names = _names(problem, well_names)
-    if isinstance(problem, WithFlows):
+    if isinstance(problem, SiteModel):
+        parts = _sites(problem, x, names)
+    elif isinstance(problem, WithFlows):
         parts = _with_flows(problem, x, names)
     elif isinstance(problem, NewWellsWithPipes):
         parts = _network(problem, x, names)
@@ -53,7 +58,8 @@ def infeasible_text(problem: Problem, well_names: Sequence[str]) -> str:
 def _names(problem: Problem, given: Sequence[str]) -> list[str]:
     count = len(problem.wells) if has_wells(problem) else 0
     names = [printable(name) for name in given] or [""] * count
-    return [name or f"well {number}" for number, name in enumerate(names, 1)]
+    noun = "site" if isinstance(problem, WithSites) else "well"
+    return [name or f"{noun} {number}" for number, name in enumerate(names, 1)]
 
 
 def _variables(problem: Problem, x: Floats | None) -> list[str]:
@@ -138,6 +144,29 @@ def _with_flows(problem: WithFlows, x: Floats | None, names: list[str]) -> list[
         parts.append(_limits(problem, design, [*names, *_new_names(problem.new_wells)]))
         if x is None:
             parts.append(_cost_of_the_limits(problem))
+    return parts
+
+
+def _sites(problem: SiteModel, x: Floats | None, names: list[str]) -> list[str]:
+    design = problem.optimum.x if x is None else x
+    built, length = problem.built(design), problem.network_length(design)
+    subject = _subject(x) if x is not None or problem.optimum.proven else "The best design found"
+    costs = (
+        f"{subject} builds {built.sum()} of the {len(built)} sites, and costs "
+        f"{problem.evaluate(design):.2f}:\n{problem.pumping_cost(design):.2f} for pumping, "
+        f"{problem.pipe_price * length:.2f} for {length:.2f} m of pipe, and "
+        f"{problem.building_cost(design):.2f} for building the wells."
+    )
+    rows: Rows = [("build", "x (m)", "y (m)", "flow (l/s)", "drawdown (m)", "price")]
+    columns = names, problem.wells, problem.flows(design), problem.drawdown(design), problem.prices
+    for name, place, flow, drawdown, price in compress(zip(*columns, strict=True), built):
+        rows.append((name, *_place(place), f"{flow:.3f}", f"{drawdown:.2f}", f"{price:.2f}"))
+    parts = [costs, aligned(rows), _pipes(problem, design, [*names, "tank"])]
+    if x is None:
+        for other in problem.optimum.designs[1:]:
+            parts.append(
+                f"It is as good to build {', '.join(compress(names, problem.built(other)))}."
+            )
     return parts
 
 

@@ -23,8 +23,8 @@ COORDINATE_BITS, FLOW_BITS = 10, 7
 class BinaryEncoding(HostProblem):
     """A problem as a pymoo problem over bits.
 
-    Each gene is a plain binary number, highest bit first, scaled linearly onto its bounds. The
-    decoded design is repaired, so there are no constraints.
+    Each gene is a plain binary number, highest bit first, scaled linearly onto its bounds. A
+    switch takes one bit. The decoded design is repaired, so there are no constraints.
 
     Parameters
     ----------
@@ -36,6 +36,9 @@ class BinaryEncoding(HostProblem):
         self.continuous = PymooProblem(problem)
         names = for_checking(self.continuous.problem).variables
         widths = np.array([FLOW_BITS if name[0] == "Q" else COORDINATE_BITS for name in names])
+        lower, upper = self.continuous.bounds()
+        for index in range(len(names) - self.continuous.problem.n_integers, len(names)):
+            widths[index] = int(upper[index] - lower[index]).bit_length()
         self._starts = np.cumsum(widths) - widths
         self._place_values = np.concatenate([2 ** np.arange(width)[::-1] for width in widths])
         self._largest = 2**widths - 1

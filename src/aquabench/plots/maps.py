@@ -16,7 +16,7 @@ from aquabench.core.checks import Floats
 from aquabench.core.models.differences import lie_along, paired
 from aquabench.core.models.joined import TotalModel
 from aquabench.core.models.limits import ACTIVE, TOLERANCE
-from aquabench.core.models.well_problem import WellProblem, WithFlows, WithPipes
+from aquabench.core.models.well_problem import WellProblem, WithFlows, WithPipes, WithSites
 from aquabench.core.network.problem import NetworkLength
 from aquabench.core.problem import Problem
 from aquabench.plots.shared import (
@@ -202,8 +202,9 @@ def _draw_map(
         _draw_pipes(ax, problem, x, other)
     if flows:
         draw_zones(ax, problem)
-    if flows or other is not None:
-        _draw_wells(ax, problem, x, other, names, flows)
+    if flows or other is not None or isinstance(problem, WithSites):
+        draw = _draw_sites if isinstance(problem, WithSites) else _draw_wells
+        draw(ax, problem, x, other, names, flows)
         if pipes:  # the tank is hollow here, since a new well often stands on it
             style: Any = {"s": 190, "ec": BLUE, "lw": 2} if other is None else {"s": 130, "ec": INK}
             ax.scatter(*problem.tank, marker="s", fc="none", zorder=3, label="tank", **style)
@@ -288,6 +289,45 @@ def _draw_wells(
         sizes = np.maximum(sizes, rings)
     if flows or names is not None:
         label_wells(ax, places[:n], sizes[:n], names)
+
+
+def _draw_sites(
+    ax: Axes, problem: Any, x: Floats, other: Floats | None, names: Names, flows: bool
+) -> None:
+    """Draw the built sites as discs and the others as small rings.
+
+    Beside another design, a site that only one of the two builds has that design's colour.
+    """
+
+    def sizes_of(design: Floats) -> Floats:
+        shares = problem.flows(design) / problem.total_flow
+        return np.asarray(24 + 380 * shares if flows else np.full(len(shares), 45.0))
+
+    def draw(chosen: Any, **style: Any) -> None:
+        # Above the names, which must not hide a well.
+        style |= {"edgecolors": "white", "linewidths": 0.7, "zorder": 4.5, "clip_on": False}
+        ax.scatter(places[chosen, 0], places[chosen, 1], s=sizes[chosen], **style)
+
+    places, ours, sizes = problem.wells, problem.built(x), sizes_of(x)
+    theirs = ours if other is None else problem.built(other)
+    if other is None:
+        draw(ours, color=VERMILION, label="built")
+    else:
+        sizes = np.where(ours, sizes, sizes_of(other))
+        for chosen, colour, label in (
+            (ours & theirs, "#666666", "built in both"),
+            (ours & ~theirs, VERMILION, "this design"),
+            (theirs & ~ours, BLUE, "the other"),
+        ):
+            marker = "D" if colour == BLUE else "o"  # so that they differ without colour too
+            draw(chosen, color=colour, marker=marker, label=label)
+    is_unused = ~(ours | theirs)
+    if is_unused.any():
+        ring: Any = {"fc": "white", "ec": "#666666", "lw": 0.8, "zorder": 2.9, "clip_on": False}
+        ring["s"] = 16 if len(places) <= 100 else 6
+        ax.scatter(*places[is_unused].T, label="not built", **ring)
+    shown = None if names is None and len(places) <= MOST_NUMBERED_WELLS else ~is_unused
+    label_wells(ax, places, np.where(is_unused, 16, sizes), names, shown)
 
 
 def _draw_rings(ax: Axes, points: Floats, sizes: Floats, **style: Any) -> None:

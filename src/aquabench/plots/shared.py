@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import compress
 from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
@@ -87,14 +88,17 @@ def draw_network_nodes(
     label_wells(ax, problem.wells, np.full(len(problem.wells), size), names)
 
 
-def label_wells(ax: Axes, wells: Floats, sizes: Floats, names: Names) -> None:
+def label_wells(ax: Axes, wells: Floats, sizes: Floats, names: Names, shown: Any = None) -> None:
+    """Name all wells, or those for which `shown` is true, unless there are too many to read."""
     names = [""] * len(wells) if names is None else names
     if len(names) != len(wells):
         raise ValueError(f"names must have one for each of the {len(wells)} existing wells")
-    if len(wells) > MOST_NUMBERED_WELLS:
+    shown = np.ones(len(wells), bool) if shown is None else shown
+    if shown.sum() > MOST_NUMBERED_WELLS:
         return
     middle = np.mean(ax.get_xlim())
-    for number, ((x, y), size, name) in enumerate(zip(wells, sizes, names, strict=True), 1):
+    numbered = enumerate(zip(wells, sizes, names, strict=True), 1)
+    for number, ((x, y), size, name) in compress(numbered, shown):
         text = printable(str(name)) or str(number)
         text = text if len(text) <= _LONGEST_NAME else f"{text[: _LONGEST_NAME - 1]}…"
         side = -1 if len(text) > 3 and x > middle else 1  # a long name points inwards

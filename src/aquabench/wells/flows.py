@@ -78,7 +78,7 @@ def is_a_unit(cell: object) -> bool:
 
 def flows_in(listing: Listing, request: Request) -> tuple[Floats, list[str]]:
     """Return the column's flows in l/s, with NaN where a cell is empty, and the warnings."""
-    column = _chosen(listing, request.flow_column)
+    column = chosen_column(listing, request.flow_column, "capacity")
     name = repr(column.heading or column.number)
     factor, warnings = _factor(listing, column, f"column {name}", request.flow_unit)
     filled = [i for i, cell in enumerate(column.cells) if not is_empty(cell)]
@@ -97,7 +97,8 @@ def flows_in(listing: Listing, request: Request) -> tuple[Floats, list[str]]:
     return flows * factor, warnings
 
 
-def _chosen(listing: Listing, wanted: str | int | None) -> Column:
+def chosen_column(listing: Listing, wanted: str | int | None, chooser: str) -> Column:
+    """Return the column with this heading or number. `chooser` is the option that names it."""
     found = [
         c for c in listing.columns if wanted == c.number or headers.is_called(c.heading, wanted)
     ]
@@ -112,7 +113,7 @@ def _chosen(listing: Listing, wanted: str | int | None) -> Column:
     shown = [described(c.number, c.heading, c.cells[0]) for c in numeric]
     if not shown:
         raise ValueError(cause)
-    choice = option(capacity=f"column:{numeric[0].number if len(shown) == 1 else 'N'}")
+    choice = option(**{chooser: f"column:{numeric[0].number if len(shown) == 1 else 'N'}"})
     raise ValueError(f"{cause}; choose among {listed(shown, 40)} by number, as in " + choice)
 
 
@@ -153,3 +154,9 @@ def _factor(
     if stated in UNITS:
         raise ValueError(f"{cause}pass " + option(capacity_unit=stated))
     raise ValueError(f"{cause}convert it if need be, since " + choices)
+
+
+def column_named(text: str) -> str | int:
+    """Return the number in "column:N", or else the text as a heading."""
+    by_number = re.fullmatch(r"column:([1-9][0-9]{0,3})", text)
+    return int(by_number[1]) if by_number else text

@@ -33,6 +33,8 @@ class Request:
     # A column of flows that is wanted too, by heading or by number from 1; and its unit.
     flow_column: str | int | None = None
     flow_unit: str | None = None
+    # Likewise a column of the prices of building each well.
+    price_column: str | int | None = None
 
 
 class Refusal(ValueError):

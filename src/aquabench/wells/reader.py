@@ -17,6 +17,7 @@ from aquabench.wells.advice import ANY, message_of, option
 from aquabench.wells.conversion import in_metres
 from aquabench.wells.flows import flows_in
 from aquabench.wells.listing import Columns, Floats, Listing, Refusal, Request, wells_named
+from aquabench.wells.prices import prices_in
 from aquabench.wells.units import unit_named
 
 # A refusal's advice is tried for so many steps, since one option may call for another.
@@ -40,6 +41,8 @@ class WellFile:
     places: list[str]
     # The flows in l/s, if a `flow_column` was asked for. They are NaN where a cell is empty.
     flows: Floats
+    # The prices, if a `price_column` was asked for.
+    prices: Floats
     # The numbers of the other columns, by heading.
     headings: dict[str, int]
 
@@ -181,14 +184,16 @@ def _read(
     if request.flow_column:
         flows, doubts = flows_in(listing, request)
         said += doubts
+    prices = prices_in(listing, request) if request.price_column else np.full(len(wells), np.nan)
 
     firsts, twins = np.unique(wells, axis=0, return_index=True, return_inverse=True)[1:]
     if len(firsts) < len(wells) and merge_repeats:
         account += f", merged from {len(wells):,} rows"
         kept = np.sort(firsts)
-        is_alike = np.isclose(flows, flows[firsts[twins.ravel()]], atol=0, equal_nan=True)
-        if dropped := np.flatnonzero(~is_alike).tolist():
-            said.append(f"merging dropped the differing yield of {listing.named(dropped)}")
+        for noun, values in (("yield", flows), ("price", prices)):
+            is_alike = np.isclose(values, values[firsts[twins.ravel()]], atol=0, equal_nan=True)
+            if dropped := np.flatnonzero(~is_alike).tolist():
+                said.append(f"merging dropped the differing {noun} of {listing.named(dropped)}")
     elif len(firsts) < len(wells):
         said.append(
             f"rows repeat: of {len(wells):,} wells only {len(firsts):,} are distinct; "
@@ -199,7 +204,8 @@ def _read(
     names, places = ([column[i] for i in kept] for column in (listing.names, listing.places))
     headings = {column.heading: column.number for column in listing.columns}
     conversion = how, converted.to_metres, request.project, middle
-    return WellFile(wells[kept], names, account, said, *conversion, places, flows[kept], headings)
+    others = flows[kept], prices[kept], headings
+    return WellFile(wells[kept], names, account, said, *conversion, places, *others)
 
 
 def _request(
@@ -210,6 +216,7 @@ def _request(
     skip_missing: Any = False,
     flow_column: str | int | None = None,
     flow_unit: str | None = None,
+    price_column: str | int | None = None,
 ) -> Request:
     if decimal not in (None, ".", ","):
         raise ValueError(f"decimal must be '.' or ',', got {decimal!r}")
@@ -220,7 +227,14 @@ def _request(
     chosen = None if columns is None else _checked_columns(columns)
     named = None if unit is None else unit_named(unit)
     return Request(
-        chosen, decimal, named, bool(project), bool(skip_missing), flow_column, flow_unit
+        chosen,
+        decimal,
+        named,
+        bool(project),
+        bool(skip_missing),
+        flow_column,
+        flow_unit,
+        price_column,
     )
 
 

@@ -258,7 +258,9 @@ class SiteSelection(OneObjective, SiteModel):
 def _checked_prices(given: Any, count: int) -> float | tuple[float, ...]:
     if isinstance(given, np.ndarray) and given.ndim == 0:
         given = given.item()
-    if isinstance(given, str) or not hasattr(given, "__len__"):
+    if isinstance(given, str):
+        raise ValueError(f"well_price {given!r} is no number, and a column needs a file of wells")
+    if not hasattr(given, "__len__"):
         return checks.not_negative("well_price", given)
     prices = checks.float_array("well_price", given)
     if prices.shape != (count,):

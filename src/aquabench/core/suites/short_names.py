@@ -26,6 +26,7 @@ def get_problem(name: str, **options: Unpack[AnyOptions]) -> Problem:
     **options
         Those of the constructor and of its `generate`, and `disguise` and `warp`. `wells` may be
         the path of a file, from which the area and the influence radius then follow.
+        `well_price` may then be the heading of one of its columns.
 
     Returns
     -------

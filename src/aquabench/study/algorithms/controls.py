@@ -58,33 +58,52 @@ def _lattice(problem: BlackBox, seed: int) -> None:
     generator, (lower, upper) = np.random.default_rng(seed), problem.bounds
     levels, variables = np.array([lower, (lower + upper) / 2, upper]), np.arange(problem.dimension)
 
+    reals = problem.dimension - problem.n_integers
+    # An integer has no middle, and so no level 1.
+    choices = [np.arange(3)] * reals + [np.array([0, 2])] * problem.n_integers
+
+    def with_integers(choice: Any) -> Any:
+        if not problem.n_integers:
+            return choice
+        return np.append(choice, generator.choice([0, 2], problem.n_integers))
+
     def value(choice: Any) -> Any:
         return _merit(problem, levels[choice, variables])
 
-    choice = np.ones(problem.dimension, int)
+    choice = with_integers(np.ones(reals, int))
     while True:
         best, has_improved = value(choice), True
         while has_improved:
             has_improved = False
             for variable in generator.permutation(variables):
-                for level in np.delete(np.arange(3), choice[variable]):
+                for level in choices[variable][choices[variable] != choice[variable]]:
                     trial = np.where(variables == variable, level, choice)
                     if (found := value(trial)) < best:
                         choice, best, has_improved = trial, found, True
-        choice = generator.integers(0, 3, problem.dimension)
+        choice = with_integers(generator.integers(0, 3, reals))
 
 
 def _climber(problem: BlackBox, seed: int) -> None:
-    """Step one variable at a time by 0.3 % to 100 % of its range, and keep what is no worse."""
+    """Step one variable at a time by 0.3 % to 100 % of its range, and keep what is no worse.
+
+    An integer steps by 1, so a switch flips.
+    """
     generator, (lower, upper) = np.random.default_rng(seed), problem.bounds
     x, ends = generator.uniform(lower, upper), np.transpose([lower, upper]).tolist()
+    reals = problem.dimension - problem.n_integers
+    x[reals:] = x[reals:].round()
     best = _merit(problem, x)
     while True:
         variables = generator.integers(problem.dimension, size=_BATCH)
         steps = generator.choice([-1, 1], _BATCH) * 10 ** generator.uniform(-2.5, 0, _BATCH)
         for variable, step in zip(variables.tolist(), steps.tolist(), strict=True):
             (low, high), before = ends[variable], x[variable]
-            x[variable] = min(max(before + step * (high - low), low), high)
+            if variable < reals:
+                x[variable] = min(max(before + step * (high - low), low), high)
+            elif before == low or (step > 0 and before < high):
+                x[variable] = before + 1
+            else:
+                x[variable] = before - 1
             if (found := _merit(problem, x)) <= best:
                 best = found
             else:

@@ -30,10 +30,17 @@ class _Stock(NamedTuple):
     summary: str
     least_population: int = 2
     objectives: int = 1
+    # By default, that of the algorithms with so many objectives.
+    package: str = ""
 
 
 _STOCK = {
     "ga": _Stock("ga.GA", "genetic algorithm"),
+    "mixed_ga": _Stock(
+        "mixed.MixedVariableGA",
+        "genetic algorithm for problems with integers",
+        package="pymoo.core",
+    ),
     "niche_ga": _Stock("ga_niching.NicheGA", "niching genetic algorithm"),
     "brkga": _Stock("brkga.BRKGA", "biased random-key genetic algorithm"),
     "g3pcx": _Stock("g3pcx.G3PCX", "generalised generation gap, parent-centric crossover", 3),
@@ -109,7 +116,8 @@ def _build(name: str, options: Options) -> Entry:
     short = name.removeprefix("pymoo.")
     module_name, _, class_name = _STOCK[short].path.partition(".")
     objectives = _STOCK[short].objectives
-    module = importlib.import_module(f"{_PACKAGES[objectives]}.{module_name}")
+    package = _STOCK[short].package or _PACKAGES[objectives]
+    module = importlib.import_module(f"{package}.{module_name}")
     cls = getattr(module, class_name)
     has_directions = "ref_dirs" in inspect.signature(cls).parameters
     defaults = _defaults(cls) | _FURTHER_OPTIONS.get(short, {})
@@ -134,8 +142,12 @@ def _build(name: str, options: Options) -> Entry:
     return replace(entry, objectives=(objectives,))
 
 
+def _is_for_limits(short: str) -> bool:
+    return _STOCK[short].objectives == 1 and "cmaes" not in short and short != "mixed_ga"
+
+
 NAMED = {
-    f"pymoo.{short}": Named(stock.summary, _build, stock.objectives == 1 and "cmaes" not in short)
+    f"pymoo.{short}": Named(stock.summary, _build, _is_for_limits(short))
     for short, stock in _STOCK.items()
 }
 
@@ -187,6 +199,7 @@ def _entry(label: str, algorithm: Any, settings: Options) -> Entry:
         first_designs=0 if cautions else population or 1,
         cautions=tuple(cautions),
         objectives=_objectives(algorithm),
+        needs_integers=bool({"MixedVariableGA", "Optuna"} & set(ancestors)),
     )
 
 

@@ -113,6 +113,8 @@ def _differential_evolution(problem: BlackBox, seed: int, **options: Any) -> Non
     from scipy.optimize import differential_evolution
 
     options["constraints"] = _constraints(problem)
+    if problem.n_integers:
+        options["integrality"] = np.arange(problem.dimension, 0, -1) <= problem.n_integers
     with warnings.catch_warnings():
         # Its polish remarks on linear constraints, and on an infeasible end, at every start.
         warnings.filterwarnings("ignore", category=UserWarning, module="scipy")

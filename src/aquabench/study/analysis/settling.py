@@ -1,7 +1,11 @@
-"""The bottom of the basin that a design lies in, by a descent with the exact gradient."""
+"""The bottom of the basin that a design lies in, by a descent with the exact gradient.
+
+Integers first move by single steps.
+"""
 
 import functools
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from scipy.optimize import Bounds, minimize
@@ -27,7 +31,7 @@ def settled_value(
     """
     (lower, upper), generator = problem.bounds, np.random.default_rng(seed)
     descend = _descent(problem, scale, method)
-    best = start = np.array(x)
+    best = start = _climbed(problem, np.array(x)) if problem.n_integers else np.array(x)
     value, idle = problem.sign * problem.evaluate(best), 0
     for _ in range(_MOST_TRIES):
         end = descend(start)
@@ -40,6 +44,17 @@ def settled_value(
         nudge = NUDGE * (upper - lower) * generator.standard_normal(len(best))
         start = np.clip(best + nudge, lower, upper)
     return float(problem.sign * value)
+
+
+def _climbed(problem: Any, x: Floats) -> Floats:
+    """Return where a design ends if it always moves to the best of its neighbours."""
+    while True:
+        designs = np.vstack([x, problem.neighbours(x)])
+        values = problem.sign * problem.evaluate(designs)
+        values[violation(problem, designs) > 0] = np.inf
+        if not values.min() < values[0]:
+            return x
+        x = designs[values.argmin()]
 
 
 def _descent(problem: Problem, scale: float, method: str) -> Callable[[Floats], Floats]:

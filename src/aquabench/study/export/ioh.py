@@ -29,6 +29,7 @@ _FUNCTION_IDS = {
     "total-cost": 6,
     "length-and-cost": 7,
     "total-cost-limited": 8,
+    "site-selection": 9,
 }
 # Stands for the gap of a run that has evaluated nothing feasible yet.
 _WORST_GAP = 1000.0

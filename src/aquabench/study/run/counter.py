@@ -5,9 +5,11 @@ import threading
 import weakref
 from typing import Any, NoReturn
 
+from numpy import ndarray
 from numpy.typing import ArrayLike
 
-from aquabench.core.checks import Floats, float_array
+from aquabench.core.checks import FLOAT64, Floats, float_array
+from aquabench.core.named_values import has_names, in_order
 from aquabench.core.problem import Problem
 from aquabench.study.kinds.recorder import Recorder
 from aquabench.study.run.shared_price import SharedPrice
@@ -44,7 +46,7 @@ class Counter:
         self.stopper.refuse_a_copy()
 
     def evaluate(self, x: ArrayLike) -> Any:
-        points = float_array("x", x)
+        points = x if type(x) is ndarray and x.dtype is FLOAT64 else self._as_array(x)
         with self._lock:
             affordable = self._affordable()
             if points.ndim != 2:
@@ -61,10 +63,9 @@ class Counter:
         return values
 
     def pay_for_gradients(self, x: ArrayLike) -> None:
-        """Charge `dimension` evaluations for each gradient, which is the price of forward
-        differences.
-        """
-        price = float_array("x", x).size
+        """Charge each gradient one evaluation per real variable, as forward differences cost."""
+        dimension = self.problem.dimension
+        price = self._as_array(x).size * (dimension - self.problem.n_integers) // dimension
         with self._lock:
             affordable = self._affordable()
             self.evaluations += min(price, affordable)
@@ -75,6 +76,9 @@ class Counter:
         slope = self.problem.gradient(x)
         self.pay_for_gradients(x)
         return slope
+
+    def _as_array(self, x: ArrayLike) -> Floats:
+        return in_order(x, self.problem.variables) if has_names(x) else float_array("x", x)
 
     def _affordable(self) -> int:
         """Return how many evaluations are left, or stop the run if there are none."""
