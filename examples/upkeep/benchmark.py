@@ -131,7 +131,13 @@ def measure_warp(problem: ab.Problem) -> tuple[str, str]:
 
 def measure_together() -> dict[str, dict[str, str]]:
     """All problems in each round, so that their times can be compared with each other."""
-    problems = ab.NetworkLength(), ab.PumpingCost(), ab.TotalCost(), ab.LengthAndCost()
+    problems = (
+        ab.NetworkLength(),
+        ab.PumpingCost(),
+        ab.TotalCost(),
+        ab.LengthAndCost(),
+        ab.SiteSelection(),
+    )
     jobs = []
     for problem in problems:
         points = random_points(problem, 10_000)
@@ -252,14 +258,19 @@ def show_proofs() -> None:
     sizes = [(30, 3), (100, 2), (100, 3)]
     generated = {f"pumping {n}, {k}": measure_proof(name.format(n, k)) for n, k in sizes}
     show({"published": measure_proof("pumping-cost-min"), **generated})
-    sizes = [("total-cost", 26, 2), ("total-cost", 100, 2), ("total-cost", 23, 3)]
+    sizes = [("total-cost", 26, 2), ("total-cost", 100, 2)]
     sizes += [("length-and-cost", 10, 2), ("length-and-cost", 30, 2)]
-    name, few = "{}:n_wells={},new_wells={}", min(ROUNDS, 7)
+    name, few = "{}:n_wells={},new_wells={}", min(ROUNDS, 5)
     show({f"{s[0][:6]} {s[1]}, {s[2]}": measure_proof(name.format(*s), few) for s in sizes})
     # The suite's fields, by their names alone, which leaves out the shipped answers.
     fields = {n: list(ab.suite("limits", dimensions=n + 6))[: few + 1] for n in (10, 26)}
     show({f"limits {n}, 2": time_proofs(map(ab.get_problem, fields[n])) for n in fields})
     show({"with limits": measure_hard_limits()})
+    show({f"{n} sites": measure_proof(f"site-selection:n_wells={n}") for n in (24, 32)})
+    fields = {n: list(ab.suite("sites", dimensions=2 * n)) for n in (24, 32)}
+    show({f"suite, {n} sites": time_proofs(map(ab.get_problem, fields[n])) for n in fields})
+    large = ab.SiteSelection(), ab.SiteSelection.generate(n_wells=200)
+    show({"200 sites": time_proofs(large)})
 
 
 def show(columns: dict[str, dict[str, str]]) -> None:
@@ -272,14 +283,21 @@ with threadpool_limits(1):
     show(measure_together())
     show({"with limits": measure_limits()})
     network = measure(ab.NetworkLength(), plain_scripts.network_length)
-    show({"network": network, "pumping": measure(ab.PumpingCost(), plain_scripts.pumping_cost)})
+    pumping = measure(ab.PumpingCost(), plain_scripts.pumping_cost)
+    sites = measure(ab.SiteSelection(), plain_scripts.site_selection)
+    show({"network": network, "pumping": pumping, "sites": sites})
     show({p.name: measure_combined(p) for p in (ab.TotalCost(), ab.LengthAndCost())})
     show({f"{count:,} wells": measure_pumping(count) for count in (10, 100, 1000)})
     if "--proofs" in sys.argv:
         with preset_answers.left_out():
             show_proofs()
         names = "network-length", "pumping-cost", "total-cost", "total-cost-limited"
-        show({name[-15:]: measure_cold(name) for name in (*names, "length-and-cost")})
+        show(
+            {
+                name[-15:]: measure_cold(name)
+                for name in (*names, "length-and-cost", "site-selection")
+            }
+        )
 if "--studies" in sys.argv:
     import benchmark_studies
 

@@ -20,7 +20,7 @@ from aquabench.pymoo import PymooProblem
 from aquabench.study.analysis.settling import settled_value
 from aquabench.study.report import write_report
 
-PROBLEM, PAIR, BUDGET, ROUNDS = "pumping-cost", "length-and-cost", 8000, 5
+PROBLEM, PAIR, BUDGET, ROUNDS = "pumping-cost", "length-and-cost", 8000, 3
 LONG = 160_000
 
 

@@ -1,4 +1,4 @@
-"""Both objectives as one would write them without aquabench: the speed benchmark's yardstick."""
+"""The objectives as one would write them without aquabench: the speed benchmark's yardstick."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -43,6 +43,19 @@ class BatchedPumping:
         between = np.einsum("dk,dki,di->d", new, responses(places, self.wells), old)
         among_new = np.einsum("dk,dkl,dl->d", new, responses(places, places.swapaxes(1, 2)), new)
         return 1000 * (among_old + 2 * between + among_new)
+
+
+SITES = np.vstack([ab.SiteSelection().wells, ab.SiteSelection().tank])
+SITE_RESPONSES = 10 * responses(SITES[:-1, None], SITES[:-1])
+SITE_DISTANCES = squareform(pdist(SITES))
+
+
+def site_selection(x: NDArray[np.float64]) -> float:
+    built = np.flatnonzero(x[20:] >= 0.5)
+    shares, nodes = x[built] / x[built].sum(), np.append(built, 20)
+    pumping = shares @ SITE_RESPONSES[np.ix_(built, built)] @ shares
+    length = minimum_spanning_tree(SITE_DISTANCES[np.ix_(nodes, nodes)]).sum()
+    return float(pumping + 0.3 * length + 50 * len(built))
 
 
 def pumping_cost(x: NDArray[np.float64]) -> float:

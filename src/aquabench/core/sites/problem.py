@@ -251,8 +251,10 @@ class SiteSelection(OneObjective, SiteModel):
     @cached_property
     def _catalogue(self) -> BestSites:
         from aquabench.core.proofs.sites.catalogue import BestSites
+        from aquabench.core.proofs.sites.choices import Choices
 
-        return BestSites(self._choices, self._findings or preset_answers.findings_for(self))
+        # Not `_choices`, since what that remembers would change how far the work reaches.
+        return BestSites(Choices(self), self._findings or preset_answers.findings_for(self))
 
 
 def _checked_prices(given: Any, count: int) -> float | tuple[float, ...]:

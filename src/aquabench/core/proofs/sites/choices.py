@@ -17,7 +17,9 @@ _EXACT = 1e-10
 # A scaled matrix counts as convex down to this eigenvalue, which rounding can cause.
 _ROUNDING = -1e-12
 # Where K is not convex, at most so many subsets of one choice's sites are tried.
-_MOST_SUBSETS, _SUBSET_STEPS = 4096, 200_000
+_MOST_SUBSETS = 4096
+# What a subset costs in steps: the first time, and whenever it is met.
+_FIRST_STEPS, _VISIT_STEPS = 200_000, 5_000
 
 
 def unit_scales(matrix: Floats) -> Floats:
@@ -35,7 +37,10 @@ class Choices:
     def __init__(self, problem: SiteModel) -> None:
         self.problem, self.responses = problem, problem.responses
         self._scaled = self.responses / unit_scales(self.responses)
-        self._is_convex = functools.lru_cache(maxsize=4 * _MOST_SUBSETS)(self._is_convex_on)
+        # The choices of a crowded field share most of their subsets.
+        remembered = functools.lru_cache(maxsize=4 * _MOST_SUBSETS)
+        self._is_convex, self._crowd = remembered(self._is_convex_on), remembered(self._crowd_in)
+        self._convex_minimum = remembered(self._convex_minimum_on)
         # Each takes the longer, the more sites there are.
         self._most_subsets = max(_MOST_SUBSETS // max(len(self.responses) // 16, 1) ** 3, 1)
         # The work that `solve` has done, as `search.py` counts it.
@@ -57,12 +62,13 @@ class Choices:
         """Return the choice's design with the best flows found, and whether they are proven."""
         waiting, seen = [tuple(np.flatnonzero(choice).tolist())], set()
         best, is_proven = self._level(waiting[0]), True
+        self.steps += _FIRST_STEPS
         while waiting:
             sites = waiting.pop()
             if sites in seen:
                 continue
             seen.add(sites)
-            self.steps += _SUBSET_STEPS + 10 * len(sites) ** 3
+            self.steps += _VISIT_STEPS
             if len(seen) > self._most_subsets:
                 return self._design(choice, best), False
             if self._is_convex(self._everywhere) or self._is_convex(sites):
@@ -87,14 +93,16 @@ class Choices:
     def _is_convex_on(self, sites: tuple[int, ...]) -> bool:
         return bool(np.linalg.eigvalsh(self._scaled[np.ix_(sites, sites)])[0] >= _ROUNDING)
 
-    def _crowd(self, sites: tuple[int, ...]) -> tuple[int, ...]:
+    def _crowd_in(self, sites: tuple[int, ...]) -> tuple[int, ...]:
         """Return a few of these sites on which K is still not convex."""
+        self.steps += _FIRST_STEPS + 10 * len(sites) ** 3
         direction = np.linalg.eigh(self._scaled[np.ix_(sites, sites)])[1][:, 0]
         in_order = [sites[index] for index in np.argsort(-np.abs(direction))]
         crowds = (tuple(sorted(in_order[:count])) for count in range(2, len(sites) + 1))
         return next(crowd for crowd in crowds if not self._is_convex(crowd))
 
-    def _convex_minimum(self, sites: tuple[int, ...]) -> tuple[Floats, bool]:
+    def _convex_minimum_on(self, sites: tuple[int, ...]) -> tuple[Floats, bool]:
+        self.steps += _FIRST_STEPS + 10 * len(sites) ** 3
         shares = self._level(sites)
         if not self._is_minimum(sites, shares):
             shares = self._by_least_squares(sites)
@@ -106,9 +114,7 @@ class Choices:
         return bool(2 * drawdowns.min() >= (2 - _EXACT) * self._cost(shares))
 
     def _by_least_squares(self, sites: tuple[int, ...]) -> Floats:
-        """Minimise yᵀ G y + (sum of y - 1)² over y ≥ 0,
-        whose solution is a multiple of the shares.
-        """
+        """Return the best shares, a multiple of the y ≥ 0 with the least yᵀ G y + (Σ y - 1)²."""
         from scipy.optimize import nnls
 
         values, vectors = np.linalg.eigh(self._scaled[np.ix_(sites, sites)])
