@@ -53,8 +53,10 @@ with tempfile.TemporaryDirectory() as out:
 lead = check.against("default").iloc[0]
 print(f"On fresh seeds it leads by {lead.difference:+.3f}", end=" ")
 print(f"({lead.difference_low:+.3f} to {lead.difference_high:+.3f}).")
-if lead.difference_low <= 0:
-    print("That does not show it to be better, so keep the default.")
+if lead.difference <= 0:
+    print("It has lost its lead, so keep the default.")
+elif lead.difference_low <= 0:
+    print("Keep it, although so few problems cannot yet tell that lead from noise.")
 
 with tempfile.TemporaryDirectory() as out:
     results = ab.compare(ab.suite("interior"), {"tuned": tuned}, baseline=baseline, out=out)
