@@ -79,6 +79,8 @@ WARPED = {
     ("fronts", True): (9, "074beecaec7bce8a"),
     ("limits", False): (45, "2cadce188370c255"),
     ("limits", True): (9, "7c8eef34f341fa8c"),
+    ("sites", False): (45, "22fb97562b2719a9"),
+    ("sites", True): (9, "87ea6c48fb334eaf"),
 }
 
 
@@ -108,13 +110,20 @@ def test_the_warped_suites_never_change(name, training):
         assert problem.sense == "min"
         assert problem == ab.get_problem(label)
         assert (problem.front if name == "fronts" else problem.optimum).proven
-    assert {problem.dimension for problem in problems.values()} == {8, 16, 32}
+    sizes = {32, 48, 64} if name == "sites" else {8, 16, 32}
+    assert {problem.dimension for problem in problems.values()} == sizes
 
 
 def test_no_two_problems_share_a_field_or_a_disguise():
     problems = [p for name, training in WARPED for p in ab.suite(name, training=training).values()]
-    assert len({p.wells[0, 1] for p in problems} - {p.wells[0, 1] for p in SUITE.values()}) == 258
-    assert len({p.disguise for p in problems} - {p.disguise for p in SUITE.values()}) == 258
+    assert len({p.wells[0, 1] for p in problems} - {p.wells[0, 1] for p in SUITE.values()}) == 312
+    assert len({p.disguise for p in problems} - {p.disguise for p in SUITE.values()}) == 312
+
+
+def test_no_field_of_sites_was_passed_over():
+    for label, seed in zip(ab.suite("sites", dimensions=48), range(7101, 7116), strict=True):
+        assert f"n_wells=24,seed={seed}," in label
+    assert ab.get_problem("sites-training/site-selection/64/3").n_integers == 32
 
 
 def test_the_best_new_wells_lie_inside():
@@ -141,7 +150,15 @@ def test_the_limits_shape_each_of_their_problems():
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "name", ["interior", "interior-training", "fronts-training", "limits-training"]
+    "name",
+    [
+        "interior",
+        "interior-training",
+        "fronts-training",
+        "limits-training",
+        "sites",
+        "sites-training",
+    ],
 )
 def test_one_command_proves_a_suite_again(name, python, tmp_path, monkeypatch):
     python(

@@ -206,7 +206,7 @@ def _parser() -> argparse.ArgumentParser:
         metavar="N",
         help="evaluations a run (default 8000); 500d, as on a suite, is 500 per variable",
     )
-    text = "run on a suite: interior (recommended), fronts, limits, or original if no name follows"
+    text = "run on a suite: interior (recommended), fronts, limits, sites, or original by default"
     compare.add_argument("--suite", nargs="?", const="original", metavar="NAME", help=text)
     compare.add_argument(
         "--training",

@@ -40,6 +40,7 @@ FORM_FLAGS = {
     "sense": ("max|min", "look for the dearest pumping or the cheapest"),
     "n_wells": ("N", "generate a field of so many existing wells or sites"),
     "clearance": ("M", "keep the generated wells this far from x = 0"),
+    "pair_spread": ("M", "generate the sites in pairs, at most this far apart on each axis"),
     "seed": ("N", "which field to generate"),
     "disguise": ("N", "shuffle, shift and reverse the variables in the way with this number"),
     "warp": ("true|false", "also bend each axis of the disguise"),

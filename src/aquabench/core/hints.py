@@ -106,6 +106,7 @@ class AnyOptions(TotalOptions, total=False):
     area: ArrayLike
     n_wells: int
     clearance: float
+    pair_spread: float | None
     seed: int
     disguise: int | None
     warp: bool

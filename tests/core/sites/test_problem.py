@@ -159,3 +159,18 @@ def test_the_shipped_answer_is_the_proven_one():
     assert preset_answers.findings_for(preset).designs == pytest.approx(
         search(preset._choices).designs
     )
+
+
+@given(st.integers(1, 40), st.integers(0, 10**6), st.floats(0, 5000))
+def test_sites_in_pairs(count, seed, spread):
+    paired = ab.SiteSelection.generate(n_wells=count, seed=seed, pair_spread=spread)
+    single = ab.SiteSelection.generate(n_wells=count, seed=seed)
+    assert paired.wells[::2].tolist() == single.wells[::2].tolist()
+    assert (abs(paired.wells[1::2] - paired.wells[:-1:2]) <= spread + 1e-9).all()
+    assert ab.get_problem(paired.name) == paired
+
+
+@pytest.mark.parametrize("spread", [-1, np.nan, np.inf, "near"])
+def test_a_faulty_spread_is_refused(spread):
+    with pytest.raises((TypeError, ValueError), match="pair_spread"):
+        ab.SiteSelection.generate(pair_spread=spread)

@@ -19,6 +19,20 @@ def scatter_wells(n_wells: int, seed: int, xmin: float = 0.0) -> list[tuple[floa
     return [(xmin + (SIDE - xmin) * draw(), SIDE * draw()) for _ in range(count)]
 
 
+def scatter_pairs(n_wells: int, seed: int, spread: float) -> list[tuple[float, float]]:
+    """Return wells of which every second lies within `spread` of the one before, on both axes."""
+    wells = scatter_wells(n_wells, seed)
+
+    def near(first: float, drawn: float) -> float:
+        low, high = max(first - spread, 0), min(first + spread, SIDE)
+        return low + (high - low) * drawn / SIDE
+
+    for second in range(1, len(wells), 2):
+        (x, y), (drawn_x, drawn_y) = wells[second - 1], wells[second]
+        wells[second] = near(x, drawn_x), near(y, drawn_y)
+    return wells
+
+
 def refuse_fixed_options(options: Collection[str], *fixed: str) -> None:
     for name in fixed:
         if name in options:

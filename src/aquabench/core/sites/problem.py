@@ -18,7 +18,7 @@ from aquabench.core.kernels.network import Indices
 from aquabench.core.kernels.response import CUBIC_METRES_PER_LITRE
 from aquabench.core.models import published
 from aquabench.core.models.field import Field
-from aquabench.core.models.generator import refuse_fixed_options, scatter_wells
+from aquabench.core.models.generator import refuse_fixed_options, scatter_pairs, scatter_wells
 from aquabench.core.models.sites import SiteModel
 from aquabench.core.proofs import preset_answers
 from aquabench.core.pumping.problem import PumpingCost
@@ -90,7 +90,7 @@ class SiteSelection(OneObjective, SiteModel):
             sites.sites_slope,
             disguised_value=disguised.sites_value,
         ),
-        generator_options=("n_wells", "seed"),
+        generator_options=("n_wells", "seed", "pair_spread"),
         attributes=("n_flows",),
         design_methods=("nodes", "pipes", "flows", "drawdown", "built"),
     )
@@ -141,7 +141,14 @@ class SiteSelection(OneObjective, SiteModel):
         self._set_box(names, np.zeros(2 * n), [self.total_flow] * n + [1.0] * n)
 
     @classmethod
-    def generate(cls, *, n_wells: int = 20, seed: int = 0, **options: Unpack[SiteOptions]) -> Self:
+    def generate(
+        cls,
+        *,
+        n_wells: int = 20,
+        seed: int = 0,
+        pair_spread: float | None = None,
+        **options: Unpack[SiteOptions],
+    ) -> Self:
         """An instance whose sites are drawn uniformly from the published square.
 
         Parameters
@@ -150,6 +157,9 @@ class SiteSelection(OneObjective, SiteModel):
             The number of candidate sites.
         seed : int
             Which field. A seed gives the same sites everywhere and in every release.
+        pair_spread : float, optional
+            If given, the sites come in pairs. The second of each is drawn within so many metres
+            of the first, on both axes.
         **options
             Any of the constructor's, except `wells` and `area`.
 
@@ -159,8 +169,14 @@ class SiteSelection(OneObjective, SiteModel):
             The instance.
         """
         refuse_fixed_options(options, "wells", "area")
-        wells = scatter_wells(checks.whole_number("n_wells", n_wells, 1, MAX_SITES), seed)
-        return cls._rebuild({"wells": wells, **options}, {"n_wells": n_wells, "seed": seed})
+        count = checks.whole_number("n_wells", n_wells, 1, MAX_SITES)
+        generated: dict[str, Any] = {"n_wells": n_wells, "seed": seed}
+        if pair_spread is None:
+            wells = scatter_wells(count, seed)
+        else:
+            generated["pair_spread"] = checks.not_negative("pair_spread", pair_spread)
+            wells = scatter_pairs(count, seed, generated["pair_spread"])
+        return cls._rebuild({"wells": wells, **options}, generated)
 
     def _as_named(self, options: dict[str, Any]) -> dict[str, Any]:
         named = super()._as_named(options)

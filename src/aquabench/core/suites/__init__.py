@@ -30,7 +30,7 @@ def suite(
     ----------
     name : str
         "interior", which we recommend; "fronts", with two objectives; "limits", with inequalities;
-        or "original".
+        "sites", with integers; or "original".
     training : bool
         Whether to give other problems like these instead, to tune an algorithm on.
     families, dimensions, instances : optional

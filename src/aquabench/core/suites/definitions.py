@@ -10,7 +10,7 @@ from aquabench.core.models.well_problem import places_near_the_edge
 from aquabench.core.names import problem_named
 from aquabench.core.optimum import NoFeasibleDesign
 from aquabench.core.problem import Problem
-from aquabench.core.suites.recipes import AQUIFER, JOINED, LIMITED, NETWORK, TOTAL, Recipe
+from aquabench.core.suites.recipes import AQUIFER, JOINED, LIMITED, NETWORK, SITES, TOTAL, Recipe
 from aquabench.core.suites.uniform import median_of_uniform_designs
 
 # A field is passed over if a best new well is within this share of a side from the area's edge.
@@ -90,15 +90,19 @@ def _is_shaped_by_its_limits(problem: Problem) -> bool:
 
 
 def _with_training(
-    name: str, families: Mapping[str, Recipe], counts: tuple[int, int], after: int, **fields: Any
+    name: str,
+    families: Mapping[str, Recipe],
+    counts: tuple[int, int],
+    after: int,
+    dimensions: tuple[int, ...] = (8, 16, 32),
+    **fields: Any,
 ) -> Iterator[Suite]:
     for title, count, start in zip(
         (name, f"{name}-training"), counts, (after, after + 1000), strict=True
     ):
-        yield Suite(title, families, _SIZES, count, start, start, **fields)
+        yield Suite(title, families, dimensions, count, start, start, **fields)
 
 
-_SIZES = (8, 16, 32)
 _ORIGINAL = {
     "network-length": NETWORK,
     "pumping-cost": AQUIFER,
@@ -108,7 +112,9 @@ _INTERIOR = {"network-length": NETWORK, "total-cost": TOTAL}
 SUITES = {
     suite.name: suite
     for suite in (
-        Suite("original", _ORIGINAL, (4, *_SIZES), 15, 0, is_warped=False, answers_suffix=".json"),
+        Suite(
+            "original", _ORIGINAL, (4, 8, 16, 32), 15, 0, is_warped=False, answers_suffix=".json"
+        ),
         *_with_training("interior", _INTERIOR, (20, 5), 1000, accepts=_is_off_the_edge),
         # A front nearly always reaches the edge, so no field is passed over.
         *_with_training("fronts", {"length-and-cost": JOINED}, (15, 3), 3000),
@@ -120,5 +126,7 @@ SUITES = {
             accepts=_is_shaped_by_its_limits,
             budget="10000d",
         ),
+        # Each site has two variables. Every field was proven, so none is passed over.
+        *_with_training("sites", {"site-selection": SITES}, (15, 3), 7000, (32, 48, 64)),
     )
 }

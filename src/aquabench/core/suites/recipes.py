@@ -6,6 +6,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from aquabench.core.names import problem_named
 
 Options = dict[str, Any]
@@ -64,6 +66,28 @@ def _limited(dimension: int, seed: int) -> Options:
     }
 
 
+def _sites(dimension: int, seed: int) -> Options:
+    """Draw pairs of sites at unlike prices, of which about two in five pay their way.
+
+    A well gets from one site of a pair to the other only by two flips at once. On single sites at
+    like prices, the control that flips one at a time does as well as most algorithms.
+    """
+    options = {"n_wells": dimension // 2, "seed": seed, "pair_spread": 10} | _varied(seed)
+    responses = problem_named("site-selection", **options).plain.responses
+    built, draw = 0.4 * len(responses), random.Random(f"prices {seed}").random
+    # About what one more well saves in pumping, when so many are built.
+    worth = float(np.mean(np.diag(responses) - np.median(responses, axis=1))) / built**2
+    return options | {
+        "pipe_price": _three_digits(worth * math.sqrt(built) / 400),
+        "well_price": [_three_digits(worth / 30 * 20 ** draw()) for _ in responses],
+    }
+
+
+def _three_digits(value: float) -> float:
+    """Round a value, so that no platform's last bits change a field."""
+    return float(f"{value:.3g}")
+
+
 NETWORK = Recipe(lambda size, seed: _generated(_NETWORKS[size], seed), ships_local_optima=True)
 AQUIFER = Recipe(lambda size, seed: _generated(_AQUIFERS[size], seed), ships_local_optima=True)
-TOTAL, JOINED, LIMITED = Recipe(_total), Recipe(_joined), Recipe(_limited)
+TOTAL, JOINED, LIMITED, SITES = Recipe(_total), Recipe(_joined), Recipe(_limited), Recipe(_sites)
