@@ -193,3 +193,11 @@ def test_a_faulty_price_is_refused_by_its_row(price, cause, tmp_path, capsys):
     assert code == 1
     assert all(part in error for part in (cause, "line 4", "Oak"))
     assert describe(tmp_path, capsys, price, "25")[0] == 0
+
+
+def test_sites_that_would_hide_each_other_are_drawn_apart():
+    problem = ab.SiteSelection(wells=[(700, 505), (702, 495), (900, 100)])
+    ax = plot_design(problem, [1, 1, 1, 1, 0, 1], Figure().subplots(), beside=[1, 1, 1, 0, 1, 1])
+    dots = {each.get_label(): each.get_offsets().tolist() for each in ax.collections}
+    assert (dots["this design"], dots["the other"]) == ([[700, 518]], [[702, 482]])
+    assert dots["built in both"] == [[900, 100]]

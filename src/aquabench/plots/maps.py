@@ -10,6 +10,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import LinearSegmentedColormap, PowerNorm
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
+from scipy.cluster.hierarchy import fcluster, linkage
 
 from aquabench.core import checks
 from aquabench.core.checks import Floats
@@ -41,6 +42,8 @@ _PURPLE, _SHARED = "#6A3D9A", "#B5B5B5"
 _WATER = LinearSegmentedColormap.from_list("water", ["#ffffff", "#9ecae1", "#3182bd"])
 # Places within this share of the area's diagonal look the same.
 _SAME_PLACE = 0.007
+# Sites that would hide each other are drawn this share of the area's longer side apart.
+_SITE_STEP = 0.036
 # The points between a map and its title, where the zones' labels stand.
 _ROOM_FOR_ZONES = 20
 
@@ -54,6 +57,8 @@ def plot_design(
     beside: ArrayLike | None = None,
 ) -> Picture:
     """A map of a design, with whatever its problem has: pipes, drawdown and limits.
+
+    Candidate sites that would hide each other are drawn a little apart.
 
     Parameters
     ----------
@@ -308,7 +313,7 @@ def _draw_sites(
         style |= {"edgecolors": "white", "linewidths": 0.7, "zorder": 4.5, "clip_on": False}
         ax.scatter(places[chosen, 0], places[chosen, 1], s=sizes[chosen], **style)
 
-    places, ours, sizes = problem.wells, problem.built(x), sizes_of(x)
+    places, ours, sizes = _set_apart(problem), problem.built(x), sizes_of(x)
     theirs = ours if other is None else problem.built(other)
     if other is None:
         draw(ours, color=VERMILION, label="built")
@@ -328,6 +333,20 @@ def _draw_sites(
         ax.scatter(*places[is_unused].T, label="not built", **ring)
     shown = None if names is None and len(places) <= MOST_NUMBERED_WELLS else ~is_unused
     label_wells(ax, places, np.where(is_unused, 16, sizes), names, shown)
+
+
+def _set_apart(problem: Any) -> Floats:
+    """Return where to draw the sites. A few that would hide each other form a short column."""
+    places = problem.wells.copy()
+    step = _SITE_STEP * np.ptp(np.reshape(problem.area, (2, 2)), axis=0).max()
+    if 1 < len(places) <= 100:
+        groups = fcluster(linkage(places, "single"), step / 2, "distance")
+        for group in np.unique(groups):
+            members = np.flatnonzero(groups == group)
+            members = members[places[members, 1].argsort(kind="stable")]
+            rise = step * (np.arange(len(members)) - (len(members) - 1) / 2)
+            places[members, 1] = places[members, 1].mean() + rise
+    return np.asarray(places)
 
 
 def _draw_rings(ax: Axes, points: Floats, sizes: Floats, **style: Any) -> None:
