@@ -85,6 +85,9 @@ def test_links_lead_somewhere():
         pytest.param("pymoo_run.py", "(optimum 2451.49)", marks=pytest.mark.slow),
         ("scipy_slsqp.py", "(optimum 13935.84), at well"),
         pytest.param("own_algorithm.py", "hill climber", marks=pytest.mark.slow),
+        pytest.param("mixed_variables.py", "least cost is 3377.14", marks=pytest.mark.slow),
+        pytest.param("rank_on_sites.py", "annealing", marks=pytest.mark.slow),
+        pytest.param("upkeep/check_sites.py 30", "No answer was beaten", marks=pytest.mark.slow),
         pytest.param("upkeep/pictures.py", "Five pictures", marks=pytest.mark.slow),
         pytest.param(
             "tune_with_optuna.py --trials 2 --short", "On fresh seeds", marks=pytest.mark.slow

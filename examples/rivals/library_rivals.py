@@ -56,3 +56,34 @@ def augmented_lagrangian(problem: ab.Problem, seed: int) -> None:
         cma.fmin_con2(
             problem.evaluate, start, 0.2, problem.inequalities, kwargs_confit=quiet, options=options
         )
+
+
+def integer_cmaes(problem: ab.Problem, seed: int) -> None:
+    """Run pycma's CMA-ES with its handling of integer variables."""
+    import cma
+
+    lower, upper = problem.bounds
+    integers = list(range(problem.dimension - problem.n_integers, problem.dimension))
+    options = {"bounds": [lower, upper], "CMA_stds": upper - lower, "integer_variables": integers}
+    options |= {"seed": seed, "verbose": -9}
+    start = np.random.default_rng(seed).uniform(lower, upper)
+    with tempfile.TemporaryDirectory() as scratch, chdir(scratch):
+        search = cma.CMAEvolutionStrategy(start, 0.3, options)
+        while not search.stop():
+            rows = search.ask()
+            search.tell(rows, (problem.sign * problem.evaluate(rows)).tolist())
+
+
+def cmaes_with_margin(problem: ab.Problem, seed: int) -> None:
+    """Run CMA-ES with margin, which needs `pip install cmaes`, on a box scaled to be a cube."""
+    from cmaes import CMAwM
+
+    (lower, upper), size = problem.bounds, problem.dimension
+    steps = (np.arange(size) >= size - problem.n_integers).astype(float)
+    start, cube = np.random.default_rng(seed).random(size), np.tile([0.0, 1.0], (size, 1))
+    # By default it draws up to 100 times for a point in the box, and then clips the last.
+    search = CMAwM(start, 0.3, cube, steps, n_max_resampling=1, seed=seed)
+    while not search.should_stop():
+        shares, raw = zip(*(search.ask() for _ in range(search.population_size)), strict=True)
+        values = problem.sign * problem.evaluate(lower + (upper - lower) * np.array(shares))
+        search.tell(list(zip(raw, values, strict=True)))

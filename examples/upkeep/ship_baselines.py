@@ -3,7 +3,7 @@
 Usage: python ship_baselines.py NAME ... [--work FOLDER]   makes these baselines again
        python ship_baselines.py --tables-only
 
-The baselines on "interior" need `pip install minionpy`.
+The baselines on "interior" need `pip install minionpy`, and "sites" needs `pip install cmaes`.
 """
 
 import argparse
@@ -17,6 +17,7 @@ import library_rivals as library
 from baseline_packing import packed
 from basin_hopping import basin_hopping
 from epsilon_shade import epsilon_shade
+from flip_and_swap import flip_and_swap
 from well_mover import well_mover
 
 import aquabench as ab
@@ -40,11 +41,19 @@ LIMITS = [
     *("pygmo.ihs", "pygmo.compass_search", "pygmo.cmaes:constraints=kuri"),
     *("pygmo.sade:constraints=kuri", "pygmo.sade:constraints=ignore", *BLIND, "lattice", "climber"),
 ]
+SITES = [
+    *default_algorithms(),
+    *("pymoo.mixed_ga", "pygmo.sade", "pygmo.gaco", "pygmo.ihs", "scipy.differential_evolution"),
+    *("scipy.dual_annealing", "pycma.integers", "cmaes.margin", "flip_and_swap"),
+    *(*BLIND, "lattice", "climber"),
+]
 MINION = ("nlshade_rsp", "jso", "lsrtde", "arrde", "bipop_cmaes")
 FUNCTIONS = {
     **{f"minionpy.{name}": getattr(library, name) for name in ("lshade", *MINION)},
     "pycma.augmented_lagrangian": library.augmented_lagrangian,
-    **{own.__name__: own for own in (well_mover, basin_hopping, epsilon_shade)},
+    "pycma.integers": library.integer_cmaes,
+    "cmaes.margin": library.cmaes_with_margin,
+    **{own.__name__: own for own in (well_mover, basin_hopping, epsilon_shade, flip_and_swap)},
 }
 # At 10000d each of these needs more than an hour of one core.
 TOO_SLOW = ("pymoo.bipop_cmaes", "pymoo.moead")
@@ -54,6 +63,7 @@ ALGORITHMS = {
     "fronts": FRONTS,
     "fronts-long": [name for name in [*FRONTS, "climber"] if name not in TOO_SLOW],
     "limits": LIMITS,
+    "sites": SITES,
     # What the second editions add.
     "interior-2": [*(f"minionpy.{name}" for name in MINION), "well_mover", "basin_hopping"],
     "limits-2": [
@@ -106,7 +116,7 @@ def unsolved(names: list[str]) -> list[list[str]]:
 
 
 def print_tables() -> None:
-    pairs = {"interior-2": "interior", "fronts-long": "fronts", "limits-2": None}
+    pairs = {"interior-2": "interior", "fronts-long": "fronts", "limits-2": None, "sites": None}
     for name, short in pairs.items():
         print_table(f'The baseline "{name}"', ranking(name, short))
     print_table("The problems that none of these runs solved", unsolved(list(pairs)))

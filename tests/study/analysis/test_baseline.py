@@ -144,6 +144,7 @@ def test_borrowed_runs_stay_marked(compare):
 
 
 PACKING = Path(__file__).parents[3] / "examples" / "upkeep/baseline_packing.py"
+RIVALS = PACKING.parents[1] / "rivals"
 
 
 IGNORING = "pygmo.sade:constraints=ignore"
@@ -343,8 +344,40 @@ def test_a_second_edition_holds_the_first_and_adds_seven_rivals(second, first):
     [("interior-2", "well_mover"), ("interior-2", "basin_hopping"), ("limits-2", "epsilon_shade")],
 )
 def test_our_rivals_make_their_shipped_runs(name, rival):
-    entry = runpy.run_path(str(PACKING.with_name(f"{rival}.py")))[rival]
+    entry = runpy.run_path(str(RIVALS / f"{rival}.py"))[rival]
     problems = ab.suite(SUITE_OF[name], dimensions=8, instances=[1, 2, 3, 4, 5])
     shipped = ab.load_baseline(name).select(problems=problems, algorithms=rival)
     final = ab.score({rival: entry}, problems, budget="10000d", by="final", sealed=True)
     assert final == pytest.approx(shipped.mean_score("final"), abs=0.2)
+
+
+def test_the_baseline_of_sites_is_whole_and_earned():
+    baseline, problems = ab.load_baseline("sites"), ab.suite("sites")
+    runs = baseline.runs()
+    assert list(baseline.problems) == list(problems)
+    assert len(runs) == 45 * 21
+    assert list(runs.evaluations) == [500 * problems[label].dimension for label in runs.problem]
+    assert set(runs.status) == {"ok"}
+    assert set(runs.algorithm[runs.used != ""]) == {"scipy.slsqp"}
+    assert not baseline.alarms()
+    for run in runs.itertuples():
+        problem = problems[run.problem]
+        assert set(run.x[-problem.n_integers :]) <= {0, 1}
+        assert problem.evaluate(run.x) == run.best_value
+    assert fitting(problems.values(), "500d") == "sites"
+
+
+def test_no_control_comes_near_the_median_optimiser_that_beats_random_on_sites():
+    final, controls = finals("sites"), ab.load_baseline("sites").controls
+    optimisers = final.drop(controls)
+    assert len(controls) == 5
+    assert final[controls].max() + 0.15 < optimisers[optimisers > final["random"]].median()
+
+
+@pytest.mark.slow
+def test_our_rival_on_sites_makes_its_shipped_runs():
+    entry = runpy.run_path(str(RIVALS / "flip_and_swap.py"))["flip_and_swap"]
+    problems = ab.suite("sites", dimensions=32)
+    shipped = ab.load_baseline("sites").select(problems=problems, algorithms="flip_and_swap")
+    final = ab.score({"flip_and_swap": entry}, problems, by="final", sealed=True)
+    assert final == pytest.approx(shipped.mean_score("final"), abs=0.1)

@@ -35,6 +35,7 @@ BASELINES: dict[str, tuple[str | None, int | str]] = {
     "published": (None, 8000),
     "interior-2": ("interior", "10000d"),
     "limits-2": ("limits", "10000d"),
+    "sites": ("sites", "500d"),
 }
 # A second edition's file holds only the runs that it adds to the first.
 FIRST_EDITIONS = {"interior-2": "interior-long", "limits-2": "limits"}

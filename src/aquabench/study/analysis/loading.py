@@ -64,8 +64,8 @@ def load_baseline(name: str = "suite") -> Results:
     ----------
     name : str
         "interior-2", "fronts-long" or "limits-2" for those suites at 10000d, or the first editions
-        "interior-long" and "limits"; "interior" or "fronts" for 500d; "suite" for the original
-        suite; or "published" for the paper's two problems.
+        "interior-long" and "limits"; "interior", "fronts" or "sites" for 500d; "suite" for the
+        original suite; or "published" for the paper's two problems.
 
     Returns
     -------
