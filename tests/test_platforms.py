@@ -97,7 +97,7 @@ def test_a_code_page_that_lacks_a_wells_letters(tmp_path, monkeypatch):
 def test_a_shell_that_neither_expands_a_star_nor_knows_single_quotes(tmp_path, monkeypatch):
     small_study(tmp_path / "parts" / "1")
     monkeypatch.setattr(
-        "aquabench.study.export.export", lambda results, out, width: results.folder.name
+        "aquabench.study.export.export", lambda results, out, **how: results.folder.name
     )
     assert main(["export", str(tmp_path / "parts" / "*")]) == 0
     monkeypatch.setattr(text, "os", SimpleNamespace(name="nt"))

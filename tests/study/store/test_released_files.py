@@ -1,5 +1,6 @@
 """What the releases stored still opens."""
 
+import math
 import pickle
 import shutil
 import sqlite3
@@ -69,6 +70,10 @@ def test_the_second_releases_study_opens_whole_and_resumes(compare, store):
     algorithms = {k: v for k, v in entries().items() if k != "pygmo.slsqp"}
     if sys.version_info[:2] != (3, 11):  # these go by their bytecode
         del algorithms["unseeded"], algorithms["broken"]
+    # The GA's runs were stored with NumPy's powers for AVX-512, whose last bits are not C's.
+    bases = np.linspace(0.1, 0.9, 999)
+    if (bases**0.0625).tolist() == [math.pow(base, 0.0625) for base in bases]:
+        del algorithms["GA"]
     problems = {k: ab.get_problem(v["name"]) for k, v in old.problems.items() if k != "small flow"}
     resumed = compare(algorithms, problems, runs=3, budget=60)
     assert resumed.runs().query("run < 3").reset_index(drop=True).equals(old.runs())
@@ -175,9 +180,10 @@ def test_the_fifth_releases_study_opens_whole_with_its_baseline_and_resumes(comp
     infeasible = old.endings().query("ending == 'infeasible'")
     assert len(infeasible) == 2
     assert all(len(row.x) == 32 and row.broken for row in infeasible.itertuples())
-    assert version_of(store) == 6
+    assert version_of(store) == 5
 
     resumed = compare("random", list(old.problems)[:1], runs=1, budget="10000d")
+    assert version_of(store) == 6
     assert resumed.leaderboard()["algorithm"].size == 23
     own = ab.load_results(store.parent, baseline=False).runs()
     assert own.query("algorithm != 'random'").reset_index(drop=True).equals(old.runs())
