@@ -49,9 +49,10 @@ def test_a_batch_allocates_only_its_output(problem):
 
 def test_outside_the_box_is_worse_by_the_stated_factor(problem):
     inside = random_points(problem, 1)[0]
-    inside[-2:] = 0, 1000
+    width = problem.bounds[1][-1]
+    inside[-2:] = 0, width
     outside = inside.copy()
-    outside[-2:] = -300, 1400
+    outside[-2:] = -0.3 * width, 1.4 * width
     factor = 1.25 if problem.sense == "min" else 1 / 1.25
     assert problem.evaluate(outside) == pytest.approx(problem.evaluate(inside) * factor)
     assert np.array_equal(problem.repair(outside), problem.repair(inside))
