@@ -1,4 +1,5 @@
 import lzma
+import re
 import runpy
 from functools import cache
 from pathlib import Path
@@ -381,3 +382,17 @@ def test_our_rival_on_sites_makes_its_shipped_runs():
     shipped = ab.load_baseline("sites").select(problems=problems, algorithms="flip_and_swap")
     final = ab.score({"flip_and_swap": entry}, problems, by="final", sealed=True)
     assert final == pytest.approx(shipped.mean_score("final"), abs=0.1)
+
+
+@pytest.mark.parametrize("name", ["interior-2", "limits-2", "sites"])
+def test_a_rival_without_a_name_is_refused_with_its_script(name):
+    rivals = [
+        k for k, settings in ab.load_baseline(name).algorithms.items() if "function" in settings
+    ]
+    assert len(rivals) >= 2
+    for rival in rivals:
+        with pytest.raises(ValueError, match="examples/rivals/") as refusal:
+            ab.run_once("network-length", rival)
+        assert (
+            RIVALS / re.search(r"\w+\.py", str(refusal.value).partition("rivals/")[2])[0]
+        ).exists()

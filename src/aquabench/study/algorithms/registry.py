@@ -15,6 +15,8 @@ from aquabench.study.warning import warn
 HOST_ALGORITHMS = (
     pymoo_host.NAMED | pygmo_host.NAMED | archipelago.NAMED | scipy_host.NAMED | controls.NAMED
 )
+_RIVAL_LIBRARIES = ("minionpy.", "pycma.", "cmaes.")
+_OWN_RIVALS = ("well_mover", "basin_hopping", "epsilon_shade", "flip_and_swap")
 
 
 def entry_for(label: str, algorithm: Any, named: Mapping[str, Named]) -> Entry:
@@ -29,6 +31,7 @@ def build_entry(
 ) -> Entry:
     if isinstance(algorithm, str):
         name, options = parse_spec(algorithm)
+        _refuse_a_rival(name)
         require_known("algorithm", name, named)
         return named[name].build(name, options)
     if isinstance(algorithm, type):
@@ -47,6 +50,21 @@ def build_entry(
             f"f(problem, seed); got {algorithm!r}"
         ) from None
     return Entry(algorithm, {"function": fingerprint(algorithm)})
+
+
+def _refuse_a_rival(name: str) -> None:
+    """Say where to find an algorithm that the baselines rank, but that has no name here."""
+    if name.startswith(_RIVAL_LIBRARIES):
+        script = "library_rivals"
+    elif name in _OWN_RIVALS:
+        script = name
+    else:
+        return
+    raise ValueError(
+        f"{name!r} is not among the named algorithms. The baselines' rivals of this kind are "
+        f"functions in examples/rivals/{script}.py of the repository; import one from there and "
+        "pass it as an entry, or take its shipped runs with a baseline"
+    )
 
 
 def _signature(function: Any) -> inspect.Signature:
