@@ -88,7 +88,7 @@ def test_links_lead_somewhere():
         pytest.param("mixed_variables.py", "least cost is 3377.14", marks=pytest.mark.slow),
         pytest.param("rank_on_sites.py", "annealing", marks=pytest.mark.slow),
         pytest.param("upkeep/check_sites.py 30", "No answer was beaten", marks=pytest.mark.slow),
-        pytest.param("upkeep/pictures.py", "Five pictures", marks=pytest.mark.slow),
+        pytest.param("upkeep/pictures.py", "Six pictures", marks=pytest.mark.slow),
         pytest.param(
             "tune_with_optuna.py --trials 2 --short", "On fresh seeds", marks=pytest.mark.slow
         ),

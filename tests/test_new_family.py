@@ -25,7 +25,7 @@ from aquabench.study.report import write_report
 @pytest.fixture
 def bowl(tmp_path, monkeypatch):
     page = (Path(__file__).parents[1] / "docs" / "architecture.md").read_text("utf-8")
-    (tmp_path / "bowl.py").write_text(re.search(r"```python\n(.*?)```", page, re.S)[1])
+    (tmp_path / "bowl.py").write_text("".join(re.findall(r"```python\n(.*?)```", page, re.S)))
     monkeypatch.syspath_prepend(tmp_path)
     from bowl import Bowl
 
@@ -63,6 +63,20 @@ def test_it_runs_in_a_study_to_a_report(bowl, tmp_path):
     assert results.ranking()["algorithm"][0] == "scipy.slsqp"
     assert "The proven minimum 1.000" in write_report(results).read_text("utf-8")
     assert list(export(results).glob("ioh/*/IOHprofiler_*_bowl.json"))
+
+
+def test_a_family_with_an_integer(bowl, tmp_path, monkeypatch):
+    monkeypatch.setitem(FAMILIES, "steps", sys.modules["bowl"].Steps)
+    steps = ab.get_problem("steps:centre=0.25,disguise=2,warp=true")
+    assert pg.problem(PygmoProblem(steps)).get_nix() == 1
+    entries = {"wrong step": lambda problem, seed: problem.evaluate(x), "ga": "pymoo.mixed_ga"}
+    x = np.append(steps.optimum.x[:2], abs(steps.optimum.x[2] - 0.9))
+    with ThreadPoolExecutor(1) as thread:
+        how = {"runs": 1, "budget": 100, "out": tmp_path / "study", "executor": thread}
+        results = ab.compare(steps, entries, restarts=False, **how)
+    assert {run[2] for run in results.runs()["x"]} == {0, 1}
+    assert results.runs()["best_value"][0] == pytest.approx(2)
+    assert results.endings()["ending"][0] == "unfinished"
 
 
 def test_it_can_be_described(bowl, capsys):

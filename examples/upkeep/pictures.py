@@ -44,6 +44,10 @@ plots.plot_front(pair, found, left).set_box_aspect(1)
 plots.plot_front_places(pair, right)
 figure.savefig(folder / "front.png", dpi=105, bbox_inches="tight")
 
+figure = Figure(figsize=(5.8, 5.8), layout="constrained")
+plots.plot_design(ab.SiteSelection(), ax=figure.subplots())
+figure.savefig(folder / "sites.png", dpi=100, bbox_inches="tight")
+
 
 def mine(problem: ab.Problem, seed: int) -> None:
     differential_evolution(problem.evaluate, Bounds(*problem.bounds), rng=seed)
@@ -58,4 +62,4 @@ ax = plots.plot_design(field, missed, figure.subplots(), beside=field.optimum.x)
 for text in ax.get_legend().get_texts():
     text.set_text(text.get_text().replace("the other", "proven optimum"))
 figure.savefig(folder / "missed.png", dpi=100, bbox_inches="tight")
-print(f"Five pictures written to {folder}")
+print(f"Six pictures written to {folder}")

@@ -63,9 +63,9 @@ def load_baseline(name: str = "suite") -> Results:
     Parameters
     ----------
     name : str
-        "interior-2", "fronts-long" or "limits-2" for those suites at 10000d, or the first editions
-        "interior-long" and "limits"; "interior", "fronts" or "sites" for 500d; "suite" for the
-        original suite; or "published" for the paper's two problems.
+        We recommend "interior-2", "fronts-long", "limits-2" and "sites", one for each suite.
+        "interior-long" and "limits" have fewer rivals, and "interior" and "fronts" a short budget.
+        "suite" is on the original suite, and "published" on the paper's two problems.
 
     Returns
     -------
