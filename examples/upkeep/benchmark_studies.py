@@ -123,7 +123,7 @@ def median_and_range(ratios: list[float]) -> str:
 
 
 def analysis(quick: bool) -> None:
-    baseline = ab.load_baseline("interior-long")
+    baseline = ab.load_baseline("interior-2")
     six = baseline.select(problems=ab.suite("interior", dimensions=8, instances=[1, 2, 3]))
 
     def report(details: bool) -> None:
@@ -134,7 +134,7 @@ def analysis(quick: bool) -> None:
     ratio = in_turns(partial(report, True), partial(report, False), 1 if quick else ROUNDS)
     print(f"report of six problems: {seconds(partial(report, False)):.1f} s; in detail {ratio}")
     settled_value.cache_clear()
-    print(f"endings of interior-long: {seconds((six if quick else baseline).endings):.1f} s")
+    print(f"endings of interior-2: {seconds((six if quick else baseline).endings):.1f} s")
 
 
 def main(quick: bool) -> None:

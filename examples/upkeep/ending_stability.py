@@ -13,8 +13,8 @@ from aquabench.study.analysis.settling import settled_value
 
 instances = range(1, int(sys.argv[1]) + 1) if sys.argv[1:] else None
 for name, suite, others in (
-    ("interior-long", "interior", ({"seed": 1}, {"method": "SLSQP"})),
-    ("limits", "limits", ({"seed": 1},)),
+    ("interior-2", "interior", ({"seed": 1}, {"method": "SLSQP"})),
+    ("limits-2", "limits", ({"seed": 1},)),
 ):
     results = ab.load_baseline(name).select(problems=ab.suite(suite, instances=instances))
     start = time.perf_counter()
