@@ -144,3 +144,19 @@ def test_flows_that_are_not_proven_leave_the_optimum_unproven():
 def test_a_field_in_which_all_sites_crowd_is_proven():
     wide = ab.SiteSelection.generate(n_wells=12, well_radius=300, pipe_price=1e-5, well_price=1e-4)
     check_against_every_choice(wide)
+
+
+def test_twins_in_a_far_tighter_zone_are_proven():
+    wells = [(605.847023, 440.301966), (209.485474, 440.301904), (605.84703, 440.301904)]
+    options = {"well_radius": 1e-4, "transmissivity": (2.565, 1e-10), "well_price": 0}
+    check_against_every_choice(ab.SiteSelection(wells=wells, pipe_price=0, **options))
+
+
+def test_shares_that_are_slightly_off_do_not_pass_for_the_best():
+    choices = ab.SiteSelection(wells=[(100, 100), (900, 900)], transmissivity=(1, 1e-3))._choices
+    best = choices._level((0, 1))
+    assert choices._is_minimum((0, 1), best)
+    for shift in (-1e-6, 1e-6):
+        shifted = best + np.array([shift, -shift])
+        assert choices._cost(shifted) > choices._cost(best) * (1 + 1e-10)
+        assert not choices._is_minimum((0, 1), shifted)

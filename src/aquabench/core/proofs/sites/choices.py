@@ -109,9 +109,18 @@ class Choices:
         return shares, self._is_minimum(sites, shares)
 
     def _is_minimum(self, sites: tuple[int, ...], shares: Floats) -> bool:
-        """Return whether no site's drawdown is below the mean, which proves a convex K least."""
-        drawdowns = self.responses[list(sites)] @ shares
-        return bool(2 * drawdowns.min() >= (2 - _EXACT) * self._cost(shares))
+        """Return whether no shares on these sites can give a lower K, which must be convex there.
+
+        The best shares gain at most twice their mean of the drawdowns' shortfalls from K.
+        """
+        cost = self._cost(shares)
+        shortfalls = np.maximum(cost - self.responses[list(sites)] @ shares, 0)
+        mean = shortfalls.max()
+        if self.responses.min() >= 0 and cost > 0:
+            # No well's own part of K can then exceed K, so a far tighter zone gets small shares.
+            largest_shares = np.sqrt(cost / np.maximum(np.diag(self.responses)[list(sites)], cost))
+            mean = min(mean, shortfalls @ largest_shares)
+        return bool(2 * mean <= _EXACT * cost)
 
     def _by_least_squares(self, sites: tuple[int, ...]) -> Floats:
         """Return the best shares, a multiple of the y ≥ 0 with the least yᵀ G y + (Σ y - 1)²."""
