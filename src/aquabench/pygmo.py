@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from aquabench.core.black_box import BlackBox, for_checking
+from aquabench.core.black_box import BlackBox, for_checking, integers_of
 from aquabench.core.checks import Floats, float_array
 from aquabench.core.constraints import is_constrained, tolerances
 from aquabench.core.suites.short_names import as_problem
@@ -175,7 +175,7 @@ class PygmoProblem:
 
     def get_nix(self) -> int:
         """Return the number of integer variables, which are the last ones."""
-        return self.problem.n_integers
+        return integers_of(self.problem)
 
     def get_nec(self) -> int:
         """Return the number of equality constraints."""
