@@ -16,10 +16,15 @@ WITH_GRADIENTS = ("scipy.slsqp", "pygmo.slsqp", "pygmo.ipopt", "pygmo.mma")
 @pytest.mark.parametrize("name", ALGORITHMS)
 def test_named_algorithms_keep_the_rules_and_repeat(compare, tmp_path, name):
     entry = ALGORITHMS[name].build(name, {})
-    problems = [] if entry.needs_constraints else ["network-length", "pumping-cost"]
-    if entry.takes_equality:
+    problems = []
+    if 1 in entry.objectives and not entry.needs_constraints:
+        problems.append("site-selection")
+        if not entry.needs_integers:
+            problems += ["network-length", "pumping-cost"]
+    if 1 in entry.objectives and entry.takes_equality and not entry.needs_integers:
         problems.append("pumping-cost-equality")
-    problems = problems * (1 in entry.objectives) + ["length-and-cost"] * (2 in entry.objectives)
+    if 2 in entry.objectives:
+        problems.append("length-and-cost")
     budget = 1100 if name in ("pymoo.brkga", "pymoo.direct") else 433
     first, second = (
         compare(name, problems, runs=1, budget=budget, out=tmp_path / out) for out in "ab"

@@ -15,10 +15,11 @@ from aquabench.api import ALGORITHMS
 def test_each_named_algorithm_takes_limits_or_is_refused(compare, tmp_path, name):
     entry = ALGORITHMS[name].build(name, {})
     assert ALGORITHMS[name].takes_inequalities == (
-        entry.takes_inequalities and 1 in entry.objectives
+        entry.takes_inequalities and 1 in entry.objectives and not entry.needs_integers
     )
     if not ALGORITHMS[name].takes_inequalities:
-        with pytest.raises(ValueError, match="cannot take"):
+        cause = "needs a problem with integer" if entry.needs_integers else "cannot take"
+        with pytest.raises(ValueError, match=cause):
             compare(name, MILD)
         assert not list(tmp_path.iterdir())
         return

@@ -82,7 +82,8 @@ def test_run_once_and_score_refuse_a_run_that_never_searched():
 @pytest.mark.slow
 @pytest.mark.parametrize("name", [n for n in ALGORITHMS if not ALGORITHMS[n].takes_inequalities])
 def test_what_a_refusal_advises_works_when_pasted(name):
-    with pytest.raises(ValueError, match="cannot take") as refusal:
+    cause = "needs a problem with integer" if name == "pymoo.mixed_ga" else "cannot take"
+    with pytest.raises(ValueError, match=cause) as refusal:
         ab.run_once(MILD, name)
     for other, option in re.findall(r"(?:(\S+):)?(constraints=\w+)", str(refusal.value)):
         assert ab.run_once(MILD, f"{other or name}:{option}", budget=200).status == "ok"
