@@ -31,9 +31,7 @@ class Work:
             threading.Thread(target=self._tick, daemon=True).start()
 
     def _tick(self) -> None:
-        """Keep the bar's clock going, since one step can take long,
-        above all if it has to compile.
-        """
+        """Keep the bar's clock going through a long step, such as one that has to compile."""
         while not self._done.wait(1):
             self._bar.update(0)
 
