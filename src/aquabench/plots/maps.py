@@ -332,7 +332,8 @@ def _draw_sites(
         ring["s"] = 16 if len(places) <= 100 else 6
         ax.scatter(*places[is_unused].T, label="not built", **ring)
     shown = None if names is None and len(places) <= MOST_NUMBERED_WELLS else ~is_unused
-    label_wells(ax, places, np.where(is_unused, 16, sizes), names, shown)
+    # Level with its site, since a lower name would seem to belong to the next site in a column.
+    label_wells(ax, places, np.where(is_unused, 16, sizes), names, shown, drop=3)
 
 
 def _set_apart(problem: Any) -> Floats:

@@ -88,8 +88,13 @@ def draw_network_nodes(
     label_wells(ax, problem.wells, np.full(len(problem.wells), size), names)
 
 
-def label_wells(ax: Axes, wells: Floats, sizes: Floats, names: Names, shown: Any = None) -> None:
-    """Name all wells, or those for which `shown` is true, unless there are too many to read."""
+def label_wells(
+    ax: Axes, wells: Floats, sizes: Floats, names: Names, shown: Any = None, *, drop: float = 8
+) -> None:
+    """Name all wells, or those for which `shown` is true, unless there are too many to read.
+
+    A name's baseline is `drop` points below its well.
+    """
     names = [""] * len(wells) if names is None else names
     if len(names) != len(wells):
         raise ValueError(f"names must have one for each of the {len(wells)} existing wells")
@@ -104,7 +109,7 @@ def label_wells(ax: Axes, wells: Floats, sizes: Floats, names: Names, shown: Any
         side = -1 if len(text) > 3 and x > middle else 1  # a long name points inwards
         style: dict[str, Any] = {"fontsize": "small", "path_effects": HALO, "zorder": 4}
         style |= {"ha": "left" if side > 0 else "right", "parse_math": False, "usetex": False}
-        shift = (side * (2 + np.sqrt(size) / 2), -8)
+        shift = (side * (2 + np.sqrt(size) / 2), -drop)
         ax.annotate(text, (x, y), shift, textcoords="offset points", **style)
 
 
