@@ -8,3 +8,4 @@ from pathlib import Path
 FOLDER = Path(__file__).parent
 SECOND, THIRD, FOURTH = FOLDER / "468cb64", FOLDER / "8df4246", FOLDER / "eab3cdb"
 FIFTH = FOLDER / "95228f5"
+SIXTH = FOLDER / "78266c0"

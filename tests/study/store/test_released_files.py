@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from oracles import random_points
-from released import FIFTH, FOLDER, FOURTH, SECOND, THIRD
+from released import FIFTH, FOLDER, FOURTH, SECOND, SIXTH, THIRD
 
 import aquabench as ab
 from aquabench.study.store.access import FILE_NAME
@@ -188,6 +188,49 @@ def test_the_fifth_releases_study_opens_whole_with_its_baseline_and_resumes(comp
     own = ab.load_results(store.parent, baseline=False).runs()
     assert own.query("algorithm != 'random'").reset_index(drop=True).equals(old.runs())
     assert len(own) == 19
+
+
+def test_the_sixth_releases_pickles():
+    stored = pickle.loads((SIXTH / "problems.pickle").read_bytes())
+    assert [step for _, step in stored["run"].traces["step"]] == list(range(20))
+    assert sum(row[0].n_integers > 0 for row in stored["problems"]) == 4
+    for problem, for_pymoo, for_pygmo, optimum, fitness in stored["problems"]:
+        assert problem == ab.get_problem(problem.name)
+        assert problem.optimum.value == pytest.approx(optimum.value, rel=1e-9)
+        assert list(for_pygmo.fitness(optimum.x)) == fitness
+        assert for_pygmo.get_nix() == problem.n_integers
+        values = for_pymoo.evaluate(optimum.x, return_values_of=["F", "H", "G"])
+        assert np.hstack(values).tolist() == fitness
+        if problem.n_integers:
+            named = dict(zip(for_pymoo.vars, optimum.x, strict=True))
+            assert for_pymoo.evaluate(np.array([named]))[0, 0] == fitness[0]
+    problem, for_pymoo, for_pygmo, front = stored["pair"]
+    assert problem.front.hypervolume == front.hypervolume
+    assert for_pymoo.evaluate(front.designs) == pytest.approx(front.values)
+    assert for_pygmo.batch_fitness(front.designs) == pytest.approx(front.values.ravel())
+
+
+def test_the_sixth_releases_study_opens_with_its_traces_and_resumes(compare, store):
+    from released.traced import traced
+
+    shutil.copyfile(SIXTH / "study.sqlite", store)
+    old = ab.load_results(store.parent)
+    then = pd.read_csv(SIXTH / "runs.csv", dtype={"instance": "Int64"})
+    then = then.fillna({"variant": "", "used": ""})
+    pd.testing.assert_frame_equal(old.runs()[then.columns], then, check_dtype=False)
+    pd.testing.assert_frame_equal(old.traces(), pd.read_csv(SIXTH / "traces.csv"))
+
+    resumed = compare([traced, "random"], list(old.problems), runs=3, budget=100)
+    assert resumed.traces().query("run < 3").reset_index(drop=True).equals(old.traces())
+    assert len(resumed.runs()) == 18 + 6
+
+
+@pytest.mark.parametrize("name", ["limits", "interior-long", "suite"])
+def test_a_study_keeps_the_rivals_of_the_baseline_that_it_remembers(name, store):
+    shutil.copyfile(SIXTH / f"{name}.sqlite", store)
+    then = pd.read_csv(SIXTH / f"{name}.csv").fillna({"used": ""})
+    now = ab.load_results(store.parent).leaderboard()[then.columns]
+    pd.testing.assert_frame_equal(now, then, check_dtype=False)
 
 
 def test_an_older_study_of_rvea_says_why_it_cannot_be_extended(compare, store):
