@@ -37,7 +37,7 @@ def objective(trial: optuna.Trial) -> float:
     space = SPACES[arguments.algorithm]
     settings = {name: trial.suggest_float(name, *space[name], step=0.05) for name in space}
     settings["pop_size"] = trial.suggest_int("pop_size", 8, 200, log=True)
-    return ab.score(entry(settings), TRAINING, budget=budget, seed=seed, by="final", sealed=True)
+    return ab.score(entry(settings), TRAINING, budget=budget, seed=seed, sealed=True)
 
 
 optuna.logging.set_verbosity(optuna.logging.WARNING)

@@ -42,7 +42,12 @@ def scripted(problems, runs=1):
             for number in range(1, runs + 1):
                 steps = [(n, best + scale * gap * (1 + number / 250)) for n, gap in course]
                 fields = {"improvements": steps, "best_value": steps[-1][1], "used": USED[label]}
-                fields |= {"algorithm": label, "run": number, "success": label == "steady"}
+                fields |= {
+                    "algorithm": label,
+                    "run": number,
+                    "signature": str(number),
+                    "success": label == "steady",
+                }
                 made.append(replace(group.runs[0], **fields))
     entries = {label: AlgorithmDefinition({"function": label}, None) for label in COURSES}
     definitions = replace(source.definitions, algorithms=entries | source.definitions.algorithms)

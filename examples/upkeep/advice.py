@@ -115,7 +115,7 @@ def main(budget: str = "10000d", instances: str = "10") -> None:
                 for advice, (follow, receives) in ADVICE.items()
                 if receives(misses)
             }
-            print(f"{name} missed in {misses.count} runs. {misses.facts}", flush=True)
+            print(f"{name} missed in {misses.count} runs: {misses}", flush=True)
             for row in run(received).against(name).itertuples() if received else ():
                 interval = f"{row.difference_low:+.2f} to {row.difference_high:+.2f}"
                 print(f"    {row.algorithm}: {row.difference:+.2f} ({interval})", flush=True)

@@ -108,7 +108,7 @@ for family in ("network-length", "total-cost"):
         problems = ab.suite("interior", families=family, dimensions=size)
         descents = np.mean([share_of_descents(problem) for problem in problems.values()])
         entries = [{"de": partial(de, is_rotated=is_rotated)} for is_rotated in (False, True)]
-        finals = [ab.score(k, problems, budget=f"{PER_VARIABLE}d", by="final") for k in entries]
+        finals = [ab.score(k, problems, budget=f"{PER_VARIABLE}d") for k in entries]
         tau = kendalltau(here.mean()[family, size][list(QUICK)], there[size]).statistic
         cells = f"{100 * descents:.1f} %", *(f"{number:.2f}" for number in (*finals, tau))
         print(f"| {family} | {size} | {' | '.join(cells)} |", flush=True)

@@ -80,4 +80,4 @@ if __name__ == "__main__":
         problems = ab.suite(name, instances=instances)
         with tempfile.TemporaryDirectory() as out:
             results = ab.compare(problems, STRATEGIES, baseline=baseline, out=out)
-        print(results.ranking(by="final")[["algorithm", "final", "solved", "score"]].round(3))
+        print(results.ranking()[["algorithm", "final", "solved", "score"]].round(3))

@@ -21,28 +21,31 @@ from flip_and_swap import flip_and_swap
 from well_mover import well_mover
 
 import aquabench as ab
-from aquabench.api import default_algorithms
 from aquabench.study.analysis.baseline import BASELINES, path_of
 from aquabench.study.analysis.overview import Overview
 from aquabench.study.report import tables
 
+USUAL = ["pymoo.ga", "pygmo.sga", "pymoo.de", "pygmo.de", "pygmo.cmaes", "pygmo.pso", "scipy.slsqp"]
 BLIND = ["random", "corners", "centre"]
 INTERIOR = [
-    *default_algorithms(),
+    *USUAL,
     *("pymoo.bipop_cmaes", "pygmo.sade", "scipy.dual_annealing", "pygmo.compass_search"),
-    *("minionpy.lshade", *BLIND, "lattice"),
+    *("minionpy.lshade", *BLIND, "lattice", "climber"),
 ]
 FRONTS = [
     *(f"pymoo.{name}" for name in ("nsga2", "nsga3", "sms_emoa", "moead", "spea2", "rvea")),
-    *("pymoo.age_moea", "pygmo.nsga2", "pygmo.moead", "pygmo.nspso", "pygmo.maco", *BLIND),
+    *("pymoo.age_moea", "pygmo.nsga2", "pygmo.moead", "pygmo.nspso", "pygmo.maco"),
+    *(*BLIND, "climber"),
 ]
 LIMITS = [
     *("scipy.slsqp", "pygmo.mma", "pygmo.cstrs_self_adaptive", "pygmo.gaco"),
     *("pygmo.ihs", "pygmo.compass_search", "pygmo.cmaes:constraints=kuri"),
     *("pygmo.sade:constraints=kuri", "pygmo.sade:constraints=ignore", *BLIND, "lattice", "climber"),
+    *("scipy.slsqp:gradient=false", "pymoo.ga", "pymoo.de", "scipy.differential_evolution"),
+    *("pymoo.sres", "epsilon_shade", "pycma.augmented_lagrangian"),
 ]
 SITES = [
-    *default_algorithms(),
+    *USUAL,
     *("pymoo.mixed_ga", "pygmo.sade", "pygmo.gaco", "pygmo.ihs", "scipy.differential_evolution"),
     *("scipy.dual_annealing", "pycma.integers", "cmaes.margin", "flip_and_swap"),
     *(*BLIND, "lattice", "climber"),
@@ -59,19 +62,16 @@ FUNCTIONS = {
 TOO_SLOW = ("pymoo.bipop_cmaes", "pymoo.moead")
 ALGORITHMS = {
     "interior": INTERIOR,
-    "interior-long": [name for name in [*INTERIOR, "climber"] if name not in TOO_SLOW],
-    "fronts": FRONTS,
-    "fronts-long": [name for name in [*FRONTS, "climber"] if name not in TOO_SLOW],
-    "limits": LIMITS,
-    "sites": SITES,
-    # What the second editions add.
-    "interior-2": [*(f"minionpy.{name}" for name in MINION), "well_mover", "basin_hopping"],
-    "limits-2": [
-        *("scipy.slsqp:gradient=false", "pymoo.ga", "pymoo.de", "scipy.differential_evolution"),
-        *("pymoo.sres", "epsilon_shade", "pycma.augmented_lagrangian"),
+    "interior-2": [
+        *(name for name in INTERIOR if name not in TOO_SLOW),
+        *(f"minionpy.{name}" for name in MINION),
+        *("well_mover", "basin_hopping"),
     ],
-    "suite": [*default_algorithms(), "random", "corners"],
-    "published": [*default_algorithms(), "random", "corners"],
+    "fronts": FRONTS,
+    "fronts-long": [name for name in FRONTS if name not in TOO_SLOW],
+    "limits-2": LIMITS,
+    "sites": SITES,
+    "published": [*USUAL, "random", "corners"],
 }
 
 

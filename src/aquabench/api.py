@@ -5,14 +5,14 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
-from importlib.util import find_spec
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 from aquabench.core import checks
 from aquabench.core.problem import Problem
 from aquabench.core.suites.short_names import as_problem
 from aquabench.paper.algorithms import PAPER_ALGORITHMS
+from aquabench.study.algorithms.defaults import default_algorithms
 from aquabench.study.algorithms.registry import HOST_ALGORITHMS
 from aquabench.study.analysis.baseline import require_comparable
 from aquabench.study.analysis.bias import runs_to_show_a_bias
@@ -23,31 +23,14 @@ from aquabench.study.analysis.snapshot import Snapshot
 from aquabench.study.schedule.coordinator import run_study
 from aquabench.study.schedule.plan import Plan, labelled_problems
 from aquabench.study.schedule.remarks import failure_text
+from aquabench.study.schedule.resume import stored_settings
 from aquabench.study.schedule.unstored import run_here, run_unstored
 from aquabench.study.store.looks import remarks_on_looks
-from aquabench.study.store.records import Run
+from aquabench.study.store.records import Run, checked_budget
 from aquabench.study.warning import warn
 
 ALGORITHMS = HOST_ALGORITHMS | PAPER_ALGORITHMS
 DEFAULT_PROBLEMS = ("network-length", "pumping-cost")
-
-
-def default_algorithms(n_objectives: int = 1) -> list[str]:
-    """Return gA, DE, CMA-ES, PSO and SQP, or NSGA-II and its kin; without pygmo, only pymoo's."""
-    if n_objectives == 2:
-        more = ["pygmo.nsga2", "pygmo.moead"] if find_spec("pygmo") else ["pymoo.moead"]
-        return ["pymoo.nsga2", "pymoo.sms_emoa", *more, "random"]
-    if find_spec("pygmo") is None:
-        return ["pymoo.ga", "pymoo.de", "pymoo.cmaes", "pymoo.pso", "scipy.slsqp"]
-    return [
-        "pymoo.ga",
-        "pygmo.sga",
-        "pymoo.de",
-        "pygmo.de",
-        "pygmo.cmaes",
-        "pygmo.pso",
-        "scipy.slsqp",
-    ]
 
 
 def compare(
@@ -56,22 +39,23 @@ def compare(
     *,
     runs: int | None = None,
     budget: int | str | None = None,
-    seed: int = 1,
+    seed: int | None = None,
     out: str | os.PathLike[str] = "results",
     workers: int | None = None,
     executor: Executor | None = None,
-    restarts: bool = True,
+    restarts: bool | None = None,
     time_limit: float | None = None,
     progress: bool | None = None,
     replace: str | Iterable[str] | None = None,
     bias_check: bool = False,
-    baseline: str | Results | Literal[False] | None = None,
+    baseline: str | Results | bool | None = None,
     sealed: bool = False,
 ) -> Results:
     """A study: each algorithm is run on each problem, and the runs are stored.
 
     Runs that `out` already holds are kept, so the same call resumes or extends a study. An
-    algorithm that has changed since then is refused.
+    algorithm that has changed since then is refused. If you leave out `budget`, `seed` or
+    `restarts`, the stored study supplies them.
 
     Parameters
     ----------
@@ -81,22 +65,24 @@ def compare(
     algorithms : optional
         One or several, or a dict from label to one. Each is a name from `aquabench list`, a pymoo
         algorithm, a pygmo algorithm, a pair of that and a population size, or a function
-        `f(problem, seed)` that calls `problem.evaluate` until it is stopped.
+        `f(problem, seed)` that calls `problem.evaluate` until it is stopped. By default, some of
+        the hosts' algorithms that fit the problems, and the control `random`.
     runs : int, optional
         For each problem and algorithm. By default 30, and 1 on a suite.
     budget : int or str, optional
         The evaluations of a run, or so many for each variable, as in "500d". By default that of the
         baseline, or else that of the suite, or else 8000.
-    seed : int
-        The study's seed, from which each run's derives.
+    seed : int, optional
+        The study's seed, from which each run's derives. By default, 1.
     out : str or path
         The folder of the store.
     workers : int, optional
         The number of local processes. By default, one for each core.
     executor : optional
         A `concurrent.futures` executor or a Dask client, to use instead of local workers.
-    restarts : bool
-        Whether an algorithm that stops early starts again with the rest of the budget.
+    restarts : bool, optional
+        Whether an algorithm that stops early starts again with the rest of the budget. By default,
+        it does.
     time_limit : float, optional
         The seconds after which a run counts as failed.
     progress : bool, optional
@@ -105,9 +91,10 @@ def compare(
         The labels of algorithms whose stored runs are dropped and made afresh.
     bias_check : bool
         Whether to also make each run on a disguise of its problem, for `Results.bias`.
-    baseline : str, Results or False, optional
+    baseline : str, Results or bool, optional
         Runs to rank yours among, such as a name that `load_baseline` takes. The study remembers
-        them. False returns its own runs alone.
+        them. True takes the suite's recommended baseline, or the one at the budget that you state.
+        False returns the study's own runs alone.
     sealed : bool
         Whether looking inside the problem, as at its optimum, raises an `AttributeError`. The
         gradient and the variables' names stay open. This guards against accidents, and is no
@@ -119,18 +106,22 @@ def compare(
         Everything that `out` then holds, with the baseline's runs on its problems.
     """
     problems = labelled_problems(DEFAULT_PROBLEMS if problems is None else problems)
-    rivals = None if baseline is None or baseline is False else as_baseline(baseline)
-    if budget is None and rivals is not None:
-        budget = rivals.settings.get("budget")
-    n_objectives = max(problem.n_objectives for problem in problems.values())
+    if stored := stored_settings(Path(out)):
+        budget = stored.budget if budget is None else budget
+        seed = stored.seed if seed is None else seed
+        restarts = stored.restarts if restarts is None else restarts
+    rivals = None
+    if baseline is not None and baseline is not False:
+        rivals = as_baseline(baseline, problems.values(), budget and checked_budget(budget))
+        budget = rivals.settings.get("budget") if budget is None else budget
     plan = Plan(
         problems,
-        default_algorithms(n_objectives) if algorithms is None else algorithms,
+        default_algorithms(problems.values()) if algorithms is None else algorithms,
         ALGORITHMS,
         runs=runs,
         budget=budget,
-        seed=seed,
-        restarts=restarts,
+        seed=1 if seed is None else seed,
+        restarts=True if restarts is None else restarts,
         time_limit=time_limit,
         replace=() if replace is None else replace,
         bias_check=bias_check,
@@ -147,7 +138,7 @@ def compare(
             f"it needs at least runs={needed} here"
         )
     run_study(plan, out, workers=workers, executor=executor, progress=progress)
-    return load_results(out, baseline=baseline)
+    return load_results(out, baseline=baseline if rivals is None else rivals)
 
 
 def run_once(
@@ -212,7 +203,7 @@ def score(
     budget: int | str | None = None,
     seed: int = 1,
     restarts: bool = True,
-    by: Measure = "score",
+    by: Measure = "final",
     sealed: bool = False,
 ) -> float:
     """One number for an algorithm on some problems, for tuning.
@@ -236,7 +227,7 @@ def score(
     restarts : bool
         Whether an algorithm that stops early starts again with the rest of the budget.
     by : str
-        "score", which measures speed, or "final", the share of the targets reached at the budget.
+        "final", the share of the targets reached at the budget, or "score", which measures speed.
     sealed : bool
         Whether looking inside the problem, as at its optimum, raises an `AttributeError`. The
         gradient and the variables' names stay open. This guards against accidents, and is no

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 import aquabench as ab
-from aquabench.api import ALGORITHMS, default_algorithms
+from aquabench.api import ALGORITHMS
 from aquabench.core.families import presets
 
 
@@ -40,10 +40,10 @@ def test_describe_own_wells(cli, tmp_path):
 def test_compare_with_its_default_entries(cli, tmp_path):
     status, out, errors = cli("compare --runs 1 --budget 200")
     assert status == 0
-    assert "network-length: minimum 2451.488" in out
-    for name in default_algorithms():
-        assert len(re.findall(rf"^{name} (\[g\])? +1 ", out, re.M)) == 2
-        assert re.search(rf"^{name} (missed|reached) the optimum", out, re.M)
+    assert "minimum 2451.488" in out
+    assert len(out.splitlines()) <= 35
+    for name in ("pymoo.ga", "pygmo.cmaes", "scipy.slsqp", "random"):
+        assert len(re.findall(rf"^ *\d* *{name} .* \d", out, re.M)) == 2
     assert "100%" in errors
     assert (tmp_path / "results" / "report.html").exists()
 

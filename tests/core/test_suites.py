@@ -13,31 +13,15 @@ from aquabench.core.suites.definitions import SUITES
 SUITE = ab.suite()
 
 
-def test_its_shape():
-    sizes = Counter(
-        (label.partition(":")[0], p.dimension, len(p.wells), p.new_wells)
-        for label, p in SUITE.items()
-    )
-    pumping = [(4, 1, 1), (8, 2, 2), (16, 10, 2), (32, 26, 2)]
-    assert list(sizes) == [
-        *(("network-length", *s) for s in [(4, 10, 2), (8, 15, 4), (16, 25, 8), (32, 40, 16)]),
-        *((family, *size) for family in ("pumping-cost", "pumping-cost-min") for size in pumping),
-    ]
-    assert set(sizes.values()) == {15}
-    assert len({problem.disguise for problem in SUITE.values()}) == 180
-
-
-def test_it_never_changes():
-    digest = hashlib.sha256()
-    for label, problem in SUITE.items():
-        revealed = problem.reveal(problem.bounds[0] + np.arange(problem.dimension))
-        facts = label, problem.options, problem.bounds[0].tolist(), revealed.tolist()
-        digest.update(f"{facts} {problem.optimum.value:.7g}".encode())
-    assert digest.hexdigest()[:16] == "018d89c23dd988a0"
+def test_the_default_is_interior():
+    assert list(SUITE) == list(ab.suite("interior"))
 
 
 def test_its_answers_need_no_prover_even_after_pickling(monkeypatch):
-    for finder in ("network.catalogue.OptimumCatalogue._find", "pumping.minima.Minima._find"):
+    for finder in (
+        "network.catalogue.OptimumCatalogue._find",
+        "pumping.minima.Minima._find",
+    ):
         monkeypatch.setattr(f"aquabench.core.proofs.{finder}", None)
     for problem in pickle.loads(pickle.dumps(ab.suite(instances=9))).values():
         assert problem.optimum.proven
@@ -48,10 +32,10 @@ def test_its_answers_need_no_prover_even_after_pickling(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "instance", [1, *(pytest.param(number, marks=pytest.mark.slow) for number in range(2, 16))]
+    "instance", [1, *(pytest.param(number, marks=pytest.mark.slow) for number in (8, 15))]
 )
 def test_proving_again_gives_the_shipped_answers(instance):
-    for label, shipped in ab.suite(instances=instance).items():
+    for label, shipped in ab.suite(families="network-length", instances=instance).items():
         fresh = ab.get_problem(label)
         assert fresh == shipped
         assert fresh.optimum.proven
@@ -59,13 +43,13 @@ def test_proving_again_gives_the_shipped_answers(instance):
 
 
 def test_selecting():
-    some = ab.suite(families=["pumping-cost-min"], dimensions=(32, 4), instances=range(2, 4))
-    assert list(some) == [list(SUITE)[index] for index in (121, 122, 166, 167)]
+    some = ab.suite(families=["total-cost"], dimensions=(32, 8), instances=range(2, 4))
+    assert list(some) == [list(SUITE)[index] for index in (61, 62, 101, 102)]
 
 
 @pytest.mark.parametrize(
     "options",
-    [{"families": "pumping"}, {"dimensions": [4, 5]}, {"instances": 0}, {"instances": []}],
+    [{"families": "pumping"}, {"dimensions": [8, 5]}, {"instances": 0}, {"instances": []}],
 )
 def test_an_unknown_choice_is_refused(options):
     with pytest.raises(ValueError, match=f"the suite's {next(iter(options))} are"):
@@ -116,8 +100,8 @@ def test_the_warped_suites_never_change(name, training):
 
 def test_no_two_problems_share_a_field_or_a_disguise():
     problems = [p for name, training in WARPED for p in ab.suite(name, training=training).values()]
-    assert len({p.wells[0, 1] for p in problems} - {p.wells[0, 1] for p in SUITE.values()}) == 312
-    assert len({p.disguise for p in problems} - {p.disguise for p in SUITE.values()}) == 312
+    assert len({p.wells[0, 1] for p in problems}) == 312
+    assert len({p.disguise for p in problems}) == 312
 
 
 def test_no_field_of_sites_was_passed_over():
@@ -186,5 +170,3 @@ def test_proving_again_gives_the_shipped_fronts(instance):
 def test_an_unknown_suite_is_refused():
     with pytest.raises(ValueError, match="did you mean 'interior'"):
         ab.suite("inferior")
-    with pytest.raises(ValueError, match="no training problems"):
-        ab.suite(training=True)

@@ -58,5 +58,6 @@ def part(interior):
 
 @pytest.fixture
 def no_figures(monkeypatch):
-    for module in (figures, overview_figures):
-        monkeypatch.setattr(module, "rendered", lambda *_: iter([("ecdf", b"%PDF Matplotlib")]))
+    for module, names in ((figures, ["ecdf", "convergence"]), (overview_figures, ["ranking"])):
+        drawn = [(name, b"%PDF Matplotlib") for name in names]
+        monkeypatch.setattr(module, "rendered", lambda *_, drawn=drawn: iter(drawn))

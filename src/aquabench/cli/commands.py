@@ -70,26 +70,23 @@ def _study_problems(arguments: Arguments) -> dict[str, ab.Problem]:
 
 
 def _compare(arguments: Arguments) -> None:
-    from aquabench.api import default_algorithms
+    from aquabench.study.algorithms.defaults import default_algorithms
     from aquabench.study.report import write_report
-    from aquabench.study.report.tables import summary_text
+    from aquabench.study.report.terminal import summary_text
     from aquabench.study.schedule.dispatcher import dask_client
     from aquabench.study.schedule.plan import label_of
     from aquabench.study.store.statuses import OK
 
     problems = _study_problems(arguments)
     options = given(arguments, "algorithms", "budget", "restarts", "time_limit", "replace")
-    options |= {
-        "bias_check": arguments.bias_check,
-        "baseline": _baseline(arguments, list(problems.values()), arguments.budget),
-    }
-    options |= given(arguments, "runs", "seed", "out", "workers", "progress")
+    options |= given(
+        arguments, "bias_check", "baseline", "runs", "seed", "out", "workers", "progress"
+    )
     with dask_client(arguments.scheduler) as client:
         results = ab.compare(problems, **options, executor=client)
-    print(summary_text(results))
-    print(f"\nReport: {write_report(results)}")
-    n_objectives = max(problem.n_objectives for problem in problems.values())
-    algorithms = map(label_of, arguments.algorithms or default_algorithms(n_objectives))
+    print(summary_text(results), flush=True)
+    print(f"Report: {write_report(results)}")
+    algorithms = map(label_of, arguments.algorithms or default_algorithms(problems.values()))
     asked_for = results.select(problems=problems, algorithms=algorithms)
     worked = {group.algorithm for group in asked_for.groups() if OK in group.column("status")}
     if hopeless := sorted(asked_for.algorithms.keys() - worked):
@@ -103,24 +100,12 @@ def _expanded(patterns: list[str]) -> list[str]:
 
 
 def _stored(arguments: Arguments) -> Any:
-    remembered: Any = None if arguments.baseline is None else False
+    remembered = None if arguments.baseline is None else False
     results = ab.load_results(*_expanded(arguments.folders), baseline=remembered)
     results = results.select(problems=arguments.problems)
     if arguments.baseline:
-        problems = [problem.build() for problem in results.definitions.problems.values()]
-        baseline = _baseline(arguments, problems, results.settings.get("budget"))
-        results = ab.load_results(results, baseline=baseline)
+        results = ab.load_results(results, baseline=arguments.baseline)
     return results.select(algorithms=arguments.algorithms)
-
-
-def _baseline(arguments: Arguments, problems: list[ab.Problem], budget: Any) -> Any:
-    """Return the baseline that the flag names, or else one with these problems and this budget."""
-    from aquabench.study.analysis.baseline import fitting
-    from aquabench.study.store.records import checked_budget
-
-    if arguments.baseline is not True:
-        return arguments.baseline
-    return fitting(problems, budget and checked_budget(budget))
 
 
 def _report(arguments: Arguments) -> None:
@@ -155,7 +140,7 @@ def _add_label_flags(parser: argparse.ArgumentParser, shape: str, text: str) -> 
 
 
 def _add_baseline_flag(parser: argparse.ArgumentParser) -> None:
-    text = "rank among shipped runs; without a name, those that fit the problems and the budget"
+    text = "rank among shipped runs; without a name, the recommended ones, or those at your budget"
     parser.add_argument("--baseline", nargs="?", const=True, metavar="NAME", help=text)
     text = "leave out the baseline that the study remembers"
     parser.add_argument(
@@ -206,8 +191,8 @@ def _parser() -> argparse.ArgumentParser:
         metavar="N",
         help="evaluations a run (default 8000); 500d, as on a suite, is 500 per variable",
     )
-    text = "run on a suite: interior (recommended), fronts, limits, sites, or original by default"
-    compare.add_argument("--suite", nargs="?", const="original", metavar="NAME", help=text)
+    text = "run on a suite: interior (the default), fronts, limits or sites"
+    compare.add_argument("--suite", nargs="?", const="interior", metavar="NAME", help=text)
     compare.add_argument(
         "--training",
         action="store_const",
@@ -236,6 +221,7 @@ def _parser() -> argparse.ArgumentParser:
         "--no-restarts",
         dest="restarts",
         action="store_false",
+        default=None,
         help="end a run when its algorithm stops",
     )
     fields.add_flags(compare, fields.FIELD_FLAGS)

@@ -1,6 +1,3 @@
-import re
-from pathlib import Path
-
 import numpy as np
 import pymoo.util
 import pytest
@@ -56,20 +53,23 @@ def test_rvea_spends_its_whole_budget(budget):
 
 class Cooling(GA):
     def _infill(self):
-        self.heat = 1 - self.termination.perc
+        ab.record(progress=self.termination.perc)
         return super()._infill()
 
 
 class Fading(PM):
     def _do(self, problem, X, *args, algorithm=None, **kwargs):
-        self.eta = 5 + 50 * algorithm.termination.perc
+        ab.record(progress=algorithm.termination.perc)
         return super()._do(problem, X, *args, **kwargs)
 
 
 @pytest.mark.parametrize("algorithm", [Cooling(), GA(mutation=Fading())])
-def test_a_schedule_that_is_not_told_the_budget_gets_one_warning(algorithm, compare):
-    assert set(compare({"mine": algorithm}).runs()["status"]) == {"ok"}
-    (warning,) = compare.warnings
-    assert warning.startswith("mine reads termination.perc")
-    page, heading = re.search(r'under "(.+)" in (\S+)', warning).groups()[::-1]
-    assert f"# {heading}\n" in (Path(__file__).parents[3] / page).read_text("utf-8")
+def test_a_schedule_spans_the_budget(algorithm):
+    progress = ab.run_once("network-length", algorithm, budget=400).traces["progress"]
+    assert list(dict.fromkeys(progress)) == [(100, 0.25), (200, 0.5), (300, 0.75)]
+
+
+def test_a_schedule_keeps_the_count_that_its_author_gave_it():
+    algorithm = Cooling()
+    algorithm.termination = "n_gen", 10
+    assert ab.run_once("network-length", algorithm, budget=400).traces["progress"][0] == (100, 0.1)

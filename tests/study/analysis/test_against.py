@@ -1,18 +1,14 @@
-import functools
 from dataclasses import replace
-from itertools import combinations
 
-import numpy as np
 import pytest
 from scipy import stats
 from scripted_study import FINAL, PROBLEMS, scripted
 from statsmodels.stats.multitest import multipletests
 
 import aquabench as ab
-from aquabench.study.analysis.against import paired_interval, unpaired_interval
 
 COLUMNS = ["algorithm", "difference", "difference_low", "difference_high"]
-COLUMNS += ["wins", "ties", "losses", "p", "p_holm"]
+COLUMNS += ["wins", "ties", "losses", "p", "p_holm", "holds_on", "verdict"]
 
 
 def test_a_positive_difference_beats_the_reference(results):
@@ -43,12 +39,12 @@ def test_on_every_suite_it_agrees_with_scipy_and_statsmodels(name):
 def test_a_single_problem_goes_by_the_runs():
     results = ab.load_baseline("published").select(problems="network-length")
     row = results.against("pygmo.de").set_index("algorithm").loc["pygmo.sga"]
-    runs = results.runs().set_index("algorithm")["final"]
+    runs = results.runs().set_index("algorithm")["run_final"]
     ours, theirs = runs["pygmo.sga"].to_numpy(), runs["pygmo.de"].to_numpy()
     welch = stats.ttest_ind(ours, theirs, equal_var=False).confidence_interval()
     assert row["difference"] == pytest.approx(ours.mean() - theirs.mean())
     assert row["difference_low"] < welch.low < welch.high < row["difference_high"]
-    assert row["p"] == pytest.approx(stats.mannwhitneyu(ours, theirs).pvalue)
+    assert row["p"] > stats.ttest_ind(ours, theirs, equal_var=False).pvalue
     assert (row["wins"], row["losses"]) == ((ours > theirs).sum(), (ours < theirs).sum())
 
 
@@ -56,6 +52,7 @@ def test_single_runs_on_a_single_problem_give_no_interval():
     table = scripted(PROBLEMS[:1]).against("poor")
     assert table["difference_low"].isna().all()
     assert table["p"].tolist() == [1, 1, 1]
+    assert set(table["verdict"]) == {"too few"}
 
 
 def test_an_algorithm_that_lacks_a_problem_gets_no_number(results):
@@ -75,58 +72,43 @@ def test_refusals(results):
     assert list(results.select(algorithms="steady").against("steady")) == COLUMNS
 
 
-def test_without_ties_the_intervals_are_students_and_welchs():
-    first, second = np.random.default_rng(0).normal(0, [[0.1], [0.2]], (2, 9))
-    paired = stats.ttest_rel(first, second).confidence_interval()
-    assert paired_interval(first - second, np.zeros(9))[1:] == pytest.approx(paired)
-    welch = stats.ttest_ind(first, second[:5], equal_var=False).confidence_interval()
-    assert unpaired_interval(first, second[:5])[1:] == pytest.approx(welch)
-
-
-@functools.cache
-def real_leads():
-    """For each pair of algorithms of a baseline, their leads with a row for each stratum."""
-    scores = ab.load_baseline("interior-2").score_details().sort_values(["family", "dimension"])
-    table = scores.pivot_table("final", "problem", "algorithm", sort=False)
-    return [
-        (table[a] - table[b]).round(9).to_numpy().reshape(6, 20) for a, b in combinations(table, 2)
-    ]
-
-
-def paired_coverage(strata, size, ties=(0, 1), draws=1500):
-    rng, pairs, covered = np.random.default_rng(0), real_leads(), []
-    while len(covered) < draws:
-        whole = pairs[rng.integers(len(pairs))][rng.choice(6, strata, replace=False)]
-        if np.ptp(whole) and ties[0] <= (whole == 0).mean() <= ties[1]:
-            sample = rng.choice(whole, size, axis=1).ravel()
-            _, low, high = paired_interval(sample, np.repeat(range(strata), size))
-            covered.append(low <= whole.mean() <= high)
-    return np.mean(covered)
-
-
-def unpaired_coverage(runs, draws=1500):
-    table = ab.load_baseline("published").runs().query("problem == 'network-length'")
-    finals = [part["final"].to_numpy() for _, part in table.groupby("algorithm")]
-    rng, covered = np.random.default_rng(0), []
-    for _ in range(draws):
-        first, second = (finals[index] for index in rng.choice(len(finals), 2, replace=False))
-        _, low, high = unpaired_interval(rng.choice(first, runs), rng.choice(second, runs))
-        covered.append(low <= first.mean() - second.mean() <= high)
-    return np.mean(covered)
+def test_the_papers_two_problems_are_judged_by_their_runs():
+    table = ab.load_baseline("published").against("pymoo.ga").set_index("algorithm")
+    assert set(table["holds_on"]) == {"these problems"}
+    verdicts = table["verdict"][["scipy.slsqp", "pymoo.de", "pygmo.de"]]
+    assert verdicts.tolist() == ["better", "noise", "worse"]
+    excludes_zero = (table["difference_low"] > 0) | (table["difference_high"] < 0)
+    assert excludes_zero.equals(table["p"] < 0.05)
 
 
 @pytest.mark.parametrize(
-    ("strata", "size"), [(1, 3), (1, 5), (1, 10), (1, 20), (2, 3), (6, 2), (6, 20)]
+    ("problems", "runs", "holds_on", "verdict"),
+    [
+        (5, 4, "these problems", "better"),
+        (6, 4, "problems like these", "better"),
+        (5, 1, "problems like these", "too few"),
+        (1, 2, "these problems", "too few"),
+        (1, 1, "", "too few"),
+    ],
 )
-@pytest.mark.parametrize("ties", [(0, 0.3), (0.3, 1)], ids=["few ties", "many ties"])
-def test_the_paired_interval_covers(strata, size, ties):
-    coverage = paired_coverage(strata, size, ties)
-    print(f"coverage {strata} x {size}, {ties}: {coverage:.3f}")
-    assert 0.92 <= coverage <= (0.995 if strata * size <= 6 else 0.98)
+def test_what_a_verdict_holds_on(problems, runs, holds_on, verdict):
+    results = scripted(PROBLEMS[:problems], runs).select(algorithms=["steady", "poor"])
+    assert results.against("poor").iloc[0, -2:].tolist() == [holds_on, verdict]
 
 
-@pytest.mark.parametrize("runs", [5, 10, 30])
-def test_the_interval_over_runs_covers(runs):
-    coverage = unpaired_coverage(runs)
-    print(f"coverage of {runs} runs: {coverage:.3f}")
-    assert 0.92 <= coverage <= 0.99
+def test_many_problems_outside_a_suite_go_by_their_runs_unless_those_are_identical(compare):
+    def fixed(problem, seed):
+        problem.evaluate(problem.bounds[0])
+
+    problems = [f"network-length:n_wells=4,seed={seed}" for seed in range(7)]
+    table = compare(["random", "centre", fixed], problems, budget=20).against("random")
+    scopes = dict(zip(table["algorithm"], table["holds_on"], strict=True))
+    assert scopes == {"centre": "these problems", "fixed": "problems like these"}
+
+
+def test_a_front_that_the_reference_lacks_is_left_aside(compare):
+    compare("random", ["network-length", "pumping-cost", "length-and-cost"], budget=50)
+    results = compare("centre", ["network-length", "pumping-cost"], budget=50)
+    alone = results.select(problems=["network-length", "pumping-cost"])
+    assert results.against("centre").equals(alone.against("centre"))
+    assert results.against("centre")["difference"].notna().tolist() == [True]

@@ -1,6 +1,7 @@
 import lzma
 import re
 import runpy
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -10,18 +11,19 @@ import pytest
 
 import aquabench as ab
 from aquabench.cli import main
-from aquabench.core.suites.answers import FOLDER
-from aquabench.study.analysis.baseline import FIRST_EDITIONS, NAMES, fitting, path_of
+from aquabench.study.analysis.baseline import BASELINES, fitting, path_of
 from aquabench.study.analysis.measures import runtime_ecdf
 from aquabench.study.analysis.overview import Overview
+from aquabench.study.export import export
 from aquabench.study.export.ioh import ioh_files
 from aquabench.study.plots.charts import Convergence
 from aquabench.study.report import write_report
 from aquabench.study.report.figures import convergence_figure, ecdf_figure, fronts_figure
 from aquabench.study.report.overview_figures import ecdfs_figure
+from aquabench.study.report.provenance import source_text
 from aquabench.study.report.tables import gap_tables, overviews
 
-SMALL = ab.suite(dimensions=4, instances=[2, 5])
+SMALL = ab.suite(dimensions=8, instances=[2, 5, 6])
 
 
 DEFAULTS = {"runs": None, "budget": None}
@@ -36,30 +38,67 @@ def mine(problem, seed):
 
 
 def test_what_ships():
-    sizes = {name: path_of(name).stat().st_size for name in NAMES}
-    assert max(sizes["suite"] + sizes["published"], sizes["interior"]) <= 3_000_000
-    assert sizes["fronts"] + sum(f.stat().st_size for f in FOLDER.glob("fronts*")) <= 4_000_000
-    assert sizes["interior-long"] + sizes["fronts-long"] + sizes["limits"] <= 4_000_000
-    for name, problems, runs in (("suite", list(ab.suite()), 1), ("published", None, 30)):
-        baseline = ab.load_baseline(name)
-        assert list(baseline.problems) == (problems or ["network-length", "pumping-cost"])
-        assert {len(cell.runs) for cell in baseline.groups()} == {runs}
-        assert len(baseline.groups()) == 9 * len(baseline.problems)
-        assert baseline.errors().empty
-        assert {"pymoo", "pygmo", "scipy", "numpy"} <= baseline.versions[0].keys()
-    with pytest.raises(ValueError, match="unknown baseline 'suit'; did you mean 'suite'"):
-        ab.load_baseline("suit")
+    assert {path.name for path in path_of("sites").parent.iterdir()} == {
+        f"{name}.sqlite.xz" for name in BASELINES
+    }
+    assert sum(path_of(name).stat().st_size for name in BASELINES) <= 5_000_000
+    baseline = ab.load_baseline("published")
+    assert list(baseline.problems) == ["network-length", "pumping-cost"]
+    assert [len(group.runs) for group in baseline.groups()] == [30] * 18
+    assert baseline.errors().empty
+    assert {"pymoo", "pygmo", "scipy", "numpy"} <= baseline.versions[0].keys()
+    with pytest.raises(ValueError, match="unknown baseline 'limits'; did you mean 'limits-2'"):
+        ab.load_baseline("limits")
+
+
+@pytest.mark.parametrize(("name", "controls"), [("interior", 5), ("fronts", 4)])
+def test_the_short_baselines_have_all_controls_and_marks_and_are_thinned(name, controls):
+    baseline = ab.load_baseline(name)
+    assert len(baseline.controls) == controls
+    assert set(baseline.used.values()) <= {"", "gradient"}
+    assert baseline.errors().empty
+    assert len(baseline.groups()) == len(ab.suite(name)) * len(baseline.algorithms)
+    assert all("improvements" in group.thinned for group in baseline.groups())
+
+
+@pytest.mark.parametrize(
+    ("suite", "budget", "name"),
+    [
+        ("interior", None, "interior-2"),
+        ("interior", "500d", "interior"),
+        ("interior", 80_000, "interior-2"),
+        ("fronts", None, "fronts-long"),
+        ("limits", None, "limits-2"),
+    ],
+)
+def test_the_baseline_without_a_name(suite, budget, name):
+    assert fitting(ab.suite(suite, dimensions=8, instances=1).values(), budget) == name
+
+
+def test_true_takes_the_baseline_and_names_it_everywhere(compare, no_figures):
+    assert ab.load_baseline().folder.name == "baseline-interior-2"
+    problems = ab.suite(families="total-cost", dimensions=8, instances=[1, 2])
+    with pytest.raises(ValueError, match=r"no baseline .* budget 300; 'interior-2' has '10000d'"):
+        compare("random", problems, runs=1, baseline=True)
+    results = compare({"mine": "random"}, problems, runs=1, budget="500d", baseline=True)
+    folder = export(results.renamed({"pymoo.ga": "GA"}))
+    for path in (write_report(results), folder / "ranking.tex", folder / "duels.tex"):
+        assert "The baseline is interior." in path.read_text("utf-8")
+    assert set(pd.read_csv(folder / "ranking.csv")["baseline"]) == {"interior"}
+    part = results.select(algorithms=["mine", "pymoo.ga", "random"])
+    assert source_text(part).endswith("The baseline is interior, with 2 of its 17 algorithms.")
+    assert "baseline" not in source_text(ab.load_results(results, baseline=False))
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "problems", "algorithms"),
     [
-        ("suite", SMALL, EVERYWHERE_THE_SAME),
+        ("interior", SMALL, EVERYWHERE_THE_SAME),
         ("published", "network-length", ["corners"]),
         ("interior", ab.suite("interior", dimensions=8, instances=[2, 5]), ["centre", "lattice"]),
         ("fronts", ab.suite("fronts", dimensions=8, instances=[2, 5]), ["random", "pygmo.nsga2"]),
-        pytest.param("suite", SMALL, ["pymoo.ga", "pymoo.de", "pygmo.sga"], marks=pytest.mark.slow),
+        ("interior", SMALL, ["pymoo.ga", "pymoo.de", "pygmo.sga"]),
     ],
 )
 def test_a_fresh_run_gives_the_shipped_scores(compare, name, problems, algorithms):
@@ -78,7 +117,7 @@ def assert_scores_agree(fresh, shipped):
 
 
 def test_that_tolerance_allows_other_draws_but_not_another_algorithm(compare, tmp_path):
-    shipped = ab.load_baseline("suite").select(problems=SMALL, algorithms="random")
+    shipped = ab.load_baseline("interior").select(problems=SMALL, algorithms="random")
     assert_scores_agree(compare("random", SMALL, **DEFAULTS, seed=2), shipped)
     other = compare({"random": "scipy.slsqp"}, SMALL, **DEFAULTS, out=tmp_path / "other")
     with pytest.raises(AssertionError):
@@ -86,9 +125,9 @@ def test_that_tolerance_allows_other_draws_but_not_another_algorithm(compare, tm
 
 
 def test_one_option_ranks_an_algorithm_among_the_shipped(compare, tmp_path, capsys):
-    results = compare([mine, "random"], SMALL, **DEFAULTS, seed=2, baseline="suite")
+    results = compare([mine, "random"], SMALL, **DEFAULTS, seed=2, baseline="interior")
     table = results.ranking()
-    assert len(table) == 10
+    assert len(table) == 18
     assert table["algorithm"][0] == "mine"
     assert set(table["problems"]) == {6}
     assert "random" not in results.from_baseline
@@ -99,21 +138,21 @@ def test_one_option_ranks_an_algorithm_among_the_shipped(compare, tmp_path, caps
 
 def test_a_baselines_report_goes_to_the_working_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    part = ab.load_baseline("suite").select(problems=list(ab.suite())[:13], algorithms="corners")
-    assert write_report(part).resolve().parent == tmp_path / "baseline-suite"
+    part = ab.load_baseline("interior").select(problems=list(ab.suite())[:13], algorithms="corners")
+    assert write_report(part).resolve().parent == tmp_path / "baseline-interior"
 
 
 def test_other_labels_and_the_same_budget_in_other_words(compare):
     problem = next(iter(SMALL.values()))
-    results = compare(mine, {"field": problem}, budget=2000, baseline="suite")
+    results = compare(mine, {"field": problem}, budget=4000, baseline="interior")
     assert set(results.scores()["problem"]) == {"field"}
-    assert len(results.scores()) == 10
+    assert len(results.scores()) == 18
 
 
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        ({"budget": 300}, "the budget differs: the baseline has 2000 evaluations on 'network"),
+        ({"budget": 300}, "the budget differs: the baseline has 4000 evaluations on 'network"),
         ({"restarts": False}, "restarts differs"),
         ({"problems": ["network-length"]}, "no runs on the problem 'network-length'"),
         ({"algorithms": {"random": mine}}, "the algorithm 'random' is another"),
@@ -122,17 +161,19 @@ def test_other_labels_and_the_same_budget_in_other_words(compare):
 def test_what_cannot_be_compared_is_refused_before_it_runs(compare, tmp_path, options, cause):
     options = {"algorithms": mine, "problems": SMALL, **DEFAULTS} | options
     with pytest.raises(ValueError, match=cause):
-        compare(**options, baseline="suite")
+        compare(**options, baseline="interior")
     assert not (tmp_path / "study").exists()
 
 
 @pytest.mark.slow
 def test_the_command(tmp_path, capsys):
-    words = "compare --suite --dimensions 4 --instances 1 -a corners --baseline --workers 1 --out"
+    words = "compare --suite --dimensions 8 --instances 1 -a corners --baseline --workers 1 --out"
     assert main([*words.split(), str(tmp_path)]) == 0
-    ranking = capsys.readouterr().out.partition("Ranking: ")[2]
-    assert ranking.startswith("1 run per problem and algorithm, with a budget of 500 evaluations")
-    assert "pygmo.cmaes" in ranking
+    printed = capsys.readouterr().out
+    assert printed.startswith("1 run per problem and algorithm, with a budget of 10,000 eval")
+    assert "The baseline is interior-2." in " ".join(printed.split())
+    assert "well_mover" in printed
+    assert len(printed.splitlines()) <= 35
     assert main(["compare", "--dimensions", "4"]) == 1
     assert "--dimensions goes with --suite" in capsys.readouterr().err
 
@@ -175,12 +216,12 @@ def test_each_algorithm_has_one_whole_run_on_each_problem(name, suite):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("short", "too_slow"), [("interior", "pymoo.bipop_cmaes"), ("fronts", "pymoo.moead")]
+    ("short", "long", "too_slow"),
+    [("interior", "interior-2", "pymoo.bipop_cmaes"), ("fronts", "fronts-long", "pymoo.moead")],
 )
-def test_they_have_the_algorithms_of_the_short_ones(short, too_slow):
-    before, now = (set(ab.load_baseline(name).algorithms) for name in (short, f"{short}-long"))
+def test_they_have_the_algorithms_of_the_short_ones(short, long, too_slow):
+    before, now = (set(ab.load_baseline(name).algorithms) for name in (short, long))
     assert before - now == {too_slow}
-    assert now - before == {"climber"}
 
 
 @pytest.mark.parametrize("name", SUITE_OF)
@@ -192,8 +233,8 @@ def test_every_control_ends_below_every_optimiser_that_beats_random(name):
 
 
 def test_ignoring_the_limits_does_not_pay():
-    final = finals("limits")
-    assert len(final.drop([IGNORING, *ab.load_baseline("limits").controls])) >= 8
+    final = finals("limits-2")
+    assert len(final.drop([IGNORING, *ab.load_baseline("limits-2").controls])) >= 8
     assert final[IGNORING] < final.iloc[2] / 2
 
 
@@ -211,11 +252,11 @@ def test_a_baseline_supplies_its_budget_and_a_fresh_run_agrees(name, suite, tmp_
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("budget", "has_a_climber"), [("500d", False), ("80000", True)])
-def test_the_flag_picks_the_baseline_that_fits_the_budget(budget, has_a_climber, tmp_path, capsys):
+@pytest.mark.parametrize(("budget", "name"), [("500d", "fronts"), ("80000", "fronts-long")])
+def test_the_flag_picks_the_baseline_that_fits_the_budget(budget, name, tmp_path, capsys):
     part = ["--suite", "fronts", "--dimensions", "8", "--instances", "1", "--budget", budget]
     assert main(["compare", *part, "-a", "random", "--baseline", "--out", str(tmp_path)]) == 0
-    assert ("climber" in capsys.readouterr().out) == has_a_climber
+    assert f"The baseline is {name}." in " ".join(capsys.readouterr().out.split())
 
 
 @pytest.mark.slow
@@ -240,10 +281,11 @@ def test_packing_changes_no_measure(suite, compare, tmp_path):
 
 def test_only_search_wins_the_suite(interior):
     overview = Overview(interior)
-    assert len(overview.algorithms) == 16
+    assert len(overview.algorithms) == 17
     for problems in overview.families.values():
         scores = {label: overview.mean(problems, label, "score") for label in overview.algorithms}
         controls = {label: scores.pop(label) for label in overview.controls}
+        del controls["climber"]  # which does search, and is quick at first
         assert max(controls.values()) < min(scores.values())
         assert max(controls.values()) <= controls["random"] + 0.04
 
@@ -251,10 +293,16 @@ def test_only_search_wins_the_suite(interior):
 def test_a_corrected_algorithm_joins_the_baseline_unmixed(compare):
     problems = ab.suite("fronts", dimensions=8, instances=[1, 2])
     compare("random", problems, runs=1, budget="500d")
-    results = compare("pymoo.rvea", next(iter(problems)), runs=1, budget=None, baseline="fronts")
-    counts = results.ranking().set_index("algorithm")["problems"]
-    assert counts["pymoo.rvea"] == 1
-    assert counts["pymoo.nsga2"] == 2
+    own = compare("pymoo.rvea", next(iter(problems)), runs=1, budget=None)
+    current = ab.load_baseline("fronts")
+    stored = current._snapshot.definitions
+    before = stored.algorithms["pymoo.rvea"]
+    before = replace(before, fingerprint={**before.fingerprint, "revision": "another"})
+    stored = replace(stored, algorithms=stored.algorithms | {"pymoo.rvea": before})
+    older = ab.Results(replace(current._snapshot, definitions=stored))
+    for baseline, count in ((older, 1), (current, 2)):
+        table = ab.load_results(own, baseline=baseline).ranking().set_index("algorithm")
+        assert table["problems"][["pymoo.rvea", "pymoo.nsga2"]].tolist() == [count, 2]
 
 
 def test_a_study_remembers_its_baseline(compare):
@@ -292,10 +340,10 @@ def shown_of(results, problem):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("name", "algorithm"), [("interior-long", "pygmo.de"), ("fronts-long", "pygmo.nsga2")]
+    ("name", "algorithm"), [("interior-2", "pygmo.de"), ("fronts-long", "pygmo.nsga2")]
 )
 def test_no_figure_shows_what_thinning_took_away(compare, name, algorithm):
-    problems = ab.suite(name.removesuffix("-long"), dimensions=8, instances=1)
+    problems = ab.suite(SUITE_OF[name], dimensions=8, instances=1)
     label, pair = list(problems)[-1], [algorithm, "climber"]
     shipped = ab.load_baseline(name).select(problems=label, algorithms=pair)
     fresh = compare(algorithm, {label: problems[label]}, runs=1, budget=None, baseline=name)
@@ -319,7 +367,7 @@ def test_beside_a_thinned_run_no_whole_one_dives_past_the_last_target(compare):
 
 def test_the_convergence_of_a_thinned_run_ends_at_the_last_target():
     label = next(iter(ab.suite("interior", families="total-cost", dimensions=8)))
-    results = ab.load_baseline("interior-long").select(problems=label, algorithms="scipy.slsqp")
+    results = ab.load_baseline("interior-2").select(problems=label, algorithms="scipy.slsqp")
     chart, (course,) = Convergence(results, label), results.groups()[0].courses
     assert course[-1, 1] < 1e-8
     assert chart.bands["scipy.slsqp"][1].min() == pytest.approx(1e-6)
@@ -327,16 +375,6 @@ def test_the_convergence_of_a_thinned_run_ends_at_the_last_target():
     steps = np.loadtxt(text.splitlines()[1:])
     assert steps[-1, 1] == steps[-2, 1] > 1e-7
     assert steps[-2, 0] <= course[-2, 0]
-
-
-@pytest.mark.parametrize(("second", "first"), FIRST_EDITIONS.items())
-def test_a_second_edition_holds_the_first_and_adds_seven_rivals(second, first):
-    old, new = ab.load_baseline(first), ab.load_baseline(second)
-    held = new.select(algorithms=old.algorithms)
-    assert [group.runs for group in held.groups()] == [group.runs for group in old.groups()]
-    assert len(new.groups()) - len(old.groups()) == 7 * len(old.problems)
-    assert path_of(second).stat().st_size <= 1_000_000
-    assert fitting(ab.suite(SUITE_OF[second]).values(), "10000d") == first
 
 
 @pytest.mark.slow

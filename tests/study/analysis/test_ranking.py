@@ -10,8 +10,11 @@ from statsmodels.stats.multitest import multipletests
 import aquabench as ab
 from aquabench.study.analysis import ranking
 from aquabench.study.analysis.overview import Overview
-from aquabench.study.analysis.ranking import bootstrap_interval
-from aquabench.study.report import tables
+from aquabench.study.export import export
+from aquabench.study.report import tables, write_report
+from aquabench.study.report.terminal import summary_text
+
+SINGLE_RUNS = {"solved": 0.0, "family": "f", "dimension": 2, "in_suite": True, "samples": 1}
 
 
 def knows_the_answer(problem, seed):
@@ -31,7 +34,8 @@ def test_an_algorithm_that_lacks_a_problem_is_not_ranked(compare):
 
 def as_scores(values):
     rows = [(f"p{p}", f"a{a}", score) for (p, a), score in np.ndenumerate(values)]
-    return pd.DataFrame(rows, columns=["problem", "algorithm", "score"])
+    table = pd.DataFrame(rows, columns=["problem", "algorithm", "score"])
+    return table.assign(final=table["score"], **SINGLE_RUNS)
 
 
 @pytest.mark.slow
@@ -39,7 +43,7 @@ def as_scores(values):
 def test_ranks_and_duels(seed, algorithms, problems):
     noise = np.random.default_rng(seed).integers(0, 4, (problems, algorithms))
     values = (noise + np.arange(algorithms) * (seed % 3)) / 20
-    scores = as_scores(values).assign(final=0.0, solved=0.0, family="f", dimension=2)
+    scores = as_scores(values)
     table = ranking.ranking(scores).set_index("algorithm").sort_index()
     ranks = stats.rankdata(-values, axis=1).mean(axis=0)
     assert table["score"].tolist() == pytest.approx(values.mean(axis=0))
@@ -58,25 +62,8 @@ def test_the_critical_difference_against_demsars_example():
     assert ranking.friedman(as_scores(np.ones((5, 3)))).p == 1
 
 
-@pytest.mark.parametrize(("strata", "instances"), [(6, 20), (6, 3), (1, 15)])
-def test_the_intervals_cover_the_true_mean(strata, instances):
-    rng = np.random.default_rng(0)
-    shapes = np.repeat(np.linspace(1.5, 6, strata), instances)[:, None]
-    scores = rng.beta(shapes, 9, (len(shapes), 2000))
-    low, high = bootstrap_interval(scores, np.repeat(np.arange(strata), instances))
-    true = np.mean(shapes / (shapes + 9))
-    assert 0.925 < np.mean((low <= true) & (true <= high)) < 0.97
-
-
-def test_the_interval_of_few_problems():
-    scores = np.array([[0.1], [0.3], [0.5]])
-    low, high = bootstrap_interval(scores, np.arange(3)).ravel()
-    assert low < 0.2 < 0.4 < high
-    assert np.isnan(bootstrap_interval(scores[:1], np.zeros(1, int))).all()
-
-
 def test_final_and_duels_against_their_definitions(part):
-    ranking, duels = part.ranking().set_index("algorithm"), part.duels()
+    ranking, duels = part.ranking().set_index("algorithm"), part.duels("score")
     assert part.ranking().equals(ab.load_results(part).ranking())
     assert (ranking["score_low"] < ranking["score"]).all()
     runs = part.runs()
@@ -101,7 +88,7 @@ def test_final_and_duels_against_their_definitions(part):
 
 
 def test_both_rankings(results):
-    by_score, by_final = results.ranking(), results.ranking(by="final")
+    by_score, by_final = results.ranking(by="score"), results.ranking()
     assert by_score["algorithm"].tolist() == ["hasty", "random", "steady", "poor"]
     assert by_final["algorithm"].tolist() == ["steady", "hasty", "random", "poor"]
     released = ["algorithm", "score", "mean_rank", "problems", "score_low", "score_high", "final"]
@@ -110,8 +97,8 @@ def test_both_rankings(results):
         assert table["mean_rank"].tolist() == [1, 2, 3, 4]
         table = table.set_index("algorithm")
         for column, expected in (("score", SCORE), ("final", FINAL)):
-            for name in (column, f"{column}_low", f"{column}_high"):
-                assert table[name].to_dict() == pytest.approx(expected)
+            assert table[column].to_dict() == pytest.approx(expected)
+            assert table[column].between(table[f"{column}_low"], table[f"{column}_high"]).all()
         assert table["solved"].to_dict() == {"steady": 1, "hasty": 0, "random": 0, "poor": 0}
         assert table["used"].to_dict() == USED
     with pytest.raises(ValueError, match="by must be 'score' or 'final'"):
@@ -129,6 +116,7 @@ def test_solved_means_the_very_last_target(gap, targets, monkeypatch):
 def test_both_duels(results):
     for by, first in (("score", "hasty"), ("final", "steady")):
         duels = results.duels(by=by)
+        assert duels.equals(results.duels()) == (by == "final")
         assert duels["first"][0] == first
         assert duels[["wins", "ties", "losses"]].values.tolist() == [[10, 0, 0]] * 6
         assert duels["p_holm"].tolist() == pytest.approx([6 * 2 / 2**10] * 6)
@@ -136,7 +124,7 @@ def test_both_duels(results):
 
 def test_a_missing_problem_is_never_skipped():
     scores = as_scores(np.array([[0.9, 0.2], [0.1, 0.3]]))
-    scores = scores.assign(final=scores["score"], solved=0.0, family="f", dimension=2).drop(index=2)
+    scores = scores.drop(index=2)
     for by in ranking.MEASURES:
         table = ranking.ranking(scores, by)
         assert table["algorithm"].tolist() == ["a1", "a0"]
@@ -146,25 +134,25 @@ def test_a_missing_problem_is_never_skipped():
 def test_a_tie_goes_by_the_other_measure_and_then_by_name():
     rows = [("mine", 0.5, 1), ("c", 0.7, 1), ("b", 0.7, 1), ("a", 0.7, 0.9)]
     scores = pd.DataFrame(rows, columns=["algorithm", "score", "final"])
-    scores = scores.assign(problem="p", solved=0.0, family="f", dimension=2)
+    scores = scores.assign(problem="p", **SINGLE_RUNS)
     assert ranking.ranking(scores, "final")["algorithm"].tolist() == ["b", "c", "mine", "a"]
     assert ranking.ranking(scores, "score")["algorithm"].tolist() == ["b", "c", "a", "mine"]
     assert ranking.duels(scores, "final")["first"][0] == "b"
 
 
-def test_the_leaderboard_gives_ties_one_place_and_blanks_an_empty_interval():
+def test_the_leaderboard_gives_ties_one_place():
     finals = np.array([[1, 1, 0.2], [1, 1, 0.4], [0.5, 0.5, 0.6], [0.5, 0.5, 0.1]])
     scores = as_scores(finals).assign(solved=0.0, dimension=2, family=np.repeat(["f", "g"], 6))
     table = ranking.leaderboard(scores.assign(final=scores["score"]))
     assert list(table)[:3] + list(table)[-2:] == ["place", "algorithm", "final", "f", "g"]
     assert table["place"].tolist() == [1, 1, 3]
-    assert table["final_low"].isna().tolist() == [True, True, False]
+    assert (table["final_low"] < table["final"]).all()
     assert table["g"].tolist() == pytest.approx([0.5, 0.5, 0.35])
 
 
 @given(st.lists(st.integers(-4, 4).filter(bool), min_size=2, max_size=8))
 def test_a_small_samples_p_is_scipys(leads):
-    scores = as_scores(np.column_stack([leads, np.zeros(len(leads))])).assign(final=0.0)
+    scores = as_scores(np.column_stack([leads, np.zeros(len(leads))]))
     assert ranking.duels(scores)["p"][0] == pytest.approx(stats.wilcoxon(leads).pvalue)
 
 
@@ -182,7 +170,7 @@ def test_every_duel_of_a_baseline_is_scipys_on_whole_counts_of_targets(dimension
         assert duel.p == pytest.approx(stats.wilcoxon(leads[leads != 0]).pvalue, rel=1e-9, abs=0)
 
 
-@pytest.mark.parametrize("name", ["limits", "published"])
+@pytest.mark.parametrize("name", ["limits-2", "published"])
 def test_a_study_joined_from_parts_has_the_intervals_of_the_whole(name):
     whole = ab.load_baseline(name)
     parts = (whole.select(problems=list(whole.problems)[job::2][::-1]) for job in (1, 0))
@@ -195,3 +183,24 @@ def test_a_study_joined_from_parts_has_the_intervals_of_the_whole(name):
 def test_the_leaderboard_goes_by_final_where_the_score_disagrees(results):
     assert SCORE["hasty"] > SCORE["steady"]
     assert results.leaderboard()["algorithm"].tolist() == sorted(FINAL, key=FINAL.get, reverse=True)
+
+
+def test_the_leaderboard_of_fixed_problems_goes_by_their_runs():
+    results = ab.load_baseline("published")
+    row = results.leaderboard().set_index("algorithm").loc["pygmo.sga"]
+    runs = results.runs().query("algorithm == 'pygmo.sga'").groupby("problem")["run_final"]
+    error = np.sqrt((runs.sem() ** 2).sum()) / 2
+    assert 1.96 * error < row["final_high"] - row["final"] < 2.5 * error
+
+
+def test_without_an_algorithm_that_has_all_problems_there_is_no_ranking(compare, no_figures):
+    compare("random", ["network-length", "total-cost"], budget=20)
+    results = compare("centre", "pumping-cost", budget=20)
+    cause = "o algorithm has run on all 3 problems, so there is no ranking"
+    with pytest.raises(ValueError, match=cause):
+        results.leaderboard()
+    assert "nan" not in repr(results)
+    assert cause in summary_text(results)
+    assert cause in write_report(results).read_text("utf-8")
+    with pytest.warns(UserWarning, match=cause):
+        assert not list(export(results).glob("ranking*"))

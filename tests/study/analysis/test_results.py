@@ -96,9 +96,9 @@ def test_a_short_name_works_wherever_a_label_does(compare, interior, capsys):
 def test_the_columns_to_group_by(interior):
     part = interior.select(problems=[SHORT, "interior/network-length/8/2"], algorithms="pygmo.de")
     runs = part.runs()
-    assert list(runs)[-5:] == ["violation", "family", "dimension", "instance", "final"]
+    assert list(runs)[-5:] == ["violation", "family", "dimension", "instance", "run_final"]
     assert runs.iloc[:, -4:-1].values.tolist() == [["total-cost", 16, 5], ["network-length", 8, 2]]
-    assert runs["final"].tolist() == part.scores()["final"].tolist()
+    assert runs["run_final"].tolist() == part.scores()["final"].tolist()
 
 
 def test_renaming_keeps_marks_and_controls_and_refuses_a_clash(results):
@@ -109,3 +109,11 @@ def test_renaming_keeps_marks_and_controls_and_refuses_a_clash(results):
         results.renamed({"random": "poor"})
     with pytest.raises(ValueError, match="unknown algorithm 'randon'"):
         results.renamed({"randon": "Blind"})
+
+
+def test_merging_the_runs_with_their_scores_loses_none():
+    results = ab.load_baseline("published")
+    merged = results.runs().merge(results.scores())
+    assert len(merged) == 540
+    means = merged.groupby(["problem", "algorithm"])[["run_final", "final"]].mean()
+    assert means["run_final"].tolist() == pytest.approx(means["final"].tolist())

@@ -25,12 +25,13 @@ def test_the_export(results, tmp_path, monkeypatch):
         assert set(table.iloc[:, -3:].itertuples(index=False)) <= {
             ("interior", "500d", ab.__version__)
         }
-    for name, first in (("ranking", "hasty"), ("ranking-final", "steady")):
+    assert [path.name for path in folder.glob("*-final*")] == []
+    for name in ("ranking", "leaderboard"):
         table = pd.read_csv(folder / f"{name}.csv", index_col="algorithm")
-        assert table.index[0] == first
+        assert table.index[0] == "steady"
         assert table["marks"]["random"] == "bc"
         assert table["score"].to_dict() == pytest.approx(SCORE)
-    assert pd.read_csv(folder / "duels.csv")["first"][0] == "hasty"
+    assert pd.read_csv(folder / "duels.csv")["first"][0] == "steady"
     steps = pd.read_csv(folder / "improvements.csv").query("algorithm == 'steady'")
     assert steps["evaluation"].tolist() == [8, 2000, 4000] * 10
 
@@ -42,7 +43,10 @@ def test_the_export(results, tmp_path, monkeypatch):
         for part in ("suite interior", "500 evaluations per", ab.__version__, "c control"):
             assert part in text
     ranking = (folder / "ranking.tex").read_text("utf-8")
-    assert r"1 & \raggedright steady\textsuperscript{g} & 1.000 &  & 1.00 & 0.106 \\" in ranking
+    assert (
+        r"1 & \raggedright steady\textsuperscript{g} & 1.000 & 0.91--1.00 & 1.00 & 0.106 \\"
+        in ranking
+    )
     gaps = (folder / "tables" / "total-cost-8.tex").read_text("utf-8")
     assert r"5.02e-03 & \textbf{8} & \textbf{8} & inf \\" in gaps
 
@@ -50,6 +54,26 @@ def test_the_export(results, tmp_path, monkeypatch):
     first_run = np.loadtxt(io.StringIO(data.read_text().split("evaluations raw_y\n")[1]))
     expected = [(1, 1000), *((n, gap * 1.004) for n, gap in COURSES["steady"])]
     assert first_run == pytest.approx(np.array(expected))
+
+
+def test_both_formats_have_the_same_order_and_the_same_p(no_figures, tmp_path):
+    problems = ab.suite("sites", dimensions=32)
+    results = ab.load_baseline("sites").select(problems=problems)
+    folder = export(results, tmp_path, reference="pygmo.pso")
+
+    def rows_of(name):
+        lines = (folder / name).read_text("utf-8").replace(r"\penalty0{}", "").splitlines()
+        lines = [line.replace(r"\penalty900{}", "").replace(r"\_", "_") for line in lines]
+        return re.findall(r"raggedright ([\w.]+)\S* & (.*) \\\\", "\n".join(lines))
+
+    ranked = pd.read_csv(folder / "ranking.csv")["algorithm"].tolist()
+    assert [label for label, _ in rows_of("ranking.tex")] == ranked
+    duels = pd.read_csv(folder / "duels.csv").query("first == 'pygmo.pso' or second == 'pygmo.pso'")
+    assert len(duels) == 20
+    for (label, cells), duel in zip(rows_of("duels.tex"), duels.itertuples(), strict=True):
+        assert label in (duel.first, duel.second)
+        assert cells.split(" & ")[3].endswith(f"{max(duel.p_holm, 0.001):.3f}")
+        assert int(cells.split(" & ")[0]) == (duel.wins if label == duel.second else duel.losses)
 
 
 @pytest.mark.slow
@@ -70,7 +94,7 @@ def test_export(awkward):
 
     table = (folder / "summary.tex").read_text("utf-8")
     assert r"\_a \& 5\% \$\textbackslash{}frac\$ ../é & 3 & 3 &" in table
-    assert [path.read_bytes()[:4] for path in (folder / "figures").iterdir()] == [b"%PDF"] * 10
+    assert [path.read_bytes()[:4] for path in (folder / "figures").iterdir()] == [b"%PDF"] * 11
 
     numbers = pd.read_csv(folder / "ioh-numbers.csv").set_index("problem")["function_id"]
     loaded = pd.concat(load_ioh(folder / "ioh" / sense) for sense in ("min", "max"))
@@ -115,8 +139,8 @@ def test_every_figure_has_the_width_and_no_type_3_font(width, tmp_path, recwarn)
 def test_the_example_suits_ieees_column_and_page():
     files = {"ranking.tex": b"", "figures/ecdf.pdf": b""}
     column, page = example(files, 3.5), example(files, 7.16)
-    assert column.index(r"\caption{ranking") < column.index(r"\input")
-    assert column.index(r"\includegraphics") < column.index(r"\caption{figures")
+    assert column.index(r"\caption{The algorithms ranked") < column.index(r"\input")
+    assert column.index(r"\includegraphics") < column.index(r"\caption{The share of targets")
     assert "figure*" not in column
     assert "figure*" in page
     assert "[width=" not in page

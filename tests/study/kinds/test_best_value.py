@@ -9,7 +9,8 @@ from oracles import descended_within_limits, pumping_design, random_points
 import aquabench as ab
 from aquabench.core.suites.uniform import median_of_uniform_designs
 from aquabench.study.export import export
-from aquabench.study.report import tables, write_report
+from aquabench.study.report import write_report
+from aquabench.study.report.terminal import summary_text
 
 
 def test_only_feasible_designs_score():
@@ -39,13 +40,7 @@ def test_a_run_without_a_feasible_design_is_a_result(compare):
     assert compare.warnings == []
     assert results.summary()[["failed", "feasible_rate"]].values.tolist() == [[0, 0], [0, 1]]
     assert results.scores()["score"][0] == 0
-    assert tables.summary_text(results).splitlines()[1].split()[:5] == [
-        "algorithm",
-        "runs",
-        "failed",
-        "feasible",
-        "%",
-    ]
+    assert "algorithm runs failed feasible %" in " ".join(summary_text(results).split())
     free = ab.TotalCost()
     assert results.scale(LIMITED.name) == median_of_uniform_designs(free) - free.optimum.value
 

@@ -311,7 +311,7 @@ def test_the_controls_score_below_pymoos_algorithms():
     scores = Overview(baseline).ranking.set_index("algorithm")["score"]
     rivals = ["pymoo.nsga2", "pymoo.sms_emoa", "pymoo.moead"]
     assert scores[["random", "corners", "centre"]].max() < scores[rivals].min()
-    assert len(scores) == 14
+    assert len(scores) == 15
     assert baseline.errors().empty
     assert baseline.alarms() == []
 

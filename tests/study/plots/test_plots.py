@@ -32,7 +32,7 @@ CHARTS = {
 @pytest.fixture(scope="module")
 def six():
     problems = ab.suite("limits", dimensions=[8, 16], instances=[1, 2])
-    return ab.load_baseline("limits").select(problems=problems, algorithms=SIX).renamed(NAMES)
+    return ab.load_baseline("limits-2").select(problems=problems, algorithms=SIX).renamed(NAMES)
 
 
 def assert_legible(figure, monkeypatch):

@@ -24,11 +24,18 @@ def test_the_reference_is_the_first_of_the_users_own(results, part):
 
 def test_the_words_follow_the_numbers(results, interior):
     found = ablation.of(results, "hasty")
-    assert found.sentences == ["Better than hasty: steady.", "Worse than hasty: random; poor."]
+    assert found.sentences == [
+        "Better than hasty on problems like these: steady.",
+        "Worse than hasty on problems like these: random; poor.",
+    ]
+    by_runs = ablation.of(scripted(PROBLEMS[:2], runs=5), "hasty")
+    assert by_runs.sentences[0] == "Better than hasty on these problems: steady."
+    assert "come from the runs" in by_runs.method
+    assert "come from the problems" in found.method
     (few,) = ablation.of(
         scripted(PROBLEMS[:4]).select(algorithms=["steady", "poor"]), "poor"
     ).sentences
-    assert few == "For these, the interval and the corrected test disagree: steady."
+    assert few == "For these, there are too few problems or runs for any verdict: steady."
     found = ablation.of(interior, "pymoo.ga")
     (noise,) = (text for text in found.sentences if "cannot be told from noise" in text)
     for row in found.table.itertuples():

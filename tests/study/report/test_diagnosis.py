@@ -1,13 +1,15 @@
 from collections import Counter
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from limited_problems import LIMITED
 
 import aquabench as ab
-from aquabench.study.report import diagnosis, misses, tables
+from aquabench.study.report import diagnosis, misses
+from aquabench.study.report.terminal import summary_text
 from aquabench.study.run.task import derive_seed
 
 NETWORK = ab.NetworkLength()
@@ -27,13 +29,21 @@ def found(compare):
     return diagnosis.of(compare([mine, "random"], runs=4, budget=1))
 
 
-def test_the_sentence_names_the_commonest_way_of_missing(found):
-    sentence = found.sentence("mine")
+def counts_of(found, algorithm):
+    headings, rows = found.table()
+    (row,) = (row for row in rows if row[0] == algorithm)
+    return Counter(dict(zip(headings[1:], map(int, row[1:]), strict=True)))
+
+
+def test_the_table_and_the_terminal_count_the_ways_of_missing(found):
     assert found.subjects == ["mine"]
-    assert sentence.startswith("missed the optimum in 4 of 4 runs. Of those, 3 ended trapped")
-    assert "; 1 ended unfinished" in sentence
-    assert "converged" not in sentence
-    assert f"mine {sentence}" in " ".join(tables.summary_text(found.results).split())
+    counts = counts_of(found, "mine")
+    assert [counts[k] for k in ("runs", "solved", "unfinished", "trapped")] == [4, 0, 1, 3]
+    lines = [line.split() for line in summary_text(found.results).splitlines()]
+    headings = next(line for line in lines if line[:1] == ["place"])
+    row = next(line for line in lines if line[1:2] == ["mine"])
+    shown = dict(zip(headings[::-1], row[::-1], strict=False))
+    assert (shown["unfinished"], shown["trapped"]) == ("0.25", "0.75")
 
 
 def test_each_group_shows_its_median_run(found):
@@ -54,26 +64,38 @@ def test_the_limit_that_is_broken_most_is_named(compare):
         x[2] = 30
         problem.evaluate(x)
 
-    sentence = diagnosis.of(compare(mine, LIMITED, budget=1)).sentence("mine")
-    assert "2 ended infeasible" in sentence
+    found = diagnosis.of(compare(mine, LIMITED, budget=1))
+    (sentence,) = found.notes()
+    assert counts_of(found, "mine")["infeasible"] == 2
     assert sentence.endswith(("limit on the flow of well 3.", "drawdown at (500, 500)."))
 
 
-def sentence_of(baseline, algorithm, **selection):
+def advice_for(baseline, *algorithms, **selection):
     problems = ab.suite(
         baseline.removesuffix("-2"), dimensions=16, instances=[1, 2, 3], **selection
     )
-    part = ab.load_baseline(baseline).select(problems=problems, algorithms=algorithm)
-    return diagnosis.of(part).sentence(algorithm)
+    part = ab.load_baseline(baseline).select(problems=problems, algorithms=algorithms)
+    return diagnosis.of(ab.Results(replace(part._snapshot, from_baseline=frozenset()))).advice()
 
 
 def test_advice_goes_by_the_runs_and_never_to_a_control_or_under_limits():
     networks = {"families": "network-length"}
-    assert sentence_of("interior-2", "pygmo.pso", **networks).endswith(misses.RESTART)
-    assert sentence_of("interior", "pygmo.de", **networks).endswith(misses.FINISH)
-    stalled = "1 had stalled by its middle."
-    assert sentence_of("interior-2", "corners", **networks).endswith(stalled)
-    assert sentence_of("limits", "pygmo.ihs").endswith("by its middle.")
+    stalled = advice_for("interior-2", "pygmo.pso", "corners", **networks)
+    assert stalled == {misses.RESTART: ["pygmo.pso"]}
+    slow = advice_for("interior", "pygmo.de", "pygmo.sade", **networks)
+    assert slow == {misses.FINISH: ["pygmo.de", "pygmo.sade"]}
+    assert advice_for("limits-2", "pygmo.ihs") == {}
+
+
+@pytest.mark.parametrize(("budget", "count"), [(300, 0), ("499d", 0), ("500d", 1), (8000, 1)])
+def test_advice_is_given_once_and_only_at_a_budget_that_was_tried(compare, budget, count):
+    problems = ab.suite(families="network-length", dimensions=16, instances=[1, 2])
+
+    def idle(problem, seed):
+        problem.evaluate(np.zeros((problem.remaining, 16)) + seed % 2)
+
+    results = compare({"a": idle, "b": idle}, problems, runs=1, budget=budget)
+    assert list(diagnosis.of(results).advice().values()) == [["a", "b"]] * count
 
 
 # The scaled gaps that a run passes through, and its status. A gap of -0.1 beats the answer.
@@ -108,14 +130,12 @@ def test_tables_and_sentences_tell_one_story(mix):
         runs.append(replace(template, **fields))
     results = ab.Results(replace(source._snapshot, runs=runs, from_baseline=frozenset()))
     count, endings = Counter(mix), Counter(results.endings()["ending"])
-    text = " ".join(tables.summary_text(results).split())
+    found = diagnosis.of(results)
+    text = " ".join(found.notes())
 
     solved = sum(name.startswith("solved") for name in mix)
     assert endings["solved"] == solved == round(results.leaderboard()["solved"][0] * len(mix))
-    if solved == len(mix):
-        assert f"reached the optimum in {solved} of {solved} runs" in text
-    else:
-        assert f"missed the optimum in {len(mix) - solved} of {len(mix)} runs" in text
+    assert counts_of(found, "pygmo.de")["solved"] == solved
     assert results.summary()["feasible_rate"][0] >= results.leaderboard()["solved"][0]
     assert len(results.errors()) == results.summary()["failed"][0]
     assert len(results.errors()) == endings["failed"] + count["solved, then failed"]
@@ -125,5 +145,3 @@ def test_tables_and_sentences_tell_one_story(mix):
         )
     assert endings["infeasible"] == count["infeasible"]
     assert endings["disputed"] == count["beat"]
-    assert "success %" in text
-    assert "A success is judged by the optimum's structure" in text

@@ -31,4 +31,4 @@ def test_the_curves(results):
 
 def test_no_two_lines_look_alike():
     styles = style.line_styles(ab.load_baseline("interior")).values()
-    assert len({(s["color"], s["marker"]) for s in styles}) == len(styles) == 16
+    assert len({(s["color"], s["marker"]) for s in styles}) == len(styles) == 17

@@ -25,9 +25,9 @@ from aquabench.study.report import diagnosis, figures, overview_figures, write_r
 def test_the_report_and_export_of_a_suite(part, tmp_path):
     page = write_report(part, tmp_path / "report.html").read_text("utf-8")
     assert page.count("<td>better</td>") >= 2
-    assert "generalise to other fields" in page
+    assert "generalises to other fields" in page
     assert "quartiles)" not in page
-    assert "without searching" not in page
+    assert "won by luck" not in page
 
     folder = export(part, tmp_path / "export")
     assert pd.read_csv(folder / "tests.csv").empty
@@ -42,13 +42,6 @@ def test_the_report_and_export_of_a_suite(part, tmp_path):
     assert ends["pygmo.pso"]["total-cost"].tolist() == pytest.approx(np.maximum(ours, 0))
 
 
-def test_the_original_suites_report_says_what_can_win_it(tmp_path):
-    results = ab.load_baseline("suite").select(problems=ab.suite(dimensions=4))
-    page = write_report(results, tmp_path / "report.html").read_text("utf-8")
-    assert "without searching" in page
-    assert '"Final" and the score disagree most' in page
-
-
 def page_of(results, folder):
     with pytest.MonkeyPatch.context() as patch:
         names = "outcomes", "convergence", "ecdf", "ecdfs", "critical-difference", "final-gaps"
@@ -56,7 +49,7 @@ def page_of(results, folder):
             patch.setattr(
                 module,
                 "rendered",
-                lambda *_: [(k, b"") for k in (*names, "endings", "ecdf-linear")],
+                lambda *_: [(k, b"") for k in (*names, "endings", "ecdf-linear", "ranking")],
             )
         return write_report(results, folder / "report.html").read_text("utf-8")
 
@@ -74,7 +67,7 @@ def test_the_report(results, tmp_path):
     page = page_of(results, tmp_path)
     head, *rows = map(texts, rows_after('<h2 id="ranking', page))
     assert head == ["place", "algorithm", "final", "95 % interval", "solved", "score"]
-    assert rows[0] == ["1", "steady g", "1.000", "", "1.00", "0.106"]
+    assert rows[0] == ["1", "steady g", "1.000", "0.910 to 1.000", "1.00", "0.106"]
     assert [row[1] for row in rows] == ["steady g", "hasty !", "random bc", "poor b?"]
     assert "10 of the 120 problems of the suite interior; aquabench " + ab.__version__ in page
     assert "hasty looked inside its problem, at optimum, plain" in page
@@ -85,11 +78,6 @@ def test_the_report(results, tmp_path):
     assert stats.friedmanchisquare(*np.tile([[4], [3], [2], [1]], 10)).pvalue < 0.001
     assert "The ranks differ (p &lt; 0.001)" in page
 
-    _, *rows = map(texts, rows_after("<h3>Wins, ties and losses of hasty", page))
-    p = f"{3 * 2 / 2**10:.3f}"
-    assert rows[0] == ["steady g", "0", "0", "10", p, "worse"]
-    assert rows[2] == ["poor b?", "10", "0", "0", p, "better"]
-    assert page.count("<h3>Wins, ties") == 2
     assert '<h2 id="problem-1' not in page
     assert "<h3>interior/total-cost/8/10</h3>" in page
 
@@ -99,6 +87,16 @@ def test_the_report(results, tmp_path):
     assert texts(steady)[1:2] + texts(steady)[4:] == ["5.02e-05", "2,000", "2,000", "4,000"]
     assert texts(hasty)[3:] == ["5.02e-03", "8", "8", "inf"]
     assert ["<b>" in cell for cell in hasty] == [False, False, False, False, True, True, False]
+
+
+@pytest.mark.parametrize(("problems", "runs"), [(10, 1), (2, 5), (1, 1)])
+def test_the_report_opens_with_the_result(problems, runs, tmp_path):
+    results = scripted(PROBLEMS[:problems], runs).select(algorithms=["steady", "poor"])
+    body = page_of(results, tmp_path).partition("<body>")[2]
+    opening = re.sub("<.*?>", " ", body.partition("<table")[0]).split()
+    assert " ".join(opening).startswith("aquabench study Ranking steady did best")
+    assert len(opening) < 40
+    assert body.index("<img") < body.index('class="note"')
 
 
 def test_only_a_clear_disagreement_is_noted(results, tmp_path):
@@ -142,8 +140,8 @@ def test_report(awkward, tmp_path, monkeypatch):
     images = [
         a["src"].removeprefix("data:image/svg+xml;base64,") for tag, a in tags if tag == "img"
     ]
-    assert len(images) == 10
-    for image in images[1:5]:
+    assert len(images) == 11
+    for image in images[2:6]:
         texts = {
             text.strip() for text in ElementTree.fromstring(base64.b64decode(image)).itertext()
         }
@@ -158,7 +156,7 @@ def test_report(awkward, tmp_path, monkeypatch):
 
 @pytest.mark.slow
 def test_a_report_of_many_problems_opens_with_the_ranking(compare):
-    problems = ab.suite(dimensions=[4, 8], instances=[1, 2, 3])
+    problems = ab.suite(dimensions=[8, 16], instances=[1, 2, 3])
     results = compare({MARKUP: "scipy.slsqp", TEX: "random"}, problems, runs=1, budget="20d")
     compare({"partial": "corners"}, list(problems)[:2], runs=1, budget="20d")
     page = write_report(ab.load_results(results.folder)).read_text("utf-8")
@@ -168,10 +166,10 @@ def test_a_report_of_many_problems_opens_with_the_ranking(compare):
         *("Why runs missed", f"Designs that {html.escape(MARKUP)} ended with"),
         *("Tests and runtimes", "Friedman's test"),
     ]
-    assert "has 2 of 18" in page
+    assert "has 2 of 12" in page
     images = re.findall('base64,([^"]*)', page)
-    assert len(images) == 8
-    for image in images[1:2] + images[3:]:
+    assert len(images) == 9
+    for image in images[:1] + images[2:3] + images[4:]:
         text = "".join(ElementTree.fromstring(base64.b64decode(image)).itertext())
         assert MARKUP in text
         assert TEX in text

@@ -38,3 +38,27 @@ def test_a_stored_guess_is_brought_up_to_date(compare, tmp_path):
     resumed = compare("random", "pumping-cost-min")
     assert "The proven optimum is 1995.397" in compare.warnings[0]
     assert len(ab.load_results(resumed, new).runs()) == 4
+
+
+def test_extending_takes_what_is_left_out_from_the_folder(compare):
+    first = compare("random", budget="20d", seed=7, restarts=False)
+    assert compare("centre", budget=None).settings == first.settings
+    with pytest.raises(ValueError, match="seed: stored 7, now 1"):
+        compare("centre", budget=None, seed=1)
+
+
+@pytest.mark.slow
+def test_the_command_takes_them_from_the_folder_too(compare):
+    from aquabench.cli import main
+
+    folder = compare("random", budget=20, seed=7, restarts=False).folder
+    assert (
+        main(
+            [
+                *["compare", "-p", "network-length", "-a", "centre", "--runs", "1", "--out"],
+                str(folder),
+            ]
+        )
+        == 0
+    )
+    assert set(ab.load_results(folder).runs()["evaluations"]) == {20}

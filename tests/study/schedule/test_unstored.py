@@ -24,7 +24,7 @@ def test_score_is_what_compare_gives(compare, suite, algorithm, recwarn, tmp_pat
     ranking = compare(algorithm, problems, **DEFAULTS, seed=3).ranking()
     (tmp_path / "empty").mkdir()
     monkeypatch.chdir(tmp_path / "empty")
-    assert ab.score(algorithm, problems, seed=3) == ranking["score"][0]
+    assert ab.score(algorithm, problems, seed=3) == ranking["final"][0]
     assert list((tmp_path / "empty").iterdir()) == []
     assert any("tired" in str(w.message) for w in recwarn) == isinstance(algorithm, dict)
 
@@ -32,7 +32,7 @@ def test_score_is_what_compare_gives(compare, suite, algorithm, recwarn, tmp_pat
 def test_tuning_on_final_and_sealed(compare):
     problems = ab.suite("interior", training=True, dimensions=8, instances=1)
     final = compare("climber", problems, runs=1).ranking()["final"][0]
-    assert ab.score("climber", problems, budget=300, by="final", sealed=True) == final
+    assert ab.score("climber", problems, budget=300, sealed=True) == final
     peeks = {"peeks": lambda problem, seed: problem.evaluate(problem.optimum.x)}
     with pytest.warns(UserWarning, match="peeks looked inside"):
         assert ab.score(peeks, problems, budget=9, by="final") == 1

@@ -62,7 +62,7 @@ def test_the_second_releases_study_opens_whole_and_resumes(compare, store):
     assert "small flow was judged against 0.174" in str(said[0].message)
     then = pd.read_csv(SECOND / "runs.csv").fillna({"variant": ""})
     sound = then["problem"] != "small flow"  # that release's maximum was false there
-    now = old.runs().merge(old.scores(), on=["problem", "algorithm", "dimension"])[then.columns]
+    now = old.runs().merge(old.scores())[then.columns]
     pd.testing.assert_frame_equal(now[sound], then[sound], check_dtype=False)
     assert len(now) == 56
     assert len(old.disguised_runs) == 56
@@ -107,7 +107,7 @@ def test_the_third_releases_study_opens_whole_and_resumes(compare, store):
 
     shutil.copyfile(THIRD / "study.sqlite", store)
     old, then = ab.load_results(store.parent), pd.read_csv(THIRD / "runs.csv")
-    now = old.runs().merge(old.scores(), on=["problem", "algorithm", "dimension"])[then.columns]
+    now = old.runs().merge(old.scores())[then.columns]
     pd.testing.assert_frame_equal(now, then.fillna({"variant": ""}), check_dtype=False)
     assert version_of(store) == 3
     assert len(now) == 30
@@ -145,7 +145,7 @@ def test_the_fourth_releases_study_opens_whole_and_resumes(compare, store):
 
     shutil.copyfile(FOURTH / "study.sqlite", store)
     old, then = ab.load_results(store.parent), pd.read_csv(FOURTH / "runs.csv")
-    now = old.runs().merge(old.scores(), on=["problem", "algorithm", "dimension"])[then.columns]
+    now = old.runs().merge(old.scores())[then.columns]
     then = then.fillna({"variant": "", "used": ""})
     pd.testing.assert_frame_equal(now, then, check_dtype=False)
     assert version_of(store) == 4
@@ -171,11 +171,13 @@ def test_the_fifth_releases_study_opens_whole_with_its_baseline_and_resumes(comp
     shutil.copyfile(FIFTH / "study.sqlite", store)
     ranked, old = (ab.load_results(store.parent, baseline=given) for given in (None, False))
     then = pd.read_csv(FIFTH / "runs.csv").fillna({"variant": "", "used": ""})
-    keys = ["problem", "algorithm", "dimension"]
-    now = old.runs().merge(old.scores(), on=keys, suffixes=("", "_mean"))[then.columns]
+    now = old.runs().merge(old.scores().rename(columns={"final": "final_mean"}))
+    now = now.rename(columns={"run_final": "final"})[then.columns]
     pd.testing.assert_frame_equal(now, then, check_dtype=False)
     leaderboard = pd.read_csv(FIFTH / "leaderboard.csv").fillna({"used": ""})
-    pd.testing.assert_frame_equal(ranked.leaderboard(), leaderboard, check_dtype=False)
+    leaderboard = leaderboard.drop(columns=["final_low", "final_high"])  # of another method
+    now = ranked.leaderboard()[leaderboard.columns]
+    pd.testing.assert_frame_equal(now, leaderboard, check_dtype=False)
     assert len(leaderboard) == 23
     infeasible = old.endings().query("ending == 'infeasible'")
     assert len(infeasible) == 2
@@ -216,7 +218,7 @@ def test_the_sixth_releases_study_opens_with_its_traces_and_resumes(compare, sto
     shutil.copyfile(SIXTH / "study.sqlite", store)
     old = ab.load_results(store.parent)
     then = pd.read_csv(SIXTH / "runs.csv", dtype={"instance": "Int64"})
-    then = then.fillna({"variant": "", "used": ""})
+    then = then.fillna({"variant": "", "used": ""}).rename(columns={"final": "run_final"})
     pd.testing.assert_frame_equal(old.runs()[then.columns], then, check_dtype=False)
     pd.testing.assert_frame_equal(old.traces(), pd.read_csv(SIXTH / "traces.csv"))
 
@@ -225,12 +227,22 @@ def test_the_sixth_releases_study_opens_with_its_traces_and_resumes(compare, sto
     assert len(resumed.runs()) == 18 + 6
 
 
-@pytest.mark.parametrize("name", ["limits", "interior-long", "suite"])
+@pytest.mark.parametrize("name", ["limits", "interior-long"])
 def test_a_study_keeps_the_rivals_of_the_baseline_that_it_remembers(name, store):
     shutil.copyfile(SIXTH / f"{name}.sqlite", store)
     then = pd.read_csv(SIXTH / f"{name}.csv").fillna({"used": ""})
     now = ab.load_results(store.parent).leaderboard()[then.columns]
     pd.testing.assert_frame_equal(now, then, check_dtype=False)
+
+
+def test_a_study_on_the_original_suite_opens_with_its_own_runs(store):
+    shutil.copyfile(SIXTH / "suite.sqlite", store)
+    with pytest.warns(UserWarning, match="baseline, suite, is left out: it no longer ships"):
+        results = ab.load_results(store.parent)
+    then = pd.read_csv(SIXTH / "suite.csv", index_col="algorithm").loc["mine"]
+    (now,) = results.leaderboard().itertuples()
+    assert len(results.runs()) == 3
+    assert (now.final, now.score) == pytest.approx((then["final"], then["score"]))
 
 
 def test_an_older_study_of_rvea_says_why_it_cannot_be_extended(compare, store):

@@ -17,7 +17,7 @@ RUNS = 1
 
 
 def suite(
-    name: str = "original",
+    name: str = "interior",
     *,
     training: bool = False,
     families: str | Iterable[str] | None = None,
@@ -30,7 +30,7 @@ def suite(
     ----------
     name : str
         "interior", which we recommend; "fronts", with two objectives; "limits", with inequalities;
-        "sites", with integers; or "original".
+        or "sites", with integers.
     training : bool
         Whether to give other problems like these instead, to tune an algorithm on.
     families, dimensions, instances : optional
@@ -43,15 +43,13 @@ def suite(
 
     Examples
     --------
-    >>> list(suite(families="network-length", dimensions=8, instances=3))
-    ['network-length:n_wells=15,seed=3,new_wells=4,disguise=18']
-    >>> len(suite("interior")), len(suite("interior", training=True))
+    >>> list(suite(families="network-length", dimensions=8, instances=1))
+    ['network-length:n_wells=15,seed=1001,new_wells=4,disguise=1001,warp=true']
+    >>> len(suite()), len(suite(training=True))
     (120, 30)
     """
     require_known("suite", str(name), NAMES)
-    definition = SUITES.get(f"{name}-training" if training else name)
-    if definition is None:
-        raise ValueError(f"the suite {name!r} has no training problems; 'interior' has")
+    definition = SUITES[f"{name}-training" if training else name]
     wanted = product(
         _chosen("families", families, list(definition.families)),
         _chosen("dimensions", dimensions, definition.dimensions),
@@ -84,7 +82,7 @@ def place_of(problem: Problem) -> tuple[str, Key] | None:
     # Each problem has a disguise of its own, so that no other suite need be loaded.
     number = problem.options.get("disguise", 0)
     for name, definition in SUITES.items():
-        if 0 <= (index := number - definition.disguises_after - 1) < len(definition.members()):
+        if 0 <= (index := number - definition.numbers_after - 1) < len(definition.members()):
             key = definition.members()[index]
             return (name, key) if _problems(name)[key] == problem else None
     return None

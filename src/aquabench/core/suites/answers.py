@@ -24,24 +24,13 @@ _DECIMALS = 3
 
 
 def _path(suite: Suite) -> Path:
-    return FOLDER / f"{suite.name}{suite.answers_suffix}"
-
-
-def _opened(path: Path, mode: str) -> Any:
-    return lzma.open(path, mode) if path.suffix == ".xz" else path.open(mode)
+    return FOLDER / f"{suite.name}.json.xz"
 
 
 def load(suite: Suite) -> dict[Key, Problem]:
-    with _opened(_path(suite), "rb") as file:
-        answers = json.load(file)
-    if suite.seeds_after is None:  # it lists no answer that has a closed form
-        problems = [suite.problem(key, key.instance) for key in suite.members()]
-    else:
-        problems = list(map(problem_named, answers))
-    return {
-        key: _with_answer(problem, answers[problem.name]) if problem.name in answers else problem
-        for key, problem in zip(suite.members(), problems, strict=True)
-    }
+    answers = json.loads(lzma.decompress(_path(suite).read_bytes()))
+    problems = [_with_answer(problem_named(name), answer) for name, answer in answers.items()]
+    return dict(zip(suite.members(), problems, strict=True))
 
 
 def _with_answer(problem: Problem, stored: Any) -> Problem:
@@ -69,8 +58,8 @@ def prove(suite: Suite) -> Iterator[tuple[str, Any]]:
             yield problem.name, {"designs": problem.plain.optimum.designs.tolist(), **fields}
         elif not suite.families[key.family].ships_local_optima:
             yield problem.name, problem.plain.optimum.designs.tolist()
-        elif (findings := problem.findings()) is not None:
-            yield problem.name, findings.designs.tolist()
+        else:
+            yield problem.name, problem.findings().designs.tolist()
 
 
 def _rounded(problem: JoinedModel) -> Front:
@@ -89,7 +78,6 @@ def _rounded(problem: JoinedModel) -> Front:
 def save(suite: Suite, answers: Mapping[str, Any], folder: Path = FOLDER) -> Path:
     compact = {name: json.dumps(answer, separators=(",", ":")) for name, answer in answers.items()}
     lines = ",\n".join(f"{json.dumps(name)}:{answer}" for name, answer in compact.items())
-    content, path = f"{{\n{lines}\n}}\n".encode(), folder / _path(suite).name
-    with _opened(path, "wb") as file:
-        file.write(content)
+    path = folder / _path(suite).name
+    path.write_bytes(lzma.compress(f"{{\n{lines}\n}}\n".encode()))
     return path

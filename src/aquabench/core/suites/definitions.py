@@ -10,7 +10,7 @@ from aquabench.core.models.well_problem import places_near_the_edge
 from aquabench.core.names import problem_named
 from aquabench.core.optimum import NoFeasibleDesign
 from aquabench.core.problem import Problem
-from aquabench.core.suites.recipes import AQUIFER, JOINED, LIMITED, NETWORK, SITES, TOTAL, Recipe
+from aquabench.core.suites.recipes import JOINED, LIMITED, NETWORK, SITES, TOTAL, Recipe
 from aquabench.core.suites.uniform import median_of_uniform_designs
 
 # A field is passed over if a best new well is within this share of a side from the area's edge.
@@ -33,15 +33,11 @@ class Suite:
     families: Mapping[str, Recipe]
     dimensions: tuple[int, ...]
     instances: int
-    # Its disguises' numbers follow this one.
-    disguises_after: int
-    # The seeds of its fields follow this one. Without it, a field's seed is its instance's number.
-    seeds_after: int | None = None
-    is_warped: bool = True
+    # The numbers of its disguises and the seeds of its fields follow this one.
+    numbers_after: int
     # Whether it takes a field. It passes over the others.
     accepts: Callable[[Problem], bool] = lambda problem: True
     budget: str = "500d"
-    answers_suffix: str = ".json.xz"
 
     def members(self) -> list[Key]:
         instances = range(1, self.instances + 1)
@@ -52,18 +48,16 @@ class Suite:
 
         Each instance takes the next that is not passed over.
         """
-        if self.seeds_after is None:
-            return 1
         size = self.members().index(key) // self.instances
-        return self.seeds_after + _SEEDS_PER_SIZE * size + 1
+        return self.numbers_after + _SEEDS_PER_SIZE * size + 1
 
     def problem(self, key: Key, seed: int) -> Problem:
         """Return the problem at this place of the suite on the field of this seed, without its
         answers.
         """
         options = self.families[key.family].options(key.dimension, seed)
-        disguise = self.disguises_after + self.members().index(key) + 1
-        return problem_named(key.family, **options, disguise=disguise, warp=self.is_warped)
+        disguise = self.numbers_after + self.members().index(key) + 1
+        return problem_named(key.family, **options, disguise=disguise, warp=True)
 
 
 def _is_off_the_edge(problem: Problem) -> bool:
@@ -100,21 +94,13 @@ def _with_training(
     for title, count, start in zip(
         (name, f"{name}-training"), counts, (after, after + 1000), strict=True
     ):
-        yield Suite(title, families, dimensions, count, start, start, **fields)
+        yield Suite(title, families, dimensions, count, start, **fields)
 
 
-_ORIGINAL = {
-    "network-length": NETWORK,
-    "pumping-cost": AQUIFER,
-    "pumping-cost-min": AQUIFER,
-}
 _INTERIOR = {"network-length": NETWORK, "total-cost": TOTAL}
 SUITES = {
     suite.name: suite
     for suite in (
-        Suite(
-            "original", _ORIGINAL, (4, 8, 16, 32), 15, 0, is_warped=False, answers_suffix=".json"
-        ),
         *_with_training("interior", _INTERIOR, (20, 5), 1000, accepts=_is_off_the_edge),
         # A front nearly always reaches the edge, so no field is passed over.
         *_with_training("fronts", {"length-and-cost": JOINED}, (15, 3), 3000),

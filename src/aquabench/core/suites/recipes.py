@@ -13,8 +13,8 @@ from aquabench.core.names import problem_named
 Options = dict[str, Any]
 
 # The numbers of existing and new wells, by dimension.
-_NETWORKS = {4: (10, 2), 8: (15, 4), 16: (25, 8), 32: (40, 16)}
-_AQUIFERS = {4: (1, 1), 8: (2, 2), 16: (10, 2), 32: (26, 2)}
+_NETWORKS = {8: (15, 4), 16: (25, 8), 32: (40, 16)}
+_AQUIFERS = {8: (2, 2), 16: (10, 2), 32: (26, 2)}
 
 
 @dataclass(frozen=True)
@@ -89,5 +89,4 @@ def _three_digits(value: float) -> float:
 
 
 NETWORK = Recipe(lambda size, seed: _generated(_NETWORKS[size], seed), ships_local_optima=True)
-AQUIFER = Recipe(lambda size, seed: _generated(_AQUIFERS[size], seed), ships_local_optima=True)
 TOTAL, JOINED, LIMITED, SITES = Recipe(_total), Recipe(_joined), Recipe(_limited), Recipe(_sites)

@@ -81,11 +81,7 @@ _CMAES_UNDER_LIMITS = (
     ". pymoo's CMA-ES gives all infeasible designs the same value, and then gives up; "
     "pygmo.cmaes:constraints=kuri does not"
 )
-_NOT_TOLD_THE_BUDGET = (
-    "reads termination.perc, which follows its own stopping rule and not the study's budget, so a "
-    "schedule may run several times or only in part. Make the entry a function that passes "
-    '("n_eval", problem.remaining) to minimize, as under "A schedule in pymoo" in docs/studies.md'
-)
+_TOLD_THE_BUDGET = "before 0.6.0, a schedule that read termination.perc was not told the budget"
 # These do not shape the search, or cannot be written as text.
 _NOT_OPTIONS = {
     *("output", "display", "callback", "archive", "save_history", "verbose", "seed", "evaluator"),
@@ -158,9 +154,17 @@ def from_object(label: str, algorithm: Any, fingerprint: TakeFingerprint) -> Ent
     state = {key: value for key, value in vars(algorithm).items() if key not in ("output", "seed")}
     settings = {"class": fingerprint(type(algorithm)), "state": fingerprint(state)}
     entry = _entry(label, algorithm, settings)
-    if not hasattr(algorithm.termination, "n_max_evals") and _reads_progress(algorithm):
-        return replace(entry, cautions=(*entry.cautions, _NOT_TOLD_THE_BUDGET))
+    # Under a rule that goes by convergence, a schedule would run several times or only in part.
+    if not _is_a_count(algorithm.termination) and _reads_progress(algorithm):
+        told = partial(solve, algorithm, has_schedule=True)
+        return replace(entry, solve=told, settings=settings | {REVISION: _TOLD_THE_BUDGET})
     return entry
+
+
+def _is_a_count(termination: Any) -> bool:
+    """Return whether a stopping rule is a number of generations or evaluations."""
+    has_count = hasattr(termination, "n_max_gen") or hasattr(termination, "n_max_evals")
+    return has_count or isinstance(termination, tuple)
 
 
 def _reads_progress(part: Any, depth: int = 3) -> bool:
@@ -228,12 +232,12 @@ def _needs_an_end(algorithm: Any) -> bool:
     return hasattr(algorithm, "adapt_freq") and algorithm.termination is None
 
 
-def solve(algorithm: Any, problem: BlackBox, seed: int) -> None:
+def solve(algorithm: Any, problem: BlackBox, seed: int, has_schedule: bool = False) -> None:
     from pymoo.optimize import minimize
 
     from aquabench.pymoo import PymooProblem
 
-    end = None
+    end = ("n_eval", problem.remaining) if has_schedule else None
     if _needs_an_end(algorithm):
         # The first generation is the random one. RVEA's own count from `n_eval` forgets that.
         offspring = math.ceil((problem.remaining - algorithm.pop_size) / algorithm.n_offsprings)

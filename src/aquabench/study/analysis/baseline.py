@@ -7,6 +7,7 @@ from collections.abc import Collection
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 from aquabench.core.options import require_known
 from aquabench.core.problem import Problem
@@ -24,42 +25,42 @@ from aquabench.study.store.records import (
 )
 from aquabench.study.warning import warn
 
-# Each baseline's suite, and its budget.
-BASELINES: dict[str, tuple[str | None, int | str]] = {
-    "interior": ("interior", "500d"),
-    "interior-long": ("interior", "10000d"),
-    "fronts": ("fronts", "500d"),
-    "fronts-long": ("fronts", "10000d"),
-    "limits": ("limits", "10000d"),
-    "suite": ("original", "500d"),
-    "published": (None, 8000),
-    "interior-2": ("interior", "10000d"),
-    "limits-2": ("limits", "10000d"),
-    "sites": ("sites", "500d"),
+
+class Baseline(NamedTuple):
+    # Without a suite it is on the paper's two problems, and keeps every improvement.
+    suite: str | None
+    budget: int | str
+
+
+# A suite's first baseline here is the one that we recommend.
+BASELINES = {
+    "interior-2": Baseline("interior", "10000d"),
+    "interior": Baseline("interior", "500d"),
+    "fronts-long": Baseline("fronts", "10000d"),
+    "fronts": Baseline("fronts", "500d"),
+    "limits-2": Baseline("limits", "10000d"),
+    "sites": Baseline("sites", "500d"),
+    "published": Baseline(None, 8000),
 }
-# A second edition's file holds only the runs that it adds to the first.
-FIRST_EDITIONS = {"interior-2": "interior-long", "limits-2": "limits"}
-NAMES = tuple(BASELINES)
 FOLDER = Path(__file__).with_name("baselines")
 _SIDES = ("the baseline has", "this study")
 
 
 def path_of(name: str) -> Path:
-    name = "suite" if name == "original" else name
-    require_known("baseline", str(name), NAMES)
+    require_known("baseline", str(name), BASELINES)
     return FOLDER / f"{name}.sqlite.xz"
 
 
 def fitting(problems: Collection[Problem], budget: int | str | None) -> str:
-    """Return the first baseline on these problems with this budget, or else the first on them."""
+    """Return the baseline on these problems that has this budget, or else the recommended one."""
     suite = min((name.removesuffix("-training") for name in suites_of(problems)), default=None)
-    names = [name for name, (its_suite, _) in BASELINES.items() if its_suite == suite]
-
-    def differs(name: str) -> bool:
-        sizes = {problem.dimension for problem in problems} if budget else set()
-        return any(budget_for(budget or 0, d) != budget_for(BASELINES[name][1], d) for d in sizes)
-
-    return min(names, key=differs)
+    budgets = {name: known.budget for name, known in BASELINES.items() if known.suite == suite}
+    for name, theirs in budgets.items():
+        sizes = (problem.dimension for problem in problems)
+        if budget is None or all(budget_for(budget, n) == budget_for(theirs, n) for n in sizes):
+            return name
+    choices = " and ".join(f"{name!r} has {theirs!r}" for name, theirs in budgets.items())
+    raise ValueError(f"no baseline on these problems has the budget {budget!r}; {choices}")
 
 
 @functools.cache
@@ -69,23 +70,21 @@ def shipped(name: str) -> Snapshot:
     with closing(sqlite3.connect(":memory:")) as connection:
         connection.deserialize(lzma.decompress(path.read_bytes()))
         study = access.checked(path, connection)
-        definitions, runs = study.definitions(), list(study.runs())
-    if name in FIRST_EDITIONS:
-        first = shipped(FIRST_EDITIONS[name])
-        runs = [*first.runs, *runs]
-        definitions = replace(
-            first.definitions,
-            algorithms=first.definitions.algorithms | definitions.algorithms,
-            remarks=first.definitions.remarks | definitions.remarks,
-        )
-    is_long = definitions.settings is not None and definitions.settings.budget == "10000d"
-    of_all = (IMPROVEMENTS,) if is_long else ()
+        definitions = study.definitions()
+        runs = list(study.runs())
+    of_all = (IMPROVEMENTS,) if BASELINES[name].suite else ()
     thinned = {
         (run.problem, run.algorithm): (*of_all, DESIGNS) if run.front else of_all for run in runs
     }
-    # Its report belongs where the user works, not in the installed package.
-    folder, algorithms = Path(f"baseline-{name}"), frozenset(definitions.algorithms)
-    return Snapshot(folder, definitions, runs, algorithms, (name,), thinned=thinned)
+    return Snapshot(
+        Path(f"baseline-{name}"),  # its report belongs where the user works
+        definitions,
+        runs,
+        from_baseline=frozenset(definitions.algorithms),
+        sources=(name,),
+        thinned=thinned,
+        baselines={name: tuple(definitions.algorithms)},
+    )
 
 
 def require_comparable(own: Definitions, baseline: Definitions) -> dict[str, str]:
@@ -96,8 +95,7 @@ def require_comparable(own: Definitions, baseline: Definitions) -> dict[str, str
     if label := next((label for label, twin in labels.items() if not twin), ""):
         raise ValueError(
             f"the baseline has no runs on the problem {label!r}; a baseline has the suite of its "
-            'name, but "suite" has the original one, and "published" has network-length and '
-            "pumping-cost"
+            'name, and "published" has network-length and pumping-cost'
         )
     for label, problem in own.problems.items():
         theirs, ours = (s.budget_for(problem.dimension) for s in (baseline.settings, own.settings))
@@ -158,6 +156,7 @@ def joined(own: Snapshot, baseline: Snapshot, needs_all: bool = True) -> Snapsho
     definitions = replace(
         ours, algorithms=ours.algorithms | others, remarks=theirs.remarks | ours.remarks
     )
+    names = baseline.baselines or {baseline.folder.resolve().name: tuple(theirs.algorithms)}
     return Snapshot(
         own.folder,
         definitions,
@@ -166,6 +165,7 @@ def joined(own: Snapshot, baseline: Snapshot, needs_all: bool = True) -> Snapsho
         (*own.sources, *baseline.sources),
         own.borrowed | {(run.problem, run.algorithm) for run in added},
         {**own.thinned, **thinned},
+        baselines={**own.baselines, **names},
     )
 
 
@@ -173,16 +173,22 @@ def with_remembered(own: Snapshot, remembered: BaselineDefinition) -> Snapshot:
     """Return the study with its remembered baseline, or warn if that has gone or no longer fits."""
     for source in remembered.sources:
         try:
-            whole = read_snapshot(Path(source)) if Path(source).is_absolute() else shipped(source)
+            whole = shipped(source) if source in BASELINES else _stored(Path(source))
             own = joined(own, whole.only(algorithms=remembered.algorithms), needs_all=False)
         except (ValueError, OSError) as error:
             warn(f"the study's baseline, {source}, is left out: {error}")
     return own
 
 
+def _stored(path: Path) -> Snapshot:
+    if not path.is_absolute():
+        raise ValueError("it no longer ships; the changelog says which release has it")
+    return read_snapshot(path)
+
+
 def without_baseline(study: Snapshot) -> Snapshot:
     runs = [run for run in study.runs if (run.problem, run.algorithm) not in study.borrowed]
     gone = {label for _, label in study.borrowed} - {run.algorithm for run in runs}
-    own = replace(study, runs=runs, from_baseline=frozenset(), borrowed=frozenset())
+    own = replace(study, runs=runs, from_baseline=frozenset(), borrowed=frozenset(), baselines={})
     kept = [label for label in study.definitions.algorithms if label not in gone]
     return own.only(algorithms=kept) if study.borrowed else study

@@ -3,11 +3,19 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Collection
 from functools import reduce
 from pathlib import Path
 from typing import Literal
 
-from aquabench.study.analysis.baseline import joined, shipped, with_remembered, without_baseline
+from aquabench.core.problem import Problem
+from aquabench.study.analysis.baseline import (
+    fitting,
+    joined,
+    shipped,
+    with_remembered,
+    without_baseline,
+)
 from aquabench.study.analysis.results import Results
 from aquabench.study.analysis.snapshot import merged, read_snapshot
 from aquabench.study.store.records import BaselineDefinition
@@ -17,7 +25,7 @@ from aquabench.study.warning import warn
 def load_results(
     folder: str | os.PathLike[str] | Results,
     *more: str | os.PathLike[str] | Results,
-    baseline: str | Results | Literal[False] | None = None,
+    baseline: str | Results | bool | None = None,
 ) -> Results:
     """A stored study as far as it has got, or several studies as one.
 
@@ -27,9 +35,10 @@ def load_results(
         The study.
     *more
         Further studies. A label must mean the same in all of them.
-    baseline : str, Results or False, optional
+    baseline : str, Results or bool, optional
         Runs to add on the study's problems, such as a name that `load_baseline` takes. By default,
-        those that the study was last run with. False gives its own runs alone.
+        those that the study was last run with. True takes the shipped baseline that has its
+        problems and its budget, and False gives its own runs alone.
 
     Returns
     -------
@@ -50,22 +59,24 @@ def load_results(
     elif baseline is False:
         whole = without_baseline(whole)
     else:
-        whole = joined(whole, as_baseline(baseline)._snapshot)
+        stored = whole.definitions
+        problems = [problem.build() for problem in stored.problems.values()]
+        budget = stored.settings.budget if stored.settings else None
+        whole = joined(whole, as_baseline(baseline, problems, budget)._snapshot)
     results = Results(whole)
     for alarm in results.alarms():
         warn(alarm)
     return results
 
 
-def load_baseline(name: str = "suite") -> Results:
+def load_baseline(name: str = "interior-2") -> Results:
     """The runs of stock algorithms and controls that ship with the package.
 
     Parameters
     ----------
     name : str
         We recommend "interior-2", "fronts-long", "limits-2" and "sites", one for each suite.
-        "interior-long" and "limits" have fewer rivals, and "interior" and "fronts" a short budget.
-        "suite" is on the original suite, and "published" on the paper's two problems.
+        "interior" and "fronts" have a short budget, and "published" is on the paper's two problems.
 
     Returns
     -------
@@ -75,8 +86,12 @@ def load_baseline(name: str = "suite") -> Results:
     return Results(shipped(name))
 
 
-def as_baseline(baseline: str | Results) -> Results:
-    return baseline if isinstance(baseline, Results) else load_baseline(baseline)
+def as_baseline(
+    baseline: str | Results | Literal[True], problems: Collection[Problem], budget: int | str | None
+) -> Results:
+    if isinstance(baseline, Results):
+        return baseline
+    return load_baseline(fitting(problems, budget) if baseline is True else baseline)
 
 
 def as_remembered(baseline: Results) -> BaselineDefinition:

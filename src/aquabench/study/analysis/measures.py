@@ -12,6 +12,8 @@ from aquabench.core.checks import Floats
 SIGNIFICANCE = 0.05
 # Gaps are ranked at this many decimals, so that rounding noise at one optimum is a tie.
 RANKED_DECIMALS = 8
+# Scores that agree to so many decimals tie.
+SCORE_DECIMALS = 9
 _HUGE = 1e300
 # Up to this many runs on the smaller side, ties make the normal approximation unsafe.
 SMALL_SAMPLE = 20

@@ -7,11 +7,11 @@ from itertools import combinations
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy import stats
 
 from aquabench.core.checks import Floats
-from aquabench.study.analysis import measures, ranking, score
-from aquabench.study.analysis.marks import own_algorithms
+from aquabench.study.analysis import intervals, measures, ranking, score
 from aquabench.study.analysis.results import Results
 from aquabench.study.analysis.run_group import RunGroup
 
@@ -27,7 +27,10 @@ class Overview:
     def __init__(self, results: Results) -> None:
         self.results = results
         self.scores = results.score_details()
-        self.ranking = results.leaderboard()
+        is_ranked = bool(ranking.complete_rows(self.scores))
+        self.ranking = results.leaderboard() if is_ranked else ranking.leaderboard(self.scores)
+        # The rows of the algorithms that have all the problems.
+        self.ranked = self.ranking.dropna(subset="final")
         # Best first.
         self.algorithms: list[str] = self.ranking["algorithm"].tolist()
         self.controls = [label for label in self.algorithms if label in results.controls]
@@ -54,8 +57,8 @@ class Overview:
         return float(self._each(problems, algorithm, measure).mean())
 
     def is_no_better_than_a_control(self, problems: Sequence[str], algorithm: str) -> bool:
-        own = round(self.mean(problems, algorithm), ranking.SCORE_DECIMALS)
-        theirs = [round(self.mean(problems, k), ranking.SCORE_DECIMALS) for k in self.controls]
+        own = round(self.mean(problems, algorithm), measures.SCORE_DECIMALS)
+        theirs = [round(self.mean(problems, k), measures.SCORE_DECIMALS) for k in self.controls]
         return algorithm not in self.controls and any(own <= final for final in theirs)
 
     def unsolved(self, problems: Sequence[str]) -> int:
@@ -106,18 +109,19 @@ class Overview:
         def clarity(pair: tuple[Any, Any]) -> float:
             return float(min(pair[0].final - pair[1].final, pair[1].score - pair[0].score))
 
-        pairs = combinations(self.ranking.dropna(subset="final").itertuples(), 2)
+        pairs = combinations(self.ranked.itertuples(), 2)
         clearest = max(pairs, key=clarity, default=None)
         return clearest if clearest and clarity(clearest) >= _WORTH_A_NOTE else None
 
     @cached_property
-    def duels(self) -> dict[str, Any]:
-        """The duels by `final` of each of the user's algorithms, or else of the best, with all
-        others.
-        """
-        own = [label for label in self.algorithms if label in own_algorithms(self.results)]
-        found = {k: ranking.duels(self.scores, "final", of=k) for k in own or self.algorithms[:1]}
-        return {label: duels for label, duels in found.items() if len(duels)}
+    def duels(self) -> pd.DataFrame:
+        return self.results.duels()
+
+    @cached_property
+    def scopes(self) -> dict[str, str]:
+        """What the interval of each ranked algorithm holds on."""
+        rows = ranking.complete_rows(self.scores)
+        return {label: intervals.scope_of(rows[label]) for label in self.ranked["algorithm"]}
 
     @cached_property
     def friedman(self) -> ranking.Friedman | None:

@@ -6,7 +6,6 @@ Each function takes the table of `Results.score_details`.
 import math
 from dataclasses import dataclass
 from itertools import combinations
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,12 +14,16 @@ from scipy import stats
 
 from aquabench.core import checks
 from aquabench.core.checks import Floats
-from aquabench.study.analysis.measures import SIGNIFICANCE, holm
+from aquabench.study.analysis import intervals
+from aquabench.study.analysis.measures import SCORE_DECIMALS, SIGNIFICANCE, holm
 
 MEASURES = ("score", "final")
-# Scores that agree to so many decimals tie.
-SCORE_DECIMALS = 9
-_RESAMPLES, _MOST_LISTED = 4000, 13
+# Up to so many leads, the signed-rank test lists every choice of their signs.
+_MOST_LISTED = 13
+NO_RANKING = (
+    "no algorithm has run on all {count} problems, so there is no ranking; complete the runs, or "
+    "select the problems that the algorithms share"
+)
 _DUEL_COLUMNS = ["first", "second", "wins", "ties", "losses", "p"]
 
 
@@ -35,7 +38,7 @@ def _complete(scores: pd.DataFrame, by: str) -> pd.DataFrame:
     return table.dropna(axis="columns").round(SCORE_DECIMALS)
 
 
-def ranking(scores: pd.DataFrame, by: str = "score") -> pd.DataFrame:
+def ranking(scores: pd.DataFrame, by: str = "final") -> pd.DataFrame:
     table = by_problem(scores, "score")
     columns = {
         "score": table.mean(skipna=False),
@@ -54,9 +57,6 @@ def leaderboard(scores: pd.DataFrame) -> pd.DataFrame:
     table = ranking(scores, "final")
     places = table["final"].round(SCORE_DECIMALS).rank(method="min", ascending=False)
     table.insert(0, "place", places.astype("Int64"))
-    # That a few instances agree is no sign of certainty.
-    has_no_width = (table["final_high"] - table["final_low"]).round(SCORE_DECIMALS) == 0
-    table.loc[has_no_width, ["final_low", "final_high"]] = np.nan
     table = table[["place", "algorithm", "final", "final_low", "final_high", "solved", "score"]]
     for family, part in scores.groupby("family"):
         means = by_problem(part, "final").mean(skipna=False)
@@ -75,58 +75,31 @@ def _best_first(scores: pd.DataFrame, by: str) -> list[str]:
     return list(by_name.sort_values(keys, ascending=False, kind="stable").index)
 
 
+def complete_rows(scores: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """Return the rows of each algorithm that has all the problems."""
+    count = scores["problem"].nunique()
+    groups = scores.groupby("algorithm", sort=False)
+    return {label: rows for label, rows in groups if len(rows) == count}
+
+
 def _interval(scores: pd.DataFrame, measure: str) -> dict[str, pd.Series]:
-    table = by_problem(scores, measure)
-    low, high = bootstrap_interval(table.to_numpy(float), strata_of(scores))
-    return {
-        f"{measure}_low": pd.Series(low, table.columns),
-        f"{measure}_high": pd.Series(high, table.columns),
-    }
+    ends = {}
+    for label, rows in complete_rows(scores).items():
+        if intervals.scope_of(rows) == intervals.THESE:
+            estimate = intervals.over_runs(list(map(np.array, rows[f"{measure}_of_runs"])))
+        else:
+            estimate = intervals.over_problems(rows[measure].to_numpy(), intervals.strata_of(rows))
+        ends[label] = estimate.interval(0, 1)
+    names = [f"{measure}_low", f"{measure}_high"]
+    return dict(pd.DataFrame(ends, index=names, dtype=float).T)
 
 
-def strata_of(scores: pd.DataFrame) -> Any:
-    """Return a number for each problem, which those of one family and dimension share."""
-    sizes = scores.drop_duplicates("problem").groupby(["family", "dimension"]).ngroup()
-    return sizes.to_numpy()
-
-
-def with_lone_ones_merged(strata: Any) -> Any:
-    """Return the strata with those of one problem made one, since they show no spread alone."""
-    is_alone = np.bincount(strata)[strata] == 1
-    return np.where(is_alone | (is_alone.sum() == 1), -1, strata)
-
-
-def bootstrap_interval(scores: Floats, strata: Any) -> Floats:
-    """Return the 95 % interval of each column's mean, from resampling the rows within their strata.
-
-    A plain bootstrap is too narrow for few instances. So a stratum of n draws n - 1 (Rao and Wu
-    1988), and the percentiles are those that Student's t would give (Hesterberg 2015).
-    """
-    if len(scores) < 2:
-        return np.full((2, scores.shape[1]), np.nan)
-    strata = with_lone_ones_merged(strata)
-    generator, means = np.random.default_rng(0), np.zeros((_RESAMPLES, scores.shape[1]))
-    for stratum in np.unique(strata):
-        rows = scores[strata == stratum]
-        draws = generator.multinomial(len(rows) - 1, np.full(len(rows), 1 / len(rows)), _RESAMPLES)
-        means += draws @ rows * (len(rows) / (len(rows) - 1) / len(scores))
-    freedom = len(scores) - len(np.unique(strata))
-    tail = stats.norm.cdf(stats.t.ppf(SIGNIFICANCE / 2, freedom))
-    interval: Floats = np.quantile(means, [tail, 1 - tail], axis=0)
-    return interval
-
-
-def duels(scores: pd.DataFrame, by: str = "score", of: str | None = None) -> pd.DataFrame:
-    """Return each pair of the algorithms that have all problems, the one with the higher mean
-    first.
-
-    With `of`, that algorithm against each other.
-    """
+def duels(scores: pd.DataFrame, by: str = "final") -> pd.DataFrame:
+    """Return each pair of the algorithms that have all problems, the better one first."""
     table = by_problem(scores, checks.one_of("by", by, MEASURES)).dropna(axis="columns")
     best_first = [label for label in _best_first(scores, by) if label in table]
     rows = []
-    against_all = [(of, other) for other in best_first if other != of and of in table]
-    for first, second in combinations(best_first, 2) if of is None else against_all:
+    for first, second in combinations(best_first, 2):
         leads = leads_of(table[first], table[second])
         rows.append((first, second, *wins_ties_losses(leads), signed_rank_p(leads[leads != 0])))
     found = pd.DataFrame(rows, columns=_DUEL_COLUMNS)
@@ -153,6 +126,11 @@ def signed_rank_p(leads: Floats) -> float:
     return min(1.0, 2 * float(min((sums <= ours).mean(), (sums >= ours).mean())))
 
 
+def least_signed_rank_p(problems: int) -> float:
+    """Return the p of Wilcoxon's test where one side wins on every problem."""
+    return 2.0 ** (1 - problems)
+
+
 @dataclass(frozen=True)
 class Friedman:
     p: float
@@ -162,7 +140,7 @@ class Friedman:
     mean_ranks: dict[str, float]
 
 
-def friedman(scores: pd.DataFrame, by: str = "score") -> Friedman | None:
+def friedman(scores: pd.DataFrame, by: str = "final") -> Friedman | None:
     """Return Friedman's test of the algorithms that have all problems, if there are two or more."""
     table = _complete(scores, by)
     problems, algorithms = table.shape

@@ -17,7 +17,14 @@ from aquabench.study.analysis import against, display, tables
 from aquabench.study.analysis.baseline import without_baseline
 from aquabench.study.analysis.bias import bias_table
 from aquabench.study.analysis.endings import endings_table
-from aquabench.study.analysis.ranking import MEASURES, duels, leaderboard, ranking
+from aquabench.study.analysis.ranking import (
+    MEASURES,
+    NO_RANKING,
+    complete_rows,
+    duels,
+    leaderboard,
+    ranking,
+)
 from aquabench.study.analysis.study import LEAST_POOLED, Study
 from aquabench.study.warning import warn
 
@@ -115,9 +122,11 @@ class Results(Study):
         return display.as_html(self, self._main_tables())
 
     def _main_tables(self) -> list[pd.DataFrame]:
-        if len(self.problems_with_runs) >= LEAST_POOLED:
+        parts = self.by_objectives()
+        is_pooled = len(self.problems_with_runs) >= LEAST_POOLED
+        if is_pooled and all(complete_rows(part.score_details()) for part in parts):
             columns = ["place", "algorithm", "final", "solved", "score", "used"]
-            return [part.leaderboard()[columns] for part in self.by_objectives()]
+            return [part.leaderboard()[columns] for part in parts]
         columns = ["problem", "algorithm", "runs", "success_rate", "gap_median", "used"]
         table = self.summary()[columns]
         return [table.assign(problem=table["problem"].map(self.shown))] if len(table) else []
@@ -298,7 +307,7 @@ class Results(Study):
         -------
         DataFrame
             One row for each, with `score` and `final` from 0, for no target reached, to 1. `final`
-            is the mean of that in `runs`, so merge the two with `on=["problem", "algorithm"]`.
+            is the mean of `run_final` in `runs`.
         """
         return self.score_details()[[*tables.SCORE_COLUMNS, "final"]]
 
@@ -308,13 +317,21 @@ class Results(Study):
         Returns
         -------
         DataFrame
-            One row for each algorithm, the best first. Those that tie have one `place`, and an
-            interval that would have no width is NaN.
+            One row for each algorithm, the best first. Those that tie have one `place`. One that
+            lacks some of the problems comes last, without numbers.
+
+        Raises
+        ------
+        ValueError
+            If no algorithm has run on all the problems.
         """
-        table = leaderboard(self._pooled_scores())
+        scores = self._pooled_scores()
+        if len(scores) and not complete_rows(scores):
+            raise ValueError(NO_RANKING.format(count=len(self.problems_with_runs)))
+        table = leaderboard(scores)
         return table.assign(used=table["algorithm"].map(self.used))
 
-    def ranking(self, by: Measure = "score") -> pd.DataFrame:
+    def ranking(self, by: Measure = "final") -> pd.DataFrame:
         """The algorithms in order of their means over the problems.
 
         An algorithm that lacks some of the problems comes last, without means.
@@ -322,8 +339,8 @@ class Results(Study):
         Parameters
         ----------
         by : str
-            "score", which measures speed, or "final", the share of the targets reached at the
-            budget.
+            "final", the share of the targets reached at the budget, or "score", which measures
+            speed.
 
         Returns
         -------
@@ -333,18 +350,18 @@ class Results(Study):
         table = ranking(self._pooled_scores(), by)
         return table.assign(used=table["algorithm"].map(self.used))
 
-    def mean_score(self, by: Measure = "score") -> float:
+    def mean_score(self, by: Measure = "final") -> float:
         """Return the mean of a measure over the problems, for a study with one algorithm."""
         return float(self._pooled_scores()[checks.one_of("by", by, MEASURES)].mean())
 
-    def duels(self, by: Measure = "score") -> pd.DataFrame:
+    def duels(self, by: Measure = "final") -> pd.DataFrame:
         """Count the problems that each pair of algorithms won, tied and lost, with Wilcoxon's test.
 
         Parameters
         ----------
         by : str
-            "score", which measures speed, or "final", the share of the targets reached at the
-            budget.
+            "final", the share of the targets reached at the budget, or "score", which measures
+            speed.
 
         Returns
         -------
@@ -356,8 +373,8 @@ class Results(Study):
     def against(self, reference: str, by: Measure = "final") -> pd.DataFrame:
         """Compare each other algorithm with a reference, to tell whether a change helped.
 
-        The comparison is paired by problem, on the problems that the reference has. If it has only
-        one, the comparison goes by the runs.
+        The comparison is on the problems that the reference has. Its noise is that of the runs
+        where there are several of each, unless the problems are six or more of a suite.
 
         Parameters
         ----------
@@ -372,26 +389,27 @@ class Results(Study):
         DataFrame
             One row for each other algorithm, the best first. A positive `difference` beats the
             reference, and its 95 % interval runs from `difference_low` to `difference_high`.
+            `holds_on` says whether the `verdict` is about these problems, or problems like these.
         """
         require_known("algorithm", str(reference), self.algorithms)
         checks.one_of("by", by, MEASURES)
         problems = [group.problem for group in self._groups if group.algorithm == reference]
         if not problems:
             raise ValueError(f"the reference {reference!r} has no finished run")
-        if len(problems) == 1:
-            return against.over_runs(self, problems[0], reference, by)
-        return against.over_problems(self._pooled_scores(), reference, by)
+        return against.against(self._pooled_scores(problems), reference, by)
 
-    def _pooled_scores(self) -> pd.DataFrame:
-        if len(self.by_objectives()) > 1:
+    def _pooled_scores(self, problems: Collection[str] | None = None) -> pd.DataFrame:
+        problems = self.problems_with_runs if problems is None else problems
+        if len({self.kind(label) for label in problems}) > 1:
             raise ValueError(
                 "scores with one objective and with two cannot be pooled; "
                 "select(problems=...) the ones or the others"
             )
-        # In one order however the study was put together, since the bootstrap draws by position.
-        order = sorted(self.problems, key=self._position)
+        # In one order however the study was put together, so that the sums keep their bits.
+        order = sorted(problems, key=self._position)
         positions = {label: number for number, label in enumerate(order)}
-        return self.score_details().sort_values(
+        scores = self.score_details()
+        return scores[scores["problem"].isin(order)].sort_values(
             "problem", key=lambda labels: labels.map(positions), kind="stable"
         )
 

@@ -33,6 +33,8 @@ class Snapshot:
     thinned: Mapping[tuple[str, str], tuple[str, ...]] = field(default_factory=dict)
     # Each algorithm's role and its number among its like, from before any were selected away.
     roles: Mapping[str, tuple[str, int]] = field(default_factory=dict)
+    # The name of each baseline that has given runs, with all the algorithms that it has.
+    baselines: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
     def renamed(self, names: Mapping[str, str]) -> Self:
         """Return the study with other labels for some algorithms, which cuts it off from its
@@ -59,6 +61,10 @@ class Snapshot:
                 (p, name(k)): v for (p, k), v in self.thinned.items() if k in stored.algorithms
             },
             roles=keys({k: role for k, role in self.roles.items() if k in stored.algorithms}),
+            baselines={
+                title: tuple(name(k) if k in stored.algorithms else "" for k in labels)
+                for title, labels in self.baselines.items()
+            },
         )
 
     def only(
@@ -113,7 +119,10 @@ def merged(parts: Sequence[Snapshot]) -> Snapshot:
     borrowed = frozenset(pair for part in parts for pair in part.borrowed)
     thinned = {pair: what for part in parts for pair, what in part.thinned.items()}
     kept = list(runs.values())
-    return Snapshot(parts[0].folder, whole, kept, from_baseline, sources, borrowed, thinned)
+    baselines = {name: labels for part in parts for name, labels in part.baselines.items()}
+    return Snapshot(
+        parts[0].folder, whole, kept, from_baseline, sources, borrowed, thinned, baselines=baselines
+    )
 
 
 def _conflict(first: Snapshot, second: Snapshot) -> str:

@@ -42,6 +42,7 @@ class Study:
         self.answers = {label: d.to_json() for label, d in stored.answers.items()}
         self.versions: list[dict[str, str]] = []
         self.from_baseline = [k for k in self.algorithms if k in self._snapshot.from_baseline]
+        self.baselines = self._snapshot.baselines if self.from_baseline else {}
         self.controls = [k for k, entry in stored.algorithms.items() if entry.name in CONTROLS]
         # The bias check's runs. They count for nothing else.
         self.disguised_runs = [run for run in self._snapshot.runs if run.disguise]

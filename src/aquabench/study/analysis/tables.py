@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from itertools import combinations
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -43,7 +43,7 @@ def runs(results: Study) -> pd.DataFrame:
         }
         derived["violation"] = group.violations
         times = results.runtimes_to_targets[group.problem, group.algorithm]
-        derived["final"] = (times <= results.budget(group.problem)).mean(axis=1).tolist()
+        derived["run_final"] = (times <= results.budget(group.problem)).mean(axis=1).tolist()
         problem, place = (
             results.definitions.problems[group.problem],
             results.places.get(group.problem),
@@ -55,7 +55,7 @@ def runs(results: Study) -> pd.DataFrame:
                 vars(run) | about | {name: column[index] for name, column in derived.items()}
             )
         extras |= dict.fromkeys(group.extras)
-    later = "used", "violation", "family", "dimension", "instance", "final"
+    later = "used", "violation", "family", "dimension", "instance", "run_final"
     table = pd.DataFrame(rows, columns=[*_RUN_COLUMNS, *extras, *later])
     designs = [None if x is None else list(x) for x in table["x"]]
     return table.astype({"best_value": float, "instance": "Int64"}).assign(x=designs)
@@ -122,22 +122,50 @@ def pairwise_tests(results: Study) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["problem", "first", "second", "p", "p_holm", "effect"])
 
 
+class _Scores(NamedTuple):
+    """The measures of one algorithm on one problem."""
+
+    problem: str
+    algorithm: str
+    dimension: int
+    score: float
+    final: float
+    solved: float
+    feasible_rate: float
+    family: str
+    in_suite: bool
+    # How many of the runs are independent.
+    samples: int
+    score_of_runs: tuple[float, ...]
+    final_of_runs: tuple[float, ...]
+
+
 def score_details(results: Study) -> pd.DataFrame:
-    """Return all measures of each algorithm on each problem, with the problem's family."""
-    rows = []
-    for group in results.groups():
-        label, runtimes = (
-            group.problem,
-            results.runtimes_to_targets[group.problem, group.algorithm],
-        )
-        problem, budget = results.definitions.problems[label], results.budget(label)
-        reached = runtimes <= budget
-        solved = list(map(group.kind.is_solved, reached[:, -1], group.successes))
-        value = score.score(runtimes.ravel(), problem.dimension, budget)
-        shares = float(reached.mean()), float(np.mean(solved)), group.feasible_rate
-        rows.append((label, group.algorithm, problem.dimension, value, *shares, problem.family))
-    columns = [*SCORE_COLUMNS, "final", "solved", "feasible_rate", "family"]
-    return pd.DataFrame(rows, columns=columns)
+    """Return all measures of each algorithm on each problem."""
+    rows = [_scores(results, group) for group in results.groups()]
+    return pd.DataFrame(rows, columns=_Scores._fields)
+
+
+def _scores(results: Study, group: RunGroup) -> _Scores:
+    runtimes = results.runtimes_to_targets[group.problem, group.algorithm]
+    problem = results.definitions.problems[group.problem]
+    budget = results.budget(group.problem)
+    reached = runtimes <= budget
+    solved = list(map(group.kind.is_solved, reached[:, -1], group.successes))
+    return _Scores(
+        problem=group.problem,
+        algorithm=group.algorithm,
+        dimension=problem.dimension,
+        score=score.score(runtimes.ravel(), problem.dimension, budget),
+        final=float(reached.mean()),
+        solved=float(np.mean(solved)),
+        feasible_rate=group.feasible_rate,
+        family=problem.family,
+        in_suite=group.problem in results.places,
+        samples=group.samples,
+        score_of_runs=tuple(score.score(row, problem.dimension, budget) for row in runtimes),
+        final_of_runs=tuple(reached.mean(axis=1).tolist()),
+    )
 
 
 def _summary_row(group: RunGroup, outcomes: Sequence[str], success_gap: float) -> dict[str, Any]:

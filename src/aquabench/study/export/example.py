@@ -13,12 +13,37 @@ _START = rf"""\documentclass[twocolumn]{{article}}
 \section*{{The study's tables and figures}}
 Each is a file beside this one, so copy the floats that you need."""
 
+# By the start of a file's name; the first that fits.
+_CAPTIONS = {
+    "leaderboard": "The algorithms ranked by the share of targets reached, in detail",
+    "ranking": "The algorithms ranked by the share of targets reached",
+    "duels": "The problems that one algorithm won, tied and lost against each other",
+    "ablation": "Each algorithm's difference from the reference",
+    "seconds": "The time that one run took",
+    "tables/": "The final gaps and the expected running times on one family and size",
+    "figures/ranking": "The share of targets reached at the budget, with its 95 % interval",
+    "figures/ablation": "Each algorithm's difference from the reference, with its 95 % interval",
+    "figures/traces": "The numbers that the runs recorded, beside their gap",
+    "figures/endings": "How each algorithm's runs ended",
+    "figures/ecdf-linear": "The share of targets reached over the budget, on a linear axis",
+    "figures/ecdfs": "The share of targets reached over the budget, by family and size",
+    "figures/ecdf": "The share of targets reached over the budget",
+    "figures/critical-difference": "The mean ranks, with Nemenyi's critical difference",
+    "figures/scaling": "The share of targets reached at the budget, by the number of variables",
+    "figures/final-gaps": "The final gaps, as their range, quartiles and median",
+}
+
+
+def _caption(name: str) -> str:
+    text = next(text for start, text in _CAPTIONS.items() if name.startswith(start))
+    return f"{text}, with two objectives." if "-two-objectives" in name else f"{text}."
+
 
 def example(files: Mapping[str, bytes], width: float) -> str:
     """Return the paper's source for these pooled files, whose figures are `width` inches wide."""
     floats = []
     for name, content in files.items():
-        caption = rf"\caption{{{escaped(name)}}}"
+        caption = rf"\caption{{{escaped(_caption(name))}}}"
         if name.endswith(".tex"):
             environment = "table*" if b"{table*}" in content else "table"
             lines = [caption + r"\smallskip", rf"\input{{{name}}}"]

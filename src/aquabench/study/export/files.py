@@ -13,6 +13,7 @@ from typing import Any
 from aquabench.core import checks
 from aquabench.study.analysis import marks
 from aquabench.study.analysis.overview import Overview
+from aquabench.study.analysis.ranking import NO_RANKING
 from aquabench.study.analysis.results import Results
 from aquabench.study.analysis.run_group import DESIGNS, IMPROVEMENTS
 from aquabench.study.analysis.study import LEAST_POOLED
@@ -77,7 +78,7 @@ def export(
         sheets |= _rankings(overview, suffix)
         if compared:
             sheets[f"ablation{suffix}"] = compared.table.assign(reference=reference)
-        pooled |= _pooled_files(overview, compared, suffix, width)
+        pooled |= _pooled_files(overview, reference, suffix, width)
     if "seconds" in sheets:
         pooled["seconds.tex"] = latex.seconds_table(results).encode()
     files = {f"{name}.csv": csv_bytes(_sourced(table, results)) for name, table in sheets.items()}
@@ -113,12 +114,14 @@ def _suffix(overview: Overview, parts: list[Overview]) -> str:
 
 
 def _rankings(overview: Overview, suffix: str) -> dict[str, Any]:
+    if overview.ranked.empty:
+        warn(NO_RANKING.format(count=len(overview.problems)))
+        return {}
+    scopes = overview.ranking["algorithm"].map(overview.scopes)
     return {
-        f"ranking{suffix}": overview.results.ranking(),
-        f"duels{suffix}": overview.results.duels(),
-        f"ranking-final{suffix}": overview.results.ranking("final"),
-        f"duels-final{suffix}": overview.results.duels("final"),
-        f"leaderboard{suffix}": overview.ranking,
+        f"ranking{suffix}": overview.results.ranking().assign(holds_on=scopes),
+        f"duels{suffix}": overview.duels,
+        f"leaderboard{suffix}": overview.ranking.assign(holds_on=scopes),
     }
 
 
@@ -128,6 +131,7 @@ def _sourced(table: Any, results: Results) -> Any:
     names = {"algorithm": "marks", "first": "first_marks", "second": "second_marks"}
     return table.assign(
         **{added: table[column].map(marked) for column, added in names.items() if column in table},
+        baseline=" ".join(results.baselines),
         suite=" ".join(sorted(results.suites)),
         budget=str(results.settings["budget"]),
         version=metadata.version("aquabench"),
@@ -135,17 +139,17 @@ def _sourced(table: Any, results: Results) -> Any:
 
 
 def _pooled_files(
-    overview: Overview, compared: ablation.Ablation | None, suffix: str, width: float
+    overview: Overview, reference: str | None, suffix: str, width: float
 ) -> dict[str, bytes]:
-    texts = {
-        f"leaderboard{suffix}.tex": latex.leaderboard_table(overview),
-        f"ranking{suffix}.tex": latex.ranking_table(overview),
-    }
-    for number, label in enumerate(overview.duels, 1):
-        name = f"duels{suffix}.tex" if number == 1 else f"duels-{number}{suffix}.tex"
-        texts[name] = latex.duel_table(overview, label)
+    texts = {}
+    if ranked := overview.ranked["algorithm"].tolist():
+        texts[f"leaderboard{suffix}.tex"] = latex.leaderboard_table(overview)
+        texts[f"ranking{suffix}.tex"] = latex.ranking_table(overview)
+    if len(ranked) > 1:
+        subject = reference if reference in ranked else ranked[0]
+        texts[f"duels{suffix}.tex"] = latex.duel_table(overview, str(subject))
     drawn = dict(trace_figures.rendered(overview.results, "pdf", width))
-    if compared:
+    if compared := ablation.of(overview.results, reference):
         texts[f"ablation{suffix}.tex"] = latex.ablation_table(compared)
         drawn |= style.render({"ablation": partial(compared.figure, width)}, "pdf")
     if found := diagnosis.of(overview.results):
@@ -153,7 +157,7 @@ def _pooled_files(
     if len(overview.problems) >= LEAST_POOLED:
         for (family, size), gaps in zip(overview.sizes, tables.gap_tables(overview), strict=True):
             texts[f"tables/{family}-{size}.tex"] = latex.gap_table(gaps, overview)
-        drawn |= overview_figures.rendered(overview, "pdf", width)
+    drawn |= overview_figures.rendered(overview, "pdf", width)
     files = {name: text.encode() for name, text in texts.items()}
     return files | {f"figures/{name}{suffix}.pdf": pdf for name, pdf in drawn.items()}
 

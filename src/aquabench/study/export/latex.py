@@ -8,9 +8,11 @@ from collections.abc import Iterable, Sequence
 from itertools import compress, count
 
 from aquabench.study.analysis import marks
+from aquabench.study.analysis.measures import SIGNIFICANCE
 from aquabench.study.analysis.overview import Overview
+from aquabench.study.analysis.ranking import least_signed_rank_p
 from aquabench.study.analysis.results import Results
-from aquabench.study.report import provenance, tables
+from aquabench.study.report import provenance, tables, verdict
 from aquabench.study.report.ablation import Ablation
 from aquabench.text import printable
 
@@ -176,7 +178,7 @@ def leaderboard_table(overview: Overview) -> str:
     head.append(r"\midrule")
     has_families = len(overview.families) > 1
     note = "Ranked by final, also shown by family." if has_families else "Ranked by final."
-    return _wide_table(results, columns, head, body, [note])
+    return _wide_table(results, columns, head, body, [note, verdict.about_intervals(overview)])
 
 
 def ranking_table(overview: Overview) -> str:
@@ -184,7 +186,7 @@ def ranking_table(overview: Overview) -> str:
     results, (headings, rows) = overview.results, tables.ranking_table(overview)
     shown = [name for name in ("solved", "feasible", "score") if name in headings]
     width, room = _LABEL_WIDTHS[len(shown)]
-    body, notes = [], ["Ranked by final, with its 95 % interval."]
+    body, notes = [], ["Ranked by final.", verdict.about_intervals(overview)]
     for row, ranked in zip(rows, overview.ranking.itertuples(), strict=True):
         cells = dict(zip(headings, row, strict=True))
         if math.isnan(ranked.final):
@@ -207,8 +209,11 @@ def duel_table(overview: Overview, algorithm: str) -> str:
     results, (headings, rows) = overview.results, tables.duel_table(overview, algorithm)
     note = (
         f"The problems on which {algorithm} has a higher final than each rival, the same, and a "
-        "lower one. The p is Wilcoxon's, with Holm's correction over this table."
+        "lower one. The p is Wilcoxon's over the problems, so a verdict holds on problems like "
+        f"these. It has Holm's correction over all {len(overview.duels)} pairs of algorithms."
     )
+    if len(overview.duels) * least_signed_rank_p(len(overview.problems)) >= SIGNIFICANCE:
+        note += " There are too few problems for any such verdict."
     body = [_marked_row(results, row, room=16) for row in rows]
     return _table(results, "p{2.9cm}rrrrr", [_row(headings), r"\midrule"], body, [note])
 

@@ -82,6 +82,19 @@ def draw_ranks(ax: Axes, results: Results, test: Friedman, points: float) -> Non
     ax.grid(axis="x", color=GRID)
 
 
+def draw_finals(ax: Axes, results: Results, table: pd.DataFrame, points: float) -> None:
+    """Draw the rows of the leaderboard as bars, with their intervals."""
+    styles = line_styles(results)
+    rows = np.arange(len(table))
+    colours = [styles[label]["color"] for label in table["algorithm"]]
+    ax.barh(rows, table["final"], 0.7, color=colours, alpha=0.75, linewidth=0)
+    ax.hlines(rows, table["final_low"], table["final_high"], colors="black", linewidth=1)
+    name_rows(ax, results, table["algorithm"].tolist(), points)
+    ax.set_xlim(0, 1)
+    dress(ax, "final, the share of the targets reached")
+    ax.grid(axis="x", color=GRID)
+
+
 def draw_differences(ax: Axes, results: Results, table: pd.DataFrame, points: float) -> None:
     """Draw the rows of `Results.against` as intervals. Those that include zero are hollow."""
     styles, rows = line_styles(results), np.arange(len(table))

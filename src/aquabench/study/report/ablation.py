@@ -1,24 +1,29 @@
 """The comparison with a reference, as a table, in sentences and as a chart."""
 
 import math
-from typing import Any
 
 from matplotlib.figure import Figure
 
 from aquabench.core.options import require_known
+from aquabench.study.analysis import against, intervals
 from aquabench.study.analysis.marks import subjects
-from aquabench.study.analysis.measures import SIGNIFICANCE
 from aquabench.study.analysis.results import Results
 from aquabench.study.plots import style
 from aquabench.study.plots.charts import draw_differences
 from aquabench.study.report import panels
+from aquabench.study.report.tables import p_cell
 
-BETTER, WORSE, UNSURE, NOISE = "better", "worse", "unsure", "noise"
 _SENTENCES = {
-    BETTER: "Better than {reference}: {names}.",
-    WORSE: "Worse than {reference}: {names}.",
-    UNSURE: "For these, the interval and the corrected test disagree: {names}.",
-    NOISE: "For these, the difference from {reference} cannot be told from noise: {names}.",
+    against.BETTER: "Better than {reference} {where}: {names}.",
+    against.WORSE: "Worse than {reference} {where}: {names}.",
+    against.UNSURE: "For these, the interval and the corrected test disagree: {names}.",
+    against.NOISE: "For these, the difference from {reference} cannot be told from noise: {names}.",
+    against.TOO_FEW: "For these, there are too few problems or runs for any verdict: {names}.",
+}
+_METHODS = {
+    intervals.THESE: "come from the runs, by Welch's method, and hold on these problems",
+    intervals.LIKE_THESE: "come from the problems, by Student's and Wilcoxon's methods, and hold "
+    "on problems like these",
 }
 
 
@@ -33,7 +38,7 @@ class Ablation:
 
     @property
     def headings(self) -> tuple[str, ...]:
-        return "algorithm", "difference", "95 % interval", "W/T/L", "p", ""
+        return "algorithm", "difference", "95 % interval", "W/T/L", "p", "verdict"
 
     @property
     def rows(self) -> list[list[str]]:
@@ -45,8 +50,8 @@ class Ablation:
                     *(row.algorithm, f"{row.difference:+.3f}"),
                     "" if math.isnan(row.difference_low) else interval,
                     f"{row.wins}/{row.ties}/{row.losses}",
-                    "< 0.001" if row.p_holm < 0.001 else f"{row.p_holm:.3f}",
-                    _verdict(row),
+                    p_cell(row.p_holm),
+                    row.verdict,
                 ]
             )
         return rows
@@ -54,23 +59,29 @@ class Ablation:
     @property
     def method(self) -> str:
         """Sentences that say what the table holds."""
-        text = f"Each algorithm's mean final less that of {self.reference}, "
-        if self._problems == 1:
-            text += "over the runs. W/T/L counts the wins, ties and losses of runs with the same "
-            text += "number, and p is that of the rank-sum test"
-        else:
-            text += f"paired over {self._problems} problems. W/T/L counts the problems won, tied "
-            text += "and lost, and p is Wilcoxon's"
-        return f"{text}, with Holm's correction over this table."
+        over = f"{self._problems} problems" if self._problems > 1 else "one problem"
+        counted = "the problems" if self._problems > 1 else "the pairs of runs"
+        texts = [
+            f"The difference is each algorithm's mean final less that of {self.reference}, on "
+            f"{over}. W/T/L counts {counted} won, tied and lost."
+        ]
+        for scope, method in _METHODS.items():
+            labels = self._compared.loc[self._compared["holds_on"] == scope, "algorithm"].tolist()
+            whose = "" if len(labels) == len(self._compared) else f" of {'; '.join(labels)}"
+            if labels:
+                texts.append(f"The interval and the p{whose} {method}.")
+        return " ".join([*texts, "Each p has Holm's correction over this table."])
 
     @property
     def sentences(self) -> list[str]:
         found = []
         for verdict, sentence in _SENTENCES.items():
-            labels = [r.algorithm for r in self._compared.itertuples() if _verdict(r) == verdict]
-            if labels:
+            rows = self._compared[self._compared["verdict"] == verdict]
+            scopes = rows["holds_on"] if "{where}" in sentence else rows["verdict"]
+            for scope, labels in rows["algorithm"].groupby(scopes):
                 names = "; ".join(labels)
-                found.append(sentence.format(reference=self.reference, names=names))
+                where = f"on {scope}"
+                found.append(sentence.format(reference=self.reference, where=where, names=names))
         if lacking := self.table.loc[self.table["difference"].isna(), "algorithm"].tolist():
             found.append(f"Left out, for lack of some problems: {'; '.join(lacking)}.")
         return found
@@ -86,15 +97,6 @@ class Ablation:
         for text in figure.texts:
             text.set_parse_math(False)
         return figure
-
-
-def _verdict(row: Any) -> str:
-    """Call a difference real only if both its interval and its corrected test do."""
-    by_interval = row.difference_low > 0 or row.difference_high < 0
-    by_test = row.p_holm < SIGNIFICANCE
-    if by_interval and by_test:
-        return BETTER if row.difference > 0 else WORSE
-    return UNSURE if by_interval or by_test else NOISE
 
 
 def reference_for(results: Results, reference: str | None) -> str | None:

@@ -1,5 +1,6 @@
-"""What a study's endings tell the author of an algorithm: in a sentence, and in pictures."""
+"""What a study's endings tell the author of an algorithm: in a table, as advice and in pictures."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -18,12 +19,13 @@ from aquabench.study.analysis.endings import (
     endings_table,
 )
 from aquabench.study.analysis.marks import own_algorithms, subjects
+from aquabench.study.analysis.overview import Overview
 from aquabench.study.analysis.results import Results
 from aquabench.study.plots import style
 from aquabench.study.plots.charts import draw_endings
 from aquabench.study.plots.style import render
 from aquabench.study.report import panels
-from aquabench.study.report.misses import Misses
+from aquabench.study.report.misses import TRIED_PER_VARIABLE, Misses
 from aquabench.study.store.statuses import OK
 
 ABOUT_SOLVED = (
@@ -58,43 +60,77 @@ class Diagnosis:
     def is_proven(self) -> bool:
         return all(group.answers.proven for group in self.results.groups())
 
-    def sentence(self, algorithm: str) -> str:
-        """Say how often an algorithm missed the optimum and how, in words that follow its name."""
-        table = self.endings(algorithm)
-        goal = "the optimum" if self.is_proven else "the best design known, which is not proven,"
-        misses, runs = Misses.of(table), f"of {len(table)} runs"
-        if not misses.count:
-            return f"reached {goal} in {len(table)} {runs}.{self._about_solved(table)}"
-        text = f"missed {goal} in {misses.count} {runs}. {misses.facts}{self._about_solved(table)}"
-        if misses.advice and self._takes_advice(algorithm):
-            text += f" {misses.advice}"
-        return text
+    @cached_property
+    def _by_algorithm(self) -> dict[str, pd.DataFrame]:
+        return dict(iter(self.endings().groupby("algorithm")))
 
-    def _takes_advice(self, algorithm: str) -> bool:
-        """Return whether this is no control,
-        on problems like those that the advice was tried on.
-        """
-        definitions = self.results.definitions.problems
-        problems = (definitions[label].build() for label in self.results.problems_with_runs)
-        is_untried = any(is_constrained(problem) or problem.n_integers for problem in problems)
-        return algorithm not in self.results.controls and not is_untried
+    @cached_property
+    def algorithms(self) -> list[str]:
+        """The algorithms with runs, the best first."""
+        return Overview(self.results).algorithms
 
-    def _about_solved(self, endings: pd.DataFrame) -> str:
-        """Return sentences on the runs that count as solved although they then went wrong."""
-        solved = endings.loc[endings["ending"] == SOLVED, ["problem", "algorithm", "run"]]
-        keys, failed, disputed = set(solved.itertuples(index=False)), 0, 0
-        for group in self.results.groups():
-            for run in group.runs:
-                if run.key[:3] in keys and run.status != OK:
-                    failed += 1
-                elif run.key[:3] in keys and run.beats(group.answers):
-                    disputed += 1
-        text = ""
-        if failed:
-            text += f" Of the runs that reached it, {failed} then failed."
-        if disputed:
-            text += f" Of the runs that reached it, {disputed} then beat the proven answer."
-        return text
+    def shares_of_misses(self) -> pd.DataFrame:
+        """Return each algorithm's share of each way of missing, as a mean over its problems."""
+        table = self.endings()
+        runs = [table["algorithm"], table["problem"]]
+        shares = pd.crosstab(runs, table["ending"], normalize="index").groupby("algorithm").mean()
+        return shares[[ending for ending in ENDINGS if ending in shares and ending != SOLVED]]
+
+    def table(self) -> tuple[tuple[str, ...], list[list[str]]]:
+        """Return the headings and rows of the counts of each algorithm's endings."""
+        seen = {ending for runs in self._by_algorithm.values() for ending in runs["ending"]}
+        endings = [ending for ending in ENDINGS if ending in seen or ending == SOLVED]
+        rows = []
+        for label in self.algorithms:
+            runs = self._by_algorithm[label]
+            misses = Misses.of(runs)
+            counts = [int((runs["ending"] == ending).sum()) for ending in endings]
+            rows.append([label, *map(str, (len(runs), *counts, misses.gaining, misses.stalled))])
+        return ("algorithm", "runs", *endings, "still gaining", "stalled"), rows
+
+    def advice(self) -> dict[str, list[str]]:
+        """Return each piece of advice that applies, with the algorithms that it is for."""
+        if not all(map(self._is_like_the_trials, self.results.problems_with_runs)):
+            return {}
+        found = defaultdict(list)
+        for label in self.subjects:
+            text = Misses.of(self._by_algorithm[label]).advice
+            if text and label not in self.results.controls:
+                found[text].append(label)
+        return found
+
+    def _is_like_the_trials(self, label: str) -> bool:
+        """Return whether the advice was tried on such a problem, and at its budget."""
+        problem = self.results.definitions.problems[label].build()
+        is_tried = self.results.budget(label) / problem.dimension in TRIED_PER_VARIABLE
+        return is_tried and not is_constrained(problem) and not problem.n_integers
+
+    def notes(self) -> list[str]:
+        """Return sentences on the broken limits, and on solved runs that then went wrong."""
+        notes = []
+        for label in self.subjects:
+            if limit := Misses.of(self._by_algorithm[label]).broken:
+                notes.append(
+                    f"The infeasible runs of {label} most often broke the limit on the {limit}."
+                )
+            failed, disputed = self._solved_in_vain(label)
+            if failed:
+                notes.append(f"Of the solved runs of {label}, {failed} then failed.")
+            if disputed:
+                notes.append(
+                    f"Of the solved runs of {label}, {disputed} then beat the proven answer."
+                )
+        return notes
+
+    def _solved_in_vain(self, algorithm: str) -> tuple[int, int]:
+        """Return how many solved runs then failed, and how many then beat the proven answer."""
+        table = self._by_algorithm[algorithm]
+        solved = table.loc[table["ending"] == SOLVED, ["problem", "algorithm", "run"]]
+        keys = set(solved.itertuples(index=False))
+        answers = self.results.definitions.answers
+        runs = [run for g in self.results.groups() for run in g.runs if run.key[:3] in keys]
+        failed = sum(run.status != OK for run in runs)
+        return failed, sum(run.status == OK and run.beats(answers[run.problem]) for run in runs)
 
     def missed_designs(self, algorithm: str) -> list[Any]:
         """Return the median run of each of the largest groups by family, dimension and ending."""
@@ -117,7 +153,7 @@ def of(results: Results) -> Diagnosis | None:
 
 def endings_figure(diagnosis: Diagnosis, width: float = panels.PAGE) -> Figure:
     results, families = diagnosis.results, diagnosis.endings().groupby("family")
-    algorithms = results.leaderboard()["algorithm"].tolist()
+    algorithms = diagnosis.algorithms
     figure, axes = panels.with_rows(results, algorithms, len(families), width)
     handles: dict[str, Any] = {}
     for ax, (family, part) in zip(axes, families, strict=True):

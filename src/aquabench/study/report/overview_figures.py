@@ -10,11 +10,21 @@ from matplotlib.figure import Figure
 
 from aquabench.plots.shared import INK
 from aquabench.study.analysis.overview import Overview
+from aquabench.study.analysis.study import LEAST_POOLED
 from aquabench.study.plots import style
-from aquabench.study.plots.charts import GRID, draw_ecdf, draw_ranks
+from aquabench.study.plots.charts import GRID, draw_ecdf, draw_finals, draw_ranks
 from aquabench.study.report import panels
 
 _SMALLEST_GAP = 1e-6
+
+
+def finals_figure(overview: Overview, width: float = panels.PAGE) -> Figure | None:
+    if overview.ranked.empty:
+        return None
+    height = 0.55 + 1.15 * panels.height_of_rows(overview.results, width)
+    figure = Figure(figsize=(width, height), layout="constrained")
+    draw_finals(figure.subplots(), overview.results, overview.ranked, style.room_for_rows(width))
+    return figure
 
 
 def critical_difference_figure(overview: Overview, width: float = panels.PAGE) -> Figure | None:
@@ -89,6 +99,7 @@ def final_gaps_figure(overview: Overview, width: float = panels.PAGE) -> Figure:
 
 
 FIGURES: dict[str, Callable[[Overview, float], Figure | None]] = {
+    "ranking": finals_figure,
     "ecdf": ecdf_figure,
     "ecdf-linear": partial(ecdf_figure, log=False),
     "critical-difference": critical_difference_figure,
@@ -106,5 +117,7 @@ def rendered(
     Without a width they are for the report, whose panels make the one pooled curve needless.
     """
     names = [name for name in FIGURES if width or name != "ecdf"]
+    if len(overview.problems) < LEAST_POOLED:
+        names = ["ranking"]
     drawings = {name: partial(FIGURES[name], overview, width or panels.PAGE) for name in names}
     return style.render(drawings, file_type)

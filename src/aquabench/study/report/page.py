@@ -15,7 +15,6 @@ from aquabench.study.analysis import marks
 from aquabench.study.analysis.measures import SIGNIFICANCE
 from aquabench.study.analysis.overview import Overview
 from aquabench.study.analysis.results import Results
-from aquabench.study.analysis.study import LEAST_POOLED
 from aquabench.study.plots import style
 from aquabench.study.plots.charts import Convergence
 from aquabench.study.report import (
@@ -25,7 +24,9 @@ from aquabench.study.report import (
     overview_figures,
     provenance,
     tables,
+    terminal,
     trace_figures,
+    verdict,
 )
 from aquabench.study.store.records import Run
 from aquabench.text import command_line
@@ -76,6 +77,8 @@ def write_report(
         bias=tables.Bias(results) if results.disguised_runs else None,
         tables=tables,
         provenance=provenance,
+        verdict=verdict,
+        terminal=terminal,
         marks=marks,
         diagnosis=_diagnosis(results),
         own=marks.own_algorithms(results),
@@ -106,9 +109,7 @@ def _embedded(rendered: Iterable[tuple[str, bytes]]) -> dict[str, str]:
 
 
 def _ranking(overview: Overview) -> dict[str, Any]:
-    is_pooled = len(overview.problems) >= LEAST_POOLED
-    figures = _embedded(overview_figures.rendered(overview, "svg") if is_pooled else ())
-    return {"overview": overview, "figures": figures}
+    return {"overview": overview, "figures": _embedded(overview_figures.rendered(overview, "svg"))}
 
 
 def _changes(part: Results, reference: str | None) -> dict[str, Any]:
@@ -204,5 +205,5 @@ def _commands(results: Results) -> list[str]:
 def _as_flags(results: Results, labels: list[str]) -> list[str]:
     for name in NAMES if "disguise" in labels[0] else ():
         if set(labels) == set(suite(name)):
-            return ["--suite"] if name == "original" else ["--suite", name]
+            return ["--suite", name]
     return ["--problems", *map(results.shown, labels)]

@@ -1,5 +1,6 @@
 """The sentences that say where a table's numbers come from."""
 
+from collections.abc import Iterator
 from importlib import metadata
 
 from aquabench.core.suites.definitions import SUITES
@@ -21,7 +22,7 @@ def effort_text(results: Results) -> str:
 def source_text(results: Results) -> str:
     """Say how many runs a study has, at which budget, on which suite and by which version."""
     count = len(results.problems_with_runs)
-    problems = f"{count} problem{'' if count == 1 else 's'} outside any one suite"
+    problems = f"{count} problem{'' if count == 1 else 's'}"
     if names := sorted(results.suites):
         whole = sum(len(SUITES[name].members()) for name in names)
         part = f"All {count}" if count == whole else f"{count} of the {whole}"
@@ -29,4 +30,12 @@ def source_text(results: Results) -> str:
     version = metadata.version("aquabench")
     others = sorted({found.get("aquabench", version) for found in results.versions} - {version})
     earlier = f", with runs made by {' and '.join(others)}" if others else ""
-    return f"{effort_text(results)} {problems}; aquabench {version}{earlier}."
+    text = f"{effort_text(results)} {problems}; aquabench {version}{earlier}."
+    return " ".join([text, *_baseline_texts(results)])
+
+
+def _baseline_texts(results: Results) -> Iterator[str]:
+    for name, labels in results.baselines.items():
+        taken = sum(label in results.algorithms for label in labels)
+        part = "" if taken == len(labels) else f", with {taken} of its {len(labels)} algorithms"
+        yield f"The baseline is {name}{part}."

@@ -1,7 +1,6 @@
 """The summary as people read it: the same cells in the terminal, the report and LaTeX."""
 
 import math
-import textwrap
 from collections import Counter
 from typing import Any
 
@@ -9,16 +8,14 @@ import numpy as np
 import pandas as pd
 
 from aquabench.study.analysis.bias import runs_to_show_a_bias
-from aquabench.study.analysis.marks import legend, marks_of
+from aquabench.study.analysis.marks import marks_of
 from aquabench.study.analysis.measures import RANKED_DECIMALS, SIGNIFICANCE, quartiles
 from aquabench.study.analysis.overview import ERT_TARGETS, Overview
 from aquabench.study.analysis.results import Results
 from aquabench.study.analysis.run_group import RunGroup
 from aquabench.study.analysis.study import LEAST_POOLED
 from aquabench.study.kinds.kind import Labels
-from aquabench.study.report import diagnosis
-from aquabench.study.report.provenance import source_text
-from aquabench.text import aligned, printable
+from aquabench.text import printable
 
 NOT_PROVEN = "best found, not proven"
 ABOUT_SECONDS = (
@@ -99,12 +96,12 @@ def fixed(value: float, decimals: int) -> str:
     return "-" if math.isnan(value) else f"{value:.{decimals}f}"
 
 
+def p_cell(p: float) -> str:
+    return "< 0.001" if p < 0.001 else f"{p:.3f}"
+
+
 def p_text(p: float) -> str:
     return "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
-
-
-def is_ranked(results: Results) -> bool:
-    return len(results.problems_with_runs) >= LEAST_POOLED or bool(results.from_baseline)
 
 
 def is_in_detail(results: Results) -> bool:
@@ -113,12 +110,10 @@ def is_in_detail(results: Results) -> bool:
     return count < LEAST_POOLED or (count <= MOST_IN_DETAIL and not results.suites)
 
 
-def ranking_table(overview: Overview) -> Table:
-    """Return the leaderboard's headings and rows, with a column for each family if there are
-    several.
-    """
+def ranking_table(overview: Overview, by_family: bool = True) -> Table:
+    """Return the leaderboard's headings and rows, with a column for each of several families."""
     results, problems = overview.results, overview.problems
-    families = overview.families if len(overview.families) > 1 else {}
+    families = overview.families if by_family and len(overview.families) > 1 else {}
     failed = Counter(run.algorithm for run in results.failed_runs() if not run.disguise)
     is_constrained, rows = has_constraints(results), []
     for row in overview.ranking.to_dict("records"):
@@ -140,13 +135,18 @@ def ranking_table(overview: Overview) -> Table:
 
 
 def duel_table(overview: Overview, algorithm: str) -> Table:
-    """Return the table of one algorithm against each other, with the verdict of Wilcoxon's test."""
+    """Return those of all the duels that one algorithm is in, as seen from its side."""
     rows = []
-    for duel in overview.duels[algorithm].itertuples():
-        verdict = "better" if overview.leads_in_ranks(algorithm, duel.second) else "worse"
-        counts = map(str, (duel.wins, duel.ties, duel.losses))
-        p = "< 0.001" if duel.p_holm < 0.001 else f"{duel.p_holm:.3f}"
-        rows.append([duel.second, *counts, p, verdict if duel.p_holm < SIGNIFICANCE else ""])
+    for duel in overview.duels.itertuples():
+        if duel.first == algorithm:
+            other, counts = duel.second, (duel.wins, duel.ties, duel.losses)
+        elif duel.second == algorithm:
+            other, counts = duel.first, (duel.losses, duel.ties, duel.wins)
+        else:
+            continue
+        verdict = "better" if overview.leads_in_ranks(algorithm, other) else "worse"
+        shown = verdict if duel.p_holm < SIGNIFICANCE else ""
+        rows.append([other, *map(str, counts), p_cell(duel.p_holm), shown])
     return ("against", "wins", "ties", "losses", "p", ""), rows
 
 
@@ -217,8 +217,8 @@ def gap_tables(overview: Overview) -> list[GapTable]:
 
 
 def overviews(results: Results) -> list[Overview]:
-    """Return an overview for each number of objectives whose problems are ranked."""
-    return [Overview(part) for part in results.by_objectives() if is_ranked(part)]
+    """Return an overview for each number of objectives."""
+    return [Overview(part) for part in results.by_objectives()]
 
 
 class Bias:
@@ -263,35 +263,11 @@ class Bias:
         return "No algorithm's success was shown to depend on the layout of the variables."
 
 
+def marked(results: Results, algorithm: str) -> str:
+    """Return an algorithm's label as plain text, with its marks in brackets."""
+    marks = marks_of(results, algorithm)
+    return f"{printable(algorithm)} [{marks}]" if marks else printable(algorithm)
+
+
 def with_marks(results: Results, rows: list[list[str]], column: int = 0) -> list[list[str]]:
-    """Return the rows as plain text, with each algorithm's marks in brackets."""
-
-    def marked(label: str) -> str:
-        marks = marks_of(results, label)
-        return f"{printable(label)} [{marks}]" if marks else printable(label)
-
-    return [[*row[:column], marked(row[column]), *row[column + 1 :]] for row in rows]
-
-
-def summary_text(results: Results) -> str:
-    require_runs(results)
-    parts = []
-    shows_successes = is_in_detail(results) or not is_ranked(results)
-    if shows_successes:
-        for problem, rows in summary_rows(results).items():
-            table = aligned([headings(results, problem), *with_marks(results, rows)])
-            parts.append(f"{results.shown(problem)}: {optimum_text(results, problem)}\n{table}")
-    for overview in overviews(results):
-        names, rows = ranking_table(overview)
-        table = aligned([names, *with_marks(results, rows, 1)], text_columns=(1,))
-        parts.append(f"Ranking: {source_text(overview.results)}\n{table}")
-    if found := diagnosis.of(results):
-        sentences = [f"{printable(k)} {found.sentence(k)}" for k in found.subjects]
-        if sentences and shows_successes:
-            sentences.insert(0, diagnosis.ABOUT_SOLVED)
-        parts.append("\n".join(textwrap.fill(text, 100) for text in sentences))
-    if results.disguised_runs:
-        bias = Bias(results)
-        table = aligned([bias.headings, *with_marks(results, bias.rows, 1)], text_columns=(0, 1))
-        parts.append(f"{bias.verdict}\n{table}" if bias.rows else bias.verdict)
-    return "\n\n".join(filter(None, [*parts, legend(results)]))
+    return [[*row[:column], marked(results, row[column]), *row[column + 1 :]] for row in rows]

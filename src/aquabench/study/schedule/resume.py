@@ -3,15 +3,25 @@
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from functools import partial
+from pathlib import Path
 
 from aquabench.core.problem import Problem
 from aquabench.study.kinds import kind_of
 from aquabench.study.run.run import judged
 from aquabench.study.schedule.plan import Plan, require_fit
+from aquabench.study.store import access
 from aquabench.study.store.answers import Answers
 from aquabench.study.store.database import Store, StoreError
 from aquabench.study.store.differences import first_difference
-from aquabench.study.store.records import Definitions, ProblemDefinition, Run
+from aquabench.study.store.records import Definitions, ProblemDefinition, Run, Settings
+
+
+def stored_settings(folder: Path) -> Settings | None:
+    """Return the settings of the study in a folder, or None if it holds none."""
+    if not (folder / access.FILE_NAME).exists():
+        return None
+    with access.reading(folder) as study:
+        return study.definitions().settings
 
 
 def require_same_setting(plan: Plan, stored: Definitions, place: object) -> None:

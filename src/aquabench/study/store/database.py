@@ -63,7 +63,7 @@ class Store:
             elif record_type == "algorithm":
                 found.algorithms[label] = AlgorithmDefinition.from_json(stored)
             elif record_type == "baseline":
-                found.baseline = BaselineDefinition(**stored)
+                found.baseline = migrations.current_baseline(BaselineDefinition(**stored))
             elif record_type == "replacing":
                 found.replacing[label] = list(map(tuple, stored))
             else:

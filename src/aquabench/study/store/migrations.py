@@ -2,10 +2,11 @@
 
 import sqlite3
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 
 from aquabench.core.optimum import SAME_LEVEL, within
 from aquabench.study.store.format import FORMAT_VERSION, RUNS_TABLE, Row
-from aquabench.study.store.records import Definitions, Run
+from aquabench.study.store.records import BaselineDefinition, Definitions, Run
 from aquabench.study.store.statuses import OK, UNKNOWN
 
 # Format 1 charged pygmo's second call at one point of the equality form, for the constraint.
@@ -22,6 +23,14 @@ _ADDED_AFTER: dict[int, Row] = {
     4: ("null",),
     5: ("{}", "[]"),
 }
+
+
+# These baselines are now part of larger ones. A study lists its rivals, and so keeps just those.
+_NOW_PART_OF = {"interior-long": "interior-2", "limits": "limits-2"}
+
+
+def current_baseline(stored: BaselineDefinition) -> BaselineDefinition:
+    return replace(stored, sources=[_NOW_PART_OF.get(name, name) for name in stored.sources])
 
 
 def current_row(row: Row, version: int) -> Row:
