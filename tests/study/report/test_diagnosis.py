@@ -92,7 +92,7 @@ def test_advice_is_given_once_and_only_at_a_budget_that_was_tried(compare, budge
     problems = ab.suite(families="network-length", dimensions=16, instances=[1, 2])
 
     def idle(problem, seed):
-        problem.evaluate(np.zeros((problem.remaining, 16)) + seed % 2)
+        problem.evaluate(np.tile(0.99 * problem.optimum.x, (problem.remaining, 1)))
 
     results = compare({"a": idle, "b": idle}, problems, runs=1, budget=budget)
     assert list(diagnosis.of(results).advice().values()) == [["a", "b"]] * count
