@@ -3,9 +3,9 @@
 import numpy as np
 
 import aquabench as ab
-from aquabench.core.family import Family, Kernels, Preset
-from aquabench.core.optimum import Optimum, within
-from aquabench.core.plain import PlainProblem
+from aquabench.problems.family import Family, Kernels, Preset
+from aquabench.problems.optimum import Optimum, within
+from aquabench.problems.plain import PlainProblem
 
 BEST = np.array([0.5, 0.25, 0.6, 0.8, 0.3])
 

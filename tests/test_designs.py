@@ -4,7 +4,7 @@ from oracles import random_points
 
 import aquabench as ab
 from aquabench.cli import main
-from aquabench.core.families import presets
+from aquabench.problems.families import presets
 
 
 @pytest.mark.parametrize("name", presets())

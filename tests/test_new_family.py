@@ -15,7 +15,7 @@ from pymoo.optimize import minimize
 
 import aquabench as ab
 from aquabench.cli import main
-from aquabench.core.families import FAMILIES
+from aquabench.problems.families import FAMILIES
 from aquabench.pygmo import PygmoProblem
 from aquabench.pymoo import PymooProblem
 from aquabench.study.export import export

@@ -17,9 +17,9 @@ from scipy.stats import kendalltau, ortho_group
 
 import aquabench as ab
 from aquabench.api import ALGORITHMS
-from aquabench.core.suites.uniform import median_of_uniform_designs
-from aquabench.study.analysis.settling import settled_value
+from aquabench.study.analysis.descent import settled_value
 from aquabench.study.kinds.best_value import BEST_VALUE
+from aquabench.suites.uniform import median_of_uniform_designs
 
 IS_QUICK = "--quick" in sys.argv
 SIZES, STARTS, PER_VARIABLE = ((8,), 2, 100) if IS_QUICK else ((8, 16, 32), 50, 10_000)

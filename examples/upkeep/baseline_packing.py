@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from aquabench import Results, Run
-from aquabench.core.front import spread_evenly
+from aquabench.problems.front import spread_evenly
 from aquabench.study.analysis.measures import runtimes
 from aquabench.study.analysis.overview import ERT_TARGETS
 from aquabench.study.analysis.run_group import RunGroup

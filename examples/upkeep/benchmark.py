@@ -23,8 +23,8 @@ from pymoo.optimize import minimize
 from threadpoolctl import threadpool_limits
 
 import aquabench as ab
-from aquabench.core.optimum import NoFeasibleDesign
-from aquabench.core.proofs import preset_answers
+from aquabench.problems.optimum import NoFeasibleDesign
+from aquabench.proofs import preset_answers
 from aquabench.pygmo import PygmoProblem
 from aquabench.pymoo import PymooProblem
 

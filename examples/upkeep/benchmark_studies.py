@@ -17,7 +17,7 @@ from pymoo.termination.default import DefaultSingleObjectiveTermination
 import aquabench as ab
 from aquabench.pygmo import PygmoProblem
 from aquabench.pymoo import PymooProblem
-from aquabench.study.analysis.settling import settled_value
+from aquabench.study.analysis.descent import settled_value
 from aquabench.study.report import write_report
 
 PROBLEM, PAIR, BUDGET, ROUNDS = "pumping-cost", "length-and-cost", 8000, 3

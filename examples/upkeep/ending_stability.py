@@ -8,8 +8,8 @@ import time
 from functools import partial
 
 import aquabench as ab
+from aquabench.study.analysis.descent import settled_value
 from aquabench.study.analysis.endings import endings_table
-from aquabench.study.analysis.settling import settled_value
 
 instances = range(1, int(sys.argv[1]) + 1) if sys.argv[1:] else None
 for name, suite, others in (

@@ -5,8 +5,8 @@ import sys
 import numpy as np
 
 import aquabench as ab
-from aquabench.core.proofs.combined import published_front
-from aquabench.core.proofs.combined.front_proof import covers_everything, prove_front
+from aquabench.proofs.combined import published_front
+from aquabench.proofs.combined.front_proof import covers_everything, prove_front
 
 # The promised tolerance is shared between the proof, the rows that are left out, and rounding.
 PROOF, LEFT_OUT = 3e-5, 4e-5

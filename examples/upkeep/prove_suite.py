@@ -8,8 +8,8 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from aquabench.core.suites import answers
-from aquabench.core.suites.definitions import SUITES
+from aquabench.suites import answers
+from aquabench.suites.definitions import SUITES
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("suites", nargs="*", default=list(SUITES), help=", ".join(SUITES))

@@ -29,16 +29,16 @@ __all__ = [
 # Loaded on first use. Some bring pandas, and the command must start before Numba loads.
 _LAZY = {
     "describe": "aquabench.designs",
-    "LengthAndCost": "aquabench.core.combined.length_and_cost",
-    "TotalCost": "aquabench.core.combined.total_cost",
-    "Front": "aquabench.core.front",
-    "get_problem": "aquabench.core.suites.short_names",
-    "NetworkLength": "aquabench.core.network.problem",
-    "Optimum": "aquabench.core.optimum",
-    "Problem": "aquabench.core.problem",
-    "PumpingCost": "aquabench.core.pumping.problem",
-    "SiteSelection": "aquabench.core.sites.problem",
-    "suite": "aquabench.core.suites",
+    "LengthAndCost": "aquabench.problems.length_and_cost",
+    "TotalCost": "aquabench.problems.total_cost",
+    "Front": "aquabench.problems.front",
+    "get_problem": "aquabench.lookup",
+    "NetworkLength": "aquabench.problems.network_length",
+    "Optimum": "aquabench.problems.optimum",
+    "Problem": "aquabench.problems.problem",
+    "PumpingCost": "aquabench.problems.pumping_cost",
+    "SiteSelection": "aquabench.problems.site_selection",
+    "suite": "aquabench.suites",
     "read_wells": "aquabench.wells.reader",
     "record": "aquabench.study.run.traces",
     "compare": "aquabench.api",
@@ -52,21 +52,21 @@ _LAZY = {
 
 if TYPE_CHECKING:  # a type checker that saw `__getattr__` would accept any misspelt name
     from aquabench.api import compare, run_once, score
-    from aquabench.core.combined.length_and_cost import LengthAndCost
-    from aquabench.core.combined.total_cost import TotalCost
-    from aquabench.core.front import Front
-    from aquabench.core.network.problem import NetworkLength
-    from aquabench.core.optimum import Optimum
-    from aquabench.core.problem import Problem
-    from aquabench.core.pumping.problem import PumpingCost
-    from aquabench.core.sites.problem import SiteSelection
-    from aquabench.core.suites import suite
-    from aquabench.core.suites.short_names import get_problem
     from aquabench.designs import describe
+    from aquabench.lookup import get_problem
+    from aquabench.problems.front import Front
+    from aquabench.problems.length_and_cost import LengthAndCost
+    from aquabench.problems.network_length import NetworkLength
+    from aquabench.problems.optimum import Optimum
+    from aquabench.problems.problem import Problem
+    from aquabench.problems.pumping_cost import PumpingCost
+    from aquabench.problems.site_selection import SiteSelection
+    from aquabench.problems.total_cost import TotalCost
     from aquabench.study.analysis.loading import load_baseline, load_results
     from aquabench.study.analysis.results import Results
     from aquabench.study.run.traces import record
     from aquabench.study.store.records import Run
+    from aquabench.suites import suite
     from aquabench.wells.reader import read_wells
 
     __version__: str

@@ -8,10 +8,10 @@ from concurrent.futures import Executor
 from pathlib import Path
 from typing import Any
 
-from aquabench.core import checks
-from aquabench.core.problem import Problem
-from aquabench.core.suites.short_names import as_problem
+from aquabench import checks
+from aquabench.lookup import as_problem
 from aquabench.paper.algorithms import PAPER_ALGORITHMS
+from aquabench.problems.problem import Problem
 from aquabench.study.algorithms.defaults import default_algorithms
 from aquabench.study.algorithms.registry import HOST_ALGORITHMS
 from aquabench.study.analysis.baseline import require_comparable
@@ -22,12 +22,12 @@ from aquabench.study.analysis.results import Measure, Results
 from aquabench.study.analysis.snapshot import Snapshot
 from aquabench.study.schedule.coordinator import run_study
 from aquabench.study.schedule.plan import Plan, labelled_problems
-from aquabench.study.schedule.remarks import failure_text
 from aquabench.study.schedule.resume import stored_settings
+from aquabench.study.schedule.run_warnings import failure_text
 from aquabench.study.schedule.unstored import run_here, run_unstored
-from aquabench.study.store.looks import remarks_on_looks
+from aquabench.study.store.accesses import remarks_on_looks
 from aquabench.study.store.records import Run, checked_budget
-from aquabench.study.warning import warn
+from aquabench.warning import warn
 
 ALGORITHMS = HOST_ALGORITHMS | PAPER_ALGORITHMS
 DEFAULT_PROBLEMS = ("network-length", "pumping-cost")

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from aquabench.core.black_box import BlackBox, for_checking, integers_of
-from aquabench.core.checks import Floats, float_array
-from aquabench.core.constraints import is_constrained, tolerances
-from aquabench.core.suites.short_names import as_problem
+from aquabench.checks import Floats, float_array
+from aquabench.lookup import as_problem
+from aquabench.problems.black_box import BlackBox, for_checking, integers_of
+from aquabench.problems.constraints import is_constrained, tolerances
 
 __all__ = ["LocalIsland", "PygmoProblem"]
 

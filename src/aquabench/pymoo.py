@@ -15,11 +15,11 @@ from pymoo.core.problem import (
 from pymoo.core.repair import Repair
 from pymoo.core.variable import Binary, Integer, Real, Variable
 
-from aquabench.core.black_box import BlackBox, for_checking, integers_of
-from aquabench.core.checks import Floats, chosen_bounds, whole_number
-from aquabench.core.named_values import has_names, in_order, neutral_names
-from aquabench.core.options import require_known
-from aquabench.core.suites.short_names import as_problem
+from aquabench.checks import Floats, chosen_bounds, whole_number
+from aquabench.lookup import as_problem
+from aquabench.options import require_known
+from aquabench.problems.black_box import BlackBox, for_checking, integers_of
+from aquabench.problems.named_values import has_names, in_order, neutral_names
 
 __all__ = ["FlowRepair", "PymooProblem"]
 

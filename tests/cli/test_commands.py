@@ -7,7 +7,7 @@ import pytest
 
 import aquabench as ab
 from aquabench.api import ALGORITHMS
-from aquabench.core.families import presets
+from aquabench.problems.families import presets
 
 
 def test_list(cli):

@@ -14,11 +14,11 @@ from typing import Any, NoReturn
 import aquabench as ab
 from aquabench.cli import description, fields, limits
 from aquabench.cli.fields import given
-from aquabench.core.models.field_defaults import MissingOption
-from aquabench.core.optimum import NoFeasibleDesign
-from aquabench.core.options import parse_value
 from aquabench.designs import answers, design
+from aquabench.options import parse_value
+from aquabench.problems.optimum import NoFeasibleDesign
 from aquabench.wells.advice import message_of
+from aquabench.wells.field_defaults import MissingOption
 
 Arguments = argparse.Namespace
 

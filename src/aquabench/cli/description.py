@@ -3,8 +3,8 @@
 import os
 from collections.abc import Sequence
 
-from aquabench.core.families import presets
-from aquabench.core.problem import Problem
+from aquabench.problems.families import presets
+from aquabench.problems.problem import Problem
 from aquabench.text import aligned
 
 

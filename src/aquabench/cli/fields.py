@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from aquabench.cli import limits
-from aquabench.core.models.field_defaults import MissingOption, derived_options, is_far
-from aquabench.core.names import class_named, price_column
-from aquabench.core.options import format_value, parse_spec, parse_value
-from aquabench.core.problem import Problem
-from aquabench.core.suites.short_names import get_problem, is_short
-from aquabench.study.warning import warn
+from aquabench.lookup import get_problem, is_short
+from aquabench.options import format_value, parse_spec, parse_value
+from aquabench.problems.names import class_named, price_column
+from aquabench.problems.problem import Problem
 from aquabench.text import command_line
+from aquabench.warning import warn
 from aquabench.wells.advice import ANY
+from aquabench.wells.field_defaults import MissingOption, derived_options, is_far
 from aquabench.wells.places import doubts_about_places
 from aquabench.wells.reader import WellFile, read_well_file
 

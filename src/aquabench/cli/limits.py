@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from aquabench.core import checks
-from aquabench.core.options import parse_value
-from aquabench.core.problem import Problem
-from aquabench.study.warning import warn
+from aquabench import checks
+from aquabench.options import parse_value
+from aquabench.problems.problem import Problem
+from aquabench.warning import warn
 from aquabench.wells.flows import UNITS, column_named
 from aquabench.wells.reader import WellFile
 

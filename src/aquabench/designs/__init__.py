@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from aquabench.core.problem import Problem
-from aquabench.core.suites.short_names import as_problem
 from aquabench.designs.answers import best_text
 from aquabench.designs.design import design_text
+from aquabench.lookup import as_problem
+from aquabench.problems.problem import Problem
 
 
 def describe(problem: str | Problem, x: ArrayLike | None = None) -> str:

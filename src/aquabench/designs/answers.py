@@ -6,12 +6,12 @@ from itertools import groupby
 
 import numpy as np
 
-from aquabench.core.constraints import is_constrained
-from aquabench.core.models.well_problem import WithSites, has_wells, places_near_the_edge
-from aquabench.core.optimum import Optimum, shown_label
-from aquabench.core.problem import Problem
-from aquabench.core.proofs.pumping.maxima import COINCIDENT
 from aquabench.designs.design import design_text
+from aquabench.problems.constraints import is_constrained
+from aquabench.problems.optimum import Optimum, shown_label
+from aquabench.problems.problem import Problem
+from aquabench.problems.well_problem import WithSites, has_wells, places_near_the_edge
+from aquabench.proofs.pumping.maxima import COINCIDENT
 from aquabench.text import aligned
 
 MOST_OPTIMA, _DESIGNS_OF_A_FRONT = 25, 7

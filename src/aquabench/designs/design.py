@@ -7,19 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from aquabench.core.checks import Floats
-from aquabench.core.constraints import violation
-from aquabench.core.models.joined import TotalModel
-from aquabench.core.models.limits import ACTIVE, TOLERANCE
-from aquabench.core.models.new_wells import NewWellsWithPipes
-from aquabench.core.models.sites import SiteModel
-from aquabench.core.models.well_problem import (
+from aquabench.checks import Floats
+from aquabench.problems.constraints import violation
+from aquabench.problems.joined import TotalModel
+from aquabench.problems.limits import ACTIVE, TOLERANCE
+from aquabench.problems.new_wells import NewWellsWithPipes
+from aquabench.problems.problem import Problem
+from aquabench.problems.sites import SiteModel
+from aquabench.problems.well_problem import (
     WithFlows,
     WithPipes,
     WithSites,
     has_wells,
 )
-from aquabench.core.problem import Problem
 from aquabench.text import aligned, printable
 
 Rows = list[tuple[str, ...]]
@@ -43,7 +43,7 @@ def design_text(problem: Any, x: Floats | None, well_names: Sequence[str] = ()) 
 
 def infeasible_text(problem: Problem, well_names: Sequence[str]) -> str:
     """Describe the design that comes nearest to the limits, where no feasible one is known."""
-    from aquabench.core.proofs.combined.least_violation import least_violating
+    from aquabench.proofs.combined.least_violation import least_violating
 
     plain = problem.plain
     x, names = least_violating(plain), _names(plain, well_names)

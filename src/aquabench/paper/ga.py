@@ -6,14 +6,14 @@ from pymoo.operators.sampling.rnd import BinaryRandomSampling
 from pymoo.optimize import minimize
 from pymoo.termination.max_gen import MaximumGenerationTermination
 
-from aquabench.core import checks
-from aquabench.core.black_box import BlackBox
+from aquabench import checks
 from aquabench.paper.operators import (
     AlternatingMutation,
     BinaryEncoding,
     KeepBestSurvival,
     Tournament,
 )
+from aquabench.problems.black_box import BlackBox
 
 
 def published_ga(

@@ -11,9 +11,9 @@ from pymoo.core.problem import Problem as HostProblem
 from pymoo.core.survival import Survival
 from pymoo.operators.selection.tournament import TournamentSelection
 
-from aquabench.core import checks
-from aquabench.core.black_box import BlackBox, for_checking
-from aquabench.core.checks import Floats
+from aquabench import checks
+from aquabench.checks import Floats
+from aquabench.problems.black_box import BlackBox, for_checking
 from aquabench.pymoo import PymooProblem
 
 Bits = NDArray[np.bool]

@@ -6,11 +6,11 @@ from typing import Any
 
 import pandas as pd
 
-from aquabench.core import checks
-from aquabench.core.optimum import SAME_LEVEL
+from aquabench import checks
 from aquabench.paper import shares
 from aquabench.paper.algorithms import PAPER_ALGORITHMS
 from aquabench.paper.shares import EXPERIMENTS, Experiment
+from aquabench.problems.optimum import SAME_LEVEL
 from aquabench.study.analysis.measures import wilson_interval
 from aquabench.study.analysis.results import Results
 from aquabench.study.schedule.coordinator import run_study

@@ -9,7 +9,6 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 from numpy.typing import ArrayLike
 
-from aquabench.core.problem import Problem, TwoObjectives
 from aquabench.plots.shared import (
     INK,
     VERMILION,
@@ -23,6 +22,7 @@ from aquabench.plots.shared import (
     map_axes,
     or_new,
 )
+from aquabench.problems.problem import Problem, TwoObjectives
 
 _MOST_DOTS = 1500
 _ALONG_THE_FRONT = LinearSegmentedColormap.from_list(

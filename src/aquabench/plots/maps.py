@@ -12,14 +12,9 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 from scipy.cluster.hierarchy import fcluster, linkage
 
-from aquabench.core import checks
-from aquabench.core.checks import Floats
-from aquabench.core.models.differences import lie_along, paired
-from aquabench.core.models.joined import TotalModel
-from aquabench.core.models.limits import ACTIVE, TOLERANCE
-from aquabench.core.models.well_problem import WellProblem, WithFlows, WithPipes, WithSites
-from aquabench.core.network.problem import NetworkLength
-from aquabench.core.problem import Problem
+from aquabench import checks
+from aquabench.checks import Floats
+from aquabench.plots.differences import lie_along, paired
 from aquabench.plots.shared import (
     BLUE,
     HALO,
@@ -37,6 +32,11 @@ from aquabench.plots.shared import (
     label_wells,
     map_axes,
 )
+from aquabench.problems.joined import TotalModel
+from aquabench.problems.limits import ACTIVE, TOLERANCE
+from aquabench.problems.network_length import NetworkLength
+from aquabench.problems.problem import Problem
+from aquabench.problems.well_problem import WellProblem, WithFlows, WithPipes, WithSites
 
 _PURPLE, _SHARED = "#6A3D9A", "#B5B5B5"
 _WATER = LinearSegmentedColormap.from_list("water", ["#ffffff", "#9ecae1", "#3182bd"])

@@ -11,8 +11,8 @@ from matplotlib.axes import Axes
 from matplotlib.patheffects import withStroke
 from matplotlib.transforms import ScaledTranslation
 
-from aquabench.core.checks import Floats
-from aquabench.core.problem import Problem
+from aquabench.checks import Floats
+from aquabench.problems.problem import Problem
 from aquabench.text import printable
 
 if TYPE_CHECKING:

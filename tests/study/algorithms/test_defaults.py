@@ -2,7 +2,7 @@ import pytest
 
 import aquabench as ab
 from aquabench.api import ALGORITHMS
-from aquabench.core.families import presets
+from aquabench.problems.families import presets
 from aquabench.study.algorithms import defaults
 from aquabench.study.schedule.plan import Plan
 

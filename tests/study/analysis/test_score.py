@@ -3,8 +3,8 @@ import oracles
 import pytest
 
 import aquabench as ab
-from aquabench.core.suites.uniform import median_of_uniform_designs
 from aquabench.study.analysis import measures
+from aquabench.suites.uniform import median_of_uniform_designs
 
 
 def knows_the_answer(problem, seed):

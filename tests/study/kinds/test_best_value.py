@@ -7,10 +7,10 @@ from limited_problems import LIMITED, MILD
 from oracles import descended_within_limits, pumping_design, random_points
 
 import aquabench as ab
-from aquabench.core.suites.uniform import median_of_uniform_designs
 from aquabench.study.export import export
 from aquabench.study.report import write_report
 from aquabench.study.report.terminal import summary_text
+from aquabench.suites.uniform import median_of_uniform_designs
 
 
 def test_only_feasible_designs_score():

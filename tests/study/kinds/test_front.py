@@ -20,7 +20,7 @@ from scripted_study import PAIR
 import aquabench as ab
 from aquabench.api import ALGORITHMS
 from aquabench.cli import main
-from aquabench.core.front import Front
+from aquabench.problems.front import Front
 from aquabench.pymoo import PymooProblem
 from aquabench.study.analysis import measures
 from aquabench.study.analysis.overview import Overview
@@ -262,7 +262,7 @@ def test_resuming_replacing_and_joining(compare, tmp_path, monkeypatch):
     whole = compare(entries, problem, runs=3, out=tmp_path / "whole")
     compare(entries, problem, runs=1)
     apart = compare("random", problem, out=tmp_path / "apart")
-    monkeypatch.setattr("aquabench.core.proofs.combined.front_proof.prove_front", None)
+    monkeypatch.setattr("aquabench.proofs.combined.front_proof.prove_front", None)
     resumed = compare(entries, problem, runs=3, replace="blind")
     assert resumed.runs().equals(whole.runs())
     assert resumed.fronts().equals(whole.fronts())

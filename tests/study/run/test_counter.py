@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from oracles import pumping_design, random_points
 
 import aquabench as ab
-from aquabench.core.families import presets
+from aquabench.problems.families import presets
 from aquabench.study.run.stopping import RunStopped
 
 

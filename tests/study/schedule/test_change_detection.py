@@ -9,7 +9,7 @@ import pytest
 from limited_problems import MILD
 
 import aquabench as ab
-from aquabench.core.proofs.network import catalogue
+from aquabench.proofs.network import catalogue
 from aquabench.study.algorithms import archipelago
 from aquabench.study.run import run as one_run
 from aquabench.study.run.shared_price import SharedPrice
@@ -206,7 +206,7 @@ def test_resuming_judges_by_the_stored_answers(compare, tmp_path, monkeypatch):
 
     monkeypatch.setattr(catalogue.ExactCatalogue, "_find", forbidden)
     monkeypatch.setattr(catalogue.OptimumCatalogue, "_find", forbidden)
-    monkeypatch.setattr("aquabench.core.proofs.pumping.minima.Minima._starts", forbidden)
+    monkeypatch.setattr("aquabench.proofs.pumping.minima.Minima._starts", forbidden)
     resumed = compare(["random", "scipy.slsqp"], problems, budget=2000)
     assert resumed.runs().equals(whole.runs())
     assert resumed.runs()["success"].any()

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import aquabench as ab
-from aquabench.core.optimum import Findings
+from aquabench.problems.optimum import Findings
 from aquabench.study.report import write_report
 
 

@@ -14,7 +14,7 @@ import psutil
 import pytest
 from helpers import is_alive, wait_until
 
-from aquabench.study.schedule import lines
+from aquabench.study.schedule import connections as lines
 from aquabench.study.schedule.worker_process import WorkerDied, WorkerProcess
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="mimics Windows by means of POSIX")

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from aquabench.core import checks
-from aquabench.core.black_box import BlackBox
-from aquabench.core.options import require_known
+from aquabench import checks
+from aquabench.options import require_known
+from aquabench.problems.black_box import BlackBox
 from aquabench.pygmo import LocalIsland, import_pygmo
 from aquabench.study.algorithms import pygmo_host
 from aquabench.study.algorithms.entry import Entry, Named, Options

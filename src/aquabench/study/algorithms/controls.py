@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from aquabench.core.black_box import BlackBox
-from aquabench.core.checks import Floats
-from aquabench.core.constraints import is_constrained, violation
+from aquabench.checks import Floats
+from aquabench.problems.black_box import BlackBox
+from aquabench.problems.constraints import is_constrained, violation
 from aquabench.study.algorithms.entry import Entry, Named, Options, Solver, with_defaults
 
 _BATCH = 256

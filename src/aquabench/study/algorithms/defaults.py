@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from importlib.util import find_spec
 
-from aquabench.core.problem import Problem
+from aquabench.problems.problem import Problem
 
 _BOUNDS_ONLY = ("pymoo.ga", "pygmo.sga", "pymoo.de", "pygmo.de", "pygmo.cmaes", "pygmo.pso")
 _LIMITS = ("pymoo.ga", "pymoo.de", "pygmo.ihs", "pygmo.cmaes:constraints=kuri")

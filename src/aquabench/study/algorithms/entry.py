@@ -4,8 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from aquabench.core import checks
-from aquabench.core.options import require_known
+from aquabench import checks
+from aquabench.options import require_known
 
 Options = dict[str, Any]
 # Calls `problem.evaluate` until it has finished or is stopped. A host's may return why it finished.

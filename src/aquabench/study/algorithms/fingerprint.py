@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 from numba.extending import is_jitted
 
-from aquabench.core.problem import Problem
+from aquabench.problems.problem import Problem
 from aquabench.study.algorithms.ownership import is_users_module
 
 TakeFingerprint = Callable[[Any], Any]

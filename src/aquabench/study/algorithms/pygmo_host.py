@@ -8,10 +8,10 @@ from functools import partial
 from itertools import takewhile
 from typing import Any
 
-from aquabench.core import checks
-from aquabench.core.black_box import BlackBox
-from aquabench.core.constraints import is_constrained
-from aquabench.core.options import require_known
+from aquabench import checks
+from aquabench.options import require_known
+from aquabench.problems.black_box import BlackBox
+from aquabench.problems.constraints import is_constrained
 from aquabench.pygmo import PygmoProblem, import_pygmo
 from aquabench.study.algorithms.entry import (
     ONE_GENERATION,

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from aquabench.core.black_box import BlackBox
+from aquabench.problems.black_box import BlackBox
 from aquabench.study.algorithms.entry import (
     ONE_GENERATION,
     Entry,

@@ -6,11 +6,11 @@ from collections.abc import Mapping
 from numbers import Number
 from typing import Any
 
-from aquabench.core.options import parse_spec, require_known
+from aquabench.options import parse_spec, require_known
 from aquabench.study.algorithms import archipelago, controls, pygmo_host, pymoo_host, scipy_host
 from aquabench.study.algorithms.entry import Entry, Named
 from aquabench.study.algorithms.fingerprint import TakeFingerprint, fingerprint
-from aquabench.study.warning import warn
+from aquabench.warning import warn
 
 HOST_ALGORITHMS = (
     pymoo_host.NAMED | pygmo_host.NAMED | archipelago.NAMED | scipy_host.NAMED | controls.NAMED

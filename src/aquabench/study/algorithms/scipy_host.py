@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from aquabench.core import checks
-from aquabench.core.black_box import BlackBox
-from aquabench.core.checks import Floats
-from aquabench.core.constraints import is_constrained
+from aquabench import checks
+from aquabench.checks import Floats
+from aquabench.problems.black_box import BlackBox
+from aquabench.problems.constraints import is_constrained
 from aquabench.study.algorithms.entry import Entry, Named, Options, with_defaults
 from aquabench.study.algorithms.fingerprint import fingerprint
 

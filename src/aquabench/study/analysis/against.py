@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from aquabench.core.checks import Floats
+from aquabench.checks import Floats
 from aquabench.study.analysis import intervals, ranking
 from aquabench.study.analysis.measures import SIGNIFICANCE, holm
 

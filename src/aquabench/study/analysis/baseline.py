@@ -9,9 +9,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from aquabench.core.options import require_known
-from aquabench.core.problem import Problem
-from aquabench.core.suites import suites_of
+from aquabench.options import require_known
+from aquabench.problems.problem import Problem
 from aquabench.study.analysis.run_group import DESIGNS, IMPROVEMENTS
 from aquabench.study.analysis.snapshot import Snapshot, read_snapshot
 from aquabench.study.store import access
@@ -23,7 +22,8 @@ from aquabench.study.store.records import (
     ProblemDefinition,
     budget_for,
 )
-from aquabench.study.warning import warn
+from aquabench.suites import suites_of
+from aquabench.warning import warn
 
 
 class Baseline(NamedTuple):

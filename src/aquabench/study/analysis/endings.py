@@ -8,15 +8,15 @@ from typing import Any
 import pandas as pd
 from tqdm.auto import tqdm
 
-from aquabench.core.problem import Problem
-from aquabench.core.proofs.blas import on_one_thread
-from aquabench.core.terminal import hides_progress
+from aquabench.problems.problem import Problem
+from aquabench.proofs.blas import on_one_thread
+from aquabench.study.analysis.descent import settled_value
 from aquabench.study.analysis.measures import Course, runtimes
 from aquabench.study.analysis.run_group import RunGroup
-from aquabench.study.analysis.settling import settled_value
 from aquabench.study.kinds.best_value import BEST_VALUE
 from aquabench.study.store.records import Definitions, Run
 from aquabench.study.store.statuses import FAILED, INFEASIBLE, OK
+from aquabench.terminal import hides_progress
 
 SOLVED, UNFINISHED, TRAPPED, ADRIFT = "solved", "unfinished", "trapped", "adrift"
 # The run beats the proven answer, so one of the two is wrong.

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy import stats
 
-from aquabench.core.checks import Floats
+from aquabench.checks import Floats
 from aquabench.study.analysis.measures import SCORE_DECIMALS, SIGNIFICANCE
 
 # What an interval holds on. Its noise is that of the runs, or that of drawing the problems too.

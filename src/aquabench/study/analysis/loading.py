@@ -8,7 +8,7 @@ from functools import reduce
 from pathlib import Path
 from typing import Literal
 
-from aquabench.core.problem import Problem
+from aquabench.problems.problem import Problem
 from aquabench.study.analysis.baseline import (
     fitting,
     joined,
@@ -19,7 +19,7 @@ from aquabench.study.analysis.baseline import (
 from aquabench.study.analysis.results import Results
 from aquabench.study.analysis.snapshot import merged, read_snapshot
 from aquabench.study.store.records import BaselineDefinition
-from aquabench.study.warning import warn
+from aquabench.warning import warn
 
 
 def load_results(

@@ -1,7 +1,7 @@
 """The marks that an algorithm's name carries in every table and figure."""
 
 from aquabench.study.analysis.results import Results
-from aquabench.study.store.looks import looks_in
+from aquabench.study.store.accesses import looks_in
 from aquabench.study.store.statuses import GRADIENT, UNKNOWN, VARIABLES
 
 _MEANINGS = {

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from aquabench.core.checks import Floats
+from aquabench.checks import Floats
 
 SIGNIFICANCE = 0.05
 # Gaps are ranked at this many decimals, so that rounding noise at one optimum is a tie.

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from aquabench.core.checks import Floats
+from aquabench.checks import Floats
 from aquabench.study.analysis import intervals, measures, ranking, score
 from aquabench.study.analysis.results import Results
 from aquabench.study.analysis.run_group import RunGroup

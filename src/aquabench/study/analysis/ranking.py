@@ -12,8 +12,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from aquabench.core import checks
-from aquabench.core.checks import Floats
+from aquabench import checks
+from aquabench.checks import Floats
 from aquabench.study.analysis import intervals
 from aquabench.study.analysis.measures import SCORE_DECIMALS, SIGNIFICANCE, holm
 

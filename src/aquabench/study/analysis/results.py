@@ -10,9 +10,9 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from aquabench.core import checks
-from aquabench.core.options import require_known
-from aquabench.core.problem import Problem
+from aquabench import checks
+from aquabench.options import require_known
+from aquabench.problems.problem import Problem
 from aquabench.study.analysis import against, display, tables
 from aquabench.study.analysis.baseline import without_baseline
 from aquabench.study.analysis.bias import bias_table
@@ -26,7 +26,7 @@ from aquabench.study.analysis.ranking import (
     ranking,
 )
 from aquabench.study.analysis.study import LEAST_POOLED, Study
-from aquabench.study.warning import warn
+from aquabench.warning import warn
 
 Measure = Literal["score", "final"]
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from aquabench.core.checks import Floats
+from aquabench.checks import Floats
 from aquabench.study.analysis import measures
 from aquabench.study.analysis.run_group import RunGroup
 

@@ -10,19 +10,19 @@ from functools import cached_property
 from itertools import product
 from pathlib import Path
 
-from aquabench.core.checks import Floats
-from aquabench.core.options import require_known
-from aquabench.core.suites import place_of
-from aquabench.core.suites.definitions import Key
-from aquabench.core.suites.short_names import get_problem, is_short, short_name
+from aquabench.checks import Floats
+from aquabench.lookup import get_problem, is_short, short_name
+from aquabench.options import require_known
 from aquabench.study.analysis import score
 from aquabench.study.analysis.run_group import RunGroup
 from aquabench.study.analysis.snapshot import Snapshot, read_snapshot
 from aquabench.study.kinds import Kind, kind_of
-from aquabench.study.store.looks import as_used, remarks_on_looks
+from aquabench.study.store.accesses import as_used, remarks_on_looks
 from aquabench.study.store.migrations import OLDER_COUNT, false_maxima, may_have_paid_twice
 from aquabench.study.store.records import Run
 from aquabench.study.store.statuses import ALARM, FAILED, OK
+from aquabench.suites import place_of
+from aquabench.suites.definitions import Key
 
 CONTROLS = ("random", "corners", "centre", "lattice", "climber")
 # From so many problems on, a study is shown by its ranking.

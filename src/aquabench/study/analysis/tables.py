@@ -11,7 +11,7 @@ import pandas as pd
 from aquabench.study.analysis import measures, score
 from aquabench.study.analysis.run_group import RunGroup
 from aquabench.study.analysis.study import Study
-from aquabench.study.store.looks import as_used
+from aquabench.study.store.accesses import as_used
 from aquabench.study.store.records import Run
 from aquabench.study.store.statuses import FAILED
 

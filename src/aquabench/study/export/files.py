@@ -10,7 +10,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from aquabench.core import checks
+from aquabench import checks
 from aquabench.study.analysis import marks
 from aquabench.study.analysis.overview import Overview
 from aquabench.study.analysis.ranking import NO_RANKING
@@ -30,8 +30,8 @@ from aquabench.study.report import (
     tables,
     trace_figures,
 )
-from aquabench.study.warning import warn
 from aquabench.text import printable
+from aquabench.warning import warn
 
 _NARROWEST, _WIDEST = 2.5, 20
 

@@ -12,7 +12,7 @@ from typing import Any
 
 import pandas as pd
 
-from aquabench.core.options import parse_spec
+from aquabench.options import parse_spec
 from aquabench.study.analysis.results import Results
 from aquabench.study.analysis.run_group import IMPROVEMENTS, RunGroup
 from aquabench.study.store.records import Run

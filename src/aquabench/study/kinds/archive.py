@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from aquabench.core.checks import Floats
-from aquabench.core.kernels.hypervolume import add_pairs
+from aquabench.checks import Floats
+from aquabench.evaluation.hypervolume import add_pairs
 
 
 class Archive:

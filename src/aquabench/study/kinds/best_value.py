@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from aquabench.core.checks import Floats
-from aquabench.core.problem import Problem
-from aquabench.core.suites.uniform import median_of_uniform_designs
+from aquabench.checks import Floats
+from aquabench.problems.problem import Problem
 from aquabench.study.kinds.kind import Kind, Labels
 from aquabench.study.kinds.recorder import Recorder
 from aquabench.study.store.answers import Answers
 from aquabench.study.store.records import ProblemDefinition, Run
 from aquabench.study.store.statuses import BEATS_THE_PROOF, NO_OPTIMUM
+from aquabench.suites.uniform import median_of_uniform_designs
 
 
 class BestValue(Recorder):

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from aquabench.core.checks import Floats
-from aquabench.core.front import NO_CONFLICT, Front, non_dominated, spread_evenly
-from aquabench.core.problem import Problem
+from aquabench.checks import Floats
+from aquabench.problems.front import NO_CONFLICT, Front, non_dominated, spread_evenly
+from aquabench.problems.problem import Problem
 from aquabench.study.kinds.archive import Archive
 from aquabench.study.kinds.kind import Kind, Labels
 from aquabench.study.kinds.recorder import Recorder

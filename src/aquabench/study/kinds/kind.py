@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from aquabench.core.checks import Floats
-from aquabench.core.problem import Problem
+from aquabench.checks import Floats
+from aquabench.problems.problem import Problem
 from aquabench.study.kinds.recorder import Recorder
 from aquabench.study.store.answers import Answers
 from aquabench.study.store.records import ProblemDefinition, Run

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from aquabench.core.checks import Floats
-from aquabench.core.constraints import is_constrained, violation
-from aquabench.core.problem import Problem
+from aquabench.checks import Floats
+from aquabench.problems.constraints import is_constrained, violation
+from aquabench.problems.problem import Problem
 
 
 class Recorder(ABC):

@@ -6,7 +6,7 @@ from typing import cast
 
 from matplotlib.axes import Axes
 
-from aquabench.core.options import require_known
+from aquabench.options import require_known
 from aquabench.plots.shared import Picture
 from aquabench.study.analysis.overview import Overview
 from aquabench.study.analysis.results import Results

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from aquabench.core.checks import Floats
+from aquabench.checks import Floats
 from aquabench.study.analysis.endings import ENDINGS
 from aquabench.study.analysis.measures import SIGNIFICANCE, gaps_at, quartiles
 from aquabench.study.analysis.overview import Overview

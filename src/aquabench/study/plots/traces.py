@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from aquabench.core.checks import Floats
+from aquabench.checks import Floats
 from aquabench.study.analysis.results import Results
 from aquabench.study.plots.charts import GRID
 from aquabench.study.plots.style import line_styles

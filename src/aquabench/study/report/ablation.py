@@ -4,7 +4,7 @@ import math
 
 from matplotlib.figure import Figure
 
-from aquabench.core.options import require_known
+from aquabench.options import require_known
 from aquabench.study.analysis import against, intervals
 from aquabench.study.analysis.marks import subjects
 from aquabench.study.analysis.results import Results

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from aquabench.core.constraints import is_constrained
 from aquabench.plots import plot_design
+from aquabench.problems.constraints import is_constrained
 from aquabench.study.analysis.endings import (
     DISPUTED,
     ENDINGS,

@@ -10,11 +10,11 @@ from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from aquabench.core.front import ranges
-from aquabench.core.optimum import shown_label
-from aquabench.core.proofs.pumping.maxima import COINCIDENT
 from aquabench.plots import plot_design
 from aquabench.plots.shared import BLUE
+from aquabench.problems.front import ranges
+from aquabench.problems.optimum import shown_label
+from aquabench.proofs.pumping.maxima import COINCIDENT
 from aquabench.study.analysis import measures
 from aquabench.study.analysis.results import Results
 from aquabench.study.analysis.run_group import DESIGNS, RunGroup

@@ -10,7 +10,6 @@ from typing import Any
 
 import jinja2
 
-from aquabench.core.suites import NAMES, suite
 from aquabench.study.analysis import marks
 from aquabench.study.analysis.measures import SIGNIFICANCE
 from aquabench.study.analysis.overview import Overview
@@ -29,6 +28,7 @@ from aquabench.study.report import (
     verdict,
 )
 from aquabench.study.store.records import Run
+from aquabench.suites import NAMES, suite
 from aquabench.text import command_line
 
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from importlib import metadata
 
-from aquabench.core.suites.definitions import SUITES
 from aquabench.study.analysis.results import Results
+from aquabench.suites.definitions import SUITES
 
 
 def effort_text(results: Results) -> str:

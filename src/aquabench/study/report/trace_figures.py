@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from aquabench.core.checks import Floats
+from aquabench.checks import Floats
 from aquabench.study.analysis.measures import gaps_at, quartiles
 from aquabench.study.analysis.results import Results
 from aquabench.study.plots import style

@@ -9,9 +9,9 @@ from typing import Any, NoReturn, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from aquabench.core.black_box import ATTRIBUTES, for_checking
-from aquabench.core.checks import float_array
-from aquabench.core.constraints import is_constrained
+from aquabench.checks import float_array
+from aquabench.problems.black_box import ATTRIBUTES, for_checking
+from aquabench.problems.constraints import is_constrained
 from aquabench.study.run.counter import Counter
 from aquabench.study.run.shared_price import SharedPrice
 from aquabench.study.store.statuses import GRADIENT, VARIABLES

@@ -8,9 +8,9 @@ from typing import Any, NoReturn
 from numpy import ndarray
 from numpy.typing import ArrayLike
 
-from aquabench.core.checks import FLOAT64, Floats, float_array
-from aquabench.core.named_values import has_names, in_order
-from aquabench.core.problem import Problem
+from aquabench.checks import FLOAT64, Floats, float_array
+from aquabench.problems.named_values import has_names, in_order
+from aquabench.problems.problem import Problem
 from aquabench.study.kinds.recorder import Recorder
 from aquabench.study.run.shared_price import SharedPrice
 from aquabench.study.run.stopping import Stopper

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pymoo.util
 
-from aquabench.core.kernels.seeds import reseed_numba
+from aquabench.evaluation.seeds import reseed_numba
 from aquabench.pygmo import import_pygmo
 
 

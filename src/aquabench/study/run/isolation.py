@@ -13,7 +13,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from aquabench.core.proofs import blas
+from aquabench.proofs import blas
 from aquabench.study.algorithms.ownership import is_users_module
 from aquabench.study.run import generators
 

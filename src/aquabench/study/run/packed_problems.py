@@ -5,7 +5,7 @@ import pickle
 
 import cloudpickle
 
-from aquabench.core.problem import Problem
+from aquabench.problems.problem import Problem
 from aquabench.study.kinds import kind_of
 
 # Unpickling a script's class in the process that pickled it would overwrite its members.

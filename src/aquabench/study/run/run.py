@@ -10,7 +10,7 @@ import traceback
 from dataclasses import replace
 from typing import Any
 
-from aquabench.core.problem import Problem
+from aquabench.problems.problem import Problem
 from aquabench.study.algorithms.entry import Solver
 from aquabench.study.kinds import kind_of
 from aquabench.study.run import time_limits
@@ -24,7 +24,7 @@ from aquabench.study.run.stopping import COPIED
 from aquabench.study.run.task import RunResult, Task, derive_seed, reason_for
 from aquabench.study.run.traces import Traces
 from aquabench.study.run.versions import versions_for
-from aquabench.study.store.looks import as_used
+from aquabench.study.store.accesses import as_used
 from aquabench.study.store.migrations import SECOND_CALL_CHARGED
 from aquabench.study.store.records import Run
 from aquabench.study.store.statuses import ERROR, FAILED, INFEASIBLE, NONE_FEASIBLE, OK

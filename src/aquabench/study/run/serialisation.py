@@ -28,8 +28,14 @@ import cloudpickle
 from aquabench.study.algorithms.entry import Solver
 from aquabench.study.algorithms.ownership import is_users_module
 from aquabench.study.run import annotations, user_modules
+from aquabench.study.run.dependencies import (
+    Reach,
+    contents_of,
+    home_of,
+    is_importable_class,
+    looked_up,
+)
 from aquabench.study.run.isolation import Namespaces, NumericSettings
-from aquabench.study.run.reach import Reach, contents_of, home_of, is_importable_class, looked_up
 
 # A run seeds these two, so a copy will not do, as in `from random import gauss`.
 _GLOBAL_GENERATORS = {

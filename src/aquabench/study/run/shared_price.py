@@ -6,7 +6,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from aquabench.core.checks import float_array
+from aquabench.checks import float_array
 
 # So many designs count as recent, which is more than a population or a model's points.
 RECENT = 4096

@@ -7,8 +7,7 @@ from typing import Any
 
 from tqdm.auto import tqdm
 
-from aquabench.core.problem import Problem
-from aquabench.core.terminal import hides_progress, is_terminal
+from aquabench.problems.problem import Problem
 from aquabench.study.kinds import kind_of
 from aquabench.study.run.run import stored_run
 from aquabench.study.run.task import RunResult, Task
@@ -18,12 +17,13 @@ from aquabench.study.schedule.change_detection import DOES_NOT_REPEAT, ChangeDet
 from aquabench.study.schedule.dispatcher import Dispatcher
 from aquabench.study.schedule.missing_runs import MissingRuns
 from aquabench.study.schedule.plan import Plan
-from aquabench.study.schedule.remarks import Remarks
+from aquabench.study.schedule.run_warnings import Remarks
 from aquabench.study.schedule.trials import Trials
 from aquabench.study.schedule.worker_check import WorkerCheck
 from aquabench.study.store import access
 from aquabench.study.store.database import Store
-from aquabench.study.warning import warn
+from aquabench.terminal import hides_progress, is_terminal
+from aquabench.warning import warn
 
 
 def run_study(

@@ -9,13 +9,13 @@ from queue import Empty, SimpleQueue
 from types import TracebackType
 from typing import Any, Self
 
-from aquabench.core import checks
+from aquabench import checks
 from aquabench.study.run.run import perform
 from aquabench.study.run.task import RunResult, Task, crashed, reason_for
-from aquabench.study.schedule.lines import fill_closed_descriptors
+from aquabench.study.schedule.connections import fill_closed_descriptors
 from aquabench.study.schedule.worker_process import WorkerDied
 from aquabench.study.schedule.workers import OUTSIDE_SIGNALS, LocalWorkers
-from aquabench.study.warning import warn
+from aquabench.warning import warn
 
 # Takes the tasks that have ended since its last call.
 Record = Callable[[list[tuple[Task, RunResult]]], None]

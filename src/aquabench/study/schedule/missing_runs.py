@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import product
 
-from aquabench.core.problem import Problem
+from aquabench.problems.problem import Problem
 from aquabench.study.run.task import Task
 from aquabench.study.schedule.plan import Plan
 from aquabench.study.store.database import Store

@@ -4,12 +4,12 @@ from collections.abc import Iterable, Mapping
 from itertools import product
 from typing import Any
 
-from aquabench.core import checks, suites
-from aquabench.core.constraints import is_constrained
-from aquabench.core.optimum import DEFAULT_TOLERANCE
-from aquabench.core.options import parse_spec, require_known
-from aquabench.core.problem import Problem
-from aquabench.core.suites.short_names import as_problem, is_short
+from aquabench import checks, suites
+from aquabench.lookup import as_problem, is_short
+from aquabench.options import parse_spec, require_known
+from aquabench.problems.constraints import is_constrained
+from aquabench.problems.optimum import DEFAULT_TOLERANCE
+from aquabench.problems.problem import Problem
 from aquabench.study.algorithms.entry import Entry, Named
 from aquabench.study.algorithms.fingerprint import Fingerprinter, digest
 from aquabench.study.algorithms.registry import build_entry, entry_for, is_pair

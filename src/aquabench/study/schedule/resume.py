@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
-from aquabench.core.problem import Problem
+from aquabench.problems.problem import Problem
 from aquabench.study.kinds import kind_of
 from aquabench.study.run.run import judged
 from aquabench.study.schedule.plan import Plan, require_fit

@@ -3,14 +3,14 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from aquabench.core.options import format_value, parse_spec
+from aquabench.options import format_value, parse_spec
 from aquabench.study.algorithms.entry import Entry
 from aquabench.study.run.serialisation import pack
 from aquabench.study.run.task import RunResult, Task
 from aquabench.study.run.time_limits import STALLED
 from aquabench.study.schedule.dispatcher import Dispatcher
 from aquabench.study.schedule.plan import Plan
-from aquabench.study.schedule.remarks import users_line
+from aquabench.study.schedule.run_warnings import users_line
 from aquabench.study.store.statuses import CRASHED, ERROR
 
 # Most options show within the first generations. Stopping rules need a run of the usual length.

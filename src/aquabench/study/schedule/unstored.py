@@ -5,8 +5,8 @@ from dataclasses import replace
 from itertools import product
 from typing import Any
 
-from aquabench.core import checks
-from aquabench.core.problem import Problem
+from aquabench import checks
+from aquabench.problems.problem import Problem
 from aquabench.study.algorithms.entry import Named
 from aquabench.study.algorithms.registry import entry_for
 from aquabench.study.kinds import kind_of
@@ -14,12 +14,12 @@ from aquabench.study.run.run import NEVER_SEARCHED, perform, perform_here, store
 from aquabench.study.run.task import Task
 from aquabench.study.schedule.dispatcher import Dispatcher
 from aquabench.study.schedule.plan import Plan, form_for, labelled, require_fit
-from aquabench.study.schedule.remarks import DROPPED_NAMES, FORGOT_THE_SIGN, REPLAYS_ITS_START
+from aquabench.study.schedule.run_warnings import DROPPED_NAMES, FORGOT_THE_SIGN, REPLAYS_ITS_START
 from aquabench.study.schedule.trials import Trials
-from aquabench.study.store.looks import remarks_on_looks
+from aquabench.study.store.accesses import remarks_on_looks
 from aquabench.study.store.records import Definitions, Run, budget_for, checked_budget
 from aquabench.study.store.statuses import ALARM, BEATS_THE_PROOF, ERROR
-from aquabench.study.warning import warn
+from aquabench.warning import warn
 
 # The names whose options have passed their trials, each with its problem and budget.
 _TRIED: set[tuple[str, Problem, int]] = set()

@@ -4,7 +4,7 @@ import math
 import pickle
 from dataclasses import replace
 
-from aquabench.core.suites.short_names import get_problem
+from aquabench.lookup import get_problem
 from aquabench.study.run.isolation import alone_in_this_process
 from aquabench.study.run.packed_problems import load_problem
 from aquabench.study.run.run import Attempt

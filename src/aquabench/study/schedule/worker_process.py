@@ -15,12 +15,13 @@ from typing import Any
 
 import psutil
 
-from aquabench.core.kernels import kernel_cache
-from aquabench.core.kernels.compiler import load_numba
-from aquabench.core.terminal import is_open
+from aquabench.evaluation import kernel_cache
+from aquabench.evaluation.compiler import load_numba
 from aquabench.study.run import time_limits
 from aquabench.study.run.task import reason_for
-from aquabench.study.schedule import guard, lines
+from aquabench.study.schedule import connections as lines
+from aquabench.study.schedule import guard
+from aquabench.terminal import is_open
 
 # The runs already fill the cores.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")

@@ -19,7 +19,7 @@ from aquabench.study.store.format import (
     RUNS_TABLE,
 )
 from aquabench.study.store.lock import only_writer
-from aquabench.study.warning import warn
+from aquabench.warning import warn
 
 FILE_NAME = "study.sqlite"
 # How long a writer waits for a reader.

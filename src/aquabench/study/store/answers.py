@@ -6,9 +6,9 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from aquabench.core.front import NO_CONFLICT, Front, is_one_point, ranges
-from aquabench.core.optimum import OF_LIMITS, PROOF_TOLERANCE, Findings, beats_a_proof, within
-from aquabench.core.problem import Problem
+from aquabench.problems.front import NO_CONFLICT, Front, is_one_point, ranges
+from aquabench.problems.optimum import OF_LIMITS, PROOF_TOLERANCE, Findings, beats_a_proof, within
+from aquabench.problems.problem import Problem
 from aquabench.study.store.statuses import NEAR_THE_FRONT
 
 # Two proofs of one front agree to this share of its ranges.

@@ -4,7 +4,7 @@ import sqlite3
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
-from aquabench.core.optimum import SAME_LEVEL, within
+from aquabench.problems.optimum import SAME_LEVEL, within
 from aquabench.study.store.format import FORMAT_VERSION, RUNS_TABLE, Row
 from aquabench.study.store.records import BaselineDefinition, Definitions, Run
 from aquabench.study.store.statuses import OK, UNKNOWN

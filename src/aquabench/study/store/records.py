@@ -10,13 +10,13 @@ from typing import Any, Self
 
 import numpy as np
 
-from aquabench.core import checks
-from aquabench.core.checks import Floats
-from aquabench.core.constraints import is_constrained
-from aquabench.core.families import FAMILIES
-from aquabench.core.models.well_problem import WellProblem
-from aquabench.core.optimum import within
-from aquabench.core.problem import Problem
+from aquabench import checks
+from aquabench.checks import Floats
+from aquabench.problems.constraints import is_constrained
+from aquabench.problems.families import FAMILIES
+from aquabench.problems.optimum import within
+from aquabench.problems.problem import Problem
+from aquabench.problems.well_problem import WellProblem
 from aquabench.study.store.answers import Answers
 from aquabench.study.store.differences import first_difference
 from aquabench.study.store.statuses import BEATS_THE_PROOF, UNKNOWN

@@ -1,1 +1,0 @@
-"""The problems that join length and cost."""

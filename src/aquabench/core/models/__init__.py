@@ -1,1 +1,0 @@
-"""Fields of wells as far as they can be evaluated. The provers work on these."""

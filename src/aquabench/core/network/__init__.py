@@ -1,1 +1,0 @@
-"""The network-length problem."""

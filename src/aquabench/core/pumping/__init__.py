@@ -1,1 +1,0 @@
-"""The pumping-cost problem."""

@@ -1,1 +1,0 @@
-"""The choice among candidate sites."""

@@ -1,0 +1,72 @@
+"""The lookup of a problem by its name, or by its short name in a suite."""
+
+from __future__ import annotations
+
+import re
+from typing import Unpack
+
+from aquabench.problems.black_box import BlackBox
+from aquabench.problems.hints import AnyOptions
+from aquabench.problems.names import problem_named
+from aquabench.problems.problem import Problem
+from aquabench.suites import suite
+from aquabench.suites.definitions import Key
+
+_SHORT = re.compile(r"([a-z]+)(-training)?/([a-z-]+?)(?:-limited)?/([0-9]{1,9})/([0-9]{1,9})")
+
+
+def get_problem(name: str, **options: Unpack[AnyOptions]) -> Problem:
+    """The problem of a given name.
+
+    Parameters
+    ----------
+    name : str
+        A name from `aquabench list`. Options may follow a colon, as in "total-cost:pipe_price=3".
+        A suite's problem also has a short name, such as "interior/total-cost/16/5".
+    **options
+        Those of the constructor and of its `generate`, and `disguise` and `warp`. `wells` may be
+        the path of a file, from which the area and the influence radius then follow.
+        `well_price` may then be the heading of one of its columns.
+
+    Returns
+    -------
+    Problem
+        The problem.
+
+    Examples
+    --------
+    >>> get_problem("pumping-cost:n_wells=20,clearance=50,seed=3").dimension
+    26
+    """
+    if not isinstance(name, str):
+        raise TypeError(f"expected a problem or its name, got {name!r}")
+    if not is_short(name):
+        return problem_named(name, **options)
+    if not (parts := _SHORT.fullmatch(name.strip())) or options:
+        raise ValueError(
+            f"{name!r} must be suite/family/variables/instance, such as interior/total-cost/16/5, "
+            "and takes no options"
+        )
+    title, training, family, size, instance = parts.groups()
+    found = suite(
+        title,
+        training=bool(training),
+        families=family,
+        dimensions=int(size),
+        instances=int(instance),
+    )
+    return next(iter(found.values()))
+
+
+def as_problem(problem: str | BlackBox) -> Problem:
+    """Look a name up; pass a problem, or a study's counting stand-in for one, through."""
+    is_problem = hasattr(problem, "n_equalities") and not isinstance(problem, type)
+    return problem if is_problem else get_problem(problem)  # type: ignore[return-value, arg-type]
+
+
+def is_short(name: object) -> bool:
+    return isinstance(name, str) and "/" in name.partition(":")[0]
+
+
+def short_name(suite: str, key: Key) -> str:
+    return "/".join(map(str, (suite, *key)))

@@ -1,0 +1,261 @@
+"""A problem without a disguise: the base of every family's class."""
+
+from __future__ import annotations
+
+import warnings
+from abc import abstractmethod
+from collections.abc import Callable, Iterator, Mapping
+from functools import cached_property
+from typing import Any, Protocol, Self, cast
+
+import numpy as np
+from numpy import ndarray
+from numpy.typing import ArrayLike
+
+from aquabench import checks
+from aquabench.checks import FLOAT64, Floats
+from aquabench.evaluation.box import AT_A_KINK
+from aquabench.evaluation.kinks import take_a_side
+from aquabench.options import format_spec, parse_spec
+from aquabench.problems.constraints import EVALUATED, violation
+from aquabench.problems.disguised import Disguised, DisguisedPair
+from aquabench.problems.family import Loader
+from aquabench.problems.front import Front
+from aquabench.problems.optimum import (
+    DEFAULT_TOLERANCE,
+    PROOF_TOLERANCE,
+    Findings,
+    NoFeasibleDesign,
+    Optimum,
+    within,
+)
+from aquabench.problems.problem import Problem
+
+# The designs of one level may differ in value by this share, which is a proof's tolerance.
+_CONFIRMED = PROOF_TOLERANCE
+
+
+class Catalogue(Protocol):
+    """A problem's optima, best first, and which of them a design has reached."""
+
+    optima: tuple[Optimum, ...]
+
+    def classify(self, design: Floats, value: float, tolerance: float) -> Optimum | None: ...
+
+
+class PlainProblem(Problem):
+    """The base of every family's class.
+
+    A subclass sets `family`, calls `_set_box`, and gives its data, catalogue and range.
+    """
+
+    # A class method, in a family that has `generator_options`.
+    generate: Any
+    # The arguments of `generate`, if that made the instance.
+    _generated: Mapping[str, Any] = {}
+    # The answers, if they were handed over rather than worked out here.
+    _findings: Any = None
+    # The shape of one design's value.
+    _value_shape: tuple[int, ...] = ()
+
+    # Evaluation
+
+    def _point_kernels(self) -> tuple[Loader | None, Loader | None]:
+        kernels = self.family.kernels
+        is_stock = not self.overrides(*EVALUATED)
+        return kernels.value, kernels.value_and_constraints if is_stock else None
+
+    def overrides(self, *members: str) -> bool:
+        """Return whether this is a subclass with its own version of one of these members."""
+        cls, stock = type(self), self._stock_class
+        return any(getattr(cls, name) is not getattr(stock, name) for name in members)
+
+    @property
+    def _stock_class(self) -> Any:
+        return next(parent for parent in type(self).__mro__ if "family" in vars(parent))
+
+    def stock(self) -> Problem | None:
+        return self if type(self) is self._stock_class else self._stock_twin
+
+    @cached_property
+    def _stock_twin(self) -> Problem | None:
+        """The stock problem, if this subclass gives the same answers singly and in a batch."""
+        twin: PlainProblem = self._stock_class._rebuild(self.options, self._generated)
+        if self._findings:
+            twin = twin.with_findings(self._findings)
+        lower, upper = twin.bounds
+        shares = np.random.default_rng(0).uniform(-0.05, 1.05, (256, twin.dimension))
+        points = np.vstack([lower + shares * (upper - lower), lower, upper])
+
+        def answers(problem: Problem, points: Floats) -> Iterator[Any]:
+            yield from (problem.sense, *problem.bounds, problem.evaluate(points))
+            for name in (*EVALUATED, "gradient", "repair"):
+                yield [getattr(problem, name)(x) for x in points]
+
+        def agrees_at(points: Floats) -> bool:
+            return all(map(np.array_equal, answers(self, points), answers(twin, points)))
+
+        # Random points are all poor, and a subclass may change only the good values.
+        return twin if agrees_at(points) and agrees_at(twin._known_designs()) else None
+
+    def _known_designs(self) -> Floats:
+        try:
+            known = self.local_optima if self.n_objectives == 1 else [self.findings()]
+        except NoFeasibleDesign:
+            return np.empty((0, self.dimension))
+        return np.concatenate([answer.designs for answer in known])
+
+    def _values(self, points: Floats) -> Any:
+        rows = points.reshape(1, -1) if points.ndim == 1 else points
+        values = np.empty((len(rows), *self._value_shape))
+        self.family.kernels.values()(rows, self.kernel_data, values)
+        if values.size and np.isnan(values.min()):
+            self._checked(points)
+            raise ValueError("x is too far outside the box to evaluate")
+        if points.ndim == 2:
+            return values
+        return values[0] if self._value_shape else float(values[0])
+
+    def gradient(self, x: ArrayLike) -> Floats:
+        return self._slopes(self._slope_kernel, x, self._slope_shape)
+
+    @cached_property
+    def _slope_shape(self) -> tuple[int, ...]:
+        return (*self._value_shape, self.dimension)
+
+    @cached_property
+    def _slope_kernel(self) -> Callable[..., float]:
+        return self.family.kernels.slope()
+
+    def slope_for_descents(self, x: Floats) -> Floats:
+        """Return the gradient, except that at a kink it takes no side,
+        so that a descent can leave.
+        """
+        slope = np.empty(self._slope_shape)
+        self._slope_kernel(self._one_design(x), self.kernel_data, slope)
+        return slope
+
+    def _slopes(self, kernel: Callable[..., float], x: ArrayLike, shape: tuple[int, ...]) -> Floats:
+        """Return a kernel's slopes at one point or at rows of points, taking a side at any kink.
+
+        The kernel fills in one point's slope, and returns NaN for a point that is not valid.
+        """
+        if type(x) is ndarray and x.dtype is FLOAT64 and x.ndim == 1:
+            slope = np.empty(shape)
+            if kernel(x, self.kernel_data, slope) > AT_A_KINK:
+                return slope
+        points = self._checked(x)
+        slopes = np.empty((*points.shape[:-1], *shape))
+        for point, slope in zip(np.atleast_2d(points), slopes.reshape(-1, *shape), strict=True):
+            if kernel(point, self.kernel_data, slope) == AT_A_KINK:
+                take_a_side(kernel, self.kernel_data, point, self.bounds, self._kinked, slope)
+        return slopes
+
+    @property
+    def _kinked(self) -> range:
+        """The variables along which there can be a kink."""
+        return range(self.dimension)
+
+    def neighbours(self, x: Floats) -> Floats:
+        """Return the designs one step from a repaired one,
+        where a step changes one integer by 1.
+        """
+        steps = np.eye(self.dimension)[self.dimension - self.n_integers :]
+        return self.repair(x + np.vstack([steps, -steps]))
+
+    # Known answers
+
+    @property
+    @abstractmethod
+    def _catalogue(self) -> Catalogue: ...
+
+    @cached_property
+    def optimum(self) -> Optimum:
+        return self._confirmed(self._catalogue.optima[0])
+
+    @cached_property
+    def local_optima(self) -> tuple[Optimum, ...]:
+        return tuple(map(self._confirmed, self._catalogue.optima))
+
+    def _confirmed(self, optimum: Optimum) -> Optimum:
+        value = Problem.evaluate(self, optimum.x)  # the kernel's, whatever a subclass does
+        if not within(value, optimum.value, _CONFIRMED):
+            raise RuntimeError(
+                f"{optimum.label!r} of {self.name} should have the value {optimum.value!r}, "
+                f"but its design evaluates to {value!r}; this is a fault in aquabench"
+            )
+        if self.stock() is None:
+            warnings.warn(
+                f"{type(self).__name__} has an objective of its own, and this optimum is that of "
+                f"{self.name}",
+                stacklevel=4,
+            )
+        return optimum
+
+    def classify(self, x: ArrayLike, tolerance: float = DEFAULT_TOLERANCE) -> Optimum | None:
+        if checks.finite("tolerance", tolerance) < 0:
+            raise ValueError(f"tolerance must not be negative, got {tolerance!r}")
+        point = self._one_design(x)
+        if not self._is_feasible(point, tolerance):
+            return None
+        reached = self._catalogue.classify(self.repair(point), self.evaluate(point), tolerance)
+        return None if reached is None else self._confirmed(reached)
+
+    def _is_feasible(self, x: Floats, tolerance: float) -> bool:
+        return not violation(self, x)
+
+    def findings(self) -> Any:
+        designs = np.concatenate([optimum.designs for optimum in self.local_optima])
+        return Findings(designs, self.optimum.proven)
+
+    def with_findings(self, findings: Findings | Front) -> Self:
+        problem = self._rebuild(self.options, self._generated)
+        problem._set(_findings=findings)
+        return problem
+
+    def disguised(self, number: int, *, warp: bool = False) -> Self:
+        cls = Disguised if self.n_objectives == 1 else DisguisedPair
+        return cast(Self, cls(self, number, warp))  # it has all the members that a user needs
+
+    # Plain data
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self.family.defaults}
+
+    @cached_property
+    def name(self) -> str:
+        defaults, presets = self.family.defaults, self.family.presets
+        changed = {key: value for key, value in self.options.items() if value != defaults[key]}
+        fitting = [name for name in presets if presets[name].options.items() <= changed.items()]
+        name = fitting[-1]
+        changed = {k: v for k, v in changed.items() if k not in presets[name].options}
+        return format_spec(name, {**self._generated, **self._as_named(changed)})
+
+    def _as_named(self, options: dict[str, Any]) -> dict[str, Any]:
+        """Return how options that differ from the preset's appear in the name."""
+        return options
+
+    def with_options(self, **changes: Any) -> Self:
+        return type(self)(**{**self.options, **changes})
+
+    @classmethod
+    def named(cls, name: str, options: Mapping[str, Any]) -> Self:
+        """Rebuild a stored problem from its options and its name,
+        which tells if it was generated.
+        """
+        written = parse_spec(name)[1]
+        generated = {k: v for k, v in written.items() if k in cls.family.generator_options}
+        return cls._rebuild(options, generated)
+
+    # Users' pickles name `_rebuild` and `_findings`.
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        known = {"_findings": self._findings} if self._findings else None
+        return type(self)._rebuild, (self.options, dict(self._generated)), known
+
+    @classmethod
+    def _rebuild(cls, options: Mapping[str, Any], generated: Mapping[str, Any]) -> Self:
+        problem = cls(**options)
+        problem._set(_generated=generated)
+        return problem

@@ -1,0 +1,215 @@
+"""The total-cost problem."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import cached_property
+from itertools import compress
+from typing import TYPE_CHECKING, Any, Self, Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from aquabench import checks
+from aquabench.checks import Floats
+from aquabench.evaluation import combined, disguised
+from aquabench.evaluation import limits as limit_kernels
+from aquabench.problems import limits, published
+from aquabench.problems.combined_model import DEFAULTS, SHARED, CombinedModel
+from aquabench.problems.family import Family, Kernels, Preset
+from aquabench.problems.hints import OneObjective, TotalOptions
+from aquabench.problems.joined import TotalModel
+from aquabench.problems.optimum import Findings
+from aquabench.proofs import preset_answers
+
+if TYPE_CHECKING:
+    from aquabench.proofs.combined.total_minima import TotalMinima
+
+_LIMITS = ("capacity", "drawdown_limits")
+
+
+class TotalCost(OneObjective, CombinedModel, TotalModel):
+    """The problem of the least pumping cost plus the price of the pipes, under optional limits.
+
+    The value is K + `pipe_price` · D, where K is that of `PumpingCost` and D the length of the
+    network over the same wells and a tank. The variables are those of `PumpingCost`.
+
+    Parameters
+    ----------
+    wells : array_like
+        The existing wells, one (x, y) row each, in m.
+    new_wells : int
+        How many wells to place.
+    area : array_like
+        (xmin, ymin, xmax, ymax), which holds all wells and the tank.
+    interface_x : float
+        The x at which the two zones meet.
+    transmissivity : array_like
+        (T1, T2) in m²/s, for x below and above the interface.
+    total_flow : float
+        What all wells pump together, in l/s.
+    well_radius, influence_radius : float
+        A well's radius r0, and the distance R at which its drawdown ends, in m.
+    cost_factor : float
+        The factor A of the cost.
+    tank : array_like
+        The tank's (x, y).
+    pipe_price : float
+        What a metre of pipe costs, in the units of K.
+    capacity : float or array_like, optional
+        The most that a well may give, in l/s: one number, or one for each well with the new ones
+        last. Infinity means no limit.
+    drawdown_limits : array_like, optional
+        Rows of (x, y, metres). The drawdown at that point of the area must not exceed that.
+    constraint, sense : str
+        Only "repair" and "min" are possible.
+
+    Examples
+    --------
+    >>> round(TotalCost(pipe_price=0.3).optimum.value, 2)
+    2823.82
+    >>> TotalCost(capacity=12, drawdown_limits=[(500, 500, 17.5)]).n_inequalities
+    13
+    """
+
+    family = Family(
+        name="total-cost",
+        defaults={**DEFAULTS, "pipe_price": 1, **dict.fromkeys(_LIMITS)},
+        presets={
+            "total-cost": Preset("pumping cost plus the price of the pipes (minimise)"),
+            "total-cost-limited": Preset(
+                "the same under limits on pumps and drawdown, as inequalities",
+                {
+                    "capacity": 12,
+                    "drawdown_limits": ((500, 500, 17.5), (600, 900, 14.5), (900, 250, 14.5)),
+                },
+            ),
+        },
+        kernels=Kernels(
+            combined.total_value,
+            combined.total_values,
+            combined.total_slope,
+            limit_kernels.total_and_limits,
+            disguised.total_value,
+            disguised.total_and_limits,
+        ),
+        form=lambda options: ["limited"] if options.keys() & _LIMITS else [],
+        **SHARED,
+    )
+
+    def __init__(
+        self,
+        *,
+        wells: ArrayLike = published.PUMPING_WELLS,
+        new_wells: int = 2,
+        area: ArrayLike = published.AREA,
+        interface_x: float = 500,
+        transmissivity: ArrayLike = (0.001, 0.002),
+        total_flow: float = 100,
+        well_radius: float = 0.25,
+        influence_radius: float = 2000,
+        cost_factor: float = 1000,
+        tank: ArrayLike = published.TANK,
+        pipe_price: float = 1.0,
+        capacity: ArrayLike | None = None,
+        drawdown_limits: ArrayLike | None = None,
+        constraint: str = "repair",
+        sense: str = "min",
+    ) -> None:
+        self._set(pipe_price=checks.not_negative("pipe_price", pipe_price))
+        self._join(
+            tank,
+            wells=wells,
+            new_wells=new_wells,
+            area=area,
+            interface_x=interface_x,
+            transmissivity=transmissivity,
+            total_flow=total_flow,
+            well_radius=well_radius,
+            influence_radius=influence_radius,
+            cost_factor=cost_factor,
+            constraint=constraint,
+            sense=sense,
+        )
+        self._set(
+            capacity=limits.checked_capacity(capacity, self.n_flows, self.total_flow),
+            drawdown_limits=limits.checked_drawdown_limits(drawdown_limits, self.area),
+        )
+        self._set(
+            capacities=checks.frozen(np.full(self.n_flows, self.capacity or np.inf)),
+            control_points=checks.frozen(np.reshape(self.drawdown_limits or (), (-1, 3))),
+        )
+        count = len(self.control_points) + int(np.isfinite(self.capacities).sum())
+        self._set(n_inequalities=count, inequality_tolerance=limits.TOLERANCE)
+
+    if TYPE_CHECKING:  # it has more options
+
+        @classmethod
+        def generate(
+            cls,
+            *,
+            n_wells: int = 10,
+            clearance: float = 100,
+            seed: int = 0,
+            **options: Unpack[TotalOptions],
+        ) -> Self: ...
+
+    @property
+    def options(self) -> dict[str, Any]:
+        # Limits that are not set are left out, so that stores and pickles stay as they were.
+        return {name: value for name, value in super().options.items() if value is not None}
+
+    @cached_property
+    def without_limits(self) -> TotalCost:
+        options = {name: value for name, value in self.options.items() if name not in _LIMITS}
+        return TotalCost._rebuild(options, self._generated)
+
+    @cached_property
+    def kernel_data(self) -> Floats:
+        if not self.n_inequalities:
+            return self._both_packed()
+        return limit_kernels.pack_limits(self._both_packed(), self.control_points, self.capacities)
+
+    def inequalities(self, x: ArrayLike) -> Floats:
+        points = self._checked(x)
+        values = np.empty((*points.shape[:-1], self.n_inequalities))
+        if values.size:
+            rows = points.reshape(-1, self.dimension)
+            limit_kernels.limit_values()(rows, self.kernel_data, values.reshape(len(rows), -1))
+        return values
+
+    def inequalities_gradient(self, x: ArrayLike) -> Floats:
+        if not self.n_inequalities:
+            return super().inequalities_gradient(x)
+        return self._slopes(limit_kernels.limit_slopes(), x, (self.n_inequalities, self.dimension))
+
+    @property
+    def inequality_names(self) -> tuple[str, ...]:
+        wells = [f"well {number}" for number in range(1, len(self.wells) + 1)]
+        wells += [f"new {number}" for number in range(1, self.new_wells + 1)]
+        return (
+            *(f"drawdown at ({x:.10g}, {y:.10g})" for x, y, _ in self.control_points),
+            *(f"flow of {well}" for well in compress(wells, np.isfinite(self.capacities))),
+        )
+
+    @cached_property
+    def value_range(self) -> tuple[float, float]:
+        """The least cost, and a cost that no design exceeds."""
+        return self.optimum.value, self.dearest_possible
+
+    @cached_property
+    def dearest_possible(self) -> float:
+        dearest = self.pumping.with_options(sense="max").optimum.value
+        return dearest + self.pipe_price * self.field.longest_possible(self.new_wells)
+
+    def findings(self) -> Findings:
+        return replace(self._catalogue.findings, designs=super().findings().designs)
+
+    @cached_property
+    def _catalogue(self) -> TotalMinima:
+        # Imported late: SciPy's optimisers take longer to load than a whole pygmo run.
+        from aquabench.proofs.combined.limited_minima import LimitedMinima
+        from aquabench.proofs.combined.total_minima import TotalMinima
+
+        findings = self._findings or preset_answers.findings_for(self)
+        return (LimitedMinima if self.n_inequalities else TotalMinima)(self, findings)

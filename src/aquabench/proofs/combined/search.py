@@ -1,0 +1,95 @@
+"""The branch and bound of the cheapest pumping, with the network's length beside the cost."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from aquabench.checks import Floats
+from aquabench.problems.joined import JoinedModel
+from aquabench.proofs.combined.lengths import corner_lengths
+from aquabench.proofs.pumping.bounds import Boxes
+from aquabench.proofs.pumping.local_descent import descend
+from aquabench.proofs.pumping.proof import Search
+
+# As shares of the area's diagonal: the least side that may matter to D, and "next to the tank".
+_SMALLEST_SIDE, _NEXT_TO = 1e-9, 1e-2
+
+
+class Corners(NamedTuple):
+    """Bounds on both objectives at the corners of boxes.
+
+    Every design in a box is no better, in both objectives, than some mixture of its corners.
+    """
+
+    # The bounds on D and on K, by corner and box.
+    lengths: Floats
+    costs: Floats
+    # By box: a length that none of its designs undercuts, and a good design.
+    floors: Floats
+    designs: Floats
+
+
+def diagonal(problem: JoinedModel) -> float:
+    return float(np.hypot(*np.subtract(problem.area[2:], problem.area[:2])))
+
+
+class CombinedSearch(Search):
+    def __init__(self, problem: JoinedModel) -> None:
+        self._combined = problem
+        super().__init__(problem.pumping)
+        self._nodes = problem.field.nodes
+        self.smallest_side = min(self.smallest_side, _SMALLEST_SIDE * diagonal(problem))
+
+    def corners(self, boxes: Boxes, target: float = math.inf) -> Corners:
+        lengths, floors = np.empty((4**self.problem.new_wells, len(boxes))), np.empty(len(boxes))
+        corner_lengths()(*boxes.flat(), self._combined.network.kernel_data, lengths, floors)
+        costs, designs = self._costs(boxes, lengths, target)
+        return Corners(lengths, costs, floors, designs)
+
+    def _costs(self, boxes: Boxes, lengths: Floats, target: float) -> tuple[Floats, Floats]:
+        return self.bound.of(boxes)
+
+    def least(self, boxes: Boxes, target: float = math.inf) -> tuple[Floats, Floats]:
+        lengths, costs, floors, designs = self.corners(boxes, target)
+        price = self._combined.pipe_price
+        apart = costs.min(axis=0) + price * floors
+        return np.maximum((costs + price * lengths).min(axis=0), apart), designs
+
+    def urgency(self, boxes: Boxes) -> Floats:
+        """Return how far each side of each box makes the bound on D miss.
+
+        A plane misses a pipe's length by about side² / distance, and next to a node by the side.
+
+        So a well on the tank gets small rectangles without the other wells having to.
+        """
+        sides, middles = boxes.upper - boxes.lower, (boxes.upper + boxes.lower) / 2
+        points = middles[..., 0] + 1j * middles[..., 1]
+        to_nodes = np.abs(points[..., None] - (self._nodes[:, 0] + 1j * self._nodes[:, 1]))
+        to_new = np.abs(points[..., None] - points[:, None])
+        to_new[:, *np.diag_indices(points.shape[1])] = np.inf
+        nearest = np.minimum(to_nodes.min(axis=2), to_new.min(axis=2)) + sides.max(axis=2)
+        urgency: Floats = sides * (sides / nearest[..., None])
+        return urgency
+
+
+def descend_to_the_tank(
+    problem: JoinedModel,
+    design: Floats,
+    descend: Callable[..., Floats] = descend,
+    worth: Callable[[Floats], float] | None = None,
+) -> Floats:
+    """Descend from a design, and also try each new well that ends next to the tank on the tank.
+
+    A descent alone stalls at the kink that D has there.
+    """
+    best = descend(problem, design)
+    for first in range(problem.n_flows, problem.dimension, 2):
+        if np.hypot(*(best[first : first + 2] - problem.tank)) < _NEXT_TO * diagonal(problem):
+            moved = best.copy()
+            moved[first : first + 2] = problem.tank
+            best = min(
+                best, descend(problem, moved, [first, first + 1]), key=worth or problem.evaluate
+            )
+    return best

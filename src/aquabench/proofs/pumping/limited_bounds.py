@@ -1,0 +1,71 @@
+"""A lower bound on K over a box, under limits. `multipliers.py` derives it."""
+
+import math
+from itertools import product
+
+import numpy as np
+
+from aquabench.checks import Floats
+from aquabench.problems.aquifer import PumpingModel
+from aquabench.proofs.pumping.bounds import Bound, Boxes
+from aquabench.proofs.pumping.empty_boxes import are_empty
+from aquabench.proofs.pumping.multipliers import raise_bounds
+
+
+class LimitedBound(Bound):
+    """A lower bound on K that allows for limits, through multipliers.
+
+    Merged wells have the sum of their capacities, and the least of their responses.
+    """
+
+    def __init__(self, problem: PumpingModel, capacities: Floats, points: Floats) -> None:
+        super().__init__(problem)
+        n, k = len(problem.wells), problem.new_wells
+        merged = np.append(np.bincount(self._group, capacities[:n]), capacities[n:])
+        shares, has_one = merged / problem.total_flow, np.isfinite(merged)
+        finite = np.minimum(capacities[:n], problem.total_flow)
+        self._portions = finite / np.bincount(self._group, finite)[self._group]
+        alone = np.eye(n, problem.dimension)
+        drawdowns = np.transpose([problem.drawdown(x, at=points[:, :2]) for x in alone])
+        of_new_wells = np.full((len(points), k), self._total)
+        # The shares sum to at least 1, and are not negative. Then come the limits, each at most 1.
+        rows = np.vstack(
+            [
+                np.ones(self.size),
+                np.eye(self.size),
+                -np.diag(1 / shares)[has_one],
+                -np.hstack([self._merged(drawdowns), of_new_wells]) / points[:, 2:],
+            ]
+        ) / (2 * math.sqrt(self._factor))
+        right = np.concatenate([[1], np.zeros(self.size), -np.ones(has_one.sum() + len(points))])
+        existing = rows[:, :-k]
+        reduced = np.empty((k, self._rectangles.shape[1], 4, len(rows)))
+        self._limits = rows, right, existing @ self._inverse @ existing.T, points, reduced
+        self._for_emptiness = (
+            points / (1, 1, self._total),
+            drawdowns / points[:, 2:],
+            capacities / problem.total_flow,
+            problem.kernel_data,
+        )
+        self._point_rows = slice(len(rows) - len(points), None)
+        self.first_weights = np.zeros(len(rows))
+        # By corner and coordinate, whether it takes the upper end.
+        self._is_upper = np.array(list(product([0.0, 1.0], repeat=2 * k)))
+
+    def raised(self, boxes: Boxes, offsets: Floats, target: float) -> tuple[Floats, Floats]:
+        """Return what `of` does, with multipliers that lift each corner's bound and offset to the
+        target.
+        """
+        (lower, upper), by_box = boxes.flat(), offsets.T
+        bounds, slopes = np.empty(by_box.shape), np.zeros(boxes.weights.shape)
+        mixtures = np.full(by_box.shape, 1 / len(offsets))
+        given = lower, upper, boxes.weights, by_box, target, *self._field, *self._limits
+        raise_bounds()(*given, bounds, slopes, mixtures)
+        undecided = np.flatnonzero(bounds.min(axis=1) < target)
+        weights = boxes.weights[undecided, self._point_rows]
+        is_empty = are_empty()(lower[undecided], upper[undecided], weights, *self._for_emptiness)
+        bounds[undecided[is_empty]] = math.inf
+        # The slope along the multiplier of q ≥ 0 is -q.
+        flows = np.maximum(-slopes[:, 1 : 1 + self.size], 1e-300)
+        places = lower + (upper - lower) * (mixtures @ self._is_upper)
+        return bounds.T - offsets, self._designs(flows, places)

@@ -1,0 +1,367 @@
+"""The Lagrangian bound on K at the corners of boxes, under linear limits on the flows.
+
+With the flows' shares q, each limit is a row of A q ≥ b. For any multipliers y ≥ 0, a feasible
+design costs at least the least of qᵀ L q + yᵀ (b - A q) over all q, where L is in units of cost:
+
+    g(y) = bᵀ y - (Aᵀ y)ᵀ L⁻¹ (Aᵀ y) / 4.
+
+A drawdown's row holds minorants of the responses, so the sum is concave in each well's place, as
+long as all corners of a box share y. The Schur complement of `conductances.py` splits the square
+into a part for the existing wells, which no box changes, and k squares for each corner.
+
+Any y gives a valid bound, so the ascent need not converge. It takes Newton steps on a soft minimum
+over the corners, which finds y also where only moving a well can meet the limits.
+"""
+
+import math
+
+import numpy as np
+from numba import types
+
+from aquabench.checks import Floats
+from aquabench.evaluation.compiler import (
+    INDICES,
+    MATRIX,
+    POINTS,
+    VECTOR,
+    allocating,
+    kernel,
+    routine,
+)
+from aquabench.evaluation.network import Indices
+from aquabench.proofs.pumping.conductances import (
+    LEAST_PIVOT,
+    SCHUR_SCRATCH,
+    dot,
+    fill_schur,
+    put_corner,
+)
+from aquabench.proofs.pumping.minorants import least_responses
+
+_MOST_STEPS, _MOST_HALVINGS = 30, 20
+# As shares of what the bound still lacks: the softness of the minimum, the least gains worth
+# this step and another, and the most that one step may promise, since an empty box has no best y.
+_SOFTNESS, _NO_GAIN, _LEAST_GAIN, _MOST_GAIN = 1 / 8, 1e-9, 0.1, 4.0
+# Rows can depend on each other, so the curvature's diagonal is raised by this share.
+_DAMPING = 1e-10
+# Large multipliers cancel. This share of the terms' sizes is taken off for rounding.
+_ROUNDING = 1e-13
+
+
+@allocating
+def _reduce(
+    rectangle: Floats,
+    new: int,
+    through: Floats,
+    rows: Floats,
+    points: Floats,
+    data: Floats,
+    out: Floats,
+) -> None:
+    """Write the new well's entry for each corner and row, less what acts through the existing
+    wells.
+    """
+    n, first_point = through.shape[1] - 1, len(rows) - len(points)
+    corners, point, work, least = np.empty((4, 2)), np.empty((4, 2)), np.empty(16), np.ones(4)
+    for c in range(4):
+        put_corner(rectangle, c, corners[c])
+    for j in range(len(rows)):
+        if j >= first_point:
+            for c in range(4):
+                point[c, 0], point[c, 1] = points[j - first_point, 0], points[j - first_point, 1]
+            least_responses(corners, point, 1.0, data, work, least)
+        for c in range(4):
+            out[c, j] = rows[j, n + new] * least[c] - dot(rows[j], through[c], n)
+
+
+@routine
+def _factor(matrix: Floats, size: int, least_pivot: float) -> bool:
+    """Write Cholesky's factor into the lower half, and return whether every pivot exceeds the
+    least.
+    """
+    for i in range(size):
+        for j in range(i + 1):
+            entry = matrix[i, j] - dot(matrix[i], matrix[j], j)
+            if i == j and not entry > least_pivot:
+                return False
+            matrix[i, j] = math.sqrt(entry) if i == j else entry / matrix[j, j]
+    return True
+
+
+@routine
+def _whiten(schur: Floats, reduced: Floats, slots: Indices, matrix: Floats, roots: Floats) -> bool:
+    """Write each corner's k rows whose squares sum to vᵀ S⁻¹ v, and return whether each S is
+    definite.
+    """
+    k = len(slots)
+    for corner in range(len(roots)):
+        largest = 0.0
+        for i in range(k):
+            for j in range(i + 1):
+                pair = 4 * (corner >> 2 * (k - 1 - i) & 3) + (corner >> 2 * (k - 1 - j) & 3)
+                matrix[i, j] = schur[i, j, pair]
+                largest = max(largest, abs(matrix[i, j]))
+        if not _factor(matrix, k, LEAST_PIVOT * largest):
+            return False
+        for i in range(k):
+            root, own = roots[corner, i], reduced[i, slots[i], corner >> 2 * (k - 1 - i) & 3]
+            per_pivot = 1 / matrix[i, i]
+            for r in range(root.size):
+                root[r] = own[r] * per_pivot
+            for j in range(i):
+                earlier, factor = roots[corner, j], matrix[i, j] * per_pivot
+                for r in range(root.size):
+                    root[r] -= factor * earlier[r]
+    return True
+
+
+@routine
+def _bound(
+    y: Floats,
+    right: Floats,
+    gram: Floats,
+    roots: Floats,
+    offsets: Floats,
+    sums: Floats,
+    values: Floats,
+) -> float:
+    """Fill in each corner's g plus offset, and the `sums` that are squared. Return the least."""
+    sums.fill(0)
+    shared = linear = size = 0.0
+    for r in range(y.size):
+        if y[r] > 0:
+            shared += y[r] * (right[r] - dot(gram[r], y, y.size))
+            linear += y[r] * abs(right[r])
+            size += y[r] * math.sqrt(abs(gram[r, r]) + roots[0, 0, r] ** 2 + roots[0, -1, r] ** 2)
+            for corner in range(len(roots)):
+                for i in range(roots.shape[1]):
+                    sums[corner, i] += y[r] * roots[corner, i, r]
+    shared -= _ROUNDING * (linear + size**2)
+    least = math.inf
+    for corner in range(len(roots)):
+        values[corner] = shared - dot(sums[corner], sums[corner], sums.shape[1]) + offsets[corner]
+        least = min(least, values[corner])
+    return least
+
+
+@routine
+def _soft_least(values: Floats, least: float, softness: float, shares: Floats) -> float:
+    total = 0.0
+    for corner in range(values.size):
+        shares[corner] = math.exp((least - values[corner]) / softness)
+        total += shares[corner]
+    for corner in range(values.size):
+        shares[corner] /= total
+    return least - softness * math.log(total)
+
+
+@routine
+def _slope(
+    y: Floats,
+    right: Floats,
+    gram: Floats,
+    roots: Floats,
+    sums: Floats,
+    shares: Floats,
+    own: Floats,
+    slope: Floats,
+) -> None:
+    """Write the slope of the soft minimum, and into `own` what the corners' squares add to it."""
+    own.fill(0)
+    for corner in range(len(roots)):
+        for i in range(roots.shape[1]):
+            root, factor = roots[corner, i], 2 * shares[corner] * sums[corner, i]
+            for r in range(y.size):
+                own[r] -= factor * root[r]
+    for r in range(y.size):
+        slope[r] = right[r] + own[r]
+    for other in range(y.size):
+        if y[other] > 0:
+            row = gram[other]
+            for r in range(y.size):
+                slope[r] -= 2 * y[other] * row[r]
+
+
+@routine
+def _add_square(curvature: Floats, factor: float, vector: Floats, size: int) -> None:
+    for a in range(size):
+        row, scaled = curvature[a], factor * vector[a]
+        for b in range(a + 1):
+            row[b] += scaled * vector[b]
+
+
+@routine
+def _curvature(
+    moving: Indices,
+    gram: Floats,
+    roots: Floats,
+    sums: Floats,
+    shares: Floats,
+    own: Floats,
+    softness: float,
+    work: Floats,
+    curvature: Floats,
+) -> None:
+    """Write the lower half of minus the Hessian, among the moving multipliers."""
+    size, root, spread = moving.size, work[0], work[1]
+    for a in range(size):
+        for b in range(a + 1):
+            curvature[a, b] = 2 * gram[moving[a], moving[b]]
+    for corner in range(len(roots)):
+        if shares[corner] < 1e-4:
+            continue
+        for a in range(size):
+            spread[a] = own[moving[a]]
+        for i in range(roots.shape[1]):
+            for a in range(size):
+                root[a] = roots[corner, i, moving[a]]
+                spread[a] += 2 * sums[corner, i] * root[a]
+            _add_square(curvature, 2 * shares[corner], root, size)
+        _add_square(curvature, shares[corner] / softness, spread, size)
+    for a in range(size):
+        curvature[a, a] *= 1 + _DAMPING
+
+
+@routine
+def _newton_step(
+    moving: Indices,
+    y: Floats,
+    slope: Floats,
+    curvature: Floats,
+    free: Indices,
+    work: Floats,
+    factor: Floats,
+    step: Floats,
+) -> None:
+    """Write a step towards the top of the quadratic model.
+
+    A multiplier that reaches zero stays there.
+    """
+    size, rest, change = moving.size, work[0], work[1]
+    count = size
+    for a in range(size):
+        free[a], step[a], rest[a] = a, 0.0, slope[moving[a]]
+    while count:
+        for a in range(count):
+            for b in range(a + 1):
+                factor[a, b] = curvature[free[a], free[b]]
+        if not _factor(factor, count, 0.0):
+            return
+        for a in range(count):
+            change[a] = (rest[free[a]] - dot(factor[a], change, a)) / factor[a, a]
+        for a in range(count - 1, -1, -1):
+            change[a] /= factor[a, a]
+            for b in range(a):
+                change[b] -= factor[a, b] * change[a]
+        share = 1.0
+        for a in range(count):
+            if change[a] < 0:
+                share = min(share, (y[moving[free[a]]] + step[free[a]]) / -change[a])
+        kept = 0
+        for a in range(count):
+            room = y[moving[free[a]]] + step[free[a]]
+            step[free[a]] += share * change[a]
+            rest[free[a]] *= 1 - share
+            if change[a] < 0 and room / -change[a] <= share:
+                step[free[a]] = -y[moving[free[a]]]
+            else:
+                free[kept], kept = free[a], kept + 1
+        count = kept if kept < count else 0  # so each turn frees fewer, or is the last
+
+
+@kernel(
+    *(POINTS, POINTS, MATRIX, POINTS, types.float64),
+    *(VECTOR, INDICES, MATRIX, types.float64[:, :, ::1], types.float64[:, :, :, ::1]),
+    *(MATRIX, VECTOR, MATRIX, POINTS, types.float64[:, :, :, ::1], MATRIX, MATRIX, MATRIX),
+)
+def raise_bounds(
+    lower: Floats,
+    upper: Floats,
+    multipliers: Floats,
+    offsets: Floats,
+    target: float,
+    data: Floats,
+    group: Indices,
+    inverse: Floats,
+    rectangles: Floats,
+    known: Floats,
+    rows: Floats,
+    right: Floats,
+    gram: Floats,
+    points: Floats,
+    reduced: Floats,
+    bounds: Floats,
+    slopes: Floats,
+    mixtures: Floats,
+) -> None:
+    """Improve each box's multipliers until every corner's g plus offset reaches the target.
+
+    `rows` is A / 2, and `gram` its part through the existing wells. The `points`' rows come last,
+    and their entries for new wells are still to be multiplied by the responses. All else is by box:
+    the corners' `bounds` with their offsets, the last `slopes`, and the corners' last shares.
+    """
+    k, p, corners = len(rectangles), len(rows), offsets.shape[1]
+    slots, scratch, schur = np.empty(k, np.int64), np.empty(SCHUR_SCRATCH), np.empty((k, k, 16))
+    roots, sums, matrix = np.empty((corners, k, p)), np.empty((corners, k)), np.empty((k, k))
+    own, step, trial, work = np.empty(p), np.empty(p), np.empty(p), np.empty((2, p))
+    curvature, factor = np.empty((p, p)), np.empty((p, p))
+    chosen, free, spare = np.empty(p, np.int64), np.empty(p, np.int64), np.empty(corners)
+    for box in range(len(lower)):
+        replaced = fill_schur(
+            lower[box], upper[box], data, group, inverse, rectangles, known, scratch, slots, schur
+        )
+        for i in range(k):
+            if replaced >> i & 1:
+                through = known[i, slots[i], 4:]
+                _reduce(
+                    rectangles[i, slots[i]], i, through, rows, points, data, reduced[i, slots[i]]
+                )
+        y, values, slope, shares = multipliers[box], bounds[box], slopes[box], mixtures[box]
+        if not _whiten(schur, reduced, slots, matrix, roots):
+            for corner in range(corners):  # all that is known is that K is not negative
+                values[corner] = offsets[box, corner]
+            continue
+
+        least = _bound(y, right, gram, roots, offsets[box], sums, values)
+        for _ in range(_MOST_STEPS):
+            lack = target - least
+            if not lack > 0:
+                break
+            softness = _SOFTNESS * lack
+            before = _soft_least(values, least, softness, shares)
+            _slope(y, right, gram, roots, sums, shares, own, slope)
+            size = 0
+            for r in range(p):
+                if y[r] > 0 or slope[r] > 0:
+                    chosen[size], size = r, size + 1
+            moving = chosen[:size]
+            _curvature(moving, gram, roots, sums, shares, own, softness, work, curvature)
+            _newton_step(moving, y, slope, curvature, free, work, factor, step)
+            promise, is_joined = 0.0, False
+            for a in range(size):
+                promise += slope[moving[a]] * step[a]
+                is_joined |= y[moving[a]] == 0 and step[a] > 0
+            if not promise > _NO_GAIN * lack:
+                break
+
+            share, has_risen = min(1.0, _MOST_GAIN * lack / promise), False
+            for _ in range(_MOST_HALVINGS):
+                trial.fill(0)
+                for a in range(size):
+                    trial[moving[a]] = max(y[moving[a]] + share * step[a], 0.0)
+                least = _bound(trial, right, gram, roots, offsets[box], sums, values)
+                has_risen = (
+                    _soft_least(values, least, softness, spare) > before + 0.1 * share * promise
+                )
+                if has_risen:
+                    break
+                share /= 2
+            if not has_risen:
+                _bound(y, right, gram, roots, offsets[box], sums, values)
+                break
+            for r in range(p):
+                y[r] = trial[r]
+            # Even a small step can bring a limit into play, so the box's halves go on from it.
+            # Limits that join one by one gain little each, and may yet shut every design out.
+            if promise <= _LEAST_GAIN * lack and not is_joined:
+                break
