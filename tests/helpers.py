@@ -5,6 +5,7 @@ import time
 import psutil
 import pytest
 
+import aquabench as ab
 from aquabench.study.kinds import kind_of
 from aquabench.study.run.counted_problem import CountedProblem
 from aquabench.study.run.counter import Counter
@@ -42,3 +43,17 @@ def wait_until(condition):
         assert time.monotonic() < deadline
         time.sleep(0.05)
     return found
+
+
+def pumping_of(problem):
+    """The pumping problem on a joined problem's aquifer."""
+    return ab.PumpingCost(**problem.aquifer.options)
+
+
+def network_of(problem):
+    names = "wells", "tank", "new_wells", "area"
+    return ab.NetworkLength(**{name: getattr(problem, name) for name in names})
+
+
+def without_limits(problem):
+    return problem.with_options(capacity=None, drawdown_limits=None)

@@ -3,8 +3,9 @@
 import numpy as np
 
 import aquabench as ab
-from aquabench.problems.family import Family, Kernels, Preset
-from aquabench.problems.optimum import Optimum, within
+from aquabench.evaluation.kernels import Kernels
+from aquabench.problems.family import Family, Preset
+from aquabench.problems.optimum import Catalogue
 from aquabench.problems.plain import PlainProblem
 
 BEST = np.array([0.5, 0.25, 0.6, 0.8, 0.3])
@@ -12,10 +13,6 @@ BEST = np.array([0.5, 0.25, 0.6, 0.8, 0.3])
 
 def value(x, data):
     return 1 + float(x @ x) if x.shape == (5,) else np.nan
-
-
-def values(points, data, out):
-    out[:] = [value(x, data) for x in points]
 
 
 def slope(x, data, out):
@@ -26,21 +23,12 @@ def slope(x, data, out):
 class Toy(PlainProblem):
     """Two equalities, one of them curved, and two inequalities; all are active at `BEST`."""
 
-    family = Family(
-        "toy", {}, {"toy": Preset("")}, Kernels(lambda: value, lambda: values, lambda: slope)
-    )
-    sense, value_range, kernel_data = "min", (value(BEST, None), 6.0), np.empty(0)
-    n_equalities, n_inequalities, equality_tolerance, inequality_tolerance = 2, 2, 1e-8, 1e-8
-    optima = (
-        Optimum(
-            value=value(BEST, None),
-            x=BEST,
-            designs=[BEST],
-            label="best",
-            is_global=True,
-            proven=True,
-        ),
-    )
+    family = Family("toy", {"toy": Preset("")})
+    _kernels = Kernels(lambda: value, lambda: slope)
+    _data = np.empty(0)
+    _catalogue = Catalogue.of_one(value(BEST, None), BEST)
+    n_equalities = n_inequalities = 2
+    equality_tolerance = inequality_tolerance = 1e-8
 
     def __init__(self):
         self._set_box(tuple("abcde"), [0] * 5, [1] * 5)
@@ -61,16 +49,6 @@ class Toy(PlainProblem):
         return np.zeros((*np.shape(x)[:-1], 1, 1)) + np.array(
             [[0, 0, -0.6, -0.8, 0], [0, 0, 0, 0, -1]]
         )
-
-    @property
-    def _catalogue(self):
-        class Catalogue:
-            optima = self.optima
-
-            def classify(self, design, found, tolerance):
-                return self.optima[0] if within(found, self.optima[0].value, tolerance) else None
-
-        return Catalogue()
 
 
 LIMITED = ab.get_problem("total-cost-limited")

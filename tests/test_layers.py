@@ -7,8 +7,10 @@ from graphlib import TopologicalSorter
 from pathlib import Path
 
 import aquabench
+from aquabench.problems.families import FAMILIES
 
 PACKAGE = Path(aquabench.__file__).parent
+FAMILY_FILES = "site_selection", "length_and_cost", "total_cost", "network_length", "pumping_cost"
 LAYERS = [
     "__main__",
     "cli",
@@ -30,25 +32,27 @@ LAYERS = [
     "pymoo",
     "pygmo",
     "text",
-    "core.suites",
-    "core.names",
-    "core.families",
-    "core.sites",
-    "core.combined",
-    "core.network",
-    "core.pumping",
-    "core.proofs.sites",
-    "core.proofs.combined",
-    "core.proofs.network",
-    "core.proofs.pumping",
-    "core.proofs",
-    "core.models",
-    "core",  # what every problem is made of
-    "core.kernels",
-    "core.terminal",
-    "core.options",
-    "core.checks",
+    "core",
+    "lookup",
+    "suites",
     "wells",
+    "problems.names",
+    "problems.families",
+    *(f"problems.{name}" for name in FAMILY_FILES),
+    "problems.quantities",
+    "problems.well_problem",
+    "problems.plain",
+    "proofs.sites",
+    "proofs.combined",
+    "proofs.network",
+    "proofs.pumping",
+    "proofs",
+    "problems",  # the parts, and the records of answers
+    "evaluation",
+    "warning",
+    "terminal",
+    "options",
+    "checks",
 ]
 
 
@@ -129,3 +133,23 @@ def test_no_docstring_opens_as_a_fragment():
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef):
                 assert not opening.match(ast.get_docstring(node) or ""), (path, node.lineno)
+
+
+def test_an_adapter_and_a_preset_load_only_the_plugin(python):
+    code = """if True:
+        import sys
+        from aquabench.pygmo import PygmoProblem
+        from aquabench.pymoo import PymooProblem
+        for name in ("network-length", "total-cost-limited", "length-and-cost", "site-selection"):
+            adapter = PymooProblem(name)
+            adapter.evaluate(adapter.xu), PygmoProblem(name).fitness(adapter.xu)
+        print(*(name for name in sys.modules if name.startswith("aquabench")))
+    """
+    loaded = python("-c", code).split()
+    assert not {name.split(".")[1] for name in loaded[1:]} & {"wells", "proofs", "study", "suites"}
+    assert sum(MODULES[name].read_text("utf-8").count("\n") for name in loaded) < 6600
+
+
+def test_a_family_has_few_ancestors():
+    for family in FAMILIES.values():
+        assert sum(cls.__module__.startswith("aquabench") for cls in family.__mro__) <= 5

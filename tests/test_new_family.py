@@ -88,7 +88,7 @@ def test_it_can_be_described(bowl, capsys):
 
 def test_a_disguise_never_bypasses_a_subclass():
     class Squares(ab.NetworkLength):
-        __module__ = "aquabench.core.squares"
+        __module__ = "aquabench.problems.squares"
 
         def evaluate(self, x):
             return np.square(x).sum(axis=-1)

@@ -64,8 +64,6 @@ TYPOS = [
     "ab.compare(problems, bugdet=5)",
     "ab.TotalCost(pipeprice=1)",
     "ab.LengthAndCost(pipe_price=1)",
-    "ab.PumpingCost.generate(n_wells=3, totalflow=1)",
-    "ab.get_problem('total-cost', n_well=3)",
     "named.evalute(x)",
     "named.disguised(1).flow(x)",
     "results.ranking(by='finals')",

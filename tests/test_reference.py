@@ -65,12 +65,10 @@ def test_each_signature_is_the_real_one(text):
 
 
 def test_the_page_covers_the_public_names():
-    internal = {"family", "findings", "kernel_data", "overrides", "plain", "all_gradients"}
-    internal |= {"stock", "uncounted", "with_findings", "with_options", "value_and_constraints"}
-    internal |= {"slope_for_descents", "redisguised", "network", "pumping", "without_limits"}
-    internal |= {"has_simple_constraints", "capacities", "control_points", "dearest_possible"}
-    internal |= {"field", "named", "network_length", "pumping_cost", "new_places", "well_places"}
-    internal |= {"neighbours", "building_cost", "responses", "distances", "prices"}
+    # What the adapters, the studies and the maps need of a problem.
+    internal = {"family", "plain", "named", "with_options", "findings", "with_findings", "stock"}
+    internal |= {"value_and_constraints", "all_gradients", "has_simple_constraints", "neighbours"}
+    internal |= {"aquifer", "network", "limits", "sites"}
     members = {name for family in PROBLEMS for name in dir(family()) if name[0] != "_"}
     words = {word for text in QUOTED for word in re.findall(r"\w+", text)}
     assert {*members, *ab.__all__} - internal - words == set()

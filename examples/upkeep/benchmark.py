@@ -158,7 +158,9 @@ def measure_limits() -> dict[str, str]:
 
 def measure_combined(problem: Any) -> dict[str, str]:
     points = random_points(problem, 10_000)
-    parts = (problem.network, points[:, problem.n_flows :].copy()), (problem.pumping, points)
+    network = ab.NetworkLength(wells=problem.wells)
+    pumping = ab.PumpingCost(sense="min")
+    parts = (network, points[:, problem.n_flows :].copy()), (pumping, points)
     jobs = [one_by_one(part.evaluate, rows) for part, rows in parts]
     singly = ratio(one_by_one(problem.evaluate, points), lambda: [job() for job in jobs])
     batch = ratio(partial(problem.evaluate, points), lambda: [p.evaluate(x) for p, x in parts])

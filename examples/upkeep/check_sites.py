@@ -44,7 +44,7 @@ def lengths(nodes: np.ndarray, choices: np.ndarray) -> np.ndarray:
 def totals(field: ab.SiteSelection, choices: np.ndarray) -> np.ndarray:
     found, builds = np.full(len(choices), np.inf), choices.any(axis=1)
     pipes = field.pipe_price * lengths(np.vstack([field.wells, field.tank]), choices[builds])
-    pumping = pumping_costs(field.responses, choices[builds])
+    pumping = pumping_costs(field.sites.responses, choices[builds])
     found[builds] = pumping + pipes + choices[builds] @ field.well_price
     return found
 

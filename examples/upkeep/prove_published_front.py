@@ -7,12 +7,14 @@ import numpy as np
 import aquabench as ab
 from aquabench.proofs.combined import published_front
 from aquabench.proofs.combined.front_proof import covers_everything, prove_front
+from aquabench.proofs.objectives import JoinedObjective
 
 # The promised tolerance is shared between the proof, the rows that are left out, and rounding.
 PROOF, LEFT_OUT = 3e-5, 4e-5
 
 problem = ab.LengthAndCost()
-front = prove_front(problem, PROOF)
+objective = JoinedObjective(problem.aquifer, problem.network)
+front = prove_front(objective, PROOF)
 lengths, costs = front.scaled(front.values).T
 
 kept, first_uncovered = {0, len(costs) - 1}, 0
@@ -21,9 +23,9 @@ while first_uncovered < len(costs):
     kept.add(row)
     first_uncovered = int(np.searchsorted(-costs, LEFT_OUT - costs[row], "right"))
 
-published_front.save(problem, front.designs[sorted(kept)])
-shipped = published_front.load(problem)
-if not covers_everything(problem, shipped):
+published_front.save(objective, front.designs[sorted(kept)])
+shipped = published_front.load(objective)
+if not covers_everything(objective, shipped):
     sys.exit("the front as it was written could not be proven")
 size = published_front.FILE.stat().st_size
 print(f"{len(shipped.values):,} designs in {size:,} bytes; hypervolume {shipped.hypervolume:.5f}")

@@ -1,21 +1,19 @@
-"""The lookup of a problem by its name, or by its short name in a suite."""
+"""The lookup of a problem by its name. Suites and the reader of files load when they are named."""
 
 from __future__ import annotations
 
+import os
 import re
-from typing import Unpack
+from typing import Any
 
 from aquabench.problems.black_box import BlackBox
-from aquabench.problems.hints import AnyOptions
-from aquabench.problems.names import problem_named
+from aquabench.problems.names import checked_options, problem_named
 from aquabench.problems.problem import Problem
-from aquabench.suites import suite
-from aquabench.suites.definitions import Key
 
 _SHORT = re.compile(r"([a-z]+)(-training)?/([a-z-]+?)(?:-limited)?/([0-9]{1,9})/([0-9]{1,9})")
 
 
-def get_problem(name: str, **options: Unpack[AnyOptions]) -> Problem:
+def get_problem(name: str, **options: Any) -> Problem:
     """The problem of a given name.
 
     Parameters
@@ -40,8 +38,19 @@ def get_problem(name: str, **options: Unpack[AnyOptions]) -> Problem:
     """
     if not isinstance(name, str):
         raise TypeError(f"expected a problem or its name, got {name!r}")
-    if not is_short(name):
-        return problem_named(name, **options)
+    if is_short(name):
+        return _in_a_suite(name, options)
+    preset, options = checked_options(name, options)
+    if not isinstance(options.get("wells"), str | os.PathLike):
+        return problem_named(preset, **options)
+    from aquabench.wells.building import problem_on, read_field
+
+    return problem_on(read_field(options), preset, options)[0]
+
+
+def _in_a_suite(name: str, options: dict[str, Any]) -> Problem:
+    from aquabench.suites import suite
+
     if not (parts := _SHORT.fullmatch(name.strip())) or options:
         raise ValueError(
             f"{name!r} must be suite/family/variables/instance, such as interior/total-cost/16/5, "
@@ -68,5 +77,5 @@ def is_short(name: object) -> bool:
     return isinstance(name, str) and "/" in name.partition(":")[0]
 
 
-def short_name(suite: str, key: Key) -> str:
+def short_name(suite: str, key: tuple[str, int, int]) -> str:
     return "/".join(map(str, (suite, *key)))

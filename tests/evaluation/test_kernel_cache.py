@@ -38,34 +38,36 @@ def test_an_edited_helper_and_a_damaged_cache_mean_compiling_again(python, tmp_p
         assert value_and_hits() == [value, "1"]
 
     files = len(list(cache.rglob("*.nbc")))
-    box = package / "core" / "kernels" / "box.py"
+    box = package / "evaluation" / "box.py"
     box.write_text(box.read_text().replace("+= excess * excess", "+= 2 * excess * excess"))
     assert float(value_and_hits()[0]) == pytest.approx(float(value) * 51 / 26)
     assert len(list(cache.rglob("*.nbc"))) == files
 
 
 KERNEL, PUMPING, STEINER = (
-    f"aquabench.core.{name}"
-    for name in ("kernels.network", "proofs.pumping.multipliers", "proofs.network.steiner.pairs")
+    f"aquabench.{name}"
+    for name in ("evaluation.network", "proofs.pumping.multipliers", "proofs.network.steiner.pairs")
 )
 
 
 @pytest.mark.parametrize(
     ("edited", "changed"),
     [
-        ("kernels/box.py", {KERNEL, PUMPING, STEINER}),
-        ("kernels/compiler.py", {KERNEL, PUMPING, STEINER}),
+        ("evaluation/box.py", {KERNEL, PUMPING, STEINER}),
+        ("evaluation/compiler.py", {KERNEL, PUMPING, STEINER}),
         ("proofs/pumping/minorants.py", {PUMPING}),
         ("proofs/network/steiner/closure.py", {STEINER}),
-        ("pumping/problem.py", set()),
+        ("problems/pumping_cost.py", set()),
     ],
 )
 def test_an_edit_changes_the_keys_of_the_kernels_that_it_can_reach(
     edited, changed, tmp_path, monkeypatch
 ):
     core = tmp_path / "core"
-    shutil.copytree(kernel_cache._CORE, core, ignore=shutil.ignore_patterns("__pycache__", "*.xz"))
-    monkeypatch.setattr(kernel_cache, "_CORE", core)
+    shutil.copytree(
+        kernel_cache._PACKAGE, core, ignore=shutil.ignore_patterns("__pycache__", "*.xz")
+    )
+    monkeypatch.setattr(kernel_cache, "_PACKAGE", core)
     key = kernel_cache.source_key.__wrapped__
     before = {module: key(module) for module in (KERNEL, PUMPING, STEINER)}
     (core / edited).write_bytes((core / edited).read_bytes() + b"# edited")
@@ -77,7 +79,7 @@ def test_works_where_no_cache_folder_is_writable(python, tmp_path):
     # A file in each folder's place stops even the superuser.
     package = tmp_path / "aquabench"
     shutil.copytree(Path(ab.__file__).parent, package, ignore=shutil.ignore_patterns("__pycache__"))
-    blocker = package / "core" / "kernels" / "__pycache__"
+    blocker = package / "evaluation" / "__pycache__"
     blocker.touch()
     folders = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(blocker / "below"))
     code = "import aquabench as ab; print(ab.__file__, round(ab.NetworkLength().evaluate([0] * 4)))"

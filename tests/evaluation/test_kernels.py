@@ -52,7 +52,7 @@ def test_the_pairwise_sum_is_numpys(count):
 def test_the_quadratic_form_is_vectorised_without_fused_or_reordered_sums():
     compiled = numba.njit(pumping.pumping_values().py_func)
     problem = ab.PumpingCost()
-    compiled(np.ones((2, 16)), problem.kernel_data, np.empty(2))
+    compiled(np.ones((2, 16)), problem._data, np.empty(2))
     code = compiled.inspect_llvm(compiled.signatures[0])
     assert "fmul <16 x double>" in code
     assert not any(word in code for word in ("fmuladd", " reassoc ", " contract ", " fast "))

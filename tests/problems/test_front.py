@@ -3,6 +3,7 @@
 import moocore
 import numpy as np
 import pytest
+from helpers import pumping_of
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from oracles import random_points
@@ -46,7 +47,7 @@ def test_long_thin_fields(width, shares, is_upright):
     problem = ab.LengthAndCost(wells=wells, tank=tank, area=area, interface_x=100, new_wells=1)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(proof, "WORK_LIMIT", 10_000_000)
-        front, cheapest = problem.front, problem.pumping.optimum
+        front, cheapest = problem.front, pumping_of(problem).optimum
     assert front.proven or width < 60 or len(np.unique(shares, axis=0)) < len(shares)
     found = problem.evaluate([cheapest.x, *random_points(problem, 500)])
     assert front.beaten_by(found) <= front.tolerance
@@ -58,7 +59,9 @@ def test_a_single_point_is_called_that():
         front = problem.front
     assert front.proven
     assert front.is_single_point
-    assert front.ideal == pytest.approx([1000 * 2**0.5, problem.pumping.optimum.value], rel=1e-6)
+    assert front.ideal == pytest.approx(
+        [1000 * 2**0.5, pumping_of(problem).optimum.value], rel=1e-6
+    )
     assert 0 < front.gap(problem.evaluate(front.designs[0] - [0, 0, 0, 0.001])) < 1e-3
     assert not ab.LengthAndCost().front.is_single_point
 

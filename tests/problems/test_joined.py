@@ -4,6 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import oracles
 import pytest
+from helpers import pumping_of
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -44,7 +45,7 @@ def test_a_field_too_large_for_the_stack():
     problem = ab.LengthAndCost.generate(n_wells=1100, new_wells=3)
     points = oracles.random_points(problem, 2)
     assert np.array_equal(problem.evaluate(points[1]), problem.evaluate(points)[1])
-    assert problem.evaluate(points[1])[1] == problem.pumping.evaluate(points[1])
+    assert problem.evaluate(points[1])[1] == pumping_of(problem).evaluate(points[1])
 
 
 @given(st.integers(0, 10_000), st.booleans(), st.booleans())

@@ -4,7 +4,7 @@ import pickle
 
 import numpy as np
 import pytest
-from helpers import pg
+from helpers import pg, pumping_of, without_limits
 from hypothesis import given
 from hypothesis import strategies as st
 from oracles import central_differences, image_drawdown, random_limited, random_points
@@ -85,7 +85,7 @@ def test_the_inequalities_against_explicit_image_wells(seed):
     expected = []
     for east, north, most in problem.drawdown_limits or ():
         # An idle well at the point feels the same drawdown.
-        probe = problem.pumping.with_options(wells=[(east, north), *problem.wells])
+        probe = pumping_of(problem).with_options(wells=[(east, north), *problem.wells])
         expected.append(image_drawdown(probe, [0, *x])[1][0] / most - 1)
     flows = x[: count + problem.new_wells]
     shares = (
@@ -107,7 +107,7 @@ def test_batches_gradients_and_disguises(seed, is_warped, is_outside):
         values, plain.inequalities(np.clip(problem.reveal(points), *plain.bounds))
     )
     assert np.array_equal(
-        problem.evaluate(points), plain.without_limits.evaluate(problem.reveal(points))
+        problem.evaluate(points), without_limits(plain).evaluate(problem.reveal(points))
     )
     udp = PygmoProblem(problem)
     for x, value, slope in zip(points, values, slopes, strict=True):

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from helpers import pumping_of
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from oracles import descended, far_flung_options, random_points
@@ -63,7 +64,7 @@ def test_network(seed):
 def test_total_cost(seed):
     options, unit, factor = far_flung_options(seed, "total-cost")
     base = ab.TotalCost(**unit)
-    typical = base.pumping.evaluate(base.bounds[1])
+    typical = pumping_of(base).evaluate(base.bounds[1])
     price = typical * np.random.default_rng(seed).choice([0, 1e-9, 0.01, 0.3, 10, 1e9])
     length = options["influence_radius"] / unit["influence_radius"]
     assume(price * factor / length <= 1e50)

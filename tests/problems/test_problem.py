@@ -175,3 +175,15 @@ def test_gradients_against_finite_differences(seed, outside):
             assert slope == pytest.approx(expected, abs=1e-6 * np.abs(expected).max())
             expected = oracles.central_differences(problem.equalities, x).T
             assert problem.equalities_gradient(x) == pytest.approx(expected, abs=1e-6)
+
+
+@pytest.mark.parametrize("name", ["sites/site-selection/32/1", "fronts/length-and-cost/8/1"])
+def test_a_pickle_names_public_paths_only(name):
+    problem = ab.get_problem(name)
+    answer = problem.optimum if problem.n_objectives == 1 else problem.front
+    stored = pickle.dumps((problem, answer))
+    assert b"aquabench." not in stored
+    again, its_answer = pickle.loads(stored)
+    assert again.name == problem.name
+    assert again.plain._findings is not None
+    assert np.array_equal(its_answer.designs, answer.designs)

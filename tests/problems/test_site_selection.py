@@ -156,7 +156,7 @@ def test_a_switch_that_is_no_number_is_named():
 
 def test_the_shipped_answer_is_the_proven_one():
     preset = ab.SiteSelection()
-    assert preset_answers.findings_for(preset).designs == pytest.approx(
+    assert preset_answers.findings_for(preset.name).designs == pytest.approx(
         search(preset._choices).designs
     )
 

@@ -8,14 +8,14 @@ from typing import Any
 from aquabench.cli import limits
 from aquabench.lookup import get_problem, is_short
 from aquabench.options import format_value, parse_spec, parse_value
-from aquabench.problems.names import class_named, price_column
+from aquabench.problems.names import class_named
 from aquabench.problems.problem import Problem
 from aquabench.text import command_line
 from aquabench.warning import warn
 from aquabench.wells.advice import ANY
-from aquabench.wells.field_defaults import MissingOption, derived_options, is_far
-from aquabench.wells.places import doubts_about_places
-from aquabench.wells.reader import WellFile, read_well_file
+from aquabench.wells.building import price_column, problem_on, read_field
+from aquabench.wells.field_defaults import MissingOption, is_far
+from aquabench.wells.reader import WellFile
 
 # Each flag's shape and help. These are the constructors' options.
 FIELD_FLAGS = {
@@ -121,8 +121,7 @@ def chosen_problems(arguments: argparse.Namespace, names: Iterable[str]) -> list
     names = [get_problem(name).name if is_short(name) else name for name in names]
     specs = [(name.strip(), *parse_spec(name)) for name in names]
     of_any = {option for _, base, _ in specs for option in class_named(base).family.defaults}
-    sources = [_source(flags), *(_source(flags | written) for _, _, written in specs)]
-    files = _read_files(arguments, sources[1:] or sources)
+    files = _read_files(arguments, [flags | written for _, _, written in specs] or [flags])
 
     chosen, missing = [], dict[str, Any]()
     for name, base, written in specs:
@@ -160,14 +159,18 @@ def _source(options: Mapping[str, Any]) -> tuple[Any, str | int | None]:
     return options.get("wells"), price_column(options)
 
 
-def _read_files(arguments: argparse.Namespace, sources: Iterable[Any]) -> dict[Any, WellFile]:
+def _read_files(
+    arguments: argparse.Namespace, problems: Iterable[Mapping[str, Any]]
+) -> dict[Any, WellFile]:
     reading = given(arguments, *_READING_FLAGS, *_SWITCHES)
     if "columns" in reading:
         reading["columns"] = _columns(reading["columns"])
     files = {}
     flows = {"flow_column": limits.column(arguments), "flow_unit": arguments.capacity_unit}
-    for path, prices in dict.fromkeys(source for source in sources if isinstance(source[0], str)):
-        files[path, prices] = file = read_well_file(path, **reading, **flows, price_column=prices)
+    for options in problems:
+        if not isinstance(path := options.get("wells"), str) or _source(options) in files:
+            continue
+        files[_source(options)] = file = read_field(options, **reading, **flows)
         (xmin, ymin), (xmax, ymax) = file.wells.min(axis=0), file.wells.max(axis=0)
         print(
             f"Read {len(file.wells):,} well{'' if len(file.wells) == 1 else 's'} from {path}: "
@@ -175,28 +178,19 @@ def _read_files(arguments: argparse.Namespace, sources: Iterable[Any]) -> dict[A
             f"x from {xmin:.2f} to {xmax:.2f}, and y from {ymin:.2f} to {ymax:.2f}.",
             flush=True,
         )
-        for text in file.warnings:
-            warn(text)
     if reading and not files:
         raise ValueError(f"{flag(next(iter(reading)))} goes with --wells")
     return files
 
 
 def _on_field(base: str, options: Mapping[str, Any], file: WellFile) -> Problem:
-    for text in doubts_about_places(file, options):
-        warn(text)
-    derived = derived_options(class_named(base).family, file.wells, options)
-    read: dict[str, Any] = {"wells": file.wells}
-    if price_column(options):
-        read["well_price"] = file.prices
-    elif (
-        "well_price" in options and (price := format_value(options["well_price"])) in file.headings
-    ):
+    problem, derived = problem_on(file, base, options)
+    price = format_value(options.get("well_price"))
+    if not price_column(options) and "well_price" in options and price in file.headings:
         warn(
             f"--well-price {price} was taken as the price of every well; for the column with that "
             f"heading, pass --well-price column:{file.headings[price]}"
         )
-    problem = get_problem(base, **{**options, **derived, **read})
     if "interface_x" in problem.options and is_far(problem.plain.area, problem.plain.interface_x):
         warn(
             "the interface lies far outside the field; is --interface-x in the wells' coordinates?"

@@ -8,10 +8,10 @@ import numpy as np
 
 from aquabench.designs.design import design_text
 from aquabench.problems.constraints import is_constrained
-from aquabench.problems.optimum import Optimum, shown_label
+from aquabench.problems.optimum import COINCIDENT, Optimum, shown_label
 from aquabench.problems.problem import Problem
-from aquabench.problems.well_problem import WithSites, has_wells, places_near_the_edge
-from aquabench.proofs.pumping.maxima import COINCIDENT
+from aquabench.problems.quantities import has_sites, has_wells, places_near_the_edge
+from aquabench.problems.well_problem import new_places
 from aquabench.text import aligned
 
 MOST_OPTIMA, _DESIGNS_OF_A_FRONT = 25, 7
@@ -23,7 +23,7 @@ def description(problem: Problem) -> str:
     """Describe a problem: its variables and constraints, and its optima or its front."""
     objectives = "" if problem.n_objectives == 1 else " length and cost"
     title = f"{problem.name}: {problem.sense}imise{objectives} over {problem.dimension} variables"
-    if isinstance(problem.plain, WithSites):
+    if has_sites(problem):
         title += f" ({len(problem.wells)} candidate sites)"
     elif has_wells(problem):
         title += f" ({len(problem.wells)} existing wells, {problem.new_wells} new)"
@@ -51,7 +51,7 @@ def best_text(problem: Problem, well_names: Sequence[str] = ()) -> str:
     front = plain.front.thinned(_DESIGNS_OF_A_FRONT)
     rows = [("length (m)", "cost", "new wells at (x, y)")]
     for (length, cost), design in zip(front.values, front.designs, strict=True):
-        places = sorted(plain.new_places(design).tolist())
+        places = sorted(new_places(plain, design).tolist())
         shown = " and ".join(f"({east:z.1f}, {north:z.1f})" for east, north in places)
         rows.append((f"{length:.2f}", f"{cost:.2f}", shown))
     return f"Some designs along the front:\n\n{aligned(rows, text_columns=(2,))}"

@@ -9,17 +9,20 @@ import numpy as np
 
 from aquabench.checks import Floats
 from aquabench.problems.constraints import violation
-from aquabench.problems.joined import TotalModel
 from aquabench.problems.limits import ACTIVE, TOLERANCE
-from aquabench.problems.new_wells import NewWellsWithPipes
+from aquabench.problems.network_length import NetworkLength
 from aquabench.problems.problem import Problem
-from aquabench.problems.sites import SiteModel
-from aquabench.problems.well_problem import (
-    WithFlows,
-    WithPipes,
-    WithSites,
+from aquabench.problems.quantities import (
+    has_flows,
+    has_pipes,
+    has_sites,
     has_wells,
+    network_length,
+    pumping_cost,
 )
+from aquabench.problems.site_selection import SiteSelection
+from aquabench.problems.total_cost import TotalCost
+from aquabench.problems.well_problem import WellProblem, well_places
 from aquabench.text import aligned, printable
 
 Rows = list[tuple[str, ...]]
@@ -30,11 +33,11 @@ _NO_GAIN = 1e-9
 def design_text(problem: Any, x: Floats | None, well_names: Sequence[str] = ()) -> str:
     """Describe a design of a problem without a disguise, or its optimum if `x` is None."""
     names = _names(problem, well_names)
-    if isinstance(problem, SiteModel):
+    if has_sites(problem):
         parts = _sites(problem, x, names)
-    elif isinstance(problem, WithFlows):
+    elif has_flows(problem):
         parts = _with_flows(problem, x, names)
-    elif isinstance(problem, NewWellsWithPipes):
+    elif has_pipes(problem):
         parts = _network(problem, x, names)
     else:
         parts = _variables(problem, x)
@@ -46,7 +49,10 @@ def infeasible_text(problem: Problem, well_names: Sequence[str]) -> str:
     from aquabench.proofs.combined.least_violation import least_violating
 
     plain = problem.plain
-    x, names = least_violating(plain), _names(plain, well_names)
+    x, names = (
+        least_violating(plain.aquifer, plain.network, plain.limits),
+        _names(plain, well_names),
+    )
     heading = (
         "No feasible design was found. The one below came nearest, by its worst drawdown.\n"
         "The trouble is the broken limits, and any active ones that keep it from doing better."
@@ -58,7 +64,7 @@ def infeasible_text(problem: Problem, well_names: Sequence[str]) -> str:
 def _names(problem: Problem, given: Sequence[str]) -> list[str]:
     count = len(problem.wells) if has_wells(problem) else 0
     names = [printable(name) for name in given] or [""] * count
-    noun = "site" if isinstance(problem, WithSites) else "well"
+    noun = "site" if has_sites(problem) else "well"
     return [name or f"{noun} {number}" for number, name in enumerate(names, 1)]
 
 
@@ -77,11 +83,11 @@ def _place(node: Floats) -> tuple[str, str]:
     return f"{node[0]:z.2f}", f"{node[1]:z.2f}"
 
 
-def _useful_wells(problem: NewWellsWithPipes, x: Floats) -> Floats:
+def _useful_wells(problem: NetworkLength, x: Floats) -> Floats:
     length, useful = problem.evaluate(x), x.reshape(-1, 2)
     for index in reversed(range(problem.new_wells)):
         fewer = useful[[i for i in range(len(useful)) if i != index]]
-        if problem.field.length(fewer.ravel()) <= length * (1 + _NO_GAIN):
+        if problem.network.length(fewer.ravel()) <= length * (1 + _NO_GAIN):
             useful = fewer
     return useful
 
@@ -101,13 +107,13 @@ def _pipes(problem: Problem, design: Floats, names: list[str]) -> str:
     return aligned(pipes, text_columns=(0, 1))
 
 
-def _network(problem: NewWellsWithPipes, x: Floats | None, names: list[str]) -> list[str]:
+def _network(problem: NetworkLength, x: Floats | None, names: list[str]) -> list[str]:
     new = _useful_wells(problem, problem.optimum.x) if x is None else x.reshape(-1, 2)
     new_names = _new_names(len(new))
     names = [*names, "tank", *new_names]
     # Spare wells wait on the tank, and stand for it.
-    design = problem.field.completed([new.ravel()], problem.new_wells)[0]
-    saved = problem.field.bare_length - problem.evaluate(design)
+    design = problem.network.completed([new.ravel()], problem.new_wells)[0]
+    saved = problem.network.bare_length - problem.evaluate(design)
     parts = [f"{_subject(x)} has {problem.evaluate(design):.2f} m of pipe."]
     if len(new):
         parts[0] += f" The new wells {'save' if saved >= 0 else 'add'} {abs(saved):.2f} m."
@@ -122,10 +128,10 @@ def _new_names(count: int) -> list[str]:
     return [f"new {number}" for number in range(1, count + 1)]
 
 
-def _flows(problem: WithFlows, x: Floats, names: list[str]) -> str:
+def _flows(problem: WellProblem, x: Floats, names: list[str]) -> str:
     columns = (
         [*names, *_new_names(problem.new_wells)],
-        problem.well_places(x),
+        well_places(problem, x),
         problem.flows(x),
         problem.drawdown(x),
     )
@@ -135,30 +141,36 @@ def _flows(problem: WithFlows, x: Floats, names: list[str]) -> str:
     return aligned(rows)
 
 
-def _with_flows(problem: WithFlows, x: Floats | None, names: list[str]) -> list[str]:
+def _with_flows(problem: WellProblem, x: Floats | None, names: list[str]) -> list[str]:
     design = problem.optimum.x if x is None else x
     parts = [_costs(problem, x, design), _flows(problem, design, names)]
-    if isinstance(problem, WithPipes):
+    if has_pipes(problem):
         parts.append(_pipes(problem, design, [*names, "tank", *_new_names(problem.new_wells)]))
-    if isinstance(problem, TotalModel) and problem.n_inequalities:
+    if isinstance(problem, TotalCost) and problem.n_inequalities:
         parts.append(_limits(problem, design, [*names, *_new_names(problem.new_wells)]))
         if x is None:
             parts.append(_cost_of_the_limits(problem))
     return parts
 
 
-def _sites(problem: SiteModel, x: Floats | None, names: list[str]) -> list[str]:
+def _sites(problem: SiteSelection, x: Floats | None, names: list[str]) -> list[str]:
     design = problem.optimum.x if x is None else x
-    built, length = problem.built(design), problem.network_length(design)
+    built, length = problem.built(design), network_length(problem, design)
     subject = _subject(x) if x is not None or problem.optimum.proven else "The best design found"
     costs = (
         f"{subject} builds {built.sum()} of the {len(built)} sites, and costs "
-        f"{problem.evaluate(design):.2f}:\n{problem.pumping_cost(design):.2f} for pumping, "
+        f"{problem.evaluate(design):.2f}:\n{pumping_cost(problem, design):.2f} for pumping, "
         f"{problem.pipe_price * length:.2f} for {length:.2f} m of pipe, and "
-        f"{problem.building_cost(design):.2f} for building the wells."
+        f"{problem.sites.prices[built].sum():.2f} for building the wells."
     )
     rows: Rows = [("build", "x (m)", "y (m)", "flow (l/s)", "drawdown (m)", "price")]
-    columns = names, problem.wells, problem.flows(design), problem.drawdown(design), problem.prices
+    columns = (
+        names,
+        problem.wells,
+        problem.flows(design),
+        problem.drawdown(design),
+        problem.sites.prices,
+    )
     for name, place, flow, drawdown, price in compress(zip(*columns, strict=True), built):
         rows.append((name, *_place(place), f"{flow:.3f}", f"{drawdown:.2f}", f"{price:.2f}"))
     parts = [costs, aligned(rows), _pipes(problem, design, [*names, "tank"])]
@@ -170,11 +182,11 @@ def _sites(problem: SiteModel, x: Floats | None, names: list[str]) -> list[str]:
     return parts
 
 
-def _costs(problem: WithFlows, x: Floats | None, design: Floats) -> str:
+def _costs(problem: WellProblem, x: Floats | None, design: Floats) -> str:
     """Return the sentences that give a design's value and its parts."""
-    cost = problem.pumping_cost(design)
-    if isinstance(problem, WithPipes):
-        length = problem.network_length(design)
+    cost = pumping_cost(problem, design)
+    if has_pipes(problem):
+        length = network_length(problem, design)
         if problem.n_objectives > 1:
             return f"This design has {length:.2f} m of pipe, and its pumping costs {cost:.2f}."
         return (
@@ -191,15 +203,15 @@ def _costs(problem: WithFlows, x: Floats | None, design: Floats) -> str:
     return text
 
 
-def _limits(problem: TotalModel, x: Floats, names: list[str]) -> str:
+def _limits(problem: TotalCost, x: Floats, names: list[str]) -> str:
     """Return the table of each limit beside its use. `names` has the new wells too."""
-    places, metres = np.hsplit(problem.control_points, [2])
+    places, metres = np.hsplit(problem.limits.points, [2])
     points = problem.inequality_names[: len(places)]
     limits = [
         (point, used, most, "m")
         for point, used, (most,) in zip(points, problem.drawdown(x, at=places), metres, strict=True)
     ]
-    for name, used, most in zip(names, problem.flows(x), problem.capacities, strict=True):
+    for name, used, most in zip(names, problem.flows(x), problem.limits.capacities, strict=True):
         if math.isfinite(most):
             limits.append((f"flow of {name}", used, most, "l/s"))
     rows = [
@@ -215,8 +227,8 @@ def _state(excess: float) -> str:
     return "active" if excess >= -ACTIVE else ""
 
 
-def _cost_of_the_limits(problem: TotalModel) -> str:
-    free = problem.findings().without_limits
+def _cost_of_the_limits(problem: TotalCost) -> str:
+    free = problem.findings().without_limits or problem.optimum.value
     cost = max(problem.optimum.value - free, 0)
     return (
         f"The limits cost {cost:.2f}, or {100 * cost / free:.2f} %. "

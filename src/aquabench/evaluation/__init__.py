@@ -5,6 +5,6 @@ call. `pack_network` and `pack_pumping` build it. A kernel answers NaN for a poi
 length or with a non-finite entry, and leaves the explaining to its caller. The single-point
 values are worked out on the stack, and are also NaN when an instance needs more room than that.
 
-No kernel uses fast-math or reorders a sum, so a point has the same value alone, in a batch, and in
-every release.
+No kernel uses fast-math or reorders a sum, so a point has the same value alone and in a batch.
+Stored studies and published results repeat only if the values keep their bits.
 """

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from aquabench.checks import Floats
+from aquabench.evaluation.box import AT_A_KINK
 
 # A side's slope is the analytic one at this share of the box's width from the kink.
 _BESIDE = 1e-11
@@ -12,7 +13,23 @@ _BESIDE = 1e-11
 _SAME = 1e-7
 
 
-def take_a_side(
+def slopes_with_a_side(
+    kernel: Callable[..., float],
+    data: Floats,
+    points: Floats,
+    shape: tuple[int, ...],
+    bounds: tuple[Floats, Floats],
+    variables: range,
+) -> Floats:
+    """Return a kernel's slopes at one point or at rows. A kink lies along one of `variables`."""
+    slopes = np.empty((*points.shape[:-1], *shape))
+    for point, slope in zip(np.atleast_2d(points), slopes.reshape(-1, *shape), strict=True):
+        if kernel(point, data, slope) == AT_A_KINK:
+            _take_a_side(kernel, data, point, bounds, variables, slope)
+    return slopes
+
+
+def _take_a_side(
     kernel: Callable[..., float],
     data: Floats,
     x: Floats,

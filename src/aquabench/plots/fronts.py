@@ -22,12 +22,17 @@ from aquabench.plots.shared import (
     map_axes,
     or_new,
 )
-from aquabench.problems.problem import Problem, TwoObjectives
+from aquabench.problems.problem import Problem
+from aquabench.problems.well_problem import new_places
 
 _MOST_DOTS = 1500
 _ALONG_THE_FRONT = LinearSegmentedColormap.from_list(
     "front", ["#56B4E9", "#009E73", "#E69F00", VERMILION, "#CC79A7"]
 )
+
+
+def _has_a_front(problem: Problem) -> bool:
+    return problem.n_objectives == 2
 
 
 def plot_front(
@@ -49,7 +54,7 @@ def plot_front(
     Axes
         Those that it drew on.
     """
-    front = in_plain_terms("plot_front", TwoObjectives, "a LengthAndCost", problem).front
+    front = in_plain_terms("plot_front", _has_a_front, "a LengthAndCost", problem).front
     ax = or_new(ax, 4.4)
     lengths, costs = front.thinned(_MOST_DOTS).values.T
     label = "proven front" if front.proven else "best front found"
@@ -83,10 +88,10 @@ def plot_front_places(problem: Problem, ax: Axes | None = None, *, names: Names 
     Axes
         Those that it drew on.
     """
-    problem = in_plain_terms("plot_front_places", TwoObjectives, "a LengthAndCost", problem)
+    problem = in_plain_terms("plot_front_places", _has_a_front, "a LengthAndCost", problem)
     front = problem.front.thinned(_MOST_DOTS)
     ax = map_axes(problem, ax)
-    places = problem.new_places(front.designs)
+    places = new_places(problem, front.designs)
     lengths = np.repeat(front.values[:, 0], problem.new_wells)
     draw_network_nodes(ax, problem, np.empty((0, 2)), names)
     style: dict[str, Any] = {"s": 14, "linewidths": 0, "zorder": 3.5, "label": "new well"}

@@ -32,11 +32,19 @@ from aquabench.plots.shared import (
     label_wells,
     map_axes,
 )
-from aquabench.problems.joined import TotalModel
 from aquabench.problems.limits import ACTIVE, TOLERANCE
 from aquabench.problems.network_length import NetworkLength
 from aquabench.problems.problem import Problem
-from aquabench.problems.well_problem import WellProblem, WithFlows, WithPipes, WithSites
+from aquabench.problems.quantities import (
+    has_flows,
+    has_pipes,
+    has_sites,
+    has_wells,
+    network_length,
+    pumping_cost,
+)
+from aquabench.problems.total_cost import TotalCost
+from aquabench.problems.well_problem import WellProblem, well_places
 
 _PURPLE, _SHARED = "#6A3D9A", "#B5B5B5"
 _WATER = LinearSegmentedColormap.from_list("water", ["#ffffff", "#9ecae1", "#3182bd"])
@@ -78,9 +86,9 @@ def plot_design(
     Axes
         Those that it drew on.
     """
-    plain = in_plain_terms("plot_design", WellProblem, "a problem with wells", problem)
+    plain = in_plain_terms("plot_design", has_wells, "a problem with wells", problem)
     other = None if beside is None else problem.reveal(beside)
-    layers = {"pipes": isinstance(plain, WithPipes), "flows": isinstance(plain, WithFlows)}
+    layers = {"pipes": has_pipes(plain), "flows": has_flows(plain)}
     return _draw_map(plain, _chosen_design(problem, x), other, ax, names, **layers)
 
 
@@ -105,7 +113,7 @@ def plot_network(
     Axes
         Those that it drew on.
     """
-    plain = in_plain_terms("plot_network", WithPipes, "a problem with pipes", problem)
+    plain = in_plain_terms("plot_network", has_pipes, "a problem with pipes", problem)
     return _draw_map(plain, _chosen_design(problem, x), None, ax, names, pipes=True, flows=False)
 
 
@@ -130,8 +138,12 @@ def plot_aquifer(
     Axes
         Those that it drew on.
     """
-    plain = in_plain_terms("plot_aquifer", WithFlows, "a problem with flows", problem)
+    plain = in_plain_terms("plot_aquifer", has_flows, "a problem with flows", problem)
     return _draw_map(plain, _chosen_design(problem, x), None, ax, names, pipes=False, flows=True)
+
+
+def _is_a_network(problem: Problem) -> bool:
+    return isinstance(problem.plain, NetworkLength)
 
 
 def plot_landscape(
@@ -155,7 +167,7 @@ def plot_landscape(
     Axes
         Those that it drew on.
     """
-    plain = in_plain_terms("plot_landscape", NetworkLength, "a NetworkLength", problem)
+    plain = in_plain_terms("plot_landscape", _is_a_network, "a NetworkLength", problem)
     moving = checks.whole_number("well", well, 1, plain.new_wells) - 1
     new = plain.nodes(_chosen_design(problem, x))[len(plain.wells) + 1 :]
     ax = map_axes(plain, ax)
@@ -207,14 +219,14 @@ def _draw_map(
         _draw_pipes(ax, problem, x, other)
     if flows:
         draw_zones(ax, problem)
-    if flows or other is not None or isinstance(problem, WithSites):
-        draw = _draw_sites if isinstance(problem, WithSites) else _draw_wells
+    if flows or other is not None or has_sites(problem):
+        draw = _draw_sites if has_sites(problem) else _draw_wells
         draw(ax, problem, x, other, names, flows)
         if pipes:  # the tank is hollow here, since a new well often stands on it
             style: Any = {"s": 190, "ec": BLUE, "lw": 2} if other is None else {"s": 130, "ec": INK}
             ax.scatter(*problem.tank, marker="s", fc="none", zorder=3, label="tank", **style)
     else:
-        draw_network_nodes(ax, problem, problem.well_places(x)[len(problem.wells) :], names)
+        draw_network_nodes(ax, problem, well_places(problem, x)[len(problem.wells) :], names)
     if pipes and flows and problem.n_inequalities:
         _draw_control_points(ax, problem, x)
 
@@ -231,9 +243,9 @@ def _title(problem: Any, x: Floats, other: Floats | None, pipes: bool, flows: bo
         return " against ".join(", ".join(f"{v:,.2f}" for v in each) for each in values)
     parts = []
     if pipes:
-        parts.append(f"D = {problem.network_length(x):,.2f} m")
+        parts.append(f"D = {network_length(problem, x):,.2f} m")
     if flows:
-        parts.append(f"K = {problem.pumping_cost(x):,.2f}")
+        parts.append(f"K = {pumping_cost(problem, x):,.2f}")
     if pipes and flows and problem.n_objectives == 1:
         parts.append(f"total {problem.evaluate(x):,.2f}")
     return ", ".join(parts)
@@ -275,7 +287,7 @@ def _draw_wells(
     ax: Axes, problem: WellProblem, x: Floats, other: Floats | None, names: Names, flows: bool
 ) -> None:
     """Draw a design's wells as discs and the other's as rings, sized by their flows if wanted."""
-    places, n = problem.well_places(x), len(problem.wells)
+    places, n = well_places(problem, x), len(problem.wells)
 
     def sizes_of(design: Floats, of_a_new_well: float) -> Floats:
         if flows:
@@ -287,7 +299,7 @@ def _draw_wells(
     draw_dots(ax, places[:n], s=sizes[:n], color=colour, label="existing well")
     draw_dots(ax, places[n:], s=sizes[n:], color=VERMILION, label=label)
     if other is not None:
-        theirs, rings = problem.well_places(other), sizes_of(other, 120)
+        theirs, rings = well_places(problem, other), sizes_of(other, 120)
         first = 0 if flows else n
         _draw_rings(ax, theirs[first:], rings[first:], label="the other")
         _draw_moves(ax, places[n:], theirs[n:], 3 * _same_place(problem))
@@ -364,9 +376,9 @@ def _draw_moves(ax: Axes, ours: Floats, theirs: Floats, shortest: float) -> None
             ax.annotate("", tuple(end), tuple(start), arrowprops=arrow, zorder=4)
 
 
-def _draw_control_points(ax: Axes, problem: TotalModel, x: ArrayLike) -> None:
+def _draw_control_points(ax: Axes, problem: TotalCost, x: ArrayLike) -> None:
     """Draw each point that has a limit, with its drawdown. An active one is filled."""
-    places, limits = problem.control_points[:, :2], problem.control_points[:, 2]
+    places, limits = problem.limits.points[:, :2], problem.limits.points[:, 2]
     drawdowns = problem.drawdown(x, at=places)
     is_active = drawdowns >= limits * (1 - ACTIVE)
     is_broken = drawdowns > limits * (1 + TOLERANCE)

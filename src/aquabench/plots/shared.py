@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import compress
 from typing import TYPE_CHECKING, Any, cast
 
@@ -39,12 +39,14 @@ EMBEDDED_FONTS: Any = {"pdf.fonttype": 42, "ps.fonttype": 42}
 HALO = [withStroke(linewidth=2.5, foreground="white")]
 
 
-def in_plain_terms(plot: str, offer: type, in_words: str, problem: Problem) -> Any:
-    """Return the problem without a disguise or a study's count, if it offers what the plot needs.
+def in_plain_terms(
+    plot: str, fits: Callable[[Problem], bool], in_words: str, problem: Problem
+) -> Any:
+    """Return the problem without a disguise or a study's count, if it fits the plot.
 
     A picture must neither cost evaluations nor score.
     """
-    if not isinstance(getattr(problem, "plain", None), offer):
+    if not (hasattr(problem, "plain") and fits(problem)):
         raise TypeError(f"{plot} needs {in_words}, got {problem!r}")
     return problem.plain
 

@@ -1,9 +1,9 @@
-"""The pumping problem as far as it can be evaluated. Its optima are worked out from this."""
+"""The aquifer that a problem holds, with its wells."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any
 
@@ -12,77 +12,49 @@ from numpy.typing import ArrayLike
 
 from aquabench import checks
 from aquabench.checks import Area, Floats
-from aquabench.evaluation import disguised
-from aquabench.evaluation import pumping as kernels
+from aquabench.evaluation import pumping
 from aquabench.evaluation.response import pack_pumping
-from aquabench.problems import published
-from aquabench.problems.family import Family, Kernels, Preset
-from aquabench.problems.new_wells import NewWellsWithFlows
+
+_POSITIVE = ("total_flow", "well_radius", "influence_radius", "cost_factor")
 
 
-def farthest_reach(area: Area, interface_x: float, well_radius: float = 0.0) -> float:
-    """Return the largest distance from a place in the area to a well or its image."""
-    xmin, ymin, xmax, ymax = area
-    to_image = 2 * max(abs(xmin - interface_x), abs(xmax - interface_x))
-    return math.hypot(to_image, max(ymax - ymin, well_radius))
+@dataclass(frozen=True, eq=False)
+class Aquifer:
+    """A two-zone aquifer in which existing and new wells share a total flow.
 
+    A design has each well's flow, the existing wells first, and then each new well's (x, y).
+    """
 
-def distance_to_interface(area: Area, interface_x: float) -> float:
-    return max(area[0] - interface_x, interface_x - area[2], 0.0)
+    wells: Floats
+    new_wells: int
+    area: Area
+    interface_x: float
+    transmissivity: tuple[float, ...]
+    total_flow: float
+    well_radius: float
+    influence_radius: float
+    cost_factor: float
+    constraint: str = "repair"
+    sense: str = "min"
 
-
-def _form(options: Mapping[str, Any]) -> Iterator[str]:
-    if options["sense"] == "min":
-        yield "min"
-    if options["constraint"] == "equality":
-        yield "equality"
-
-
-class PumpingModel(NewWellsWithFlows):
-    """The pumping problem without its constructor and its known answers."""
-
-    family = Family(
-        name="pumping-cost",
-        defaults={
-            "wells": published.PUMPING_WELLS,
-            "new_wells": 2,
-            "area": published.AREA,
-            "interface_x": 500,
-            "transmissivity": (0.001, 0.002),
-            "total_flow": 100,
-            "well_radius": 0.25,
-            "influence_radius": 2000,
-            "cost_factor": 1000,
-            "constraint": "repair",
-            "sense": "max",
-        },
-        presets={
-            "pumping-cost": Preset("pumping cost in a two-zone aquifer (maximise; bounds only)"),
-            "pumping-cost-equality": Preset(
-                "the same with the total flow as an equality constraint", {"constraint": "equality"}
-            ),
-            "pumping-cost-min": Preset(
-                "the cheapest pumping instead of the dearest (minimise)", {"sense": "min"}
-            ),
-            "pumping-cost-easy": Preset(
-                "the same as pumping-cost, without well 1", {"wells": published.PUMPING_WELLS[1:]}
-            ),
-        },
-        kernels=Kernels(
-            kernels.pumping_value,
-            kernels.pumping_values,
-            kernels.pumping_slope,
-            kernels.pumping_value_and_excess,
-            disguised.pumping_value,
-            disguised.pumping_value_and_excess,
-        ),
-        generator_options=("n_wells", "clearance", "seed"),
-        attributes=("n_flows",),
-        design_methods=("nodes", "flows", "drawdown"),
-        form=_form,
-    )
-
-    has_simple_constraints = True
+    @classmethod
+    def checked(cls, **given: Any) -> Aquifer:
+        """Return the aquifer of a user's options, which have the names of its fields."""
+        area = checks.area_of(given["area"])
+        wells = checks.wells_in(area, given["wells"])
+        zones = checks.finite_numbers("transmissivity", given["transmissivity"], ("T1", "T2"))
+        aquifer = cls(
+            wells=wells,
+            new_wells=checks.whole_number("new_wells", given["new_wells"], 1, checks.MAX_NEW_WELLS),
+            area=area,
+            interface_x=checks.finite("interface_x", given["interface_x"]),
+            transmissivity=tuple(checks.positive("transmissivity", value) for value in zones),
+            constraint=checks.one_of("constraint", given["constraint"], ("repair", "equality")),
+            sense=checks.one_of("sense", given["sense"], ("max", "min")),
+            **{name: checks.positive(name, given[name]) for name in _POSITIVE},
+        )
+        aquifer._require_influence_everywhere()
+        return aquifer
 
     def _require_influence_everywhere(self) -> None:
         """Refuse an influence radius that does not reach every well and image.
@@ -105,48 +77,64 @@ class PumpingModel(NewWellsWithFlows):
             f"(now {self.interface_x:.10g})"
         )
 
-    def repair(self, x: ArrayLike) -> Floats:
-        designs = super().repair(x)
-        kernels.share_out_flows()(designs.reshape(-1, self.dimension), self.kernel_data)
+    @property
+    def options(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    @cached_property
+    def data(self) -> Floats:
+        """The aquifer as the one array that its kernels take."""
+        return pack_pumping(**self.options)
+
+    @property
+    def n_flows(self) -> int:
+        return len(self.wells) + self.new_wells
+
+    @property
+    def dimension(self) -> int:
+        return self.n_flows + 2 * self.new_wells
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        flows = [f"Q{number}" for number in range(1, self.n_flows + 1)]
+        new = range(len(self.wells) + 1, self.n_flows + 1)
+        return (*flows, *(f"{axis}{number}" for number in new for axis in "xy"))
+
+    @cached_property
+    def bounds(self) -> tuple[Floats, Floats]:
+        lower = [0.0] * self.n_flows + [*self.area[:2]] * self.new_wells
+        upper = [self.total_flow] * self.n_flows + [*self.area[2:]] * self.new_wells
+        return checks.frozen(lower), checks.frozen(upper)
+
+    def _inside(self, points: Floats) -> Floats:
+        inside: Floats = np.minimum(np.maximum(points, self.bounds[0]), self.bounds[1], order="C")
+        return inside
+
+    def repair(self, points: Floats) -> Floats:
+        """Return the nearest designs in the box, with their flows scaled to the total."""
+        designs = self._inside(points)
+        pumping.share_out_flows()(designs.reshape(-1, self.dimension), self.data)
         return designs
 
-    def equalities(self, x: ArrayLike) -> Floats:
-        if not self.n_equalities:
-            return super().equalities(x)
-        points = self._checked(x)
-        excess = np.empty((*points.shape[:-1], 1))
-        kernels.excess_flows()(points.reshape(-1, self.dimension), self.kernel_data, excess.ravel())
-        return excess
+    def as_evaluated(self, x: Floats) -> Floats:
+        return self._inside(x) if self.constraint == "equality" else self.repair(x)
 
-    def equalities_gradient(self, x: ArrayLike) -> Floats:
-        if not self.n_equalities:
-            return super().equalities_gradient(x)
-        return self._slopes(kernels.excess_slope(), x, (self.dimension,))[..., np.newaxis, :]
-
-    def _is_feasible(self, x: Floats, tolerance: float) -> bool:
-        return not np.any(np.abs(self.equalities(x)) > max(tolerance, 1e-12) * self.total_flow)
-
-    def nodes(self, x: ArrayLike) -> Floats:
-        return self.well_places(self._one_design(x))
-
-    def pumping_cost(self, x: Floats) -> float:
-        return float(self.evaluate(x))
-
-    def flows(self, x: ArrayLike) -> Floats:
-        return self._as_evaluated(x)[: self.n_flows]
-
-    def drawdown(self, x: ArrayLike, *, at: ArrayLike | None = None) -> Floats:
-        places = self.nodes(x) if at is None else checks.float_array("at", at)
+    def drawdown(self, x: Floats, at: ArrayLike) -> Floats:
+        """Return the drawdown in m that a design causes at rows of (x, y)."""
+        places = checks.float_array("at", at)
         if places.ndim != 2 or places.shape[1] != 2 or not np.isfinite(places).all():
             raise ValueError(f"at must be rows of finite (x, y), got shape {places.shape}")
         drawdown = np.zeros(len(places))
-        kernels.add_drawdown()(self._as_evaluated(x), self.kernel_data, places, drawdown)
+        pumping.add_drawdown()(self.as_evaluated(x), self.data, places, drawdown)
         return drawdown
 
-    def _as_evaluated(self, x: ArrayLike) -> Floats:
-        point = self._one_design(x)
-        return self._nearest_inside(point) if self.n_equalities else self.repair(point)
 
-    @cached_property
-    def kernel_data(self) -> Floats:
-        return pack_pumping(**{name: getattr(self, name) for name in self.family.defaults})
+def farthest_reach(area: Area, interface_x: float, well_radius: float = 0.0) -> float:
+    """Return the largest distance from a place in the area to a well or its image."""
+    xmin, ymin, xmax, ymax = area
+    to_image = 2 * max(abs(xmin - interface_x), abs(xmax - interface_x))
+    return math.hypot(to_image, max(ymax - ymin, well_radius))
+
+
+def distance_to_interface(area: Area, interface_x: float) -> float:
+    return max(area[0] - interface_x, interface_x - area[2], 0.0)

@@ -6,6 +6,7 @@ import random
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property, partial
+from operator import methodcaller
 from typing import Any, Self
 
 import numpy as np
@@ -14,12 +15,15 @@ from numpy.typing import ArrayLike
 from aquabench import checks
 from aquabench.checks import Floats
 from aquabench.evaluation import disguised as kernels
+from aquabench.evaluation.kernels import Loader
 from aquabench.problems.black_box import ATTRIBUTES
 from aquabench.problems.constraints import EVALUATED, is_constrained
-from aquabench.problems.family import Loader
 from aquabench.problems.front import Front
 from aquabench.problems.optimum import DEFAULT_TOLERANCE, Findings, Optimum
-from aquabench.problems.problem import Problem, TwoObjectives
+from aquabench.problems.problem import Problem, evaluate_pair
+
+# The methods that some families have, and that take a design first.
+_DESIGN_METHODS = ("nodes", "pipes", "flows", "drawdown", "built")
 
 
 class Axes:
@@ -160,12 +164,14 @@ class Disguised(Problem):
         self._set(_plain=plain, disguise=checks.whole_number("disguise", number, 0))
         self._set(warp=bool(warp), _map=Disguise(plain, self.disguise, bool(warp)))
         self._set(family=plain.family, has_simple_constraints=plain.has_simple_constraints)
-        for name in (*ATTRIBUTES, *plain.family.defaults, *plain.family.attributes):
-            self._set(**{name: getattr(plain, name)})
+        for name in (*ATTRIBUTES, *plain.family.defaults, "n_flows"):
+            if hasattr(plain, name):
+                self._set(**{name: getattr(plain, name)})
         names = tuple(f"{plain.variables[place]}'" for place in self._map.places)
         self._set_box(names, *self._map.bounds)
-        for name in plain.family.design_methods:
-            self._set(**{name: partial(self._through, getattr(plain, name))})
+        for name in _DESIGN_METHODS:
+            if hasattr(plain, name):
+                self._set(**{name: partial(self._through, getattr(plain, name))})
 
     @property
     def plain(self) -> Any:
@@ -181,13 +187,13 @@ class Disguised(Problem):
     # Evaluation
 
     @cached_property
-    def kernel_data(self) -> Floats:
-        return np.concatenate([self._map.data, self._plain.kernel_data])
+    def _data(self) -> Floats:
+        return np.concatenate([self._map.data, self._plain._data])
 
     def _point_kernels(self) -> tuple[Loader | None, Loader | None]:
-        if self._plain.overrides(*EVALUATED):  # which kernels would bypass
+        if self._plain._overrides(*EVALUATED):  # which kernels would bypass
             return None, None
-        fused = self.family.kernels
+        fused = self._plain._kernels
         return fused.disguised_value, fused.disguised_value_and_constraints
 
     def _through(self, plain_method: Callable[..., Any], x: ArrayLike, **options: Any) -> Any:
@@ -286,8 +292,15 @@ class Disguised(Problem):
         return type(self)(plain, self.disguise, self.warp)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self._plain, self.disguise, self.warp)
+        return methodcaller("disguised", self.disguise, warp=self.warp), (self._plain,)
 
 
-class DisguisedPair(TwoObjectives, Disguised):
+class DisguisedPair(Disguised):
     """A disguised problem with two objectives."""
+
+    evaluate = evaluate_pair
+
+
+def redisguised(problem: Problem, number: int) -> Problem:
+    """Return the same problem in another disguise, with a warp if it has one."""
+    return problem.disguised(number, warp=problem.options.get("warp", False))

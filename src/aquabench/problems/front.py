@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from aquabench import checks
 from aquabench.checks import Floats, Rows
 from aquabench.problems.optimum import PROOF_TOLERANCE
+from aquabench.problems.pickling import call_of
 
 # What "proven" promises of a front, as a share of each objective's range.
 FRONT_TOLERANCE = 1e-4
@@ -54,6 +55,9 @@ class Front:
     def __post_init__(self) -> None:
         for name in ("values", "designs", "ideal", "nadir"):
             object.__setattr__(self, name, checks.frozen(getattr(self, name)))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return call_of(type(self), vars(self)), ()
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state)

@@ -4,25 +4,30 @@ from __future__ import annotations
 
 import warnings
 from functools import cached_property
-from typing import TYPE_CHECKING, NoReturn, Self, Unpack
+from typing import TYPE_CHECKING, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from aquabench.checks import Floats
 from aquabench.evaluation import combined, disguised
-from aquabench.problems import published
-from aquabench.problems.combined_model import DEFAULTS, SHARED, CombinedModel
-from aquabench.problems.family import Family, Kernels, Preset
+from aquabench.evaluation.kernels import Kernels
+from aquabench.problems import published, well_problem
+from aquabench.problems.aquifer import Aquifer
+from aquabench.problems.family import Family, Preset
 from aquabench.problems.front import NO_CONFLICT, Front
-from aquabench.problems.hints import CombinedOptions
-from aquabench.problems.problem import TwoObjectives
-from aquabench.proofs.combined import published_front
+from aquabench.problems.network import Network
+from aquabench.problems.problem import evaluate_pair
+from aquabench.problems.well_problem import WellProblem
+
+if TYPE_CHECKING:
+    from aquabench.proofs.objectives import JoinedObjective
 
 # The front that a study stores lists so many designs.
 STORED_DESIGNS = 200
 
 
-class LengthAndCost(TwoObjectives, CombinedModel):
+class LengthAndCost(WellProblem):
     """The problem of both a short network and cheap pumping, as two objectives.
 
     The values are the length D and the cost K of `TotalCost`, and the variables are the same.
@@ -59,17 +64,24 @@ class LengthAndCost(TwoObjectives, CombinedModel):
 
     family = Family(
         name="length-and-cost",
-        defaults=DEFAULTS,
         presets={"length-and-cost": Preset("pipe length and pumping cost (minimise both)")},
-        kernels=Kernels(
-            combined.pair_value,
-            combined.pair_values,
-            combined.pair_slope,
-            disguised_value=disguised.pair_value,
-        ),
-        **SHARED,
+        generator_options=("n_wells", "clearance", "seed"),
+        fixed=("constraint", "sense"),
     )
-    _value_shape = (2,)
+    _kernels = Kernels(
+        value=combined.pair_value,
+        values=combined.pair_values,
+        slope=combined.pair_slope,
+        disguised_value=disguised.pair_value,
+        shape=(2,),
+    )
+    n_objectives = 2
+    evaluate = evaluate_pair  # type: ignore[assignment]
+    aquifer: Aquifer
+    network: Network
+    pipes = well_problem.pipes
+    flows = well_problem.flows
+    drawdown = well_problem.drawdown
 
     def __init__(
         self,
@@ -87,8 +99,7 @@ class LengthAndCost(TwoObjectives, CombinedModel):
         constraint: str = "repair",
         sense: str = "min",
     ) -> None:
-        self._join(
-            tank,
+        aquifer = self._set_aquifer(
             wells=wells,
             new_wells=new_wells,
             area=area,
@@ -101,18 +112,23 @@ class LengthAndCost(TwoObjectives, CombinedModel):
             constraint=constraint,
             sense=sense,
         )
+        self._set_network(tank)
+        self._set_box(aquifer.variables, *aquifer.bounds)
 
-    if TYPE_CHECKING:  # it has more options
+    @cached_property
+    def _data(self) -> Floats:
+        return combined.pack_combined(self.aquifer.data, self.network.packed(self.new_wells), 0.0)
 
-        @classmethod
-        def generate(
-            cls,
-            *,
-            n_wells: int = 10,
-            clearance: float = 100,
-            seed: int = 0,
-            **options: Unpack[CombinedOptions],
-        ) -> Self: ...
+    def repair(self, x: ArrayLike) -> Floats:
+        return self.aquifer.repair(self._checked(x))
+
+    # Known answers
+
+    @cached_property
+    def _objective(self) -> JoinedObjective:
+        from aquabench.proofs.objectives import JoinedObjective
+
+        return JoinedObjective(self.aquifer, self.network)
 
     @cached_property
     def front(self) -> Front:
@@ -125,17 +141,17 @@ class LengthAndCost(TwoObjectives, CombinedModel):
         return front
 
     def _find_front(self) -> Front:
-        stock = self.stock()
-        if not isinstance(stock, LengthAndCost):
+        from aquabench.proofs.combined import published_front
+
+        if self.stock() is None:
             raise RuntimeError(f"{type(self).__name__} has objectives of its own, and no front")
-        if self.options == DEFAULTS:
-            return published_front.load(stock)
-        # Imported late: SciPy's optimisers take longer to load than a whole pygmo run.
+        if self.name in self.family.presets:
+            return published_front.load(self._objective)
         from aquabench.proofs.blas import on_one_thread
         from aquabench.proofs.combined.front_proof import prove_front
 
         with on_one_thread():
-            return prove_front(stock)
+            return prove_front(self._objective)
 
     def findings(self) -> Front:
         return self._stored_front

@@ -1,12 +1,14 @@
-"""Checks of the total cost's two options for limits."""
+"""The limits on pumps and drawdown that a total cost holds."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from aquabench import checks
-from aquabench.checks import Area
+from aquabench.checks import Area, Floats
+from aquabench.evaluation import limits as kernels
 
 # How far above zero an inequality may be at a design that counts as feasible.
 TOLERANCE = 1e-6
@@ -16,6 +18,24 @@ ACTIVE = 1e-5
 
 Capacity = float | tuple[float, ...] | None
 DrawdownLimits = tuple[tuple[float, ...], ...] | None
+
+
+@dataclass(frozen=True, eq=False)
+class Limits:
+    """The limits as inequalities: one for each point, and then one for each finite capacity."""
+
+    # One for each well, in l/s.
+    capacities: Floats
+    # Rows of (x, y, metres of drawdown).
+    points: Floats
+
+    @property
+    def count(self) -> int:
+        return len(self.points) + int(np.isfinite(self.capacities).sum())
+
+    def packed_with(self, total: Floats) -> Floats:
+        """Return the kernels' data of a total cost with these limits."""
+        return kernels.pack_limits(total, self.points, self.capacities) if self.count else total
 
 
 def checked_capacity(given: ArrayLike | None, n_flows: int, total_flow: float) -> Capacity:

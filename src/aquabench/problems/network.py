@@ -1,25 +1,50 @@
-"""The fixed nodes of a network, measurable with any number of new wells."""
+"""The network that a problem holds, which can be measured with any number of new wells."""
 
 from collections.abc import Iterable
+from functools import cached_property
+from typing import Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from aquabench import checks
 from aquabench.checks import Area, Floats
 from aquabench.evaluation import network as kernels
 from aquabench.evaluation.box import NEW
 from aquabench.evaluation.network import Indices
 
 
-class Field:
+class Network:
     """The existing wells followed by the tank, with their spanning tree."""
 
     def __init__(self, nodes: Floats, area: Area) -> None:
         self.nodes = nodes
         self.area = area
-        self._packed = kernels.pack_network(nodes, 0, area)
+
+    @classmethod
+    def to_tank(cls, wells: Floats, tank: ArrayLike, area: Area) -> Self:
+        """Return the network of checked wells and a user's tank."""
+        place = checks.finite_numbers("tank", tank, ("x", "y"))
+        checks.require_inside("tank", place, area)
+        return cls(checks.frozen(np.vstack([wells, place])), area)
+
+    @property
+    def tank(self) -> tuple[float, ...]:
+        return tuple(self.nodes[-1].tolist())
+
+    @cached_property
+    def _packed(self) -> Floats:
+        return kernels.pack_network(self.nodes, 0, self.area)
+
+    @cached_property
+    def bare_length(self) -> float:
+        """The length without new wells."""
         squared = self._packed[kernels.NODES + kernels.PIPE_SQUARED :: kernels.NODE_SIZE]
-        self.bare_length = float(np.sqrt(squared[:-1]).sum())
-        self.mean_pipe = self.bare_length / (len(nodes) - 1)
+        return float(np.sqrt(squared[:-1]).sum())
+
+    @cached_property
+    def mean_pipe(self) -> float:
+        return self.bare_length / (len(self.nodes) - 1)
 
     def packed(self, new_wells: int) -> Floats:
         data = self._packed.copy()

@@ -3,26 +3,24 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import TYPE_CHECKING, Self, Unpack
+from typing import Any, Self
 
 from numpy.typing import ArrayLike
 
 from aquabench import checks
 from aquabench.checks import Floats
 from aquabench.evaluation import disguised
-from aquabench.evaluation import network as kernels
-from aquabench.problems import published
-from aquabench.problems.family import Family, Kernels, Preset
+from aquabench.evaluation.kernels import Kernels
+from aquabench.evaluation.network import network_slope, network_value, network_values
+from aquabench.problems import published, well_problem
+from aquabench.problems.family import Family, Preset
 from aquabench.problems.generator import refuse_fixed_options, scatter_wells
-from aquabench.problems.hints import NetworkOptions, OneObjective
-from aquabench.problems.new_wells import NewWellsWithPipes
-from aquabench.proofs import preset_answers
-
-if TYPE_CHECKING:
-    from aquabench.proofs.network.catalogue import Catalogue
+from aquabench.problems.network import Network
+from aquabench.problems.optimum import Catalogue
+from aquabench.problems.well_problem import WellProblem
 
 
-class NetworkLength(OneObjective, NewWellsWithPipes):
+class NetworkLength(WellProblem):
     """The problem of placing new wells so that the pipe network is shortest.
 
     The value D is the length in m of the minimum spanning tree over all wells and the tank. The
@@ -50,24 +48,17 @@ class NetworkLength(OneObjective, NewWellsWithPipes):
 
     family = Family(
         name="network-length",
-        defaults={
-            "wells": published.NETWORK_WELLS,
-            "tank": published.TANK,
-            "new_wells": 2,
-            "area": published.AREA,
-        },
         presets={"network-length": Preset("shortest pipe network for two new wells (minimise)")},
-        kernels=Kernels(
-            kernels.network_value,
-            kernels.network_values,
-            kernels.network_slope,
-            disguised_value=disguised.network_value,
-        ),
         generator_options=("n_wells", "seed"),
-        design_methods=("nodes", "pipes"),
     )
-
-    sense = "min"
+    _kernels = Kernels(
+        value=network_value,
+        values=network_values,
+        slope=network_slope,
+        disguised_value=disguised.network_value,
+    )
+    network: Network
+    pipes = well_problem.pipes
 
     def __init__(
         self,
@@ -77,15 +68,15 @@ class NetworkLength(OneObjective, NewWellsWithPipes):
         new_wells: int = 2,
         area: ArrayLike = published.AREA,
     ) -> None:
-        self._set_field(wells, new_wells, area)
-        self._set(tank=checks.finite_numbers("tank", tank, ("x", "y")))
-        checks.require_inside("tank", self.tank, self.area)
-        self._set_variables(n_flows=0, most_flow=0.0, first_new_well=1)
+        self._set(area=checks.area_of(area))
+        self._set(wells=checks.wells_in(self.area, wells))
+        self._set(new_wells=checks.whole_number("new_wells", new_wells, 1, checks.MAX_NEW_WELLS))
+        self._set_network(tank)
+        names = tuple(f"{axis}{n}" for n in range(1, self.new_wells + 1) for axis in "xy")
+        self._set_box(names, self.area[:2] * self.new_wells, self.area[2:] * self.new_wells)
 
     @classmethod
-    def generate(
-        cls, *, n_wells: int = 10, seed: int = 0, **options: Unpack[NetworkOptions]
-    ) -> Self:
+    def generate(cls, *, n_wells: int = 10, seed: int = 0, **options: Any) -> Self:
         """An instance whose wells are drawn uniformly from the published square.
 
         Parameters
@@ -107,18 +98,16 @@ class NetworkLength(OneObjective, NewWellsWithPipes):
         return cls._rebuild({"wells": wells, **options}, {"n_wells": n_wells, "seed": seed})
 
     @cached_property
-    def value_range(self) -> tuple[float, float]:
-        """The shortest length, and a length that no design exceeds."""
-        return self.optimum.value, self.field.longest_possible(self.new_wells)
+    def _data(self) -> Floats:
+        return self.network.packed(self.new_wells)
 
     @cached_property
-    def kernel_data(self) -> Floats:
-        return self.field.packed(self.new_wells)
+    def value_range(self) -> tuple[float, float]:
+        """The shortest length, and a length that no design exceeds."""
+        return self.optimum.value, self.network.longest_possible(self.new_wells)
 
     @cached_property
     def _catalogue(self) -> Catalogue:
-        # Imported late: SciPy's optimisers take longer to load than a whole pygmo run.
         from aquabench.proofs.network.catalogue import catalogue_for
 
-        findings = self._findings or preset_answers.findings_for(self)
-        return catalogue_for(self.field, self.new_wells, findings)
+        return catalogue_for(self.network, self.new_wells, self._known_findings())

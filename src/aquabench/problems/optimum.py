@@ -1,4 +1,4 @@
-"""The record of one optimum."""
+"""The records of an optimum, of all that a problem has, and of what a search found."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from aquabench.checks import Design, Floats, Rows, frozen
+from aquabench.problems.pickling import call_of
 
 DEFAULT_TOLERANCE = 1e-3
 # Relative difference below which two computed values count as one level.
@@ -15,6 +16,8 @@ SAME_LEVEL = 1e-10
 # No design beats a proven optimum by more than this share of it.
 PROOF_TOLERANCE = 1e-6
 BEST_FOUND, BEYOND_BEST_FOUND = "best found", "better than the best found"
+# The label of a trap of the dearest pumping, whose value depends on the spot.
+COINCIDENT = "coincident new wells"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -59,6 +62,9 @@ class Optimum:
         object.__setattr__(self, "x", frozen(self.x))
         object.__setattr__(self, "designs", frozen(self.designs))
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return call_of(type(self), vars(self)), ()
+
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state)
         self.__post_init__()
@@ -70,6 +76,27 @@ class Optimum:
 
     def __hash__(self) -> int:
         return hash(self.label)
+
+
+class Catalogue:
+    """A problem's optima, best first. A prover's catalogue also judges a design's structure."""
+
+    optima: tuple[Optimum, ...]
+
+    def __init__(self, *optima: Optimum) -> None:
+        self.optima = optima
+
+    @classmethod
+    def of_one(cls, value: float, x: Floats) -> Catalogue:
+        """Return the catalogue of a problem whose one optimum is known."""
+        known = Optimum(
+            value=value, x=x, designs=np.array([x]), label="optimum", is_global=True, proven=True
+        )
+        return Catalogue(known)
+
+    def classify(self, design: Floats, value: float, tolerance: float) -> Optimum | None:
+        """Return the optimum that a feasible design has reached, if any."""
+        return next((o for o in self.optima if within(value, o.value, tolerance)), None)
 
 
 @dataclass(frozen=True, eq=False)

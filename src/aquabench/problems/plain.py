@@ -2,51 +2,49 @@
 
 from __future__ import annotations
 
+import inspect
+import math
 import warnings
 from abc import abstractmethod
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
-from typing import Any, Protocol, Self, cast
+from typing import TYPE_CHECKING, Any, Self, cast, overload
 
 import numpy as np
 from numpy import ndarray
 from numpy.typing import ArrayLike
 
 from aquabench import checks
-from aquabench.checks import FLOAT64, Floats
+from aquabench.checks import FLOAT64, Design, Floats, Rows
 from aquabench.evaluation.box import AT_A_KINK
-from aquabench.evaluation.kinks import take_a_side
+from aquabench.evaluation.kernels import Kernels, Loader
+from aquabench.evaluation.kinks import slopes_with_a_side
 from aquabench.options import format_spec, parse_spec
 from aquabench.problems.constraints import EVALUATED, violation
 from aquabench.problems.disguised import Disguised, DisguisedPair
-from aquabench.problems.family import Loader
 from aquabench.problems.front import Front
 from aquabench.problems.optimum import (
     DEFAULT_TOLERANCE,
     PROOF_TOLERANCE,
+    Catalogue,
     Findings,
     NoFeasibleDesign,
     Optimum,
     within,
 )
+from aquabench.problems.pickling import call_of
 from aquabench.problems.problem import Problem
 
 # The designs of one level may differ in value by this share, which is a proof's tolerance.
 _CONFIRMED = PROOF_TOLERANCE
 
 
-class Catalogue(Protocol):
-    """A problem's optima, best first, and which of them a design has reached."""
-
-    optima: tuple[Optimum, ...]
-
-    def classify(self, design: Floats, value: float, tolerance: float) -> Optimum | None: ...
-
-
 class PlainProblem(Problem):
     """The base of every family's class.
 
-    A subclass sets `family`, calls `_set_box`, and gives its data, catalogue and range.
+    A subclass sets `family` and `_kernels`, calls `_set_box`, and gives `_data` and `_catalogue`.
+    Each argument of its constructor is an option, and also an attribute.
     """
 
     # A class method, in a family that has `generator_options`.
@@ -55,17 +53,34 @@ class PlainProblem(Problem):
     _generated: Mapping[str, Any] = {}
     # The answers, if they were handed over rather than worked out here.
     _findings: Any = None
-    # The shape of one design's value.
-    _value_shape: tuple[int, ...] = ()
+    _kernels: Kernels
+    sense = "min"
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        if "family" in vars(cls):
+            arguments = inspect.signature(cls).parameters.values()
+            defaults = {a.name: a.default for a in arguments if a.name not in cls.family.fixed}
+            cls.family = replace(cls.family, defaults=defaults)
 
     # Evaluation
 
+    if TYPE_CHECKING:
+
+        @overload
+        def evaluate(self, x: Design | Sequence[float]) -> float: ...
+        @overload
+        def evaluate(self, x: Rows | Sequence[Sequence[float]] | Sequence[Floats]) -> Floats: ...
+        @overload
+        def evaluate(self, x: ArrayLike) -> Any: ...
+        def evaluate(self, x: ArrayLike) -> Any: ...
+
     def _point_kernels(self) -> tuple[Loader | None, Loader | None]:
-        kernels = self.family.kernels
-        is_stock = not self.overrides(*EVALUATED)
+        kernels = self._kernels
+        is_stock = not self._overrides(*EVALUATED)
         return kernels.value, kernels.value_and_constraints if is_stock else None
 
-    def overrides(self, *members: str) -> bool:
+    def _overrides(self, *members: str) -> bool:
         """Return whether this is a subclass with its own version of one of these members."""
         cls, stock = type(self), self._stock_class
         return any(getattr(cls, name) is not getattr(stock, name) for name in members)
@@ -107,33 +122,24 @@ class PlainProblem(Problem):
 
     def _values(self, points: Floats) -> Any:
         rows = points.reshape(1, -1) if points.ndim == 1 else points
-        values = np.empty((len(rows), *self._value_shape))
-        self.family.kernels.values()(rows, self.kernel_data, values)
+        values = self._kernels.of_rows(rows, self._data)
         if values.size and np.isnan(values.min()):
             self._checked(points)
             raise ValueError("x is too far outside the box to evaluate")
         if points.ndim == 2:
             return values
-        return values[0] if self._value_shape else float(values[0])
+        return values[0] if self._kernels.shape else float(values[0])
 
     def gradient(self, x: ArrayLike) -> Floats:
         return self._slopes(self._slope_kernel, x, self._slope_shape)
 
     @cached_property
     def _slope_shape(self) -> tuple[int, ...]:
-        return (*self._value_shape, self.dimension)
+        return (*self._kernels.shape, self.dimension)
 
     @cached_property
     def _slope_kernel(self) -> Callable[..., float]:
-        return self.family.kernels.slope()
-
-    def slope_for_descents(self, x: Floats) -> Floats:
-        """Return the gradient, except that at a kink it takes no side,
-        so that a descent can leave.
-        """
-        slope = np.empty(self._slope_shape)
-        self._slope_kernel(self._one_design(x), self.kernel_data, slope)
-        return slope
+        return self._kernels.slope()
 
     def _slopes(self, kernel: Callable[..., float], x: ArrayLike, shape: tuple[int, ...]) -> Floats:
         """Return a kernel's slopes at one point or at rows of points, taking a side at any kink.
@@ -142,14 +148,10 @@ class PlainProblem(Problem):
         """
         if type(x) is ndarray and x.dtype is FLOAT64 and x.ndim == 1:
             slope = np.empty(shape)
-            if kernel(x, self.kernel_data, slope) > AT_A_KINK:
+            if kernel(x, self._data, slope) > AT_A_KINK:
                 return slope
         points = self._checked(x)
-        slopes = np.empty((*points.shape[:-1], *shape))
-        for point, slope in zip(np.atleast_2d(points), slopes.reshape(-1, *shape), strict=True):
-            if kernel(point, self.kernel_data, slope) == AT_A_KINK:
-                take_a_side(kernel, self.kernel_data, point, self.bounds, self._kinked, slope)
-        return slopes
+        return slopes_with_a_side(kernel, self._data, points, shape, self.bounds, self._kinked)
 
     @property
     def _kinked(self) -> range:
@@ -163,11 +165,17 @@ class PlainProblem(Problem):
         steps = np.eye(self.dimension)[self.dimension - self.n_integers :]
         return self.repair(x + np.vstack([steps, -steps]))
 
-    # Known answers
+    # Known answers. The proofs are imported on first use, since they take long to load.
 
     @property
     @abstractmethod
     def _catalogue(self) -> Catalogue: ...
+
+    def _known_findings(self) -> Findings | None:
+        """Return the answers that were handed over, or else those that ship for a preset."""
+        from aquabench.proofs.preset_answers import findings_for
+
+        return self._findings or findings_for(self.name)
 
     @cached_property
     def optimum(self) -> Optimum:
@@ -176,6 +184,11 @@ class PlainProblem(Problem):
     @cached_property
     def local_optima(self) -> tuple[Optimum, ...]:
         return tuple(map(self._confirmed, self._catalogue.optima))
+
+    @property
+    def value_range(self) -> tuple[float, float]:
+        best = self.optimum.value
+        return (best, math.inf) if self.sense == "min" else (-math.inf, best)
 
     def _confirmed(self, optimum: Optimum) -> Optimum:
         value = Problem.evaluate(self, optimum.x)  # the kernel's, whatever a subclass does
@@ -248,11 +261,17 @@ class PlainProblem(Problem):
         generated = {k: v for k, v in written.items() if k in cls.family.generator_options}
         return cls._rebuild(options, generated)
 
-    # Users' pickles name `_rebuild` and `_findings`.
+    # Stored pickles name `_rebuild`, `_generated` and `_findings`.
 
     def __reduce__(self) -> tuple[Any, ...]:
-        known = {"_findings": self._findings} if self._findings else None
-        return type(self)._rebuild, (self.options, dict(self._generated)), known
+        findings = vars(self._findings) if isinstance(self._findings, Findings) else self._findings
+        state = {"_generated": dict(self._generated), "_findings": findings}
+        return call_of(type(self), self.options), (), state
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._set(**state)
+        if isinstance(self._findings, dict):
+            self._set(_findings=Findings(**self._findings))
 
     @classmethod
     def _rebuild(cls, options: Mapping[str, Any], generated: Mapping[str, Any]) -> Self:

@@ -6,19 +6,19 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy import ndarray
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from aquabench import checks
-from aquabench.checks import FLOAT64, Floats
+from aquabench.checks import FLOAT64, Area, Floats
+from aquabench.evaluation.kernels import Loader
 from aquabench.problems.black_box import BlackBox
 from aquabench.problems.constraints import is_constrained
-from aquabench.problems.family import Family, Loader
+from aquabench.problems.family import Family
 from aquabench.problems.front import Front
-from aquabench.problems.hints import OptionalMembers
 from aquabench.problems.named_values import has_names, in_order
 from aquabench.problems.optimum import DEFAULT_TOLERANCE, Findings, Optimum
 
@@ -27,7 +27,7 @@ _NO_VALUE = (lambda *_: math.nan, np.empty(0))
 _NO_VALUES = (lambda *_: None, np.empty(0))
 
 
-class Problem(OptionalMembers, BlackBox, ABC):
+class Problem(BlackBox, ABC):
     """A benchmark problem: a box of variables, an objective, and its known answers.
 
     This is the base of `NetworkLength`, `PumpingCost`, `TotalCost`, `LengthAndCost` and
@@ -61,6 +61,39 @@ class Problem(OptionalMembers, BlackBox, ABC):
     # Whether the constraints are linear and `repair` meets them, so that they take no search.
     has_simple_constraints: bool = False
 
+    # Some problems have these. A name does not tell a type checker which, so all may have them.
+    wells: Floats
+    new_wells: int
+    area: Area
+    tank: tuple[float, float]
+    interface_x: float
+    transmissivity: tuple[float, float]
+    total_flow: float
+    well_radius: float
+    influence_radius: float
+    cost_factor: float
+    constraint: str
+    pipe_price: float
+    well_price: float | tuple[float, ...]
+    capacity: float | tuple[float, ...] | None
+    drawdown_limits: tuple[tuple[float, ...], ...] | None
+    n_flows: int
+    disguise: int
+    warp: bool
+    # Only a study's problem has these.
+    budget: int
+    evaluations: int
+
+    if TYPE_CHECKING:
+
+        def nodes(self, x: ArrayLike) -> Floats: ...
+        def pipes(self, x: ArrayLike) -> NDArray[np.int64]: ...
+        def built(self, x: ArrayLike) -> NDArray[np.bool]: ...
+        def flows(self, x: ArrayLike) -> Floats: ...
+        def drawdown(self, x: ArrayLike, *, at: ArrayLike | None = None) -> Floats: ...
+
+    # The instance as the one array that its kernels take.
+    _data: Any
     # The kernels for one point, with their data. Python looks a plain attribute up fastest.
     _one_point: tuple[Callable[..., float], Floats]
     _one_point_with_constraints: tuple[Callable[..., Any], Floats]
@@ -88,11 +121,6 @@ class Problem(OptionalMembers, BlackBox, ABC):
     def sign(self) -> float:
         """The factor, 1 or -1, that turns the value into one to minimise."""
         return 1.0 if self.sense == "min" else -1.0
-
-    @property
-    @abstractmethod
-    def kernel_data(self) -> Floats:
-        """The instance as the one array that its kernels take."""
 
     @abstractmethod
     def _point_kernels(self) -> tuple[Loader | None, Loader | None]:
@@ -137,7 +165,7 @@ class Problem(OptionalMembers, BlackBox, ABC):
 
     def _point_kernel(self) -> tuple[Callable[..., float], Floats]:
         if self._one_point is _NO_VALUE and (load := self._point_kernels()[0]):
-            self._set(_one_point=(load(), self.kernel_data))
+            self._set(_one_point=(load(), self._data))
         return self._one_point
 
     @abstractmethod
@@ -265,7 +293,7 @@ class Problem(OptionalMembers, BlackBox, ABC):
         parts = np.hstack([self.evaluate(point), self.equalities(point), self.inequalities(point)])
         load = self._point_kernels()[1] if is_constrained(self) else None
         if load:
-            self._set(_one_point_with_constraints=(load(), self.kernel_data))
+            self._set(_one_point_with_constraints=(load(), self._data))
         return parts if load and self.n_inequalities else tuple(parts.tolist())
 
     def all_gradients(self, x: ArrayLike) -> Floats:
@@ -385,11 +413,6 @@ class Problem(OptionalMembers, BlackBox, ABC):
         None if that changes the objective.
         """
 
-    @property
-    def uncounted(self) -> Self:
-        """The problem itself. In a study, this is the copy whose evaluations are not counted."""
-        return self
-
     # Disguises
 
     @abstractmethod
@@ -419,10 +442,6 @@ class Problem(OptionalMembers, BlackBox, ABC):
         >>> problem.reveal(problem.optimum.x).round(1).tolist()
         [472.8, 427.8, 742.2, 500.0]
         """
-
-    def redisguised(self, number: int) -> Self:
-        """Return the same problem in another disguise, with a warp if it has one."""
-        return self.disguised(number, warp=self.options.get("warp", False))
 
     def reveal(self, x: ArrayLike) -> Floats:
         """A design in the variables of the problem without a disguise.
@@ -481,37 +500,32 @@ class Problem(OptionalMembers, BlackBox, ABC):
         return self
 
 
-class TwoObjectives(Problem):
-    """A problem with two objectives, both of which are minimised."""
+def evaluate_pair(self: Problem, x: ArrayLike) -> Floats:
+    """The values of both objectives.
 
-    n_objectives = 2
+    A point outside the box gets the value of the nearest point inside, made worse by the factor
+    1 + d², where d is its distance from the box in box widths.
 
-    def evaluate(self, x: ArrayLike) -> Floats:
-        """The values of both objectives.
+    Parameters
+    ----------
+    x : array_like
+        One design of `dimension` numbers, or rows of them.
 
-        A point outside the box gets the value of the nearest point inside, made worse by the factor
-        1 + d², where d is its distance from the box in box widths.
-
-        Parameters
-        ----------
-        x : array_like
-            One design of `dimension` numbers, or rows of them.
-
-        Returns
-        -------
-        ndarray
-            An array of two for one design, and a row of two for each of several.
-        """
-        pair = np.empty(2)
-        if type(x) is ndarray and x.dtype is FLOAT64 and x.ndim == 1:
-            kernel, data = self._one_point
-            first = kernel(x, data, pair)
-            if first == first:
-                return pair
-        points = self._shaped(x)
-        if points.ndim == 1:
-            kernel, data = self._point_kernel()
-            if not math.isnan(kernel(points, data, pair)):
-                return pair
-        pairs: Floats = self._values(points)
-        return pairs
+    Returns
+    -------
+    ndarray
+        An array of two for one design, and a row of two for each of several.
+    """
+    pair = np.empty(2)
+    if type(x) is ndarray and x.dtype is FLOAT64 and x.ndim == 1:
+        kernel, data = self._one_point
+        first = kernel(x, data, pair)
+        if first == first:
+            return pair
+    points = self._shaped(x)
+    if points.ndim == 1:
+        kernel, data = self._point_kernel()
+        if not math.isnan(kernel(points, data, pair)):
+            return pair
+    pairs: Floats = self._values(points)
+    return pairs

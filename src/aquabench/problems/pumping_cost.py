@@ -2,23 +2,31 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from aquabench import checks
-from aquabench.problems import published
-from aquabench.problems.aquifer import PumpingModel
-from aquabench.problems.hints import OneObjective
-from aquabench.proofs import preset_answers
-from aquabench.proofs.pumping.maxima import Maxima
+from aquabench.checks import Floats
+from aquabench.evaluation import disguised, pumping
+from aquabench.evaluation.kernels import Kernels
+from aquabench.problems import published, well_problem
+from aquabench.problems.aquifer import Aquifer
+from aquabench.problems.family import Family, Preset
+from aquabench.problems.optimum import Catalogue
+from aquabench.problems.well_problem import WellProblem
 
-if TYPE_CHECKING:
-    from aquabench.proofs.pumping.minima import Minima
+
+def _form(options: Mapping[str, Any]) -> Iterator[str]:
+    if options["sense"] == "min":
+        yield "min"
+    if options["constraint"] == "equality":
+        yield "equality"
 
 
-class PumpingCost(OneObjective, PumpingModel):
+class PumpingCost(WellProblem):
     """The problem of placing new wells and sharing a flow among all wells of a two-zone aquifer.
 
     The value is K = A · Σ Q_i · s_i, with Q in m³/s and the drawdown s in m. The variables are each
@@ -58,7 +66,35 @@ class PumpingCost(OneObjective, PumpingModel):
     'well 1'
     """
 
-    family = PumpingModel.family
+    family = Family(
+        name="pumping-cost",
+        presets={
+            "pumping-cost": Preset("pumping cost in a two-zone aquifer (maximise; bounds only)"),
+            "pumping-cost-equality": Preset(
+                "the same with the total flow as an equality constraint", {"constraint": "equality"}
+            ),
+            "pumping-cost-min": Preset(
+                "the cheapest pumping instead of the dearest (minimise)", {"sense": "min"}
+            ),
+            "pumping-cost-easy": Preset(
+                "the same as pumping-cost, without well 1", {"wells": published.PUMPING_WELLS[1:]}
+            ),
+        },
+        generator_options=("n_wells", "clearance", "seed"),
+        form=_form,
+    )
+    _kernels = Kernels(
+        value=pumping.pumping_value,
+        values=pumping.pumping_values,
+        slope=pumping.pumping_slope,
+        value_and_constraints=pumping.pumping_value_and_excess,
+        disguised_value=disguised.pumping_value,
+        disguised_value_and_constraints=disguised.pumping_value_and_excess,
+    )
+    has_simple_constraints = True
+    aquifer: Aquifer
+    flows = well_problem.flows
+    drawdown = well_problem.drawdown
 
     def __init__(
         self,
@@ -75,23 +111,47 @@ class PumpingCost(OneObjective, PumpingModel):
         constraint: str = "repair",
         sense: str = "max",
     ) -> None:
-        self._set_field(wells, new_wells, area)
-        zones = checks.finite_numbers("transmissivity", transmissivity, ("T1", "T2"))
-        self._set(
-            interface_x=checks.finite("interface_x", interface_x),
-            transmissivity=tuple(checks.positive("transmissivity", value) for value in zones),
-            total_flow=checks.positive("total_flow", total_flow),
-            well_radius=checks.positive("well_radius", well_radius),
-            influence_radius=checks.positive("influence_radius", influence_radius),
-            cost_factor=checks.positive("cost_factor", cost_factor),
-            constraint=checks.one_of("constraint", constraint, ("repair", "equality")),
-            sense=checks.one_of("sense", sense, ("max", "min")),
-            n_equalities=int(constraint == "equality"),
-            n_flows=len(self.wells) + self.new_wells,
+        aquifer = self._set_aquifer(
+            wells=wells,
+            new_wells=new_wells,
+            area=area,
+            interface_x=interface_x,
+            transmissivity=transmissivity,
+            total_flow=total_flow,
+            well_radius=well_radius,
+            influence_radius=influence_radius,
+            cost_factor=cost_factor,
+            constraint=constraint,
+            sense=sense,
         )
+        self._set_box(aquifer.variables, *aquifer.bounds)
+        self._set(n_equalities=int(constraint == "equality"))
         self._set(equality_tolerance=self.total_flow / 1e6)  # as published, pymoo's own 1e-4
-        self._require_influence_everywhere()
-        self._set_variables(self.n_flows, self.total_flow, first_new_well=len(self.wells) + 1)
+
+    @cached_property
+    def _data(self) -> Floats:
+        return self.aquifer.data
+
+    def repair(self, x: ArrayLike) -> Floats:
+        return self.aquifer.repair(self._checked(x))
+
+    def equalities(self, x: ArrayLike) -> Floats:
+        if not self.n_equalities:
+            return super().equalities(x)
+        points = self._checked(x)
+        excess = np.empty((*points.shape[:-1], 1))
+        pumping.excess_flows()(points.reshape(-1, self.dimension), self._data, excess.ravel())
+        return excess
+
+    def equalities_gradient(self, x: ArrayLike) -> Floats:
+        if not self.n_equalities:
+            return super().equalities_gradient(x)
+        return self._slopes(pumping.excess_slope(), x, (self.dimension,))[..., np.newaxis, :]
+
+    # Known answers
+
+    def _is_feasible(self, x: Floats, tolerance: float) -> bool:
+        return not np.any(np.abs(self.equalities(x)) > max(tolerance, 1e-12) * self.total_flow)
 
     @property
     def value_range(self) -> tuple[float, float]:
@@ -103,19 +163,27 @@ class PumpingCost(OneObjective, PumpingModel):
         return None if self.sense == "max" else super().findings()
 
     @property
-    def _catalogue(self) -> Maxima | Minima:
+    def _catalogue(self) -> Catalogue:
         return self._maxima if self.sense == "max" else self._minima
 
     @cached_property
-    def _maxima(self) -> Maxima:
-        return Maxima(self)
+    def _maxima(self) -> Catalogue:
+        from aquabench.proofs.pumping.maxima import Maxima
+
+        dearest = self._in_repair_form("max")
+        return Maxima(self.aquifer, is_published=dearest.name in self.family.presets)
 
     @cached_property
-    def _minima(self) -> Minima:
-        # Imported late: SciPy's optimisers take longer to load than a whole pygmo run.
+    def _minima(self) -> Catalogue:
+        from aquabench.proofs.objectives import PumpingObjective
         from aquabench.proofs.pumping.minima import Minima
 
-        findings = self._findings if self.sense == "min" else None
-        is_that_form = (self.constraint, self.sense) == ("repair", "min")
-        cheapest = self if is_that_form else self.with_options(constraint="repair", sense="min")
-        return Minima(cheapest, findings or preset_answers.findings_for(cheapest))
+        if (self.constraint, self.sense) == ("repair", "min"):
+            return Minima(PumpingObjective(self.aquifer), self._known_findings())
+        cheapest = self._in_repair_form("min")
+        cheapest._set(_findings=self._findings if self.sense == "min" else None)
+        return cheapest._minima
+
+    def _in_repair_form(self, sense: str) -> PumpingCost:
+        options = self.options | {"constraint": "repair", "sense": sense}
+        return PumpingCost._rebuild(options, self._generated)

@@ -2,41 +2,34 @@
 
 from __future__ import annotations
 
-import hashlib
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self, Unpack
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from aquabench import checks
 from aquabench.checks import Floats
-from aquabench.evaluation import disguised, sites
+from aquabench.evaluation import disguised
+from aquabench.evaluation.kernels import Kernels
 from aquabench.evaluation.network import Indices
-from aquabench.evaluation.response import CUBIC_METRES_PER_LITRE
-from aquabench.problems import published
-from aquabench.problems.family import Family, Kernels, Preset
+from aquabench.evaluation.sites import repair_sites, sites_slope, sites_value, sites_values
+from aquabench.problems import published, well_problem
+from aquabench.problems.family import Family, Preset
 from aquabench.problems.generator import refuse_fixed_options, scatter_pairs, scatter_wells
-from aquabench.problems.hints import OneObjective, SiteOptions
-from aquabench.problems.network import Field
-from aquabench.problems.pumping_cost import PumpingCost
-from aquabench.problems.sites import SiteModel
-from aquabench.proofs import preset_answers
+from aquabench.problems.network import Network
+from aquabench.problems.optimum import Catalogue
+from aquabench.problems.sites import Sites
+from aquabench.problems.well_problem import WellProblem, as_digest
 
 if TYPE_CHECKING:
-    from aquabench.proofs.sites.catalogue import BestSites
     from aquabench.proofs.sites.choices import Choices
 
 MAX_SITES = 1000
 _SITES = (*published.PUMPING_WELLS, *published.NETWORK_WELLS)
-_OF_THE_AQUIFER = {
-    name: default
-    for name, default in PumpingCost.family.defaults.items()
-    if name not in ("new_wells", "constraint", "sense")
-}
 
 
-class SiteSelection(OneObjective, SiteModel):
+class SiteSelection(WellProblem):
     """The problem of which candidate sites to build wells on, and how much to pump from each.
 
     The value is K + `pipe_price` · D + the prices of the built sites, where K is their pumping cost
@@ -79,25 +72,20 @@ class SiteSelection(OneObjective, SiteModel):
 
     family = Family(
         name="site-selection",
-        defaults=_OF_THE_AQUIFER
-        | {"wells": _SITES, "tank": published.TANK, "pipe_price": 0.3, "well_price": 50},
         presets={
             "site-selection": Preset("which sites to build wells on (minimise; with integers)")
         },
-        kernels=Kernels(
-            sites.sites_value,
-            sites.sites_values,
-            sites.sites_slope,
-            disguised_value=disguised.sites_value,
-        ),
         generator_options=("n_wells", "seed", "pair_spread"),
-        attributes=("n_flows",),
-        design_methods=("nodes", "pipes", "flows", "drawdown", "built"),
+        fixed=("constraint", "sense"),
     )
-
-    sense = "min"
-    # The same aquifer with one new well, which never pumps here.
-    _aquifer: PumpingCost
+    _kernels = Kernels(
+        value=sites_value,
+        values=sites_values,
+        slope=sites_slope,
+        disguised_value=disguised.sites_value,
+    )
+    network: Network
+    sites: Sites
 
     def __init__(
         self,
@@ -116,9 +104,7 @@ class SiteSelection(OneObjective, SiteModel):
         constraint: str = "repair",
         sense: str = "min",
     ) -> None:
-        checks.one_of("constraint of site-selection", constraint, ["repair"])
-        checks.one_of("sense of site-selection", sense, ["min"])
-        aquifer = PumpingCost(
+        aquifer = self._set_aquifer(
             wells=wells,
             new_wells=1,
             area=area,
@@ -128,15 +114,16 @@ class SiteSelection(OneObjective, SiteModel):
             well_radius=well_radius,
             influence_radius=influence_radius,
             cost_factor=cost_factor,
+            constraint=constraint,
+            sense=sense,
         )
-        if (n := len(aquifer.wells)) > MAX_SITES:
+        if (n := len(self.wells)) > MAX_SITES:
             raise ValueError(f"wells has {n:,} sites; the limit is {MAX_SITES:,}")
-        self._set(_aquifer=aquifer, **{name: getattr(aquifer, name) for name in _OF_THE_AQUIFER})
-        self._set(tank=checks.finite_numbers("tank", tank, ("x", "y")))
-        checks.require_inside("tank", self.tank, self.area)
+        self._set_network(tank)
         self._set(pipe_price=checks.not_negative("pipe_price", pipe_price))
         self._set(well_price=_checked_prices(well_price, n), n_flows=n, n_integers=n)
-        self._set(prices=checks.frozen(np.full(n, self.well_price)))
+        prices = checks.frozen(np.full(n, self.well_price))
+        self._set(sites=Sites(aquifer, self.network, self.pipe_price, prices))
         names = tuple(f"{word}{site}" for word in ("Q", "built") for site in range(1, n + 1))
         self._set_box(names, np.zeros(2 * n), [self.total_flow] * n + [1.0] * n)
 
@@ -147,7 +134,7 @@ class SiteSelection(OneObjective, SiteModel):
         n_wells: int = 20,
         seed: int = 0,
         pair_spread: float | None = None,
-        **options: Unpack[SiteOptions],
+        **options: Any,
     ) -> Self:
         """An instance whose sites are drawn uniformly from the published square.
 
@@ -181,66 +168,49 @@ class SiteSelection(OneObjective, SiteModel):
     def _as_named(self, options: dict[str, Any]) -> dict[str, Any]:
         named = super()._as_named(options)
         if "wells" in named and isinstance(self.well_price, tuple):  # a digest, like the sites
-            digest = hashlib.sha256(repr(self.well_price).encode()).hexdigest()[:8]
-            named["well_price"] = f"{self.n_flows}#{digest}"
+            named["well_price"] = as_digest(self.well_price)
         return named
 
-    # Evaluation
-
     @cached_property
-    def responses(self) -> Floats:  # type: ignore[override]
-        alone = self.total_flow * np.eye(self.n_flows)
-        drawdowns = np.array([self._drawdown_from(flows, self.wells) for flows in alone])
-        factor = self.cost_factor * self.total_flow * CUBIC_METRES_PER_LITRE
-        return checks.frozen(factor * (drawdowns + drawdowns.T) / 2)
-
-    @cached_property
-    def distances(self) -> Floats:  # type: ignore[override]
-        nodes = np.vstack([self.wells, self.tank])
-        return checks.frozen(np.sqrt(np.square(nodes[:, None] - nodes).sum(axis=2)))
-
-    @cached_property
-    def kernel_data(self) -> Floats:
-        tables = self.prices, self.responses, self.distances
-        return sites.pack_sites(self.total_flow, self.pipe_price, *tables)
+    def _data(self) -> Floats:
+        return self.sites.data
 
     def repair(self, x: ArrayLike) -> Floats:
         designs = super().repair(x)
-        sites.repair_sites()(designs.reshape(-1, self.dimension), self.kernel_data)
+        repair_sites()(designs.reshape(-1, self.dimension), self._data)
         return designs
 
     # A design's parts
 
     def built(self, x: ArrayLike) -> NDArray[np.bool]:
+        """The sites that a design builds.
+
+        Parameters
+        ----------
+        x : array_like
+            One design, or rows of them.
+
+        Returns
+        -------
+        ndarray
+            For each design, one bool for each site, in the order of `wells`.
+        """
         return self.repair(x)[..., self.n_flows :] > 0
 
     def flows(self, x: ArrayLike) -> Floats:
         return self.repair(self._one_design(x))[: self.n_flows]
 
-    def nodes(self, x: ArrayLike) -> Floats:
-        self._one_design(x)
-        return np.vstack([self.wells, self.tank])
-
     def pipes(self, x: ArrayLike) -> Indices:
         joined = np.append(np.flatnonzero(self.built(self._one_design(x))), self.n_flows)
-        children, parents = Field(self.nodes(x)[joined], self.area).tree()
+        children, parents = Network(self.network.nodes[joined], self.area).tree()
         return np.array([(joined[child], joined[parents[child]]) for child in children[:-1]])
 
     def drawdown(self, x: ArrayLike, *, at: ArrayLike | None = None) -> Floats:
-        return self._drawdown_from(self.flows(x), self.wells if at is None else at)
+        return self.sites.drawdown(self.flows(x), self.wells if at is None else at)
 
-    def _drawdown_from(self, flows: Floats, at: ArrayLike) -> Floats:
-        return self._aquifer.drawdown(np.append(flows, (0, *self.tank)), at=at)
-
-    def pumping_cost(self, x: Floats) -> float:
-        shares = self.flows(x) / self.total_flow
-        return float(shares @ self.responses @ shares)
-
-    def network_length(self, x: Floats) -> float:
-        return float(self.distances[tuple(self.pipes(x).T)].sum())
-
-    def building_cost(self, x: Floats) -> float:
-        return float(self.prices[self.built(x)].sum())
+    flows.__doc__ = well_problem.flows.__doc__
+    pipes.__doc__ = well_problem.pipes.__doc__
+    drawdown.__doc__ = well_problem.drawdown.__doc__
 
     # Known answers
 
@@ -254,23 +224,21 @@ class SiteSelection(OneObjective, SiteModel):
     def value_range(self) -> tuple[float, float]:
         """The least cost, and a cost that no design exceeds."""
         # A tree over some nodes is at most twice as long as the shortest over all.
-        pipes = 2 * self.pipe_price * self.network_length(self.bounds[1])
-        return self.optimum.value, float(self.responses.max() + pipes + self.prices.sum())
+        pipes = 2 * self.pipe_price * self.network.bare_length
+        dearest = self.sites.responses.max() + pipes + self.sites.prices.sum()
+        return self.optimum.value, float(dearest)
 
     @cached_property
     def _choices(self) -> Choices:
-        # Imported late: SciPy's optimisers take longer to load than a whole pygmo run.
         from aquabench.proofs.sites.choices import Choices
 
-        return Choices(self)
+        return Choices(self.sites)
 
     @cached_property
-    def _catalogue(self) -> BestSites:
+    def _catalogue(self) -> Catalogue:
         from aquabench.proofs.sites.catalogue import BestSites
-        from aquabench.proofs.sites.choices import Choices
 
-        # Not `_choices`, since what that remembers would change how far the work reaches.
-        return BestSites(Choices(self), self._findings or preset_answers.findings_for(self))
+        return BestSites(self.sites, self._known_findings())
 
 
 def _checked_prices(given: Any, count: int) -> float | tuple[float, ...]:

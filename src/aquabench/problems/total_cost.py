@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import cached_property
 from itertools import compress
-from typing import TYPE_CHECKING, Any, Self, Unpack
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,21 +14,23 @@ from aquabench import checks
 from aquabench.checks import Floats
 from aquabench.evaluation import combined, disguised
 from aquabench.evaluation import limits as limit_kernels
-from aquabench.problems import limits, published
-from aquabench.problems.combined_model import DEFAULTS, SHARED, CombinedModel
-from aquabench.problems.family import Family, Kernels, Preset
-from aquabench.problems.hints import OneObjective, TotalOptions
-from aquabench.problems.joined import TotalModel
-from aquabench.problems.optimum import Findings
-from aquabench.proofs import preset_answers
+from aquabench.evaluation.kernels import Kernels
+from aquabench.problems import published, well_problem
+from aquabench.problems.aquifer import Aquifer
+from aquabench.problems.family import Family, Preset
+from aquabench.problems.limits import TOLERANCE, Limits, checked_capacity, checked_drawdown_limits
+from aquabench.problems.network import Network
+from aquabench.problems.optimum import Findings, NoFeasibleDesign, Optimum
+from aquabench.problems.well_problem import WellProblem
 
 if TYPE_CHECKING:
     from aquabench.proofs.combined.total_minima import TotalMinima
+    from aquabench.proofs.objectives import LimitedObjective
 
 _LIMITS = ("capacity", "drawdown_limits")
 
 
-class TotalCost(OneObjective, CombinedModel, TotalModel):
+class TotalCost(WellProblem):
     """The problem of the least pumping cost plus the price of the pipes, under optional limits.
 
     The value is K + `pipe_price` · D, where K is that of `PumpingCost` and D the length of the
@@ -74,7 +76,6 @@ class TotalCost(OneObjective, CombinedModel, TotalModel):
 
     family = Family(
         name="total-cost",
-        defaults={**DEFAULTS, "pipe_price": 1, **dict.fromkeys(_LIMITS)},
         presets={
             "total-cost": Preset("pumping cost plus the price of the pipes (minimise)"),
             "total-cost-limited": Preset(
@@ -85,17 +86,24 @@ class TotalCost(OneObjective, CombinedModel, TotalModel):
                 },
             ),
         },
-        kernels=Kernels(
-            combined.total_value,
-            combined.total_values,
-            combined.total_slope,
-            limit_kernels.total_and_limits,
-            disguised.total_value,
-            disguised.total_and_limits,
-        ),
+        generator_options=("n_wells", "clearance", "seed"),
+        fixed=("constraint", "sense"),
         form=lambda options: ["limited"] if options.keys() & _LIMITS else [],
-        **SHARED,
     )
+    _kernels = Kernels(
+        value=combined.total_value,
+        values=combined.total_values,
+        slope=combined.total_slope,
+        value_and_constraints=limit_kernels.total_and_limits,
+        disguised_value=disguised.total_value,
+        disguised_value_and_constraints=disguised.total_and_limits,
+    )
+    limits: Limits
+    aquifer: Aquifer
+    network: Network
+    pipes = well_problem.pipes
+    flows = well_problem.flows
+    drawdown = well_problem.drawdown
 
     def __init__(
         self,
@@ -117,8 +125,7 @@ class TotalCost(OneObjective, CombinedModel, TotalModel):
         sense: str = "min",
     ) -> None:
         self._set(pipe_price=checks.not_negative("pipe_price", pipe_price))
-        self._join(
-            tank,
+        aquifer = self._set_aquifer(
             wells=wells,
             new_wells=new_wells,
             area=area,
@@ -131,51 +138,36 @@ class TotalCost(OneObjective, CombinedModel, TotalModel):
             constraint=constraint,
             sense=sense,
         )
-        self._set(
-            capacity=limits.checked_capacity(capacity, self.n_flows, self.total_flow),
-            drawdown_limits=limits.checked_drawdown_limits(drawdown_limits, self.area),
-        )
-        self._set(
+        self._set_network(tank)
+        self._set_box(aquifer.variables, *aquifer.bounds)
+        self._set(capacity=checked_capacity(capacity, self.n_flows, self.total_flow))
+        self._set(drawdown_limits=checked_drawdown_limits(drawdown_limits, self.area))
+        limits = Limits(
             capacities=checks.frozen(np.full(self.n_flows, self.capacity or np.inf)),
-            control_points=checks.frozen(np.reshape(self.drawdown_limits or (), (-1, 3))),
+            points=checks.frozen(np.reshape(self.drawdown_limits or (), (-1, 3))),
         )
-        count = len(self.control_points) + int(np.isfinite(self.capacities).sum())
-        self._set(n_inequalities=count, inequality_tolerance=limits.TOLERANCE)
-
-    if TYPE_CHECKING:  # it has more options
-
-        @classmethod
-        def generate(
-            cls,
-            *,
-            n_wells: int = 10,
-            clearance: float = 100,
-            seed: int = 0,
-            **options: Unpack[TotalOptions],
-        ) -> Self: ...
+        self._set(limits=limits, n_inequalities=limits.count, inequality_tolerance=TOLERANCE)
 
     @property
     def options(self) -> dict[str, Any]:
-        # Limits that are not set are left out, so that stores and pickles stay as they were.
+        # Stored studies compare the options, and hold only the limits that are set.
         return {name: value for name, value in super().options.items() if value is not None}
 
     @cached_property
-    def without_limits(self) -> TotalCost:
-        options = {name: value for name, value in self.options.items() if name not in _LIMITS}
-        return TotalCost._rebuild(options, self._generated)
+    def _data(self) -> Floats:
+        network = self.network.packed(self.new_wells)
+        total = combined.pack_combined(self.aquifer.data, network, self.pipe_price)
+        return self.limits.packed_with(total)
 
-    @cached_property
-    def kernel_data(self) -> Floats:
-        if not self.n_inequalities:
-            return self._both_packed()
-        return limit_kernels.pack_limits(self._both_packed(), self.control_points, self.capacities)
+    def repair(self, x: ArrayLike) -> Floats:
+        return self.aquifer.repair(self._checked(x))
 
     def inequalities(self, x: ArrayLike) -> Floats:
         points = self._checked(x)
         values = np.empty((*points.shape[:-1], self.n_inequalities))
         if values.size:
             rows = points.reshape(-1, self.dimension)
-            limit_kernels.limit_values()(rows, self.kernel_data, values.reshape(len(rows), -1))
+            limit_kernels.limit_values()(rows, self._data, values.reshape(len(rows), -1))
         return values
 
     def inequalities_gradient(self, x: ArrayLike) -> Floats:
@@ -188,28 +180,38 @@ class TotalCost(OneObjective, CombinedModel, TotalModel):
         wells = [f"well {number}" for number in range(1, len(self.wells) + 1)]
         wells += [f"new {number}" for number in range(1, self.new_wells + 1)]
         return (
-            *(f"drawdown at ({x:.10g}, {y:.10g})" for x, y, _ in self.control_points),
-            *(f"flow of {well}" for well in compress(wells, np.isfinite(self.capacities))),
+            *(f"drawdown at ({x:.10g}, {y:.10g})" for x, y, _ in self.limits.points),
+            *(f"flow of {well}" for well in compress(wells, np.isfinite(self.limits.capacities))),
         )
+
+    # Known answers
 
     @cached_property
     def value_range(self) -> tuple[float, float]:
         """The least cost, and a cost that no design exceeds."""
-        return self.optimum.value, self.dearest_possible
-
-    @cached_property
-    def dearest_possible(self) -> float:
-        dearest = self.pumping.with_options(sense="max").optimum.value
-        return dearest + self.pipe_price * self.field.longest_possible(self.new_wells)
+        return self.optimum.value, self._objective.dearest_possible
 
     def findings(self) -> Findings:
         return replace(self._catalogue.findings, designs=super().findings().designs)
 
     @cached_property
+    def _objective(self) -> LimitedObjective:
+        from aquabench.proofs.objectives import LimitedObjective
+
+        return LimitedObjective(self.aquifer, self.network, self.pipe_price, self.limits)
+
+    @cached_property
     def _catalogue(self) -> TotalMinima:
-        # Imported late: SciPy's optimisers take longer to load than a whole pygmo run.
         from aquabench.proofs.combined.limited_minima import LimitedMinima
         from aquabench.proofs.combined.total_minima import TotalMinima
 
-        findings = self._findings or preset_answers.findings_for(self)
-        return (LimitedMinima if self.n_inequalities else TotalMinima)(self, findings)
+        if not self.limits.count:
+            return TotalMinima(self._objective, self._known_findings())
+        minima = LimitedMinima(self._objective, self._known_findings(), self._without_limits)
+        if not minima.optima:
+            raise NoFeasibleDesign(self.name, minima.findings.proven)
+        return minima
+
+    def _without_limits(self) -> Optimum:
+        options = {name: value for name, value in self.options.items() if name not in _LIMITS}
+        return TotalCost._rebuild(options, self._generated).optimum

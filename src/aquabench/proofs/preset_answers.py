@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 
 from aquabench.problems.optimum import Findings
-from aquabench.problems.problem import Problem
 
 FILE = Path(__file__).with_name("preset_answers.json")
 
@@ -21,9 +20,9 @@ def _shipped() -> dict[str, Any]:
     return dict(json.loads(FILE.read_bytes()))
 
 
-def findings_for(problem: Problem) -> Findings | None:
-    """Return the shipped answers of a preset, or None for any other problem."""
-    if (fields := _shipped().get(problem.name)) is None:
+def findings_for(name: str) -> Findings | None:
+    """Return the shipped answers of a preset, or None for any other name."""
+    if (fields := _shipped().get(name)) is None:
         return None
     return Findings(**fields | {"designs": np.array(fields["designs"])})
 
@@ -38,7 +37,7 @@ def left_out() -> Iterator[None]:
         _shipped.cache_clear()
 
 
-def save(problems: Iterable[Problem]) -> None:
+def save(problems: Iterable[Any]) -> None:
     lines = []
     with left_out():
         for problem in problems:

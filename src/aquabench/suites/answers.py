@@ -12,7 +12,6 @@ import numpy as np
 
 from aquabench.checks import Floats
 from aquabench.problems.front import Front
-from aquabench.problems.joined import JoinedModel
 from aquabench.problems.names import problem_named
 from aquabench.problems.optimum import OF_LIMITS, Findings
 from aquabench.problems.problem import Problem
@@ -62,7 +61,7 @@ def prove(suite: Suite) -> Iterator[tuple[str, Any]]:
             yield problem.name, problem.findings().designs.tolist()
 
 
-def _rounded(problem: JoinedModel) -> Front:
+def _rounded(problem: Problem) -> Front:
     """Return the listed designs with fewer digits, but for the two ends."""
     whole, front = problem.front, problem.findings()
     designs: Floats = front.designs.round(_DECIMALS)

@@ -9,7 +9,7 @@ from aquabench.problems.limits import ACTIVE
 from aquabench.problems.names import problem_named
 from aquabench.problems.optimum import NoFeasibleDesign
 from aquabench.problems.problem import Problem
-from aquabench.problems.well_problem import places_near_the_edge
+from aquabench.problems.quantities import places_near_the_edge
 from aquabench.suites.recipes import JOINED, LIMITED, NETWORK, SITES, TOTAL, Recipe
 from aquabench.suites.uniform import median_of_uniform_designs
 

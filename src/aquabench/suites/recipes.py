@@ -73,7 +73,7 @@ def _sites(dimension: int, seed: int) -> Options:
     like prices, the control that flips one at a time does as well as most algorithms.
     """
     options = {"n_wells": dimension // 2, "seed": seed, "pair_spread": 10} | _varied(seed)
-    responses = problem_named("site-selection", **options).plain.responses
+    responses = problem_named("site-selection", **options).plain.sites.responses
     built, draw = 0.4 * len(responses), random.Random(f"prices {seed}").random
     # About what one more well saves in pumping, when so many are built.
     worth = float(np.mean(np.diag(responses) - np.median(responses, axis=1))) / built**2

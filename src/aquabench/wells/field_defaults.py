@@ -9,8 +9,9 @@ import numpy as np
 from aquabench import checks
 from aquabench.checks import Area, Floats
 from aquabench.problems import published
-from aquabench.problems.aquifer import PumpingModel, distance_to_interface, farthest_reach
+from aquabench.problems.aquifer import distance_to_interface, farthest_reach
 from aquabench.problems.family import Family
+from aquabench.problems.pumping_cost import PumpingCost
 from aquabench.wells.outliers import far_from_the_rest
 
 # New wells may stand this far outside the wells' bounding box, as a share of its longer side.
@@ -65,7 +66,7 @@ def derived_options(family: Family, wells: Floats, given: Mapping[str, Any]) -> 
 
 
 def _default(name: str) -> float:
-    return float(PumpingModel.family.defaults[name])
+    return float(PumpingCost.family.defaults[name])
 
 
 def _holds(area: Area, points: Floats) -> bool:

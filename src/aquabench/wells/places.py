@@ -16,7 +16,7 @@ _SPANS, _METRES = 3, 1000.0
 _GENEROUS = 10
 
 
-def doubts_about_places(file: WellFile, options: Mapping[str, Any]) -> Iterator[str]:
+def warnings_about_places(file: WellFile, options: Mapping[str, Any]) -> Iterator[str]:
     """Warn of what is far from the wells, or refuse it if it would fit in the file's terms."""
     low, high = file.wells.min(axis=0), file.wells.max(axis=0)
     near = max(_SPANS * float((high - low).max()), _METRES)

@@ -4,7 +4,7 @@ from itertools import product
 import numpy as np
 import oracles
 import pytest
-from helpers import pg
+from helpers import network_of, pg, pumping_of
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import minimize
@@ -75,8 +75,8 @@ def test_the_shipped_front():
 @slow
 def test_the_shipped_front_is_proven_again():
     problem = ab.LengthAndCost()
-    assert covers_everything(problem, problem.front)
-    assert problem.front.beaten_by(prove_front(problem).values) <= 1e-4
+    assert covers_everything(problem._objective, problem.front)
+    assert problem.front.beaten_by(prove_front(problem._objective).values) <= 1e-4
 
 
 @given(st.integers(0, 10_000), st.sampled_from([None, *FIELDS]))
@@ -84,7 +84,7 @@ def test_no_design_beats_the_hull_of_its_boxs_corners(seed, field):
     rng = np.random.default_rng(seed)
     options = FIELDS.get(field) or oracles.random_aquifer(seed, sense="min").options
     problem = ab.LengthAndCost(**options | ({} if field else {"tank": (5, 7)}))
-    search = CombinedSearch(problem)
+    search = CombinedSearch(problem._objective)
     boxes = search.first_boxes()
     # Half of the boxes close in on the tank, where D has its kink.
     target = rng.uniform(problem.area[:2], problem.area[2:]) if seed % 2 else problem.tank
@@ -98,7 +98,10 @@ def test_no_design_beats_the_hull_of_its_boxs_corners(seed, field):
     corners = np.c_[lengths, costs]
     for shares in np.clip(rng.uniform(-0.3, 1.3, (5, 2 * problem.new_wells)), 0, 1):
         places = box.lower.ravel() + shares * (box.upper - box.lower).ravel()
-        true = oracles.network_length(problem, places), oracles.cheapest_at(problem.pumping, places)
+        true = (
+            oracles.network_length(problem, places),
+            oracles.cheapest_at(pumping_of(problem), places),
+        )
         weights = [np.prod(w) for w in product(*zip(1 - shares, shares, strict=True))]
         assert np.all(weights @ corners <= np.multiply(true, 1 + 1e-9))
         assert floors[0] <= true[0] * (1 + 1e-9)
@@ -137,7 +140,7 @@ def test_nothing_beats_a_front_and_the_other_provers_agree(field, new_wells):
     spans = front.nadir - front.ideal
     assert front.proven
     assert np.array_equal(problem.evaluate(front.designs), front.values)
-    ends = problem.network.optimum.value, problem.pumping.optimum.value
+    ends = network_of(problem).optimum.value, pumping_of(problem).optimum.value
     assert np.all(np.abs(front.ideal - ends) <= 1e-4 * spans)
 
     starts = [*oracles.random_points(problem, 20), *front.thinned(20).designs]
@@ -157,7 +160,8 @@ def test_one_new_well_against_a_grid_of_places():
     problem = ab.LengthAndCost(new_wells=1, wells=SCATTERED[:3])
     grid = list(product(np.linspace(0, 1000, 61), repeat=2))
     found = [
-        (oracles.network_length(problem, p), oracles.cheapest_at(problem.pumping, p)) for p in grid
+        (oracles.network_length(problem, p), oracles.cheapest_at(pumping_of(problem), p))
+        for p in grid
     ]
     assert -1e-3 < problem.front.beaten_by(found) <= 1e-4
     assert 0 < problem.front.gap(found) < 0.03
@@ -179,18 +183,18 @@ def test_a_front_with_a_piece_taken_out_cannot_be_proven(monkeypatch, missing):
     monkeypatch.setattr(proof, "WORK_LIMIT", 30_000_000)
     problem = ab.LengthAndCost(new_wells=1)
     front = problem.front
-    assert covers_everything(problem, front)
+    assert covers_everything(problem._objective, front)
     rest = {name: np.delete(getattr(front, name), missing, 0) for name in ("values", "designs")}
-    assert not covers_everything(problem, replace(front, **rest))
+    assert not covers_everything(problem._objective, replace(front, **rest))
 
 
 @pytest.mark.slow
 def test_past_the_limit_the_answers_say_so(monkeypatch):
     monkeypatch.setattr(proof, "WORK_LIMIT", 1000)
     assert not ab.TotalCost().optimum.proven
-    assert prove_front(ab.LengthAndCost()).tolerance == np.inf
+    assert prove_front(ab.LengthAndCost()._objective).tolerance == np.inf
     monkeypatch.setattr(proof, "WORK_LIMIT", 8_000_000)
-    rough = prove_front(ab.LengthAndCost())
+    rough = prove_front(ab.LengthAndCost()._objective)
     assert not rough.proven
     assert 1e-4 < rough.beaten_by(ab.LengthAndCost().front.values) <= rough.tolerance < 0.1
     assert ab.LengthAndCost(new_wells=6).front.tolerance == np.inf

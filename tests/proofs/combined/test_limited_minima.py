@@ -5,12 +5,13 @@ from itertools import product
 import numpy as np
 import oracles
 import pytest
+from helpers import without_limits
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from oracles import descended_within_limits, least_within_limits, random_limited
 
 import aquabench as ab
-from aquabench.proofs.combined.limited_minima import LimitedMinima, LimitedSearch
+from aquabench.proofs.combined.limited_minima import LimitedSearch
 from aquabench.proofs.pumping import proof
 
 slow = pytest.mark.slow
@@ -51,12 +52,12 @@ def test_reference_totals(name, value, active):
     assert np.flatnonzero(limits > -1e-6).tolist() == active
     assert limits.max() <= 0
     assert problem.classify(problem.optimum.x).is_global
-    assert problem.classify(problem.without_limits.optimum.x) is None
+    assert problem.classify(without_limits(problem).optimum.x) is None
 
 
 def no_feasible_point_beats_its_boxs_bound(seed):
     problem, rng = random_limited(seed), np.random.default_rng(seed)
-    search = LimitedSearch(problem)
+    search = LimitedSearch(problem._objective)
     boxes = search.first_boxes()
     for _ in range(rng.integers(0, 16 * problem.new_wells)):
         halves = search.halved(boxes[[rng.integers(len(boxes))]])
@@ -66,7 +67,9 @@ def no_feasible_point_beats_its_boxs_bound(seed):
     places = box.lower.ravel() + shares * (box.upper - box.lower).ravel()
     least = min(least_within_limits(problem, row) for row in places)
     # Targets just beyond the truth draw the highest bounds.
-    for target in np.minimum(least, problem.dearest_possible) * np.array([1.5, 1.01, 1.000001]):
+    for target in np.minimum(least, problem._objective.dearest_possible) * np.array(
+        [1.5, 1.01, 1.000001]
+    ):
         assert search.least(box, target)[0][0] <= least * (1 + 1e-9)
     box.weights[:] *= rng.uniform(0, 2, box.weights.shape)
     assert search.least(box, 0)[0][0] <= least * (1 + 1e-9)
@@ -86,7 +89,7 @@ def test_the_same_on_many_more_boxes():
 def proven_from_a_poor_design(problem):
     """Without the descents that would otherwise have found the optimum first."""
     poor = problem.repair(problem.bounds[0])
-    best, proven = LimitedMinima(problem, problem.findings()).proven_from(poor)
+    best, proven = problem._catalogue.proven_from(poor)
     assert proven
     assert problem.inequalities(best).max() <= 1e-14
     return problem.evaluate(best)
@@ -136,7 +139,7 @@ def test_slack_limits_change_nothing_and_tighter_ones_never_pay():
 def test_capacities_that_just_supply_the_total():
     problem = ab.get_problem(f"{SMALL},capacity=(10,20,30,40)")
     assert problem.flows(problem.optimum.x) == pytest.approx([10, 20, 30, 40])
-    assert least_total(problem) > problem.without_limits.optimum.value
+    assert least_total(problem) > without_limits(problem).optimum.value
 
 
 @pytest.mark.slow
@@ -194,7 +197,9 @@ def test_a_slightly_worse_design_is_not_proven(monkeypatch):
     best = problem.optimum.x
 
     def is_proven(value):
-        return proof.prove_minimum(problem, best, lambda x: x, LimitedSearch, lambda x: value)[1]
+        return proof.prove_minimum(
+            problem._objective, best, lambda x: x, LimitedSearch, lambda x: value
+        )[1]
 
     assert is_proven(problem.optimum.value)
     assert not is_proven(problem.optimum.value * (1 + 3e-6))

@@ -81,7 +81,7 @@ def scattered(seed, count):
 
 
 def length_by(problem, **rules):
-    found = shortest_network(problem.field, problem.new_wells, Rules(**rules))
+    found = shortest_network(problem.network, problem.new_wells, Rules(**rules))
     assert found.proven
     return problem.evaluate(found.designs[0])
 
@@ -140,7 +140,7 @@ def test_against_brute_force(seed):
 @given(st.integers(0, 10_000), st.integers(4, 14), st.integers(1, 2))
 def test_against_the_complete_list_of_minima(seed, count, new_wells):
     problem = network(scattered(seed, count), new_wells)
-    listed = problem.evaluate(local_minima(problem.field, new_wells))
+    listed = problem.evaluate(local_minima(problem.network, new_wells))
     assert length_by(problem) == pytest.approx(listed.min(), rel=1e-10)
 
 
@@ -182,7 +182,7 @@ def test_a_slightly_worse_design_is_not_proven(monkeypatch):
     true = components.wells_of()
     monkeypatch.setattr(components, "wells_of", lambda: lambda *given: true(*given) + 1e-4)
     problem = ab.NetworkLength(new_wells=3)
-    found = shortest_network(problem.field, 3, Rules(part_of_the_tree=False))
+    found = shortest_network(problem.network, 3, Rules(part_of_the_tree=False))
     assert 1e-9 < problem.evaluate(found.designs[0]) / 2434.451134 - 1 < 1e-6
     assert not found.proven
 

@@ -10,6 +10,7 @@ from oracles import cheapest_at, responses
 from scipy.optimize import minimize
 
 import aquabench as ab
+from aquabench.proofs.objectives import PumpingObjective
 from aquabench.proofs.pumping import proof
 from aquabench.proofs.pumping.bounds import Bound
 from aquabench.proofs.pumping.minorants import least_responses
@@ -44,7 +45,7 @@ FIELDS = {
 def random_box(problem, seed):
     """One that the proof could meet: the first boxes, halved any number of times."""
     rng = np.random.default_rng(seed)
-    search = proof.Search(problem)
+    search = proof.Search(PumpingObjective(problem.aquifer))
     boxes = search.first_boxes()
     for _ in range(rng.integers(0, 20 * problem.new_wells)):
         halves = search.halved(boxes[[rng.integers(len(boxes))]])
@@ -108,7 +109,9 @@ def test_a_bound_never_exceeds_a_value_in_its_box(seed, field):
     if field:
         problem = ab.PumpingCost(sense="min", **FIELDS[field])
     box = random_box(problem, seed)
-    least = max(Bound(problem).of(box)[0].min() for _ in range(3))  # the weights improve each time
+    least = max(
+        Bound(problem.aquifer).of(box)[0].min() for _ in range(3)
+    )  # the weights improve each time
     for places in places_in(box, seed):
         assert least <= cheapest_at(problem, places) * (1 + 1e-10)
 
@@ -125,9 +128,7 @@ def test_interpolated_corners_stay_below_each_response(seed):
 
     def least(one, other, itself=False):
         bounds = np.empty(len(one))
-        LEAST_RESPONSES(
-            one, other, 0.0 if itself else 4.0, problem.kernel_data, np.empty(64), bounds
-        )
+        LEAST_RESPONSES(one, other, 0.0 if itself else 4.0, problem._data, np.empty(64), bounds)
         return bounds
 
     to_existing = np.transpose([least(first, np.tile(well, (4, 1))) for well in problem.wells])
@@ -147,7 +148,7 @@ def test_halving_loses_no_design(seed):
     problem = oracles.random_aquifer(seed, sense="min")
     places = oracles.random_points(problem, 1, seed)[0, problem.n_flows :].reshape(-1, 2)
     places = places[np.argsort(places[:, 0])]
-    search = proof.Search(problem)
+    search = proof.Search(PumpingObjective(problem.aquifer))
     boxes = search.first_boxes()
     for _ in range(30):
         holds = ((boxes.lower <= places) & (places <= boxes.upper)).all(axis=(1, 2))
@@ -160,7 +161,7 @@ def test_a_slightly_worse_design_is_not_proven(monkeypatch):
     worse = problem.optimum.x.copy()
     worse[-2] -= 0.05
     assert 2e-6 < problem.evaluate(worse) / problem.optimum.value - 1 < 2e-5
-    better, proven = proof.prove_minimum(problem, worse, lambda x: x)
+    better, proven = proof.prove_minimum(PumpingObjective(problem.aquifer), worse, lambda x: x)
     assert proven
     assert problem.evaluate(better) <= problem.optimum.value * (1 + 1e-6)
 
@@ -168,8 +169,8 @@ def test_a_slightly_worse_design_is_not_proven(monkeypatch):
         Bound, "_designs", lambda _, boxes, flows: np.tile(worse, (len(boxes), 1))
     )  # nothing better turns up
     monkeypatch.setattr(proof, "WORK_LIMIT", 2_000_000)
-    assert not proof.prove_minimum(problem, worse, lambda x: x)[1]
-    assert proof.prove_minimum(problem, problem.optimum.x, lambda x: x)[1]
+    assert not proof.prove_minimum(PumpingObjective(problem.aquifer), worse, lambda x: x)[1]
+    assert proof.prove_minimum(PumpingObjective(problem.aquifer), problem.optimum.x, lambda x: x)[1]
 
 
 def test_past_the_limit_the_answer_stands_unproven(monkeypatch):

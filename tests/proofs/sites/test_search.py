@@ -119,8 +119,8 @@ def test_it_equals_trying_every_choice_on_ordinary_fields(seed):
 
 @given(fields(most=30))
 def test_the_rest_of_the_split_is_positive_definite(problem):
-    scales = np.sqrt(np.diag(problem.responses))
-    rest = problem.responses - np.diag(own_parts(problem.responses))
+    scales = np.sqrt(np.diag(problem.sites.responses))
+    rest = problem.sites.responses - np.diag(own_parts(problem.sites.responses))
     assert np.linalg.eigvalsh(rest / np.outer(scales, scales))[0] > 0
 
 

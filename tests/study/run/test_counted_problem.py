@@ -341,7 +341,7 @@ def test_verbose_pymoo_is_marked_or_goes_without_the_gap(problem, kind, answer, 
 
 def test_an_algorithm_is_not_let_through_to_the_uncounted_problem():
     def through_the_adapter(problem):
-        return PygmoProblem(problem).problem.uncounted
+        return PygmoProblem(problem).problem.plain
 
     with pytest.warns(UserWarning, match="at uncounted,"):
         assert used_by(through_the_adapter) == "uncounted"

@@ -12,9 +12,9 @@ from scipy.linalg import LinAlgError
 
 from aquabench.checks import Floats
 from aquabench.problems.front import FRONT_TOLERANCE, Front, ranges
-from aquabench.problems.joined import JoinedModel
 from aquabench.proofs.combined import hulls
 from aquabench.proofs.combined.search import CombinedSearch, descend_to_the_tank
+from aquabench.proofs.objectives import JoinedObjective
 from aquabench.proofs.pumping.bounds import Boxes
 from aquabench.proofs.pumping.local_descent import descend
 from aquabench.proofs.work import Work
@@ -37,15 +37,15 @@ _MOST_FLOATS, _MOST_STEPS = 25_000_000, 200_000
 class Designs:
     """The best designs so far."""
 
-    def __init__(self, problem: JoinedModel) -> None:
-        self._problem = problem
-        room = min(_MOST_FLOATS // problem.dimension, _MOST_STEPS)
-        steps, designs = np.empty((room, 2)), np.empty((room, problem.dimension))
+    def __init__(self, objective: JoinedObjective) -> None:
+        self._objective = objective
+        room = min(_MOST_FLOATS // objective.dimension, _MOST_STEPS)
+        steps, designs = np.empty((room, 2)), np.empty((room, objective.dimension))
         self._staircase = steps, np.arange(room), designs, np.zeros(1, np.int64)
 
     def offer(self, designs: Any) -> None:
-        repaired = self._problem.repair(np.reshape(designs, (-1, self._problem.dimension)))
-        hulls.offer_all()(repaired, self._problem.kernel_data, np.zeros(2), self._staircase)
+        repaired = self._objective.repair(np.reshape(designs, (-1, self._objective.dimension)))
+        hulls.offer_all()(repaired, self._objective.data, np.zeros(2), self._staircase)
 
     def listed(self) -> tuple[Floats, Floats]:
         steps, rows, designs, (count,) = self._staircase
@@ -59,7 +59,7 @@ class Designs:
         """
 
         def is_covered(boxes: Boxes) -> NDArray[np.bool]:
-            (lower, upper), data = boxes.flat(), self._problem.kernel_data
+            (lower, upper), data = boxes.flat(), self._objective.data
             lengths, costs, floors, designs = search.corners(boxes)
             return hulls.cover()(
                 lower,
@@ -77,14 +77,14 @@ class Designs:
         return search.exhaust(is_covered, work)
 
 
-def prove_front(problem: JoinedModel, tolerance: float = FRONT_TOLERANCE) -> Front:
-    found = Designs(problem)
-    _first_designs(problem, found)
-    _polish_the_ends(problem, found)
+def prove_front(objective: JoinedObjective, tolerance: float = FRONT_TOLERANCE) -> Front:
+    found = Designs(objective)
+    _first_designs(objective, found)
+    _polish_the_ends(objective, found)
     # What is proven so far, in D and K, of all the designs found.
     proven = np.full(2, math.inf)
     try:
-        search = CombinedSearch(problem)
+        search = CombinedSearch(objective)
     except LinAlgError:
         return _front(found, proven, tolerance)
     with Work("proving the front", search.work_limit) as work:
@@ -95,20 +95,22 @@ def prove_front(problem: JoinedModel, tolerance: float = FRONT_TOLERANCE) -> Fro
             if not found.cover_all(search, tolerances, work):
                 break
             proven = tolerances
-            _polish_the_ends(problem, found)
+            _polish_the_ends(objective, found)
             front = _front(found, proven, tolerance)
             if front.tolerance <= tolerance:
                 return front
             # Adding what the ends lose to the round's tolerance is cautious. The rest may do alone.
             claim, limit = replace(front, tolerance=aim, listed_tolerance=aim), 2 * work.spent
-            if aim == tolerance and covers_everything(problem, claim, limit):
+            if aim == tolerance and covers_everything(objective, claim, limit):
                 return claim
     return _front(found, proven, tolerance)
 
 
-def covers_everything(problem: JoinedModel, front: Front, work_limit: int | None = None) -> bool:
+def covers_everything(
+    objective: JoinedObjective, front: Front, work_limit: int | None = None
+) -> bool:
     """Return whether no design beats a given front by more than its tolerance."""
-    listed, search = Designs(problem), CombinedSearch(problem)
+    listed, search = Designs(objective), CombinedSearch(objective)
     listed.offer(front.designs)
     tolerances = front.listed_tolerance * ranges(front.ideal, front.nadir)
     with Work("checking the front", work_limit or search.work_limit) as work:
@@ -153,36 +155,36 @@ def _without_idle_ends(values: Floats) -> tuple[slice, Floats]:
         little = np.where(is_too_much, allowed / 2, little)
 
 
-def _descend(problem: JoinedModel, weights: Floats, design: Floats) -> Floats:
+def _descend(objective: JoinedObjective, weights: Floats, design: Floats) -> Floats:
     """Descend from a design on a weighted sum of the two objectives."""
 
     def worth(x: Floats) -> float:
-        return float(weights @ problem.evaluate(x))
+        return float(weights @ objective.evaluate(x))
 
-    return descend_to_the_tank(problem, design, partial(descend, weights=weights), worth)
+    return descend_to_the_tank(objective, design, partial(descend, weights=weights), worth)
 
 
-def _first_designs(problem: JoinedModel, found: Designs) -> None:
-    lower, upper = problem.bounds
+def _first_designs(objective: JoinedObjective, found: Designs) -> None:
+    lower, upper = objective.bounds
     draw = random.Random(0).random
-    count = max(min(4, 400 // problem.dimension), 1)
-    shares = [draw() for _ in range(count * len(_FIRST_WEIGHTS) * problem.dimension)]
-    starts = lower + (upper - lower) * np.reshape(shares, (-1, problem.dimension))
-    starts[:, : problem.n_flows] = 0
+    count = max(min(4, 400 // objective.dimension), 1)
+    shares = [draw() for _ in range(count * len(_FIRST_WEIGHTS) * objective.dimension)]
+    starts = lower + (upper - lower) * np.reshape(shares, (-1, objective.dimension))
+    starts[:, : objective.n_flows] = 0
     # Along a front, D and K vary by about a third and a sixth of themselves.
-    typical = problem.evaluate(starts).mean(axis=0) / (3, 6)
+    typical = objective.evaluate(starts).mean(axis=0) / (3, 6)
     for start, weight in zip(starts, _FIRST_WEIGHTS * count, strict=True):
-        found.offer(_descend(problem, (weight, 1) / typical, start))
+        found.offer(_descend(objective, (weight, 1) / typical, start))
 
 
-def _polish_the_ends(problem: JoinedModel, found: Designs) -> None:
+def _polish_the_ends(objective: JoinedObjective, found: Designs) -> None:
     """Descend to the ends themselves, which the branch and bound finds only to its tolerance."""
     values, designs = found.listed()
     spans = _ranges(values)
-    found.offer(_descend(problem, (0, 1) / spans, designs[-1]))
+    found.offer(_descend(objective, (0, 1) / spans, designs[-1]))
     # The shortest so far, and the cheapest of those that are nearly as short.
     nearly = np.searchsorted(values[:, 0], values[0, 0] + 3 * FRONT_TOLERANCE * spans[0]) - 1
     for design in designs[sorted({0, max(nearly, 0)})]:
         for weight in _TOWARDS_THE_SHORTEST:
-            design = _descend(problem, (weight, 1) / spans, design)
+            design = _descend(objective, (weight, 1) / spans, design)
             found.offer(design)

@@ -6,39 +6,47 @@ import numpy as np
 from scipy.optimize import Bounds, minimize
 
 from aquabench.checks import Floats
-from aquabench.problems.joined import TotalModel
+from aquabench.problems.aquifer import Aquifer
+from aquabench.problems.limits import Limits
+from aquabench.problems.network import Network
 from aquabench.proofs.blas import on_one_thread
+from aquabench.proofs.objectives import LimitedObjective
 
 _STARTS = 12
 
 
-def least_violating(problem: TotalModel) -> Floats:
+def least_violating(aquifer: Aquifer, network: Network, limits: Limits) -> Floats:
     """Return a design within the capacities whose worst drawdown, over its limit, is least."""
-    draw, count = random.Random(0).random, max(min(_STARTS, 600 // problem.dimension), 1)
-    shares = np.reshape([draw() for _ in range(count * problem.dimension)], (count, -1))
+    objective = LimitedObjective(aquifer, network, 0.0, limits)
+    draw, count = random.Random(0).random, max(min(_STARTS, 600 // objective.dimension), 1)
+    shares = np.reshape([draw() for _ in range(count * objective.dimension)], (count, -1))
     with on_one_thread():
-        ends = [_descend(problem, start) for start in shares]
-    return min(ends, key=lambda design: problem.inequalities(design).max())
+        ends = [_descend(objective, start) for start in shares]
+    return min(ends, key=lambda design: objective.inequalities(design).max())
 
 
-def _descend(problem: TotalModel, shares: Floats) -> Floats:
+def _descend(objective: LimitedObjective, shares: Floats) -> Floats:
     """Descend on the worst excess of a drawdown, from a design given as shares of the box."""
-    (lower, upper), n_flows, points = problem.bounds, problem.n_flows, len(problem.control_points)
-    most, is_flow = np.ones(problem.dimension), np.arange(problem.dimension + 1) < n_flows
-    most[:n_flows] = np.minimum(problem.capacities / problem.total_flow, 1)
+    (lower, upper), n_flows, points = (
+        objective.bounds,
+        objective.n_flows,
+        len(objective.limits.points),
+    )
+    most, is_flow = np.ones(objective.dimension), np.arange(objective.dimension + 1) < n_flows
+    most[:n_flows] = np.minimum(objective.limits.capacities / objective.aquifer.total_flow, 1)
     shares[:n_flows] = most[:n_flows] / most[:n_flows].sum()
 
     def design(variables: Floats) -> Floats:
         return lower + np.clip(variables[:-1], 0, 1) * (upper - lower)
 
     def slack(variables: Floats) -> Floats:
-        return np.asarray(variables[-1] - problem.inequalities(design(variables))[:points])
+        return np.asarray(variables[-1] - objective.inequalities(design(variables))[:points])
 
     def slack_slopes(variables: Floats) -> Floats:
-        slopes = problem.inequalities_gradient(design(variables))[:points] * (upper - lower)
+        slopes = objective.inequalities_gradient(design(variables))[:points] * (upper - lower)
         return np.column_stack([-slopes, np.ones(points)])
 
-    start, last = np.append(shares, 0.0), np.eye(problem.dimension + 1)[-1]
+    start, last = np.append(shares, 0.0), np.eye(objective.dimension + 1)[-1]
     start[-1] = -slack(start).min()
     end = minimize(
         lambda variables: (variables[-1], last),
@@ -52,4 +60,4 @@ def _descend(problem: TotalModel, shares: Floats) -> Floats:
         ],
         options={"ftol": 1e-10, "maxiter": 200},
     ).x
-    return problem.repair(design(end if np.isfinite(end).all() else start))
+    return objective.repair(design(end if np.isfinite(end).all() else start))

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from aquabench.checks import Floats
-from aquabench.problems.joined import JoinedModel
 from aquabench.proofs.combined.lengths import corner_lengths
+from aquabench.proofs.objectives import JoinedObjective
 from aquabench.proofs.pumping.bounds import Boxes
 from aquabench.proofs.pumping.local_descent import descend
 from aquabench.proofs.pumping.proof import Search
@@ -31,20 +31,24 @@ class Corners(NamedTuple):
     designs: Floats
 
 
-def diagonal(problem: JoinedModel) -> float:
-    return float(np.hypot(*np.subtract(problem.area[2:], problem.area[:2])))
+def diagonal(objective: JoinedObjective) -> float:
+    return float(np.hypot(*np.subtract(objective.aquifer.area[2:], objective.aquifer.area[:2])))
 
 
 class CombinedSearch(Search):
-    def __init__(self, problem: JoinedModel) -> None:
-        self._combined = problem
-        super().__init__(problem.pumping)
-        self._nodes = problem.field.nodes
-        self.smallest_side = min(self.smallest_side, _SMALLEST_SIDE * diagonal(problem))
+    objective: JoinedObjective
+
+    def __init__(self, objective: JoinedObjective) -> None:
+        super().__init__(objective)
+        self._nodes = objective.network.nodes
+        self.smallest_side = min(self.smallest_side, _SMALLEST_SIDE * diagonal(objective))
 
     def corners(self, boxes: Boxes, target: float = math.inf) -> Corners:
-        lengths, floors = np.empty((4**self.problem.new_wells, len(boxes))), np.empty(len(boxes))
-        corner_lengths()(*boxes.flat(), self._combined.network.kernel_data, lengths, floors)
+        lengths, floors = (
+            np.empty((4**self.objective.aquifer.new_wells, len(boxes))),
+            np.empty(len(boxes)),
+        )
+        corner_lengths()(*boxes.flat(), self.objective.network_data, lengths, floors)
         costs, designs = self._costs(boxes, lengths, target)
         return Corners(lengths, costs, floors, designs)
 
@@ -53,7 +57,7 @@ class CombinedSearch(Search):
 
     def least(self, boxes: Boxes, target: float = math.inf) -> tuple[Floats, Floats]:
         lengths, costs, floors, designs = self.corners(boxes, target)
-        price = self._combined.pipe_price
+        price = self.objective.pipe_price
         apart = costs.min(axis=0) + price * floors
         return np.maximum((costs + price * lengths).min(axis=0), apart), designs
 
@@ -75,7 +79,7 @@ class CombinedSearch(Search):
 
 
 def descend_to_the_tank(
-    problem: JoinedModel,
+    objective: JoinedObjective,
     design: Floats,
     descend: Callable[..., Floats] = descend,
     worth: Callable[[Floats], float] | None = None,
@@ -84,12 +88,14 @@ def descend_to_the_tank(
 
     A descent alone stalls at the kink that D has there.
     """
-    best = descend(problem, design)
-    for first in range(problem.n_flows, problem.dimension, 2):
-        if np.hypot(*(best[first : first + 2] - problem.tank)) < _NEXT_TO * diagonal(problem):
+    best = descend(objective, design)
+    for first in range(objective.n_flows, objective.dimension, 2):
+        if np.hypot(*(best[first : first + 2] - objective.network.tank)) < _NEXT_TO * diagonal(
+            objective
+        ):
             moved = best.copy()
-            moved[first : first + 2] = problem.tank
+            moved[first : first + 2] = objective.network.tank
             best = min(
-                best, descend(problem, moved, [first, first + 1]), key=worth or problem.evaluate
+                best, descend(objective, moved, [first, first + 1]), key=worth or objective.evaluate
             )
     return best

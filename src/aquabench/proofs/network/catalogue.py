@@ -6,11 +6,12 @@ import numpy as np
 
 from aquabench.checks import Floats
 from aquabench.problems import published
-from aquabench.problems.network import Field
+from aquabench.problems.network import Network
 from aquabench.problems.optimum import (
     BEST_FOUND,
     BEYOND_BEST_FOUND,
     SAME_LEVEL,
+    Catalogue,
     Findings,
     Optimum,
     as_variant,
@@ -26,18 +27,20 @@ TIE = 1e-9
 UNCATALOGUED = "uncatalogued minimum"
 
 
-def catalogue_for(field: Field, new_wells: int, findings: Findings | None) -> "Catalogue":
-    if len(field.nodes) - 1 <= EXACT_WELLS and new_wells <= EXACT_NEW_WELLS:
-        return ExactCatalogue(field, new_wells, findings)
-    return OptimumCatalogue(field, new_wells, findings)
+def catalogue_for(
+    network: Network, new_wells: int, findings: Findings | None
+) -> "NetworkCatalogue":
+    if len(network.nodes) - 1 <= EXACT_WELLS and new_wells <= EXACT_NEW_WELLS:
+        return ExactCatalogue(network, new_wells, findings)
+    return OptimumCatalogue(network, new_wells, findings)
 
 
-class Catalogue(ABC):
+class NetworkCatalogue(Catalogue, ABC):
     same_level: float
 
-    def __init__(self, field: Field, new_wells: int, findings: Findings | None) -> None:
-        self._field, self._new_wells = field, new_wells
-        self._reader = StructureReader(field)
+    def __init__(self, network: Network, new_wells: int, findings: Findings | None) -> None:
+        self._network, self._new_wells = network, new_wells
+        self._reader = StructureReader(network)
         self._by_variant: dict[str, tuple[Optimum, Floats]] = {}
         findings = findings or self._find()
         self.proven, designs = findings.proven, findings.designs
@@ -50,11 +53,11 @@ class Catalogue(ABC):
     def _find(self) -> Findings: ...
 
     def _completed(self, design: Floats) -> Floats:
-        completed: Floats = self._field.completed([design], self._new_wells)[0]
+        completed: Floats = self._network.completed([design], self._new_wells)[0]
         return completed
 
     def _variants_by_level(self, designs: Floats) -> list[dict[str, Floats]]:
-        values = self._field.lengths(designs)
+        values = self._network.lengths(designs)
         groups: list[list[int]] = []
         for index in np.argsort(values).tolist():
             if groups and within(values[index], values[groups[-1][0]], self.same_level):
@@ -83,10 +86,10 @@ class Catalogue(ABC):
             label = (
                 BEST_FOUND
                 if is_global
-                else f"minimum at {self._field.length(variants[first]):.10g}"
+                else f"minimum at {self._network.length(variants[first]):.10g}"
             )
         optimum = Optimum(
-            value=self._field.length(variants[first]),
+            value=self._network.length(variants[first]),
             x=variants[first],
             label=label,
             is_global=is_global,
@@ -112,18 +115,18 @@ class Catalogue(ABC):
         return None
 
 
-class ExactCatalogue(Catalogue):
+class ExactCatalogue(NetworkCatalogue):
     """A catalogue that holds every local minimum."""
 
     same_level = SAME_LEVEL
 
     def _find(self) -> Findings:
-        if self._field.bare_length == 0:
+        if self._network.bare_length == 0:
             return Findings(self._completed(np.empty(0))[np.newaxis], proven=True)
-        return Findings(local_minima(self._field, self._new_wells), proven=True)
+        return Findings(local_minima(self._network, self._new_wells), proven=True)
 
 
-class OptimumCatalogue(Catalogue):
+class OptimumCatalogue(NetworkCatalogue):
     """A catalogue of the optimum and the network without new wells,
     which descends to find others.
     """
@@ -134,7 +137,7 @@ class OptimumCatalogue(Catalogue):
         # Imported late, since small fields do without it.
         from aquabench.proofs.network.steiner.shortest import shortest_network
 
-        found = shortest_network(self._field, self._new_wells)
+        found = shortest_network(self._network, self._new_wells)
         return Findings(np.vstack([found.designs, self._completed(np.empty(0))]), found.proven)
 
     def classify(self, design: Floats, value: float, tolerance: float) -> Optimum | None:
@@ -145,12 +148,12 @@ class OptimumCatalogue(Catalogue):
             return known
         structure = self._reader.read(design)
         junctions = design.reshape(-1, 2)[list(structure.junctions)].ravel()
-        bottom = self._completed(descend(self._field, junctions))
-        level = self._field.length(bottom)
+        bottom = self._completed(descend(self._network, junctions))
+        level = self._network.length(bottom)
         if (
             self._reader.read(bottom).variant != structure.variant
             or not within(value, level, tolerance)
-            or level > self._field.bare_length
+            or level > self._network.bare_length
         ):
             return None
         if level < best.value * (1 - self.same_level):

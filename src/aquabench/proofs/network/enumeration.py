@@ -15,7 +15,7 @@ from scipy.spatial.distance import squareform
 
 from aquabench.checks import Floats
 from aquabench.evaluation.network import Indices
-from aquabench.problems.network import Field
+from aquabench.problems.network import Network
 from aquabench.proofs.network.junctions import (
     Points,
     apex,
@@ -37,9 +37,9 @@ def _subsets(count: int, size: int) -> Indices:
 
 
 class Enumeration:
-    def __init__(self, field: Field) -> None:
-        self._field = field
-        distinct = np.unique(field.nodes, axis=0)
+    def __init__(self, network: Network) -> None:
+        self._network = network
+        distinct = np.unique(network.nodes, axis=0)
         self._nodes = nodes = as_points(distinct)
         # The longest pipe on the way between two nodes. No later tree needs a longer one there.
         self._bottleneck = squareform(cophenet(linkage(distinct, "single"))) * SLACK
@@ -89,18 +89,18 @@ class Enumeration:
         """Return the designs that are local minima, and no longer than the network without new
         wells.
         """
-        field = self._field
-        designs = designs[field.lengths(designs) <= field.bare_length * (1 + 1e-12)]
-        return designs[_is_local_minimum(field, designs)]
+        network = self._network
+        designs = designs[network.lengths(designs) <= network.bare_length * (1 + 1e-12)]
+        return designs[_is_local_minimum(network, designs)]
 
     def _sliding_minima(self, designs: Floats) -> Floats:
         """Return the minima among the designs,
         with only one idle second well for each first well.
         """
-        field = self._field
+        network = self._network
         designs = self._minima(designs)
-        change = field.lengths(designs) - field.lengths(designs[:, :-2])
-        keep = np.abs(change) > 1e-12 * field.bare_length
+        change = network.lengths(designs) - network.lengths(designs[:, :-2])
+        keep = np.abs(change) > 1e-12 * network.bare_length
         idle = np.flatnonzero(~keep)
         keep[idle[np.unique(designs[idle, :-2], axis=0, return_index=True)[1]]] = True
         return designs[keep]
@@ -142,9 +142,9 @@ class Enumeration:
                 yield self._sliding_minima(_pair_up(first, first + SLIDES * (far - first)))
 
 
-def local_minima(field: Field, new_wells: int) -> Floats:
+def local_minima(network: Network, new_wells: int) -> Floats:
     """Return one or more designs of every local minimum up to the length without new wells."""
-    enumeration = Enumeration(field)
+    enumeration = Enumeration(network)
     return np.concatenate([*(enumeration.one_well if new_wells == 1 else enumeration.two_wells)()])
 
 
@@ -153,15 +153,15 @@ def _pair_up(first: Points, second: Points) -> Floats:
     return as_designs(np.broadcast_to(first, second.shape)[exists], second[exists])
 
 
-def _is_local_minimum(field: Field, designs: Floats) -> NDArray[np.bool]:
+def _is_local_minimum(network: Network, designs: Floats) -> NDArray[np.bool]:
     """Return whether no small step along an axis shortens the network.
 
     D is the least of several smooth convex lengths, one per tree. If one of the trees that tie at
     a design has a slope, one of these steps goes down it.
     """
-    step = 1e-6 * field.mean_pipe
-    floor = field.lengths(designs) - 1e-13 * field.bare_length
+    step = 1e-6 * network.mean_pipe
+    floor = network.lengths(designs) - 1e-13 * network.bare_length
     stays = np.ones(len(designs), np.bool)
     for move in np.vstack([np.eye(designs.shape[1]), -np.eye(designs.shape[1])]) * step:
-        stays[stays] = field.lengths(designs[stays] + move) >= floor[stays]
+        stays[stays] = network.lengths(designs[stays] + move) >= floor[stays]
     return stays

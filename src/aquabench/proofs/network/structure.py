@@ -7,7 +7,7 @@ import numpy as np
 
 from aquabench.checks import Floats
 from aquabench.problems import published
-from aquabench.problems.network import Field
+from aquabench.problems.network import Network
 
 
 @dataclass(frozen=True)
@@ -19,13 +19,15 @@ class Structure:
 
 
 class StructureReader:
-    def __init__(self, field: Field) -> None:
-        self._field = field
-        self._n = len(field.nodes)
+    def __init__(self, network: Network) -> None:
+        self._network = network
+        self._n = len(network.nodes)
         # Nodes on one spot go by the first of their numbers, since a pipe may take either.
-        _, first, inverse = np.unique(field.nodes, axis=0, return_index=True, return_inverse=True)
+        _, first, inverse = np.unique(network.nodes, axis=0, return_index=True, return_inverse=True)
         self._first_there = first[inverse.ravel()].tolist()
-        self.is_published = np.array_equal(field.nodes, [*published.NETWORK_WELLS, published.TANK])
+        self.is_published = np.array_equal(
+            network.nodes, [*published.NETWORK_WELLS, published.TANK]
+        )
 
     def read(self, design: Floats, snap: float = 1e-9) -> Structure:
         """Return a design's structure. A new well within `snap` mean pipes of a neighbour is on it.
@@ -33,17 +35,17 @@ class StructureReader:
         One with fewer than three pipes is "pipe" if the tree would be the same without it, and a
         "bridge" if it holds a pipe in the tree that would otherwise be too long.
         """
-        n, field = self._n, self._field
-        nodes = field.with_new_wells(design).tolist()
+        n, network = self._n, self._network
+        nodes = network.with_new_wells(design).tolist()
         links: dict[int, set[int]] = {well: set() for well in range(n, len(nodes))}
-        for a, b in field.pipes(design).tolist():
+        for a, b in network.pipes(design).tolist():
             if a >= n:
                 links[a].add(b)
             if b >= n:
                 links[b].add(a)
 
-        straightened, spliced = field.length(design), []
-        while removable := self._removable(links, nodes, snap * field.mean_pipe):
+        straightened, spliced = network.length(design), []
+        while removable := self._removable(links, nodes, snap * network.mean_pipe):
             well, heir = removable
             neighbours = links.pop(well)
             straightened -= sum(math.dist(nodes[well], nodes[other]) for other in neighbours)
@@ -56,8 +58,8 @@ class StructureReader:
             spliced.append(neighbours)
 
         junctions = tuple(well - n for well in links)
-        without = field.length(design.reshape(-1, 2)[list(junctions)].ravel())
-        bridged = straightened > without + (2 * snap + 1e-9) * field.mean_pipe
+        without = network.length(design.reshape(-1, 2)[list(junctions)].ravel())
+        bridged = straightened > without + (2 * snap + 1e-9) * network.mean_pipe
         terms = sorted(self._term("junction", ends) for ends in links.values())
         terms += sorted(self._term("bridge", ends) if bridged else "pipe" for ends in spliced)
         return Structure(" + ".join(terms), junctions)

@@ -18,7 +18,7 @@ from scipy.spatial.distance import cdist
 
 from aquabench.checks import Floats
 from aquabench.evaluation.response import CUBIC_METRES_PER_LITRE
-from aquabench.problems.aquifer import PumpingModel
+from aquabench.problems.aquifer import Aquifer
 from aquabench.proofs.pumping.conductances import LEAST_PIVOT, conductances
 
 # Many boxes share a rectangle, so what depends on that alone is kept, within these limits.
@@ -53,30 +53,30 @@ class Bound:
     Making it raises `LinAlgError` if no merging makes the existing wells' matrix positive definite.
     """
 
-    def __init__(self, problem: PumpingModel) -> None:
-        self._problem = problem
-        n = len(problem.wells)
-        total = self._total = problem.total_flow * CUBIC_METRES_PER_LITRE
-        self._factor = problem.cost_factor * total**2
-        alone = np.eye(n, problem.dimension)
-        responses = np.array([problem.drawdown(x, at=problem.wells) for x in alone]) / total
+    def __init__(self, aquifer: Aquifer) -> None:
+        self._aquifer = aquifer
+        n = len(aquifer.wells)
+        total = self._total = aquifer.total_flow * CUBIC_METRES_PER_LITRE
+        self._factor = aquifer.cost_factor * total**2
+        alone = np.eye(n, aquifer.dimension)
+        responses = np.array([aquifer.drawdown(x, at=aquifer.wells) for x in alone]) / total
         for radii in _MERGING_RADII:
-            if self._merge_and_invert(responses, radii * problem.well_radius):
+            if self._merge_and_invert(responses, radii * aquifer.well_radius):
                 break
         else:
             raise LinAlgError("the existing wells' responses are not positive definite")
         # Each existing well's part of its group's flow.
         self._portions = np.isin(np.arange(n), self._by_group[self._group_starts]) * 1.0
-        n, k = len(self._inverse), problem.new_wells
+        n, k = len(self._inverse), aquifer.new_wells
         self.size = n + k
         self.first_weights = np.ones(self.size)
         slots = min(_REMEMBERED_FLOATS // (8 * n * k), _REMEMBERED_RECTANGLES)
         self._rectangles = np.full((k, slots, 4), np.nan)
         responses = np.empty((k, slots, 8, n + 1))
-        self._field = problem.kernel_data, self._group, self._inverse, self._rectangles, responses
+        self._field = aquifer.data, self._group, self._inverse, self._rectangles, responses
 
     def _merge_and_invert(self, responses: Floats, distance: float) -> bool:
-        wells = self._problem.wells
+        wells = self._aquifer.wells
         group = connected_components(cdist(wells, wells) <= distance)[1]
         self._group = group.astype(np.int64)
         self._by_group = np.argsort(group, kind="stable")
@@ -100,8 +100,8 @@ class Bound:
         A design costs no less than the mixture of the corners' bounds that gives its places. The
         boxes' weights are improved in place.
         """
-        problem = self._problem
-        conducted = np.empty((4**problem.new_wells, len(boxes)))
+        aquifer = self._aquifer
+        conducted = np.empty((4**aquifer.new_wells, len(boxes)))
         flows = np.empty(boxes.weights.shape)
         conductances()(*boxes.flat(), boxes.weights, *self._field, conducted, flows)
         costs = self._factor / conducted
@@ -111,10 +111,10 @@ class Bound:
         )
 
     def _designs(self, flows: Floats, places: Floats) -> Floats:
-        problem, k = self._problem, self._problem.new_wells
-        designs = np.zeros((len(flows), problem.dimension))
-        flows = flows / np.abs(flows).sum(axis=1, keepdims=True) * problem.total_flow
+        aquifer, k = self._aquifer, self._aquifer.new_wells
+        designs = np.zeros((len(flows), aquifer.dimension))
+        flows = flows / np.abs(flows).sum(axis=1, keepdims=True) * aquifer.total_flow
         designs[:, : -3 * k] = flows[:, self._group] * self._portions
         designs[:, -3 * k : -2 * k] = flows[:, -k:]
         designs[:, -2 * k :] = places.reshape(len(flows), -1)
-        return problem.repair(np.nan_to_num(designs))
+        return aquifer.repair(np.nan_to_num(designs))

@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 
 from aquabench.checks import Floats
-from aquabench.problems.aquifer import PumpingModel
+from aquabench.problems.aquifer import Aquifer
 from aquabench.proofs.pumping.bounds import Bound, Boxes
 from aquabench.proofs.pumping.empty_boxes import are_empty
 from aquabench.proofs.pumping.multipliers import raise_bounds
@@ -18,15 +18,15 @@ class LimitedBound(Bound):
     Merged wells have the sum of their capacities, and the least of their responses.
     """
 
-    def __init__(self, problem: PumpingModel, capacities: Floats, points: Floats) -> None:
-        super().__init__(problem)
-        n, k = len(problem.wells), problem.new_wells
+    def __init__(self, aquifer: Aquifer, capacities: Floats, points: Floats) -> None:
+        super().__init__(aquifer)
+        n, k = len(aquifer.wells), aquifer.new_wells
         merged = np.append(np.bincount(self._group, capacities[:n]), capacities[n:])
-        shares, has_one = merged / problem.total_flow, np.isfinite(merged)
-        finite = np.minimum(capacities[:n], problem.total_flow)
+        shares, has_one = merged / aquifer.total_flow, np.isfinite(merged)
+        finite = np.minimum(capacities[:n], aquifer.total_flow)
         self._portions = finite / np.bincount(self._group, finite)[self._group]
-        alone = np.eye(n, problem.dimension)
-        drawdowns = np.transpose([problem.drawdown(x, at=points[:, :2]) for x in alone])
+        alone = np.eye(n, aquifer.dimension)
+        drawdowns = np.transpose([aquifer.drawdown(x, at=points[:, :2]) for x in alone])
         of_new_wells = np.full((len(points), k), self._total)
         # The shares sum to at least 1, and are not negative. Then come the limits, each at most 1.
         rows = np.vstack(
@@ -44,8 +44,8 @@ class LimitedBound(Bound):
         self._for_emptiness = (
             points / (1, 1, self._total),
             drawdowns / points[:, 2:],
-            capacities / problem.total_flow,
-            problem.kernel_data,
+            capacities / aquifer.total_flow,
+            aquifer.data,
         )
         self._point_rows = slice(len(rows) - len(points), None)
         self.first_weights = np.zeros(len(rows))

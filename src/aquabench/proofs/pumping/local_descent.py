@@ -7,11 +7,11 @@ import numpy as np
 from scipy.optimize import minimize
 
 from aquabench.checks import Floats
-from aquabench.problems.new_wells import NewWellsWithFlows
+from aquabench.proofs.objectives import PumpingObjective
 
 
 def descend(
-    problem: NewWellsWithFlows,
+    objective: PumpingObjective,
     design: Floats,
     held: Sequence[int] = (),
     weights: Floats | None = None,
@@ -24,18 +24,16 @@ def descend(
     def summed(objectives: Any) -> Any:
         return objectives if weights is None else weights @ objectives
 
-    lower, upper = problem.bounds
+    lower, upper = objective.bounds
     # In these units every variable has about the same effect on K.
     scale = upper - lower
-    scale[: problem.n_flows] /= 4 * problem.n_flows
-    start = problem.repair(design)
-    unit = summed(problem.evaluate(start)) / problem.n_flows
+    scale[: objective.n_flows] /= 4 * objective.n_flows
+    start = objective.repair(design)
+    unit = summed(objective.evaluate(start)) / objective.n_flows
 
     def cost(scaled: Floats) -> tuple[float, Floats]:
         x = np.minimum(lower + scaled * scale, upper)
-        return summed(problem.evaluate(x)) / unit, summed(
-            problem.slope_for_descents(x)
-        ) * scale / unit
+        return summed(objective.evaluate(x)) / unit, summed(objective.slope(x)) * scale / unit
 
     first = (start - lower) / scale
     spans = enumerate((upper - lower) / scale)
@@ -49,5 +47,5 @@ def descend(
     )
     end = lower + result.x * scale
     end[list(held)] = start[list(held)]
-    repaired: Floats = problem.repair(end)
+    repaired: Floats = objective.repair(end)
     return repaired

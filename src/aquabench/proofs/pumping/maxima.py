@@ -4,6 +4,7 @@ No response G_ij exceeds the largest G_ii, so K is greatest when one spot gives 
 G_ii rises steadily towards the zone of lower transmissivity, so the best spot is on that edge.
 """
 
+from functools import partial
 from itertools import groupby
 from typing import Any
 
@@ -11,35 +12,31 @@ import numpy as np
 
 from aquabench.checks import Floats
 from aquabench.options import format_value
-from aquabench.problems import published
-from aquabench.problems.aquifer import PumpingModel
-from aquabench.problems.optimum import SAME_LEVEL, Optimum, as_variant, within
+from aquabench.problems.aquifer import Aquifer
+from aquabench.problems.optimum import (
+    COINCIDENT,
+    SAME_LEVEL,
+    Catalogue,
+    Optimum,
+    as_variant,
+    within,
+)
+from aquabench.proofs.objectives import cost_at, dearest_spot
 
-COINCIDENT = "coincident new wells"
 # A well counts as holding flow from this share of the total.
 LEAST_SHARE = 0.005
 # Wells this many well radii apart, or nearer, count as one spot.
 SPOT_RADII = 4
 
 
-class Maxima:
-    def __init__(self, problem: PumpingModel) -> None:
-        self._problem = problem
-        self._n_wells = len(problem.wells)
-        options = problem.options | {"constraint": "repair", "sense": "max"}
-        self._published = options | {
-            "wells": published.PUMPING_WELLS
-        } == problem.family.defaults and (
-            options["wells"] in (published.PUMPING_WELLS, published.PUMPING_WELLS[1:])
-        )
-        west, east = problem.transmissivity
-        xmin, ymin, xmax, ymax = problem.area
-        self._uniform = west == east
-        self._edge = np.array([xmin if west <= east else xmax, (ymin + ymax) / 2])
-        # One existing well and one new one suffice to price any spot, however many there are.
-        self._probe = problem.with_options(
-            wells=problem.wells[:1], new_wells=1, constraint="repair", sense="max"
-        )
+class Maxima(Catalogue):
+    def __init__(self, aquifer: Aquifer, is_published: bool) -> None:
+        self._aquifer = aquifer
+        self._n_wells = len(aquifer.wells)
+        self._published = is_published
+        self._uniform = aquifer.transmissivity[0] == aquifer.transmissivity[1]
+        self._edge = dearest_spot(aquifer)
+        self._cost_at = partial(cost_at, aquifer)
 
         self._global = self._global_family()
         self._of_well = self._existing_wells()
@@ -47,16 +44,13 @@ class Maxima:
         levels = {self._global, *self._of_well.values(), *filter(None, [self._trap])}
         self.optima = tuple(sorted(levels, key=lambda o: (not o.is_global, -o.value, o.label)))
 
-    def _cost_at(self, spot: Floats) -> float:
-        return float(self._probe.evaluate(np.array([0.0, self._probe.total_flow, *spot])))
-
     def _design(self, holders: list[int], spot: Floats) -> Floats:
         """Return the design in which the holders share the flow, and all new wells stand on the
         spot.
         """
-        flows = np.zeros(self._problem.n_flows)
-        flows[holders] = self._problem.total_flow / len(holders)
-        return np.concatenate([flows, np.tile(spot, self._problem.new_wells)])
+        flows = np.zeros(self._aquifer.n_flows)
+        flows[holders] = self._aquifer.total_flow / len(holders)
+        return np.concatenate([flows, np.tile(spot, self._aquifer.new_wells)])
 
     def _level(self, label: str, value: float, designs: list[Floats], **fields: Any) -> Optimum:
         fields = {"is_global": False, "infinite": True, "published": self._published} | fields
@@ -65,7 +59,7 @@ class Maxima:
         )
 
     def _global_family(self) -> Optimum:
-        new = list(range(self._n_wells, self._problem.n_flows))
+        new = list(range(self._n_wells, self._aquifer.n_flows))
         holders = [[well] for well in new] + ([new] if len(new) > 1 else [])
         designs = [self._design(wells, self._edge) for wells in holders]
         label = f"new well on x = {format_value(float(self._edge[0]))}"
@@ -76,7 +70,7 @@ class Maxima:
         )
 
     def _existing_wells(self) -> dict[int, Optimum]:
-        wells = self._problem.wells
+        wells = self._aquifer.wells
         costs = [self._cost_at(well) for well in wells]
         groups: list[list[int]] = []
         for well in sorted(range(len(wells)), key=lambda well: -costs[well]):
@@ -96,11 +90,11 @@ class Maxima:
 
     def _coincident_trap(self) -> Optimum | None:
         """Return the trap of two coincident new wells, shown at a spot halfway across the area."""
-        if self._uniform or self._problem.new_wells < 2:
+        if self._uniform or self._aquifer.new_wells < 2:
             return None
-        xmin, ymin, xmax, ymax = self._problem.area
+        xmin, ymin, xmax, ymax = self._aquifer.area
         spots = np.linspace(((xmin + xmax) / 2, ymin), ((xmin + xmax) / 2, ymax), 33)
-        clearances = np.linalg.norm(spots[:, None] - self._problem.wells, axis=2).min(axis=1)
+        clearances = np.linalg.norm(spots[:, None] - self._aquifer.wells, axis=2).min(axis=1)
         spot = spots[clearances.argmax()]
         design = self._design([self._n_wells, self._n_wells + 1], spot)
         return self._level(COINCIDENT, self._cost_at(spot), [design], variant=_name_spot(spot))
@@ -113,12 +107,12 @@ class Maxima:
         return paper_types.get(first, f"well {first + 1}")
 
     def classify(self, design: Floats, value: float, tolerance: float) -> Optimum | None:
-        problem = self._problem
-        shares = design[: problem.n_flows] / problem.total_flow
-        nodes = problem.nodes(design)
+        aquifer = self._aquifer
+        shares = design[: aquifer.n_flows] / aquifer.total_flow
+        nodes = np.vstack([aquifer.wells, design[aquifer.n_flows :].reshape(-1, 2)])
         spot = nodes[shares.argmax()]
         distances = np.hypot(*(nodes - spot).T)
-        there = np.flatnonzero(distances <= SPOT_RADII * problem.well_radius)
+        there = np.flatnonzero(distances <= SPOT_RADII * aquifer.well_radius)
         if shares[there].sum() <= 0.5:
             return None
         there = there[np.argsort(-shares[there], kind="stable")]

@@ -9,16 +9,17 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
 from aquabench.checks import Floats
-from aquabench.problems.new_wells import NewWellsWithFlows
 from aquabench.problems.optimum import (
     BEST_FOUND,
     BEYOND_BEST_FOUND,
+    Catalogue,
     Findings,
     Optimum,
     as_variant,
     within,
 )
 from aquabench.proofs.blas import on_one_thread
+from aquabench.proofs.objectives import PumpingObjective
 from aquabench.proofs.pumping.local_descent import descend
 from aquabench.proofs.pumping.proof import Search, prove_minimum
 
@@ -26,11 +27,8 @@ from aquabench.proofs.pumping.proof import Search, prove_minimum
 SAME_PLACE = 0.05
 
 
-class Minima:
-    """The optima of the cheapest pumping.
-
-    The problem must be the repair form with the sense "min".
-    """
+class Minima(Catalogue):
+    """The optima of the cheapest pumping, in the repair form."""
 
     # Descents end this near each other, relatively, when they have found the same level.
     same_level = 1e-8
@@ -39,28 +37,28 @@ class Minima:
     # By new well and new well, whether the two cannot stand in for each other.
     _unlike: Any = False
 
-    def __init__(self, problem: NewWellsWithFlows, findings: Findings | None) -> None:
-        self._problem = problem
-        xmin, ymin, xmax, ymax = problem.area
+    def __init__(self, objective: PumpingObjective, findings: Findings | None) -> None:
+        self._objective = objective
+        xmin, ymin, xmax, ymax = objective.aquifer.area
         self._near = SAME_PLACE * float(np.hypot(xmax - xmin, ymax - ymin))
         if findings is None:
             with on_one_thread():
                 findings = self._find()
         self.findings = findings
-        ends = sorted(findings.designs, key=problem.evaluate)
+        ends = sorted(findings.designs, key=objective.evaluate)
         levels: list[list[Floats]] = []
         for end in ends:
             if any(self._same_places(end, known) for level in levels for known in level):
                 continue
             if levels and within(
-                problem.evaluate(end), problem.evaluate(levels[-1][0]), self.same_level
+                objective.evaluate(end), objective.evaluate(levels[-1][0]), self.same_level
             ):
                 levels[-1].append(end)
             else:
                 levels.append([end])
         self.optima = tuple(
             Optimum(
-                value=problem.evaluate(designs[0]),
+                value=objective.evaluate(designs[0]),
                 x=designs[0],
                 label=f"local minimum {rank}" if rank else self.best_label,
                 is_global=rank == 0,
@@ -72,43 +70,47 @@ class Minima:
         )
 
     def _find(self) -> Findings:
-        problem = self._problem
-        no_flows = np.zeros(problem.n_flows)
+        objective = self._objective
+        no_flows = np.zeros(objective.n_flows)
         ends = [self._descend(np.append(no_flows, places)) for places in self._starts()]
-        best = min(ends, key=problem.evaluate)
-        best, proven = prove_minimum(problem, best, self._descend, self.search)
+        best = min(ends, key=objective.evaluate)
+        best, proven = prove_minimum(objective, best, self._descend, self.search)
         return Findings(np.array([*ends, best]), proven)
 
     def _starts(self) -> list[Floats]:
         """Return places for the new wells on the area's rim, since wells that are far apart cost
         least.
         """
-        problem = self._problem
-        xmin, ymin, xmax, ymax = problem.area
+        objective = self._objective
+        xmin, ymin, xmax, ymax = objective.aquifer.area
         corners = [(xmin, ymin), (xmax, ymin), (xmax, ymax), (xmin, ymax), (xmin, ymin)]
-        per_side = 2 * problem.new_wells
+        per_side = 2 * objective.aquifer.new_wells
         rim = np.linspace(corners[:-1], corners[1:], per_side, endpoint=False).reshape(-1, 2)
 
         # One start is built well by well, each where the others draw the water down least.
-        cheapest = np.concatenate([np.ones(len(problem.wells)), np.zeros(3 * problem.new_wells)])
-        places = cheapest[problem.n_flows :].reshape(-1, 2)
-        for new in range(problem.new_wells):
-            places[new] = rim[problem.drawdown(cheapest, at=rim).argmin()]
-            cheapest[len(problem.wells) + new] = 1
+        cheapest = np.concatenate(
+            [np.ones(len(objective.aquifer.wells)), np.zeros(3 * objective.aquifer.new_wells)]
+        )
+        places = cheapest[objective.n_flows :].reshape(-1, 2)
+        for new in range(objective.aquifer.new_wells):
+            places[new] = rim[objective.aquifer.drawdown(cheapest, at=rim).argmin()]
+            cheapest[len(objective.aquifer.wells) + new] = 1
         starts = [places]
 
         draw = random.Random(0).random
-        effort = problem.n_flows * (problem.n_flows + 30 * problem.new_wells)
+        effort = objective.n_flows * (objective.n_flows + 30 * objective.aquifer.new_wells)
         for index in range(int(np.clip(4e6 / effort, 1, 80))):
-            choices = rim[:4] if index % 2 == 0 and problem.new_wells <= 4 else rim
-            starts.append(choices[np.argsort([draw() for _ in choices])[: problem.new_wells]])
+            choices = rim[:4] if index % 2 == 0 and objective.aquifer.new_wells <= 4 else rim
+            starts.append(
+                choices[np.argsort([draw() for _ in choices])[: objective.aquifer.new_wells]]
+            )
         return list({start.tobytes(): start for start in starts}.values())
 
     def _descend(self, design: Floats) -> Floats:
-        return descend(self._problem, design)
+        return descend(self._objective, design)
 
     def _places(self, design: Floats) -> Floats:
-        return design[self._problem.n_flows :].reshape(-1, 2)
+        return design[self._objective.n_flows :].reshape(-1, 2)
 
     def _name_places(self, design: Floats) -> str:
         places = sorted(np.rint(self._places(design)).tolist())
@@ -124,7 +126,7 @@ class Minima:
                 for known in optimum.designs:
                     if self._same_places(design, known):
                         return as_variant(optimum, self._name_places(known), known)
-        best, feasible_value = self.optima[0], self._problem.evaluate(design)
+        best, feasible_value = self.optima[0], self._objective.evaluate(design)
         if feasible_value < best.value and not best.proven:
             return as_variant(best, BEYOND_BEST_FOUND, design, feasible_value)
         if feasible_value <= best.value * (1 + self.same_level):  # a tie, wherever its wells are

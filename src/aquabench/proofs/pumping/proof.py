@@ -11,9 +11,8 @@ from numpy.typing import NDArray
 from scipy.linalg import LinAlgError
 
 from aquabench.checks import Floats
-from aquabench.problems.aquifer import PumpingModel
-from aquabench.problems.new_wells import NewWellsWithFlows
 from aquabench.problems.optimum import PROOF_TOLERANCE as TOLERANCE
+from aquabench.proofs.objectives import PumpingObjective
 from aquabench.proofs.pumping.bounds import Bound, Boxes
 from aquabench.proofs.work import Work
 
@@ -40,21 +39,28 @@ class Search:
     Making it raises `LinAlgError` where there can be no bound.
     """
 
-    def __init__(self, problem: PumpingModel) -> None:
-        if problem.new_wells > MOST_NEW_WELLS or len(problem.wells) > MOST_WELLS:
+    def __init__(self, objective: PumpingObjective) -> None:
+        if (
+            objective.aquifer.new_wells > MOST_NEW_WELLS
+            or len(objective.aquifer.wells) > MOST_WELLS
+        ):
             raise LinAlgError("the field is too large for a bound")
-        self.problem, self.bound = problem, self._bound_for(problem)
+        self.objective = objective
+        self.bound = self._bound()
         # For each new well but the last, whether it can change places with the next.
-        self.are_alike = np.ones(problem.new_wells - 1, bool)
-        self.smallest_side = _SMALLEST_SIDE * problem.well_radius
+        self.are_alike = np.ones(objective.aquifer.new_wells - 1, bool)
+        self.smallest_side = _SMALLEST_SIDE * objective.aquifer.well_radius
 
-    def _bound_for(self, problem: PumpingModel) -> Bound:
-        return Bound(problem)
+    def _bound(self) -> Bound:
+        return Bound(self.objective.aquifer)
 
     @property
     def work_limit(self) -> int:
-        problem = self.problem
-        if problem.new_wells <= _PROMISED_NEW_WELLS and len(problem.wells) <= _PROMISED_WELLS:
+        objective = self.objective
+        if (
+            objective.aquifer.new_wells <= _PROMISED_NEW_WELLS
+            and len(objective.aquifer.wells) <= _PROMISED_WELLS
+        ):
             return WORK_LIMIT
         return WORK_LIMIT // 10
 
@@ -72,13 +78,15 @@ class Search:
 
     def exhaust(self, is_decided: Callable[[Boxes], NDArray[np.bool]], work: Work) -> bool:
         """Return whether every box was decided within the limit."""
-        problem = self.problem
-        steps_per_box = 4**problem.new_wells + 4 * problem.new_wells * len(problem.wells)
+        objective = self.objective
+        steps_per_box = 4**objective.aquifer.new_wells + 4 * objective.aquifer.new_wells * len(
+            objective.aquifer.wells
+        )
         batch = max(_BATCH_STEPS // steps_per_box, 1)
         # The largest boxes come first, so that their middles try the whole area early on.
         waiting = deque([self.first_boxes()])
         floats_per_box, held = (
-            len(self.bound.first_weights) + 4 * problem.new_wells,
+            len(self.bound.first_weights) + 4 * objective.aquifer.new_wells,
             len(waiting[0]),
         )
         while waiting and not work.is_used_up:
@@ -99,10 +107,10 @@ class Search:
         """Return the boxes that put each new well in one zone, with like wells in order from west
         to east.
         """
-        xmin, ymin, xmax, ymax = self.problem.area
-        edges = sorted({xmin, min(max(self.problem.interface_x, xmin), xmax), xmax})
+        xmin, ymin, xmax, ymax = self.objective.aquifer.area
+        edges = sorted({xmin, min(max(self.objective.aquifer.interface_x, xmin), xmax), xmax})
         zones = [[(west, ymin), (east, ymax)] for west, east in pairwise(edges)]
-        ends = np.array(list(product(zones, repeat=self.problem.new_wells)))
+        ends = np.array(list(product(zones, repeat=self.objective.aquifer.new_wells)))
         weights = np.tile(self.bound.first_weights, (len(ends), 1))
         return self._in_order(Boxes(ends[:, :, 0], ends[:, :, 1], weights))
 
@@ -132,7 +140,7 @@ def _take(waiting: deque[Boxes], count: int, newest: bool) -> Boxes:
 
 
 def prove_minimum(
-    problem: NewWellsWithFlows,
+    objective: PumpingObjective,
     best: Floats,
     descend: Callable[[Floats], Floats],
     search_for: Callable[[Any], Search] = Search,
@@ -144,9 +152,9 @@ def prove_minimum(
     That is `best` unless `descend` finds a better one from the middle of a box. Under limits,
     `worth` is the value of a feasible design, and `prospects` guess it for rows that may not be.
     """
-    worth, prospects = worth or problem.evaluate, prospects or problem.evaluate
+    worth, prospects = worth or objective.evaluate, prospects or objective.evaluate
     try:
-        search = search_for(problem)
+        search = search_for(objective)
     except LinAlgError:
         return best, False
     value, best_middle = worth(best), np.inf

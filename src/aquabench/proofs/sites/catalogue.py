@@ -6,20 +6,22 @@ from aquabench.checks import Floats
 from aquabench.problems.optimum import (
     BEST_FOUND,
     BEYOND_BEST_FOUND,
+    Catalogue,
     Findings,
     Optimum,
     as_variant,
     within,
 )
+from aquabench.problems.sites import Sites
 from aquabench.proofs.sites.choices import Choices
 from aquabench.proofs.sites.search import TIE, search
 
 
-class BestSites:
+class BestSites(Catalogue):
     """A catalogue with one level, since a field has too many lesser choices to list."""
 
-    def __init__(self, choices: Choices, findings: Findings | None) -> None:
-        self._choices = choices
+    def __init__(self, sites: Sites, findings: Findings | None) -> None:
+        self._choices = choices = Choices(sites)
         findings = findings or search(choices)
         x = findings.designs[0]
         best = Optimum(
@@ -31,7 +33,7 @@ class BestSites:
             designs=findings.designs,
             variant=_variant(x),
         )
-        self.optima: tuple[Optimum, ...] = (best,)
+        self.optima = (best,)
 
     def classify(self, design: Floats, value: float, tolerance: float) -> Optimum | None:
         (best,) = self.optima

@@ -6,12 +6,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from aquabench.checks import Floats
-from aquabench.problems.sites import SiteModel
+from aquabench.evaluation.kernels import Kernels
+from aquabench.evaluation.sites import sites_slope, sites_value, sites_values
+from aquabench.problems.sites import Sites
 from aquabench.proofs.sites.levelling import level_shares
 
 # One bool for each site.
 Choice = NDArray[np.bool]
 
+_KERNELS = Kernels(sites_value, sites_slope, sites_values)
 # Shares count as the best if no others can lower K by this share of it.
 _EXACT = 1e-10
 # A scaled matrix counts as convex down to this eigenvalue, which rounding can cause.
@@ -29,13 +32,14 @@ def unit_scales(matrix: Floats) -> Floats:
 
 
 class Choices:
-    """The designs of a problem's choices of sites.
+    """The designs of the choices of sites.
 
     K is convex in the flows, unless three or more sites crowd within a well's diameter or so.
     """
 
-    def __init__(self, problem: SiteModel) -> None:
-        self.problem, self.responses = problem, problem.responses
+    def __init__(self, sites: Sites) -> None:
+        self.sites = sites
+        self.responses = sites.responses
         self._scaled = self.responses / unit_scales(self.responses)
         # The choices of a crowded field share most of their subsets.
         remembered = functools.lru_cache(maxsize=4 * _MOST_SUBSETS)
@@ -48,8 +52,7 @@ class Choices:
         self._everywhere = tuple(range(len(self.responses)))
 
     def value(self, design: Floats) -> float:
-        """Return a design's value by the kernel, whatever a subclass makes of `evaluate`."""
-        return float(SiteModel.evaluate(self.problem, design))
+        return float(_KERNELS.of_point(design, self.sites.data))
 
     def good_design(self, choice: Choice) -> Floats:
         """Return the design with equal drawdowns, which is nearly always the choice's best."""
@@ -80,7 +83,7 @@ class Choices:
         return self._design(choice, best), is_proven
 
     def _design(self, choice: Choice, shares: Floats) -> Floats:
-        return np.concatenate([self.problem.total_flow * shares, choice])
+        return np.concatenate([self.sites.aquifer.total_flow * shares, choice])
 
     def _cost(self, shares: Floats) -> float:
         return float(shares @ self.responses @ shares)

@@ -77,7 +77,7 @@ def _climb_from_many_starts(choices: Choices, best: _Best, work: Work, limit: in
 
 def _climb(choices: Choices, choice: Choice, work: Work, limit: int) -> Choice:
     """Flip and swap sites for as long as that lowers the cost, or until the work is spent."""
-    nearest = np.argsort(choices.problem.distances[:-1, :-1], axis=1, kind="stable")
+    nearest = np.argsort(choices.sites.distances[:-1, :-1], axis=1, kind="stable")
     least, has_improved = choices.value(choices.good_design(choice)), True
     while has_improved:
         has_improved = False
@@ -107,15 +107,15 @@ def _moves(choice: Choice, site: int, nearest: Indices) -> Iterator[Choice]:
 
 def _branch_and_bound(choices: Choices, best: _Best, work: Work) -> bool:
     """Add every choice that no bound rules out, and return whether the work sufficed."""
-    problem, count = choices.problem, len(choices.responses)
+    sites, count = choices.sites, len(choices.responses)
     own = own_parts(choices.responses)
-    rest, pipes = choices.responses - np.diag(own), problem.pipe_price * problem.distances
+    rest, pipes = choices.responses - np.diag(own), sites.pipe_price * sites.distances
     states, weights = np.full((count + 2, count), FREE), np.empty((count + 2, count))
     weights[0] = 0.25 + 0.5 * best.designs[0, count:]
     waiting = 1
     while waiting and not work.is_used_up:
         waiting, steps, is_a_choice = explore()(
-            rest, own, problem.prices, pipes, states, weights, waiting, best.threshold, _SLICE
+            rest, own, sites.prices, pipes, states, weights, waiting, best.threshold, _SLICE
         )
         work.spend(steps + _CALL)
         if is_a_choice and (choice := states[waiting] == BUILT).any():

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from aquabench.checks import Floats
+from aquabench.problems.disguised import redisguised
 from aquabench.problems.problem import Problem
 from aquabench.study.kinds.kind import Kind, Labels
 from aquabench.study.kinds.recorder import Recorder
@@ -59,7 +60,7 @@ def _if_feasible(problem: Problem) -> Problem:
 
 def _judged(problem: Problem, run: Run) -> Run:
     if run.disguise:
-        problem = problem.redisguised(run.disguise)
+        problem = redisguised(problem, run.disguise)
     if (stock := problem.stock()) is None:
         return replace(run, outcome=NO_OPTIMUM, variant="", success=False)
     if Answers.of(stock).is_beaten_by(run.improvements[-1][1]):

@@ -13,8 +13,7 @@ from matplotlib.figure import Figure
 from aquabench.plots import plot_design
 from aquabench.plots.shared import BLUE
 from aquabench.problems.front import ranges
-from aquabench.problems.optimum import shown_label
-from aquabench.proofs.pumping.maxima import COINCIDENT
+from aquabench.problems.optimum import COINCIDENT, shown_label
 from aquabench.study.analysis import measures
 from aquabench.study.analysis.results import Results
 from aquabench.study.analysis.run_group import DESIGNS, RunGroup

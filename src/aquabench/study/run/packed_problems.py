@@ -5,6 +5,7 @@ import pickle
 
 import cloudpickle
 
+from aquabench.problems.disguised import redisguised
 from aquabench.problems.problem import Problem
 from aquabench.study.kinds import kind_of
 
@@ -29,7 +30,7 @@ def load_problem(packed: bytes, disguise: int) -> Problem:
     """Unpack a problem and compile its kernels, so that compiling counts in no run's time."""
     problem: Problem = _SUBCLASSES_PACKED_HERE.get(packed) or pickle.loads(packed)
     if disguise:
-        problem = problem.redisguised(disguise)
+        problem = redisguised(problem, disguise)
     x = problem.repair(problem.bounds[1])
     problem.evaluate(x), problem.evaluate([x]), problem.gradient(x)
     problem.value_and_constraints(x), problem.all_gradients(x)

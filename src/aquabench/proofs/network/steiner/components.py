@@ -70,7 +70,7 @@ class _Levels:
     def __init__(self, survey: Survey, with_crossings: bool, work: Work) -> None:
         self._terrain = terrain = survey.terrain
         self._with_crossings, self._work = with_crossings, work
-        self._field = survey.tree.field
+        self._network = survey.tree.network
         self._branches = np.zeros(MOST_BRANCHES, BRANCH)  # untouched memory costs nothing
         self._shortest: dict[tuple[int, ...], float] = {}
 
@@ -178,5 +178,5 @@ class _Levels:
 
         A pipe that the spanning tree does without is not brought back by further wells.
         """
-        with_it = self._field.length(component.wells.view(np.float64))
-        return with_it >= self._field.bare_length * (1 - 10 * SLACK) - component.saving
+        with_it = self._network.length(component.wells.view(np.float64))
+        return with_it >= self._network.bare_length * (1 - 10 * SLACK) - component.saving

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from aquabench.checks import Floats
-from aquabench.problems.network import Field
+from aquabench.problems.network import Network
 from aquabench.problems.optimum import Findings
 from aquabench.proofs.network.steiner.branches import Component
 from aquabench.proofs.network.steiner.components import Pool, generate
@@ -24,28 +24,28 @@ MOST_CANDIDATES = 600
 _MOST_TIES = 32
 
 
-def shortest_network(field: Field, new_wells: int, rules: Rules = Rules()) -> Findings:  # noqa: B008
+def shortest_network(network: Network, new_wells: int, rules: Rules = Rules()) -> Findings:  # noqa: B008
     """Return the shortest designs, which hold the wells that help and then spare
     ones on the tank.
     """
-    if len(np.unique(field.nodes, axis=0)) < 3:
-        return Findings(field.completed([np.empty(0)], new_wells), proven=True)
-    survey = Survey(field.nodes, rules)
+    if len(np.unique(network.nodes, axis=0)) < 3:
+        return Findings(network.completed([np.empty(0)], new_wells), proven=True)
+    survey = Survey(network.nodes, rules)
     pool, choice = _generate_and_choose(survey, new_wells)
 
     def design_of(components: Iterable[Component]) -> Floats:
         wells = np.concatenate([np.empty(0, complex), *(c.wells for c in components)])
-        return field.completed([survey.in_metres(wells)], new_wells).ravel()
+        return network.completed([survey.in_metres(wells)], new_wells).ravel()
 
     design = design_of(choice.components)
-    length = field.length(design)
+    length = network.length(design)
     ties, waiting = [design], deque([choice.components])
     seen = {frozenset(choice.components)}
     while waiting:
         for swapped in _swaps(waiting.popleft(), pool.components):
             if len(ties) < _MOST_TIES and frozenset(swapped) not in seen:
                 seen.add(frozenset(swapped))
-                if abs(field.length(design_of(swapped)) - length) <= TOLERANCE / 10 * length:
+                if abs(network.length(design_of(swapped)) - length) <= TOLERANCE / 10 * length:
                     waiting.append(swapped)
                     ties.append(design_of(swapped))
     # The kernel knows nothing of all this, and must find the same length.

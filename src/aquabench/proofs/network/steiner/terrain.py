@@ -10,7 +10,7 @@ from scipy.spatial.distance import pdist
 
 from aquabench.checks import Floats
 from aquabench.evaluation.network import Indices
-from aquabench.problems.network import Field
+from aquabench.problems.network import Network
 from aquabench.proofs.network.junctions import Points, as_points
 
 
@@ -50,9 +50,9 @@ class Tree:
     """The minimum spanning tree of the nodes. A pipe goes by the number of its lower node."""
 
     def __init__(self, places: Points) -> None:
-        self.field = Field(places.view(np.float64).reshape(-1, 2), (-1, -1, 2, 2))
-        self.length = self.field.bare_length
-        self._leaves_first, self.parents = self.field.tree()
+        self.network = Network(places.view(np.float64).reshape(-1, 2), (-1, -1, 2, 2))
+        self.length = self.network.bare_length
+        self._leaves_first, self.parents = self.network.tree()
         self._ranks = np.argsort(self._leaves_first)
         self.lengths = np.abs(places - places[self.parents])
 
