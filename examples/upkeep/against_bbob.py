@@ -96,7 +96,9 @@ def final_on_bbob(algorithm: str, size: int, instance: int) -> float:
     return float(np.mean(reached))
 
 
-here = ab.load_baseline("interior-2").runs().groupby(["family", "dimension", "algorithm"])["final"]
+here = (
+    ab.load_baseline("interior-2").runs().groupby(["family", "dimension", "algorithm"])["run_final"]
+)
 there = {size: [final_on_bbob(algorithm, size, 1) for algorithm in QUICK] for size in SIZES}
 for size in SIZES:  # how much of a low τ is only noise
     tau = kendalltau(there[size], [final_on_bbob(name, size, 2) for name in QUICK]).statistic

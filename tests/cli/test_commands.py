@@ -43,7 +43,7 @@ def test_compare_with_its_default_entries(cli, tmp_path):
     assert "minimum 2451.488" in out
     assert len(out.splitlines()) <= 35
     for name in ("pymoo.ga", "pygmo.cmaes", "scipy.slsqp", "random"):
-        assert len(re.findall(rf"^ *\d* *{name} .* \d", out, re.M)) == 2
+        assert len(re.findall(rf"^ *\d* *{name} (?!did).* \d", out, re.M)) == 2
     assert "100%" in errors
     assert (tmp_path / "results" / "report.html").exists()
 

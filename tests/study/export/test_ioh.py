@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from awkward_study import load_ioh
 
@@ -14,4 +16,5 @@ def test_a_family_is_one_function_and_a_field_one_instance(compare, no_figures):
     best = loaded.groupby(["algorithm_name", "dimension", "instance", "run_id"])["raw_y"].min()
     expected = results.runs().sort_values("algorithm", kind="stable")["best_value"]
     assert best.tolist() == expected.tolist()
-    assert set(best.index.droplevel([0, 3])) == {(8, 3), (8, 7), (16, 3), (16, 7)}
+    seeds = {(p.dimension, int(re.search(r"seed=(\d+)", k)[1])) for k, p in problems.items()}
+    assert set(best.index.droplevel([0, 3])) == seeds

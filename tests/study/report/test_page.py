@@ -23,7 +23,7 @@ from aquabench.study.report import diagnosis, figures, overview_figures, write_r
 
 @pytest.mark.slow
 def test_the_report_and_export_of_a_suite(part, tmp_path):
-    page = write_report(part, tmp_path / "report.html").read_text("utf-8")
+    page = write_report(part, tmp_path / "report.html", reference="random").read_text("utf-8")
     assert page.count("<td>better</td>") >= 2
     assert "generalises to other fields" in page
     assert "quartiles)" not in page

@@ -91,7 +91,7 @@ def draw_finals(ax: Axes, results: Results, table: pd.DataFrame, points: float) 
     ax.hlines(rows, table["final_low"], table["final_high"], colors="black", linewidth=1)
     name_rows(ax, results, table["algorithm"].tolist(), points)
     ax.set_xlim(0, 1)
-    dress(ax, "final, the share of the targets reached")
+    dress(ax, "final: targets reached")
     ax.grid(axis="x", color=GRID)
 
 
