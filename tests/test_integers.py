@@ -201,19 +201,3 @@ def test_sites_that_would_hide_each_other_are_drawn_apart():
     dots = {each.get_label(): each.get_offsets().tolist() for each in ax.collections}
     assert (dots["this design"], dots["the other"]) == ([[700, 518]], [[702, 482]])
     assert dots["built in both"] == [[900, 100]]
-
-
-class Sphere:
-    """A user's own stand-in for a problem, written before there were integers."""
-
-    name, sign, n_objectives, n_equalities, n_inequalities = "sphere", 1.0, 1, 0, 0
-    dimension, bounds = 3, (np.full(3, -5.0), np.full(3, 5.0))
-
-    def evaluate(self, x):
-        return np.square(x).sum(axis=-1)
-
-
-def test_the_adapters_take_a_stand_in_that_says_nothing_of_integers():
-    assert PymooProblem(Sphere()).evaluate(np.ones(3)) == [3]
-    problem = PygmoProblem(Sphere()).to_pygmo()
-    assert (problem.get_nix(), *problem.fitness([1, 1, 1])) == (0, 3)

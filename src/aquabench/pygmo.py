@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from aquabench.checks import Floats, float_array
 from aquabench.lookup import as_problem
-from aquabench.problems.black_box import BlackBox, for_checking, integers_of
+from aquabench.problems.black_box import BlackBox, for_checking
 from aquabench.problems.constraints import is_constrained, tolerances
 
 __all__ = ["LocalIsland", "PygmoProblem"]
@@ -175,7 +175,7 @@ class PygmoProblem:
 
     def get_nix(self) -> int:
         """Return the number of integer variables, which are the last ones."""
-        return integers_of(self.problem)
+        return self.problem.n_integers
 
     def get_nec(self) -> int:
         """Return the number of equality constraints."""

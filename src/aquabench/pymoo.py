@@ -18,7 +18,7 @@ from pymoo.core.variable import Binary, Integer, Real, Variable
 from aquabench.checks import Floats, chosen_bounds, whole_number
 from aquabench.lookup import as_problem
 from aquabench.options import require_known
-from aquabench.problems.black_box import BlackBox, for_checking, integers_of
+from aquabench.problems.black_box import BlackBox, for_checking
 from aquabench.problems.named_values import has_names, in_order, neutral_names
 
 __all__ = ["FlowRepair", "PymooProblem"]
@@ -70,7 +70,7 @@ class PymooProblem(ElementwiseProblem):
         if kwargs.keys() & {"xl", "xu"} and kwargs.get("n_var", len(lower)) == len(lower):
             self._box = chosen_bounds(lower, upper, kwargs.get("xl"), kwargs.get("xu"))
         super().__init__(**{**shape, "xl": lower, "xu": upper, "vtype": float, **kwargs})
-        if integers_of(self.problem) and "vars" not in kwargs and self.n_var == len(lower):
+        if self.problem.n_integers and "vars" not in kwargs and self.n_var == len(lower):
             self.vars = self._variables()  # the constructor would turn the bounds into dicts
 
     def _variables(self) -> dict[str, Variable]:
@@ -88,7 +88,7 @@ class PymooProblem(ElementwiseProblem):
         return dict(zip(names, variables, strict=True))
 
     def _as_array(self, X: Any) -> Any:
-        if integers_of(self.problem) and has_names(X):
+        if self.problem.n_integers and has_names(X):
             return in_order(X, for_checking(self.problem).variables)
         return X
 
@@ -255,7 +255,7 @@ class FlowRepair(Repair):
     def _repaired(self, problem: PymooProblem, X: Floats) -> Floats:
         if problem._box is None:
             return problem.problem.repair(X)
-        reals = problem.n_var - integers_of(problem.problem)
+        reals = problem.n_var - problem.problem.n_integers
         lower, upper = (np.array(bound) for bound in problem._box)
         lower[reals:], upper[reals:] = np.ceil(lower[reals:]), np.floor(upper[reals:])
         for _ in range(_REPAIR_TURNS):

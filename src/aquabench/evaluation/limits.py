@@ -154,5 +154,5 @@ def limit_slopes(x: Floats, data: Floats, slopes: Floats) -> float:
             slopes[row, i] = slope / given if is_inside and given > 0 else 0.0
         for i in range(n_flows, x.size):
             if design[i] != x[i]:
-                slopes[row, i] *= 0.0  # which keeps the sign of a released zero
+                slopes[row, i] *= 0.0  # which keeps a zero's sign, and so its bits
     return AT_A_KINK if is_kinked and penalty == penalty else penalty

@@ -1,4 +1,4 @@
-"""A sum in NumPy's order of additions, since released values must stay the same bit for bit."""
+"""A sum in NumPy's order of additions, since published results need every bit to stay."""
 
 from aquabench.checks import Floats
 from aquabench.evaluation.compiler import helper

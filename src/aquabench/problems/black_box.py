@@ -44,11 +44,6 @@ class BlackBox:
 ATTRIBUTES = tuple(BlackBox.__annotations__)
 
 
-def integers_of(problem: BlackBox) -> int:
-    """Return the number of integers, which a user's own stand-in for a problem need not state."""
-    return getattr(problem, "n_integers", 0)
-
-
 @singledispatch
 def for_checking(problem: BlackBox) -> Any:
     """Return the problem itself, for what an adapter must know of it without a charge or a mark.

@@ -10,24 +10,10 @@ def files_in(folder):
     return {path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file()}
 
 
-@pytest.mark.parametrize("has_manifest", [True, False])
-def test_exporting_again_removes_our_files_alone(compare, tmp_path, no_figures, has_manifest):
+def test_exporting_again_removes_our_files_alone(compare, tmp_path, no_figures):
     first = compare({"old": "random", "mine": "random"}, {"a": "network-length"})
     second = compare({"mine": "random"}, {"b": "pumping-cost"}, out=tmp_path / "second")
     paper = export(first, tmp_path / "paper")
-    if not has_manifest:  # as the first release left it
-        later = (
-            "scores.csv",
-            "ranking.csv",
-            "ranking.tex",
-            "duels.csv",
-            "figures/ranking.pdf",
-            "ioh-numbers.csv",
-            *("endings.csv", "leaderboard.csv", "leaderboard.tex", "duels.tex", "example.tex"),
-            *("figures/endings.pdf", "seconds.csv", "seconds.tex"),
-        )
-        for name in (MANIFEST, *later):
-            (paper / name).unlink()
     theirs = {"notes.txt", "figures/1-mine-ecdf.pdf", "ioh/1-old/notes.txt"}
     for name in theirs:
         (paper / name).write_text("the user's")

@@ -2,17 +2,11 @@
 
 import subprocess
 import sys
-from dataclasses import replace
 
-import numpy as np
 import pytest
-from limited_problems import MILD
 
 import aquabench as ab
 from aquabench.proofs.network import catalogue
-from aquabench.study.algorithms import archipelago
-from aquabench.study.run import run as one_run
-from aquabench.study.run.shared_price import SharedPrice
 from aquabench.study.store.access import FILE_NAME
 from aquabench.study.store.database import Store
 
@@ -212,46 +206,7 @@ def test_resuming_judges_by_the_stored_answers(compare, tmp_path, monkeypatch):
     assert resumed.runs()["success"].any()
 
 
-def asks_twice(problem, seed):
-    x = np.random.default_rng(seed).uniform(*problem.bounds)
-    problem.inequalities(x), problem.inequalities(x)
-
-
-def asks_once(problem, seed):
-    problem.inequalities(np.random.default_rng(seed).uniform(*problem.bounds))
-
-
-@pytest.mark.parametrize(("rules", "release"), [(2, "0.4.0"), (3, "0.5.0")])
-def test_older_runs_under_limits_go_on_only_if_they_were_charged_as_today(
-    compare, monkeypatch, rules, release
-):
-    with monkeypatch.context() as older:  # which charged more
-        covering = SharedPrice.covering
-        older.setattr(SharedPrice, "covering", lambda *arguments: covering(*arguments[:3]))
-        unjudged = one_run.unjudged_run
-        older.setattr(one_run, "unjudged_run", lambda *a: replace(unjudged(*a), counting=rules))
-        compare([asks_once, asks_twice], MILD, budget=20)
-    with pytest.raises(ValueError, match=f"cannot be extended: before {release}, a design"):
-        compare(asks_twice, MILD, runs=3, budget=20)
-    counts = {
-        g.algorithm: g.column("counting") for g in compare(asks_once, MILD, budget=20).groups()
-    }
-    assert counts == {"asks_once": [4, 4], "asks_twice": [rules, rules]}
-
-
 def test_a_rebuilt_problem_resumes_its_study(compare):
     name = "total-cost:n_wells=3,clearance=50,seed=1,disguise=2"
     rebuilt = compare("random", name, runs=1).problem(name)
     assert compare("random", rebuilt).runs()["problem"].tolist() == [name] * 2
-
-
-@pytest.mark.slow
-def test_an_older_archipelago_that_never_restarted_says_so(compare, monkeypatch):
-    name = "pygmo.archipelago:algorithm=slsqp"
-    with monkeypatch.context() as older:
-        older.setattr(archipelago, "_fitnesses", lambda _: np.nan)
-        unjudged = one_run.unjudged_run
-        older.setattr(one_run, "unjudged_run", lambda *a: replace(unjudged(*a), counting=2))
-        compare(name, budget=3000)
-    with pytest.raises(ValueError, match="did not start again once its islands had converged"):
-        compare(name, runs=3, budget=3000)

@@ -72,7 +72,7 @@ class Sly(ab.NetworkLength):
 
 def test_a_subclass_is_never_scored_as_the_stock_problem(compare):
     for problem in (Cheaper(), Cheaper().disguised(1)):
-        with pytest.raises(TypeError, match="'mine' is a Cheaper, whose values are not those of"):
+        with pytest.raises(ValueError, match="'mine' is a Cheaper, whose values are not those of"):
             compare("random", {"mine": problem})
         assert ab.run_once(problem, "random", budget=50).outcome == "no optimum"
     with pytest.warns(UserWarning, match="Cheaper has an objective of its own"):

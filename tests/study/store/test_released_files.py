@@ -118,7 +118,7 @@ def test_the_third_releases_study_opens_whole_and_resumes(compare, store):
     assert resumed.runs().query("run < 3").reset_index(drop=True).equals(old.runs())
     assert resumed.fronts().query("run < 3").reset_index(drop=True).equals(old.fronts())
     assert len(resumed.runs()) == 40
-    assert version_of(store) == 6
+    assert version_of(store) == 7
     assert resumed.runs().groupby("run")["used"].agg(set).tolist() == [{"unknown"}] * 2 + [{""}]
 
 
@@ -151,11 +151,13 @@ def test_the_fourth_releases_study_opens_whole_and_resumes(compare, store):
     assert version_of(store) == 4
     assert (now["outcome"] == "no feasible design").sum() == 8
 
-    entries = ["random", "scipy.differential_evolution", guess]
+    entries = ["random", "scipy.differential_evolution"]
+    with pytest.raises(ValueError, match=r"before 0\.4\.0, a design was paid for again.*replace="):
+        compare(guess, list(old.problems)[:2], runs=3, budget=400)
     resumed = compare(entries, list(old.problems)[:2], runs=3, budget=400)
     assert compare.warnings == []
     assert resumed.runs().query("run < 3").reset_index(drop=True).equals(old.runs())
-    assert len(resumed.runs()) == 52 + 6
+    assert len(resumed.runs()) == 52 + 4
 
 
 def test_the_fifth_releases_pickled_front():
@@ -185,7 +187,7 @@ def test_the_fifth_releases_study_opens_whole_with_its_baseline_and_resumes(comp
     assert version_of(store) == 5
 
     resumed = compare("random", list(old.problems)[:1], runs=1, budget="10000d")
-    assert version_of(store) == 6
+    assert version_of(store) == 7
     assert resumed.leaderboard()["algorithm"].size == 23
     own = ab.load_results(store.parent, baseline=False).runs()
     assert own.query("algorithm != 'random'").reset_index(drop=True).equals(old.runs())
@@ -225,6 +227,8 @@ def test_the_sixth_releases_study_opens_with_its_traces_and_resumes(compare, sto
     resumed = compare([traced, "random"], list(old.problems), runs=3, budget=100)
     assert resumed.traces().query("run < 3").reset_index(drop=True).equals(old.traces())
     assert len(resumed.runs()) == 18 + 6
+    with pytest.raises(ValueError, match=r"SLSQP under limits paid for gradients.*replace="):
+        compare("scipy.slsqp", "network-length", runs=3, budget=100)
 
 
 @pytest.mark.parametrize("name", ["limits", "interior-long"])
@@ -276,40 +280,36 @@ def test_reading_alters_nothing(store):
     assert contents(store.parent) == before
     assert results.timings()["seconds"].isna().all()
     assert set(results.errors().query("algorithm == 'broken'")["traceback"]) == {""}
-    assert "pygmo.slsqp keeps an older count on pumping-cost-equality" in results.remarks()[0]
+    assert "pygmo.slsqp has runs from older rules: before 0.2.0" in results.remarks()[0]
 
 
-def test_it_resumes_whole_and_keeps_each_pair_under_one_count(compare, store, tmp_path):
+def test_runs_from_older_rules_open_whole_and_are_never_mixed(compare, store, tmp_path):
     from released.entries import entries
 
-    old, algorithms = ab.load_results(store.parent), entries()
-    if sys.version_info[:2] != (3, 11):  # these go by their bytecode
-        del algorithms["unseeded"], algorithms["broken"]
-    resumed = compare(algorithms, PROBLEMS, runs=3, budget=200)
-    assert version_of(store) == 6
-    assert resumed.runs().query("run < 3").reset_index(drop=True).equals(old.runs())
-    assert len(resumed.runs()) == 28 + 2 * len(algorithms)
-    older = [text.split()[0] for text in compare.warnings if "older count" in text]
-    assert older == ["ihs", "pygmo.slsqp"]
-    cell = resumed.select(algorithms="pygmo.slsqp").groups("pumping-cost-equality")[0]
-    assert len(set(cell.column("counting"))) == 1
-
+    old = ab.load_results(store.parent)
     fresh = compare("pygmo.slsqp", PROBLEMS, runs=3, budget=200, out=tmp_path / "fresh")
-    with pytest.raises(
-        ValueError, match=r"'pygmo\.slsqp' on 'pumping-cost-equality' under the older"
-    ):
-        ab.load_results(resumed, fresh)
+    for is_migrated in (False, True):
+        assert version_of(store) == (7 if is_migrated else 1)
+        for label in ("pygmo.slsqp", "ihs", "guess"):
+            with pytest.raises(ValueError, match=r"before 0\.2\.0, pygmo's second call.*replace="):
+                compare({label: entries()[label]}, PROBLEMS, runs=3, budget=200)
+        with pytest.raises(ValueError, match=r"'pygmo\.slsqp' differs \(before 0\.2\.0"):
+            ab.load_results(store.parent, fresh)
+        resumed = compare("random", PROBLEMS, runs=3, budget=200)
+        assert resumed.runs().query("run < 3").reset_index(drop=True).equals(old.runs())
+        assert len(resumed.runs()) == 30
+
     replaced = compare("pygmo.slsqp", PROBLEMS, runs=3, budget=200, replace=["pygmo.slsqp"])
     assert replaced.select(algorithms="pygmo.slsqp").runs().equals(fresh.runs())
-    assert not fresh.runs().equals(resumed.select(algorithms="pygmo.slsqp").runs())
     assert compare.warnings == []
+    assert len(ab.load_results(replaced, fresh).runs()) == 32
 
 
 def test_a_refusal_does_not_migrate(compare, store, monkeypatch):
     from released import entries
 
     monkeypatch.setattr(entries, "SHARE", 0.6)
-    with pytest.raises(ValueError, match=r"SHARE: stored 0\.5, now 0\.6"):
+    with pytest.raises(ValueError, match="replace="):
         compare(entries.guess, PROBLEMS, budget=200)
     assert store.read_bytes() == (FOLDER / "study.sqlite").read_bytes()
 
@@ -358,7 +358,7 @@ def test_a_kill_during_the_migration_loses_nothing(compare, store):
     assert ab.load_results(store.parent).runs().equals(old)
     assert contents(store.parent) == before
     assert compare("random", PROBLEMS, budget=200).runs().equals(old)
-    assert version_of(store) == 6
+    assert version_of(store) == 7
 
 
 @pytest.mark.parametrize(

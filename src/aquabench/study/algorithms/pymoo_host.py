@@ -22,7 +22,7 @@ from aquabench.study.algorithms.entry import (
 )
 from aquabench.study.algorithms.fingerprint import TakeFingerprint, fingerprint, names_in
 from aquabench.study.algorithms.ownership import is_users_module
-from aquabench.study.store.records import REVISION, RVEA_TO_THE_END
+from aquabench.study.store.records import REVISION
 
 
 class _Stock(NamedTuple):
@@ -81,6 +81,8 @@ _CMAES_UNDER_LIMITS = (
     ". pymoo's CMA-ES gives all infeasible designs the same value, and then gives up; "
     "pygmo.cmaes:constraints=kuri does not"
 )
+# Revisions, which stores hold word for word.
+_RVEA_TO_THE_END = "before 0.3.0, aquabench stopped RVEA a generation short of its budget"
 _TOLD_THE_BUDGET = "before 0.6.0, a schedule that read termination.perc was not told the budget"
 # These do not shape the search, or cannot be written as text.
 _NOT_OPTIONS = {
@@ -193,7 +195,7 @@ def _entry(label: str, algorithm: Any, settings: Options) -> Entry:
     if getattr(algorithm.termination, "n_max_gen", None) == 1:
         cautions.append(ONE_GENERATION.format(option="termination"))
     if _needs_an_end(algorithm):
-        settings = settings | {REVISION: RVEA_TO_THE_END}
+        settings = settings | {REVISION: _RVEA_TO_THE_END}
     return Entry(
         partial(solve, algorithm),
         settings,

@@ -55,26 +55,14 @@ def slsqp(problem: BlackBox, seed: int, *, gradient: bool, **options: Any) -> No
     """Descend once from a uniformly drawn start, by finite differences unless `gradient` is set."""
     from scipy.optimize import minimize
 
-    has_gradient = False
-
     def slope(x: Floats) -> Floats:
-        nonlocal has_gradient
-        has_gradient = True
         return problem.sign * problem.gradient(x)
-
-    def slopes_of_limits(x: Floats) -> Floats:
-        nonlocal has_gradient
-        # After a step of no length SciPy reuses the gradient, but the released runs paid for it.
-        if not has_gradient:
-            problem.gradient(x)
-        has_gradient = False
-        return -problem.inequalities_gradient(x)
 
     equalities = {"type": "eq", "fun": problem.equalities}
     inequalities = {"type": "ineq", "fun": lambda x: -problem.inequalities(x)}
     if gradient:
         equalities["jac"] = problem.equalities_gradient
-        inequalities["jac"] = slopes_of_limits
+        inequalities["jac"] = lambda x: -problem.inequalities_gradient(x)
     minimize(
         _objective(problem),
         _start(problem, seed),

@@ -10,8 +10,6 @@ from aquabench.study.store import access
 from aquabench.study.store.differences import first_difference
 from aquabench.study.store.migrations import (
     comparable_result,
-    correction_since,
-    may_have_paid_twice,
 )
 from aquabench.study.store.records import Definitions, Run
 
@@ -153,23 +151,9 @@ def _conflict(first: Snapshot, second: Snapshot) -> str:
 
 def _conflict_of_runs(first: Snapshot, second: Snapshot) -> str:
     runs = {run.key: run for run in first.runs}
-    paid_twice = {
-        (r.problem, r.algorithm): may_have_paid_twice(r, first.definitions) for r in first.runs
-    }
-    corrections = {
-        (r.problem, r.algorithm): correction_since(r, first.definitions) for r in first.runs
-    }
     for run in second.runs:
-        pair = f"{run.algorithm!r} on {run.problem!r}"
-        is_older = may_have_paid_twice(run, second.definitions)
-        if paid_twice.get((run.problem, run.algorithm), is_older) != is_older:
-            return f"one holds {pair} under the older count of pygmo's calls; replace it there"
-        own = correction_since(run, second.definitions)
-        if (theirs := corrections.get((run.problem, run.algorithm), own)) != own:
-            return f"one holds older runs of {pair} ({own or theirs}); resume that study first"
-        twin = runs.get(run.key, run)
-        if comparable_result(twin) != comparable_result(run):
-            return f"run {run.run} of {pair} differs"
+        if comparable_result(runs.get(run.key, run)) != comparable_result(run):
+            return f"run {run.run} of {run.algorithm!r} on {run.problem!r} differs"
     return ""
 
 

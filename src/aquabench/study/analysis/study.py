@@ -18,7 +18,7 @@ from aquabench.study.analysis.run_group import RunGroup
 from aquabench.study.analysis.snapshot import Snapshot, read_snapshot
 from aquabench.study.kinds import Kind, kind_of
 from aquabench.study.store.accesses import as_used, remarks_on_looks
-from aquabench.study.store.migrations import OLDER_COUNT, false_maxima, may_have_paid_twice
+from aquabench.study.store.migrations import false_maxima
 from aquabench.study.store.records import Run
 from aquabench.study.store.statuses import ALARM, FAILED, OK
 from aquabench.suites import place_of
@@ -127,10 +127,6 @@ class Study:
         """Return what a reader should know about how some algorithms' runs came about."""
         stored = self.definitions
         found = [f"{label} {text}" for label, texts in stored.remarks.items() for text in texts]
-        for group in self._groups:
-            is_pygmo = stored.algorithms[group.algorithm].is_pygmo
-            if is_pygmo and may_have_paid_twice(group.runs[0], stored):
-                found.append(f"{group.algorithm} {OLDER_COUNT.format(problem=group.problem)}")
         looks = [text for item in self.used.items() for text in remarks_on_looks(*item)]
         return [*self.alarms(), *looks, *dict.fromkeys(found)]
 
@@ -186,5 +182,3 @@ class Study:
             (g.problem, g.algorithm): score.runtimes_to_targets(g, self.scale(g.problem))
             for g in self._groups
         }
-
-    cells = groups  # its name in released programs

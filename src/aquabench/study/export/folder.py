@@ -2,15 +2,12 @@
 
 import hashlib
 import json
-import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
 # Lists each file that we wrote, with its digest.
 MANIFEST = ".aquabench-export"
-_FIRST_TABLES = ("runs.csv", "summary.csv", "tests.csv", "improvements.csv", "summary.tex")
-_FIRST_FIGURES = re.compile(r"\d+-[A-Za-z0-9-]+-(outcomes|convergence|ecdf|design)\.pdf")
 
 
 def replace_export(folder: Path, files: Mapping[str, bytes]) -> list[str]:
@@ -72,27 +69,8 @@ def _remove(folder: Path, path: Path) -> None:
 def _earlier_files(folder: Path) -> dict[str, str]:
     path = folder / MANIFEST
     if not path.exists():
-        found = filter(Path.is_file, _files_of_the_first_release(folder))
-        return {file.relative_to(folder).as_posix(): _digest(file.read_bytes()) for file in found}
+        return {}
     try:
         return {name: str(digest) for name, digest in json.loads(path.read_bytes()).items()}
     except (ValueError, AttributeError):
         raise ValueError(f"{path} is damaged; export to another folder") from None
-
-
-def _files_of_the_first_release(folder: Path) -> Iterator[Path]:
-    """Yield the files of an export by 0.1.0, which left no manifest but signed its IOHprofiler
-    files.
-    """
-    is_ours = False
-    for path in folder.glob("ioh/*/IOHprofiler_*.json"):
-        with suppress(ValueError, LookupError, TypeError):
-            index = json.loads(path.read_bytes())
-            if index["suite"] == "aquabench":
-                is_ours = True
-                yield from (path, path.parent / index["scenarios"][0]["path"])
-    if is_ours:
-        yield from (folder / name for name in _FIRST_TABLES)
-        for path in folder.glob("figures/*.pdf"):
-            if _FIRST_FIGURES.fullmatch(path.name) and b"Matplotlib" in path.read_bytes():
-                yield path

@@ -45,13 +45,11 @@ class _CountedCall(partial[Any]):
 class CountedProblem:
     """Stands in for a problem. What it lacks is the problem's own, and is noted in `used`."""
 
-    def __init__(
-        self, counter: Counter, used: set[str], sealed: bool = False, repeats_are_free: bool = True
-    ) -> None:
+    def __init__(self, counter: Counter, used: set[str], sealed: bool = False) -> None:
         self.__counter, self.__used, self.__sealed = counter, used, sealed
         self.budget = counter.budget
         vars(self).update({name: getattr(counter.problem, name) for name in _FREE})
-        for name, call in _calls(counter, repeats_are_free).items():
+        for name, call in _calls(counter).items():
             counted = _CountedCall(_noting(used, call) if GRADIENT in name else call)
             counted.__name__, counted.refuse_a_copy = name, counter.refuse_a_copy
             setattr(self, name, counted)
@@ -106,7 +104,7 @@ class CountedProblem:
 for_checking.register(CountedProblem, attrgetter("_CountedProblem__counter.problem"))
 
 
-def _calls(counter: Counter, repeats_are_free: bool) -> dict[str, Callable[..., Any]]:
+def _calls(counter: Counter) -> dict[str, Callable[..., Any]]:
     """Return the problem's methods that a run pays for, by name."""
     problem, values, slopes = counter.problem, counter.values, counter.slopes
     counts = {"equalities": problem.n_equalities, "inequalities": problem.n_inequalities}
@@ -124,7 +122,7 @@ def _calls(counter: Counter, repeats_are_free: bool) -> dict[str, Callable[..., 
             if must_search and count:
                 # SciPy asks again and again, and may have a callback for each constraint.
                 calls[name] = price.covering(part, calls[name], 1000 + 100 * count)
-    repeats = np.count_nonzero([*counts.values()]) if repeats_are_free else 0
+    repeats = np.count_nonzero([*counts.values()])
     for name, price in (("value_and_constraints", values), ("all_gradients", slopes)):
         calls[name] = _for_pygmo(getattr(problem, name), price, int(repeats))
     return calls

@@ -25,7 +25,6 @@ from aquabench.study.run.task import RunResult, Task, derive_seed, reason_for
 from aquabench.study.run.traces import Traces
 from aquabench.study.run.versions import versions_for
 from aquabench.study.store.accesses import as_used
-from aquabench.study.store.migrations import SECOND_CALL_CHARGED
 from aquabench.study.store.records import Run
 from aquabench.study.store.statuses import ERROR, FAILED, INFEASIBLE, NONE_FEASIBLE, OK
 
@@ -79,8 +78,7 @@ class Attempt:
         self._used: set[str] = set()
         self.counter = Counter(problem, task.budget, kind_of(problem).recorder(problem))
         self.traces = Traces(lambda: self.counter.evaluations)
-        is_free = task.counting != SECOND_CALL_CHARGED
-        self._counted = CountedProblem(self.counter, self._used, task.sealed, is_free)
+        self._counted = CountedProblem(self.counter, self._used, task.sealed)
         if task.stop_after is not None:
             self.counter.stop_after(task.stop_after)
 
@@ -227,7 +225,6 @@ def unjudged_run(task: Task, result: RunResult) -> Run:
         traceback=result.traceback,
         seconds=result.seconds,
         signature=result.signature,
-        counting=task.counting,
         disguise=task.disguise,
         front=result.front,
         used=result.used,

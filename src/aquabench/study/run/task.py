@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from aquabench.study.run.serialisation import PickledSolver
 from aquabench.study.run.versions import core_versions
-from aquabench.study.store.records import CURRENT_RULES, FoundFront
+from aquabench.study.store.records import FoundFront
 from aquabench.study.store.statuses import CRASHED, TIMEOUT, UNKNOWN
 
 
@@ -21,7 +21,6 @@ class Task:
     time_limit: float | None
     packed_problem: bytes = field(default=b"", repr=False)
     solver: PickledSolver = field(default=PickledSolver(), repr=False)
-    counting: int = CURRENT_RULES
     disguise: int = 0
     sealed: bool = False
     # The designs that the algorithm starts from, as in its `Entry`.

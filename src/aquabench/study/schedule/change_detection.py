@@ -1,18 +1,14 @@
 """Whether an entry is still the one that made its stored runs, found by making one again."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from itertools import takewhile
 from typing import NoReturn
 
-from aquabench.study.algorithms.fingerprint_format_1 import fingerprint_as_format_1
-from aquabench.study.algorithms.registry import build_entry
 from aquabench.study.run.task import RunResult, Task
 from aquabench.study.schedule.dispatcher import Dispatcher
 from aquabench.study.schedule.plan import Plan
 from aquabench.study.store.database import Store, StoreError
-from aquabench.study.store.migrations import SECOND_CALL_CHARGED, correction_since
-from aquabench.study.store.records import Definitions, Run, as_stored
+from aquabench.study.store.records import Definitions, Run
 from aquabench.study.store.statuses import CRASHED, ERROR, INFEASIBLE, OK, TIMEOUT
 
 DOES_NOT_REPEAT = (
@@ -43,8 +39,6 @@ class ChangeDetector:
     def __init__(self, plan: Plan, study: Store, dispatcher: Dispatcher) -> None:
         self._plan, self._study, self._dispatcher = plan, study, dispatcher
         self._stored: Definitions = study.definitions()
-        # The keys of older runs that have come out the same under today's rules.
-        self.confirmed: set[tuple[str, str, int, int]] = set()
 
     def require_unchanged(self, labels: Iterable[str]) -> Iterator[tuple[str, str]]:
         """Refuse an entry that has changed. Yield a remark on each that could not be checked."""
@@ -53,8 +47,6 @@ class ChangeDetector:
         for label, change in changes.items():
             if change and self._fingerprint_decides(label):
                 self._refuse(label, change)
-        for label in samples:
-            self._require_no_correction(label)
         for run, result in self._again(samples.values()):
             label, change = run.algorithm, changes[run.algorithm]
             if same_run(run, result):
@@ -73,23 +65,6 @@ class ChangeDetector:
                 self._refuse(
                     label, "; ".join(filter(None, [replayed, change, _upgrades(run, result)]))
                 )
-
-    def _require_no_correction(self, label: str) -> None:
-        """Make again the stored runs that a correction of ours may have changed, and refuse a
-        change.
-        """
-        stored = self._stored
-        doubted = [r for r in self._study.runs(algorithm=label) if correction_since(r, stored)]
-        doubted = [run for run in doubted if not run.status.startswith(_ACCIDENTS)]
-        if (changed := self._first_changed(doubted)) is None:
-            self.confirmed |= {run.key for run in doubted if run.counting != SECOND_CALL_CHARGED}
-        elif self._repeats(*changed) and not self._change_of_fingerprint(label):
-            cause = correction_since(changed[0], stored)
-            raise StoreError(
-                f"{self._study.path} holds runs of {label!r} that now come out differently, so it "
-                f"cannot be extended: {cause}. Pass replace=[{label!r}] (--replace) to run it "
-                "afresh, or use another label"
-            )
 
     def is_unchanged(self, label: str) -> bool:
         if self._change_of_fingerprint(label):
@@ -121,16 +96,7 @@ class ChangeDetector:
         return min(self._study.runs(algorithm=label), key=preference, default=None)
 
     def _change_of_fingerprint(self, label: str) -> str:
-        stored, now = self._stored.algorithms[label], self._plan.definition(label)
-        change = stored.difference_from(now)
-        if change and not now.name and stored.time_limit == now.time_limit:
-            algorithm, named = self._plan.algorithms[label], self._plan.named
-            as_then = as_stored(
-                build_entry(label, algorithm, named, fingerprint_as_format_1).settings
-            )
-            if as_then == stored.fingerprint:
-                return ""
-        return change
+        return self._stored.algorithms[label].difference_from(self._plan.definition(label))
 
     def _fingerprint_decides(self, label: str) -> bool:
         """Return whether a changed fingerprint is enough to refuse an entry.
@@ -175,8 +141,7 @@ class ChangeDetector:
 
     def _task(self, run: Run) -> Task:
         problem = self._plan.problems.get(run.problem) or self._stored.problem(run.problem)
-        task = self._plan.task(run.problem, problem, run.algorithm, run.run, run.disguise)
-        return replace(task, counting=run.counting)
+        return self._plan.task(run.problem, problem, run.algorithm, run.run, run.disguise)
 
     def _refuse(self, label: str, change: str) -> NoReturn:
         raise StoreError(

@@ -53,7 +53,7 @@ def run_study(
         with access.writing(folder) as study:
             problems, unchecked = _take_up(plan, study, dispatcher, probes)
             remarks, missing = Remarks(plan, study), MissingRuns(plan, study, problems)
-            for label, text in [*noted, *unchecked, *missing.remarks()]:
+            for label, text in [*noted, *unchecked]:
                 remarks.add(label, text)
             _perform(missing, study, dispatcher, remarks, progress)
             study.finish_replacing(study.definitions().replacing.keys() & plan.entries.keys())
@@ -95,7 +95,6 @@ def _take_up(
     added = resume.additions(plan, stored, afresh, probes)
     added.definitions.replacing = {k: resume.owed_runs(plan, study, k) for k in afresh}
     study.define(added.definitions, forgetting=afresh, judges=added.judges)
-    study.confirm(detector.confirmed)
     for notice in added.notices:
         warn(notice)
     return added.problems, remarks

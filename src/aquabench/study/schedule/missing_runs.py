@@ -1,14 +1,12 @@
 """The runs that a plan asks for and the store lacks, in the order in which they are made."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from itertools import product
 
 from aquabench.problems.problem import Problem
 from aquabench.study.run.task import Task
 from aquabench.study.schedule.plan import Plan
 from aquabench.study.store.database import Store
-from aquabench.study.store.migrations import OLDER_COUNT, SECOND_CALL_CHARGED, may_have_paid_twice
 
 # The problem, the algorithm, the run's number and its disguise.
 Key = tuple[str, str, int, int]
@@ -18,13 +16,7 @@ class MissingRuns:
     def __init__(self, plan: Plan, study: Store, problems: Mapping[str, Problem]) -> None:
         self._plan, self._problems = plan, dict(problems)
         self._stored = study.definitions()
-        self._finished: set[Key] = set()
-        # Pairs that go on under the count of their stored runs, since the two must not be pooled.
-        self._older_count: set[tuple[str, str]] = set()
-        for run in study.runs():
-            self._finished.add(run.key)
-            if may_have_paid_twice(run, self._stored):
-                self._older_count.add((run.problem, run.algorithm))
+        self._finished = {run.key for run in study.runs()}
         self.planned = sum(1 for _ in self._planned())
 
     def problem(self, label: str) -> Problem:
@@ -55,12 +47,4 @@ class MissingRuns:
     def tasks(self) -> Iterator[Task]:
         for problem, algorithm, run, disguise in self.missing():
             given = self._plan.problems.get(problem) or self.problem(problem)
-            task = self._plan.task(problem, given, algorithm, run, disguise)
-            is_older = (problem, algorithm) in self._older_count
-            yield replace(task, counting=SECOND_CALL_CHARGED) if is_older else task
-
-    def remarks(self) -> Iterator[tuple[str, str]]:
-        for problem, algorithm in sorted(self._older_count):
-            solver = self._plan.solvers.get(algorithm)
-            if solver and any("pygmo" in module for module in solver.modules):
-                yield algorithm, OLDER_COUNT.format(problem=problem)
+            yield self._plan.task(problem, given, algorithm, run, disguise)

@@ -30,13 +30,6 @@ from aquabench.study.store.records import (
 RUNS, BUDGET, MOST_RUNS = 30, 8000, 100_000
 
 
-class OwnObjective(TypeError, ValueError):
-    """The error for a subclass with values of its own.
-
-    Released programs catch it as a `TypeError`, and the command line as a `ValueError`.
-    """
-
-
 def labelled(noun: str, given: Any) -> dict[str, Any]:
     if isinstance(given, Mapping):
         pairs = list(given.items())
@@ -126,7 +119,7 @@ class Plan:
         self.problems = labelled_problems(problems)
         for label, problem in self.problems.items():
             if problem.stock() is None:
-                raise OwnObjective(
+                raise ValueError(
                     f"the problem {label!r} is a {type(problem.plain).__name__}, whose values are "
                     f"not those of {problem.name}; a study has no answers to judge it by. "
                     "Use run_once or a host directly"

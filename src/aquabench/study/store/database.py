@@ -4,7 +4,7 @@ import json
 import sqlite3
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +18,6 @@ from aquabench.study.store.format import (
     run_to_row,
 )
 from aquabench.study.store.records import (
-    CURRENT_RULES,
     AlgorithmDefinition,
     BaselineDefinition,
     Definitions,
@@ -63,12 +62,14 @@ class Store:
             elif record_type == "algorithm":
                 found.algorithms[label] = AlgorithmDefinition.from_json(stored)
             elif record_type == "baseline":
-                found.baseline = migrations.current_baseline(BaselineDefinition(**stored))
+                found.baseline = BaselineDefinition(**stored)
             elif record_type == "replacing":
                 found.replacing[label] = list(map(tuple, stored))
             else:
-                found.remarks[label] = list(map(migrations.current_remark, stored))
+                found.remarks[label] = stored
         self._require_complete(found)
+        if self.version < FORMAT_VERSION:
+            migrations.update_definitions(found, self._rows("runs"), self.version)
         return found
 
     def _require_complete(self, found: Definitions) -> None:
@@ -99,7 +100,8 @@ class Store:
         self._begin()
         with self.connection:
             if self.version < FORMAT_VERSION:
-                migrations.migrate(self.connection, self.version, self._rows, self._insert)
+                self._overwrite(_rows_of(self.definitions()))
+                migrations.migrate_runs(self.connection, self.version, self._rows, self._insert)
                 self.version = FORMAT_VERSION
             yield
 
@@ -122,6 +124,15 @@ class Store:
         statement = f"INSERT INTO {table} VALUES ({slots}) {on_conflict}"
         self.connection.execute(statement, (*row, checksum(row)))
 
+    def _overwrite(self, rows: list[Row]) -> None:
+        # Updated in place, since the order of the rows is the order of the tables.
+        overwrite = (
+            "ON CONFLICT (kind, label) DO UPDATE "
+            "SET definition = excluded.definition, checksum = excluded.checksum"
+        )
+        for record_type, label, definition in rows:
+            self._insert("definitions", (record_type, label, json.dumps(definition)), overwrite)
+
     def define(
         self,
         definitions: Definitions,
@@ -134,43 +145,17 @@ class Store:
         The runs of the algorithms in `forgetting` go, and those of each problem in `judges` are
         replaced by what its function makes of them.
         """
-        rows: list[Row] = []
-        if definitions.settings is not None:
-            rows.append(("study", "settings", asdict(definitions.settings)))
-        if definitions.baseline is not None:
-            rows.append(("baseline", "baseline", asdict(definitions.baseline)))
-        rows += [("problem", label, d.to_json()) for label, d in definitions.problems.items()]
-        rows += [("algorithm", label, d.to_json()) for label, d in definitions.algorithms.items()]
-        rows += [("answers", label, d.to_json()) for label, d in definitions.answers.items()]
-        rows += [("remarks", label, texts) for label, texts in definitions.remarks.items()]
-        rows += [("replacing", label, owed) for label, owed in definitions.replacing.items()]
-        if not rows:
+        if not (rows := _rows_of(definitions)):
             return
-        # Updated in place, since the order of the rows is the order of the tables.
-        overwrite = (
-            "ON CONFLICT (kind, label) DO UPDATE "
-            "SET definition = excluded.definition, checksum = excluded.checksum"
-        )
         with self._transaction():
             for label in forgetting:
                 self.connection.execute("DELETE FROM runs WHERE algorithm = ?", (label,))
-            for record_type, label, definition in rows:
-                self._insert("definitions", (record_type, label, json.dumps(definition)), overwrite)
+            self._overwrite(rows)
             for problem, judge in (judges or {}).items():
                 runs = [judge(run) for run in self.runs(problem=problem)]
                 self.connection.execute("DELETE FROM runs WHERE problem = ?", (problem,))
                 for run in runs:
                     self._insert("runs", run_to_row(run))
-
-    def confirm(self, keys: Collection[tuple[str, str, int, int]]) -> None:
-        """Note that these older runs are what today's rules make of them."""
-        if not keys:
-            return
-        columns = "problem = ? AND algorithm = ? AND run = ? AND disguise = ?"
-        with self._transaction():
-            for run in [run for run in self.runs() if run.key in keys]:
-                self.connection.execute(f"DELETE FROM runs WHERE {columns}", run.key)
-                self._insert("runs", run_to_row(replace(run, counting=CURRENT_RULES)))
 
     def finish_replacing(self, labels: Collection[str]) -> None:
         for label in labels:
@@ -182,3 +167,18 @@ class Store:
         with self._transaction():
             for run in runs:
                 self._insert("runs", run_to_row(run))
+
+
+def _rows_of(definitions: Definitions) -> list[Row]:
+    """Return each definition's kind, label and plain data."""
+    rows: list[Row] = []
+    if definitions.settings is not None:
+        rows.append(("study", "settings", asdict(definitions.settings)))
+    if definitions.baseline is not None:
+        rows.append(("baseline", "baseline", asdict(definitions.baseline)))
+    rows += [("problem", label, d.to_json()) for label, d in definitions.problems.items()]
+    rows += [("algorithm", label, d.to_json()) for label, d in definitions.algorithms.items()]
+    rows += [("answers", label, d.to_json()) for label, d in definitions.answers.items()]
+    rows += [("remarks", label, texts) for label, texts in definitions.remarks.items()]
+    rows += [("replacing", label, owed) for label, owed in definitions.replacing.items()]
+    return rows

@@ -7,7 +7,7 @@ from typing import Any
 
 from aquabench.study.store.records import FoundFront, Run
 
-FORMAT_VERSION = 6
+FORMAT_VERSION = 7
 APPLICATION_ID = int.from_bytes(b"aqua", "big")
 
 DEFINITIONS_TABLE = """
@@ -21,7 +21,7 @@ CREATE TABLE runs (
     status TEXT NOT NULL, evaluations INTEGER NOT NULL, best_value REAL, x TEXT NOT NULL,
     outcome TEXT NOT NULL, variant TEXT NOT NULL, success INTEGER NOT NULL,
     improvements TEXT NOT NULL, versions TEXT NOT NULL,
-    traceback TEXT NOT NULL, seconds REAL, signature TEXT NOT NULL, counting INTEGER NOT NULL,
+    traceback TEXT NOT NULL, seconds REAL, signature TEXT NOT NULL,
     disguise INTEGER NOT NULL, front TEXT NOT NULL, used TEXT NOT NULL, violation REAL,
     closest TEXT NOT NULL, traces TEXT NOT NULL, restarted_at TEXT NOT NULL,
     checksum INTEGER NOT NULL,

@@ -6,46 +6,94 @@ from dataclasses import replace
 
 from aquabench.problems.optimum import SAME_LEVEL, within
 from aquabench.study.store.format import FORMAT_VERSION, RUNS_TABLE, Row
-from aquabench.study.store.records import BaselineDefinition, Definitions, Run
-from aquabench.study.store.statuses import OK, UNKNOWN
-
-# Format 1 charged pygmo's second call at one point of the equality form, for the constraint.
-SECOND_CALL_CHARGED = 1
-OLDER_COUNT = (
-    "keeps an older count on {problem}, which also charged pygmo's second call at a point and so "
-    "can double the runtimes; replace it to count once"
+from aquabench.study.store.records import (
+    REVISION,
+    AlgorithmDefinition,
+    Definitions,
+    ProblemDefinition,
+    Run,
 )
+from aquabench.study.store.statuses import GRADIENT, OK, UNKNOWN
+
 # For each earlier format, what its runs have in the columns that the next one added.
 _ADDED_AFTER: dict[int, Row] = {
-    1: ("", None, "", SECOND_CALL_CHARGED, 0),
+    1: ("", None, "", 1, 0),
     2: ("null",),
     3: (UNKNOWN, None),
     4: ("null",),
     5: ("{}", "[]"),
 }
-
-
+# Up to format 6, this column numbered the rules that a run was made under. That of `used` follows.
+_RULES, _USED = 16, 19
 # These baselines are now part of larger ones. A study lists its rivals, and so keeps just those.
 _NOW_PART_OF = {"interior-long": "interior-2", "limits": "limits-2"}
 
 
-def current_baseline(stored: BaselineDefinition) -> BaselineDefinition:
-    return replace(stored, sources=[_NOW_PART_OF.get(name, name) for name in stored.sources])
-
-
-def current_row(row: Row, version: int) -> Row:
-    for earlier in range(version, FORMAT_VERSION):
+def _in_format_6(row: Row, version: int) -> Row:
+    for earlier in range(version, 6):
         row += _ADDED_AFTER[earlier]
     return row
 
 
-def migrate(
+def current_row(row: Row, version: int) -> Row:
+    """Return a row of the runs of any format in the current one."""
+    if version == FORMAT_VERSION:
+        return row
+    row = _in_format_6(row, version)
+    return row[:_RULES] + row[_RULES + 1 :]
+
+
+def update_definitions(stored: Definitions, rows: Iterable[Row], version: int) -> None:
+    """Bring the definitions of an earlier format up to date, given the rows of its runs.
+
+    An entry with runs from older rules gets the reason as its revision, which keeps them apart
+    from new runs.
+    """
+    if stored.baseline:
+        sources = [_NOW_PART_OF.get(name, name) for name in stored.baseline.sources]
+        stored.baseline = replace(stored.baseline, sources=sources)
+    reasons = {}
+    for row in (_in_format_6(row, version) for row in rows):
+        problem, label = row[:2]
+        entry = stored.algorithms[label]
+        if reason := _older_rule(entry, stored.problems[problem], row[_RULES], row[_USED]):
+            reasons[label] = reason
+    for label, reason in reasons.items():
+        entry = stored.algorithms[label]
+        fingerprint = {**entry.fingerprint, REVISION: reason}
+        stored.algorithms[label] = replace(entry, fingerprint=fingerprint)
+        stored.remarks.setdefault(label, []).append(f"has runs from older rules: {reason}")
+
+
+def _older_rule(
+    entry: AlgorithmDefinition, problem: ProblemDefinition, rules: int, used: str
+) -> str:
+    """Return the rule that has changed since a run was made, if it may have shaped that run."""
+    is_limited = problem.family.endswith("-limited")
+    has_equality = problem.options.get("constraint") == "equality"
+    is_pygmo = (entry.name or "").startswith("pygmo.") or "info" in entry.fingerprint
+    if rules < 2 and has_equality and (is_pygmo or "function" in entry.fingerprint):
+        return "before 0.2.0, pygmo's second call at a point of the equality form was charged"
+    if rules < 3 and entry.name == "pygmo.archipelago":
+        return "before 0.4.0, an archipelago did not start again once its islands had converged"
+    if rules < 3 and entry.name == "scipy.cobyqa" and (is_limited or has_equality):
+        return "before 0.4.0, COBYQA was given the constraints of wrongly scaled points"
+    if rules < 3 and not entry.name and is_limited:
+        return "before 0.4.0, a design was paid for again at each further call for its limits"
+    if rules < 4 and not entry.name and is_limited and GRADIENT in used:
+        return "before 0.5.0, a design's gradients could be paid for again with each of its limits"
+    if entry.name == "scipy.slsqp" and is_limited and GRADIENT in used:
+        return "before 0.6.0, SLSQP under limits paid for gradients that it had not asked for"
+    return ""
+
+
+def migrate_runs(
     connection: sqlite3.Connection,
     version: int,
     read: Callable[[str], Iterable[Row]],
     insert: Callable[[str, Row], None],
 ) -> None:
-    """Bring a store to the current format, within the caller's transaction.
+    """Bring the runs to the current format, within the caller's transaction.
 
     `read` and `insert` take a table's name.
     """
@@ -57,39 +105,9 @@ def migrate(
     connection.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
 
 
-def may_have_paid_twice(run: Run, definitions: Definitions) -> bool:
-    algorithm = definitions.algorithms[run.algorithm]
-    return (
-        run.counting == SECOND_CALL_CHARGED
-        and definitions.problems[run.problem].options.get("constraint") == "equality"
-        and (algorithm.is_pygmo or "function" in algorithm.fingerprint)
-    )
-
-
-def correction_since(run: Run, definitions: Definitions) -> str:
-    """Return what we have corrected since this run was made, if that may have changed it."""
-    algorithm, problem = definitions.algorithms[run.algorithm], definitions.problems[run.problem]
-    is_own_under_limits = not algorithm.name and problem.family.endswith("-limited")
-    if run.counting < 3:
-        if algorithm.name == "pygmo.archipelago":
-            return "before 0.4.0, an archipelago did not start again once its islands had converged"
-        if algorithm.name == "scipy.cobyqa" and problem.is_constrained:
-            return "before 0.4.0, COBYQA was given the constraints of wrongly scaled points"
-        if is_own_under_limits:
-            return "before 0.4.0, a design was paid for again at each further call for its limits"
-    if run.counting < 4 and is_own_under_limits:
-        return "before 0.5.0, a design's gradients could be paid for again with each of its limits"
-    return ""
-
-
 def comparable_result(run: Run) -> tuple[int, list[tuple[int, float]]]:
     """Return what two copies of a run must share. Format 1 kept no improvements of failed runs."""
     return run.evaluations, run.improvements if run.status == OK else []
-
-
-def current_remark(text: str) -> str:
-    """Return a stored remark without a piece of advice that the study would now refuse."""
-    return text.replace("start from the seed, or pass restarts=False", "start it from the seed")
 
 
 def false_maxima(definitions: Definitions) -> Iterator[str]:

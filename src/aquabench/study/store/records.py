@@ -21,11 +21,8 @@ from aquabench.study.store.answers import Answers
 from aquabench.study.store.differences import first_difference
 from aquabench.study.store.statuses import BEATS_THE_PROOF, UNKNOWN
 
-# A run's `counting`: the rules that it was made under. `migrations.py` has the earlier ones.
-CURRENT_RULES = 4
 # This key of a fingerprint says what we have corrected in how it is run. Stores hold the words.
 REVISION = "revision"
-RVEA_TO_THE_END = "before 0.3.0, aquabench stopped RVEA a generation short of its budget"
 _EXTRAS = ("generators", "identity", "probe")
 
 
@@ -159,10 +156,6 @@ class AlgorithmDefinition:
     def revision(self) -> str:
         return str(self.fingerprint.get(REVISION, ""))
 
-    @property
-    def is_pygmo(self) -> bool:
-        return (self.name or "").startswith("pygmo.") or "info" in self.fingerprint
-
 
 @dataclass(frozen=True)
 class FoundFront:
@@ -246,7 +239,6 @@ class Run:
     seconds: float | None = field(repr=False)
     # A digest of every value that the run evaluated.
     signature: str = field(repr=False)
-    counting: int = field(repr=False)
     # The disguise that a bias check put on the problem for this run, and `x` is in; otherwise 0.
     disguise: int = field(repr=False)
     # With two objectives this stands in the place of `x`, and `best_value` is the hypervolume.

@@ -11,8 +11,8 @@ NEAR_THE_FRONT, SHORT_OF_THE_FRONT = "near the front", "short of the front"
 BEATS_THE_PROOF = "beats the proven answer"
 ALARM = (
     "ALARM: {algorithm} beats the proven answer of {problem} by more than the proof's tolerance, "
-    "so that answer or that run is wrong, and it counts as no success. Resuming a study corrects "
-    "an earlier release's answers; if the alarm stays, please report it"
+    "so that answer or that run is wrong, and it counts as no success. Resuming a study brings "
+    "its answers up to date; if the alarm stays, please report it"
 )
 
 # The words in a run's `used`. Earlier releases kept no account, and one dies with its worker.
