@@ -6,6 +6,7 @@ import psutil
 import pytest
 
 import aquabench as ab
+from aquabench.study.analysis.study import Study
 from aquabench.study.kinds import kind_of
 from aquabench.study.run.counted_problem import CountedProblem
 from aquabench.study.run.counter import Counter
@@ -57,3 +58,7 @@ def network_of(problem):
 
 def without_limits(problem):
     return problem.with_options(capacity=None, drawdown_limits=None)
+
+
+def results_of(snapshot):
+    return ab.Results(Study(snapshot))

@@ -3,6 +3,8 @@
 import math
 from dataclasses import replace
 
+from helpers import results_of
+
 import aquabench as ab
 from aquabench.study.analysis.snapshot import Snapshot
 from aquabench.study.store.records import AlgorithmDefinition
@@ -36,8 +38,11 @@ SCORE = {
 def scripted(problems, runs=1):
     source = ab.load_baseline("interior").select(problems=problems, algorithms="random")
     made = []
-    for group in source.groups():
-        best, scale = source.optimum(group.problem), source.scale(group.problem)
+    for group in source._study.groups():
+        best, scale = (
+            source._study.definitions.answers[group.problem].optimum,
+            source._study.scale(group.problem),
+        )
         for label, course in COURSES.items():
             for number in range(1, runs + 1):
                 steps = [(n, best + scale * gap * (1 + number / 250)) for n, gap in course]
@@ -50,8 +55,10 @@ def scripted(problems, runs=1):
                 }
                 made.append(replace(group.runs[0], **fields))
     entries = {label: AlgorithmDefinition({"function": label}, None) for label in COURSES}
-    definitions = replace(source.definitions, algorithms=entries | source.definitions.algorithms)
-    return ab.Results(Snapshot(source.folder, definitions, made, frozenset({"random", "poor"})))
+    definitions = replace(
+        source._study.definitions, algorithms=entries | source._study.definitions.algorithms
+    )
+    return results_of(Snapshot(source.folder, definitions, made, frozenset({"random", "poor"})))
 
 
 # Two objectives

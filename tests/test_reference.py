@@ -64,6 +64,11 @@ def test_each_signature_is_the_real_one(text):
             assert not default or ast.literal_eval(default) == parameter.default, parameter.name
 
 
+def test_results_show_only_what_the_page_lists():
+    words = {word for text in QUOTED for word in re.findall(r"\w+", text)}
+    assert {name for name in dir(ab.load_baseline("published")) if name[0] != "_"} <= words
+
+
 def test_the_page_covers_the_public_names():
     # What the adapters, the studies and the maps need of a problem.
     internal = {"family", "plain", "named", "with_options", "findings", "with_findings", "stock"}

@@ -13,7 +13,9 @@ from aquabench import Results, Run
 from aquabench.problems.front import spread_evenly
 from aquabench.study.analysis.measures import runtimes
 from aquabench.study.analysis.overview import ERT_TARGETS
+from aquabench.study.analysis.results import study_of
 from aquabench.study.analysis.run_group import RunGroup
+from aquabench.study.analysis.study import Study
 from aquabench.study.store import access
 from aquabench.study.store.records import FoundFront
 
@@ -22,18 +24,18 @@ SHIPPED_DESIGNS = 5
 FILTER = {"id": lzma.FILTER_LZMA2, "preset": 9 | lzma.PRESET_EXTREME, "pb": 0, "dict_size": 2**24}
 
 
-def milestones(results: Results, group: RunGroup, run: Run) -> list[tuple[int, float]]:
+def milestones(study: Study, group: RunGroup, run: Run) -> list[tuple[int, float]]:
     """The first improvement, the last, and the first to reach each target of any measure."""
     if not run.improvements:
         return []
     kind, label = group.kind, group.problem
-    scaled = group.course(run, results.scale(label))
+    scaled = group.course(run, study.scale(label))
     relative = group.course(run, kind.unit(group.answers))
     kept = {
         run.improvements[0][0],
         run.improvements[-1][0],
         *runtimes(scaled, [*kind.targets, *ERT_TARGETS]),
-        *runtimes(relative, [*kind.ecdf_targets, results.success_gap(label)]),
+        *runtimes(relative, [*kind.ecdf_targets, study.success_gap(label)]),
     }
     return [step for step in run.improvements if step[0] in kept]
 
@@ -45,19 +47,20 @@ def few_designs(front: FoundFront) -> FoundFront:
 
 
 def packed(results: Results) -> bytes:
+    study = study_of(results)
     runs = [
         replace(
             run,
-            improvements=milestones(results, group, run),
+            improvements=milestones(study, group, run),
             front=run.front and few_designs(run.front),
             seconds=None,  # the shipped runs' machine is not the user's
         )
-        for group in results.groups()
+        for group in study.groups()
         for run in group.runs
     ]
     with tempfile.TemporaryDirectory() as folder:
         with access.writing(Path(folder)) as store:
-            store.define(results.definitions)
+            store.define(study.definitions)
             store.add_runs(*runs)
         with closing(sqlite3.connect(Path(folder, access.FILE_NAME))) as connection:
             connection.execute("VACUUM")

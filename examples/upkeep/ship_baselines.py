@@ -23,6 +23,7 @@ from well_mover import well_mover
 import aquabench as ab
 from aquabench.study.analysis.baseline import BASELINES, path_of
 from aquabench.study.analysis.overview import Overview
+from aquabench.study.analysis.results import study_of
 from aquabench.study.report import tables
 
 USUAL = ["pymoo.ga", "pygmo.sga", "pymoo.de", "pygmo.de", "pygmo.cmaes", "pygmo.pso", "scipy.slsqp"]
@@ -90,10 +91,10 @@ def print_table(title: str, rows: list[list[str]]) -> None:
 
 def ranking(name: str, short: str | None) -> list[list[str]]:
     """At 10000d, with each algorithm's `final` in the baseline `short` beside it."""
-    results = ab.load_baseline(name)
-    headings, rows = tables.ranking_table(Overview(results))
+    study = study_of(ab.load_baseline(name))
+    headings, rows = tables.ranking_table(Overview(study))
     shown = range(1, headings.index("score") + 1)
-    table = [[row[i] for i in shown] for row in (headings, *tables.with_marks(results, rows, 1))]
+    table = [[row[i] for i in shown] for row in (headings, *tables.with_marks(study, rows, 1))]
     before = ab.load_baseline(short).ranking().set_index("algorithm")["final"] if short else {}
     for cells, label in zip(table, ["", *(row[1] for row in rows)], strict=True):
         # All are borrowed, so that mark says nothing here.
@@ -107,7 +108,7 @@ def ranking(name: str, short: str | None) -> list[list[str]]:
 def unsolved(names: list[str]) -> list[list[str]]:
     cells: dict[str, dict[int, str]] = {}
     for name in names:
-        overview = Overview(ab.load_baseline(name))
+        overview = Overview(study_of(ab.load_baseline(name)))
         for (family, size), problems in overview.sizes.items():
             cells.setdefault(family, {})[size] = f"{overview.unsolved(problems)} of {len(problems)}"
     sizes = sorted({size for row in cells.values() for size in row})

@@ -20,6 +20,7 @@ from aquabench.study.analysis.loading import as_baseline, as_remembered, load_re
 from aquabench.study.analysis.ranking import MEASURES
 from aquabench.study.analysis.results import Measure, Results
 from aquabench.study.analysis.snapshot import Snapshot
+from aquabench.study.analysis.study import Study
 from aquabench.study.schedule.coordinator import run_study
 from aquabench.study.schedule.plan import Plan, labelled_problems
 from aquabench.study.schedule.resume import stored_settings
@@ -138,7 +139,7 @@ def compare(
             f"it needs at least runs={needed} here"
         )
     run_study(plan, out, workers=workers, executor=executor, progress=progress)
-    return load_results(out, baseline=baseline if rivals is None else rivals)
+    return load_results(out, baseline=baseline if rivals is None else Results(rivals))
 
 
 def run_once(
@@ -258,9 +259,11 @@ def score(
     if len(plan.entries) > 1:
         raise ValueError("score takes one algorithm; compare takes several")
     definitions, made = run_unstored(plan)
-    results = load_results(Results(Snapshot(Path(), definitions, made)))
-    if failed := results.failed_runs():
+    study = Study(Snapshot(Path(), definitions, made))
+    for alarm in study.alarms():
+        warn(alarm)
+    if failed := study.failed_runs():
         warn(failure_text(failed[0], len(failed), len(made), is_stored=False))
-    for text in remarks_on_looks(*next(iter(results.used.items()))):
+    for text in remarks_on_looks(*next(iter(study.used.items()))):
         warn(text)
-    return results.mean_score(by)
+    return float(study.pooled_scores()[by].mean())

@@ -71,6 +71,7 @@ def _study_problems(arguments: Arguments) -> dict[str, ab.Problem]:
 
 def _compare(arguments: Arguments) -> None:
     from aquabench.study.algorithms.defaults import default_algorithms
+    from aquabench.study.analysis.results import study_of
     from aquabench.study.report import write_report
     from aquabench.study.report.terminal import summary_text
     from aquabench.study.schedule.dispatcher import dask_client
@@ -84,10 +85,10 @@ def _compare(arguments: Arguments) -> None:
     )
     with dask_client(arguments.scheduler) as client:
         results = ab.compare(problems, **options, executor=client)
-    print(summary_text(results), flush=True)
+    print(summary_text(study_of(results)), flush=True)
     print(f"Report: {write_report(results)}")
     algorithms = map(label_of, arguments.algorithms or default_algorithms(problems.values()))
-    asked_for = results.select(problems=problems, algorithms=algorithms)
+    asked_for = study_of(results).select(problems=problems, algorithms=algorithms)
     worked = {group.algorithm for group in asked_for.groups() if OK in group.column("status")}
     if hopeless := sorted(asked_for.algorithms.keys() - worked):
         raise ValueError(f"every run of {', '.join(hopeless)} failed; the report has the reasons")

@@ -12,7 +12,7 @@ from aquabench.paper.algorithms import PAPER_ALGORITHMS
 from aquabench.paper.shares import EXPERIMENTS, Experiment
 from aquabench.problems.optimum import SAME_LEVEL
 from aquabench.study.analysis.measures import wilson_interval
-from aquabench.study.analysis.results import Results
+from aquabench.study.analysis.results import Results, study_of
 from aquabench.study.schedule.coordinator import run_study
 from aquabench.study.schedule.plan import Plan
 
@@ -87,9 +87,9 @@ def _outcomes(experiment: Experiment, results: Results, trials: Any) -> Iterator
     published = experiment.published
     yield shares.GLOBAL, trials["success"]
     if shares.BELOW_GROUP_A in published:
-        level = results.definitions.answers[experiment.problem].levels[shares.GROUP_A]
+        level = study_of(results).definitions.answers[experiment.problem].levels[shares.GROUP_A]
         yield shares.BELOW_GROUP_A, trials["best_value"] < level * (1 - SAME_LEVEL)
-    for label in results.outcome_labels(experiment.problem)[1:]:
+    for label in study_of(results).outcome_labels(experiment.problem)[1:]:
         yield label, trials["outcome"] == label
     if shares.ANYTHING_ELSE in published:
         yield shares.ANYTHING_ELSE, ~(trials["success"] | trials["outcome"].isin(list(published)))

@@ -1,6 +1,7 @@
 from dataclasses import replace
 
 import pytest
+from helpers import results_of
 from scipy import stats
 from scripted_study import FINAL, PROBLEMS, scripted
 from statsmodels.stats.multitest import multipletests
@@ -56,8 +57,10 @@ def test_single_runs_on_a_single_problem_give_no_interval():
 
 
 def test_an_algorithm_that_lacks_a_problem_gets_no_number(results):
-    runs = [r for r in results._snapshot.runs if (r.problem, r.algorithm) != (PROBLEMS[0], "poor")]
-    part = ab.Results(replace(results._snapshot, runs=runs))
+    runs = [
+        r for r in results._study.snapshot.runs if (r.problem, r.algorithm) != (PROBLEMS[0], "poor")
+    ]
+    part = results_of(replace(results._study.snapshot, runs=runs))
     table = part.against("hasty")
     assert table["difference"].isna().tolist() == [False, False, True]
     assert table["p_holm"][0] == 2 * table["p"][0]

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from helpers import results_of
 
 import aquabench as ab
 from aquabench.cli import main
@@ -44,7 +45,7 @@ def test_what_ships():
     assert sum(path_of(name).stat().st_size for name in BASELINES) <= 5_000_000
     baseline = ab.load_baseline("published")
     assert list(baseline.problems) == ["network-length", "pumping-cost"]
-    assert [len(group.runs) for group in baseline.groups()] == [30] * 18
+    assert [len(group.runs) for group in baseline._study.groups()] == [30] * 18
     assert baseline.errors().empty
     assert {"pymoo", "pygmo", "scipy", "numpy"} <= baseline.versions[0].keys()
     with pytest.raises(ValueError, match="unknown baseline 'limits'; did you mean 'limits-2'"):
@@ -54,11 +55,11 @@ def test_what_ships():
 @pytest.mark.parametrize(("name", "controls"), [("interior", 5), ("fronts", 4)])
 def test_the_short_baselines_have_all_controls_and_marks_and_are_thinned(name, controls):
     baseline = ab.load_baseline(name)
-    assert len(baseline.controls) == controls
-    assert set(baseline.used.values()) <= {"", "gradient"}
+    assert len(baseline._study.controls) == controls
+    assert set(baseline._study.used.values()) <= {"", "gradient"}
     assert baseline.errors().empty
-    assert len(baseline.groups()) == len(ab.suite(name)) * len(baseline.algorithms)
-    assert all("improvements" in group.thinned for group in baseline.groups())
+    assert len(baseline._study.groups()) == len(ab.suite(name)) * len(baseline.algorithms)
+    assert all("improvements" in group.thinned for group in baseline._study.groups())
 
 
 @pytest.mark.parametrize(
@@ -86,8 +87,10 @@ def test_true_takes_the_baseline_and_names_it_everywhere(compare, no_figures):
         assert "The baseline is interior." in path.read_text("utf-8")
     assert set(pd.read_csv(folder / "ranking.csv")["baseline"]) == {"interior"}
     part = results.select(algorithms=["mine", "pymoo.ga", "random"])
-    assert source_text(part).endswith("The baseline is interior, with 2 of its 17 algorithms.")
-    assert "baseline" not in source_text(ab.load_results(results, baseline=False))
+    assert source_text(part._study).endswith(
+        "The baseline is interior, with 2 of its 17 algorithms."
+    )
+    assert "baseline" not in source_text(ab.load_results(results, baseline=False)._study)
 
 
 @pytest.mark.slow
@@ -130,7 +133,7 @@ def test_one_option_ranks_an_algorithm_among_the_shipped(compare, tmp_path, caps
     assert len(table) == 18
     assert table["algorithm"][0] == "mine"
     assert set(table["problems"]) == {6}
-    assert "random" not in results.from_baseline
+    assert "random" not in results._study.from_baseline
     assert list(ab.load_results(results.folder, baseline=False).algorithms) == ["mine", "random"]
     assert main(["report", str(results.folder), "--baseline", "-p", next(iter(SMALL))]) == 0
     assert "come from the baseline" in (results.folder / "report.html").read_text("utf-8")
@@ -181,8 +184,8 @@ def test_the_command(tmp_path, capsys):
 def test_borrowed_runs_stay_marked(compare):
     once = compare({"mine": "random"}, budget=None, baseline="published")
     twice = ab.load_results(once.select(), baseline="published")
-    assert len(once.from_baseline) == 9
-    assert twice.from_baseline == once.from_baseline
+    assert len(once._study.from_baseline) == 9
+    assert twice._study.from_baseline == once._study.from_baseline
 
 
 PACKING = Path(__file__).parents[3] / "examples" / "upkeep/baseline_packing.py"
@@ -197,7 +200,7 @@ SUITE_OF = {"interior-2": "interior", "fronts-long": "fronts", "limits-2": "limi
 
 @cache
 def finals(name):
-    scores = ab.load_baseline(name).score_details()
+    scores = ab.load_baseline(name)._study.scores
     return scores.groupby("algorithm")["final"].mean().sort_values(ascending=False)
 
 
@@ -211,7 +214,7 @@ def test_each_algorithm_has_one_whole_run_on_each_problem(name, suite):
     assert list(runs.evaluations) == [10_000 * problems[label].dimension for label in runs.problem]
     assert set(runs.status) == {"ok"}
     assert set(runs.used) <= {"", "gradient", "variables"}
-    assert not baseline.alarms()
+    assert not baseline._study.alarms()
 
 
 @pytest.mark.slow
@@ -226,7 +229,7 @@ def test_they_have_the_algorithms_of_the_short_ones(short, long, too_slow):
 
 @pytest.mark.parametrize("name", SUITE_OF)
 def test_every_control_ends_below_every_optimiser_that_beats_random(name):
-    final, controls = finals(name), ab.load_baseline(name).controls
+    final, controls = finals(name), ab.load_baseline(name)._study.controls
     optimisers = final.drop(controls)
     assert len(controls) >= 4
     assert final[controls].max() < optimisers[optimisers > final["random"]].min()
@@ -234,7 +237,7 @@ def test_every_control_ends_below_every_optimiser_that_beats_random(name):
 
 def test_ignoring_the_limits_does_not_pay():
     final = finals("limits-2")
-    assert len(final.drop([IGNORING, *ab.load_baseline("limits-2").controls])) >= 8
+    assert len(final.drop([IGNORING, *ab.load_baseline("limits-2")._study.controls])) >= 8
     assert final[IGNORING] < final.iloc[2] / 2
 
 
@@ -269,22 +272,22 @@ def test_packing_changes_no_measure(suite, compare, tmp_path):
     file.write_bytes(lzma.decompress(runpy.run_path(str(PACKING))["packed"](whole)))
     thin = ab.load_results(file)
     assert len(thin.improvements()) < 0.8 * len(whole.improvements())
-    for table in ("runs", "summary", "score_details", "pairwise_tests"):
+    for table in ("runs", "summary", "scores", "leaderboard", "pairwise_tests"):
         assert getattr(thin, table)().equals(getattr(whole, table)()), table
-    assert [t.rows for t in gap_tables(Overview(thin))] == [
-        t.rows for t in gap_tables(Overview(whole))
+    assert [t.rows for t in gap_tables(Overview(thin._study))] == [
+        t.rows for t in gap_tables(Overview(whole._study))
     ]
-    for pair in zip(thin.groups(), whole.groups(), strict=True):
+    for pair in zip(thin._study.groups(), whole._study.groups(), strict=True):
         curves = [runtime_ecdf(g.courses, np.arange(2001), g.kind.ecdf_targets) for g in pair]
         assert np.array_equal(*curves)
 
 
 def test_only_search_wins_the_suite(interior):
-    overview = Overview(interior)
+    overview = Overview(interior._study)
     assert len(overview.algorithms) == 17
     for problems in overview.families.values():
         scores = {label: overview.mean(problems, label, "score") for label in overview.algorithms}
-        controls = {label: scores.pop(label) for label in overview.controls}
+        controls = {label: scores.pop(label) for label in overview._study.controls}
         del controls["climber"]  # which does search, and is quick at first
         assert max(controls.values()) < min(scores.values())
         assert max(controls.values()) <= controls["random"] + 0.04
@@ -295,11 +298,11 @@ def test_a_corrected_algorithm_joins_the_baseline_unmixed(compare):
     compare("random", problems, runs=1, budget="500d")
     own = compare("pymoo.rvea", next(iter(problems)), runs=1, budget=None)
     current = ab.load_baseline("fronts")
-    stored = current._snapshot.definitions
+    stored = current._study.snapshot.definitions
     before = stored.algorithms["pymoo.rvea"]
     before = replace(before, fingerprint={**before.fingerprint, "revision": "another"})
     stored = replace(stored, algorithms=stored.algorithms | {"pymoo.rvea": before})
-    older = ab.Results(replace(current._snapshot, definitions=stored))
+    older = results_of(replace(current._study.snapshot, definitions=stored))
     for baseline, count in ((older, 1), (current, 2)):
         table = ab.load_results(own, baseline=baseline).ranking().set_index("algorithm")
         assert table["problems"][["pymoo.rvea", "pymoo.nsga2"]].tolist() == [count, 2]
@@ -331,8 +334,8 @@ def test_a_part_of_another_study_is_remembered_as_long_as_it_is_there(compare, t
 
 def shown_of(results, problem):
     """All that the figures show of the runs' courses."""
-    (overview,) = overviews(results)
-    drawn = [convergence_figure(results, problem), ecdf_figure(results, problem)]
+    (overview,) = overviews(results._study)
+    drawn = [convergence_figure(results._study, problem), ecdf_figure(results._study, problem)]
     drawn += [ecdfs_figure(overview)]
     curves = [line.get_ydata() for figure in drawn for ax in figure.axes for line in ax.lines]
     return np.concatenate(curves)
@@ -348,12 +351,12 @@ def test_no_figure_shows_what_thinning_took_away(compare, name, algorithm):
     shipped = ab.load_baseline(name).select(problems=label, algorithms=pair)
     fresh = compare(algorithm, {label: problems[label]}, runs=1, budget=None, baseline=name)
     fresh = fresh.select(algorithms=pair)
-    if fresh.groups()[0].runs[0].signature != shipped.groups()[0].runs[0].signature:
+    if fresh._study.groups()[0].runs[0].signature != shipped._study.groups()[0].runs[0].signature:
         pytest.skip("this machine makes another run")
     assert len(fresh.improvements()) > len(shipped.improvements())
     assert np.array_equal(shown_of(fresh, label), shown_of(shipped, label), equal_nan=True)
     if "fronts" in name:
-        assert [len(ax.lines) for ax in fronts_figure(fresh, label).axes] == [2, 1]
+        assert [len(ax.lines) for ax in fronts_figure(fresh._study, label).axes] == [2, 1]
 
 
 def test_beside_a_thinned_run_no_whole_one_dives_past_the_last_target(compare):
@@ -361,17 +364,19 @@ def test_beside_a_thinned_run_no_whole_one_dives_past_the_last_target(compare):
     results = compare({"mine": "pygmo.sade"}, problem, runs=1, budget=None, baseline="interior-2")
     (label,) = results.problems
     alone = results.select(algorithms="mine")
-    assert Convergence(alone, label).bands["mine"][1].min() < 1e-7
-    assert Convergence(results, label).bands["mine"][1].min() == pytest.approx(1e-6)
+    assert Convergence(alone._study, label).bands["mine"][1].min() < 1e-7
+    assert Convergence(results._study, label).bands["mine"][1].min() == pytest.approx(1e-6)
 
 
 def test_the_convergence_of_a_thinned_run_ends_at_the_last_target():
     label = next(iter(ab.suite("interior", families="total-cost", dimensions=8)))
     results = ab.load_baseline("interior-2").select(problems=label, algorithms="scipy.slsqp")
-    chart, (course,) = Convergence(results, label), results.groups()[0].courses
+    chart, (course,) = Convergence(results._study, label), results._study.groups()[0].courses
     assert course[-1, 1] < 1e-8
     assert chart.bands["scipy.slsqp"][1].min() == pytest.approx(1e-6)
-    (text,) = (text for name, text in ioh_files(results, as_gaps=True) if name.endswith(".dat"))
+    (text,) = (
+        text for name, text in ioh_files(results._study, as_gaps=True) if name.endswith(".dat")
+    )
     steps = np.loadtxt(text.splitlines()[1:])
     assert steps[-1, 1] == steps[-2, 1] > 1e-7
     assert steps[-2, 0] <= course[-2, 0]
@@ -387,7 +392,7 @@ def test_our_rivals_make_their_shipped_runs(name, rival):
     problems = ab.suite(SUITE_OF[name], dimensions=8, instances=[1, 2, 3, 4, 5])
     shipped = ab.load_baseline(name).select(problems=problems, algorithms=rival)
     final = ab.score({rival: entry}, problems, budget="10000d", by="final", sealed=True)
-    assert final == pytest.approx(shipped.mean_score("final"), abs=0.2)
+    assert final == pytest.approx(shipped.scores()["final"].mean(), abs=0.2)
 
 
 def test_the_baseline_of_sites_is_whole_and_earned():
@@ -398,7 +403,7 @@ def test_the_baseline_of_sites_is_whole_and_earned():
     assert list(runs.evaluations) == [500 * problems[label].dimension for label in runs.problem]
     assert set(runs.status) == {"ok"}
     assert set(runs.algorithm[runs.used != ""]) == {"scipy.slsqp"}
-    assert not baseline.alarms()
+    assert not baseline._study.alarms()
     for run in runs.itertuples():
         problem = problems[run.problem]
         assert set(run.x[-problem.n_integers :]) <= {0, 1}
@@ -407,7 +412,7 @@ def test_the_baseline_of_sites_is_whole_and_earned():
 
 
 def test_no_control_comes_near_the_median_optimiser_that_beats_random_on_sites():
-    final, controls = finals("sites"), ab.load_baseline("sites").controls
+    final, controls = finals("sites"), ab.load_baseline("sites")._study.controls
     optimisers = final.drop(controls)
     assert len(controls) == 5
     assert final[controls].max() + 0.15 < optimisers[optimisers > final["random"]].median()
@@ -419,7 +424,7 @@ def test_our_rival_on_sites_makes_its_shipped_runs():
     problems = ab.suite("sites", dimensions=32)
     shipped = ab.load_baseline("sites").select(problems=problems, algorithms="flip_and_swap")
     final = ab.score({"flip_and_swap": entry}, problems, by="final", sealed=True)
-    assert final == pytest.approx(shipped.mean_score("final"), abs=0.1)
+    assert final == pytest.approx(shipped.scores()["final"].mean(), abs=0.1)
 
 
 @pytest.mark.parametrize("name", ["interior-2", "limits-2", "sites"])

@@ -24,7 +24,7 @@ def test_the_bias_check(compare):
     results = compare([zeros, "pygmo.pso"], **options, bias_check=True)
     assert results.runs().equals(plain.runs())
     assert results.scores().equals(plain.scores())
-    assert len({run.disguise for run in results.disguised_runs}) == 15
+    assert len({run.disguise for run in results._study.disguised_runs}) == 15
     table = results.bias()
     assert table["biased"].tolist() == [True, False]
     counts = np.rint(15 * table[["success_rate", "success_rate_disguised"]].to_numpy()).astype(int)
@@ -32,7 +32,7 @@ def test_the_bias_check(compare):
     assert table["p_holm"].tolist() == pytest.approx(multipletests(p, method="holm")[1])
     assert "The success of zeros depends on the layout" in write_report(results).read_text("utf-8")
 
-    run = results.disguised_runs[-1]
+    run = results._study.disguised_runs[-1]
     problem = ab.PumpingCost().disguised(run.disguise)
     entry = zeros if run.algorithm == "zeros" else run.algorithm
     assert ab.run_once(problem, entry, budget=2000, seed=run.seed).x == run.x
@@ -57,4 +57,4 @@ def test_a_bias_check_that_cannot_flag_anything_says_so_first(compare):
     problems = ab.suite("interior", dimensions=8, instances=1)
     results = compare("centre", problems, runs=1, bias_check=True)
     assert "cannot flag anything with runs=1; it needs at least runs=5" in compare.warnings[0]
-    assert all(-5 <= min(run.x) <= max(run.x) <= 5 for run in results.disguised_runs)
+    assert all(-5 <= min(run.x) <= max(run.x) <= 5 for run in results._study.disguised_runs)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from helpers import results_of
 from limited_problems import LIMITED
 from oracles import random_points
 
@@ -109,9 +110,9 @@ def test_an_unproven_optimum_is_stated(awkward):
 
 def test_a_run_that_beats_the_answer_is_disputed_and_has_not_failed(compare):
     results = compare("random", runs=1, budget=5)
-    (run,) = results._snapshot.runs
+    (run,) = results._study.snapshot.runs
     beating = replace(run, improvements=[(1, 2600.0), (2, 2400.0)], best_value=2400.0)
-    (row,) = ab.Results(replace(results._snapshot, runs=[beating])).endings().itertuples()
+    (row,) = results_of(replace(results._study.snapshot, runs=[beating])).endings().itertuples()
     assert row.ending == "disputed"
 
 
@@ -136,6 +137,8 @@ def test_last_target_at_ignores_gains_between_targets():
     (label,) = part.problems
     for row in part.endings().itertuples():
         steps = part.improvements().query("algorithm == @row.algorithm")
-        gaps = (steps["value"] - part.optimum(label)) / part.scale(label)
+        gaps = (
+            steps["value"] - part._study.definitions.answers[label].optimum
+        ) / part._study.scale(label)
         finest = min(t for t in np.logspace(0, -4, 21) if t >= gaps.min())
         assert row.last_target_at == steps["evaluation"][gaps <= finest].min() / 4000

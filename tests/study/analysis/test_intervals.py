@@ -36,7 +36,7 @@ def test_an_interval_holds_its_mean_and_has_a_width(targets):
 @functools.cache
 def finals(name):
     """Each algorithm's finals in a baseline, with a row for each family and size."""
-    scores = ab.load_baseline(name).score_details().sort_values(["family", "dimension"])
+    scores = ab.load_baseline(name)._study.scores.sort_values(["family", "dimension"])
     table = scores.pivot_table("final", "problem", "algorithm", sort=False)
     sizes = len(scores.groupby(["family", "dimension"]))
     return [table[label].to_numpy().reshape(sizes, -1) for label in table]

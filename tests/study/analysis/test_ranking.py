@@ -68,7 +68,7 @@ def test_final_and_duels_against_their_definitions(part):
     assert (ranking["score_low"] < ranking["score"]).all()
     runs = part.runs()
     scaled = (runs["best_value"] - runs["problem"].map(part.optimum)) / runs["problem"].map(
-        part.scale
+        part._study.scale
     )
     reached = scaled.map(lambda gap: np.mean(gap <= np.logspace(0, -4, 21)))
     expected = reached.groupby(runs["algorithm"]).mean()
@@ -82,7 +82,7 @@ def test_final_and_duels_against_their_definitions(part):
         assert duel.p == pytest.approx(stats.wilcoxon(first, second).pvalue, rel=0.05)
     assert duels["p_holm"].tolist() == pytest.approx(multipletests(duels["p"], method="holm")[1])
 
-    row = next(r for r in tables.gap_tables(Overview(part))[0].rows if r[0] == "random")
+    row = next(r for r in tables.gap_tables(Overview(part._study))[0].rows if r[0] == "random")
     gaps = scaled[(runs["algorithm"] == "random") & runs["problem"].str.startswith("network")]
     assert row[1:4] == [f"{value:.2e}" for value in (gaps.mean(), gaps.std(), gaps.median())]
 
@@ -200,7 +200,7 @@ def test_without_an_algorithm_that_has_all_problems_there_is_no_ranking(compare,
     with pytest.raises(ValueError, match=cause):
         results.leaderboard()
     assert "nan" not in repr(results)
-    assert cause in summary_text(results)
+    assert cause in summary_text(results._study)
     assert cause in write_report(results).read_text("utf-8")
     with pytest.warns(UserWarning, match=cause):
         assert not list(export(results).glob("ranking*"))

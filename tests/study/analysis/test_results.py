@@ -104,7 +104,7 @@ def test_the_columns_to_group_by(interior):
 def test_renaming_keeps_marks_and_controls_and_refuses_a_clash(results):
     renamed = results.renamed({"random": "Blind", "steady": "hasty", "hasty": "steady"})
     assert renamed.leaderboard()["algorithm"].tolist() == ["hasty", "steady", "Blind", "poor"]
-    assert [marks_of(renamed, name) for name in ("Blind", "hasty")] == ["bc", "g"]
+    assert [marks_of(renamed._study, name) for name in ("Blind", "hasty")] == ["bc", "g"]
     with pytest.raises(ValueError, match="two algorithms would be called 'poor'"):
         results.renamed({"random": "poor"})
     with pytest.raises(ValueError, match="unknown algorithm 'randon'"):

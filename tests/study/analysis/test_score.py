@@ -66,6 +66,9 @@ def test_both_ecdfs_credit_a_failed_run_with_what_it_reached(compare):
         raise RuntimeError
 
     results = compare(fails_late)
-    assert measures.runtime_ecdf(results.groups()[0].courses, [300], np.logspace(0, -6, 31)) == 1
+    assert (
+        measures.runtime_ecdf(results._study.groups()[0].courses, [300], np.logspace(0, -6, 31))
+        == 1
+    )
     assert results.scores()["score"][0] == 1
     assert results.summary()[["gap_median", "ert"]].values.tolist() == [[np.inf, np.inf]]

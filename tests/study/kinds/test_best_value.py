@@ -40,9 +40,11 @@ def test_a_run_without_a_feasible_design_is_a_result(compare):
     assert compare.warnings == []
     assert results.summary()[["failed", "feasible_rate"]].values.tolist() == [[0, 0], [0, 1]]
     assert results.scores()["score"][0] == 0
-    assert "algorithm runs failed feasible %" in " ".join(summary_text(results).split())
+    assert "algorithm runs failed feasible %" in " ".join(summary_text(results._study).split())
     free = ab.TotalCost()
-    assert results.scale(LIMITED.name) == median_of_uniform_designs(free) - free.optimum.value
+    assert (
+        results._study.scale(LIMITED.name) == median_of_uniform_designs(free) - free.optimum.value
+    )
 
 
 @pytest.mark.slow
@@ -97,5 +99,5 @@ def test_a_run_without_a_feasible_design_keeps_the_least_violating_one(compare, 
 
     results = compare(blind, LIMITED, runs=1, budget=120)
     least = np.maximum(LIMITED.inequalities(points), 0).sum(axis=1).argmin()
-    assert results.groups()[0].runs[0].closest == LIMITED.repair(points[least]).tolist()
+    assert results._study.groups()[0].runs[0].closest == LIMITED.repair(points[least]).tolist()
     assert results.runs()["x"].tolist() == [None]

@@ -308,12 +308,12 @@ def test_the_two_kinds_are_never_pooled(compare, tmp_path):
 
 def test_the_controls_score_below_pymoos_algorithms():
     baseline = ab.load_baseline("fronts")
-    scores = Overview(baseline).ranking.set_index("algorithm")["score"]
+    scores = Overview(baseline._study).ranking.set_index("algorithm")["score"]
     rivals = ["pymoo.nsga2", "pymoo.sms_emoa", "pymoo.moead"]
     assert scores[["random", "corners", "centre"]].max() < scores[rivals].min()
     assert len(scores) == 15
     assert baseline.errors().empty
-    assert baseline.alarms() == []
+    assert baseline._study.alarms() == []
 
 
 @pytest.mark.slow

@@ -73,9 +73,9 @@ def test_a_chart_is_legible_in_one_column(six, chart, layout, monkeypatch):
 def test_the_pooled_figures_are_legible_and_fit_a_page(name, width, monkeypatch):
     problems = ab.suite(name.removesuffix("-2"), instances=[1, 2])
     results = ab.load_baseline(name).select(problems=problems)
-    (overview,) = tables.overviews(results)
+    (overview,) = tables.overviews(results._study)
     figures = [draw(overview, width) for draw in overview_figures.FIGURES.values()]
-    for figure in [*figures, diagnosis.endings_figure(diagnosis.of(results), width)]:
+    for figure in [*figures, diagnosis.endings_figure(diagnosis.of(results._study), width)]:
         assert figure.get_figwidth() == width
         assert figure.get_figheight() < 8.5
         assert_legible(figure, monkeypatch)
@@ -115,7 +115,7 @@ def test_an_algorithm_keeps_its_look_when_others_go_or_it_is_renamed(interior):
     )
 )
 def test_up_to_eight_algorithms_differ_in_colour(roles):
-    styles = style.line_styles(SimpleNamespace(roles=dict(enumerate(roles))))
+    styles = style.line_styles(SimpleNamespace(roles=dict(enumerate(roles)))._study)
     assert len({each["color"] for each in styles.values()}) == len(roles)
 
 

@@ -52,7 +52,7 @@ def test_refusals(study):
 
 
 def test_the_report_has_each_name_beside_the_gap(study):
-    figure = trace_figures.traces_figure(study, ["network-length"])
+    figure = trace_figures.traces_figure(study._study, ["network-length"])
     assert [ax.get_title() for ax in figure.axes[:4]] == [
         "scaled gap",
         "generation",
@@ -83,7 +83,7 @@ def test_the_export_has_them_as_csv_and_as_iohprofilers_parameters(study):
     assert "violation" not in attributes
     assert set(loaded["dimension"]) == {4}
     for number, rows in loaded.groupby("run_id"):
-        run = study.groups()[0].runs[number - 1]
+        run = study._study.groups()[0].runs[number - 1]
         assert rows["evaluations"].tolist() == [*dict(run.improvements), 300]
         assert rows["raw_y"].is_unique
         assert rows["raw_y"].min() == run.best_value

@@ -3,6 +3,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from helpers import results_of
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from limited_problems import LIMITED
@@ -26,7 +27,7 @@ def found(compare):
             dict(zip(seeds, [*traps, [742, 510, 197, 60]], strict=True)).get(seed, [0] * 4)
         )
 
-    return diagnosis.of(compare([mine, "random"], runs=4, budget=1))
+    return diagnosis.of(compare([mine, "random"], runs=4, budget=1)._study)
 
 
 def counts_of(found, algorithm):
@@ -39,7 +40,7 @@ def test_the_table_and_the_terminal_count_the_ways_of_missing(found):
     assert found.subjects == ["mine"]
     counts = counts_of(found, "mine")
     assert [counts[k] for k in ("runs", "solved", "unfinished", "trapped")] == [4, 0, 1, 3]
-    lines = [line.split() for line in summary_text(found.results).splitlines()]
+    lines = [line.split() for line in summary_text(found.study).splitlines()]
     headings = next(line for line in lines if line[:1] == ["place"])
     row = next(line for line in lines if line[1:2] == ["mine"])
     shown = dict(zip(headings[::-1], row[::-1], strict=False))
@@ -64,7 +65,7 @@ def test_the_limit_that_is_broken_most_is_named(compare):
         x[2] = 30
         problem.evaluate(x)
 
-    found = diagnosis.of(compare(mine, LIMITED, budget=1))
+    found = diagnosis.of(compare(mine, LIMITED, budget=1)._study)
     (sentence,) = found.notes()
     assert counts_of(found, "mine")["infeasible"] == 2
     assert sentence.endswith(("limit on the flow of well 3.", "drawdown at (500, 500)."))
@@ -75,7 +76,9 @@ def advice_for(baseline, *algorithms, **selection):
         baseline.removesuffix("-2"), dimensions=16, instances=[1, 2, 3], **selection
     )
     part = ab.load_baseline(baseline).select(problems=problems, algorithms=algorithms)
-    return diagnosis.of(ab.Results(replace(part._snapshot, from_baseline=frozenset()))).advice()
+    return diagnosis.of(
+        results_of(replace(part._study.snapshot, from_baseline=frozenset()))._study
+    ).advice()
 
 
 def test_advice_goes_by_the_runs_and_never_to_a_control_or_under_limits():
@@ -95,7 +98,7 @@ def test_advice_is_given_once_and_only_at_a_budget_that_was_tried(compare, budge
         problem.evaluate(np.tile(0.99 * problem.optimum.x, (problem.remaining, 1)))
 
     results = compare({"a": idle, "b": idle}, problems, runs=1, budget=budget)
-    assert list(diagnosis.of(results).advice().values()) == [["a", "b"]] * count
+    assert list(diagnosis.of(results._study).advice().values()) == [["a", "b"]] * count
 
 
 # The scaled gaps that a run passes through, and its status. A gap of -0.1 beats the answer.
@@ -117,9 +120,14 @@ RUNS = {
 @given(st.lists(st.sampled_from(list(RUNS)), min_size=1, max_size=8))
 def test_tables_and_sentences_tell_one_story(mix):
     source = ab.load_baseline("published").select(problems="network-length", algorithms="pygmo.de")
-    best, scale = source.optimum("network-length"), source.scale("network-length")
+    best, scale = (
+        source._study.definitions.answers["network-length"].optimum,
+        source._study.scale("network-length"),
+    )
     runs = []
-    for template, (gaps, status) in zip(source.groups()[0].runs, map(RUNS.get, mix), strict=False):
+    for template, (gaps, status) in zip(
+        source._study.groups()[0].runs, map(RUNS.get, mix), strict=False
+    ):
         steps = [(number, best + scale * gap) for number, gap in enumerate(gaps, 1)]
         has_a_design = steps and status == "ok"
         fields = {"improvements": steps, "status": status, "success": False}
@@ -128,9 +136,9 @@ def test_tables_and_sentences_tell_one_story(mix):
             (template.x, steps[-1][1]) if has_a_design else (None, None)
         )
         runs.append(replace(template, **fields))
-    results = ab.Results(replace(source._snapshot, runs=runs, from_baseline=frozenset()))
+    results = results_of(replace(source._study.snapshot, runs=runs, from_baseline=frozenset()))
     count, endings = Counter(mix), Counter(results.endings()["ending"])
-    found = diagnosis.of(results)
+    found = diagnosis.of(results._study)
     text = " ".join(found.notes())
 
     solved = sum(name.startswith("solved") for name in mix)

@@ -8,7 +8,7 @@ from aquabench.study.report import figures, overview_figures, tables
 
 
 def test_the_curves(results):
-    overview = tables.overviews(results)[0]
+    overview = tables.overviews(results._study)[0]
     ax = overview_figures.ecdfs_figure(overview).axes[0]
     assert [line.get_ydata()[-1] for line in ax.lines] == pytest.approx(list(FINAL.values()))
     assert [line.get_ydata()[1] * 21 for line in ax.lines] == pytest.approx([1, 12, 1, 1])
@@ -18,17 +18,23 @@ def test_the_curves(results):
     labels = overview_figures.critical_difference_figure(overview).axes[0].get_yticklabels()
     assert [text.get_text() for text in labels[::3]] == ["steady [g]", "poor [b?]"]
 
-    unit = results.scale(PROBLEMS[0]) / results.optimum(PROBLEMS[0]) * 1.004
+    unit = (
+        results._study.scale(PROBLEMS[0])
+        / results._study.definitions.answers[PROBLEMS[0]].optimum
+        * 1.004
+    )
     medians = [
-        ax.lines[1].get_ydata()[-1] for ax in figures.convergence_figure(results, PROBLEMS[0]).axes
+        ax.lines[1].get_ydata()[-1]
+        for ax in figures.convergence_figure(results._study, PROBLEMS[0]).axes
     ]
     assert medians == pytest.approx([course[-1][1] * unit for course in COURSES.values()])
     ends = [
-        line.get_ydata()[-1] for line in figures.ecdf_figure(results, PROBLEMS[0]).axes[0].lines
+        line.get_ydata()[-1]
+        for line in figures.ecdf_figure(results._study, PROBLEMS[0]).axes[0].lines
     ]
     assert ends == pytest.approx([np.mean(gap <= np.logspace(0, -6, 31)) for gap in medians])
 
 
 def test_no_two_lines_look_alike():
-    styles = style.line_styles(ab.load_baseline("interior")).values()
+    styles = style.line_styles(ab.load_baseline("interior")._study).values()
     assert len({(s["color"], s["marker"]) for s in styles}) == len(styles) == 17

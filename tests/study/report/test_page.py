@@ -37,8 +37,8 @@ def test_the_report_and_export_of_a_suite(part, tmp_path):
     manager.add_folder(str(folder / "ioh-gaps"))
     data = manager.load(monotonic=True, include_meta_data=True).to_pandas()
     ends = data.groupby(["algorithm_name", "function_name", "instance"])["raw_y"].min()
-    overview = Overview(part)
-    ours = overview.final_gaps(overview.groups(overview.families["total-cost"], "pygmo.pso"))
+    overview = Overview(part._study)
+    ours = overview.final_gaps(overview._study.groups(overview.families["total-cost"], "pygmo.pso"))
     assert ends["pygmo.pso"]["total-cost"].tolist() == pytest.approx(np.maximum(ours, 0))
 
 
@@ -107,7 +107,10 @@ def test_only_a_clear_disagreement_is_noted(results, tmp_path):
 
 def test_one_problems_tables(tmp_path):
     results = scripted(PROBLEMS[:1], runs=7)
-    best, scale = results.optimum(PROBLEMS[0]), results.scale(PROBLEMS[0])
+    best, scale = (
+        results._study.definitions.answers[PROBLEMS[0]].optimum,
+        results._study.scale(PROBLEMS[0]),
+    )
     row = results.summary().iloc[1]
     expected = [5e-3 * scale / best * (1 + share / 250) for share in (2.5, 4, 5.5)]
     assert [row.gap_q1, row.gap_median, row.gap_q3] == pytest.approx(expected)

@@ -8,7 +8,7 @@ from aquabench.study.report.terminal import summary_text
 
 
 def sentences(results, *algorithms):
-    return verdict.sentences(Overview(results.select(algorithms=algorithms or None)))
+    return verdict.sentences(Overview(results.select(algorithms=algorithms or None)._study))
 
 
 def test_the_leader_and_the_users_own(results):
@@ -39,8 +39,8 @@ def test_a_close_rival_is_named():
 
 
 def test_the_terminal_gets_one_screen_with_a_line_on_luck(part):
-    lines = summary_text(ab.load_baseline("published")).splitlines()
+    lines = summary_text(ab.load_baseline("published")._study).splitlines()
     assert len(lines) < 35
     assert max(map(len, lines)) <= 110
     assert sum("won by luck" in line and "compare --suite" in line for line in lines) == 1
-    assert "luck" not in summary_text(part)
+    assert "luck" not in summary_text(part._study)

@@ -361,7 +361,7 @@ def test_a_study_warns_once_and_marks_the_entry(compare, tmp_path):
     stored = ab.load_results(results.folder)
     for table in (stored.runs(), stored.summary(), stored.ranking()):
         assert dict(zip(table["algorithm"], table["used"], strict=True)) == expected
-    assert stored.remarks() == [warning]
+    assert stored._study.remarks() == [warning]
 
     sealed = compare(entries, PROBLEM, sealed=True, out=tmp_path / "sealed").errors()
     assert set(sealed["algorithm"]) == {"sly"}
@@ -372,7 +372,7 @@ def test_a_study_warns_once_and_marks_the_entry(compare, tmp_path):
 @pytest.mark.parametrize("sealed", [False, True])
 def test_reading_the_variables_names_is_noted_without_a_warning(compare, sealed):
     results = compare({"mine": looking(lambda p: p.variables)}, sealed=sealed)
-    assert results.used == {"mine": "variables"}
+    assert results._study.used == {"mine": "variables"}
     assert compare.warnings == []
-    assert marks_of(results, "mine") == "v"
+    assert marks_of(results._study, "mine") == "v"
     assert used_by(lambda p: str(pg.problem(PygmoProblem(p))).index("Fitness")) == ""

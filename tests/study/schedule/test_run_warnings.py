@@ -96,4 +96,6 @@ def test_runs_that_are_not_independent(compare):
         for start in expected:
             assert sum(text.startswith(start) for text in compare.warnings) == 1
         assert not [text for text in compare.warnings if "fine" in text]
-    assert sorted(results.remarks()) == sorted(w.partition(". Then")[0] for w in compare.warnings)
+    assert sorted(results._study.remarks()) == sorted(
+        w.partition(". Then")[0] for w in compare.warnings
+    )

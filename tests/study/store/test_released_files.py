@@ -65,7 +65,7 @@ def test_the_second_releases_study_opens_whole_and_resumes(compare, store):
     now = old.runs().merge(old.scores())[then.columns]
     pd.testing.assert_frame_equal(now[sound], then[sound], check_dtype=False)
     assert len(now) == 56
-    assert len(old.disguised_runs) == 56
+    assert len(old._study.disguised_runs) == 56
 
     algorithms = {k: v for k, v in entries().items() if k != "pygmo.slsqp"}
     if sys.version_info[:2] != (3, 11):  # these go by their bytecode
@@ -265,7 +265,9 @@ def test_a_false_maximum_is_corrected_on_resuming(compare, store):
     resumed = compare("corners", {"small flow": problem}, budget=60)
     (notice,) = compare.warnings
     assert "which was wrong" in notice
-    assert resumed.optimum("small flow") == pytest.approx(13935.842 * 0.005**2)
+    assert resumed._study.definitions.answers["small flow"].optimum == pytest.approx(
+        13935.842 * 0.005**2
+    )
     assert len(resumed.runs()) == 56
     assert resumed.runs()["gap"].min() >= -1e-12
 
@@ -280,7 +282,7 @@ def test_reading_alters_nothing(store):
     assert contents(store.parent) == before
     assert results.timings()["seconds"].isna().all()
     assert set(results.errors().query("algorithm == 'broken'")["traceback"]) == {""}
-    assert "pygmo.slsqp has runs from older rules: before 0.2.0" in results.remarks()[0]
+    assert "pygmo.slsqp has runs from older rules: before 0.2.0" in results._study.remarks()[0]
 
 
 def test_runs_from_older_rules_open_whole_and_are_never_mixed(compare, store, tmp_path):
@@ -317,8 +319,8 @@ def test_a_refusal_does_not_migrate(compare, store, monkeypatch):
 def test_a_guessed_optimum_is_replaced_on_resuming_and_not_before(compare, store):
     shutil.copyfile(FOLDER / "guessed_optima.sqlite", store)
     old = ab.load_results(store.parent)
-    assert round(old.optimum("six"), 3) == 1773.087
-    assert not old.answers["six"]["proven"]
+    assert round(old._study.definitions.answers["six"].optimum, 3) == 1773.087
+    assert not old._study.answers["six"]["proven"]
     assert old.select(problems="six").runs()["success"].all()
 
     problems = {label: old.problem(label) for label in old.problems}
@@ -326,7 +328,7 @@ def test_a_guessed_optimum_is_replaced_on_resuming_and_not_before(compare, store
     (notice,) = compare.warnings
     assert notice.startswith("six was judged against 1773.08")
     assert "The proven optimum is 1728.986485" in notice
-    assert all(answers["proven"] for answers in resumed.answers.values())
+    assert all(answers["proven"] for answers in resumed._study.answers.values())
     assert resumed.improvements().equals(old.improvements())
     six = resumed.select(problems="six").runs()
     assert not six["success"].any()

@@ -16,8 +16,9 @@ from aquabench.study.analysis.baseline import (
     with_remembered,
     without_baseline,
 )
-from aquabench.study.analysis.results import Results
+from aquabench.study.analysis.results import Results, study_of
 from aquabench.study.analysis.snapshot import merged, read_snapshot
+from aquabench.study.analysis.study import Study
 from aquabench.study.store.records import BaselineDefinition
 from aquabench.warning import warn
 
@@ -48,7 +49,7 @@ def load_results(
     parts, remembered = [], list[BaselineDefinition]()
     for source in (folder, *more):
         if isinstance(source, Results):
-            parts.append(source._snapshot)
+            parts.append(study_of(source).snapshot)
             continue
         parts.append(read_snapshot(Path(source)))
         if (its_own := parts[-1].definitions.baseline) and its_own not in remembered:
@@ -62,11 +63,11 @@ def load_results(
         stored = whole.definitions
         problems = [problem.build() for problem in stored.problems.values()]
         budget = stored.settings.budget if stored.settings else None
-        whole = joined(whole, as_baseline(baseline, problems, budget)._snapshot)
-    results = Results(whole)
-    for alarm in results.alarms():
+        whole = joined(whole, as_baseline(baseline, problems, budget).snapshot)
+    study = Study(whole)
+    for alarm in study.alarms():
         warn(alarm)
-    return results
+    return Results(study)
 
 
 def load_baseline(name: str = "interior-2") -> Results:
@@ -83,16 +84,16 @@ def load_baseline(name: str = "interior-2") -> Results:
     Results
         The runs.
     """
-    return Results(shipped(name))
+    return Results(Study(shipped(name)))
 
 
 def as_baseline(
     baseline: str | Results | Literal[True], problems: Collection[Problem], budget: int | str | None
-) -> Results:
+) -> Study:
     if isinstance(baseline, Results):
-        return baseline
-    return load_baseline(fitting(problems, budget) if baseline is True else baseline)
+        return study_of(baseline)
+    return Study(shipped(fitting(problems, budget) if baseline is True else baseline))
 
 
-def as_remembered(baseline: Results) -> BaselineDefinition:
-    return BaselineDefinition(list(baseline._snapshot.sources), list(baseline.algorithms))
+def as_remembered(baseline: Study) -> BaselineDefinition:
+    return BaselineDefinition(list(baseline.snapshot.sources), list(baseline.algorithms))

@@ -11,9 +11,9 @@ import pandas as pd
 from scipy import stats
 
 from aquabench.checks import Floats
-from aquabench.study.analysis import intervals, measures, ranking, score
-from aquabench.study.analysis.results import Results
+from aquabench.study.analysis import frames, intervals, measures, ranking, score
 from aquabench.study.analysis.run_group import RunGroup
+from aquabench.study.analysis.study import Study
 
 # The scaled gaps to which the tables by family and dimension give the ERT.
 ERT_TARGETS = (1e-1, 1e-2, 1e-3)
@@ -24,25 +24,25 @@ _WORTH_A_NOTE = 0.01
 class Overview:
     """The pooled measures of a study whose problems all have one kind of result."""
 
-    def __init__(self, results: Results) -> None:
-        self.results = results
-        self.scores = results.score_details()
+    def __init__(self, study: Study) -> None:
+        self.study = study
+        self.scores = study.scores
         is_ranked = bool(ranking.complete_rows(self.scores))
-        self.ranking = results.leaderboard() if is_ranked else ranking.leaderboard(self.scores)
+        self.ranking = frames.leaderboard(study) if is_ranked else ranking.leaderboard(self.scores)
         # The rows of the algorithms that have all the problems.
         self.ranked = self.ranking.dropna(subset="final")
         # Best first.
         self.algorithms: list[str] = self.ranking["algorithm"].tolist()
-        self.controls = [label for label in self.algorithms if label in results.controls]
+        self.controls = [label for label in self.algorithms if label in study.controls]
         self.problems: list[str] = self.scores["problem"].unique().tolist()
-        self.kind = results.kind(self.problems[0])
-        self._groups = {(g.problem, g.algorithm): g for g in results.groups()}
+        self.kind = study.kind(self.problems[0])
+        self._groups = {(g.problem, g.algorithm): g for g in study.groups()}
         self._rows = {(row.problem, row.algorithm): row for row in self.scores.itertuples()}
 
         families: dict[str, list[str]] = defaultdict(list)
         sizes: dict[tuple[str, int], list[str]] = defaultdict(list)
         for label in self.problems:
-            problem = results.definitions.problems[label]
+            problem = study.definitions.problems[label]
             families[problem.family].append(label)
             sizes[problem.family, problem.dimension].append(label)
         # The problems of each family, and of each family and dimension.
@@ -71,7 +71,7 @@ class Overview:
 
         It must have all problems.
         """
-        times, definitions = self.results.runtimes_to_targets, self.results.definitions.problems
+        times, definitions = self.study.runtimes_to_targets, self.study.definitions.problems
         scaled = [times[label, algorithm] / definitions[label].dimension for label in problems]
         return score.mean_ecdf(scaled, per_variable)
 
@@ -84,11 +84,11 @@ class Overview:
 
     def final_gaps(self, groups: Sequence[RunGroup]) -> Floats:
         """Return the final scaled gaps of all these runs."""
-        return np.concatenate([g.final_gaps(self.results.scale(g.problem)) for g in groups])
+        return np.concatenate([g.final_gaps(self.study.scale(g.problem)) for g in groups])
 
     def expected_runtime(self, groups: Sequence[RunGroup], target: float) -> float:
         """Return the ERT to a scaled gap, over all these runs."""
-        courses = [g.course(run, self.results.scale(g.problem)) for g in groups for run in g.runs]
+        courses = [g.course(run, self.study.scale(g.problem)) for g in groups for run in g.runs]
         spent = [run.evaluations for group in groups for run in group.runs]
         reached = [bool(len(course)) and course[-1, 1] <= target for course in courses]
         return measures.expected_runtime(courses, spent, reached, target)
@@ -115,7 +115,7 @@ class Overview:
 
     @cached_property
     def duels(self) -> pd.DataFrame:
-        return self.results.duels()
+        return ranking.duels(self.study.pooled_scores())
 
     @cached_property
     def scopes(self) -> dict[str, str]:

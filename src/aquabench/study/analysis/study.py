@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
-import os
 from collections import Counter, defaultdict
-from collections.abc import Mapping
-from dataclasses import asdict
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import asdict, replace
 from functools import cached_property
 from itertools import product
-from pathlib import Path
+from typing import Any
+
+import pandas as pd
 
 from aquabench.checks import Floats
 from aquabench.lookup import get_problem, is_short, short_name
 from aquabench.options import require_known
+from aquabench.problems.problem import Problem
 from aquabench.study.analysis import score
 from aquabench.study.analysis.run_group import RunGroup
-from aquabench.study.analysis.snapshot import Snapshot, read_snapshot
+from aquabench.study.analysis.snapshot import Snapshot
 from aquabench.study.kinds import Kind, kind_of
 from aquabench.study.store.accesses import as_used, remarks_on_looks
 from aquabench.study.store.migrations import false_maxima
@@ -30,29 +32,29 @@ LEAST_POOLED = 3
 
 
 class Study:
-    """The part of `Results` that the tables are made from."""
+    """What `Results` holds, and what the tables, the report and the export are made from."""
 
-    def __init__(self, folder: str | os.PathLike[str] | Snapshot) -> None:
-        self._snapshot = folder if isinstance(folder, Snapshot) else read_snapshot(Path(folder))
-        self.folder = self._snapshot.folder
-        self.definitions = stored = self._snapshot.definitions
+    def __init__(self, snapshot: Snapshot) -> None:
+        self.snapshot = snapshot
+        self.folder = self.snapshot.folder
+        self.definitions = stored = self.snapshot.definitions
         self.settings = asdict(stored.settings) if stored.settings else {}
         self.problems = {label: d.to_json() for label, d in stored.problems.items()}
         self.algorithms = {label: d.to_json() for label, d in stored.algorithms.items()}
         self.answers = {label: d.to_json() for label, d in stored.answers.items()}
         self.versions: list[dict[str, str]] = []
-        self.from_baseline = [k for k in self.algorithms if k in self._snapshot.from_baseline]
-        self.baselines = self._snapshot.baselines if self.from_baseline else {}
+        self.from_baseline = [k for k in self.algorithms if k in self.snapshot.from_baseline]
+        self.baselines = self.snapshot.baselines if self.from_baseline else {}
         self.controls = [k for k, entry in stored.algorithms.items() if entry.name in CONTROLS]
         # The bias check's runs. They count for nothing else.
-        self.disguised_runs = [run for run in self._snapshot.runs if run.disguise]
+        self.disguised_runs = [run for run in self.snapshot.runs if run.disguise]
         by_pair: dict[tuple[str, str], list[Run]] = defaultdict(list)
-        for run in sorted(self._snapshot.runs, key=lambda run: run.run):
+        for run in sorted(self.snapshot.runs, key=lambda run: run.run):
             if not run.disguise:
                 by_pair[run.problem, run.algorithm].append(run)
             if run.versions not in self.versions:
                 self.versions.append(dict(run.versions))
-        thinned = self._snapshot.thinned
+        thinned = self.snapshot.thinned
         self._groups = [
             RunGroup(*pair, stored.answers[pair[0]], by_pair[pair], thinned.get(pair, ()))
             for pair in product(stored.problems, stored.algorithms)
@@ -72,7 +74,7 @@ class Study:
         for label, entry in self.definitions.algorithms.items():
             is_own = label not in self.from_baseline if self.from_baseline else not entry.name
             role = "control" if label in self.controls else "own" if is_own else "rival"
-            roles[label] = self._snapshot.roles.get(label, (role, counts[role]))
+            roles[label] = self.snapshot.roles.get(label, (role, counts[role]))
             counts[role] += 1
         return roles
 
@@ -105,7 +107,7 @@ class Study:
     def used(self) -> dict[str, str]:
         """All that each algorithm's runs took from a problem beyond a black box."""
         texts = defaultdict(set)
-        for run in self._snapshot.runs:
+        for run in self.snapshot.runs:
             texts[run.algorithm].add(run.used)
         return {label: as_used(texts[label]) for label in self.algorithms}
 
@@ -135,7 +137,7 @@ class Study:
         stored = self.definitions.answers
         pairs = dict.fromkeys(
             (run.algorithm, run.problem)
-            for run in self._snapshot.runs
+            for run in self.snapshot.runs
             if run.beats(stored[run.problem])
         )
         beaten = [ALARM.format(algorithm=label, problem=problem) for label, problem in pairs]
@@ -182,3 +184,85 @@ class Study:
             (g.problem, g.algorithm): score.runtimes_to_targets(g, self.scale(g.problem))
             for g in self._groups
         }
+
+    def select(
+        self,
+        *,
+        problems: str | Iterable[str] | None = None,
+        algorithms: str | Iterable[str] | None = None,
+    ) -> Study:
+        """Return the part with these labels, in their order."""
+        stored = self.definitions
+        if problems is not None:
+            problems = map(self.label_of, [problems] if isinstance(problems, str) else problems)
+        problems = _chosen("problem", problems, stored.problems)
+        algorithms = _chosen("algorithm", algorithms, stored.algorithms)
+        whole = replace(self.snapshot, roles=self.roles)
+        return Study(whole.only(problems=problems, algorithms=algorithms))
+
+    def renamed(self, names: Mapping[str, str]) -> Study:
+        """Return the study with other labels for some algorithms."""
+        for label, name in names.items():
+            require_known("algorithm", str(label), self.algorithms)
+            if not isinstance(name, str) or not name.strip():
+                raise ValueError(
+                    f"the name for {label!r} must be text that is not empty, got {name!r}"
+                )
+        for name, count in Counter(names.get(label, label) for label in self.algorithms).items():
+            if count > 1:
+                raise ValueError(f"two algorithms would be called {name!r}")
+        return Study(replace(self.snapshot, roles=self.roles).renamed(names))
+
+    def problem(self, label: str) -> Problem:
+        """Return a problem with the answers that its runs were judged by."""
+        return self.definitions.problem(self.label_of(label))
+
+    def by_objectives(self) -> list[Study]:
+        """Return the parts whose scores may be pooled: one for each number of objectives."""
+        parts: dict[int, dict[str, None]] = defaultdict(dict)
+        for group in self._groups:
+            parts[group.kind.n_objectives][group.problem] = None
+        if len(parts) < 2:
+            return [self]
+        return [self.select(problems=parts[n]) for n in sorted(parts)]
+
+    @cached_property
+    def scores(self) -> pd.DataFrame:
+        """All measures of each algorithm on each problem, as rows of `Scores`."""
+        rows = []
+        for group in self._groups:
+            label = group.problem
+            runtimes = self.runtimes_to_targets[label, group.algorithm]
+            about = self.definitions.problems[label], self.budget(label), label in self.places
+            rows.append(score.scores_of(group, runtimes, *about))
+        return pd.DataFrame(rows, columns=score.Scores._fields)
+
+    def pooled_scores(self, problems: Collection[str] | None = None) -> pd.DataFrame:
+        """Return the scores on these problems, which must have one number of objectives."""
+        problems = self.problems_with_runs if problems is None else problems
+        if len({self.kind(label) for label in problems}) > 1:
+            raise ValueError(
+                "scores with one objective and with two cannot be pooled; "
+                "select(problems=...) the ones or the others"
+            )
+        # In one order however the study was put together, so that the sums keep their bits.
+        order = sorted(problems, key=self._position)
+        positions = {label: number for number, label in enumerate(order)}
+        scores = self.scores
+        return scores[scores["problem"].isin(order)].sort_values(
+            "problem", key=lambda labels: labels.map(positions), kind="stable"
+        )
+
+    def _position(self, label: str) -> tuple[Any, ...]:
+        problem, place = self.definitions.problems[label], self.places.get(label)
+        in_suite = (place[0], place[1].instance) if place else ("", 0)
+        return problem.family, problem.dimension, *in_suite, problem.name, label
+
+
+def _chosen(noun: str, wanted: str | Iterable[str] | None, known: Collection[str]) -> list[str]:
+    if wanted is None:
+        return list(known)
+    labels = [wanted] if isinstance(wanted, str) else list(wanted)
+    for label in labels:
+        require_known(noun, str(label), known)
+    return labels

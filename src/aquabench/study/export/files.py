@@ -11,12 +11,12 @@ from pathlib import Path
 from typing import Any
 
 from aquabench import checks
-from aquabench.study.analysis import marks
+from aquabench.study.analysis import frames, marks
 from aquabench.study.analysis.overview import Overview
 from aquabench.study.analysis.ranking import NO_RANKING
-from aquabench.study.analysis.results import Results
+from aquabench.study.analysis.results import Results, study_of
 from aquabench.study.analysis.run_group import DESIGNS, IMPROVEMENTS
-from aquabench.study.analysis.study import LEAST_POOLED
+from aquabench.study.analysis.study import LEAST_POOLED, Study
 from aquabench.study.export import latex
 from aquabench.study.export.example import example
 from aquabench.study.export.folder import replace_export
@@ -65,38 +65,39 @@ def export(
     Path
         The folder.
     """
+    study = study_of(results)
     if not _NARROWEST <= checks.finite("width", width) <= _WIDEST:
         raise ValueError(f"width must be from {_NARROWEST} to {_WIDEST} inches, got {width!r}")
-    tables.require_runs(results)
-    reference = ablation.reference_for(results, reference)
-    parts = [Overview(part) for part in results.by_objectives()]
+    tables.require_runs(study)
+    reference = ablation.reference_for(study, reference)
+    parts = [Overview(part) for part in study.by_objectives()]
     only_pooled = all(_is_a_large_part_of_a_suite(overview) for overview in parts)
-    sheets = dict(_tables(results, only_pooled))
+    sheets = dict(_tables(study, only_pooled))
     pooled: dict[str, bytes] = {}
     for overview in parts:
-        suffix, compared = _suffix(overview, parts), ablation.of(overview.results, reference)
+        suffix, compared = _suffix(overview, parts), ablation.of(overview.study, reference)
         sheets |= _rankings(overview, suffix)
         if compared:
             sheets[f"ablation{suffix}"] = compared.table.assign(reference=reference)
         pooled |= _pooled_files(overview, reference, suffix, width)
     if "seconds" in sheets:
-        pooled["seconds.tex"] = latex.seconds_table(results).encode()
-    files = {f"{name}.csv": csv_bytes(_sourced(table, results)) for name, table in sheets.items()}
-    files["summary.tex"] = "\n".join(latex.summary_table(o.results) for o in parts).encode()
+        pooled["seconds.tex"] = latex.seconds_table(study).encode()
+    files = {f"{name}.csv": csv_bytes(_sourced(table, study)) for name, table in sheets.items()}
+    files["summary.tex"] = "\n".join(latex.summary_table(o.study) for o in parts).encode()
     files |= pooled | {"example.tex": example(pooled, width).encode()}
     if not only_pooled:
-        files |= {f"figures/{name}.pdf": pdf for name, pdf in _figures(results, width)}
-    files |= {f"ioh/{name}": text.encode() for name, text in ioh_files(results)}
-    if parts[0].results.suites and parts[0].kind.has_natural_values:
-        scaled = ioh_files(parts[0].results, as_gaps=True)
+        files |= {f"figures/{name}.pdf": pdf for name, pdf in _figures(study, width)}
+    files |= {f"ioh/{name}": text.encode() for name, text in ioh_files(study)}
+    if parts[0].study.suites and parts[0].kind.has_natural_values:
+        scaled = ioh_files(parts[0].study, as_gaps=True)
         files |= {f"ioh-gaps/{name}": text.encode() for name, text in scaled}
-    target = results.folder / "export" if folder is None else Path(folder)
+    target = study.folder / "export" if folder is None else Path(folder)
     if kept := replace_export(target, files):
         warn(
             f"you have edited {', '.join(kept)} in {target}, so that was kept and may be out of "
             "date; delete a file to have it written again"
         )
-    if labels := [label for label in results.algorithms if not style.can_draw(label)]:
+    if labels := [label for label in study.algorithms if not style.can_draw(label)]:
         warn(
             f"the figures' font lacks some signs of {', '.join(map(printable, labels))}; choose "
             'one that has them with matplotlib.rcParams["font.family"]'
@@ -106,7 +107,7 @@ def export(
 
 def _is_a_large_part_of_a_suite(overview: Overview) -> bool:
     """Return whether the problems are so many of a suite's that only pooled figures are of use."""
-    return len(overview.problems) > tables.MOST_IN_DETAIL and bool(overview.results.suites)
+    return len(overview.problems) > tables.MOST_IN_DETAIL and bool(overview.study.suites)
 
 
 def _suffix(overview: Overview, parts: list[Overview]) -> str:
@@ -119,21 +120,21 @@ def _rankings(overview: Overview, suffix: str) -> dict[str, Any]:
         return {}
     scopes = overview.ranking["algorithm"].map(overview.scopes)
     return {
-        f"ranking{suffix}": overview.results.ranking().assign(holds_on=scopes),
+        f"ranking{suffix}": frames.ranking(overview.study).assign(holds_on=scopes),
         f"duels{suffix}": overview.duels,
         f"leaderboard{suffix}": overview.ranking.assign(holds_on=scopes),
     }
 
 
-def _sourced(table: Any, results: Results) -> Any:
+def _sourced(table: Any, study: Study) -> Any:
     """Add the marks and the source as further columns, so that they go wherever a row goes."""
-    marked = {label: marks.marks_of(results, label) for label in results.algorithms}
+    marked = {label: marks.marks_of(study, label) for label in study.algorithms}
     names = {"algorithm": "marks", "first": "first_marks", "second": "second_marks"}
     return table.assign(
         **{added: table[column].map(marked) for column, added in names.items() if column in table},
-        baseline=" ".join(results.baselines),
-        suite=" ".join(sorted(results.suites)),
-        budget=str(results.settings["budget"]),
+        baseline=" ".join(study.baselines),
+        suite=" ".join(sorted(study.suites)),
+        budget=str(study.settings["budget"]),
         version=metadata.version("aquabench"),
     )
 
@@ -148,11 +149,11 @@ def _pooled_files(
     if len(ranked) > 1:
         subject = reference if reference in ranked else ranked[0]
         texts[f"duels{suffix}.tex"] = latex.duel_table(overview, str(subject))
-    drawn = dict(trace_figures.rendered(overview.results, "pdf", width))
-    if compared := ablation.of(overview.results, reference):
+    drawn = dict(trace_figures.rendered(overview.study, "pdf", width))
+    if compared := ablation.of(overview.study, reference):
         texts[f"ablation{suffix}.tex"] = latex.ablation_table(compared)
         drawn |= style.render({"ablation": partial(compared.figure, width)}, "pdf")
-    if found := diagnosis.of(overview.results):
+    if found := diagnosis.of(overview.study):
         drawn |= style.render({"endings": partial(diagnosis.endings_figure, found, width)}, "pdf")
     if len(overview.problems) >= LEAST_POOLED:
         for (family, size), gaps in zip(overview.sizes, tables.gap_tables(overview), strict=True):
@@ -162,44 +163,44 @@ def _pooled_files(
     return files | {f"figures/{name}{suffix}.pdf": pdf for name, pdf in drawn.items()}
 
 
-def _tables(results: Results, only_pooled: bool) -> Iterator[tuple[str, Any]]:
-    runs, summary = results.runs(), results.summary()
+def _tables(study: Study, only_pooled: bool) -> Iterator[tuple[str, Any]]:
+    runs, summary = frames.runs(study), frames.summary(study)
     if only_pooled:  # where most outcomes never occur
         shares = summary.filter(like="share: ")
         summary = summary.drop(columns=shares.columns[~shares.any()])
     yield "runs", runs.assign(x=[x and json.dumps(x) for x in runs["x"]])
-    if len(endings := results.endings()):
+    if len(endings := frames.endings(study)):
         designs = [x and json.dumps(x) for x in endings["x"]]
         yield "endings", endings.assign(x=designs, broken=endings["broken"].map("; ".join))
     yield "summary", summary
-    yield "tests", results.tests_of_samples()
-    yield "improvements", _with_thinning(results.improvements(), results, IMPROVEMENTS)
-    if len(traces := results.traces()):
+    yield "tests", frames.tests_of_samples(study)
+    yield "improvements", _with_thinning(frames.improvements(study), study, IMPROVEMENTS)
+    if len(traces := frames.traces(study)):
         yield "traces", traces
-    if len(seconds := tables.seconds(results)):
+    if len(seconds := tables.seconds(study)):
         yield "seconds", seconds
-    yield "scores", results.scores()
-    if len(fronts := results.fronts()):
-        fronts = _with_thinning(fronts, results, DESIGNS)
+    yield "scores", frames.scores(study)
+    if len(fronts := frames.fronts(study)):
+        fronts = _with_thinning(fronts, study, DESIGNS)
         yield "fronts", fronts.assign(x=list(map(json.dumps, fronts["x"])))
-    yield "ioh-numbers", numbers(results)
-    if results.disguised_runs:
-        yield "bias", results.bias()
+    yield "ioh-numbers", numbers(study)
+    if study.disguised_runs:
+        yield "bias", frames.bias(study)
 
 
-def _with_thinning(table: Any, results: Results, what: str) -> Any:
+def _with_thinning(table: Any, study: Study, what: str) -> Any:
     """Add a column that marks the runs of which a baseline has kept only some rows, if there are
     any.
     """
-    pairs = {(g.problem, g.algorithm) for g in results.groups() if what in g.thinned}
+    pairs = {(g.problem, g.algorithm) for g in study.groups() if what in g.thinned}
     rows = zip(table["problem"], table["algorithm"], strict=True)
     return table.assign(thinned=[pair in pairs for pair in rows]) if pairs else table
 
 
-def _figures(results: Results, width: float) -> Iterator[tuple[str, bytes]]:
-    for number, problem in enumerate(results.problems, 1):
-        if results.groups(problem):
-            for name, pdf in figures.rendered(results, problem, "pdf", width):
+def _figures(study: Study, width: float) -> Iterator[tuple[str, bytes]]:
+    for number, problem in enumerate(study.problems, 1):
+        if study.groups(problem):
+            for name, pdf in figures.rendered(study, problem, "pdf", width):
                 yield f"{number}-{file_name(problem)}-{name}", pdf
 
 

@@ -13,8 +13,8 @@ from typing import Any
 import pandas as pd
 
 from aquabench.options import parse_spec
-from aquabench.study.analysis.results import Results
 from aquabench.study.analysis.run_group import IMPROVEMENTS, RunGroup
+from aquabench.study.analysis.study import Study
 from aquabench.study.store.records import Run
 
 # The version of IOHexperimenter whose format this is.
@@ -49,15 +49,15 @@ def file_name(label: str) -> str:
     return re.sub(r"[^A-Za-z0-9-]+", "-", label).strip("-")[:40] or "unnamed"
 
 
-def ioh_files(results: Results, as_gaps: bool = False) -> Iterator[tuple[str, str]]:
+def ioh_files(study: Study, as_gaps: bool = False) -> Iterator[tuple[str, str]]:
     """Return each file's path and text. IOHanalyzer cannot mix senses, so two get a tree each.
 
     `as_gaps` writes scaled gaps, so that a target means the same on every instance. A problem with
     two objectives always has its gap as the value.
     """
-    problems, instances = results.definitions.problems, _instances(results)
+    problems, instances = study.definitions.problems, _instances(study)
     functions: dict[tuple[str, str, str], dict[int, list[RunGroup]]] = defaultdict(dict)
-    for group in results.groups():
+    for group in study.groups():
         problem = problems[group.problem]
         sense = group.answers.sense if group.kind.has_natural_values and not as_gaps else "min"
         by_dimension = functions[sense, group.algorithm, problem.family]
@@ -65,13 +65,13 @@ def ioh_files(results: Results, as_gaps: bool = False) -> Iterator[tuple[str, st
     has_both_senses = len({sense for sense, _, _ in functions}) > 1
 
     for (sense, algorithm, family), by_dimension in functions.items():
-        home = f"{list(results.algorithms).index(algorithm) + 1}-{file_name(algorithm)}"
+        home = f"{list(study.algorithms).index(algorithm) + 1}-{file_name(algorithm)}"
         home = f"{sense}/{home}" if has_both_senses else home
         function_id, scenarios = _function_id(family), []
         columns = _parameters([group for groups in by_dimension.values() for group in groups])
         for dimension, groups in sorted(by_dimension.items()):
             path = f"data_f{function_id}_{family}/IOHprofiler_f{function_id}_DIM{dimension}.dat"
-            text, runs = _scenario(results, groups, instances, columns, as_gaps)
+            text, runs = _scenario(study, groups, instances, columns, as_gaps)
             scenarios.append({"dimension": dimension, "path": path, "runs": runs})
             yield f"{home}/{path}", text
         index = {
@@ -80,33 +80,33 @@ def ioh_files(results: Results, as_gaps: bool = False) -> Iterator[tuple[str, st
             "function_id": function_id,
             "function_name": family,
             "maximization": sense == "max",
-            "algorithm": {"name": algorithm, "info": json.dumps(results.algorithms[algorithm])},
+            "algorithm": {"name": algorithm, "info": json.dumps(study.algorithms[algorithm])},
             "attributes": ["evaluations", "raw_y", *columns.values()],
             "scenarios": scenarios,
         }
         yield f"{home}/IOHprofiler_f{function_id}_{family}.json", json.dumps(index, indent=1)
 
 
-def numbers(results: Results) -> pd.DataFrame:
+def numbers(study: Study) -> pd.DataFrame:
     """Return what each problem is called in those files."""
-    instances = _instances(results)
+    instances = _instances(study)
     rows = [
         (label, _function_id(problem.family), problem.dimension, instances[label])
-        for label, problem in results.definitions.problems.items()
+        for label, problem in study.definitions.problems.items()
     ]
     return pd.DataFrame(rows, columns=["problem", "function_id", "dimension", "instance"])
 
 
-def _instances(results: Results) -> dict[str, int]:
+def _instances(study: Study) -> dict[str, int]:
     """Number each problem by its field's seed, or by its order where the seeds do not tell them
     apart.
     """
     sizes = defaultdict(list)
-    for label, problem in results.definitions.problems.items():
+    for label, problem in study.definitions.problems.items():
         sizes[problem.family, problem.dimension].append(label)
     instances: dict[str, int] = {}
     for labels in sizes.values():
-        names = [results.definitions.problems[label].name for label in labels]
+        names = [study.definitions.problems[label].name for label in labels]
         seeds = [parse_spec(name)[1].get("seed", 0) for name in names]
         are_usable = len(set(seeds)) == len(seeds) and min(seeds) > 0 and max(seeds) <= _LARGEST_ID
         instances |= zip(labels, seeds if are_usable else range(1, len(labels) + 1), strict=True)
@@ -114,7 +114,7 @@ def _instances(results: Results) -> dict[str, int]:
 
 
 def _scenario(
-    results: Results,
+    study: Study,
     groups: Sequence[RunGroup],
     instances: dict[str, int],
     columns: dict[str, str],
@@ -122,14 +122,14 @@ def _scenario(
 ) -> tuple[str, list[dict[str, Any]]]:
     lines: list[str] = []
     entries: list[dict[str, Any]] = []
-    is_thinned = any(IMPROVEMENTS in group.thinned for group in results.groups())
+    is_thinned = any(IMPROVEMENTS in group.thinned for group in study.groups())
     for group in groups:
         if is_thinned:
-            group = _down_to_the_last_target(group, results.scale(group.problem))
+            group = _down_to_the_last_target(group, study.scale(group.problem))
         if as_gaps or not group.kind.has_natural_values:
-            runs, worst, worse = _in_gaps(group, results.scale(group.problem)), _WORST_GAP, 1
+            runs, worst, worse = _in_gaps(group, study.scale(group.problem)), _WORST_GAP, 1
         else:
-            runs, worst = group.runs, _worst(results, group)
+            runs, worst = group.runs, _worst(study, group)
             worse = 1 if group.answers.sense == "min" else -1
         for run in runs:
             # iohinspector drops a row that repeats the value before it, and with it a failed run.
@@ -205,14 +205,14 @@ def _starts_feasible(run: Run) -> bool:
     return bool(run.improvements) and run.improvements[0][0] == 1
 
 
-def _worst(results: Results, group: RunGroup) -> float:
+def _worst(study: Study, group: RunGroup) -> float:
     """Return a value that no design is worse than, if a run needs one.
 
     Finding it can take a proof.
     """
     if group.answers.sense == "max" or all(map(_starts_feasible, group.runs)):
         return 0.0  # no value is negative
-    return results.problem(group.problem).value_range[1]
+    return study.problem(group.problem).value_range[1]
 
 
 def _rows(run: Run, worst: float) -> list[tuple[int, float]]:

@@ -11,7 +11,7 @@ from aquabench.study.analysis import marks
 from aquabench.study.analysis.measures import SIGNIFICANCE
 from aquabench.study.analysis.overview import Overview
 from aquabench.study.analysis.ranking import least_signed_rank_p
-from aquabench.study.analysis.results import Results
+from aquabench.study.analysis.study import Study
 from aquabench.study.report import provenance, tables, verdict
 from aquabench.study.report.ablation import Ablation
 from aquabench.text import printable
@@ -76,7 +76,7 @@ def _row(cells: Iterable[str]) -> str:
 
 
 def _marked_row(
-    results: Results, cells: Sequence[str], bold: Sequence[bool] = (), name: int = 0, room: int = 22
+    study: Study, cells: Sequence[str], bold: Sequence[bool] = (), name: int = 0, room: int = 22
 ) -> str:
     """Return a table's row in which the cell at `name` is an algorithm's label, with its marks.
 
@@ -85,20 +85,20 @@ def _marked_row(
     shown = list(map(escaped, cells))
     for index in compress(count(), bold):
         shown[index] = rf"\textbf{{{shown[index]}}}"
-    shown[name] = _name(results, cells[name], room)
+    shown[name] = _name(study, cells[name], room)
     return " & ".join(shown) + r" \\"
 
 
-def _superscript(results: Results, algorithm: str) -> str:
-    signs = marks.marks_of(results, algorithm)
+def _superscript(study: Study, algorithm: str) -> str:
+    signs = marks.marks_of(study, algorithm)
     return rf"\textsuperscript{{{signs}}}" if signs else ""
 
 
 def _table(
-    results: Results, columns: str, head: Sequence[str], body: Sequence[str], notes: Sequence[str]
+    study: Study, columns: str, head: Sequence[str], body: Sequence[str], notes: Sequence[str]
 ) -> str:
     """Return a table with its notes below it, so that they come along wherever it is pasted."""
-    text = " ".join([*notes, provenance.source_text(results), marks.legend(results)]).strip()
+    text = " ".join([*notes, provenance.source_text(study), marks.legend(study)]).strip()
     lines = [
         r"% Needs \usepackage{booktabs}.",
         r"{\footnotesize\setlength{\tabcolsep}{3pt}%",
@@ -111,65 +111,63 @@ def _table(
 
 
 def _wide_table(
-    results: Results, columns: str, head: Sequence[str], body: Sequence[str], notes: Sequence[str]
+    study: Study, columns: str, head: Sequence[str], body: Sequence[str], notes: Sequence[str]
 ) -> str:
     """Return a table that is a starred float, unless it is put into a float of the user's."""
     return "\n".join(
         [
             r"\ifcsname @captype\endcsname\def\aquabenchend{}\else",
             r"\def\aquabenchend{\end{table*}}\begin{table*}\centering\fi",
-            _table(results, columns, head, body, notes) + r"\aquabenchend",
+            _table(study, columns, head, body, notes) + r"\aquabenchend",
             "",
         ]
     )
 
 
-def _name(results: Results, algorithm: str, room: int) -> str:
+def _name(study: Study, algorithm: str, room: int) -> str:
     """Return an algorithm's label for a narrow column, where TeX may break it after any sign."""
     signs = unicodedata.normalize("NFC", algorithm)
     name = escaped(algorithm)
     if len(algorithm) > room:
         name = "".join(escaped(sign) + _penalty_after(sign) for sign in signs[:-1])
         name += escaped(signs[-1])
-    return rf"\raggedright {name}{_superscript(results, algorithm)}"
+    return rf"\raggedright {name}{_superscript(study, algorithm)}"
 
 
-def _name_column(results: Results, most: float) -> str:
+def _name_column(study: Study, most: float) -> str:
     """Return a column as wide as the longest label needs, up to so many centimetres."""
-    return f"p{{{min(0.5 + 0.2 * max(map(len, results.algorithms)), most):.1f}cm}}"
+    return f"p{{{min(0.5 + 0.2 * max(map(len, study.algorithms)), most):.1f}cm}}"
 
 
-def summary_table(results: Results) -> str:
+def summary_table(study: Study) -> str:
     """Return the summary of problems that have the same number of objectives."""
-    headings = tables.headings(results, max(results.groups(), key=lambda g: len(g.runs)).problem)
+    headings = tables.headings(study, max(study.groups(), key=lambda g: len(g.runs)).problem)
     names, _, brackets = zip(*(text.partition(" (") for text in headings), strict=True)
     head = [_row(names)]
     if any(brackets):
         head.append(_row(f"({rest}" if rest else "" for rest in brackets))
     bodies: list[list[str]] = [[]]
-    for problem, rows in tables.summary_rows(results).items():
+    for problem, rows in tables.summary_rows(study).items():
         if bodies[-1] and len(bodies[-1]) + len(rows) > _LINES_ON_A_PAGE:
             bodies.append([])
-        title = f"{results.shown(problem)}: {tables.optimum_text(results, problem)}"
+        title = f"{study.shown(problem)}: {tables.optimum_text(study, problem)}"
         bodies[-1].append(r"\midrule")
         for line in map(escaped, textwrap.wrap(title, _TITLE_WIDTH)):
             bodies[-1].append(rf"\multicolumn{{{len(names)}}}{{@{{}}l}}{{\emph{{{line}}}}} \\")
-        bodies[-1] += [_marked_row(results, row) for row in rows]
-    columns = _name_column(results, 4.6) + "r" * (len(names) - 1)
+        bodies[-1] += [_marked_row(study, row) for row in rows]
+    columns = _name_column(study, 4.6) + "r" * (len(names) - 1)
     text = ""
     for number, body in enumerate(bodies, 1):
-        text += _wide_table(results, columns, head, body, [])
+        text += _wide_table(study, columns, head, body, [])
         if number % MOST_FLOATS == 0:
             text += "\\clearpage\n"
     return text
 
 
 def leaderboard_table(overview: Overview) -> str:
-    results, (headings, rows) = overview.results, tables.ranking_table(overview)
-    body = [
-        _marked_row(results, [*r[:3], r[3].replace(" to ", "--"), *r[4:]], name=1) for r in rows
-    ]
-    columns = f"r{_name_column(results, 4.2)}" + "r" * (len(headings) - 2)
+    study, (headings, rows) = overview.study, tables.ranking_table(overview)
+    body = [_marked_row(study, [*r[:3], r[3].replace(" to ", "--"), *r[4:]], name=1) for r in rows]
+    columns = f"r{_name_column(study, 4.2)}" + "r" * (len(headings) - 2)
     # Families' names are long, so they take two lines.
     first, dashes, second = zip(*(text.partition("-") for text in headings), strict=True)
     head = [_row(map(str.__add__, first, dashes))]
@@ -178,12 +176,12 @@ def leaderboard_table(overview: Overview) -> str:
     head.append(r"\midrule")
     has_families = len(overview.families) > 1
     note = "Ranked by final, also shown by family." if has_families else "Ranked by final."
-    return _wide_table(results, columns, head, body, [note, verdict.about_intervals(overview)])
+    return _wide_table(study, columns, head, body, [note, verdict.about_intervals(overview)])
 
 
 def ranking_table(overview: Overview) -> str:
     """Return the leaderboard for one column of two, and so without its families."""
-    results, (headings, rows) = overview.results, tables.ranking_table(overview)
+    study, (headings, rows) = overview.study, tables.ranking_table(overview)
     shown = [name for name in ("solved", "feasible", "score") if name in headings]
     width, room = _LABEL_WIDTHS[len(shown)]
     body, notes = [], ["Ranked by final.", verdict.about_intervals(overview)]
@@ -197,16 +195,16 @@ def ranking_table(overview: Overview) -> str:
         interval = cells["95 % interval"] and f"{ranked.final_low:.2f}--{ranked.final_high:.2f}"
         first = cells["place"], ranked.algorithm, cells["final"], interval
         body.append(
-            _marked_row(results, [*first, *(cells[name] for name in shown)], name=1, room=room)
+            _marked_row(study, [*first, *(cells[name] for name in shown)], name=1, room=room)
         )
     names = [name.replace("feasible", "feas.") for name in shown]
     head = [_row(["", "algorithm", "final", "interval", *names]), r"\midrule"]
     columns = f"rp{{{width}}}" + "r" * (len(shown) + 2)
-    return _table(results, columns, head, body, notes)
+    return _table(study, columns, head, body, notes)
 
 
 def duel_table(overview: Overview, algorithm: str) -> str:
-    results, (headings, rows) = overview.results, tables.duel_table(overview, algorithm)
+    study, (headings, rows) = overview.study, tables.duel_table(overview, algorithm)
     note = (
         f"The problems on which {algorithm} has a higher final than each rival, the same, and a "
         "lower one. The p is Wilcoxon's over the problems, so a verdict holds on problems like "
@@ -214,29 +212,29 @@ def duel_table(overview: Overview, algorithm: str) -> str:
     )
     if len(overview.duels) * least_signed_rank_p(len(overview.problems)) >= SIGNIFICANCE:
         note += " There are too few problems for any such verdict."
-    body = [_marked_row(results, row, room=16) for row in rows]
-    return _table(results, "p{2.9cm}rrrrr", [_row(headings), r"\midrule"], body, [note])
+    body = [_marked_row(study, row, room=16) for row in rows]
+    return _table(study, "p{2.9cm}rrrrr", [_row(headings), r"\midrule"], body, [note])
 
 
 def ablation_table(ablation: Ablation) -> str:
     """Return the comparison with a reference, for one column of two."""
-    results, body = ablation.results, []
+    study, body = ablation.study, []
     for label, difference, interval, duel, p, _ in ablation.rows:
         numbers = [difference, interval and f"[{interval.replace(' to ', ', ')}]"]
-        cells = [_name(results, label, 12), *(f"${text}$" if text else "" for text in numbers)]
+        cells = [_name(study, label, 12), *(f"${text}$" if text else "" for text in numbers)]
         body.append(" & ".join([*cells, duel, escaped(p.replace(" ", ""))]) + r" \\")
     head = [_row(["algorithm", "diff.", *ablation.headings[2:5]]), r"\midrule"]
-    return _table(results, "p{2cm}rrrr", head, body, [ablation.method, *ablation.sentences])
+    return _table(study, "p{2cm}rrrr", head, body, [ablation.method, *ablation.sentences])
 
 
-def seconds_table(results: Results) -> str:
-    headings, rows = tables.seconds_table(results)
-    body = [_marked_row(results, row, room=16) for row in rows]
+def seconds_table(study: Study) -> str:
+    headings, rows = tables.seconds_table(study)
+    body = [_marked_row(study, row, room=16) for row in rows]
     # The names take what the numbers leave of a column, so that the note below has room.
     columns = f"p{{{max(7.6 - len(headings), 2.9):.1f}cm}}" + "r" * (len(headings) - 1)
     head = [_row(headings), r"\midrule"]
     table = _table if len(headings) <= _MOST_IN_A_COLUMN else _wide_table
-    return table(results, columns, head, body, [tables.ABOUT_SECONDS])
+    return table(study, columns, head, body, [tables.ABOUT_SECONDS])
 
 
 def _penalty_after(sign: str) -> str:
@@ -244,11 +242,11 @@ def _penalty_after(sign: str) -> str:
 
 
 def gap_table(gaps: tables.GapTable, overview: Overview) -> str:
-    results = overview.results
-    body = [_marked_row(results, *pair) for pair in zip(gaps.rows, gaps.is_best, strict=True)]
+    study = overview.study
+    body = [_marked_row(study, *pair) for pair in zip(gaps.rows, gaps.is_best, strict=True)]
     # On two lines, so that the table fits the width of a page.
     first, _, second = zip(*(text.partition(" ") for text in gaps.headings), strict=True)
     note = f"{gaps.title}: the final {overview.kind.labels.scaled_gap}; the least is bold."
     head = [_row(first), _row(second), r"\midrule"]
-    columns = _name_column(results, 4.6) + "r" * (len(first) - 1)
-    return _wide_table(results, columns, head, body, [note])
+    columns = _name_column(study, 4.6) + "r" * (len(first) - 1)
+    return _wide_table(study, columns, head, body, [note])

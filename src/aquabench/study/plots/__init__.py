@@ -8,8 +8,10 @@ from matplotlib.axes import Axes
 
 from aquabench.options import require_known
 from aquabench.plots.shared import Picture
+from aquabench.study.analysis import frames
 from aquabench.study.analysis.overview import Overview
-from aquabench.study.analysis.results import Results
+from aquabench.study.analysis.results import Results, study_of
+from aquabench.study.analysis.study import Study
 from aquabench.study.plots import charts, style, traces
 
 __all__ = ["plot_convergence", "plot_ecdf", "plot_endings", "plot_ranks", "plot_trace"]
@@ -35,10 +37,11 @@ def plot_ecdf(results: Results, ax: Axes | None = None, log: bool = True) -> Pic
     Axes
         Those that it drew on.
     """
-    overview = _overview(results)
+    study = study_of(results)
+    overview = _overview(study)
     ax, inches = _prepared(ax)
     lines = charts.draw_ecdf(ax, overview, overview.problems, log=log)
-    style.name_lines(ax, results, lines, inches - _AXIS)
+    style.name_lines(ax, study, lines, inches - _AXIS)
     return ax
 
 
@@ -57,10 +60,11 @@ def plot_ranks(results: Results, ax: Axes | None = None) -> Picture:
     Axes
         Those that it drew on.
     """
-    if (test := _overview(results).friedman) is None:
+    study = study_of(results)
+    if (test := _overview(study).friedman) is None:
         raise ValueError("ranks need at least two algorithms that have all the problems")
     ax, inches = _prepared(ax)
-    charts.draw_ranks(ax, results, test, style.room_for_rows(inches))
+    charts.draw_ranks(ax, study, test, style.room_for_rows(inches))
     return ax
 
 
@@ -79,12 +83,13 @@ def plot_endings(results: Results, ax: Axes | None = None) -> Picture:
     Axes
         Those that it drew on.
     """
-    if (endings := results.endings()).empty:
+    study = study_of(results)
+    if (endings := frames.endings(study)).empty:
         raise ValueError("only runs with one objective have endings, and this study has none")
-    algorithms = _overview(results.by_objectives()[0]).algorithms
+    algorithms = _overview(study.by_objectives()[0]).algorithms
     ax, inches = _prepared(ax)
     handles = charts.draw_endings(ax, endings, algorithms)
-    style.name_rows(ax, results, algorithms, style.room_for_rows(inches))
+    style.name_rows(ax, study, algorithms, style.room_for_rows(inches))
     style.legend_above(ax, list(handles.values()), list(handles), int(inches / 1.05) or 1)
     return ax
 
@@ -108,11 +113,12 @@ def plot_convergence(results: Results, problem: str, ax: Axes | None = None) -> 
     Axes
         Those that it drew on.
     """
-    label = results.label_of(problem)
-    algorithms = _overview(results.select(problems=label)).algorithms
+    study = study_of(results)
+    label = study.label_of(problem)
+    algorithms = _overview(study.select(problems=label)).algorithms
     ax, inches = _prepared(ax)
-    lines = charts.Convergence(results, label).draw(ax, algorithms)
-    style.name_lines(ax, results, lines, inches - _AXIS)
+    lines = charts.Convergence(study, label).draw(ax, algorithms)
+    style.name_lines(ax, study, lines, inches - _AXIS)
     return ax
 
 
@@ -137,24 +143,25 @@ def plot_trace(results: Results, problem: str, name: str, ax: Axes | None = None
     Axes
         Those that it drew on.
     """
-    label = results.label_of(problem)
-    names = {name for group in results.groups(label) for run in group.runs for name in run.traces}
+    study = study_of(results)
+    label = study.label_of(problem)
+    names = {name for group in study.groups(label) for run in group.runs for name in run.traces}
     if not names:
         raise ValueError(f"no run on {problem} has recorded anything; call aquabench.record in it")
     require_known("trace", str(name), sorted(names))
     ax, inches = _prepared(ax)
-    runs = traces.runs_with(results, [label], name)
-    lines = traces.draw_trace(ax, results, runs, name, results.budget(label))
+    runs = traces.runs_with(study, [label], name)
+    lines = traces.draw_trace(ax, study, runs, name, study.budget(label))
     style.dress(ax, "evaluations", style.fitted(name, 110))
     ax.yaxis.label.set(parse_math=False, usetex=False)
-    style.name_lines(ax, results, lines, inches - _AXIS)
+    style.name_lines(ax, study, lines, inches - _AXIS)
     return ax
 
 
-def _overview(results: Results) -> Overview:
-    if not results.groups():
-        raise ValueError(f"the study in {results.folder} has no finished run to draw")
-    return Overview(results)
+def _overview(study: Study) -> Overview:
+    if not study.groups():
+        raise ValueError(f"the study in {study.folder} has no finished run to draw")
+    return Overview(study)
 
 
 def _prepared(ax: Axes | None) -> tuple[Picture, float]:

@@ -13,8 +13,8 @@ from aquabench.study.analysis.endings import ENDINGS
 from aquabench.study.analysis.measures import SIGNIFICANCE, gaps_at, quartiles
 from aquabench.study.analysis.overview import Overview
 from aquabench.study.analysis.ranking import Friedman
-from aquabench.study.analysis.results import Results
 from aquabench.study.analysis.run_group import IMPROVEMENTS
+from aquabench.study.analysis.study import Study
 from aquabench.study.plots.style import dress, in_decades, line_styles, name_rows
 
 # Dark for solved and light for nearly, with a warm colour for each way of missing the basin.
@@ -46,9 +46,9 @@ def draw_ecdf(
     """Draw the ECDFs pooled over these problems, and return the lines by algorithm,
     the best first.
     """
-    results, styles, lines = overview.results, line_styles(overview.results), {}
-    sizes = [results.definitions.problems[label].dimension for label in problems]
-    last = max(2, *(results.budget(k) / size for k, size in zip(problems, sizes, strict=True)))
+    study, styles, lines = overview.study, line_styles(overview.study), {}
+    sizes = [study.definitions.problems[label].dimension for label in problems]
+    last = max(2, *(study.budget(k) / size for k, size in zip(problems, sizes, strict=True)))
     per_variable = np.geomspace(1, last, 100) if log else np.linspace(0, last, 101)
     for label in overview.algorithms:
         if overview.groups(problems, label):
@@ -67,14 +67,14 @@ def draw_ecdf(
     return lines
 
 
-def draw_ranks(ax: Axes, results: Results, test: Friedman, points: float) -> None:
+def draw_ranks(ax: Axes, study: Study, test: Friedman, points: float) -> None:
     """Draw the mean ranks with bars that overlap where Nemenyi's test cannot tell two apart."""
-    styles, count = line_styles(results), len(test.mean_ranks)
+    styles, count = line_styles(study), len(test.mean_ranks)
     ranks, half = np.array([*test.mean_ranks.values()]), test.critical_difference / 2
     colours = [styles[label]["color"] for label in test.mean_ranks]
     ax.hlines(range(count), ranks - half, ranks + half, colors=colours, linewidth=1.5)
     ax.scatter(ranks, range(count), s=16, c=colours, zorder=3)
-    name_rows(ax, results, list(test.mean_ranks), points)
+    name_rows(ax, study, list(test.mean_ranks), points)
     ax.set_xlim(min(1, ranks.min() - half) - 0.1, max(count, ranks.max() + half) + 0.1)
     ax.set_xticks(range(1, count + 1, math.ceil(count / 6)))
     verdict = "bars that overlap may tie" if test.p < SIGNIFICANCE else "none is shown to differ"
@@ -82,29 +82,29 @@ def draw_ranks(ax: Axes, results: Results, test: Friedman, points: float) -> Non
     ax.grid(axis="x", color=GRID)
 
 
-def draw_finals(ax: Axes, results: Results, table: pd.DataFrame, points: float) -> None:
+def draw_finals(ax: Axes, study: Study, table: pd.DataFrame, points: float) -> None:
     """Draw the rows of the leaderboard as bars, with their intervals."""
-    styles = line_styles(results)
+    styles = line_styles(study)
     rows = np.arange(len(table))
     colours = [styles[label]["color"] for label in table["algorithm"]]
     ax.barh(rows, table["final"], 0.7, color=colours, alpha=0.75, linewidth=0)
     ax.hlines(rows, table["final_low"], table["final_high"], colors="black", linewidth=1)
-    name_rows(ax, results, table["algorithm"].tolist(), points)
+    name_rows(ax, study, table["algorithm"].tolist(), points)
     ax.set_xlim(0, 1)
     dress(ax, "final: targets reached")
     ax.grid(axis="x", color=GRID)
 
 
-def draw_differences(ax: Axes, results: Results, table: pd.DataFrame, points: float) -> None:
+def draw_differences(ax: Axes, study: Study, table: pd.DataFrame, points: float) -> None:
     """Draw the rows of `Results.against` as intervals. Those that include zero are hollow."""
-    styles, rows = line_styles(results), np.arange(len(table))
+    styles, rows = line_styles(study), np.arange(len(table))
     colours = [styles[label]["color"] for label in table["algorithm"]]
     low, high = table["difference_low"], table["difference_high"]
     fills = np.where((low > 0) | (high < 0), colours, "white")
     ax.axvline(0, color="black", linewidth=0.7)
     ax.hlines(rows, low, high, colors=colours, linewidth=1.5)
     ax.scatter(table["difference"], rows, s=20, c=fills, edgecolors=colours, zorder=3)
-    name_rows(ax, results, table["algorithm"].tolist(), points)
+    name_rows(ax, study, table["algorithm"].tolist(), points)
     ax.locator_params(axis="x", nbins=5)
     ax.grid(axis="x", color=GRID)
 
@@ -116,10 +116,10 @@ class Convergence:
     last, since that is all that is known of such a run.
     """
 
-    def __init__(self, results: Results, problem: str) -> None:
-        groups, self._kind = results.groups(problem), results.kind(problem)
-        self._styles, self._success = line_styles(results), results.success_gap(problem)
-        self.evaluations = checkpoints(results, problem)
+    def __init__(self, study: Study, problem: str) -> None:
+        groups, self._kind = study.groups(problem), study.kind(problem)
+        self._styles, self._success = line_styles(study), study.success_gap(problem)
+        self.evaluations = checkpoints(study, problem)
         self.is_in_targets = any(IMPROVEMENTS in group.thinned for group in groups)
         self.least = self._kind.ecdf_targets[-1] if self.is_in_targets else self._kind.least_drawn
         bands = {}
@@ -150,5 +150,5 @@ class Convergence:
         return lines
 
 
-def checkpoints(results: Results, problem: str) -> Floats:
-    return np.unique(np.geomspace(1, results.budget(problem), 160).round())
+def checkpoints(study: Study, problem: str) -> Floats:
+    return np.unique(np.geomspace(1, study.budget(problem), 160).round())

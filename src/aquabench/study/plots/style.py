@@ -18,7 +18,7 @@ from matplotlib.textpath import text_to_path
 
 from aquabench.plots.shared import EMBEDDED_FONTS, VERMILION
 from aquabench.study.analysis.marks import marks_of, own_algorithms
-from aquabench.study.analysis.results import Results
+from aquabench.study.analysis.study import Study
 from aquabench.text import printable
 
 # The two sizes of type, in points. Journals take no less than the first.
@@ -92,12 +92,12 @@ def can_draw(label: str) -> bool:
     return all(any(font.get_char_index(ord(sign)) for font in fonts) for sign in printable(label))
 
 
-def _colours(results: Results) -> dict[str, str]:
+def _colours(study: Study) -> dict[str, str]:
     """Return each algorithm's colour, which is its usual one unless another has taken that."""
-    usual = {k: _ROLES[role][0][n % len(_ROLES[role][0])] for k, (role, n) in results.roles.items()}
+    usual = {k: _ROLES[role][0][n % len(_ROLES[role][0])] for k, (role, n) in study.roles.items()}
     spare = [colour for colour in _COLOURS if colour not in usual.values()]
     colours: dict[str, str] = {}
-    for label, (role, index) in sorted(results.roles.items(), key=lambda item: item[1]):
+    for label, (role, index) in sorted(study.roles.items(), key=lambda item: item[1]):
         if usual[label] not in colours.values():
             colours[label] = usual[label]
         elif spare:
@@ -107,12 +107,12 @@ def _colours(results: Results) -> dict[str, str]:
     return colours
 
 
-def line_styles(results: Results) -> dict[str, dict[str, Any]]:
+def line_styles(study: Study) -> dict[str, dict[str, Any]]:
     """Return each algorithm's line: the user's own broad and on top, and the controls grey and
     below.
     """
-    styles, colours = {}, _colours(results)
-    for label, (role, index) in results.roles.items():
+    styles, colours = {}, _colours(study)
+    for label, (role, index) in study.roles.items():
         usual, width, layer = _ROLES[role]
         dash = index if role == "control" else index // len(usual)
         styles[label] = {
@@ -127,9 +127,9 @@ def line_styles(results: Results) -> dict[str, dict[str, Any]]:
     return styles
 
 
-def name_in(text: Text, results: Results, algorithm: str, points: float) -> None:
+def name_in(text: Text, study: Study, algorithm: str, points: float) -> None:
     """Set a text to an algorithm's name and marks, drawn literally, in bold for the user's."""
-    marks, is_own = marks_of(results, algorithm), algorithm in own_algorithms(results)
+    marks, is_own = marks_of(study, algorithm), algorithm in own_algorithms(study)
     name = fitted(
         f"{algorithm} [{marks}]" if marks else algorithm, points / (1.15 if is_own else 1)
     )
@@ -137,15 +137,15 @@ def name_in(text: Text, results: Results, algorithm: str, points: float) -> None
     text.set(fontweight="bold" if is_own else "normal")
 
 
-def name_rows(ax: Axes, results: Results, algorithms: Sequence[str], points: float) -> None:
+def name_rows(ax: Axes, study: Study, algorithms: Sequence[str], points: float) -> None:
     """Label the rows of a chart with the algorithms' names, the first at the top."""
     names = [Text() for _ in algorithms]
     for text, label in zip(names, algorithms, strict=True):
-        name_in(text, results, label, points)
+        name_in(text, study, label, points)
     ax.set_ylim(len(algorithms) - 0.5, -0.5)
     ax.set_yticks(range(len(algorithms)), [text.get_text() for text in names])
     for text, label in zip(ax.get_yticklabels(), algorithms, strict=True):
-        name_in(text, results, label, points)
+        name_in(text, study, label, points)
     ax.tick_params(axis="y", length=0)
 
 
@@ -154,14 +154,12 @@ def room_for_rows(inches: float) -> float:
     return min(0.38 * 72 * inches, 190)
 
 
-def name_lines(
-    owner: Axes | Figure, results: Results, lines: Mapping[str, Any], inches: float
-) -> None:
+def name_lines(owner: Axes | Figure, study: Study, lines: Mapping[str, Any], inches: float) -> None:
     """Label the algorithms' lines in a legend above the chart, of at most that width."""
     columns = legend_columns(len(lines), inches)
     legend = legend_above(owner, list(lines.values()), ["name"] * len(lines), columns)
     for text, label in zip(legend.get_texts(), lines, strict=True):
-        name_in(text, results, label, 72 * inches / columns - HANDLE)
+        name_in(text, study, label, 72 * inches / columns - HANDLE)
 
 
 def legend_columns(count: int, inches: float) -> int:

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from aquabench.checks import Floats
-from aquabench.study.analysis.results import Results
+from aquabench.study.analysis.study import Study
 from aquabench.study.plots.charts import GRID
 from aquabench.study.plots.style import line_styles
 from aquabench.study.store.records import Run
@@ -17,10 +17,10 @@ from aquabench.study.store.records import Run
 SHARES = np.linspace(0, 1, 301)
 
 
-def runs_with(results: Results, problems: Sequence[str], name: str) -> dict[str, list[Run]]:
+def runs_with(study: Study, problems: Sequence[str], name: str) -> dict[str, list[Run]]:
     """Return each algorithm's runs on these problems that have recorded this name."""
     found: dict[str, list[Run]] = {}
-    for group in results.groups():
+    for group in study.groups():
         for run in group.runs:
             if group.problem in problems and name in run.traces:
                 found.setdefault(group.algorithm, []).append(run)
@@ -38,17 +38,17 @@ def held_values(run: Run, name: str, evaluations: Floats) -> Floats:
 
 
 def draw_trace(
-    ax: Axes, results: Results, runs: Mapping[str, Sequence[Run]], name: str, end: float
+    ax: Axes, study: Study, runs: Mapping[str, Sequence[Run]], name: str, end: float
 ) -> dict[str, Any]:
     """Draw one name for each algorithm, on an axis on which the budget is at `end`."""
     bands = {}
     for label, its_runs in runs.items():
-        rows = [held_values(run, name, SHARES * results.budget(run.problem)) for run in its_runs]
+        rows = [held_values(run, name, SHARES * study.budget(run.problem)) for run in its_runs]
         with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # all are NaN
             bands[label] = np.nanquantile(rows, [0.25, 0.5, 0.75], axis=0)
-    lines = draw_bands(ax, results, bands, end)
+    lines = draw_bands(ax, study, bands, end)
     for row, (label, its_runs) in enumerate(runs.items()):
-        shares = {round(n / results.budget(r.problem), 3) for r in its_runs for n in r.restarted_at}
+        shares = {round(n / study.budget(r.problem), 3) for r in its_runs for n in r.restarted_at}
         rug: Any = {"marker": "|", "s": 14, "linewidths": 0.6, "color": lines[label].get_color()}
         rug["transform"] = ax.get_xaxis_transform()
         if shares:
@@ -57,10 +57,10 @@ def draw_trace(
 
 
 def draw_bands(
-    ax: Axes, results: Results, quartiles: Mapping[str, Floats], end: float
+    ax: Axes, study: Study, quartiles: Mapping[str, Floats], end: float
 ) -> dict[str, Any]:
     """Draw each algorithm's three rows of quartiles at `SHARES`, and return the medians' lines."""
-    styles, lines = line_styles(results), {}
+    styles, lines = line_styles(study), {}
     for label, (low, median, high) in quartiles.items():
         style: Any = styles[label] | {"linewidth": 1.2, "markersize": 3, "drawstyle": "steps-post"}
         style["markevery"] = 2 * style["markevery"][0], 60

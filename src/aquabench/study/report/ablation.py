@@ -5,9 +5,9 @@ import math
 from matplotlib.figure import Figure
 
 from aquabench.options import require_known
-from aquabench.study.analysis import against, intervals
+from aquabench.study.analysis import against, frames, intervals
 from aquabench.study.analysis.marks import subjects
-from aquabench.study.analysis.results import Results
+from aquabench.study.analysis.study import Study
 from aquabench.study.plots import style
 from aquabench.study.plots.charts import draw_differences
 from aquabench.study.report import panels
@@ -30,11 +30,11 @@ _METHODS = {
 class Ablation:
     """The other algorithms against a reference, on problems with one number of objectives."""
 
-    def __init__(self, results: Results, reference: str) -> None:
-        self.results, self.reference = results, reference
-        self.table = results.against(reference)
+    def __init__(self, study: Study, reference: str) -> None:
+        self.study, self.reference = study, reference
+        self.table = frames.against(study, reference)
         self._compared = self.table.dropna(subset="difference")
-        self._problems = sum(group.algorithm == reference for group in results.groups())
+        self._problems = sum(group.algorithm == reference for group in study.groups())
 
     @property
     def headings(self) -> tuple[str, ...]:
@@ -87,11 +87,11 @@ class Ablation:
         return found
 
     def figure(self, width: float = panels.PAGE) -> Figure:
-        part = self.results.select(algorithms=self._compared["algorithm"])
+        part = self.study.select(algorithms=self._compared["algorithm"])
         height = 0.75 + panels.height_of_rows(part, width)
         figure = Figure(figsize=(width, height), layout="constrained")
         ax = figure.subplots()
-        draw_differences(ax, self.results, self._compared, style.room_for_rows(width))
+        draw_differences(ax, self.study, self._compared, style.room_for_rows(width))
         style.dress(ax)
         panels.label(figure, style.fitted(f"difference in final from {self.reference}", 55 * width))
         for text in figure.texts:
@@ -99,19 +99,19 @@ class Ablation:
         return figure
 
 
-def reference_for(results: Results, reference: str | None) -> str | None:
+def reference_for(study: Study, reference: str | None) -> str | None:
     """Return the given reference after checking it, or else the first of the user's algorithms."""
     if reference is None:
-        return next(iter(subjects(results)), None)
-    require_known("reference", str(reference), results.algorithms)
-    if not any(group.algorithm == reference for group in results.groups()):
+        return next(iter(subjects(study)), None)
+    require_known("reference", str(reference), study.algorithms)
+    if not any(group.algorithm == reference for group in study.groups()):
         raise ValueError(f"the reference {reference!r} has no finished run")
     return reference
 
 
-def of(results: Results, reference: str | None) -> Ablation | None:
+def of(study: Study, reference: str | None) -> Ablation | None:
     """Return the comparison, or None if the reference or all others lack these problems."""
-    if reference is None or not any(group.algorithm == reference for group in results.groups()):
+    if reference is None or not any(group.algorithm == reference for group in study.groups()):
         return None
-    ablation = Ablation(results, reference)
+    ablation = Ablation(study, reference)
     return ablation if ablation.rows else None

@@ -20,7 +20,7 @@ from aquabench.study.analysis.endings import (
 )
 from aquabench.study.analysis.marks import own_algorithms, subjects
 from aquabench.study.analysis.overview import Overview
-from aquabench.study.analysis.results import Results
+from aquabench.study.analysis.study import Study
 from aquabench.study.plots import style
 from aquabench.study.plots.charts import draw_endings
 from aquabench.study.plots.style import render
@@ -41,24 +41,24 @@ _MOST_MAPPED = 2
 @dataclass
 class Diagnosis:
     # Its problems have one objective.
-    results: Results
+    study: Study
 
     @cached_property
     def subjects(self) -> list[str]:
-        return subjects(self.results)
+        return subjects(self.study)
 
     def endings(self, algorithm: str | None = None) -> pd.DataFrame:
-        results = self.results
-        groups = [group for group in results.groups() if algorithm in (None, group.algorithm)]
-        table = endings_table(groups, results.definitions, results.scale)
-        problems = [results.definitions.problems[label] for label in table["problem"]]
+        study = self.study
+        groups = [group for group in study.groups() if algorithm in (None, group.algorithm)]
+        table = endings_table(groups, study.definitions, study.scale)
+        problems = [study.definitions.problems[label] for label in table["problem"]]
         return table.assign(
             family=[p.family for p in problems], dimension=[p.dimension for p in problems]
         )
 
     @property
     def is_proven(self) -> bool:
-        return all(group.answers.proven for group in self.results.groups())
+        return all(group.answers.proven for group in self.study.groups())
 
     @cached_property
     def _by_algorithm(self) -> dict[str, pd.DataFrame]:
@@ -67,7 +67,7 @@ class Diagnosis:
     @cached_property
     def algorithms(self) -> list[str]:
         """The algorithms with runs, the best first."""
-        return Overview(self.results).algorithms
+        return Overview(self.study).algorithms
 
     def shares_of_misses(self) -> pd.DataFrame:
         """Return each algorithm's share of each way of missing, as a mean over its problems."""
@@ -90,19 +90,19 @@ class Diagnosis:
 
     def advice(self) -> dict[str, list[str]]:
         """Return each piece of advice that applies, with the algorithms that it is for."""
-        if not all(map(self._is_like_the_trials, self.results.problems_with_runs)):
+        if not all(map(self._is_like_the_trials, self.study.problems_with_runs)):
             return {}
         found = defaultdict(list)
         for label in self.subjects:
             text = Misses.of(self._by_algorithm[label]).advice
-            if text and label not in self.results.controls:
+            if text and label not in self.study.controls:
                 found[text].append(label)
         return found
 
     def _is_like_the_trials(self, label: str) -> bool:
         """Return whether the advice was tried on such a problem, and at its budget."""
-        problem = self.results.definitions.problems[label].build()
-        is_tried = self.results.budget(label) / problem.dimension in TRIED_PER_VARIABLE
+        problem = self.study.definitions.problems[label].build()
+        is_tried = self.study.budget(label) / problem.dimension in TRIED_PER_VARIABLE
         return is_tried and not is_constrained(problem) and not problem.n_integers
 
     def notes(self) -> list[str]:
@@ -127,14 +127,14 @@ class Diagnosis:
         table = self._by_algorithm[algorithm]
         solved = table.loc[table["ending"] == SOLVED, ["problem", "algorithm", "run"]]
         keys = set(solved.itertuples(index=False))
-        answers = self.results.definitions.answers
-        runs = [run for g in self.results.groups() for run in g.runs if run.key[:3] in keys]
+        answers = self.study.definitions.answers
+        runs = [run for g in self.study.groups() for run in g.runs if run.key[:3] in keys]
         failed = sum(run.status != OK for run in runs)
         return failed, sum(run.status == OK and run.beats(answers[run.problem]) for run in runs)
 
     def missed_designs(self, algorithm: str) -> list[Any]:
         """Return the median run of each of the largest groups by family, dimension and ending."""
-        table, problems = self.endings(algorithm), self.results.definitions.problems
+        table, problems = self.endings(algorithm), self.study.definitions.problems
         can_be_drawn = [problems[label].has_wells for label in table["problem"]]
         missed = table[
             ~table["ending"].isin([SOLVED, DISPUTED]) & table["x"].notna() & np.array(can_be_drawn)
@@ -145,16 +145,16 @@ class Diagnosis:
         return [group.iloc[len(group) // 2] for group in largest]
 
 
-def of(results: Results) -> Diagnosis | None:
+def of(study: Study) -> Diagnosis | None:
     """Return the diagnosis of a study's runs with one objective, or None if there are none."""
-    part = results.by_objectives()[0]
+    part = study.by_objectives()[0]
     return Diagnosis(part) if part.groups() and part.groups()[0].kind.n_objectives == 1 else None
 
 
 def endings_figure(diagnosis: Diagnosis, width: float = panels.PAGE) -> Figure:
-    results, families = diagnosis.results, diagnosis.endings().groupby("family")
+    study, families = diagnosis.study, diagnosis.endings().groupby("family")
     algorithms = diagnosis.algorithms
-    figure, axes = panels.with_rows(results, algorithms, len(families), width)
+    figure, axes = panels.with_rows(study, algorithms, len(families), width)
     handles: dict[str, Any] = {}
     for ax, (family, part) in zip(axes, families, strict=True):
         handles |= draw_endings(ax, part, algorithms)
@@ -176,9 +176,9 @@ def missed_figure(diagnosis: Diagnosis, algorithm: str) -> Figure | None:
     grid |= {"left": 0.18 / columns, "right": 1 - 0.04 / columns}
     axes = figure.subplots(lines, columns, squeeze=False, gridspec_kw=grid).ravel()
     for ax, row in zip(axes, rows, strict=False):
-        problem = diagnosis.results.problem(row.problem)
+        problem = diagnosis.study.problem(row.problem)
         plot_design(problem, row.x, ax, beside=problem.optimum.x)
-        name = style.fitted(f"{diagnosis.results.shown(row.problem)}, run {row.run}", 210)
+        name = style.fitted(f"{diagnosis.study.shown(row.problem)}, run {row.run}", 210)
         ax.title.set(text=f"{name}\n{row.ending}: {ax.get_title()}", parse_math=False)
         for text in ax.get_legend().get_texts():
             if text.get_text() == "the other":
@@ -191,7 +191,7 @@ def missed_figure(diagnosis: Diagnosis, algorithm: str) -> Figure | None:
 def rendered(diagnosis: Diagnosis, file_type: str) -> Iterator[tuple[str, bytes]]:
     """Yield the bars as "endings", and each subject's maps as "missed-" and its number from 1."""
     drawings: dict[str, Any] = {"endings": partial(endings_figure, diagnosis)}
-    if own_algorithms(diagnosis.results) or len(diagnosis.subjects) <= _MOST_MAPPED:
+    if own_algorithms(diagnosis.study) or len(diagnosis.subjects) <= _MOST_MAPPED:
         for number, label in enumerate(diagnosis.subjects, 1):
             drawings[f"missed-{number}"] = partial(missed_figure, diagnosis, label)
     return render(drawings, file_type)

@@ -15,8 +15,8 @@ from aquabench.plots.shared import BLUE
 from aquabench.problems.front import ranges
 from aquabench.problems.optimum import COINCIDENT, shown_label
 from aquabench.study.analysis import measures
-from aquabench.study.analysis.results import Results
 from aquabench.study.analysis.run_group import DESIGNS, RunGroup
+from aquabench.study.analysis.study import Study
 from aquabench.study.plots import style
 from aquabench.study.plots.charts import GRID, Convergence, checkpoints
 from aquabench.study.report import panels
@@ -26,12 +26,12 @@ MOST_OUTCOMES = 16
 _COLUMN, _MAP = 19, 5.8
 
 
-def outcomes_figure(results: Results, problem: str, width: float = panels.PAGE) -> Figure | None:
-    groups = results.groups(problem)
+def outcomes_figure(study: Study, problem: str, width: float = panels.PAGE) -> Figure | None:
+    groups = study.groups(problem)
     if all(len(group.runs) == 1 for group in groups):  # single runs have no shares
         return None
     counts = [Counter(group.column("outcome")) for group in groups]
-    best, *others = results.outcome_labels(problem)
+    best, *others = study.outcome_labels(problem)
     overall = sum(counts, Counter())
     # Two columns are kept for the optimum and for the rarer outcomes.
     room = int((72 * width - style.room_for_rows(width)) / _COLUMN) - 2
@@ -80,28 +80,26 @@ def outcomes_figure(results: Results, problem: str, width: float = panels.PAGE) 
     ax.set_xticks(
         np.arange(len(names)) + 0.5, names, rotation=90, fontsize=style.SMALL, linespacing=0.95
     )
-    style.name_rows(ax, results, [group.algorithm for group in groups], style.room_for_rows(width))
+    style.name_rows(ax, study, [group.algorithm for group in groups], style.room_for_rows(width))
     ax.set_xlabel("% of runs", fontsize=style.USUAL)
     ax.tick_params(length=0)
     return figure
 
 
-def _panels(
-    results: Results, groups: Sequence[RunGroup], width: float
-) -> tuple[Figure, list[Axes]]:
+def _panels(study: Study, groups: Sequence[RunGroup], width: float) -> tuple[Figure, list[Axes]]:
     columns = min(4, len(groups), int(width / 1.5))
     rows = math.ceil(len(groups) / columns)
     figure = Figure(figsize=(width, 0.4 + 1.6 * rows), layout="constrained")
     axes = [figure.add_subplot(rows, columns, index + 1) for index in range(len(groups))]
     for index, (ax, group) in enumerate(zip(axes, groups, strict=True)):
-        style.name_in(ax.title, results, group.algorithm, 66 * (width - 0.6) / columns)
+        style.name_in(ax.title, study, group.algorithm, 66 * (width - 0.6) / columns)
         ax.tick_params(labelleft=index % columns == 0, labelbottom=index >= len(groups) - columns)
     return figure, axes
 
 
-def fronts_figure(results: Results, problem: str, width: float = panels.PAGE) -> Figure:
-    groups, front = results.groups(problem), results.problem(problem).front
-    figure, axes = _panels(results, groups, width)
+def fronts_figure(study: Study, problem: str, width: float = panels.PAGE) -> Figure:
+    groups, front = study.groups(problem), study.problem(problem).front
+    figure, axes = _panels(study, groups, width)
     spans = ranges(front.ideal, front.nadir)
     (left, bottom), (right, top) = front.ideal - 0.06 * spans, front.nadir + 0.4 * spans
     for ax, group in zip(axes, groups, strict=True):
@@ -119,43 +117,43 @@ def fronts_figure(results: Results, problem: str, width: float = panels.PAGE) ->
     return figure
 
 
-def convergence_figure(results: Results, problem: str, width: float = panels.PAGE) -> Figure:
+def convergence_figure(study: Study, problem: str, width: float = panels.PAGE) -> Figure:
     """Draw the gaps with one panel per algorithm, since overlapping bands cannot be read."""
-    groups, chart = results.groups(problem), Convergence(results, problem)
+    groups, chart = study.groups(problem), Convergence(study, problem)
     # One path for all the medians keeps the file small when there are many.
     all_evaluations = np.tile(np.append(chart.evaluations, np.nan), len(groups))
     all_medians = np.concatenate([np.append(band[1], np.nan) for band in chart.bands.values()])
-    figure, axes = _panels(results, groups, width)
+    figure, axes = _panels(study, groups, width)
     for ax, group in zip(axes, groups, strict=True):
         ax.plot(all_evaluations, all_medians, c="#dddddd", lw=0.6, zorder=1)
         chart.draw(ax, [group.algorithm], ticks=3)
         style.dress(ax)
-    panels.label(figure, "evaluations", results.kind(problem).labels.gap)
+    panels.label(figure, "evaluations", study.kind(problem).labels.gap)
     return figure
 
 
-def ecdf_figure(results: Results, problem: str, width: float = panels.PAGE) -> Figure:
-    groups, evaluations = results.groups(problem), checkpoints(results, problem)
-    targets, styles = results.kind(problem).ecdf_targets, style.line_styles(results)
+def ecdf_figure(study: Study, problem: str, width: float = panels.PAGE) -> Figure:
+    groups, evaluations = study.groups(problem), checkpoints(study, problem)
+    targets, styles = study.kind(problem).ecdf_targets, style.line_styles(study)
     curves = {g.algorithm: measures.runtime_ecdf(g.courses, evaluations, targets) for g in groups}
-    figure, (ax,) = panels.with_lines(results, 1, width, min(0.6 * width, 3))
+    figure, (ax,) = panels.with_lines(study, 1, width, min(0.6 * width, 3))
     lines = {k: ax.step(evaluations, v, where="post", **styles[k])[0] for k, v in curves.items()}
     ax.set(xscale="log", xlim=(1, max(evaluations[-1], 2)), ylim=(0, 1.02))
     style.in_decades(ax.xaxis, *ax.get_xlim(), int(width) + 1)
     style.dress(ax, "evaluations", "targets reached")
     ax.grid(color=GRID)
     in_order = sorted(lines, key=lambda label: -curves[label][-1])
-    style.name_lines(figure, results, {label: lines[label] for label in in_order}, width)
+    style.name_lines(figure, study, {label: lines[label] for label in in_order}, width)
     return figure
 
 
-def design_figure(results: Results, problem: str, width: float = _MAP) -> Figure | None:
-    best = min(results.groups(problem), key=lambda group: min(group.gaps)).best
-    if best.x is None or not results.definitions.problems[problem].has_wells:
+def design_figure(study: Study, problem: str, width: float = _MAP) -> Figure | None:
+    best = min(study.groups(problem), key=lambda group: min(group.gaps)).best
+    if best.x is None or not study.definitions.problems[problem].has_wells:
         return None
     figure = Figure(figsize=(width, min(width + 0.6, _MAP)), layout="constrained")
     with rc_context({"font.size": min(9, 2.2 * width)}):
-        ax = plot_design(results.problem(problem), best.x, figure.subplots())
+        ax = plot_design(study.problem(problem), best.x, figure.subplots())
     name = style.fitted(f"{best.algorithm}, run {best.run}", 35 * width)
     ax.title.set(text=f"{ax.get_title()}\n{name}", parse_math=False)
     return figure
@@ -171,10 +169,10 @@ _FIGURES: dict[str, Callable[..., Figure | None]] = {
 
 
 def rendered(
-    results: Results, problem: str, file_type: str, width: float | None = None
+    study: Study, problem: str, file_type: str, width: float | None = None
 ) -> Iterator[tuple[str, bytes]]:
     """Return each figure's name and file content, as "svg" or "pdf"."""
-    names = results.kind(problem).figures
+    names = study.kind(problem).figures
     size = {"width": width} if width else {}
-    drawings = {name: partial(_FIGURES[name], results, problem, **size) for name in names}
+    drawings = {name: partial(_FIGURES[name], study, problem, **size) for name in names}
     return style.render(drawings, file_type)

@@ -21,44 +21,44 @@ _SMALLEST_GAP = 1e-6
 def finals_figure(overview: Overview, width: float = panels.PAGE) -> Figure | None:
     if overview.ranked.empty:
         return None
-    height = 0.55 + 1.15 * panels.height_of_rows(overview.results, width)
+    height = 0.55 + 1.15 * panels.height_of_rows(overview.study, width)
     figure = Figure(figsize=(width, height), layout="constrained")
-    draw_finals(figure.subplots(), overview.results, overview.ranked, style.room_for_rows(width))
+    draw_finals(figure.subplots(), overview.study, overview.ranked, style.room_for_rows(width))
     return figure
 
 
 def critical_difference_figure(overview: Overview, width: float = panels.PAGE) -> Figure | None:
     if overview.friedman is None:
         return None
-    height = 0.6 + panels.height_of_rows(overview.results, width)
+    height = 0.6 + panels.height_of_rows(overview.study, width)
     figure = Figure(figsize=(width, height), layout="constrained")
-    draw_ranks(figure.subplots(), overview.results, overview.friedman, style.room_for_rows(width))
+    draw_ranks(figure.subplots(), overview.study, overview.friedman, style.room_for_rows(width))
     return figure
 
 
 def ecdf_figure(overview: Overview, width: float = panels.PAGE, log: bool = True) -> Figure:
-    figure, (ax,) = panels.with_lines(overview.results, 1, width, min(0.6 * width, 3))
+    figure, (ax,) = panels.with_lines(overview.study, 1, width, min(0.6 * width, 3))
     lines = draw_ecdf(ax, overview, overview.problems, log=log)
-    style.name_lines(figure, overview.results, lines, width)
+    style.name_lines(figure, overview.study, lines, width)
     return figure
 
 
 def ecdfs_figure(overview: Overview, width: float = panels.PAGE) -> Figure:
-    figure, axes = panels.with_lines(overview.results, len(overview.sizes), width, 1.5)
+    figure, axes = panels.with_lines(overview.study, len(overview.sizes), width, 1.5)
     lines: dict[str, Any] = {}
     for ax, ((family, dimension), problems) in zip(axes, overview.sizes.items(), strict=True):
         lines |= draw_ecdf(ax, overview, problems, ticks=3)
         style.dress(ax, title=f"{family}, {dimension}")
     panels.label(figure, "evaluations per variable", "targets reached")
-    style.name_lines(figure, overview.results, lines, width)
+    style.name_lines(figure, overview.study, lines, width)
     return figure
 
 
 def scaling_figure(overview: Overview, width: float = panels.PAGE) -> Figure | None:
     if len(overview.sizes) == len(overview.families):
         return None
-    figure, axes = panels.with_lines(overview.results, len(overview.families), width, 2.3)
-    styles, lines = style.line_styles(overview.results), {}
+    figure, axes = panels.with_lines(overview.study, len(overview.families), width, 2.3)
+    styles, lines = style.line_styles(overview.study), {}
     for ax, family in zip(axes, overview.families, strict=True):
         sizes = {d: problems for (name, d), problems in overview.sizes.items() if name == family}
         for label in overview.algorithms:
@@ -71,14 +71,14 @@ def scaling_figure(overview: Overview, width: float = panels.PAGE) -> Figure | N
         style.dress(ax, title=family)
         ax.grid(color=GRID)
     panels.label(figure, "variables", "final")
-    style.name_lines(figure, overview.results, lines, width)
+    style.name_lines(figure, overview.study, lines, width)
     return figure
 
 
 def final_gaps_figure(overview: Overview, width: float = panels.PAGE) -> Figure:
-    results, algorithms = overview.results, overview.algorithms
-    figure, axes = panels.with_rows(results, algorithms, len(overview.families), width)
-    styles, least = style.line_styles(results), overview.kind.least_gaps[1] / 2
+    study, algorithms = overview.study, overview.algorithms
+    figure, axes = panels.with_rows(study, algorithms, len(overview.families), width)
+    styles, least = style.line_styles(study), overview.kind.least_gaps[1] / 2
     for ax, (family, problems) in zip(axes, overview.families.items(), strict=True):
         groups = {row: overview.groups(problems, label) for row, label in enumerate(algorithms)}
         if rows := [row for row in groups if groups[row]]:

@@ -10,10 +10,11 @@ from typing import Any
 
 import jinja2
 
-from aquabench.study.analysis import marks
+from aquabench.study.analysis import frames, marks
 from aquabench.study.analysis.measures import SIGNIFICANCE
 from aquabench.study.analysis.overview import Overview
-from aquabench.study.analysis.results import Results
+from aquabench.study.analysis.results import Results, study_of
+from aquabench.study.analysis.study import Study
 from aquabench.study.plots import style
 from aquabench.study.plots.charts import Convergence
 from aquabench.study.report import (
@@ -58,38 +59,39 @@ def write_report(
     Path
         The file.
     """
+    study = study_of(results)
     templates = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__, ""),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
     )
-    rows = tables.summary_rows(results)
-    reference = ablation.reference_for(results, reference)
-    in_detail = tables.is_in_detail(results) if details is None else details
+    rows = tables.summary_rows(study)
+    reference = ablation.reference_for(study, reference)
+    in_detail = tables.is_in_detail(study) if details is None else details
     page = templates.get_template("report.html.jinja").render(
-        results=results,
+        study=study,
         rows=rows,
-        optima={problem: tables.optimum_text(results, problem) for problem in rows},
-        details=_details(results, rows) if in_detail else None,
-        rankings=list(map(_ranking, tables.overviews(results))),
-        changes=[_changes(part, reference) for part in results.by_objectives()],
-        seconds=tables.seconds_table(results),
-        bias=tables.Bias(results) if results.disguised_runs else None,
+        optima={problem: tables.optimum_text(study, problem) for problem in rows},
+        details=_details(study, rows) if in_detail else None,
+        rankings=list(map(_ranking, tables.overviews(study))),
+        changes=[_changes(part, reference) for part in study.by_objectives()],
+        seconds=tables.seconds_table(study),
+        bias=tables.Bias(study) if study.disguised_runs else None,
         tables=tables,
         provenance=provenance,
         verdict=verdict,
         terminal=terminal,
         marks=marks,
-        diagnosis=_diagnosis(results),
-        own=marks.own_algorithms(results),
-        kinds=dict.fromkeys(map(results.kind, rows)),
+        diagnosis=_diagnosis(study),
+        own=marks.own_algorithms(study),
+        kinds=dict.fromkeys(map(study.kind, rows)),
         significance=SIGNIFICANCE,
-        failures=_failures(results),
-        versions=_versions(results),
-        commands=_commands(results),
+        failures=_failures(study),
+        versions=_versions(study),
+        commands=_commands(study),
         as_json=lambda value: json.dumps(value, ensure_ascii=False),
     )
-    target = results.folder / "report.html" if path is None else Path(path)
+    target = study.folder / "report.html" if path is None else Path(path)
     # Under another name first, so that a full disk leaves the earlier report whole.
     draft = target.with_name(f".{target.name}.draft")
     try:
@@ -112,7 +114,7 @@ def _ranking(overview: Overview) -> dict[str, Any]:
     return {"overview": overview, "figures": _embedded(overview_figures.rendered(overview, "svg"))}
 
 
-def _changes(part: Results, reference: str | None) -> dict[str, Any]:
+def _changes(part: Study, reference: str | None) -> dict[str, Any]:
     """Return the comparison with the reference and the traces, for one number of objectives."""
     found = ablation.of(part, reference)
     chart = _embedded(style.render({"chart": found.figure} if found else {}, "svg"))
@@ -120,19 +122,19 @@ def _changes(part: Results, reference: str | None) -> dict[str, Any]:
     return {"labels": part.groups()[0].kind.labels, "ablation": found, "traces": traces, **chart}
 
 
-def _diagnosis(results: Results) -> dict[str, Any] | None:
-    if (found := diagnosis.of(results)) is None:
+def _diagnosis(study: Study) -> dict[str, Any] | None:
+    if (found := diagnosis.of(study)) is None:
         return None
     drawn = _embedded(diagnosis.rendered(found, "svg"))
     return {"found": found, "figures": drawn, "about_solved": diagnosis.ABOUT_SOLVED}
 
 
-def _details(results: Results, problems: Iterable[str]) -> dict[str, dict[str, Any]]:
-    tests = results.tests_of_samples()
+def _details(study: Study, problems: Iterable[str]) -> dict[str, dict[str, Any]]:
+    tests = frames.tests_of_samples(study)
     return {
         problem: {
-            "figures": _embedded(figures.rendered(results, problem, "svg")),
-            "convergence": Convergence(results, problem),
+            "figures": _embedded(figures.rendered(study, problem, "svg")),
+            "convergence": Convergence(study, problem),
             "tests": _test_matrix(tests[tests["problem"] == problem]),
         }
         for problem in problems
@@ -145,18 +147,18 @@ class _Failure:
     count: int = 0
 
 
-def _failures(results: Results) -> list[_Failure]:
+def _failures(study: Study) -> list[_Failure]:
     """Return each algorithm's distinct failures, the commonest first."""
     found: dict[tuple[str, str], _Failure] = {}
-    for run in results.failed_runs():
+    for run in study.failed_runs():
         found.setdefault((run.algorithm, run.status), _Failure(run)).count += 1
     return sorted(found.values(), key=lambda failure: -failure.count)
 
 
-def _versions(results: Results) -> dict[str, list[str]]:
-    libraries = dict.fromkeys(library for versions in results.versions for library in versions)
+def _versions(study: Study) -> dict[str, list[str]]:
+    libraries = dict.fromkeys(library for versions in study.versions for library in versions)
     return {
-        library: sorted({versions[library] for versions in results.versions if library in versions})
+        library: sorted({versions[library] for versions in study.versions if library in versions})
         for library in libraries
     }
 
@@ -169,16 +171,16 @@ def _test_matrix(tests: Any) -> dict[tuple[str, str], tuple[float, float]]:
     return matrix
 
 
-def _commands(results: Results) -> list[str]:
+def _commands(study: Study) -> list[str]:
     """Return commands that repeat every pair whose labels are its names; seeds derive from the
     labels.
     """
     groups: dict[tuple[str, int, float | None], list[str]] = {}
-    for group in results.groups():
-        problem = results.definitions.problems[group.problem]
-        algorithm = results.definitions.algorithms[group.algorithm]
+    for group in study.groups():
+        problem = study.definitions.problems[group.problem]
+        algorithm = study.definitions.algorithms[group.algorithm]
         is_named = group.algorithm.partition(":")[0] == algorithm.name
-        is_own = group.algorithm not in results.from_baseline
+        is_own = group.algorithm not in study.from_baseline
         if is_own and is_named and group.problem == problem.name and "#" not in group.problem:
             key = group.problem, group.runs[-1].run, algorithm.time_limit
             groups.setdefault(key, []).append(group.algorithm)
@@ -186,15 +188,15 @@ def _commands(results: Results) -> list[str]:
     for (label, runs, time_limit), algorithms in groups.items():
         merged.setdefault((tuple(algorithms), runs, time_limit), []).append(label)
 
-    settings, commands = results.settings, []
+    settings, commands = study.settings, []
     for (names, runs, time_limit), problems in merged.items():
-        chosen = _as_flags(results, problems)
+        chosen = _as_flags(study, problems)
         words = ["aquabench", "compare", *chosen, "--algorithms", *names]
         words += ["--runs", str(runs), "--budget", str(settings["budget"])]
         words += ["--seed", str(settings["seed"])]
         if not settings["restarts"]:
             words.append("--no-restarts")
-        if results.disguised_runs:
+        if study.disguised_runs:
             words.append("--bias-check")
         if time_limit is not None:
             words += ["--time-limit", str(time_limit)]
@@ -202,8 +204,8 @@ def _commands(results: Results) -> list[str]:
     return commands
 
 
-def _as_flags(results: Results, labels: list[str]) -> list[str]:
+def _as_flags(study: Study, labels: list[str]) -> list[str]:
     for name in NAMES if "disguise" in labels[0] else ():
         if set(labels) == set(suite(name)):
             return ["--suite", name]
-    return ["--problems", *map(results.shown, labels)]
+    return ["--problems", *map(study.shown, labels)]

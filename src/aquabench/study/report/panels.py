@@ -7,24 +7,24 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
-from aquabench.study.analysis.results import Results
+from aquabench.study.analysis.study import Study
 from aquabench.study.plots import style
 
 # In inches: a figure's width in the report, and the height of a line of small text.
 PAGE, _LINE = 7.5, 0.112
 
 
-def _lines_of(results: Results, points: float) -> list[int]:
+def _lines_of(study: Study, points: float) -> list[int]:
     """Return how many lines each algorithm's name takes."""
     text, counts = Text(), []
-    for label in results.algorithms:
-        style.name_in(text, results, label, points)
+    for label in study.algorithms:
+        style.name_in(text, study, label, points)
         counts.append(text.get_text().count("\n") + 1)
     return counts
 
 
-def height_of_rows(results: Results, width: float) -> float:
-    lines = _lines_of(results, style.room_for_rows(width))
+def height_of_rows(study: Study, width: float) -> float:
+    lines = _lines_of(study, style.room_for_rows(width))
     tallest = sorted(lines)[-2:]  # which may be neighbours
     return len(lines) * (0.025 + _LINE * sum(tallest) / len(tallest))
 
@@ -44,28 +44,26 @@ def _figure(
     return figure, [figure.add_subplot(*shape, index + 1) for index in range(count)]
 
 
-def with_lines(
-    results: Results, count: int, width: float, height: float
-) -> tuple[Figure, list[Axes]]:
+def with_lines(study: Study, count: int, width: float, height: float) -> tuple[Figure, list[Axes]]:
     """Return panels of that height, with room for a legend of all algorithms."""
     rows, columns = _grid(count, int(width / 1.5))
-    in_legend = style.legend_columns(len(results.algorithms), width)
-    lines = _lines_of(results, 72 * width / in_legend - style.HANDLE)
+    in_legend = style.legend_columns(len(study.algorithms), width)
+    lines = _lines_of(study, 72 * width / in_legend - style.HANDLE)
     legend = 1.3 * _LINE * math.ceil(sum(lines) / in_legend)
     return _figure(count, (rows, columns), (width, 0.3 + rows * height + legend))
 
 
 def with_rows(
-    results: Results, algorithms: Sequence[str], count: int, width: float
+    study: Study, algorithms: Sequence[str], count: int, width: float
 ) -> tuple[Figure, list[Axes]]:
     """Return panels with a row for each algorithm, which the leftmost name."""
     rows, columns = _grid(count, int(width / 1.6))
-    height = 0.55 + rows * (0.45 + height_of_rows(results, width))
+    height = 0.55 + rows * (0.45 + height_of_rows(study, width))
     figure, axes = _figure(count, (rows, columns), (width, height))
     for index, ax in enumerate(axes):
         ax.set(ylim=(len(algorithms) - 0.5, -0.5), yticks=[])
         if index % columns == 0:
-            style.name_rows(ax, results, algorithms, style.room_for_rows(width))
+            style.name_rows(ax, study, algorithms, style.room_for_rows(width))
     return figure, axes
 
 

@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from aquabench.study.analysis import frames
+from aquabench.study.analysis.baseline import without_baseline
 from aquabench.study.analysis.bias import runs_to_show_a_bias
 from aquabench.study.analysis.marks import marks_of
 from aquabench.study.analysis.measures import RANKED_DECIMALS, SIGNIFICANCE, quartiles
 from aquabench.study.analysis.overview import ERT_TARGETS, Overview
-from aquabench.study.analysis.results import Results
 from aquabench.study.analysis.run_group import RunGroup
-from aquabench.study.analysis.study import LEAST_POOLED
+from aquabench.study.analysis.study import LEAST_POOLED, Study
 from aquabench.study.kinds.kind import Labels
 from aquabench.text import printable
 
@@ -37,20 +38,20 @@ def _gap(gap: float, factor: int) -> str:
     return f"{shown:.0f}" if abs(shown) >= 100 else f"{shown:.2g}"
 
 
-def headings(results: Results, problem: str) -> tuple[str, ...]:
+def headings(study: Study, problem: str) -> tuple[str, ...]:
     """Return the headings of a problem's table, without intervals and quartiles for single runs."""
-    labels = results.kind(problem).labels
+    labels = study.kind(problem).labels
     gap, last = labels.gap_heading, labels.last_column[0]
     counts = ["algorithm", "runs", "failed"]
-    if has_constraints(results):
+    if has_constraints(study):
         counts.append("feasible %")
-    if all(len(group.runs) == 1 for group in results.groups(problem)):
+    if all(len(group.runs) == 1 for group in study.groups(problem)):
         return *counts, "success %", gap, "ERT", last.removeprefix("median ")
     return *counts, "success % (95 % CI)", f"median {gap} (quartiles)", "ERT", last
 
 
-def has_constraints(results: Results) -> bool:
-    return any(problem.is_constrained for problem in results.definitions.problems.values())
+def has_constraints(study: Study) -> bool:
+    return any(problem.is_constrained for problem in study.definitions.problems.values())
 
 
 def _cells(row: Any, labels: Labels, is_constrained: bool) -> list[str]:
@@ -70,25 +71,25 @@ def _cells(row: Any, labels: Labels, is_constrained: bool) -> list[str]:
     ]
 
 
-def require_runs(results: Results) -> None:
-    if not results.groups():
-        raise ValueError(f"the study in {results.folder} has no finished run yet")
+def require_runs(study: Study) -> None:
+    if not study.groups():
+        raise ValueError(f"the study in {study.folder} has no finished run yet")
 
 
-def summary_rows(results: Results) -> dict[str, list[list[str]]]:
+def summary_rows(study: Study) -> dict[str, list[list[str]]]:
     """Return each problem's rows under its `headings`."""
-    require_runs(results)
+    require_runs(study)
     rows: dict[str, list[list[str]]] = {}
-    is_constrained = has_constraints(results)
-    for row in results.summary().itertuples():
-        cells = _cells(row, results.kind(row.problem).labels, is_constrained)
+    is_constrained = has_constraints(study)
+    for row in frames.summary(study).itertuples():
+        cells = _cells(row, study.kind(row.problem).labels, is_constrained)
         rows.setdefault(row.problem, []).append(cells)
     return rows
 
 
-def optimum_text(results: Results, problem: str) -> str:
-    answers = results.definitions.answers[problem]
-    text = results.kind(problem).labels.answer.format(sense=answers.sense, value=answers.optimum)
+def optimum_text(study: Study, problem: str) -> str:
+    answers = study.definitions.answers[problem]
+    text = study.kind(problem).labels.answer.format(sense=answers.sense, value=answers.optimum)
     return text if answers.proven else f"{text} ({NOT_PROVEN})"
 
 
@@ -104,18 +105,18 @@ def p_text(p: float) -> str:
     return "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
 
 
-def is_in_detail(results: Results) -> bool:
+def is_in_detail(study: Study) -> bool:
     """Return whether each problem is shown by itself. Those of a suite are meant to be pooled."""
-    count = len(results.problems_with_runs)
-    return count < LEAST_POOLED or (count <= MOST_IN_DETAIL and not results.suites)
+    count = len(study.problems_with_runs)
+    return count < LEAST_POOLED or (count <= MOST_IN_DETAIL and not study.suites)
 
 
 def ranking_table(overview: Overview, by_family: bool = True) -> Table:
     """Return the leaderboard's headings and rows, with a column for each of several families."""
-    results, problems = overview.results, overview.problems
+    study, problems = overview.study, overview.problems
     families = overview.families if by_family and len(overview.families) > 1 else {}
-    failed = Counter(run.algorithm for run in results.failed_runs() if not run.disguise)
-    is_constrained, rows = has_constraints(results), []
+    failed = Counter(run.algorithm for run in study.failed_runs() if not run.disguise)
+    is_constrained, rows = has_constraints(study), []
     for row in overview.ranking.to_dict("records"):
         label, low, high = row["algorithm"], row["final_low"], row["final_high"]
         is_ranked = not math.isnan(row["final"])
@@ -150,17 +151,17 @@ def duel_table(overview: Overview, algorithm: str) -> Table:
     return ("against", "wins", "ties", "losses", "p", ""), rows
 
 
-def seconds(results: Results) -> pd.DataFrame:
+def seconds(study: Study) -> pd.DataFrame:
     """Return the median seconds of the study's own runs, by algorithm and number of variables."""
-    own = results.own_runs().timings().dropna(subset="seconds")
-    own["dimension"] = [results.definitions.problems[k].dimension for k in own["problem"]]
+    own = frames.timings(Study(without_baseline(study.snapshot))).dropna(subset="seconds")
+    own["dimension"] = [study.definitions.problems[k].dimension for k in own["problem"]]
     by_size = own.groupby(["algorithm", "dimension"], sort=False)["seconds"]
     return by_size.agg(runs="count", seconds_median="median").reset_index()
 
 
-def seconds_table(results: Results) -> Table:
+def seconds_table(study: Study) -> Table:
     """Return `seconds` with a row for each algorithm and a column for each number of variables."""
-    medians = {row[:2]: row[3] for row in seconds(results).itertuples(index=False)}
+    medians = {row[:2]: row[3] for row in seconds(study).itertuples(index=False)}
     sizes, rows = sorted({size for _, size in medians}), []
     for label in dict.fromkeys(label for label, _ in medians):
         cells = (
@@ -216,9 +217,9 @@ def gap_tables(overview: Overview) -> list[GapTable]:
     return [GapTable(overview, family, dimension) for family, dimension in overview.sizes]
 
 
-def overviews(results: Results) -> list[Overview]:
+def overviews(study: Study) -> list[Overview]:
     """Return an overview for each number of objectives."""
-    return [Overview(part) for part in results.by_objectives()]
+    return [Overview(part) for part in study.by_objectives()]
 
 
 class Bias:
@@ -236,16 +237,16 @@ class Bias:
         "",
     )
 
-    def __init__(self, results: Results) -> None:
-        table = results.bias()
+    def __init__(self, study: Study) -> None:
+        table = frames.bias(study)
         flagged = table[table["biased"]]
-        most_runs = max(len(group.runs) for group in results.groups())
+        most_runs = max(len(group.runs) for group in study.groups())
         self._is_powerless = most_runs < runs_to_show_a_bias(len(table))
         self.algorithms: list[str] = flagged["algorithm"].unique().tolist()
-        shown = flagged if len(results.problems) > MOST_IN_DETAIL else table
+        shown = flagged if len(study.problems) > MOST_IN_DETAIL else table
         self.rows = [
             [
-                *(results.shown(row.problem), row.algorithm),
+                *(study.shown(row.problem), row.algorithm),
                 *(f"{100 * rate:.0f}" for rate in (row.success_rate, row.success_rate_disguised)),
                 f"{row.p_holm:.2g}",
                 *(_gap(gap, 1) for gap in (row.gap_median, row.gap_median_disguised)),
@@ -263,11 +264,11 @@ class Bias:
         return "No algorithm's success was shown to depend on the layout of the variables."
 
 
-def marked(results: Results, algorithm: str) -> str:
+def marked(study: Study, algorithm: str) -> str:
     """Return an algorithm's label as plain text, with its marks in brackets."""
-    marks = marks_of(results, algorithm)
+    marks = marks_of(study, algorithm)
     return f"{printable(algorithm)} [{marks}]" if marks else printable(algorithm)
 
 
-def with_marks(results: Results, rows: list[list[str]], column: int = 0) -> list[list[str]]:
-    return [[*row[:column], marked(results, row[column]), *row[column + 1 :]] for row in rows]
+def with_marks(study: Study, rows: list[list[str]], column: int = 0) -> list[list[str]]:
+    return [[*row[:column], marked(study, row[column]), *row[column + 1 :]] for row in rows]

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from aquabench.study.analysis import against, intervals
+from aquabench.study.analysis import against, frames, intervals
 from aquabench.study.analysis.marks import marks_of, own_algorithms
 from aquabench.study.analysis.overview import Overview
 from aquabench.study.analysis.ranking import NO_RANKING
@@ -39,9 +39,9 @@ def sentences(overview: Overview) -> list[str]:
 def _leader(overview: Overview, first: Any, others: list[Any]) -> str:
     leaders = [row.algorithm for row in (first, *others) if row.place == 1]
     text = f"{_few(leaders)} did best, with a final of {first.final:.3f}"
-    if peeked := [label for label in leaders if "!" in marks_of(overview.results, label)]:
+    if peeked := [label for label in leaders if "!" in marks_of(overview.study, label)]:
         text += f", but {_few(peeked)} looked inside the problems"
-    own = own_algorithms(overview.results)
+    own = own_algorithms(overview.study)
     if behind := [row for row in others if row.place > 1 and row.algorithm in own]:
         row = behind[0]
         text += f"; {row.algorithm} has place {row.place} of {len(others) + 1}"
@@ -50,7 +50,7 @@ def _leader(overview: Overview, first: Any, others: list[Any]) -> str:
 
 
 def _lead(overview: Overview, leader: str) -> str:
-    table = overview.results.against(leader).dropna(subset="difference")
+    table = frames.against(overview.study, leader).dropna(subset="difference")
 
     def those(*verdicts: str) -> list[str]:
         return list(table.loc[table["verdict"].isin(verdicts), "algorithm"])
