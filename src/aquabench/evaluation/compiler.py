@@ -25,6 +25,11 @@ INDICES = types.int64[::1]
 STACK_FLOATS = 4096
 
 
+def record(cls: type, *fields: Any) -> Any:
+    """Return the type of a named tuple. Its arrays must have exactly these types."""
+    return types.BaseTuple.from_types(fields, cls)
+
+
 def compiled_as(typer: Callable[..., Any]) -> Callable[[Function], Function]:
     """Put an intrinsic in the place of a function that says what it does.
 

@@ -41,7 +41,7 @@ class Designs:
         self._objective = objective
         room = min(_MOST_FLOATS // objective.dimension, _MOST_STEPS)
         steps, designs = np.empty((room, 2)), np.empty((room, objective.dimension))
-        self._staircase = steps, np.arange(room), designs, np.zeros(1, np.int64)
+        self._staircase = hulls.Staircase(steps, np.arange(room), designs, np.zeros(1, np.int64))
 
     def offer(self, designs: Any) -> None:
         repaired = self._objective.repair(np.reshape(designs, (-1, self._objective.dimension)))
@@ -59,20 +59,9 @@ class Designs:
         """
 
         def is_covered(boxes: Boxes) -> NDArray[np.bool]:
-            (lower, upper), data = boxes.flat(), self._objective.data
-            lengths, costs, floors, designs = search.corners(boxes)
-            return hulls.cover()(
-                lower,
-                upper,
-                lengths,
-                costs,
-                floors,
-                designs,
-                data,
-                tolerances,
-                self._staircase,
-                may_add,
-            )
+            corners = search.corners(boxes)
+            data = self._objective.data
+            return hulls.cover()(*boxes.flat(), corners, data, tolerances, self._staircase, may_add)
 
         return search.exhaust(is_covered, work)
 

@@ -7,6 +7,7 @@ small boxes.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numba import types
@@ -17,11 +18,11 @@ from aquabench.evaluation.combined import combined_work, pair_in
 from aquabench.evaluation.compiler import (
     INDICES,
     MATRIX,
-    POINT,
     POINTS,
     VECTOR,
     helper,
     kernel,
+    record,
     routine,
 )
 from aquabench.evaluation.network import Indices
@@ -30,9 +31,35 @@ from aquabench.proofs.combined.lengths import is_upper
 
 # A design is kept if it beats the staircase by this share of the tolerance.
 _WORTH_KEEPING = 0.2
-# The staircase as the kernels take it: its steps, their rows, the designs, and [the count].
-STAIRCASE = types.Tuple((MATRIX, INDICES, MATRIX, INDICES))
-Staircase = tuple[Floats, Indices, Floats, Indices]
+
+
+class Corners(NamedTuple):
+    """Bounds on both objectives at the corners of boxes.
+
+    Every design in a box is no better, in both objectives, than some mixture of its corners.
+    """
+
+    # The bounds on D and on K, by corner and box.
+    lengths: Floats
+    costs: Floats
+    # By box: a length that none of its designs undercuts, and a good design.
+    floors: Floats
+    designs: Floats
+
+
+class Staircase(NamedTuple):
+    """The best designs so far, in arrays with room for more."""
+
+    # (D, K) with the length rising, and for each step its row of `designs`.
+    steps: Floats
+    rows: Indices
+    designs: Floats
+    # The number of steps, as the one item.
+    size: Indices
+
+
+_CORNERS = record(Corners, MATRIX, MATRIX, VECTOR, MATRIX)
+_STAIRCASE = record(Staircase, MATRIX, INDICES, MATRIX, INDICES)
 
 
 @routine
@@ -51,7 +78,7 @@ def _offer(
     return length, cost
 
 
-@kernel(MATRIX, VECTOR, VECTOR, STAIRCASE)
+@kernel(MATRIX, VECTOR, VECTOR, _STAIRCASE)
 def offer_all(designs: Floats, data: Floats, tolerances: Floats, staircase: Staircase) -> None:
     work = np.empty(combined_work(data))
     for i in range(len(designs)):
@@ -108,21 +135,19 @@ def _place_on_hull(
         x[x.size - low.size + j] = min(max(of_a + share * (of_b - of_a), low[j]), high[j])
 
 
-@kernel(POINTS, POINTS, POINTS, POINTS, POINT, MATRIX, VECTOR, VECTOR, STAIRCASE, types.boolean)
+@kernel(POINTS, POINTS, _CORNERS, VECTOR, VECTOR, _STAIRCASE, types.boolean)
 def cover(
     lower: Floats,
     upper: Floats,
-    lengths: Floats,
-    costs: Floats,
-    floors: Floats,
-    designs: Floats,
+    corners: Corners,
     data: Floats,
     tolerances: Floats,
     staircase: Staircase,
     may_add: bool,
 ) -> NDArray[np.bool]:
-    """Return for each box whether the staircase covers it. The bounds are by corner and box."""
-    steps, count = staircase[0], staircase[3]
+    """Return for each box whether the staircase covers it."""
+    lengths, costs, floors, designs = corners
+    steps, _, _, count = staircase
     covered = np.zeros(len(lower), np.bool_)
     work, hull = np.empty(combined_work(data)), np.empty(len(lengths), np.int64)
     for box in range(len(lower)):

@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
 from aquabench.checks import Floats
+from aquabench.proofs.combined.hulls import Corners
 from aquabench.proofs.combined.lengths import corner_lengths
 from aquabench.proofs.objectives import JoinedObjective
 from aquabench.proofs.pumping.bounds import Boxes
@@ -15,20 +15,6 @@ from aquabench.proofs.pumping.proof import Search
 
 # As shares of the area's diagonal: the least side that may matter to D, and "next to the tank".
 _SMALLEST_SIDE, _NEXT_TO = 1e-9, 1e-2
-
-
-class Corners(NamedTuple):
-    """Bounds on both objectives at the corners of boxes.
-
-    Every design in a box is no better, in both objectives, than some mixture of its corners.
-    """
-
-    # The bounds on D and on K, by corner and box.
-    lengths: Floats
-    costs: Floats
-    # By box: a length that none of its designs undercuts, and a good design.
-    floors: Floats
-    designs: Floats
 
 
 def diagonal(objective: JoinedObjective) -> float:

@@ -19,7 +19,7 @@ from scipy.spatial.distance import cdist
 from aquabench.checks import Floats
 from aquabench.evaluation.response import CUBIC_METRES_PER_LITRE
 from aquabench.problems.aquifer import Aquifer
-from aquabench.proofs.pumping.conductances import LEAST_PIVOT, conductances
+from aquabench.proofs.pumping.conductances import LEAST_PIVOT, Responses, conductances
 
 # Many boxes share a rectangle, so what depends on that alone is kept, within these limits.
 _REMEMBERED_RECTANGLES, _REMEMBERED_FLOATS = 8191, 8_000_000
@@ -71,9 +71,13 @@ class Bound:
         self.size = n + k
         self.first_weights = np.ones(self.size)
         slots = min(_REMEMBERED_FLOATS // (8 * n * k), _REMEMBERED_RECTANGLES)
-        self._rectangles = np.full((k, slots, 4), np.nan)
-        responses = np.empty((k, slots, 8, n + 1))
-        self._field = aquifer.data, self._group, self._inverse, self._rectangles, responses
+        self._responses = Responses(
+            data=aquifer.data,
+            group=self._group,
+            inverse=self._inverse,
+            rectangles=np.full((k, slots, 4), np.nan),
+            known=np.empty((k, slots, 8, n + 1)),
+        )
 
     def _merge_and_invert(self, responses: Floats, distance: float) -> bool:
         wells = self._aquifer.wells
@@ -103,7 +107,7 @@ class Bound:
         aquifer = self._aquifer
         conducted = np.empty((4**aquifer.new_wells, len(boxes)))
         flows = np.empty(boxes.weights.shape)
-        conductances()(*boxes.flat(), boxes.weights, *self._field, conducted, flows)
+        conductances()(*boxes.flat(), boxes.weights, self._responses, conducted, flows)
         costs = self._factor / conducted
         # Where L is not definite at one corner, all that is known is that K is not negative.
         return np.where((costs > 0).all(axis=0), costs, 0), self._designs(

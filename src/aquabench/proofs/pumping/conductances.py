@@ -9,6 +9,7 @@ higher bit stands for the upper x, and the lower for the upper y.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numba import types
@@ -22,6 +23,7 @@ from aquabench.evaluation.compiler import (
     allocating,
     helper,
     kernel,
+    record,
     routine,
 )
 from aquabench.evaluation.network import Indices
@@ -33,6 +35,24 @@ LEAST_PIVOT = 1e-6
 # Any weights give a valid bound, and a box starts from its parent's, so a few sweeps suffice.
 _WEIGHT_SWEEPS = 6
 SCHUR_SCRATCH = 132
+
+
+class Responses(NamedTuple):
+    """The existing wells' part of L, and what is remembered of the new wells' rows."""
+
+    # The aquifer's data, and for each existing well the number of its merged well.
+    data: Floats
+    group: Indices
+    # M, by merged well and merged well.
+    inverse: Floats
+    # By new well and slot: a rectangle, and the eight rows that `_fill_rectangle` wrote for it.
+    rectangles: Floats
+    known: Floats
+
+
+RESPONSES = record(
+    Responses, VECTOR, INDICES, MATRIX, types.float64[:, :, ::1], types.float64[:, :, :, ::1]
+)
 
 
 @helper
@@ -170,20 +190,16 @@ def _whiten(schur: Floats, known: Floats, slots: Indices, mean: Floats, whitened
 def fill_schur(
     lower: Floats,
     upper: Floats,
-    data: Floats,
-    group: Indices,
-    inverse: Floats,
-    rectangles: Floats,
-    known: Floats,
+    responses: Responses,
     scratch: Floats,
     slots: Indices,
     schur: Floats,
 ) -> int:
     """Fill in one box's slots, and its S for each two corners of two rectangles.
 
-    `rectangles` and `known` remember, by new well and slot, what `_fill_rectangle` has worked out.
     Return a bit for each new well whose slot held another rectangle.
     """
+    data, group, inverse, rectangles, known = responses
     n, replaced = len(inverse), 0
     rectangle, work = scratch[:4], scratch[68:]
     first, second = scratch[4:36].reshape(16, 2), scratch[36:68].reshape(16, 2)
@@ -207,32 +223,19 @@ def fill_schur(
     return replaced
 
 
-@kernel(
-    POINTS,
-    POINTS,
-    MATRIX,
-    VECTOR,
-    INDICES,
-    MATRIX,
-    types.float64[:, :, ::1],
-    types.float64[:, :, :, ::1],
-    MATRIX,
-    MATRIX,
-)
+@kernel(POINTS, POINTS, MATRIX, RESPONSES, MATRIX, MATRIX)
 def conductances(
     lower: Floats,
     upper: Floats,
     weights: Floats,
-    data: Floats,
-    group: Indices,
-    inverse: Floats,
-    rectangles: Floats,
-    known: Floats,
+    responses: Responses,
     conducted: Floats,
     flows: Floats,
 ) -> None:
     """Fill in `conducted` by corner and box, and the `flows` at each box's middle."""
-    n, k = len(inverse), len(rectangles)
+    inverse = responses.inverse
+    known = responses.known
+    n, k = len(inverse), len(known)
     of_ones, old = np.zeros(n), np.empty(n + k)
     for j in range(n):
         _add_scaled(of_ones, 1.0, inverse[j], n)
@@ -240,9 +243,7 @@ def conductances(
     schur, matrix, vector = np.empty((k, k, 16)), np.empty((k, k)), np.empty(k)
     whitened, left_over = np.empty((k, n + k)), np.empty((k, 4))
     for box in range(len(lower)):
-        fill_schur(
-            lower[box], upper[box], data, group, inverse, rectangles, known, scratch, slots, schur
-        )
+        fill_schur(lower[box], upper[box], responses, scratch, slots, schur)
         own = weights[box]
         _whiten(schur, known, slots, matrix, whitened)
         if _is_whole(whitened):

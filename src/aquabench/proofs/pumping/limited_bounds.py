@@ -9,7 +9,7 @@ from aquabench.checks import Floats
 from aquabench.problems.aquifer import Aquifer
 from aquabench.proofs.pumping.bounds import Bound, Boxes
 from aquabench.proofs.pumping.empty_boxes import are_empty
-from aquabench.proofs.pumping.multipliers import raise_bounds
+from aquabench.proofs.pumping.multipliers import LimitRows, Raised, raise_bounds
 
 
 class LimitedBound(Bound):
@@ -39,8 +39,13 @@ class LimitedBound(Bound):
         ) / (2 * math.sqrt(self._factor))
         right = np.concatenate([[1], np.zeros(self.size), -np.ones(has_one.sum() + len(points))])
         existing = rows[:, :-k]
-        reduced = np.empty((k, self._rectangles.shape[1], 4, len(rows)))
-        self._limits = rows, right, existing @ self._inverse @ existing.T, points, reduced
+        self._limits = LimitRows(
+            rows=np.ascontiguousarray(rows),
+            right=right,
+            gram=np.ascontiguousarray(existing @ self._inverse @ existing.T),
+            points=points.copy(),
+            reduced=np.empty((*self._responses.known.shape[:2], 4, len(rows))),
+        )
         self._for_emptiness = (
             points / (1, 1, self._total),
             drawdowns / points[:, 2:],
@@ -59,8 +64,8 @@ class LimitedBound(Bound):
         (lower, upper), by_box = boxes.flat(), offsets.T
         bounds, slopes = np.empty(by_box.shape), np.zeros(boxes.weights.shape)
         mixtures = np.full(by_box.shape, 1 / len(offsets))
-        given = lower, upper, boxes.weights, by_box, target, *self._field, *self._limits
-        raise_bounds()(*given, bounds, slopes, mixtures)
+        given = lower, upper, boxes.weights, by_box, target, self._responses, self._limits
+        raise_bounds()(*given, Raised(bounds, slopes, mixtures))
         undecided = np.flatnonzero(bounds.min(axis=1) < target)
         weights = boxes.weights[undecided, self._point_rows]
         is_empty = are_empty()(lower[undecided], upper[undecided], weights, *self._for_emptiness)

@@ -14,24 +14,27 @@ over the corners, which finds y also where only moving a well can meet the limit
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numba import types
 
 from aquabench.checks import Floats
 from aquabench.evaluation.compiler import (
-    INDICES,
     MATRIX,
     POINTS,
     VECTOR,
     allocating,
     kernel,
+    record,
     routine,
 )
 from aquabench.evaluation.network import Indices
 from aquabench.proofs.pumping.conductances import (
     LEAST_PIVOT,
+    RESPONSES,
     SCHUR_SCRATCH,
+    Responses,
     dot,
     fill_schur,
     put_corner,
@@ -46,6 +49,36 @@ _SOFTNESS, _NO_GAIN, _LEAST_GAIN, _MOST_GAIN = 1 / 8, 1e-9, 0.1, 4.0
 _DAMPING = 1e-10
 # Large multipliers cancel. This share of the terms' sizes is taken off for rounding.
 _ROUNDING = 1e-13
+
+
+class LimitRows(NamedTuple):
+    """The limits A q ≥ b, of which the points' rows come last."""
+
+    # A / 2, by row and well. A point's entries for new wells still lack their responses.
+    rows: Floats
+    # b, by row.
+    right: Floats
+    # The rows' products through the existing wells, by row and row.
+    gram: Floats
+    # The (x, y, metres) of each point.
+    points: Floats
+    # What `_reduce` wrote, by new well, slot, corner of the rectangle and row.
+    reduced: Floats
+
+
+class Raised(NamedTuple):
+    """What `raise_bounds` fills in, with a row for each box."""
+
+    # Each corner's bound with its offset.
+    bounds: Floats
+    # The last slope along each multiplier.
+    slopes: Floats
+    # Each corner's last share in the soft minimum.
+    mixtures: Floats
+
+
+_LIMIT_ROWS = record(LimitRows, MATRIX, VECTOR, MATRIX, MATRIX, types.float64[:, :, :, ::1])
+_RAISED = record(Raised, MATRIX, MATRIX, MATRIX)
 
 
 @allocating
@@ -269,37 +302,24 @@ def _newton_step(
         count = kept if kept < count else 0  # so each turn frees fewer, or is the last
 
 
-@kernel(
-    *(POINTS, POINTS, MATRIX, POINTS, types.float64),
-    *(VECTOR, INDICES, MATRIX, types.float64[:, :, ::1], types.float64[:, :, :, ::1]),
-    *(MATRIX, VECTOR, MATRIX, POINTS, types.float64[:, :, :, ::1], MATRIX, MATRIX, MATRIX),
-)
+@kernel(POINTS, POINTS, MATRIX, POINTS, types.float64, RESPONSES, _LIMIT_ROWS, _RAISED)
 def raise_bounds(
     lower: Floats,
     upper: Floats,
     multipliers: Floats,
     offsets: Floats,
     target: float,
-    data: Floats,
-    group: Indices,
-    inverse: Floats,
-    rectangles: Floats,
-    known: Floats,
-    rows: Floats,
-    right: Floats,
-    gram: Floats,
-    points: Floats,
-    reduced: Floats,
-    bounds: Floats,
-    slopes: Floats,
-    mixtures: Floats,
+    responses: Responses,
+    limits: LimitRows,
+    raised: Raised,
 ) -> None:
     """Improve each box's multipliers until every corner's g plus offset reaches the target.
 
-    `rows` is A / 2, and `gram` its part through the existing wells. The `points`' rows come last,
-    and their entries for new wells are still to be multiplied by the responses. All else is by box:
-    the corners' `bounds` with their offsets, the last `slopes`, and the corners' last shares.
+    The first four arguments have a row for each box.
     """
+    data, _, _, rectangles, known = responses
+    rows, right, gram, points, reduced = limits
+    bounds, slopes, mixtures = raised
     k, p, corners = len(rectangles), len(rows), offsets.shape[1]
     slots, scratch, schur = np.empty(k, np.int64), np.empty(SCHUR_SCRATCH), np.empty((k, k, 16))
     roots, sums, matrix = np.empty((corners, k, p)), np.empty((corners, k)), np.empty((k, k))
@@ -307,9 +327,7 @@ def raise_bounds(
     curvature, factor = np.empty((p, p)), np.empty((p, p))
     chosen, free, spare = np.empty(p, np.int64), np.empty(p, np.int64), np.empty(corners)
     for box in range(len(lower)):
-        replaced = fill_schur(
-            lower[box], upper[box], data, group, inverse, rectangles, known, scratch, slots, schur
-        )
+        replaced = fill_schur(lower[box], upper[box], responses, scratch, slots, schur)
         for i in range(k):
             if replaced >> i & 1:
                 through = known[i, slots[i], 4:]

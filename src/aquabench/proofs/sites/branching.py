@@ -10,12 +10,13 @@ tight the bound is, and never whether it holds.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numba import types
 
 from aquabench.checks import Floats
-from aquabench.evaluation.compiler import MATRIX, POINT, POINTS, allocating, kernel
+from aquabench.evaluation.compiler import MATRIX, VECTOR, allocating, kernel, record
 from aquabench.evaluation.network import Indices
 from aquabench.proofs.sites.cuts import ascend, cheapest_paths
 from aquabench.proofs.sites.levelling import level
@@ -26,6 +27,20 @@ OUT, FREE, BUILT = 0.0, 0.5, 1.0
 _ROUNDS, _STEP, _LEAST_WEIGHT = 4, 0.15, 1e-3
 # The bound is lowered by this share of its terms, which can be far larger than their sum.
 _ROUNDING = 1e-12
+
+
+class Costs(NamedTuple):
+    """What a choice of sites costs."""
+
+    # R by site and site, and d by site.
+    rest: Floats
+    own: Floats
+    prices: Floats
+    # The price of a pipe between any two nodes, of which the tank is the last.
+    pipes: Floats
+
+
+_COSTS = record(Costs, MATRIX, VECTOR, VECTOR, MATRIX)
 
 
 @allocating
@@ -59,10 +74,7 @@ def _net_costs(
 
 @allocating
 def _tighten(
-    rest: Floats,
-    own: Floats,
-    prices: Floats,
-    pipes: Floats,
+    field: Costs,
     state: Floats,
     weights: Floats,
     shares: Floats,
@@ -72,6 +84,7 @@ def _tighten(
 
     Return whether the node may hold a choice at or below the threshold, and the steps taken.
     """
+    rest, own, prices, pipes = field
     sites = np.flatnonzero(state != OUT)
     count, tank = len(sites), len(state)
     if count == 0:
@@ -131,12 +144,9 @@ def _branching_site(prices: Floats, pipes: Floats, state: Floats, shares: Floats
     return chosen
 
 
-@kernel(POINTS, POINT, POINT, POINTS, MATRIX, MATRIX, types.int64, types.float64, types.int64)
+@kernel(_COSTS, MATRIX, MATRIX, types.int64, types.float64, types.int64)
 def explore(
-    rest: Floats,
-    own: Floats,
-    prices: Floats,
-    pipes: Floats,
+    field: Costs,
     states: Floats,
     weights: Floats,
     waiting: int,
@@ -148,13 +158,14 @@ def explore(
     It returns after `most_steps`, or at a whole choice that no bound rules out. The results are the
     number of nodes still waiting, the steps taken, and whether the next row holds such a choice.
     """
+    _, own, prices, pipes = field
     shares, steps = np.empty(len(own)), 0
     while waiting and steps < most_steps:
         waiting -= 1
         state, weight, is_open = states[waiting], weights[waiting], True
         for _ in range(_ROUNDS):
             if is_open:
-                is_open, more = _tighten(rest, own, prices, pipes, state, weight, shares, threshold)
+                is_open, more = _tighten(field, state, weight, shares, threshold)
                 steps += more
         if not is_open:
             continue

@@ -9,7 +9,7 @@ from aquabench.checks import Floats
 from aquabench.evaluation.network import Indices
 from aquabench.problems.optimum import Findings
 from aquabench.proofs.blas import on_one_thread
-from aquabench.proofs.sites.branching import BUILT, FREE, explore
+from aquabench.proofs.sites.branching import BUILT, FREE, Costs, explore
 from aquabench.proofs.sites.choices import Choice, Choices
 from aquabench.proofs.sites.split import own_parts
 from aquabench.proofs.work import Work
@@ -109,13 +109,18 @@ def _branch_and_bound(choices: Choices, best: _Best, work: Work) -> bool:
     """Add every choice that no bound rules out, and return whether the work sufficed."""
     sites, count = choices.sites, len(choices.responses)
     own = own_parts(choices.responses)
-    rest, pipes = choices.responses - np.diag(own), sites.pipe_price * sites.distances
+    costs = Costs(
+        rest=choices.responses - np.diag(own),
+        own=own.copy(),
+        prices=sites.prices.copy(),
+        pipes=sites.pipe_price * sites.distances,
+    )
     states, weights = np.full((count + 2, count), FREE), np.empty((count + 2, count))
     weights[0] = 0.25 + 0.5 * best.designs[0, count:]
     waiting = 1
     while waiting and not work.is_used_up:
         waiting, steps, is_a_choice = explore()(
-            rest, own, sites.prices, pipes, states, weights, waiting, best.threshold, _SLICE
+            costs, states, weights, waiting, best.threshold, _SLICE
         )
         work.spend(steps + _CALL)
         if is_a_choice and (choice := states[waiting] == BUILT).any():
