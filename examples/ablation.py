@@ -18,17 +18,22 @@ def de(
     problem: ab.Problem, seed: int, shrinks: bool = True, adapts: bool = True, pulls: bool = True
 ) -> None:
     """Run a DE whose population shrinks, whose crossover adapts, and whose best members pull."""
-    rng, (lower, upper), budget = np.random.default_rng(seed), problem.bounds, problem.remaining
-    first_size, mean_rate = 6 * problem.dimension, 0.5
+    rng = np.random.default_rng(seed)
+    lower, upper = problem.bounds
+    budget = problem.remaining
+    first_size = 6 * problem.dimension
+    mean_rate = 0.5
     x = rng.uniform(lower, upper, (first_size, problem.dimension))
     values = problem.sign * problem.evaluate(x)
     while True:
         size = round(4 + (first_size - 4) * problem.remaining / budget) if shrinks else first_size
         kept = np.argsort(values)[:size]
-        x, values = x[kept], values[kept]
+        x = x[kept]
+        values = values[kept]
         ab.record(population=size, CR=mean_rate, spread=(x.std(axis=0) / (upper - lower)).mean())
 
-        weight, rate = rng.uniform(0.4, 0.9, (size, 1)), rng.normal(mean_rate, 0.1, size).clip(0, 1)
+        weight = rng.uniform(0.4, 0.9, (size, 1))
+        rate = rng.normal(mean_rate, 0.1, size).clip(0, 1)
         leader = x[rng.integers(max(size // 8, 2) if pulls else size, size=size)]
         one, other = x[rng.integers(size, size=(2, size))]
         mutant = np.clip(x + weight * (leader - x + one - other), lower, upper)
@@ -42,7 +47,8 @@ def de(
             mean_rate += 0.1 * (
                 np.average(rate[wins], weights=(values - new_values)[wins]) - mean_rate
             )
-        x[wins], values[wins] = trial[wins], new_values[wins]
+        x[wins] = trial[wins]
+        values[wins] = new_values[wins]
 
 
 if __name__ == "__main__":

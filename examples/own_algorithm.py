@@ -14,12 +14,15 @@ def hill_climber(problem: ab.Problem, seed: int) -> None:
     rng = np.random.default_rng(seed)
     lower, upper = problem.bounds
     x = rng.uniform(lower, upper)
-    best, step = problem.sign * problem.evaluate(x), 0.3
+    best = problem.sign * problem.evaluate(x)
+    step = 0.3
     while step > 1e-4:
         trial = np.clip(rng.normal(x, step * (upper - lower)), lower, upper)
         value = problem.sign * problem.evaluate(trial)
         if value < best:
-            x, best, step = trial, value, step * 1.5
+            x = trial
+            best = value
+            step = step * 1.5
         else:
             step *= 0.9
 

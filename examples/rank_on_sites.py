@@ -15,13 +15,16 @@ from aquabench.study.report import write_report
 
 def annealing(problem: ab.Problem, seed: int) -> None:
     """Flip one or two switches or step one real variable, and take worse designs less and less."""
-    rng, (lower, upper), budget = np.random.default_rng(seed), problem.bounds, problem.remaining
+    rng = np.random.default_rng(seed)
+    lower, upper = problem.bounds
+    budget = problem.remaining
     reals = problem.dimension - problem.n_integers  # the integers are the last variables
     x = rng.uniform(lower, upper)
     x[reals:] = x[reals:].round()
     value = problem.evaluate(x)
     while True:
-        trial, temperature = x.copy(), value * 0.01 * (problem.remaining / budget) ** 3
+        trial = x.copy()
+        temperature = value * 0.01 * (problem.remaining / budget) ** 3
         if rng.random() < 0.5:
             switches = rng.integers(reals, problem.dimension, size=rng.integers(1, 3))
             trial[switches] = 1 - trial[switches]
@@ -30,7 +33,8 @@ def annealing(problem: ab.Problem, seed: int) -> None:
             step = (upper[i] - lower[i]) * 10 ** rng.uniform(-2.5, -0.5)
             trial[i] = np.clip(rng.normal(x[i], step), lower[i], upper[i])
         if (found := problem.evaluate(trial)) <= value + rng.exponential(temperature):
-            x, value = trial, found
+            x = trial
+            value = found
 
 
 if __name__ == "__main__":

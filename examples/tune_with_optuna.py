@@ -25,7 +25,8 @@ parser.add_argument("--seed", type=int, default=1)
 parser.add_argument("--trials", type=int, default=20)
 parser.add_argument("--short", action="store_true")
 arguments = parser.parse_args()
-default, seed = f"pygmo.{arguments.algorithm}", arguments.seed
+default = f"pygmo.{arguments.algorithm}"
+seed = arguments.seed
 budget, baseline = ("500d", "interior") if arguments.short else ("10000d", "interior-2")
 
 

@@ -12,12 +12,14 @@ MOST_EVALUATIONS = 60
 
 
 def basin_hopping(problem: ab.Problem, seed: int) -> None:
-    rng, (lower, upper) = np.random.default_rng(seed), problem.bounds
+    rng = np.random.default_rng(seed)
+    lower, upper = problem.bounds
 
     def value_and_slope(x: np.ndarray) -> tuple[float, np.ndarray]:
         return problem.sign * problem.evaluate(x), problem.sign * problem.gradient(x)
 
-    best, start = None, rng.uniform(lower, upper)
+    best = None
+    start = rng.uniform(lower, upper)
     how = {"jac": True, "bounds": Bounds(lower, upper), "options": {"maxfun": MOST_EVALUATIONS}}
     while True:
         found = minimize(value_and_slope, start, method="L-BFGS-B", **how)

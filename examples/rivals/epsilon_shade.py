@@ -9,13 +9,17 @@ import numpy as np
 import aquabench as ab
 
 # The first population for each variable, the share that leads, and the slots of the history.
-MEMBERS, LEADING, SLOTS = 12, 0.11, 6
+MEMBERS = 12
+LEADING = 0.11
+SLOTS = 6
 # The allowance reaches zero at this share of the budget.
 STRICT_FROM = 0.8
 
 
 def epsilon_shade(problem: ab.Problem, seed: int) -> None:
-    rng, (lower, upper), budget = np.random.default_rng(seed), problem.bounds, problem.remaining
+    rng = np.random.default_rng(seed)
+    lower, upper = problem.bounds
+    budget = problem.remaining
 
     def judged(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         values = problem.sign * problem.evaluate(rows)
@@ -24,13 +28,17 @@ def epsilon_shade(problem: ab.Problem, seed: int) -> None:
     first_size = MEMBERS * problem.dimension
     x = rng.uniform(lower, upper, (first_size, problem.dimension))
     values, broken = judged(x)
-    first_allowance, history, slot = np.quantile(broken, 0.2), np.full((SLOTS, 2), 0.5), 0
+    first_allowance = np.quantile(broken, 0.2)
+    history = np.full((SLOTS, 2), 0.5)
+    slot = 0
     while True:
         spent = 1 - problem.remaining / budget
         allowance = first_allowance * max(1 - spent / STRICT_FROM, 0) ** 5
         size = round(first_size + (4 - first_size) * spent)
         kept = np.lexsort((values, np.maximum(broken, allowance)))[:size]
-        x, values, broken = x[kept], values[kept], broken[kept]
+        x = x[kept]
+        values = values[kept]
+        broken = broken[kept]
 
         mean_weight, mean_rate = history[rng.integers(SLOTS, size=size)].T
         weight = np.minimum(np.abs(mean_weight + 0.1 * rng.standard_cauchy(size)), 1)
@@ -45,12 +53,15 @@ def epsilon_shade(problem: ab.Problem, seed: int) -> None:
         trial = np.where(crosses, mutant, x)
 
         new_values, new_broken = judged(trial)
-        old_excess, new_excess = np.maximum(broken, allowance), np.maximum(new_broken, allowance)
+        old_excess = np.maximum(broken, allowance)
+        new_excess = np.maximum(new_broken, allowance)
         wins = np.where(new_excess == old_excess, new_values < values, new_excess < old_excess)
         if wins.any():
             history[slot] = (weight[wins] ** 2).sum() / weight[wins].sum(), rate[wins].mean()
             slot = (slot + 1) % SLOTS
-        x[wins], values[wins], broken[wins] = trial[wins], new_values[wins], new_broken[wins]
+        x[wins] = trial[wins]
+        values[wins] = new_values[wins]
+        broken[wins] = new_broken[wins]
 
 
 if __name__ == "__main__":

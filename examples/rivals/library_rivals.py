@@ -78,9 +78,11 @@ def cmaes_with_margin(problem: ab.Problem, seed: int) -> None:
     """Run CMA-ES with margin, which needs `pip install cmaes`, on a box scaled to be a cube."""
     from cmaes import CMAwM
 
-    (lower, upper), size = problem.bounds, problem.dimension
+    lower, upper = problem.bounds
+    size = problem.dimension
     steps = (np.arange(size) >= size - problem.n_integers).astype(float)
-    start, cube = np.random.default_rng(seed).random(size), np.tile([0.0, 1.0], (size, 1))
+    start = np.random.default_rng(seed).random(size)
+    cube = np.tile([0.0, 1.0], (size, 1))
     # By default it draws up to 100 times for a point in the box, and then clips the last.
     search = CMAwM(start, 0.3, cube, steps, n_max_resampling=1, seed=seed)
     while not search.should_stop():

@@ -8,13 +8,15 @@ import numpy as np
 import aquabench as ab
 
 # The places tried for a well before it settles, and the steps tried at a time.
-PLACES, STEPS = 60, 6
+PLACES = 60
+STEPS = 6
 # As shares of the box: a moved well's first and last step.
 FIRST, LAST = 0.03, 3e-3
 
 
 def well_mover(problem: ab.Problem, seed: int) -> None:
-    rng, (lower, upper) = np.random.default_rng(seed), problem.bounds
+    rng = np.random.default_rng(seed)
+    lower, upper = problem.bounds
     names = list(problem.variables)
     wells = [[i, names.index(f"y{name[1:]}")] for i, name in enumerate(names) if name[0] == "x"]
     groups = wells + [[i] for i, name in enumerate(names) if name[0] == "Q"]
@@ -30,7 +32,9 @@ def well_mover(problem: ab.Problem, seed: int) -> None:
         trial, found = best_of(x, group, x[group] + shifts)
         return (trial, found, 1.3 * step) if found < value else (x, value, step / 2)
 
-    x, value, steps = rng.uniform(lower, upper), np.inf, [FIRST] * len(groups)
+    x = rng.uniform(lower, upper)
+    value = np.inf
+    steps = [FIRST] * len(groups)
     while True:
         for well in wells:
             trial, found = best_of(x, well, rng.uniform(lower[well], upper[well], (PLACES, 2)))
@@ -38,7 +42,9 @@ def well_mover(problem: ab.Problem, seed: int) -> None:
             while step > LAST:
                 trial, found, step = nudged(trial, found, well, step)
             if found < value:
-                x, value, steps = trial, found, [max(step, LAST) for step in steps]
+                x = trial
+                value = found
+                steps = [max(step, LAST) for step in steps]
         for i, group in enumerate(groups):
             x, value, step = nudged(x, value, group, steps[i])
             steps[i] = step if step > 1e-7 else FIRST

@@ -28,8 +28,11 @@ class Part:
     """A problem that ends its search when `is_over` says so, and remembers the best design."""
 
     def __init__(self, problem: ab.Problem, is_over: Callable[["Part"], bool]) -> None:
-        self.problem, self.is_over = problem, is_over
-        self.best, self.x, self.gained_at = np.inf, None, problem.evaluations
+        self.problem = problem
+        self.is_over = is_over
+        self.best = np.inf
+        self.x = None
+        self.gained_at = problem.evaluations
         self._to_gain = np.inf
 
     def __deepcopy__(self, memo: Any) -> "Part":
@@ -43,9 +46,11 @@ class Part:
             raise Spent
         value = self.problem.evaluate(x)
         if value < self.best:
-            self.best, self.x = value, x.copy()
+            self.best = value
+            self.x = x.copy()
         if value < self._to_gain:
-            self._to_gain, self.gained_at = value - 1e-4 * abs(value), self.problem.evaluations
+            self._to_gain = value - 1e-4 * abs(value)
+            self.gained_at = self.problem.evaluations
         return [value]
 
 
@@ -78,7 +83,8 @@ def with_a_finish(search: Search, problem: ab.Problem, seed: int) -> None:
         while True:
             search(part, seed := seed // 2 + 1 + problem.evaluations)
     part.is_over = lambda part: False
-    bounds, rng = np.transpose(problem.bounds), np.random.default_rng(seed)
+    bounds = np.transpose(problem.bounds)
+    rng = np.random.default_rng(seed)
     while True:
         start = np.clip(rng.normal(part.x, 1e-4 * np.ptp(bounds, axis=1)), *problem.bounds)
         minimize(lambda x: part.fitness(x)[0], start, method="L-BFGS-B", bounds=bounds)

@@ -41,7 +41,8 @@ def share_of_descents(problem: ab.Problem) -> float:
 
 def de(problem: ab.Problem, seed: int, is_rotated: bool) -> None:
     """DE/rand/1/bin with 50 members, F = 0.5 and CR = 0.2, crossing over in some basis."""
-    rng, size = np.random.default_rng(seed), problem.dimension
+    rng = np.random.default_rng(seed)
+    size = problem.dimension
     basis = ortho_group.rvs(size, random_state=seed) if is_rotated else np.eye(size)
     x = rng.uniform(*problem.bounds, (50, size))
     values = problem.evaluate(x)
@@ -52,25 +53,34 @@ def de(problem: ab.Problem, seed: int, is_rotated: bool) -> None:
         step = (base + 0.5 * (one - other) - x) @ basis
         trial = np.clip(x + (step * crosses) @ basis.T, *problem.bounds)
         wins = (found := problem.evaluate(trial)) <= values
-        x[wins], values[wins] = trial[wins], found[wins]
+        x[wins] = trial[wins]
+        values[wins] = found[wins]
 
 
 class Bbob:
     """One of its functions as a run sees it. The run ends at the budget or at the last target."""
 
-    name, sign, n_objectives, n_equalities, n_inequalities = "BBOB", 1.0, 1, 0, 0
+    name = "BBOB"
+    sign = 1.0
+    n_objectives = 1
+    n_equalities = 0
+    n_inequalities = 0
 
     def __init__(self, number: int, size: int, instance: int) -> None:
         self.function = ioh.get_problem(number, instance=instance, dimension=size)
-        self.dimension, self.bounds = size, (np.full(size, -5.0), np.full(size, 5.0))
-        self.optimum, self.remaining = self.function.optimum.y, PER_VARIABLE * size
+        self.dimension = size
+        self.bounds = (np.full(size, -5.0), np.full(size, 5.0))
+        self.optimum = self.function.optimum.y
+        self.remaining = PER_VARIABLE * size
         uniform = np.random.default_rng(0).uniform(*self.bounds, (1001, size))
-        self.scale, self.best = np.median(self.function(uniform)) - self.optimum, np.inf
+        self.scale = np.median(self.function(uniform)) - self.optimum
+        self.best = np.inf
 
     def evaluate(self, x: np.ndarray) -> np.ndarray | float:
         values = self.function(x)
         paid_for = [values] if isinstance(values, float) else values[: self.remaining]
-        self.best, self.remaining = min(self.best, *paid_for), self.remaining - len(paid_for)
+        self.best = min(self.best, *paid_for)
+        self.remaining = self.remaining - len(paid_for)
         if self.has_ended():
             raise SystemExit
         return values if isinstance(values, float) else np.array(values)

@@ -28,7 +28,8 @@ def milestones(study: Study, group: RunGroup, run: Run) -> list[tuple[int, float
     """The first improvement, the last, and the first to reach each target of any measure."""
     if not run.improvements:
         return []
-    kind, label = group.kind, group.problem
+    kind = group.kind
+    label = group.problem
     scaled = group.course(run, study.scale(label))
     relative = group.course(run, kind.unit(group.answers))
     kept = {

@@ -90,7 +90,8 @@ def measure(problem: Any, script: Callable[[Any], float]) -> dict[str, str]:
     points = random_points(problem, 10_000)
     few = points[:200]
     np.testing.assert_allclose(problem.evaluate(few), [script(x) for x in few], rtol=1e-12)
-    singly, scale = one_by_one(problem.evaluate, points), len(points) / len(few)
+    singly = one_by_one(problem.evaluate, points)
+    scale = len(points) / len(few)
 
     single = ratio(one_by_one(script, few), singly)
     batch = ratio(one_by_one(script, few), partial(problem.evaluate, points))
@@ -150,7 +151,8 @@ def measure_together() -> dict[str, dict[str, str]]:
 
 
 def measure_limits() -> dict[str, str]:
-    limited, free = ab.get_problem("total-cost-limited"), ab.TotalCost()
+    limited = ab.get_problem("total-cost-limited")
+    free = ab.TotalCost()
     points = random_points(free, 10_000)
     fitness = ratio(*(one_by_one(PygmoProblem(p).fitness, points) for p in (limited, free)))
     return {"pygmo's fitness, over that without limits": f"{fitness:.2f}"}
@@ -177,7 +179,8 @@ def measure_pumping(n_wells: int) -> dict[str, str]:
     repaired, equality = (
         ab.PumpingCost.generate(n_wells=n_wells, constraint=form) for form in ("repair", "equality")
     )
-    points, peer = random_points(repaired, 100), plain_scripts.BatchedPumping(repaired.wells)
+    points = random_points(repaired, 100)
+    peer = plain_scripts.BatchedPumping(repaired.wells)
     np.testing.assert_allclose(repaired.evaluate(points), peer(points), rtol=1e-11)
     batches = [points] * max(1000 // n_wells, 2)
     lead = ratio(one_by_one(peer, batches), one_by_one(repaired.evaluate, batches))
@@ -198,7 +201,8 @@ def measure_proof(name: str, fields: int = ROUNDS) -> dict[str, str]:
 
 def time_proofs(problems: Iterable[ab.Problem]) -> dict[str, str]:
     """The first only compiles the prover."""
-    seconds, proven = [], []
+    seconds = []
+    proven = []
     for problem in problems:
         start = time.perf_counter()
         proven.append((problem.optimum if problem.n_objectives == 1 else problem.front).proven)
@@ -234,7 +238,8 @@ def measure_hard_limits() -> dict[str, str]:
 def from_cold(statement: str) -> str:
     """The seconds of a new process that has no compiled kernels."""
     with tempfile.TemporaryDirectory() as cache:
-        start, command = time.perf_counter(), f"import aquabench as ab; {statement}"
+        start = time.perf_counter()
+        command = f"import aquabench as ab; {statement}"
         environment = os.environ | {"NUMBA_CACHE_DIR": cache}
         subprocess.run([sys.executable, "-c", command], env=environment, check=True)
         return f"{time.perf_counter() - start:.1f}"
@@ -262,7 +267,8 @@ def show_proofs() -> None:
     show({"published": measure_proof("pumping-cost-min"), **generated})
     sizes = [("total-cost", 26, 2), ("total-cost", 100, 2)]
     sizes += [("length-and-cost", 10, 2), ("length-and-cost", 30, 2)]
-    name, few = "{}:n_wells={},new_wells={}", min(ROUNDS, 5)
+    name = "{}:n_wells={},new_wells={}"
+    few = min(ROUNDS, 5)
     show({f"{s[0][:6]} {s[1]}, {s[2]}": measure_proof(name.format(*s), few) for s in sizes})
     # The suite's fields, by their names alone, which leaves out the shipped answers.
     fields = {n: list(ab.suite("limits", dimensions=n + 6))[: few + 1] for n in (10, 26)}

@@ -20,7 +20,10 @@ from aquabench.pymoo import PymooProblem
 from aquabench.study.analysis.descent import settled_value
 from aquabench.study.report import write_report
 
-PROBLEM, PAIR, BUDGET, ROUNDS = "pumping-cost", "length-and-cost", 8000, 3
+PROBLEM = "pumping-cost"
+PAIR = "length-and-cost"
+BUDGET = 8000
+ROUNDS = 3
 LONG = 160_000
 
 
@@ -67,14 +70,17 @@ def bare_training(problems: Iterable[ab.Problem]) -> None:
 
 def along_the_front(problem: ab.Problem, seed: int) -> None:
     """Mixtures of neighbours on the front, nearly all of which are non-dominated."""
-    rng, designs = np.random.default_rng(seed), ab.LengthAndCost().front.designs
+    rng = np.random.default_rng(seed)
+    designs = ab.LengthAndCost().front.designs
     while True:
-        rows, shares = rng.integers(len(designs) - 1, size=100), rng.random((100, 1))
+        rows = rng.integers(len(designs) - 1, size=100)
+        shares = rng.random((100, 1))
         problem.evaluate(shares * designs[rows] + (1 - shares) * designs[rows + 1])
 
 
 def numpy_de(records: bool, problem: ab.Problem, seed: int) -> None:
-    rng, (lower, upper) = np.random.default_rng(seed), problem.bounds
+    rng = np.random.default_rng(seed)
+    lower, upper = problem.bounds
     x = rng.uniform(lower, upper, (50, problem.dimension))
     values = problem.sign * problem.evaluate(x)
     while True:
@@ -83,7 +89,8 @@ def numpy_de(records: bool, problem: ab.Problem, seed: int) -> None:
         trial = np.where(rng.random(x.shape) < 0.9, mutant, x)
         new_values = problem.sign * problem.evaluate(trial)
         wins = new_values < values
-        x[wins], values[wins] = trial[wins], new_values[wins]
+        x[wins] = trial[wins]
+        values[wins] = new_values[wins]
         if records:
             ab.record(population=len(x), first=values[0])
 
@@ -102,8 +109,11 @@ def in_turns(first: Callable[[], object], second: Callable[[], object], rounds: 
 
 def time_and_memory(runs: int) -> tuple[float, float]:
     """Seconds, and the MB by which this process grew while the workers were running."""
-    process, done, sizes = psutil.Process(), threading.Event(), []
-    before, helpers = process.memory_info().rss, len(process.children())
+    process = psutil.Process()
+    done = threading.Event()
+    sizes = []
+    before = process.memory_info().rss
+    helpers = len(process.children())
 
     def watch() -> None:
         while not done.wait(0.1):
@@ -147,16 +157,19 @@ def main(quick: bool) -> None:
         ("pygmo.de", max(pygmo_runs // 20, 1), LONG, partial(bare_pygmo, budget=LONG)),
         ("pygmo.nsga2", pygmo_runs // 2, BUDGET, bare_nsga2),
     ):
-        overheads, speedups = [], []
+        overheads = []
+        speedups = []
         for _ in range(1 if quick else ROUNDS):  # in turns, since a machine's speed drifts
             plain = seconds(partial(bare, runs))
-            one, two = study(algorithm, runs, 1, budget), study(algorithm, runs, 2, budget)
+            one = study(algorithm, runs, 1, budget)
+            two = study(algorithm, runs, 2, budget)
             overheads.append(one / plain)
             speedups.append(one / two)
         title = f"{algorithm}, {runs} runs of {budget:,}"
         print(f"{title}: study over bare runs {median_and_range(overheads)}")
         print(f"{title}: one worker over two {median_and_range(speedups)}")
-    training, rounds = ab.suite("interior", training=True), 1 if quick else 9
+    training = ab.suite("interior", training=True)
+    rounds = 1 if quick else 9
     tuning = partial(ab.score, "pygmo.de", training), partial(bare_training, training.values())
     print(f"score of pygmo.de over bare runs {in_turns(*tuning, rounds)}")
     long, short = (partial(ab.run_once, PAIR, "pygmo.nsga2", budget=n * BUDGET) for n in (10, 1))

@@ -37,14 +37,16 @@ def sobol(problem: ab.Problem, seed: int) -> None:
 
 def diagonal(problem: ab.Problem, seed: int) -> None:
     """Blind, and only from the lowest corner to the highest."""
-    rng, (lower, upper) = np.random.default_rng(seed), problem.bounds
+    rng = np.random.default_rng(seed)
+    lower, upper = problem.bounds
     while True:
         problem.evaluate(lower + rng.random((BATCH, 1)) * (upper - lower))
 
 
 def cloud(problem: ab.Problem, seed: int) -> None:
     """One random batch, and then a fixed cloud around its best design."""
-    rng, (lower, upper) = np.random.default_rng(seed), problem.bounds
+    rng = np.random.default_rng(seed)
+    lower, upper = problem.bounds
     first = rng.uniform(lower, upper, (BATCH, problem.dimension))
     best = first[totals(problem, first).argmin()]
     while True:

@@ -22,7 +22,8 @@ def pumping_costs(responses: np.ndarray, choices: np.ndarray) -> np.ndarray:
     """Return each choice's K with equal drawdowns, leaving idle the wells that would inject."""
     matrices = np.where(choices[:, None] & choices[..., None], responses, np.eye(len(responses)))
     flows = np.linalg.solve(matrices, choices[..., None].astype(float))[..., 0]
-    costs, injects = 1 / flows.sum(axis=1), (flows < 0).any(axis=1)
+    costs = 1 / flows.sum(axis=1)
+    injects = (flows < 0).any(axis=1)
     if injects.any():
         costs[injects] = pumping_costs(responses, flows[injects] > 0)
     return costs
@@ -31,18 +32,22 @@ def pumping_costs(responses: np.ndarray, choices: np.ndarray) -> np.ndarray:
 def lengths(nodes: np.ndarray, choices: np.ndarray) -> np.ndarray:
     """Return each choice's network length, by Prim's algorithm from the tank, the last node."""
     distances = np.linalg.norm(nodes[:, None] - nodes[:-1], axis=2)
-    waiting, gaps, total = choices.copy(), distances[-1], np.zeros(len(choices))
+    waiting = choices.copy()
+    gaps = distances[-1]
+    total = np.zeros(len(choices))
     rows = np.arange(len(choices))
     while waiting.any():
         gaps = np.where(waiting, gaps, np.inf)
         nearest = gaps.argmin(axis=1)
         total += np.where(waiting.any(axis=1), gaps[rows, nearest], 0)
-        waiting[rows, nearest], gaps = False, np.minimum(gaps, distances[nearest])
+        waiting[rows, nearest] = False
+        gaps = np.minimum(gaps, distances[nearest])
     return total
 
 
 def totals(field: ab.SiteSelection, choices: np.ndarray) -> np.ndarray:
-    found, builds = np.full(len(choices), np.inf), choices.any(axis=1)
+    found = np.full(len(choices), np.inf)
+    builds = choices.any(axis=1)
     pipes = field.pipe_price * lengths(np.vstack([field.wells, field.tank]), choices[builds])
     pumping = pumping_costs(field.sites.responses, choices[builds])
     found[builds] = pumping + pipes + choices[builds] @ field.well_price
@@ -59,11 +64,11 @@ def climbed(field: ab.SiteSelection, choice: np.ndarray, moves: np.ndarray) -> n
 
 
 def examined(problem: ab.Problem) -> dict[str, float]:
-    field, count, least = problem.plain, problem.n_integers, problem.optimum.value
-    flips, starts = (
-        np.eye(count, dtype=bool),
-        np.random.default_rng(0).random((CLIMBS, count)) < 0.5,
-    )
+    field = problem.plain
+    count = problem.n_integers
+    least = problem.optimum.value
+    flips = np.eye(count, dtype=bool)
+    starts = np.random.default_rng(0).random((CLIMBS, count)) < 0.5
     ends = np.array([climbed(field, start, flips) for start in starts])
     minima = np.unique(ends, axis=0)
     doubles = np.array([*flips, *(one ^ other for one, other in combinations(flips, 2))])
@@ -76,7 +81,8 @@ def examined(problem: ab.Problem) -> dict[str, float]:
         "% of climbs": 100 * np.mean(totals(field, ends) <= least * (1 + TIE)),
     }
     if count == 16:
-        numbers, bits = np.arange(2**count)[:, None], 2 ** np.arange(count)
+        numbers = np.arange(2**count)[:, None]
+        bits = 2 ** np.arange(count)
         every = totals(field, numbers & bits > 0)
         facts["all minima"] = np.sum(every < every[numbers ^ bits].min(axis=1))
         best = every.min()

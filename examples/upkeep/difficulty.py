@@ -12,7 +12,9 @@ from matplotlib.figure import Figure
 import aquabench as ab
 
 ALGORITHMS = ("paper.ga", "pygmo.pso", "scipy.slsqp")
-WELL_COUNTS, CLEARANCES, FIELDS = (5, 10, 20, 40), (25, 100, 250, 500), range(5)
+WELL_COUNTS = (5, 10, 20, 40)
+CLEARANCES = (25, 100, 250, 500)
+FIELDS = range(5)
 
 runs = int(sys.argv[1]) if len(sys.argv) > 1 else 20
 budget = int(sys.argv[2]) if len(sys.argv) > 2 else 8000

@@ -9,7 +9,11 @@ import aquabench as ab
 
 NODES = np.vstack([ab.NetworkLength().wells, ab.NetworkLength().tank])
 WELLS = ab.PumpingCost().wells
-T1, T2, R, R0, INTERFACE = 0.001, 0.002, 2000.0, 0.25, 500.0
+T1 = 0.001
+T2 = 0.002
+R = 2000.0
+R0 = 0.25
+INTERFACE = 500.0
 
 
 def network_length(x: NDArray[np.float64]) -> float:
@@ -19,7 +23,8 @@ def network_length(x: NDArray[np.float64]) -> float:
 
 def responses(first: NDArray[np.float64], second: NDArray[np.float64]) -> NDArray[np.float64]:
     """G between points, which broadcast against each other along all but their last axis."""
-    (x0, y0), (x1, y1) = np.moveaxis(first, -1, 0), np.moveaxis(second, -1, 0)
+    x0, y0 = np.moveaxis(first, -1, 0)
+    x1, y1 = np.moveaxis(second, -1, 0)
     squared = np.maximum((x0 - x1) ** 2 + (y0 - y1) ** 2, R0**2)
     offsets = (x0 - INTERFACE) * (x1 - INTERFACE)
     direct = np.log(R**2 / squared)
@@ -38,7 +43,9 @@ class BatchedPumping:
 
     def __call__(self, designs: NDArray[np.float64]) -> NDArray[np.float64]:
         flows = designs[:, :-4] * (0.1 / designs[:, :-4].sum(axis=1, keepdims=True))
-        old, new, places = flows[:, :-2], flows[:, -2:], designs[:, -4:].reshape(-1, 2, 1, 2)
+        old = flows[:, :-2]
+        new = flows[:, -2:]
+        places = designs[:, -4:].reshape(-1, 2, 1, 2)
         among_old = np.einsum("di,di->d", old @ self.matrix, old)
         between = np.einsum("dk,dki,di->d", new, responses(places, self.wells), old)
         among_new = np.einsum("dk,dkl,dl->d", new, responses(places, places.swapaxes(1, 2)), new)
@@ -52,7 +59,8 @@ SITE_DISTANCES = squareform(pdist(SITES))
 
 def site_selection(x: NDArray[np.float64]) -> float:
     built = np.flatnonzero(x[20:] >= 0.5)
-    shares, nodes = x[built] / x[built].sum(), np.append(built, 20)
+    shares = x[built] / x[built].sum()
+    nodes = np.append(built, 20)
     pumping = shares @ SITE_RESPONSES[np.ix_(built, built)] @ shares
     length = minimum_spanning_tree(SITE_DISTANCES[np.ix_(nodes, nodes)]).sum()
     return float(pumping + 0.3 * length + 50 * len(built))

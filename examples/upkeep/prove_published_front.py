@@ -10,14 +10,16 @@ from aquabench.proofs.combined.front_proof import covers_everything, prove_front
 from aquabench.proofs.objectives import JoinedObjective
 
 # The promised tolerance is shared between the proof, the rows that are left out, and rounding.
-PROOF, LEFT_OUT = 3e-5, 4e-5
+PROOF = 3e-5
+LEFT_OUT = 4e-5
 
 problem = ab.LengthAndCost()
 objective = JoinedObjective(problem.aquifer, problem.network)
 front = prove_front(objective, PROOF)
 lengths, costs = front.scaled(front.values).T
 
-kept, first_uncovered = {0, len(costs) - 1}, 0
+kept = {0, len(costs) - 1}
+first_uncovered = 0
 while first_uncovered < len(costs):
     row = int(np.searchsorted(lengths, lengths[first_uncovered] + LEFT_OUT, "right")) - 1
     kept.add(row)

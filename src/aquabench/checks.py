@@ -18,7 +18,8 @@ FLOAT64 = np.dtype(np.float64)
 MAX_WELLS = 5000
 MAX_NEW_WELLS = 100
 # Distances are squared, and flows too: beyond these sizes that would overflow or vanish.
-LARGEST, SMALLEST = 1e50, 1e-50
+LARGEST = 1e50
+SMALLEST = 1e-50
 
 
 def frozen(values: ArrayLike) -> Floats:

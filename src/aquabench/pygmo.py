@@ -117,7 +117,8 @@ class PygmoProblem:
         ndarray
             Their fitnesses, end to end.
         """
-        flat, dimension = float_array("x", xs), self.problem.dimension
+        flat = float_array("x", xs)
+        dimension = self.problem.dimension
         if flat.size % dimension or flat.shape[1:] not in ((), (dimension,)):
             raise ValueError(f"x must hold designs of {dimension} values, got shape {flat.shape}")
         points = flat.reshape(-1, dimension)

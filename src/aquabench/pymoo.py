@@ -74,7 +74,8 @@ class PymooProblem(ElementwiseProblem):
             self.vars = self._variables()  # the constructor would turn the bounds into dicts
 
     def _variables(self) -> dict[str, Variable]:
-        problem, (lower, upper) = for_checking(self.problem), self._box or self.problem.bounds
+        problem = for_checking(self.problem)
+        lower, upper = self._box or self.problem.bounds
         # In a run, the real names would tell an algorithm which switch goes with which flow.
         names = problem.variables if problem is self.problem else neutral_names(problem.dimension)
         variables: list[Variable] = []

@@ -8,9 +8,11 @@ from aquabench.terminal import is_open
 
 
 def warn(message: str) -> None:
-    frame, level = sys._getframe(), 1
+    frame = sys._getframe()
+    level = 1
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("aquabench."):
-        frame, level = frame.f_back, level + 1
+        frame = frame.f_back
+        level = level + 1
     if is_open(sys.stderr):
         warnings.warn(message, stacklevel=level)
     else:

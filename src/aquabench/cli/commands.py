@@ -112,7 +112,8 @@ def _stored(arguments: Arguments) -> Any:
 def _report(arguments: Arguments) -> None:
     from aquabench.study.report import write_report
 
-    results, details = _stored(arguments), bool(arguments.problems) or None
+    results = _stored(arguments)
+    details = bool(arguments.problems) or None
     print(write_report(results, arguments.out, details=details, reference=arguments.reference))
 
 

@@ -123,7 +123,8 @@ def chosen_problems(arguments: argparse.Namespace, names: Iterable[str]) -> list
     of_any = {option for _, base, _ in specs for option in class_named(base).family.defaults}
     files = _read_files(arguments, [flags | written for _, _, written in specs] or [flags])
 
-    chosen, missing = [], dict[str, Any]()
+    chosen = []
+    missing = dict[str, Any]()
     for name, base, written in specs:
         of_others = of_any - class_named(base).family.defaults.keys()
         own = {key: value for key, value in flags.items() if key not in of_others}
@@ -142,7 +143,8 @@ def chosen_problems(arguments: argparse.Namespace, names: Iterable[str]) -> list
             own |= added
             whole = {**options, **added, **(_field_of(problem) if file else {})}
             problem = get_problem(base, **whole)
-        label, area_is_ours = problem.name if own else name, bool(file) and "area" not in options
+        label = problem.name if own else name
+        area_is_ours = bool(file) and "area" not in options
         chosen.append(Chosen(label, problem, file.names if file else (), area_is_ours))
     if missing:
         raise MissingOption(missing)

@@ -64,7 +64,8 @@ def options(
         if arguments.capacity_unit:
             found["capacity"] = factor * checks.float_array("--capacity", found["capacity"])
         if file and arguments.capacity in file.headings:
-            number, unit = file.headings[arguments.capacity], arguments.capacity_unit or "l/s"
+            number = file.headings[arguments.capacity]
+            unit = arguments.capacity_unit or "l/s"
             warn(
                 f"--capacity {arguments.capacity} was taken as so many {unit} for every well; "
                 f"for the column with that heading, pass --capacity column:{number}"
@@ -85,7 +86,8 @@ def options(
         new = factor * _numbers("--new-capacity", arguments.new_capacity)
         if len(new) not in (1, problem.new_wells):
             raise ValueError(f"--new-capacity takes one number, or {problem.new_wells}: one a well")
-        count, given = len(problem.wells), np.ravel(found["capacity"])
+        count = len(problem.wells)
+        given = np.ravel(found["capacity"])
         existing = np.full(count, given) if given.size == 1 else given[:count]
         found["capacity"] = [*existing, *np.full(problem.new_wells, new)]
     return found

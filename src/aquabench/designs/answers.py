@@ -14,7 +14,8 @@ from aquabench.problems.quantities import has_sites, has_wells, places_near_the_
 from aquabench.problems.well_problem import new_places
 from aquabench.text import aligned
 
-MOST_OPTIMA, _DESIGNS_OF_A_FRONT = 25, 7
+MOST_OPTIMA = 25
+_DESIGNS_OF_A_FRONT = 7
 # A well within this share of a side from the area's edge stands on it.
 _EDGE = 1e-6
 
@@ -59,7 +60,8 @@ def best_text(problem: Problem, well_names: Sequence[str] = ()) -> str:
 
 def _front(problem: Problem) -> list[str]:
     front = problem.front
-    (shortest, cheapest), (longest, dearest) = front.ideal, front.nadir
+    shortest, cheapest = front.ideal
+    longest, dearest = front.nadir
     proof = "It is the best found, and not proven."
     if front.is_single_point:
         return [

@@ -49,10 +49,8 @@ def infeasible_text(problem: Problem, well_names: Sequence[str]) -> str:
     from aquabench.proofs.combined.least_violation import least_violating
 
     plain = problem.plain
-    x, names = (
-        least_violating(plain.aquifer, plain.network, plain.limits),
-        _names(plain, well_names),
-    )
+    x = least_violating(plain.aquifer, plain.network, plain.limits)
+    names = _names(plain, well_names)
     heading = (
         "No feasible design was found. The one below came nearest, by its worst drawdown.\n"
         "The trouble is the broken limits, and any active ones that keep it from doing better."
@@ -84,7 +82,8 @@ def _place(node: Floats) -> tuple[str, str]:
 
 
 def _useful_wells(problem: NetworkLength, x: Floats) -> Floats:
-    length, useful = problem.evaluate(x), x.reshape(-1, 2)
+    length = problem.evaluate(x)
+    useful = x.reshape(-1, 2)
     for index in reversed(range(problem.new_wells)):
         fewer = useful[[i for i in range(len(useful)) if i != index]]
         if problem.network.length(fewer.ravel()) <= length * (1 + _NO_GAIN):
@@ -97,7 +96,8 @@ def _pipes(problem: Problem, design: Floats, names: list[str]) -> str:
 
     Wells beyond `names` are spare, and count as the tank.
     """
-    nodes, tank = problem.nodes(design), len(problem.wells)
+    nodes = problem.nodes(design)
+    tank = len(problem.wells)
     pipes: Rows = [("pipe from", "to", "length (m)")]
     for ends in sorted(map(sorted, problem.pipes(design).tolist())):
         first, second = (end if end < len(names) else tank for end in ends)
@@ -155,7 +155,8 @@ def _with_flows(problem: WellProblem, x: Floats | None, names: list[str]) -> lis
 
 def _sites(problem: SiteSelection, x: Floats | None, names: list[str]) -> list[str]:
     design = problem.optimum.x if x is None else x
-    built, length = problem.built(design), network_length(problem, design)
+    built = problem.built(design)
+    length = network_length(problem, design)
     subject = _subject(x) if x is not None or problem.optimum.proven else "The best design found"
     costs = (
         f"{subject} builds {built.sum()} of the {len(built)} sites, and costs "

@@ -34,7 +34,8 @@ def _bounds(index: int, n_flows: int, data: Floats) -> tuple[float, float]:
 @helper
 def enter_box(x: Floats, n_flows: int, data: Floats, inside: Floats) -> float:
     """Write the nearest point of the box to `inside`; return the penalty factor 1 + d²."""
-    penalty, most_flow = 1.0, data[MOST_FLOW]
+    penalty = 1.0
+    most_flow = data[MOST_FLOW]
     for i in range(n_flows):
         inside[i] = x[i]
         if not 0 <= x[i] <= most_flow:

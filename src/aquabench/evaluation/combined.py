@@ -34,7 +34,8 @@ from aquabench.evaluation.pumping import (
 from aquabench.evaluation.response import aligned_zeros
 
 # The pumping's data comes first, then the network's, and these two from the end.
-_NETWORK_AT, _PRICE = -2, -1
+_NETWORK_AT = -2
+_PRICE = -1
 
 
 def pack_combined(pumping: Floats, network: Floats, price: float) -> Floats:
@@ -99,7 +100,9 @@ def _enter_with_lengths(
 @allocating
 def _batch(points: Floats, data: Floats, totals: Floats | None, pairs: Floats | None) -> None:
     works = np.empty(group_work(points, data) + combined_work(data))
-    lengths, costs, penalties = np.empty(GROUP), np.empty(GROUP), np.empty(GROUP)
+    lengths = np.empty(GROUP)
+    costs = np.empty(GROUP)
+    penalties = np.empty(GROUP)
     for first in range(0, len(points), GROUP):
         group = points[first : first + GROUP]
         _enter_with_lengths(group, data, works, penalties, lengths)
@@ -126,11 +129,14 @@ def pair_values(points: Floats, data: Floats, pairs: Floats) -> None:
 def _slopes(x: Floats, data: Floats, of_length: Floats, of_cost: Floats) -> float:
     if x.size != data[FIXED] + 3 * data[NEW]:
         return math.nan
-    network, n_flows = data[int(data[_NETWORK_AT]) :], n_flows_of(data)
-    work, ends = np.empty(combined_work(data)), np.empty(network_work(network), np.int64)
+    network = data[int(data[_NETWORK_AT]) :]
+    n_flows = n_flows_of(data)
+    work = np.empty(combined_work(data))
+    ends = np.empty(network_work(network), np.int64)
     penalty = pumping_slope_in(x, data, work, of_cost)
     has_a_kink = is_at_a_kink(work, data)
-    places, pipes = work[n_flows : x.size].copy(), np.empty(n_flows, np.int64)
+    places = work[n_flows : x.size].copy()
+    pipes = np.empty(n_flows, np.int64)
     of_length[:n_flows] = 0
     found = network_slope_in(places, network, work, ends, pipes, of_length[n_flows:])
     if penalty != 1 or (places != x[n_flows:]).any():

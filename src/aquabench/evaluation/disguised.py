@@ -26,7 +26,8 @@ from aquabench.evaluation.sites import sites_value_in
 # The dimension and the number of warped variables come first, then a record for each disguised
 # variable, then the plain data. The warped variables lead, and have their centre c where a shifted
 # one has its anchor.
-WARPED, RECORDS = 1, 2
+WARPED = 1
+RECORDS = 2
 PLACE, LOWER, UPPER, DIRECTION, ANCHOR, RECORD_SIZE = range(6)
 CENTRE = ANCHOR
 # A warped variable runs from minus this to this.
@@ -48,7 +49,8 @@ def _reveal(x: Floats, data: Floats, plain: Floats) -> None:
     warped = int(data[WARPED])
     for i in range(warped):
         record = pointer(data[uintp(RECORDS + RECORD_SIZE * i) :])
-        u, c = _share(x[uintp(i)], record), record[CENTRE]
+        u = _share(x[uintp(i)], record)
+        c = record[CENTRE]
         lower, upper = record[LOWER], record[UPPER]
         if 0 <= u <= 1:
             value = min(lower + (upper - lower) * (u * c / (u * c + (1 - u) * (1 - c))), upper)
@@ -79,7 +81,8 @@ def _hide_slope(x: Floats, slope: Floats, data: Floats, hidden: Floats) -> None:
         record = pointer(data[uintp(RECORDS + RECORD_SIZE * i) :])
         factor = record[DIRECTION]
         if i < data[WARPED]:
-            u, c = _share(x[i], record), record[CENTRE]
+            u = _share(x[i], record)
+            c = record[CENTRE]
             factor *= (record[UPPER] - record[LOWER]) * 0.1
             if 0 <= u <= 1:
                 factor *= c * (1 - c) / (u * c + (1 - u) * (1 - c)) ** 2
@@ -108,7 +111,8 @@ def _revealed_into(work: Floats, x: Floats, data: Floats) -> bool:
 
 @kernel(POINT, VECTOR, direct=True, allocates=False)
 def network_value(x: Floats, data: Floats) -> float:
-    work, size = stack_floats(), x.size
+    work = stack_floats()
+    size = x.size
     if not _revealed_into(work, x, data):
         return math.nan
     return network_value_in(work[:size], data[RECORDS + RECORD_SIZE * size :], work[size:])
@@ -116,7 +120,8 @@ def network_value(x: Floats, data: Floats) -> float:
 
 @kernel(POINT, VECTOR, direct=True, allocates=False)
 def pumping_value(x: Floats, data: Floats) -> float:
-    work, size = stack_floats(), x.size
+    work = stack_floats()
+    size = x.size
     if not _revealed_into(work, x, data):
         return math.nan
     return pumping_value_in(work[:size], data[RECORDS + RECORD_SIZE * size :], work[size:])
@@ -124,7 +129,8 @@ def pumping_value(x: Floats, data: Floats) -> float:
 
 @kernel(POINT, VECTOR, direct=True, allocates=False)
 def pumping_value_and_excess(x: Floats, data: Floats) -> tuple[float, float] | None:
-    work, size = stack_floats(), x.size
+    work = stack_floats()
+    size = x.size
     if not _revealed_into(work, x, data):
         return None
     return value_and_excess_in(work[:size], data[RECORDS + RECORD_SIZE * size :], work[size:])
@@ -132,7 +138,8 @@ def pumping_value_and_excess(x: Floats, data: Floats) -> tuple[float, float] | N
 
 @kernel(POINT, VECTOR, direct=True, allocates=False)
 def total_value(x: Floats, data: Floats) -> float:
-    work, size = stack_floats(), x.size
+    work = stack_floats()
+    size = x.size
     if not _revealed_into(work, x, data):
         return math.nan
     return total_in(work[:size], data[RECORDS + RECORD_SIZE * size :], work[size:])
@@ -140,7 +147,8 @@ def total_value(x: Floats, data: Floats) -> float:
 
 @kernel(POINT, VECTOR, VECTOR, direct=True, allocates=False)
 def pair_value(x: Floats, data: Floats, pair: Floats) -> float:
-    work, size = stack_floats(), x.size
+    work = stack_floats()
+    size = x.size
     if not _revealed_into(work, x, data):
         return math.nan
     pair[0], pair[1] = pair_in(work[:size], data[RECORDS + RECORD_SIZE * size :], work[size:])
@@ -149,7 +157,8 @@ def pair_value(x: Floats, data: Floats, pair: Floats) -> float:
 
 @kernel(POINT, VECTOR, direct=True)
 def total_and_limits(x: Floats, data: Floats) -> Floats | None:
-    work, size = stack_floats(), x.size
+    work = stack_floats()
+    size = x.size
     if not _revealed_into(work, x, data):
         return None
     return total_and_limits_in(work[:size], data[RECORDS + RECORD_SIZE * size :], work[size:])
@@ -157,7 +166,8 @@ def total_and_limits(x: Floats, data: Floats) -> Floats | None:
 
 @kernel(POINT, VECTOR, direct=True, allocates=False)
 def sites_value(x: Floats, data: Floats) -> float:
-    work, size = stack_floats(), x.size
+    work = stack_floats()
+    size = x.size
     if not _revealed_into(work, x, data):
         return math.nan
     return sites_value_in(work[:size], data[RECORDS + RECORD_SIZE * size :], work[size:])

@@ -39,13 +39,19 @@ def _lowest_up_to(rank: int, tree: Indices, pairs: Floats) -> int:
 @helper
 def _take_in(new: int, rank: int, tree: Indices, following: Indices, pairs: Floats) -> float:
     """Put a pair into the staircase, and return the area up to (1, 1) that it adds."""
-    first, second, before = pairs[new, 0], pairs[new, 1], _lowest_up_to(rank - 1, tree, pairs)
-    left, height, gain = first, min(pairs[before, 1], 1.0) if before != _NONE else 1.0, 0.0
+    first = pairs[new, 0]
+    second = pairs[new, 1]
+    before = _lowest_up_to(rank - 1, tree, pairs)
+    left = first
+    height = min(pairs[before, 1], 1.0) if before != _NONE else 1.0
+    gain = 0.0
     step = following[before]
     while step != _NONE and pairs[step, 1] >= second:
         right = min(pairs[step, 0], 1.0)
         gain += max(right - left, 0.0) * max(height - second, 0.0)
-        left, height, step = max(left, right), min(pairs[step, 1], 1.0), following[step]
+        left = max(left, right)
+        height = min(pairs[step, 1], 1.0)
+        step = following[step]
     following[before], following[new] = new, step
     while rank < len(tree):
         if _is_lower(pairs, new, tree[rank]):
@@ -64,7 +70,8 @@ def add_pairs(
     `indicators` starts with that of the earlier pairs, which come first, and gets the one after
     each new pair. Until a pair dominates (1, 1), that is minus the least distance to the square.
     """
-    tree, following = np.full(len(pairs) + 1, _NONE), np.full(len(pairs) + 1, _NONE)
+    tree = np.full(len(pairs) + 1, _NONE)
+    following = np.full(len(pairs) + 1, _NONE)
     known = len(pairs) + 1 - len(indicators)
     for i in range(len(pairs)):
         cover = _lowest_up_to(seen_ranks[i], tree, pairs)
@@ -75,7 +82,10 @@ def add_pairs(
             outside = max(first - 1, -first, 0.0), max(second - 1, -second, 0.0)
             nearness = 0.0 if first < 1 and second < 1 else -math.hypot(*outside)
             indicators[i + 1 - known] = max(indicators[i - known], nearness) + gain
-    count, step = 0, following[_NONE]
+    count = 0
+    step = following[_NONE]
     while step != _NONE:
-        tree[count], count, step = step, count + 1, following[step]
+        tree[count] = step
+        count = count + 1
+        step = following[step]
     return tree[:count]

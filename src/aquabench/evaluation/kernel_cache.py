@@ -61,7 +61,8 @@ def compiled(function: Callable[..., Any], key: str, signature: Any, **options: 
 
 def _through_the_cache(function: Callable[..., Any], signature: Any, options: Any) -> Any:
     dispatcher = numba.njit(cache=True, **options)(function)
-    folder, module = Path(dispatcher.stats.cache_path), function.__module__.rpartition(".")[2]
+    folder = Path(dispatcher.stats.cache_path)
+    module = function.__module__.rpartition(".")[2]
     ours = f"{module}.{function.__qualname__}"
     seal = folder / f"{ours}.checksum"
 

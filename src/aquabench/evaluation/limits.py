@@ -43,7 +43,8 @@ def pack_limits(combined: Floats, points: Floats, capacities: Floats) -> Floats:
     _fill_responses()(combined, records)
     wells = np.flatnonzero(np.isfinite(capacities))
     pumps = np.column_stack([wells, capacities[wells]])
-    counts, start = [len(points), len(wells)], combined.size - 2
+    counts = [len(points), len(wells)]
+    start = combined.size - 2
     parts = combined[:-2], counts, records.ravel(), pumps.ravel(), [start], combined[-2:]
     packed = np.concatenate(parts)
     data = aligned_zeros(packed.size)
@@ -85,7 +86,8 @@ def _fill(design: Floats, data: Floats, values: Floats) -> None:
     """Write the limits' values for a design that is already repaired."""
     n_points = int(data[uintp(data[_LIMITS_AT])])
     for point in range(n_points):
-        record, drawdown = data[uintp(_record_at(point, data)) :], 0.0
+        record = data[uintp(_record_at(point, data)) :]
+        drawdown = 0.0
         for well in range(n_flows_of(data)):
             flow = design[uintp(well)] * CUBIC_METRES_PER_LITRE
             drawdown += flow * _response(record, well, design, data)
@@ -124,8 +126,11 @@ def total_and_limits(x: Floats, data: Floats) -> Floats | None:
 def limit_slopes(x: Floats, data: Floats, slopes: Floats) -> float:
     if x.size != data[FIXED] + 3 * data[NEW]:
         return math.nan
-    n, n_flows, n_points = int(data[FIXED]), n_flows_of(data), int(data[uintp(data[_LIMITS_AT])])
-    design, values = np.empty(x.size), np.empty(len(slopes))
+    n = int(data[FIXED])
+    n_flows = n_flows_of(data)
+    n_points = int(data[uintp(data[_LIMITS_AT])])
+    design = np.empty(x.size)
+    values = np.empty(len(slopes))
     penalty, given = enter(x, data, design)
     _fill(design, data, values)
     slopes.fill(0)

@@ -36,12 +36,14 @@ NODE_X, NODE_Y, PIPE_SQUARED, PARENT, LABEL, NODE_SIZE = range(6)
 def _grow_tree(nodes: Floats, order: Indices, parent: Indices, squared: Floats) -> None:
     """Grow the spanning tree by Prim's algorithm, and list the nodes in `order` as they join."""
     for joined in range(1, len(nodes)):
-        last, nearest = order[joined - 1], joined
+        last = order[joined - 1]
+        nearest = joined
         for slot in range(joined, len(nodes)):
             node = order[slot]
             gap = (nodes[node, 0] - nodes[last, 0]) ** 2 + (nodes[node, 1] - nodes[last, 1]) ** 2
             if gap < squared[node]:
-                squared[node], parent[node] = gap, last
+                squared[node] = gap
+                parent[node] = last
             if squared[node] < squared[order[nearest]]:
                 nearest = slot
         order[joined], order[nearest] = order[nearest], order[joined]
@@ -112,11 +114,15 @@ def _tree_length(
     for step in range(rows - 1):
         if step < n:
             record = NODES + NODE_SIZE * step
-            row, columns = step, k
-            pipe, parent = data[record + PIPE_SQUARED], int(data[record + PARENT])
+            row = step
+            columns = k
+            pipe = data[record + PIPE_SQUARED]
+            parent = int(data[record + PARENT])
         else:
             columns = rows - 1 - step
-            row, pipe, parent = n + columns, math.inf, 0
+            row = n + columns
+            pipe = math.inf
+            parent = 0
         first = (row + 2) * k
         nearest = 0
         for j in range(1, columns):
@@ -132,7 +138,8 @@ def _tree_length(
             pipes[step] = row * rows + parent if pipe <= shortest else ends[first + nearest]
 
         for j in range(columns):
-            source, target = first + j, (parent + 2) * k + j
+            source = first + j
+            target = (parent + 2) * k + j
             if pipe > shortest:
                 if j == nearest:  # the pipe to the parent now starts at this new well
                     work[source] = pipe
@@ -185,7 +192,8 @@ def network_slope_in(
     Return the penalty, or `AT_A_KINK` where two trees may tie or a pipe has no direction.
     """
     ends[_HAS_A_TIE] = False
-    n, rows = int(data[FIXED]), pipes.size + 1
+    n = int(data[FIXED])
+    rows = pipes.size + 1
     penalty = enter_box(x, 0, data, work)
     length = _tree_length(int(data[NEW]), pointer(data), pointer(work), ends, pipes)
     slope.fill(0)
@@ -209,13 +217,15 @@ def network_slope_in(
 def network_slope(x: Floats, data: Floats, slope: Floats) -> float:
     if x.size != 2 * data[NEW]:
         return math.nan
-    size, pipes = network_work(data), np.empty(int(data[FIXED] + data[NEW]) - 1, np.int64)
+    size = network_work(data)
+    pipes = np.empty(int(data[FIXED] + data[NEW]) - 1, np.int64)
     return network_slope_in(x, data, np.empty(size), np.empty(size, np.int64), pipes, slope)
 
 
 @kernel(POINT, VECTOR, INDICES)
 def _find_pipes(x: Floats, data: Floats, pipes: Indices) -> None:
-    work, size = np.empty(network_work(data)), network_work(data)
+    work = np.empty(network_work(data))
+    size = network_work(data)
     enter_box(x, 0, data, work)
     _tree_length(int(data[NEW]), data, work, np.empty(size, np.int64), pipes)
 

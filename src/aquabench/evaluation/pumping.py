@@ -117,7 +117,8 @@ def _add_stretch_to_pair(
     """Add a stretch of a panel to the sums of two designs,
     which share each load from the matrix.
     """
-    panel, sums = earlier_part(first, data), _sums_at(data) + first
+    panel = earlier_part(first, data)
+    sums = _sums_at(data) + first
     sum_of_one = load(one, sums) if start else zero_lanes()
     sum_of_other = load(other, sums) if start else zero_lanes()
     for j in range(start, stop):
@@ -134,7 +135,8 @@ def _sum_over_earlier_wells(works: Floats, count: int, data: Floats) -> None:
 
     Unsigned indices, here and elsewhere, spare the test for negative ones.
     """
-    n, size = int(data[FIXED]), scratch_at(data)
+    n = int(data[FIXED])
+    size = scratch_at(data)
     for first in range(0, n, LANES):
         earlier = min(first + LANES, n)
         for start in range(0, earlier if count > 1 else 0, _STRETCH):
@@ -143,7 +145,8 @@ def _sum_over_earlier_wells(works: Floats, count: int, data: Floats) -> None:
                 one, other = works[2 * pair * size :], works[(2 * pair + 1) * size :]
                 _add_stretch_to_pair(one, other, data, first, start, stop)
         if count % 2:
-            last, panel = works[(count - 1) * size :], earlier_part(first, data)
+            last = works[(count - 1) * size :]
+            panel = earlier_part(first, data)
             total = _add_panel(zero_lanes(), last, data, panel, 0, earlier)
             store(last, _sums_at(data) + first, total)
 
@@ -154,7 +157,8 @@ def _sum_over_few_wells(work: Floats, data: Floats) -> None:
     without vector instructions.
     """
     for i in range(int(data[FIXED])):
-        total, column = 0.0, earlier_part(i & -LANES, data) + (i & (LANES - 1))
+        total = 0.0
+        column = earlier_part(i & -LANES, data) + (i & (LANES - 1))
         for j in range(i):
             total += work[uintp(j)] * data[uintp(column + j * LANES)]
         work[uintp(_sums_at(data) + i)] = total
@@ -168,8 +172,10 @@ def _add_existing(
 
     The logarithms take most of the time, and go fastest in one loop without a branch.
     """
-    n, logs = uintp(data[FIXED]), uintp(scratch_at(data))
-    to_image, end = logs + n + n + uintp(1), logs + n
+    n = uintp(data[FIXED])
+    logs = uintp(scratch_at(data))
+    to_image = logs + n + n + uintp(1)
+    end = logs + n
     for j in range(n):
         x, y = existing_well(int(j), data)
         work[logs + j], squared = squared_distances(source, x, y)
@@ -177,7 +183,8 @@ def _add_existing(
         end += uintp(squared > 0)
     for place in range(logs, end):
         work[place] = math.log(work[place])
-    total, image = 0.0, logs + n
+    total = 0.0
+    image = logs + n
     for j in range(n):
         same_zone = work[to_image + j] > 0
         mutual = response_from_logs(source, work[logs + j], work[image], same_zone)
@@ -194,14 +201,16 @@ def _cost(work: Floats, data: Floats, heads: Floats | None) -> float:
 
     If given, `heads` gets the terms of Σ_j Q_j G_ij that involve a new well added.
     """
-    n, sums = int(data[FIXED]), _sums_at(data)
+    n = int(data[FIXED])
+    sums = _sums_at(data)
     half = 0.0
     for i in range(n):
         own = work[i] * own_response(i, data)
         half += work[i] * (work[uintp(sums + i)] + 0.5 * own)
     for i in range(n, n_flows_of(data)):
         x, y = well_position(i, data, work)
-        source, flow = source_at(x, y, data), work[uintp(i)]
+        source = source_at(x, y, data)
+        flow = work[uintp(i)]
         from_earlier = _add_existing(source, flow, work, data, heads)
         for j in range(n, i):
             other_x, other_y = well_position(j, data, work)
@@ -278,9 +287,11 @@ def group_costs(count: int, data: Floats, works: Floats, costs: Floats) -> None:
 
 @kernel(POINTS, VECTOR, VECTOR)
 def pumping_values(points: Floats, data: Floats, values: Floats) -> None:
-    works, penalties = np.empty(group_work(points, data)), np.empty(GROUP)
+    works = np.empty(group_work(points, data))
+    penalties = np.empty(GROUP)
     for first in range(0, len(points), GROUP):
-        group, costs = points[first : first + GROUP], values[first:]
+        group = points[first : first + GROUP]
+        costs = values[first:]
         _enter_group(group, data, works, penalties)
         group_costs(len(group), data, works, costs)
         for i in range(len(group)):
@@ -335,9 +346,11 @@ def excess_slope(x: Floats, data: Floats, slope: Floats) -> float:
 @helper
 def _heads_among_existing(work: Floats, data: Floats, heads: Floats) -> None:
     """Continue each sum over the earlier wells with the well itself and the later ones."""
-    n, scratch = int(data[FIXED]), scratch_at(data)
+    n = int(data[FIXED])
+    scratch = scratch_at(data)
     for first in range(0, n, LANES):
-        panel, total = later_part(first, data), load(work, _sums_at(data) + first)
+        panel = later_part(first, data)
+        total = load(work, _sums_at(data) + first)
         store(work, scratch + first, _add_panel(total, work, data, panel, first, n))
     for i in range(n):
         heads[i] = work[uintp(scratch + i)]
@@ -346,8 +359,10 @@ def _heads_among_existing(work: Floats, data: Floats, heads: Floats) -> None:
 @helper
 def pumping_slope_in(x: Floats, data: Floats, work: Floats, slope: Floats) -> float:
     """Write K's slope and return the penalty, leaving the repaired design in `work`."""
-    n, n_flows = int(data[FIXED]), n_flows_of(data)
-    total, twice = data[TOTAL_FLOW], 2 * data[COST_FACTOR]
+    n = int(data[FIXED])
+    n_flows = n_flows_of(data)
+    total = data[TOTAL_FLOW]
+    twice = 2 * data[COST_FACTOR]
     design = work
     penalty, given = enter(x, data, work)
     _sum_over_earlier_wells(work, 1, data)

@@ -78,7 +78,8 @@ def squared_distances(source: Source, x: float, y: float) -> tuple[float, float]
 @helper
 def response_from_logs(source: Source, direct: float, image: float, same_zone: bool) -> float:
     """Return the response G from ln r² and ln r'², in m per m³/s (eq. 2.9, 2.10)."""
-    direct, image = source.log_influence_squared - direct, source.log_influence_squared - image
+    direct = source.log_influence_squared - direct
+    image = source.log_influence_squared - image
     return source.direct * direct + source.image * image if same_zone else source.across * direct
 
 
@@ -97,7 +98,9 @@ def response_slope(x0: float, y0: float, x1: float, y1: float, data: Floats) -> 
     squared = (x0 - x1) ** 2 + (y0 - y1) ** 2
     along_x, along_y = 2 * (x0 - x1), 2 * (y0 - y1)
     if squared <= data[RADIUS_SQUARED]:
-        squared, along_x, along_y = data[RADIUS_SQUARED], 0.0, 0.0
+        squared = data[RADIUS_SQUARED]
+        along_x = 0.0
+        along_y = 0.0
     offsets = (x0 - data[INTERFACE]) * (x1 - data[INTERFACE])
     if offsets <= 0:
         return -data[ACROSS] * along_x / squared, -data[ACROSS] * along_y / squared

@@ -42,10 +42,13 @@ def _enter(x: Floats, data: Floats, work: Floats) -> tuple[int, float, float]:
 
     Return their number, the penalty factor, and their flows' former sum.
     """
-    n, most = int(data[_SITES]), data[_TOTAL_FLOW]
-    count, penalty = 0, 1.0
+    n = int(data[_SITES])
+    most = data[_TOTAL_FLOW]
+    count = 0
+    penalty = 1.0
     for site in range(n):
-        flow, switch = x[uintp(site)], x[uintp(n + site)]
+        flow = x[uintp(site)]
+        switch = x[uintp(n + site)]
         if not ((flow >= 0) & (flow <= most) & (switch >= 0) & (switch <= 1)):
             flow, excess = clip(flow, 0.0, most)
             penalty += excess * excess + clip(switch, 0.0, 1.0)[1] ** 2
@@ -53,7 +56,9 @@ def _enter(x: Floats, data: Floats, work: Floats) -> tuple[int, float, float]:
         work[uintp(count)], work[uintp(n + count)] = site, flow
         count += 1 if switch >= 0.5 else 0
     if count == 0:
-        count, work[0], work[n] = 1, 0, -1
+        count = 1
+        work[0] = 0
+        work[n] = -1
         for site in range(n):
             flow = clip(x[site], 0.0, most)[0]
             if flow > work[n]:
@@ -71,8 +76,10 @@ def _pumping_and_building(count: int, data: Floats, work: Floats) -> tuple[float
     n = int(data[_SITES])
     pumping = building = 0.0
     for i in range(count):
-        site, share = int(work[uintp(i)]), work[uintp(n + i)]
-        row, from_earlier = _PRICES + (2 + site) * n, 0.0
+        site = int(work[uintp(i)])
+        share = work[uintp(n + i)]
+        row = _PRICES + (2 + site) * n
+        from_earlier = 0.0
         for j in range(i):
             from_earlier += data[uintp(row + int(work[uintp(j)]))] * work[uintp(n + j)]
         pumping += share * (2 * from_earlier + data[uintp(row + site)] * share)
@@ -85,12 +92,14 @@ def _length(count: int, data: Floats, work: Floats) -> float:
     """Return the length of the spanning tree by Prim's algorithm,
     which uses up the list of sites.
     """
-    n, length = int(data[_SITES]), 0.0
+    n = int(data[_SITES])
+    length = 0.0
     row = _PRICES + n
     for i in range(count):
         work[uintp(2 * n + i)] = math.inf
     for left in range(count, 0, -1):
-        shortest, nearest = math.inf, 0
+        shortest = math.inf
+        nearest = 0
         for i in range(left):
             gap = min(work[uintp(2 * n + i)], data[uintp(row + int(work[uintp(i)]))])
             work[uintp(2 * n + i)] = gap
@@ -136,7 +145,8 @@ def sites_slope(x: Floats, data: Floats, slope: Floats) -> float:
     slope.fill(0)
     if total > 0 and count > 1:
         for i in range(count):
-            row, level = _PRICES + (2 + int(work[i])) * n, 0.0
+            row = _PRICES + (2 + int(work[i])) * n
+            level = 0.0
             for j in range(count):
                 level += data[row + int(work[j])] * work[n + j]
             slope[int(work[i])] = 2 * (level - pumping) / total * penalty
@@ -152,7 +162,8 @@ def sites_slope(x: Floats, data: Floats, slope: Floats) -> float:
 
 @kernel(MATRIX, VECTOR)
 def repair_sites(designs: Floats, data: Floats) -> None:
-    n, work = int(data[_SITES]), np.empty(_sites_work(data))
+    n = int(data[_SITES])
+    work = np.empty(_sites_work(data))
     for row in range(len(designs)):
         count = _enter(designs[row], data, work)[0]
         designs[row].fill(0)

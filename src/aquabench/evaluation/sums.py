@@ -14,8 +14,14 @@ def _block_sum(values: Floats, start: int, count: int) -> float:
     in_eights = count - count % 8
     a = b = c = d = e = f = g = h = 0.0
     for i in range(start, start + in_eights, 8):
-        a, b, c, d = a + values[i], b + values[i + 1], c + values[i + 2], d + values[i + 3]
-        e, f, g, h = e + values[i + 4], f + values[i + 5], g + values[i + 6], h + values[i + 7]
+        a = a + values[i]
+        b = b + values[i + 1]
+        c = c + values[i + 2]
+        d = d + values[i + 3]
+        e = e + values[i + 4]
+        f = f + values[i + 5]
+        g = g + values[i + 6]
+        h = h + values[i + 7]
     total = ((a + b) + (c + d)) + ((e + f) + (g + h))
     for i in range(start + in_eights, start + count):
         total += values[i]
@@ -29,11 +35,13 @@ def pairwise_sum(values: Floats, count: int, work: Floats) -> float:
     Numba cannot cache recursion, so `work` holds for each halving the size of the right half
     while that is still to do, and the sum of the left half.
     """
-    top, start = 0, 0
+    top = 0
+    start = 0
     while True:
         while count > _BLOCK:
             left = count // 16 * 8
-            work[top], count = count - left, left
+            work[top] = count - left
+            count = left
             top += 2
         total = _block_sum(values, start, count)
         start += count

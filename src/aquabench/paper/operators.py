@@ -17,7 +17,8 @@ from aquabench.problems.black_box import BlackBox, for_checking
 from aquabench.pymoo import PymooProblem
 
 Bits = NDArray[np.bool]
-COORDINATE_BITS, FLOW_BITS = 10, 7
+COORDINATE_BITS = 10
+FLOW_BITS = 7
 
 
 class BinaryEncoding(HostProblem):

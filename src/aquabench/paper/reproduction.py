@@ -103,7 +103,8 @@ def _outcomes(experiment: Experiment, results: Results, trials: Any) -> Iterator
 
 
 def _compared(published: float | None, hits: Any) -> dict[str, Any]:
-    count, trials = int(hits.sum()), len(hits)
+    count = int(hits.sum())
+    trials = len(hits)
     low, high = wilson_interval(count, trials) if trials else (0.0, 1.0)
     return {
         "published": published,

@@ -22,7 +22,8 @@ def lie_along(pipes: Floats, others: Floats, tolerance: float) -> NDArray[np.boo
     Both arrays are indexed by pipe, end and axis.
     """
     shares = np.linspace(0, 1, 9)[:, None]
-    start, along = others[:, 0], others[:, 1] - others[:, 0]
+    start = others[:, 0]
+    along = others[:, 1] - others[:, 0]
     squared = np.maximum((along**2).sum(axis=1), 1e-300)
 
     def lies_along(pipe: Floats) -> bool:

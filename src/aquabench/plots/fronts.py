@@ -60,7 +60,8 @@ def plot_front(
     label = "proven front" if front.proven else "best front found"
     ax.scatter(lengths, costs, c=lengths, cmap=_ALONG_THE_FRONT, s=9, linewidths=0, label=label)
     if values is not None:
-        gap, rows = front.gap(values), np.reshape(values, (-1, 2))
+        gap = front.gap(values)
+        rows = np.reshape(values, (-1, 2))
         style: dict[str, Any] = {"s": 26, "fc": "none", "ec": INK, "lw": 0.8}
         ax.scatter(*rows.T, label=f"found, with a gap of {gap:.2g}", **style)
     ax.set(xlabel="length D (m)", ylabel="cost K")

@@ -46,7 +46,8 @@ from aquabench.problems.quantities import (
 from aquabench.problems.total_cost import TotalCost
 from aquabench.problems.well_problem import WellProblem, well_places
 
-_PURPLE, _SHARED = "#6A3D9A", "#B5B5B5"
+_PURPLE = "#6A3D9A"
+_SHARED = "#B5B5B5"
 _WATER = LinearSegmentedColormap.from_list("water", ["#ffffff", "#9ecae1", "#3182bd"])
 # Places within this share of the area's diagonal look the same.
 _SAME_PLACE = 0.007
@@ -275,7 +276,8 @@ def _draw_pipes(ax: Axes, problem: Problem, x: Floats, other: Floats | None) -> 
     if other is None:
         draw(ours, colors="#555555", linewidths=1.4, label="pipe")
         return
-    theirs, near = problem.nodes(other)[problem.pipes(other)], _same_place(problem)
+    theirs = problem.nodes(other)[problem.pipes(other)]
+    near = _same_place(problem)
     is_shared = lie_along(ours, theirs, near)
     draw(ours[is_shared], colors=_SHARED, linewidths=1.6, label="in both")
     draw(ours[~is_shared], colors=VERMILION, linewidths=2)
@@ -287,7 +289,8 @@ def _draw_wells(
     ax: Axes, problem: WellProblem, x: Floats, other: Floats | None, names: Names, flows: bool
 ) -> None:
     """Draw a design's wells as discs and the other's as rings, sized by their flows if wanted."""
-    places, n = well_places(problem, x), len(problem.wells)
+    places = well_places(problem, x)
+    n = len(problem.wells)
 
     def sizes_of(design: Floats, of_a_new_well: float) -> Floats:
         if flows:
@@ -299,7 +302,8 @@ def _draw_wells(
     draw_dots(ax, places[:n], s=sizes[:n], color=colour, label="existing well")
     draw_dots(ax, places[n:], s=sizes[n:], color=VERMILION, label=label)
     if other is not None:
-        theirs, rings = well_places(problem, other), sizes_of(other, 120)
+        theirs = well_places(problem, other)
+        rings = sizes_of(other, 120)
         first = 0 if flows else n
         _draw_rings(ax, theirs[first:], rings[first:], label="the other")
         _draw_moves(ax, places[n:], theirs[n:], 3 * _same_place(problem))
@@ -325,7 +329,9 @@ def _draw_sites(
         style |= {"edgecolors": "white", "linewidths": 0.7, "zorder": 4.5, "clip_on": False}
         ax.scatter(places[chosen, 0], places[chosen, 1], s=sizes[chosen], **style)
 
-    places, ours, sizes = _set_apart(problem), problem.built(x), sizes_of(x)
+    places = _set_apart(problem)
+    ours = problem.built(x)
+    sizes = sizes_of(x)
     theirs = ours if other is None else problem.built(other)
     if other is None:
         draw(ours, color=VERMILION, label="built")
@@ -378,7 +384,8 @@ def _draw_moves(ax: Axes, ours: Floats, theirs: Floats, shortest: float) -> None
 
 def _draw_control_points(ax: Axes, problem: TotalCost, x: ArrayLike) -> None:
     """Draw each point that has a limit, with its drawdown. An active one is filled."""
-    places, limits = problem.limits.points[:, :2], problem.limits.points[:, 2]
+    places = problem.limits.points[:, :2]
+    limits = problem.limits.points[:, 2]
     drawdowns = problem.drawdown(x, at=places)
     is_active = drawdowns >= limits * (1 - ACTIVE)
     is_broken = drawdowns > limits * (1 + TOLERANCE)
@@ -397,10 +404,8 @@ def _draw_control_points(ax: Axes, problem: TotalCost, x: ArrayLike) -> None:
             }
             ax.scatter(*places[chosen].T, label=label, clip_on=False, **style)
     if len(places) <= MOST_NUMBERED_WELLS:
-        (west, east), style = (
-            ax.get_xlim(),
-            {"fontsize": "x-small", "color": _PURPLE, "path_effects": HALO},
-        )
+        west, east = ax.get_xlim()
+        style = {"fontsize": "x-small", "color": _PURPLE, "path_effects": HALO}
         for place, drawdown, limit in zip(places, drawdowns, limits, strict=True):
             side = ("left", "center", "right")[
                 np.digitize((place[0] - west) / (east - west), (0.12, 0.88))

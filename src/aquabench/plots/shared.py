@@ -30,7 +30,9 @@ else:
 Names = Sequence[str] | None
 
 # Okabe and Ito's colours, which stay distinct for colour-blind readers.
-BLUE, VERMILION, INK = "#0072B2", "#D55E00", "#222222"
+BLUE = "#0072B2"
+VERMILION = "#D55E00"
+INK = "#222222"
 PALETTE = (BLUE, VERMILION, "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 MOST_NUMBERED_WELLS = 30
 _LONGEST_NAME = 20

@@ -37,7 +37,8 @@ class Axes:
     anchors: Floats
 
     def __init__(self, seed: int | str, lower: Floats, upper: Floats) -> None:
-        draw, size = random.Random(seed).random, len(lower)
+        draw = random.Random(seed).random
+        size = len(lower)
         draws = np.reshape([draw() for _ in range(4 * size)], (4, size))
         order, reversal, self._shifts, self._bends = draws
         self.places = np.argsort(order, kind="stable")
@@ -84,7 +85,8 @@ class Warp(Axes):
         self.anchors = 0.1 + 0.8 * self._bends
 
     def from_offsets(self, offsets: Floats) -> Floats:
-        share, c = offsets / (self.upper - self.lower), self.anchors
+        share = offsets / (self.upper - self.lower)
+        c = self.anchors
         u = share * (1 - c) / (share * (1 - c) + (1 - share) * c)
         points: Floats = self.directions * kernels.HALF_SIDE * (2 * u - 1)
         return points
@@ -103,7 +105,8 @@ class Disguise:
     """The map between a problem's plain and disguised variables. Any integers stay last."""
 
     def __init__(self, plain: Problem, number: int, warp: bool) -> None:
-        (lower, upper), reals = plain.bounds, plain.dimension - plain.n_integers
+        lower, upper = plain.bounds
+        reals = plain.dimension - plain.n_integers
         self._reals = (Warp if warp else Shift)(number, lower[:reals], upper[:reals])
         self._integers = Flip(f"integers {number}", lower[reals:], upper[reals:])
         self.places = np.append(self._reals.places, reals + self._integers.places)
@@ -127,7 +130,8 @@ class Disguise:
 
     def hide(self, designs: Floats) -> Floats:
         """Return designs of the plain box in the disguised variables."""
-        offsets, reals = designs[..., self.places] - self._lower, len(self._reals.places)
+        offsets = designs[..., self.places] - self._lower
+        reals = len(self._reals.places)
         points = self._reals.from_offsets(offsets[..., :reals])
         if reals < len(self.places):
             points = np.append(points, self._integers.from_offsets(offsets[..., reals:]), axis=-1)
@@ -138,7 +142,8 @@ class Disguise:
         """Turn the plain problem's slopes at these disguised points into slopes along our
         variables.
         """
-        hidden, size = np.empty(slopes.shape), len(self.places)
+        hidden = np.empty(slopes.shape)
+        size = len(self.places)
         if slopes.ndim == 1 and slopes.dtype == np.float64 and len(slopes) == size:
             kernels.hide_slope()(points, slopes, self.data, hidden)
             return hidden
@@ -282,7 +287,8 @@ class Disguised(Problem):
 
     @cached_property
     def name(self) -> str:
-        plain, warp = self._plain.name, ",warp=true" if self.warp else ""
+        plain = self._plain.name
+        warp = ",warp=true" if self.warp else ""
         return f"{plain}{',' if ':' in plain else ':'}disguise={self.disguise}{warp}"
 
     def with_options(self, **changes: Any) -> Self:

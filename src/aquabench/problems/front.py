@@ -67,7 +67,8 @@ class Front:
     def through(cls, values: Floats, designs: Floats, tolerance: float) -> Self:
         """Build the front of those rows that no other row dominates."""
         kept = non_dominated(values)
-        values, designs = values[kept], designs[kept]
+        values = values[kept]
+        designs = designs[kept]
         ideal, nadir = values.min(axis=0), values.max(axis=0)
         return cls(
             values=values,

@@ -28,7 +28,8 @@ def scatter_pairs(n_wells: int, seed: int, spread: float) -> list[tuple[float, f
         return low + (high - low) * drawn / SIDE
 
     for second in range(1, len(wells), 2):
-        (x, y), (drawn_x, drawn_y) = wells[second - 1], wells[second]
+        x, y = wells[second - 1]
+        drawn_x, drawn_y = wells[second]
         wells[second] = near(x, drawn_x), near(y, drawn_y)
     return wells
 

@@ -94,7 +94,8 @@ class Network:
         from scipy.spatial import KDTree, Voronoi
 
         low, high = np.reshape(self.area, (2, 2))
-        nodes, size = self.nodes - low, high - low
+        nodes = self.nodes - low
+        size = high - low
         # The remotest point is a corner or a Voronoi vertex. Mirroring the nodes in the four
         # sides turns the places where a Voronoi edge meets a side into vertices too.
         flips = [((-1, 1), (0, 0)), ((-1, 1), (2, 0)), ((1, -1), (0, 0)), ((1, -1), (0, 2))]

@@ -15,7 +15,8 @@ DEFAULT_TOLERANCE = 1e-3
 SAME_LEVEL = 1e-10
 # No design beats a proven optimum by more than this share of it.
 PROOF_TOLERANCE = 1e-6
-BEST_FOUND, BEYOND_BEST_FOUND = "best found", "better than the best found"
+BEST_FOUND = "best found"
+BEYOND_BEST_FOUND = "better than the best found"
 # The label of a trap of the dearest pumping, whose value depends on the spot.
 COINCIDENT = "coincident new wells"
 

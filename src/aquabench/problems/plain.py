@@ -82,7 +82,8 @@ class PlainProblem(Problem):
 
     def _overrides(self, *members: str) -> bool:
         """Return whether this is a subclass with its own version of one of these members."""
-        cls, stock = type(self), self._stock_class
+        cls = type(self)
+        stock = self._stock_class
         return any(getattr(cls, name) is not getattr(stock, name) for name in members)
 
     @property
@@ -238,7 +239,8 @@ class PlainProblem(Problem):
 
     @cached_property
     def name(self) -> str:
-        defaults, presets = self.family.defaults, self.family.presets
+        defaults = self.family.defaults
+        presets = self.family.presets
         changed = {key: value for key, value in self.options.items() if value != defaults[key]}
         fitting = [name for name in presets if presets[name].options.items() <= changed.items()]
         name = fitting[-1]

@@ -16,7 +16,8 @@ class Work:
     """Counts steps towards a limit, and shows them on a terminal."""
 
     def __init__(self, title: str, limit: int) -> None:
-        self._limit, self.spent = limit, 0
+        self._limit = limit
+        self.spent = 0
         self._bar = tqdm(
             total=limit,
             desc=title,

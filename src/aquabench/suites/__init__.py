@@ -62,7 +62,8 @@ def suite(
 def _chosen(name: str, given: Any, known: Sequence[Any]) -> list[Any]:
     if given is None:
         return list(known)
-    choices, values = f"the suite's {name} are {', '.join(map(str, known))}", []
+    choices = f"the suite's {name} are {', '.join(map(str, known))}"
+    values = []
     for value in given if isinstance(given, Iterable) and not isinstance(given, str) else [given]:
         if isinstance(value, bool) or value not in known:
             raise ValueError(f"{choices}; got {value!r}")

@@ -63,7 +63,8 @@ def prove(suite: Suite) -> Iterator[tuple[str, Any]]:
 
 def _rounded(problem: Problem) -> Front:
     """Return the listed designs with fewer digits, but for the two ends."""
-    whole, front = problem.front, problem.findings()
+    whole = problem.front
+    front = problem.findings()
     designs: Floats = front.designs.round(_DECIMALS)
     flows = designs[:, : problem.n_flows]
     largest = np.arange(len(flows)), flows.argmax(axis=1)

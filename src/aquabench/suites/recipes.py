@@ -54,7 +54,8 @@ def _joined(dimension: int, seed: int) -> Options:
 
 def _limited(dimension: int, seed: int) -> Options:
     """Add unlike pumps, and three points that the best design without limits draws down too far."""
-    options, draw = _total(dimension, seed), random.Random(f"limits {seed}").random
+    options = _total(dimension, seed)
+    draw = random.Random(f"limits {seed}").random
     free = problem_named("total-cost", **options)
     points = [(round(50 + 900 * draw()), round(50 + 900 * draw())) for _ in range(3)]
     drawdowns = free.drawdown(free.optimum.x, at=points).tolist()
@@ -74,7 +75,8 @@ def _sites(dimension: int, seed: int) -> Options:
     """
     options = {"n_wells": dimension // 2, "seed": seed, "pair_spread": 10} | _varied(seed)
     responses = problem_named("site-selection", **options).plain.sites.responses
-    built, draw = 0.4 * len(responses), random.Random(f"prices {seed}").random
+    built = 0.4 * len(responses)
+    draw = random.Random(f"prices {seed}").random
     # About what one more well saves in pumping, when so many are built.
     worth = float(np.mean(np.diag(responses) - np.median(responses, axis=1))) / built**2
     return options | {
@@ -89,4 +91,7 @@ def _three_digits(value: float) -> float:
 
 
 NETWORK = Recipe(lambda size, seed: _generated(_NETWORKS[size], seed), ships_local_optima=True)
-TOTAL, JOINED, LIMITED, SITES = Recipe(_total), Recipe(_joined), Recipe(_limited), Recipe(_sites)
+TOTAL = Recipe(_total)
+JOINED = Recipe(_joined)
+LIMITED = Recipe(_limited)
+SITES = Recipe(_sites)

@@ -96,7 +96,8 @@ def _as_degrees(listing: Listing) -> tuple[Callable[[Floats], Floats], str, list
     """Return a function from the file's numbers to degrees, words for those numbers,
     and warnings.
     """
-    warnings, (x, y) = [], listing.headings
+    warnings = []
+    x, y = listing.headings
     if listing.system and (unproject := systems.to_degrees(listing.system)):
         is_a_grid = systems.unit_of(listing.system) is not None
         if not (is_a_grid and (headers.says_degrees(x) or degrees.surely_degrees(listing.points))):

@@ -27,13 +27,15 @@ def surely_degrees(points: Floats) -> bool:
     """Return whether the points must be degrees,
     since as metres they would lie only steps apart.
     """
-    span, size = np.ptp(points, axis=0).max(), np.abs(points).max()
+    span = np.ptp(points, axis=0).max()
+    size = np.abs(points).max()
     return maybe_degrees(points) and bool(span < 1 or (span <= 10 and size > 10))
 
 
 def can_be_projected(listing: Listing) -> bool:
     """Return whether the points can be projected as they stand, with the longitude first."""
-    (west, south), (east, north) = listing.points.min(axis=0), listing.points.max(axis=0)
+    west, south = listing.points.min(axis=0)
+    east, north = listing.points.max(axis=0)
     is_there = -180 <= west <= east <= min(360, west + 30) and -80 <= south <= north <= 84
     return bool(is_there and not listing.unnamed_columns)
 
@@ -42,7 +44,8 @@ def on_the_globe(points: Floats) -> Floats:
     """Return longitudes and latitudes as metres from the Earth's centre, on WGS 84."""
     longitudes, latitudes = np.radians(points).T
     normal = 6_378_137 / np.sqrt(1 - _ECCENTRICITY_SQUARED * np.sin(latitudes) ** 2)
-    across, up = normal * np.cos(latitudes), normal * np.sin(latitudes)
+    across = normal * np.cos(latitudes)
+    up = normal * np.sin(latitudes)
     axes = across * np.cos(longitudes), across * np.sin(longitudes)
     return np.column_stack([*axes, up * (1 - _ECCENTRICITY_SQUARED)])
 
@@ -71,7 +74,8 @@ class UtmZone:
         # The mean direction, so that a field may straddle the 180th meridian.
         self.longitude = float(np.angle(np.exp(1j * np.radians(points[:, 0])).mean(), deg=True))
         self.latitude = float(points[:, 1].mean())
-        self.number, is_south = int((self.longitude + 180) // 6) % 60 + 1, self.latitude < 0
+        self.number = int((self.longitude + 180) // 6) % 60 + 1
+        is_south = self.latitude < 0
         self.name = f"UTM zone {self.number}{'S' if is_south else 'N'}"
         self._projection = import_pyproj(option(project="utm")).Proj(
             proj="utm", zone=self.number, south=is_south, ellps="WGS84"

@@ -19,7 +19,8 @@ from aquabench.wells.words import words
 # What programs write for a missing coordinate.
 _PLACEHOLDERS = (-999, -999.99, -999.999, -999.9999, -999.25, -9999, -99999, -999999, -1e21, 1e21)
 # In metres: no real field is smaller; and eastings in two zones are farther apart.
-_SMALLEST_FIELD, _ZONE_JUMP = 10.0, 100_000.0
+_SMALLEST_FIELD = 10.0
+_ZONE_JUMP = 100_000.0
 _MOST_STRETCH = 0.01
 _COMPASS = {*"nsew", "north", "south", "east", "west"}
 _HEMISPHERE_IN_TEXT = {
@@ -31,7 +32,8 @@ _ZONE_IN_TEXT = re.compile(r"(?i)\bUTM[\s_-]*(?:zone[\s:_-]*)?(\d{1,2})(?!\d)")
 
 def without_placeholders(listing: Listing, request: Request) -> Listing:
     is_missing = np.isin(listing.points, _PLACEHOLDERS).any(axis=1)
-    missing, kept = np.flatnonzero(is_missing).tolist(), np.flatnonzero(~is_missing).tolist()
+    missing = np.flatnonzero(is_missing).tolist()
+    kept = np.flatnonzero(~is_missing).tolist()
     if not missing:
         return listing
     text = f"well {missing[0] + 1} has a coordinate that often means 'missing'"
@@ -55,10 +57,8 @@ def doubts(listing: Listing, converted: Converted, wells: Floats, request: Reque
     found = [*_zones(listing, converted), *_units(listing, converted, request)]
     if (is_far := far_from_the_rest(wells)).any():
         away = np.linalg.norm(wells[is_far] - np.median(wells[~is_far], axis=0), axis=1).min()
-        who, verb = (
-            listing.named(np.flatnonzero(is_far).tolist()),
-            "lie" if is_far.sum() > 1 else "lies",
-        )
+        who = listing.named(np.flatnonzero(is_far).tolist())
+        verb = "lie" if is_far.sum() > 1 else "lies"
         found.append(
             f"{who} {verb} far from the other wells, by {away / 1000:,.0f} km; "
             + (
@@ -126,7 +126,8 @@ def _units(listing: Listing, converted: Converted, request: Request) -> Iterator
         names = listed(sorted(unit.plural for unit in stated))
         if len(stated) > 1 and {"xy", "x", "coord", "coordinate"} & set(words(heading)):
             raise ValueError(f"column {heading!r} mixes {names}; bring the wells into one unit")
-        other, is_settled = min(unit.symbol for unit in stated - alike), True
+        other = min(unit.symbol for unit in stated - alike)
+        is_settled = True
         yield (
             f"column {heading!r} says {names}, but the coordinates were read in {used.plural}; "
             "if it is about them, pass " + option(unit=other)
@@ -181,12 +182,14 @@ def _size(listing: Listing, converted: Converted, wells: Floats) -> Iterator[str
 def _stretch(
     listing: Listing, converted: Converted, wells: Floats, request: Request
 ) -> Iterator[str]:
-    factor, source = np.nan, f"in {listing.system[:40]}"
+    factor = np.nan
+    source = f"in {listing.system[:40]}"
     if listing.system and converted.unit:
         factor = systems.stretch(listing.system, np.median(listing.points, axis=0), converted.unit)
     can_project = not request.unit and (np.isfinite(factor) or not request.columns)
     if not np.isfinite(factor):
-        factor, source = _stretch_against_degrees(listing, wells), "by the file's own degrees"
+        factor = _stretch_against_degrees(listing, wells)
+        source = "by the file's own degrees"
     if abs(factor - 1) > _MOST_STRETCH:
         advice = "; " + option(project="utm") + " gives true lengths" if can_project else ""
         yield f"{source}, lengths here are {factor:.3g} times those on the ground" + advice

@@ -53,7 +53,8 @@ def derived_options(family: Family, wells: Floats, given: Mapping[str, Any]) -> 
 
     usual = wells[~far_from_the_rest(wells)]
     x, y = (round(float(middle)) for middle in (usual.min(axis=0) + usual.max(axis=0)) / 2)
-    not_given, missing = family.defaults.keys() - given.keys(), dict[str, Any]()
+    not_given = family.defaults.keys() - given.keys()
+    missing = dict[str, Any]()
     if "tank" in not_given and (derived or not _holds(area, np.array([published.TANK]))):
         missing["tank"] = x, y
     if "interface_x" in family.defaults:

@@ -4,7 +4,9 @@ import codecs
 import re
 from pathlib import Path
 
-MAX_BYTES, MAX_LINES, LONGEST_LINE = 50_000_000, 1_000_000, 100_000
+MAX_BYTES = 50_000_000
+MAX_LINES = 1_000_000
+LONGEST_LINE = 100_000
 
 # UTF-32 comes first, since its mark begins with that of UTF-16.
 _MARKS = (

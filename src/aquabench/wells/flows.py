@@ -9,11 +9,9 @@ from aquabench.wells.advice import ANY, option
 from aquabench.wells.listing import Column, Floats, Listing, Request, as_name, is_empty, listed
 from aquabench.wells.numbers import parse_all, values_in
 
-_LITRES, _CUBIC, _PER = (
-    r"(l|lit(re|er)s?|dm\s*\^?[3³])",
-    r"m\s*\^?[3³]",
-    r"[\s.·]*(/|per|p)?\s*",
-)
+_LITRES = r"(l|lit(re|er)s?|dm\s*\^?[3³])"
+_CUBIC = r"m\s*\^?[3³]"
+_PER = r"[\s.·]*(/|per|p)?\s*"
 # Each unit in l/s, and how it is written.
 UNITS = {
     "l/s": (1.0, rf"{_LITRES}{_PER}s(ec(ond)?)?"),

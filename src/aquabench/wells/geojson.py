@@ -59,7 +59,8 @@ def _features(document: Any) -> list[Any]:
 
 
 def _positions(geometry: Any, left_out: Counter[str]) -> list[Any]:
-    type_name, coordinates = _member(geometry, "type"), _member(geometry, "coordinates")
+    type_name = _member(geometry, "type")
+    coordinates = _member(geometry, "coordinates")
     if type_name == "Point":
         return [coordinates]
     if type_name == "MultiPoint":
@@ -132,7 +133,10 @@ def _from_geometries(
     features: list[Any], origin: str, request: Request
 ) -> tuple[Listing, list[int]]:
     """Return the listing of the features' points, and the feature that each well comes from."""
-    points, wells, left_out, invalid = [], [], Counter[str](), dict[str, str]()
+    points = []
+    wells = []
+    left_out = Counter[str]()
+    invalid = dict[str, str]()
     for index, feature in enumerate(features):
         for position in _positions(_member(feature, "geometry"), left_out):
             if _is_a_position(position):
@@ -141,7 +145,8 @@ def _from_geometries(
             else:
                 place = f"feature {index + 1}"
                 invalid[place] = f"{place} has no valid coordinates: {position!s:.40}"
-    count, first = len(points) + len(invalid), next(iter(invalid.values()), "")
+    count = len(points) + len(invalid)
+    first = next(iter(invalid.values()), "")
     warnings = leave_out(list(invalid), count, request, first)
     others = ", ".join(f"{count} {type_name}" for type_name, count in left_out.items())
     if not points:

@@ -16,7 +16,8 @@ from typing import Any
 from aquabench.wells import files, geojson
 from aquabench.wells.listing import Listing, Refusal, Request
 
-_SHAPEFILE, _GEOPACKAGE = b"\x00\x00\x27\x0a", b"SQLite format 3\x00"
+_SHAPEFILE = b"\x00\x00\x27\x0a"
+_GEOPACKAGE = b"SQLite format 3\x00"
 _PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _DRIVERS = {".shp": "ESRI Shapefile", ".gpkg": "GPKG"}
 # The types of well-known binary.

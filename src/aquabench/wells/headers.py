@@ -53,7 +53,8 @@ _OTHER_LENGTHS = {
 }
 # The headings of columns that say something about the coordinates.
 ZONE = {"zone", "zona", "huso", "fuso", "utmzone"}
-SYSTEM, UNIT = {"epsg", "srid", "crs", "srs"}, {"unit", "units", "uom"}
+SYSTEM = {"epsg", "srid", "crs", "srs"}
+UNIT = {"unit", "units", "uom"}
 HEMISPHERE = {"hemisphere", "hemi", "hem", "ns", "ew"}
 _SUMMARIES = {"total", "totals", "grand", "subtotal", "sum", "mean", "average", "συνολο", "summe"}
 # The headings of a column of names, from the most telling to the least.

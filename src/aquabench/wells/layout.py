@@ -115,8 +115,11 @@ def below_header(rows: list[Row], delimiter: str | None, find: Finder) -> Layout
             continue
         below = data_rows(rows[index + 1 :])
         named = _without_empty_pairs(named, header, below)
-        x, y, unit_rows = named[0][0], named[1][0], []
-        headings, body = list(map(str, header.cells)), below[: _SAMPLE + 2]
+        x = named[0][0]
+        y = named[1][0]
+        unit_rows = []
+        headings = list(map(str, header.cells))
+        body = below[: _SAMPLE + 2]
         while body and _is_a_row_of_units(body[0], (x, y)):
             units, *body = body
             unit_rows.append(units)
@@ -131,7 +134,8 @@ def below_header(rows: list[Row], delimiter: str | None, find: Finder) -> Layout
             continue  # a sentence that mentions x and y
 
         shift = 0
-        filled, one_more = {row.width for row in body}, {len(header.cells) + 1}
+        filled = {row.width for row in body}
+        one_more = {len(header.cells) + 1}
         if delimiter and widths == one_more and not filled & one_more:
             shift = int(_row_names_before_an_empty_column(header, body, (x, y)))
             if shift:
@@ -157,7 +161,8 @@ def require_numbers_below_header(rows: list[Row], find: Finder) -> None:
     for index, header in enumerate(rows):
         if header.commented or (named := find(header.cells[:MOST_COLUMNS])) is None:
             continue
-        body, (x, y) = data_rows(rows[index + 1 :]), (named[0][0], named[1][0])
+        body = data_rows(rows[index + 1 :])
+        x, y = (named[0][0], named[1][0])
         is_a_header = body and all(row.width <= len(header.cells) for row in body)
         if is_a_header and not any(readings(row.cell(c)) for row in body for c in (x, y)):
             raise ValueError(

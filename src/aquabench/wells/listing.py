@@ -47,7 +47,8 @@ class Refusal(ValueError):
 
     def __init__(self, cause: str, *candidates: dict[str, Any], are_guesses: bool = False) -> None:
         super().__init__(cause)
-        self.candidates, self.are_guesses = candidates, are_guesses
+        self.candidates = candidates
+        self.are_guesses = are_guesses
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,8 @@ def from_epanet(text: str, request: Request) -> Listing | None:
     """Return the nodes of the section [COORDINATES], or None if there is no such section."""
     if not (section := _COORDINATES.search(text)):
         return None
-    lines, first = text.split("\n"), text.count("\n", 0, section.start()) + 1
+    lines = text.split("\n")
+    first = text.count("\n", 0, section.start()) + 1
     rows = [Row(first, ["Node", "X-Coord", "Y-Coord"])]
     for number, line in enumerate(lines[first:], first + 1):
         if line.lstrip().startswith("["):

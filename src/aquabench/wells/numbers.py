@@ -59,7 +59,8 @@ def parse_all(
     Where the cells leave the mark open and it matters, the file type's `usual` mark is taken, but
     only if it turns nothing into a thousands separator.
     """
-    marks, decided_by = {decimal} if decimal else set(_NUMBER), option(decimal=decimal)
+    marks = {decimal} if decimal else set(_NUMBER)
+    decided_by = option(decimal=decimal)
     options = []
     for place, cell in cells:
         found = readings(cell)
@@ -68,7 +69,8 @@ def parse_all(
         if not marks & found.keys():
             raise ValueError(f"{place} is {cell!r}, whose decimal mark contradicts " + decided_by)
         if marks - found.keys():
-            marks, decided_by = marks & found.keys(), Message(f"{place}, {cell!r}")
+            marks = marks & found.keys()
+            decided_by = Message(f"{place}, {cell!r}")
         options.append(found)
     if len(marks) > 1:
         for (place, cell), found in zip(cells, options, strict=True):

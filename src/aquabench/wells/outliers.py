@@ -6,7 +6,8 @@ from numpy.typing import NDArray
 from aquabench.wells.listing import Floats, Listing
 
 # How many times farther out than the rest, and how many metres: for a few wells, and for a group.
-_FEW, _GROUP = (20, 2_000), (10, 100_000)
+_FEW = (20, 2_000)
+_GROUP = (10, 100_000)
 
 
 def far_from_the_rest(points: Floats) -> NDArray[np.bool]:
@@ -16,7 +17,8 @@ def far_from_the_rest(points: Floats) -> NDArray[np.bool]:
     """
     count = len(points)
     distances = np.linalg.norm(points - np.sort(points, axis=0)[(count - 1) // 2], axis=1)
-    ordered, inside = np.sort(distances), np.arange(1, count)
+    ordered = np.sort(distances)
+    inside = np.arange(1, count)
     are_few = count - inside <= max(1, count // 20)
     times, metres = np.where(are_few[:, None], _FEW, _GROUP).T
     is_a_ring = (ordered[1:] > times * ordered[:-1]) & (ordered[1:] > metres) & (ordered[:-1] > 0)
@@ -29,7 +31,8 @@ def exchanged(listing: Listing, is_odd: NDArray[np.bool]) -> str:
     """Name the odd wells that would lie among the others with x and y exchanged,
     if there are any.
     """
-    rest, swapped = listing.points[~is_odd], listing.points[:, ::-1]
+    rest = listing.points[~is_odd]
+    swapped = listing.points[:, ::-1]
     if not len(rest):
         return ""
     span = np.ptp(rest, axis=0).max()

@@ -11,7 +11,8 @@ from aquabench.wells.listing import Floats
 from aquabench.wells.reader import WellFile
 
 # A place is far beyond so many times the field's size, and so many metres.
-_SPANS, _METRES = 3, 1000.0
+_SPANS = 3
+_METRES = 1000.0
 # An area is often generous, so its edge may be so many times farther.
 _GENEROUS = 10
 

@@ -173,7 +173,8 @@ def _read(
     request = _request(**options)
     listing = field_check.without_placeholders(_listing(path, sheet, encoding, request), request)
     converted = in_metres(listing, request)
-    wells, kept = converted.to_metres(listing.points), np.arange(len(listing.points))
+    wells = converted.to_metres(listing.points)
+    kept = np.arange(len(listing.points))
     if not (np.abs(wells) < 1e150).all():
         raise ValueError("a coordinate is too large to compute with")
     account = f"{listing.origin}, {converted.how}"
@@ -200,7 +201,8 @@ def _read(
             + option(merge_repeats=True)
             + " merges them"
         )
-    how, middle = converted.how.partition(";")[0], np.median(listing.points, axis=0)
+    how = converted.how.partition(";")[0]
+    middle = np.median(listing.points, axis=0)
     names, places = ([column[i] for i in kept] for column in (listing.names, listing.places))
     headings = {column.heading: column.number for column in listing.columns}
     conversion = how, converted.to_metres, request.project, middle

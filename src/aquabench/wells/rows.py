@@ -52,7 +52,8 @@ def data_rows(rows: Sequence[Row]) -> list[Row]:
 
 
 def head_of(rows: Iterable[Row]) -> list[Row]:
-    head, left = [], _HEAD
+    head = []
+    left = _HEAD
     for row in rows:
         head.append(row)
         left -= not row.commented

@@ -11,7 +11,8 @@ from aquabench.wells.listing import Floats, Listing
 from aquabench.wells.numbers import values_in
 from aquabench.wells.units import units_in
 
-_SAMPLE, _MOST_COLUMNS = 200, 100
+_SAMPLE = 200
+_MOST_COLUMNS = 100
 # Shapes and scales that agree to this share are the same.
 _SAME = 0.01
 

@@ -21,7 +21,8 @@ _UTM_CODES = {
     *range(26901, 26924),
     *range(25828, 25839),
 }
-_WEB_MERCATOR, _ITS_ALIASES = 3857, (900913, 102100, 3785)
+_WEB_MERCATOR = 3857
+_ITS_ALIASES = (900913, 102100, 3785)
 _CODE_IN_TEXT = re.compile(r"(?i)(?<![a-z])(?:EPSG|SRID)[\s:=_#-]*(?:code[\s:=]*)?(\d{4,6})(?!\d)")
 
 

@@ -52,7 +52,8 @@ def from_text(text: str, request: Request) -> Listing:
 
 def _delimiter(text: str, request: Request) -> str:
     sample = text[:_HEAD_CHARACTERS]
-    heads, broken_quotes = {}, None
+    heads = {}
+    broken_quotes = None
     for delimiter in filter(lambda d: d == SPACES or d in sample, DELIMITERS):
         try:
             heads[delimiter] = head_of(text_rows(text, delimiter))
@@ -123,7 +124,8 @@ def wkt_columns(row: Row) -> list[int]:
 
 
 def from_rows(rows: list[Row], delimiter: str | None, request: Request) -> Listing:
-    head, wanted = head_of(rows), request.columns or ()
+    head = head_of(rows)
+    wanted = request.columns or ()
     if found := named_layout(head, delimiter, request):
         listing = _listing(rows, delimiter, found, request)
         return _metres_instead(listing, rows, delimiter, found, request) or listing
@@ -201,7 +203,8 @@ def _listing(rows: list[Row], delimiter: str | None, found: Layout, request: Req
     body, warnings = _body(rows, found)
     for row in body:
         _require_a_well(row, delimiter, found, request)
-    body, cells = _with_coordinates(body, found, request, warnings), []
+    body = _with_coordinates(body, found, request, warnings)
+    cells = []
     for row, place in zip(body, _places(body, found), strict=True):
         for axis, column in zip("xy", found.columns, strict=True):
             cells.append((f"{place}: {axis}", row.cell(column)))
@@ -300,7 +303,8 @@ def _names(body: list[Row], found: Layout) -> list[str]:
 
 
 def _from_wkt(rows: list[Row], request: Request) -> Listing:
-    head, wanted = data_rows(head_of(rows)), request.columns or ()
+    head = data_rows(head_of(rows))
+    wanted = request.columns or ()
     first = next(filter(wkt_columns, head), None)
     if first is None:
         raise ValueError("a single column must hold points, as in POINT (1 2); otherwise give two")

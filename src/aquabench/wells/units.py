@@ -20,7 +20,9 @@ class Unit(Enum):
     MILLIMETRE = "mm", "millimetres", 0.001
 
     def __init__(self, symbol: str, plural: str, metres: float) -> None:
-        self.symbol, self.plural, self.metres = symbol, plural, metres
+        self.symbol = symbol
+        self.plural = plural
+        self.metres = metres
 
 
 _METRES = ("metre", "metres", "meter", "meters", "metro", "metros")
@@ -34,7 +36,8 @@ _SPELLINGS = {
     Unit.CENTIMETRE: {"cm", "cms", *(f"centi{word}" for word in _METRES)},
     Unit.MILLIMETRE: {"mm", *(f"milli{word}" for word in _METRES)},
 }
-_SURVEY, _INTERNATIONAL = {"us", "survey"}, {"international", "intl", "int"}
+_SURVEY = {"us", "survey"}
+_INTERNATIONAL = {"international", "intl", "int"}
 ANGLES = {"°", "deg", "degree", "degrees", "dd", "grad", "grados", "degres", "graus", "μοιρεσ"}
 UNIT_WORDS = {word for spellings in _SPELLINGS.values() for word in spellings} | ANGLES
 FOOT_QUALIFIERS = _SURVEY | _INTERNATIONAL
@@ -86,7 +89,8 @@ def units_in_titles(titles: Iterable[str]) -> set[Unit]:
     for title in titles:
         is_mixed = len(units_in(title)) > 1 or VERTICAL & set(words(title))
         for clause in CLAUSES.split(title) if is_mixed else [title]:
-            found, subjects = units_in(clause), set(words(clause))
+            found = units_in(clause)
+            subjects = set(words(clause))
             is_a_quantity = re.search(r"(?i)(?<!\S)\d{1,3}(\.\d+)?[ -]?(f[eo]*t|[kcm]?m)", clause)
             is_vertical = subjects & VERTICAL and not subjects & _HORIZONTAL - {"unit", "units"}
             if subjects & _HORIZONTAL and len(found) == 1 and not (is_vertical or is_a_quantity):

@@ -32,7 +32,8 @@ def mentions_geometry(text: str) -> bool:
 
 def points_in(rows: Sequence[Row], column: int) -> tuple[Floats, str]:
     """Return the points, and their coordinate system if they state one."""
-    points, systems = [], set()
+    points = []
+    systems = set()
     for row in rows:
         cell = str(row.cell(column))
         if not (point := _POINT.fullmatch(cell[:300])):

@@ -31,7 +31,8 @@ _MOST_ATTEMPTS = 4
 _FIRST_WEIGHTS = (0, 0.1, 0.3, 1, 3, 10, 100)
 _TOWARDS_THE_SHORTEST = (1e2, 1e3, 1e4, 1e5)
 # The designs may take so many floats, 200 MB.
-_MOST_FLOATS, _MOST_STEPS = 25_000_000, 200_000
+_MOST_FLOATS = 25_000_000
+_MOST_STEPS = 200_000
 
 
 class Designs:
@@ -40,7 +41,8 @@ class Designs:
     def __init__(self, objective: JoinedObjective) -> None:
         self._objective = objective
         room = min(_MOST_FLOATS // objective.dimension, _MOST_STEPS)
-        steps, designs = np.empty((room, 2)), np.empty((room, objective.dimension))
+        steps = np.empty((room, 2))
+        designs = np.empty((room, objective.dimension))
         self._staircase = hulls.Staircase(steps, np.arange(room), designs, np.zeros(1, np.int64))
 
     def offer(self, designs: Any) -> None:
@@ -89,7 +91,8 @@ def prove_front(objective: JoinedObjective, tolerance: float = FRONT_TOLERANCE) 
             if front.tolerance <= tolerance:
                 return front
             # Adding what the ends lose to the round's tolerance is cautious. The rest may do alone.
-            claim, limit = replace(front, tolerance=aim, listed_tolerance=aim), 2 * work.spent
+            claim = replace(front, tolerance=aim, listed_tolerance=aim)
+            limit = 2 * work.spent
             if aim == tolerance and covers_everything(objective, claim, limit):
                 return claim
     return _front(found, proven, tolerance)
@@ -99,7 +102,8 @@ def covers_everything(
     objective: JoinedObjective, front: Front, work_limit: int | None = None
 ) -> bool:
     """Return whether no design beats a given front by more than its tolerance."""
-    listed, search = Designs(objective), CombinedSearch(objective)
+    listed = Designs(objective)
+    search = CombinedSearch(objective)
     listed.offer(front.designs)
     tolerances = front.listed_tolerance * ranges(front.ideal, front.nadir)
     with Work("checking the front", work_limit or search.work_limit) as work:
@@ -125,7 +129,8 @@ def _without_idle_ends(values: Floats) -> tuple[slice, Floats]:
     end goes if another row is all but as good in that objective, and far better in the other.
     """
     spans = _ranges(values)
-    little, much = FRONT_TOLERANCE / 2 * spans, math.sqrt(FRONT_TOLERANCE) * spans
+    little = FRONT_TOLERANCE / 2 * spans
+    much = math.sqrt(FRONT_TOLERANCE) * spans
 
     def idle(rows: Floats, axis: int) -> int:
         near = rows[rows[:, axis] <= rows[0, axis] + little[axis], 1 - axis]

@@ -96,12 +96,14 @@ def _lower_hull(lengths: Floats, costs: Floats, hull: Indices) -> int:
     while last >= 0:
         hull[size] = last
         size += 1
-        steepest, following = math.inf, -1
+        steepest = math.inf
+        following = -1
         for c in range(len(lengths)):
             if costs[c] < costs[last]:
                 run = (lengths[c] - lengths[last]) / (costs[last] - costs[c])
                 if run < steepest or following < 0:
-                    steepest, following = run, c
+                    steepest = run
+                    following = c
         last = following
     return size
 
@@ -149,15 +151,19 @@ def cover(
     lengths, costs, floors, designs = corners
     steps, _, _, count = staircase
     covered = np.zeros(len(lower), np.bool_)
-    work, hull = np.empty(combined_work(data)), np.empty(len(lengths), np.int64)
+    work = np.empty(combined_work(data))
+    hull = np.empty(len(lengths), np.int64)
     for box in range(len(lower)):
-        of_length, of_cost, design = lengths[:, box], costs[:, box], designs[box]
+        of_length = lengths[:, box]
+        of_cost = costs[:, box]
+        design = designs[box]
         if math.isnan(of_length.sum() + of_cost.sum() + floors[box]):
             continue
         size = _lower_hull(of_length, of_cost, hull)
         # All of the hull that is shorter than `reached` is covered.
         reached = max(of_length[hull[0]], floors[box])
-        has_offered, tried_at = False, -math.inf
+        has_offered = False
+        tried_at = -math.inf
         while reached < math.inf:
             before = count_up_to(steps, count[0], reached + tolerances[0])
             cost = steps[before - 1, 1] if before else math.inf

@@ -18,7 +18,8 @@ _STARTS = 12
 def least_violating(aquifer: Aquifer, network: Network, limits: Limits) -> Floats:
     """Return a design within the capacities whose worst drawdown, over its limit, is least."""
     objective = LimitedObjective(aquifer, network, 0.0, limits)
-    draw, count = random.Random(0).random, max(min(_STARTS, 600 // objective.dimension), 1)
+    draw = random.Random(0).random
+    count = max(min(_STARTS, 600 // objective.dimension), 1)
     shares = np.reshape([draw() for _ in range(count * objective.dimension)], (count, -1))
     with on_one_thread():
         ends = [_descend(objective, start) for start in shares]
@@ -27,12 +28,11 @@ def least_violating(aquifer: Aquifer, network: Network, limits: Limits) -> Float
 
 def _descend(objective: LimitedObjective, shares: Floats) -> Floats:
     """Descend on the worst excess of a drawdown, from a design given as shares of the box."""
-    (lower, upper), n_flows, points = (
-        objective.bounds,
-        objective.n_flows,
-        len(objective.limits.points),
-    )
-    most, is_flow = np.ones(objective.dimension), np.arange(objective.dimension + 1) < n_flows
+    lower, upper = objective.bounds
+    n_flows = objective.n_flows
+    points = len(objective.limits.points)
+    most = np.ones(objective.dimension)
+    is_flow = np.arange(objective.dimension + 1) < n_flows
     most[:n_flows] = np.minimum(objective.limits.capacities / objective.aquifer.total_flow, 1)
     shares[:n_flows] = most[:n_flows] / most[:n_flows].sum()
 
@@ -46,7 +46,8 @@ def _descend(objective: LimitedObjective, shares: Floats) -> Floats:
         slopes = objective.inequalities_gradient(design(variables))[:points] * (upper - lower)
         return np.column_stack([-slopes, np.ones(points)])
 
-    start, last = np.append(shares, 0.0), np.eye(objective.dimension + 1)[-1]
+    start = np.append(shares, 0.0)
+    last = np.eye(objective.dimension + 1)[-1]
     start[-1] = -slack(start).min()
     end = minimize(
         lambda variables: (variables[-1], last),

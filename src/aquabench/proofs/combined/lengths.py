@@ -72,10 +72,15 @@ def corner_lengths(
     of its neighbours are joined by the longer of their edges to it. That has no branches, so all
     corners go side by side. From the leaves of the fixed tree on, a node has k + 1 neighbours.
     """
-    n, k, corners = int(data[FIXED]), int(data[NEW]), len(lengths)
+    n = int(data[FIXED])
+    k = int(data[NEW])
+    corners = len(lengths)
     lanes = corners + 1  # the last is for the least distances
-    places, least, total = np.zeros((2 * k, lanes)), np.empty(lanes), np.empty(lanes)
-    to_nodes, between = np.empty((n, k, lanes)), np.empty((k, k, lanes))
+    places = np.zeros((2 * k, lanes))
+    least = np.empty(lanes)
+    total = np.empty(lanes)
+    to_nodes = np.empty((n, k, lanes))
+    between = np.empty((k, k, lanes))
     for box in range(len(lower)):
         low, high = lower[box], upper[box]
         for j in range(2 * k):
@@ -83,7 +88,10 @@ def corner_lengths(
                 places[j, c] = high[j] if is_upper(c, j, 2 * k) else low[j]
         for j in range(k):
             xs, ys = places[2 * j], places[2 * j + 1]
-            west, south, east, north = low[2 * j], low[2 * j + 1], high[2 * j], high[2 * j + 1]
+            west = low[2 * j]
+            south = low[2 * j + 1]
+            east = high[2 * j]
+            north = high[2 * j + 1]
             for node in range(n):
                 x, y = (
                     data[NODES + NODE_SIZE * node + NODE_X],

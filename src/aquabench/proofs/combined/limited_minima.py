@@ -30,18 +30,18 @@ def descend_within_limits(
 
     It may be infeasible.
     """
-    (lower, upper), n_flows, points = (
-        objective.bounds,
-        objective.n_flows,
-        len(objective.limits.points),
-    )
-    start, most = objective.repair(design), upper.copy()
+    lower, upper = objective.bounds
+    n_flows = objective.n_flows
+    points = len(objective.limits.points)
+    start = objective.repair(design)
+    most = upper.copy()
     room = objective.limits.capacities.sum() / objective.aquifer.total_flow - 1
     most[:n_flows] = np.minimum(
         objective.limits.capacities * (1 - min(margin, room / 2)), objective.aquifer.total_flow
     )
     # In these units every variable has about the same effect on the total.
-    scale, unit = upper - lower, objective.evaluate(start) / n_flows
+    scale = upper - lower
+    unit = objective.evaluate(start) / n_flows
     scale[:n_flows] /= n_flows
     is_free = ~np.isin(np.arange(objective.dimension), held)
 
@@ -111,13 +111,15 @@ class LimitedMinima(TotalMinima):
         super().__init__(objective, findings)
 
     def _find(self) -> Findings:
-        objective, free = self._objective, self._without_limits()
+        objective = self._objective
+        free = self._without_limits()
         starts = [
             *free.designs,
             *(np.append(np.zeros(objective.n_flows), p) for p in self._starts()),
         ]
         ends = [*free.designs, *map(self._descend, starts)]
-        best, proven = min(free.designs, key=self._worth), free.proven
+        best = min(free.designs, key=self._worth)
+        proven = free.proven
         if not self._meets_the_limits(best):
             best, proven = self.proven_from(min(ends, key=self._worth))
         # A descent may beat a proof by a hair, but limits must never seem to pay.
@@ -164,7 +166,8 @@ class LimitedMinima(TotalMinima):
 
     def _undercut(self, designs: Floats) -> float:
         """Return twice what the best designs gain when the limits give way by their tolerance."""
-        objective, gains = self._objective, [0.0]
+        objective = self._objective
+        gains = [0.0]
         for design in sorted(designs, key=objective.evaluate)[:3]:
             for held in ((), range(objective.n_flows, objective.dimension)):
                 eased = descend_within_limits(objective, design, held, -TOLERANCE)

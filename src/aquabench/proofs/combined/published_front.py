@@ -10,7 +10,8 @@ from aquabench.proofs.objectives import JoinedObjective
 
 FILE = Path(__file__).with_name("published_front.npz")
 # Flows are stored in hundredths of a litre per second, and places in millimetres.
-_PER_LITRE, _PER_METRE = 100, 1000
+_PER_LITRE = 100
+_PER_METRE = 1000
 
 
 def _units(objective: JoinedObjective) -> Floats:

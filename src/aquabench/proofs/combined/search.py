@@ -14,7 +14,8 @@ from aquabench.proofs.pumping.local_descent import descend
 from aquabench.proofs.pumping.proof import Search
 
 # As shares of the area's diagonal: the least side that may matter to D, and "next to the tank".
-_SMALLEST_SIDE, _NEXT_TO = 1e-9, 1e-2
+_SMALLEST_SIDE = 1e-9
+_NEXT_TO = 1e-2
 
 
 def diagonal(objective: JoinedObjective) -> float:
@@ -30,10 +31,8 @@ class CombinedSearch(Search):
         self.smallest_side = min(self.smallest_side, _SMALLEST_SIDE * diagonal(objective))
 
     def corners(self, boxes: Boxes, target: float = math.inf) -> Corners:
-        lengths, floors = (
-            np.empty((4**self.objective.aquifer.new_wells, len(boxes))),
-            np.empty(len(boxes)),
-        )
+        lengths = np.empty((4**self.objective.aquifer.new_wells, len(boxes)))
+        floors = np.empty(len(boxes))
         corner_lengths()(*boxes.flat(), self.objective.network_data, lengths, floors)
         costs, designs = self._costs(boxes, lengths, target)
         return Corners(lengths, costs, floors, designs)
@@ -54,7 +53,8 @@ class CombinedSearch(Search):
 
         So a well on the tank gets small rectangles without the other wells having to.
         """
-        sides, middles = boxes.upper - boxes.lower, (boxes.upper + boxes.lower) / 2
+        sides = boxes.upper - boxes.lower
+        middles = (boxes.upper + boxes.lower) / 2
         points = middles[..., 0] + 1j * middles[..., 1]
         to_nodes = np.abs(points[..., None] - (self._nodes[:, 0] + 1j * self._nodes[:, 1]))
         to_new = np.abs(points[..., None] - points[:, None])

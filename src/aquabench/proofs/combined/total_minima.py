@@ -23,7 +23,8 @@ class TotalMinima(Minima):
         """Return the starts for the cheapest pumping, and random places, half with a well on the
         tank.
         """
-        objective, draw = self._objective, random.Random(0).random
+        objective = self._objective
+        draw = random.Random(0).random
         on_the_rim = super()._starts()[:8]
         low, high = np.reshape(objective.aquifer.area, (2, 2))
         count = min(_RANDOM_STARTS, 3000 // objective.dimension + 1)
@@ -40,7 +41,8 @@ class TotalMinima(Minima):
 
         The list may lack a mirror image of the optimum, so a design near its value descends.
         """
-        best, listed = self.optima[0], super().classify(design, value, tolerance)
+        best = self.optima[0]
+        listed = super().classify(design, value, tolerance)
         if listed is not None or not within(value, best.value, tolerance):
             return listed
         bottom = self._descend(design)

@@ -21,7 +21,8 @@ from aquabench.proofs.network.enumeration import local_minima
 from aquabench.proofs.network.local_descent import descend
 from aquabench.proofs.network.structure import StructureReader
 
-EXACT_WELLS, EXACT_NEW_WELLS = 30, 2
+EXACT_WELLS = 30
+EXACT_NEW_WELLS = 2
 # A design within this share of the optimum ties with it, as far as the proof can tell.
 TIE = 1e-9
 UNCATALOGUED = "uncatalogued minimum"
@@ -39,11 +40,13 @@ class NetworkCatalogue(Catalogue, ABC):
     same_level: float
 
     def __init__(self, network: Network, new_wells: int, findings: Findings | None) -> None:
-        self._network, self._new_wells = network, new_wells
+        self._network = network
+        self._new_wells = new_wells
         self._reader = StructureReader(network)
         self._by_variant: dict[str, tuple[Optimum, Floats]] = {}
         findings = findings or self._find()
-        self.proven, designs = findings.proven, findings.designs
+        self.proven = findings.proven
+        designs = findings.designs
         self.optima = tuple(
             self._level(variants, is_global=rank == 0)
             for rank, variants in enumerate(self._variants_by_level(designs))
@@ -64,7 +67,8 @@ class NetworkCatalogue(Catalogue, ABC):
                 groups[-1].append(index)
             else:
                 groups.append([index])
-        levels, seen = [], set()
+        levels = []
+        seen = set()
         for group in groups:
             variants = {}
             for index in sorted(group):
@@ -78,7 +82,8 @@ class NetworkCatalogue(Catalogue, ABC):
 
     def _level(self, variants: dict[str, Floats], is_global: bool) -> Optimum:
         first, *others = variants
-        label, listed = f"{first} or {len(others)} like it" if others else first, False
+        label = f"{first} or {len(others)} like it" if others else first
+        listed = False
         if self._reader.is_published and self._new_wells == 2:
             names = (published.NETWORK_LEVELS[v] for v in variants if v in published.NETWORK_LEVELS)
             label, listed = next(names, (label, listed))

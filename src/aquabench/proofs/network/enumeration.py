@@ -69,7 +69,8 @@ class Enumeration:
 
     def _junctions(self) -> Iterator[tuple[Points, Indices]]:
         """Return the junctions of three and of four pipes, each with the nodes that it joins."""
-        triples, fours = _subsets(len(self._nodes), 3), _subsets(len(self._nodes), 4)
+        triples = _subsets(len(self._nodes), 3)
+        fours = _subsets(len(self._nodes), 4)
         fours = np.vstack([fours, fours[:, [0, 2, 1, 3]], fours[:, [0, 3, 1, 2]]])
         for ends, construct in ((triples, fermat), (fours, crossing)):
             places = construct(*self._nodes[ends.T])
@@ -110,7 +111,8 @@ class Enumeration:
         yield self._minima(as_designs(self._slides()))[:1]
 
     def two_wells(self) -> Iterator[Floats]:
-        junctions, slides = self._lone_junctions(), self._slides()
+        junctions = self._lone_junctions()
+        slides = self._slides()
         on_pipes = as_points(self._minima(as_designs(slides)))
         for first in on_pipes[:3]:
             yield self._sliding_minima(as_designs(first, on_pipes[on_pipes != first]))
@@ -127,7 +129,8 @@ class Enumeration:
         """
         sided = np.vstack([self._pairs, self._pairs[:, ::-1]])
         one, other = (sided[index] for index in np.triu_indices(len(sided), 1))
-        (a, b), (c, d) = self._nodes[one.T], self._nodes[other.T]
+        a, b = self._nodes[one.T]
+        c, d = self._nodes[other.T]
         first, second = fork(a, b, apex(c, d)), fork(c, d, apex(a, b))
         possible = self._can_join(first, one) & self._can_join(second, other)
         return as_designs(first[possible], second[possible])
@@ -137,7 +140,8 @@ class Enumeration:
         for places, ends in self._junctions():
             for shared in range(ends.shape[1]):
                 possible = self._can_join(places, np.delete(ends, shared, axis=1))
-                first, far = places[possible, None], self._nodes[ends[possible, shared], None]
+                first = places[possible, None]
+                far = self._nodes[ends[possible, shared], None]
                 yield self._minima(_pair_up(first, crossing(first, far, start, end)))
                 yield self._sliding_minima(_pair_up(first, first + SLIDES * (far - first)))
 

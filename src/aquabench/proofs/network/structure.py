@@ -35,7 +35,8 @@ class StructureReader:
         One with fewer than three pipes is "pipe" if the tree would be the same without it, and a
         "bridge" if it holds a pipe in the tree that would otherwise be too long.
         """
-        n, network = self._n, self._network
+        n = self._n
+        network = self._network
         nodes = network.with_new_wells(design).tolist()
         links: dict[int, set[int]] = {well: set() for well in range(n, len(nodes))}
         for a, b in network.pipes(design).tolist():
@@ -44,7 +45,8 @@ class StructureReader:
             if b >= n:
                 links[b].add(a)
 
-        straightened, spliced = network.length(design), []
+        straightened = network.length(design)
+        spliced = []
         while removable := self._removable(links, nodes, snap * network.mean_pipe):
             well, heir = removable
             neighbours = links.pop(well)

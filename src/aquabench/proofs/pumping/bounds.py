@@ -22,7 +22,8 @@ from aquabench.problems.aquifer import Aquifer
 from aquabench.proofs.pumping.conductances import LEAST_PIVOT, Responses, conductances
 
 # Many boxes share a rectangle, so what depends on that alone is kept, within these limits.
-_REMEMBERED_RECTANGLES, _REMEMBERED_FLOATS = 8191, 8_000_000
+_REMEMBERED_RECTANGLES = 8191
+_REMEMBERED_FLOATS = 8_000_000
 # Wells within about a radius of each other can make G singular or indefinite. They count as one
 # that is no worse than any of them, at the first of these distances, in radii, that mends it.
 _MERGING_RADII = (1, 4, 16)
@@ -67,7 +68,8 @@ class Bound:
             raise LinAlgError("the existing wells' responses are not positive definite")
         # Each existing well's part of its group's flow.
         self._portions = np.isin(np.arange(n), self._by_group[self._group_starts]) * 1.0
-        n, k = len(self._inverse), aquifer.new_wells
+        n = len(self._inverse)
+        k = aquifer.new_wells
         self.size = n + k
         self.first_weights = np.ones(self.size)
         slots = min(_REMEMBERED_FLOATS // (8 * n * k), _REMEMBERED_RECTANGLES)
@@ -115,7 +117,8 @@ class Bound:
         )
 
     def _designs(self, flows: Floats, places: Floats) -> Floats:
-        aquifer, k = self._aquifer, self._aquifer.new_wells
+        aquifer = self._aquifer
+        k = self._aquifer.new_wells
         designs = np.zeros((len(flows), aquifer.dimension))
         flows = flows / np.abs(flows).sum(axis=1, keepdims=True) * aquifer.total_flow
         designs[:, : -3 * k] = flows[:, self._group] * self._portions

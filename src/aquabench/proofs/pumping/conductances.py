@@ -82,7 +82,10 @@ def _fill_rectangle(
 ) -> None:
     """Write each corner's l and its entry of S into rows 0 to 3, and its T into rows 4 to 7."""
     n = len(inverse)
-    corners, well, work, least = np.empty((4, 2)), np.empty((4, 2)), np.empty(16), np.empty(4)
+    corners = np.empty((4, 2))
+    well = np.empty((4, 2))
+    work = np.empty(16)
+    least = np.empty(4)
     for c in range(4):
         put_corner(rectangle, c, corners[c])
         rows[c].fill(math.inf)
@@ -106,7 +109,9 @@ def _quadratic_form(matrix: Floats, vector: Floats) -> float:
 
     Both are overwritten.
     """
-    k, largest, form = len(vector), 0.0, 0.0
+    k = len(vector)
+    largest = 0.0
+    form = 0.0
     for i in range(k):
         for j in range(i + 1):
             largest = max(largest, abs(matrix[i, j]))
@@ -131,7 +136,8 @@ def _improve(
 
     L⁻¹ is M plus the outer products of the rows of `whitened`.
     """
-    n, size = len(inverse), len(weights)
+    n = len(inverse)
+    size = len(weights)
     _old_flows(weights, inverse, of_ones, flows)
     for row in whitened:
         _add_scaled(flows, dot(row, weights, size), row, size)
@@ -144,7 +150,9 @@ def _improve(
             for row in whitened:
                 curvature += row[j] ** 2
             weight = max(weights[j] - flows[j] / curvature, 1.0)
-            step, weights[j], has_changed = weight - weights[j], weight, True
+            step = weight - weights[j]
+            weights[j] = weight
+            has_changed = True
             if j < n:
                 _add_scaled(flows, step, inverse[j], n)
             for row in whitened:
@@ -167,7 +175,8 @@ def _old_flows(weights: Floats, inverse: Floats, of_ones: Floats, flows: Floats)
 @routine
 def _whiten(schur: Floats, known: Floats, slots: Indices, mean: Floats, whitened: Floats) -> None:
     """Write the rows (-T, I) at the box's middle, combined so that S becomes the identity."""
-    k, n = len(slots), known.shape[-1] - 1
+    k = len(slots)
+    n = known.shape[-1] - 1
     whitened.fill(0)
     for i in range(k):
         whitened[i, n + i] = 1
@@ -200,14 +209,17 @@ def fill_schur(
     Return a bit for each new well whose slot held another rectangle.
     """
     data, group, inverse, rectangles, known = responses
-    n, replaced = len(inverse), 0
-    rectangle, work = scratch[:4], scratch[68:]
+    n = len(inverse)
+    replaced = 0
+    rectangle = scratch[:4]
+    work = scratch[68:]
     first, second = scratch[4:36].reshape(16, 2), scratch[36:68].reshape(16, 2)
     for i in range(len(slots)):
         for axis in range(2):
             rectangle[axis], rectangle[2 + axis] = lower[2 * i + axis], upper[2 * i + axis]
         slots[i] = _slot(rectangle.view(np.int64), rectangles.shape[1])
-        held, rows = rectangles[i, slots[i]], known[i, slots[i]]
+        held = rectangles[i, slots[i]]
+        rows = known[i, slots[i]]
         if _replace(held, rectangle):
             _fill_rectangle(rectangle, data, group, inverse, rows)
             replaced |= 1 << i
@@ -235,13 +247,19 @@ def conductances(
     """Fill in `conducted` by corner and box, and the `flows` at each box's middle."""
     inverse = responses.inverse
     known = responses.known
-    n, k = len(inverse), len(known)
-    of_ones, old = np.zeros(n), np.empty(n + k)
+    n = len(inverse)
+    k = len(known)
+    of_ones = np.zeros(n)
+    old = np.empty(n + k)
     for j in range(n):
         _add_scaled(of_ones, 1.0, inverse[j], n)
-    slots, scratch = np.empty(k, np.int64), np.empty(SCHUR_SCRATCH)
-    schur, matrix, vector = np.empty((k, k, 16)), np.empty((k, k)), np.empty(k)
-    whitened, left_over = np.empty((k, n + k)), np.empty((k, 4))
+    slots = np.empty(k, np.int64)
+    scratch = np.empty(SCHUR_SCRATCH)
+    schur = np.empty((k, k, 16))
+    matrix = np.empty((k, k))
+    vector = np.empty(k)
+    whitened = np.empty((k, n + k))
+    left_over = np.empty((k, 4))
     for box in range(len(lower)):
         fill_schur(lower[box], upper[box], responses, scratch, slots, schur)
         own = weights[box]

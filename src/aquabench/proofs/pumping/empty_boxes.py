@@ -22,7 +22,10 @@ _ROUNDING = 1e-12
 @routine
 def _knapsack(costs: Floats, most: Floats) -> float:
     """Return the least cost of shares that sum to 1. The cheapest wells are filled first."""
-    left, total, last, last_well = 1.0, 0.0, -math.inf, -1
+    left = 1.0
+    total = 0.0
+    last = -math.inf
+    last_well = -1
     while left > 0:
         well = -1
         for i in range(costs.size):
@@ -32,7 +35,10 @@ def _knapsack(costs: Floats, most: Floats) -> float:
         if well < 0:
             break
         share = min(left, most[well])
-        left, total, last, last_well = left - share, total + share * costs[well], costs[well], well
+        left = left - share
+        total = total + share * costs[well]
+        last = costs[well]
+        last_well = well
     return total
 
 
@@ -52,9 +58,16 @@ def are_empty(
 
     `existing` is, by point and existing well, the drawdown over the limit if it gave all the flow.
     """
-    n, k, empty = existing.shape[1], lower.shape[1] // 2, np.zeros(len(lower), np.bool_)
-    corners, point, work, least = np.empty((4, 2)), np.empty((4, 2)), np.empty(16), np.empty(4)
-    costs, of_new, rectangle = np.empty(n + k), np.empty((k, 4)), np.empty(4)
+    n = existing.shape[1]
+    k = lower.shape[1] // 2
+    empty = np.zeros(len(lower), np.bool_)
+    corners = np.empty((4, 2))
+    point = np.empty((4, 2))
+    work = np.empty(16)
+    least = np.empty(4)
+    costs = np.empty(n + k)
+    of_new = np.empty((k, 4))
+    rectangle = np.empty(4)
     for box in range(len(lower)):
         costs.fill(0)
         of_new.fill(0)

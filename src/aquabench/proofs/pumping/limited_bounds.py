@@ -20,9 +20,11 @@ class LimitedBound(Bound):
 
     def __init__(self, aquifer: Aquifer, capacities: Floats, points: Floats) -> None:
         super().__init__(aquifer)
-        n, k = len(aquifer.wells), aquifer.new_wells
+        n = len(aquifer.wells)
+        k = aquifer.new_wells
         merged = np.append(np.bincount(self._group, capacities[:n]), capacities[n:])
-        shares, has_one = merged / aquifer.total_flow, np.isfinite(merged)
+        shares = merged / aquifer.total_flow
+        has_one = np.isfinite(merged)
         finite = np.minimum(capacities[:n], aquifer.total_flow)
         self._portions = finite / np.bincount(self._group, finite)[self._group]
         alone = np.eye(n, aquifer.dimension)
@@ -61,8 +63,10 @@ class LimitedBound(Bound):
         """Return what `of` does, with multipliers that lift each corner's bound and offset to the
         target.
         """
-        (lower, upper), by_box = boxes.flat(), offsets.T
-        bounds, slopes = np.empty(by_box.shape), np.zeros(boxes.weights.shape)
+        lower, upper = boxes.flat()
+        by_box = offsets.T
+        bounds = np.empty(by_box.shape)
+        slopes = np.zeros(boxes.weights.shape)
         mixtures = np.full(by_box.shape, 1 / len(offsets))
         given = lower, upper, boxes.weights, by_box, target, self._responses, self._limits
         raise_bounds()(*given, Raised(bounds, slopes, mixtures))

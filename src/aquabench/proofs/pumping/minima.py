@@ -126,7 +126,8 @@ class Minima(Catalogue):
                 for known in optimum.designs:
                     if self._same_places(design, known):
                         return as_variant(optimum, self._name_places(known), known)
-        best, feasible_value = self.optima[0], self._objective.evaluate(design)
+        best = self.optima[0]
+        feasible_value = self._objective.evaluate(design)
         if feasible_value < best.value and not best.proven:
             return as_variant(best, BEYOND_BEST_FOUND, design, feasible_value)
         if feasible_value <= best.value * (1 + self.same_level):  # a tie, wherever its wells are

@@ -12,7 +12,8 @@ from aquabench.evaluation import response as layout
 from aquabench.evaluation.compiler import helper, routine
 
 # Two wells count as at least this many radii apart. Nearer than that, G is all but singular.
-WELLS_APART, ITSELF = 4.0, 0.0
+WELLS_APART = 4.0
+ITSELF = 0.0
 
 
 @helper
@@ -72,17 +73,22 @@ def least_responses(
     Each rectangle lies in one zone. The two count as at least `apart` radii from each other, or
     are the same well if that is `ITSELF`.
     """
-    size, interface = least.size, data[layout.INTERFACE]
-    direct, image = work[:size], work[size : 2 * size]
-    across, along = work[2 * size : 3 * size], work[3 * size : 4 * size]
-    itself, nearest = apart == ITSELF, data[layout.RADIUS_SQUARED] * max(apart, 1.0) ** 2
+    size = least.size
+    interface = data[layout.INTERFACE]
+    direct = work[:size]
+    image = work[size : 2 * size]
+    across = work[2 * size : 3 * size]
+    along = work[3 * size : 4 * size]
+    itself = apart == ITSELF
+    nearest = data[layout.RADIUS_SQUARED] * max(apart, 1.0) ** 2
     side1 = side2 = 0.0
     touches_the_interface = False
     for c in range(size):
         offset1, offset2 = first[c, 0] - interface, second[c, 0] - interface
         side1, side2 = side1 + offset1, side2 + offset2
         touches_the_interface |= offset1 == 0 or offset2 == 0
-        across[c], along[c] = offset1 + offset2, first[c, 1] - second[c, 1]
+        across[c] = offset1 + offset2
+        along[c] = first[c, 1] - second[c, 1]
         direct[c] = max((first[c, 0] - second[c, 0]) ** 2 + along[c] ** 2, nearest)
         image[c] = direct[c] + 4 * abs(offset1 * offset2)
     _raise_to_the_logarithm(direct)
@@ -91,7 +97,8 @@ def least_responses(
         least[c] = data[layout.ACROSS] * (reach - direct[c])
 
     zone = 1 if side1 > 0 else 0
-    direct_factor, image_factor = data[layout.DIRECT_WEST + zone], data[layout.IMAGE_WEST + zone]
+    direct_factor = data[layout.DIRECT_WEST + zone]
+    image_factor = data[layout.IMAGE_WEST + zone]
     # In the tighter zone, G is at least what it would be across the interface. Close to that, the
     # well and its image nearly cancel, and that bound is the better one.
     if side1 * side2 <= 0 or (image_factor < 0 and touches_the_interface):

@@ -41,10 +41,14 @@ from aquabench.proofs.pumping.conductances import (
 )
 from aquabench.proofs.pumping.minorants import least_responses
 
-_MOST_STEPS, _MOST_HALVINGS = 30, 20
+_MOST_STEPS = 30
+_MOST_HALVINGS = 20
 # As shares of what the bound still lacks: the softness of the minimum, the least gains worth
 # this step and another, and the most that one step may promise, since an empty box has no best y.
-_SOFTNESS, _NO_GAIN, _LEAST_GAIN, _MOST_GAIN = 1 / 8, 1e-9, 0.1, 4.0
+_SOFTNESS = 1 / 8
+_NO_GAIN = 1e-9
+_LEAST_GAIN = 0.1
+_MOST_GAIN = 4.0
 # Rows can depend on each other, so the curvature's diagonal is raised by this share.
 _DAMPING = 1e-10
 # Large multipliers cancel. This share of the terms' sizes is taken off for rounding.
@@ -94,8 +98,12 @@ def _reduce(
     """Write the new well's entry for each corner and row, less what acts through the existing
     wells.
     """
-    n, first_point = through.shape[1] - 1, len(rows) - len(points)
-    corners, point, work, least = np.empty((4, 2)), np.empty((4, 2)), np.empty(16), np.ones(4)
+    n = through.shape[1] - 1
+    first_point = len(rows) - len(points)
+    corners = np.empty((4, 2))
+    point = np.empty((4, 2))
+    work = np.empty(16)
+    least = np.ones(4)
     for c in range(4):
         put_corner(rectangle, c, corners[c])
     for j in range(len(rows)):
@@ -137,12 +145,14 @@ def _whiten(schur: Floats, reduced: Floats, slots: Indices, matrix: Floats, root
         if not _factor(matrix, k, LEAST_PIVOT * largest):
             return False
         for i in range(k):
-            root, own = roots[corner, i], reduced[i, slots[i], corner >> 2 * (k - 1 - i) & 3]
+            root = roots[corner, i]
+            own = reduced[i, slots[i], corner >> 2 * (k - 1 - i) & 3]
             per_pivot = 1 / matrix[i, i]
             for r in range(root.size):
                 root[r] = own[r] * per_pivot
             for j in range(i):
-                earlier, factor = roots[corner, j], matrix[i, j] * per_pivot
+                earlier = roots[corner, j]
+                factor = matrix[i, j] * per_pivot
                 for r in range(root.size):
                     root[r] -= factor * earlier[r]
     return True
@@ -203,7 +213,8 @@ def _slope(
     own.fill(0)
     for corner in range(len(roots)):
         for i in range(roots.shape[1]):
-            root, factor = roots[corner, i], 2 * shares[corner] * sums[corner, i]
+            root = roots[corner, i]
+            factor = 2 * shares[corner] * sums[corner, i]
             for r in range(y.size):
                 own[r] -= factor * root[r]
     for r in range(y.size):
@@ -218,7 +229,8 @@ def _slope(
 @routine
 def _add_square(curvature: Floats, factor: float, vector: Floats, size: int) -> None:
     for a in range(size):
-        row, scaled = curvature[a], factor * vector[a]
+        row = curvature[a]
+        scaled = factor * vector[a]
         for b in range(a + 1):
             row[b] += scaled * vector[b]
 
@@ -236,7 +248,9 @@ def _curvature(
     curvature: Floats,
 ) -> None:
     """Write the lower half of minus the Hessian, among the moving multipliers."""
-    size, root, spread = moving.size, work[0], work[1]
+    size = moving.size
+    root = work[0]
+    spread = work[1]
     for a in range(size):
         for b in range(a + 1):
             curvature[a, b] = 2 * gram[moving[a], moving[b]]
@@ -270,10 +284,14 @@ def _newton_step(
 
     A multiplier that reaches zero stays there.
     """
-    size, rest, change = moving.size, work[0], work[1]
+    size = moving.size
+    rest = work[0]
+    change = work[1]
     count = size
     for a in range(size):
-        free[a], step[a], rest[a] = a, 0.0, slope[moving[a]]
+        free[a] = a
+        step[a] = 0.0
+        rest[a] = slope[moving[a]]
     while count:
         for a in range(count):
             for b in range(a + 1):
@@ -298,7 +316,8 @@ def _newton_step(
             if change[a] < 0 and room / -change[a] <= share:
                 step[free[a]] = -y[moving[free[a]]]
             else:
-                free[kept], kept = free[a], kept + 1
+                free[kept] = free[a]
+                kept = kept + 1
         count = kept if kept < count else 0  # so each turn frees fewer, or is the last
 
 
@@ -320,12 +339,24 @@ def raise_bounds(
     data, _, _, rectangles, known = responses
     rows, right, gram, points, reduced = limits
     bounds, slopes, mixtures = raised
-    k, p, corners = len(rectangles), len(rows), offsets.shape[1]
-    slots, scratch, schur = np.empty(k, np.int64), np.empty(SCHUR_SCRATCH), np.empty((k, k, 16))
-    roots, sums, matrix = np.empty((corners, k, p)), np.empty((corners, k)), np.empty((k, k))
-    own, step, trial, work = np.empty(p), np.empty(p), np.empty(p), np.empty((2, p))
-    curvature, factor = np.empty((p, p)), np.empty((p, p))
-    chosen, free, spare = np.empty(p, np.int64), np.empty(p, np.int64), np.empty(corners)
+    k = len(rectangles)
+    p = len(rows)
+    corners = offsets.shape[1]
+    slots = np.empty(k, np.int64)
+    scratch = np.empty(SCHUR_SCRATCH)
+    schur = np.empty((k, k, 16))
+    roots = np.empty((corners, k, p))
+    sums = np.empty((corners, k))
+    matrix = np.empty((k, k))
+    own = np.empty(p)
+    step = np.empty(p)
+    trial = np.empty(p)
+    work = np.empty((2, p))
+    curvature = np.empty((p, p))
+    factor = np.empty((p, p))
+    chosen = np.empty(p, np.int64)
+    free = np.empty(p, np.int64)
+    spare = np.empty(corners)
     for box in range(len(lower)):
         replaced = fill_schur(lower[box], upper[box], responses, scratch, slots, schur)
         for i in range(k):
@@ -334,7 +365,10 @@ def raise_bounds(
                 _reduce(
                     rectangles[i, slots[i]], i, through, rows, points, data, reduced[i, slots[i]]
                 )
-        y, values, slope, shares = multipliers[box], bounds[box], slopes[box], mixtures[box]
+        y = multipliers[box]
+        values = bounds[box]
+        slope = slopes[box]
+        shares = mixtures[box]
         if not _whiten(schur, reduced, slots, matrix, roots):
             for corner in range(corners):  # all that is known is that K is not negative
                 values[corner] = offsets[box, corner]
@@ -351,18 +385,21 @@ def raise_bounds(
             size = 0
             for r in range(p):
                 if y[r] > 0 or slope[r] > 0:
-                    chosen[size], size = r, size + 1
+                    chosen[size] = r
+                    size = size + 1
             moving = chosen[:size]
             _curvature(moving, gram, roots, sums, shares, own, softness, work, curvature)
             _newton_step(moving, y, slope, curvature, free, work, factor, step)
-            promise, is_joined = 0.0, False
+            promise = 0.0
+            is_joined = False
             for a in range(size):
                 promise += slope[moving[a]] * step[a]
                 is_joined |= y[moving[a]] == 0 and step[a] > 0
             if not promise > _NO_GAIN * lack:
                 break
 
-            share, has_risen = min(1.0, _MOST_GAIN * lack / promise), False
+            share = min(1.0, _MOST_GAIN * lack / promise)
+            has_risen = False
             for _ in range(_MOST_HALVINGS):
                 trial.fill(0)
                 for a in range(size):

@@ -17,12 +17,14 @@ from aquabench.proofs.pumping.bounds import Bound, Boxes
 from aquabench.proofs.work import Work
 
 # A box has 4^k corners, and the existing wells' matrix is inverted. No proof is tried beyond these.
-MOST_NEW_WELLS, MOST_WELLS = 5, 1000
+MOST_NEW_WELLS = 5
+MOST_WELLS = 1000
 # A box costs a step for each of its corners, and for each corner of a rectangle and existing well.
 # This is a few minutes on one core, and enough for three new wells in a 10 × 10 lattice.
 WORK_LIMIT = 8_000_000_000
 # Beyond these sizes a proof is either quick or hopeless, so it gets a tenth of that.
-_PROMISED_NEW_WELLS, _PROMISED_WELLS = 3, 100
+_PROMISED_NEW_WELLS = 3
+_PROMISED_WELLS = 100
 # Steps in one batch of boxes: enough to hide Python's overhead.
 _BATCH_STEPS = 400_000
 # So many floats, 240 MB, may wait in boxes.
@@ -85,10 +87,8 @@ class Search:
         batch = max(_BATCH_STEPS // steps_per_box, 1)
         # The largest boxes come first, so that their middles try the whole area early on.
         waiting = deque([self.first_boxes()])
-        floats_per_box, held = (
-            len(self.bound.first_weights) + 4 * objective.aquifer.new_wells,
-            len(waiting[0]),
-        )
+        floats_per_box = len(self.bound.first_weights) + 4 * objective.aquifer.new_wells
+        held = len(waiting[0])
         while waiting and not work.is_used_up:
             # Short of memory, the newest boxes come first instead, which soon ends their line.
             boxes = _take(waiting, batch, newest=held * floats_per_box > _MOST_FLOATS)
@@ -152,12 +152,14 @@ def prove_minimum(
     That is `best` unless `descend` finds a better one from the middle of a box. Under limits,
     `worth` is the value of a feasible design, and `prospects` guess it for rows that may not be.
     """
-    worth, prospects = worth or objective.evaluate, prospects or objective.evaluate
+    worth = worth or objective.evaluate
+    prospects = prospects or objective.evaluate
     try:
         search = search_for(objective)
     except LinAlgError:
         return best, False
-    value, best_middle = worth(best), np.inf
+    value = worth(best)
+    best_middle = np.inf
 
     def is_decided(boxes: Boxes) -> NDArray[np.bool]:
         nonlocal best, value, best_middle
@@ -167,10 +169,12 @@ def prove_minimum(
         if values.min(initial=np.inf) < max(
             best_middle * (1 - _NEW_PROSPECT), value * (1 - TOLERANCE / 10)
         ):
-            best_middle, middle = values.min(), middles[values.argmin()]
+            best_middle = values.min()
+            middle = middles[values.argmin()]
             found = min(descend(middle), middle, key=worth)
             if worth(found) < value * (1 - TOLERANCE / 10):
-                best, value = found, worth(found)
+                best = found
+                value = worth(found)
         # Written so that a bound of NaN keeps its box.
         decided: NDArray[np.bool] = least >= value * (1 - TOLERANCE)
         return decided

@@ -21,10 +21,14 @@ from aquabench.evaluation.network import Indices
 from aquabench.proofs.sites.cuts import ascend, cheapest_paths
 from aquabench.proofs.sites.levelling import level
 
-OUT, FREE, BUILT = 0.0, 0.5, 1.0
+OUT = 0.0
+FREE = 0.5
+BUILT = 1.0
 # A node is bounded so many times. After each, a free site's weight moves by this share towards
 # being built or not, and stays above the least.
-_ROUNDS, _STEP, _LEAST_WEIGHT = 4, 0.15, 1e-3
+_ROUNDS = 4
+_STEP = 0.15
+_LEAST_WEIGHT = 1e-3
 # The bound is lowered by this share of its terms, which can be far larger than their sum.
 _ROUNDING = 1e-12
 
@@ -86,10 +90,13 @@ def _tighten(
     """
     rest, own, prices, pipes = field
     sites = np.flatnonzero(state != OUT)
-    count, tank = len(sites), len(state)
+    count = len(sites)
+    tank = len(state)
     if count == 0:
         return False, 1
-    net, prizes, arcs = np.empty(count), np.zeros(count), np.empty((count, count + 1))
+    net = np.empty(count)
+    prizes = np.zeros(count)
+    arcs = np.empty((count, count + 1))
     bound = _net_costs(rest, own, prices, sites, weights, shares, net)
     magnitude = abs(bound)
     for i, site in enumerate(sites):
@@ -109,20 +116,23 @@ def _tighten(
     if bound > threshold:
         return False, steps
 
-    costs, parents = np.empty(count), np.empty(count, np.int64)
+    costs = np.empty(count)
+    parents = np.empty(count, np.int64)
     cheapest_paths(arcs, costs, parents)
     is_in_the_tree = np.zeros(count, np.bool_)
     for i in range(count):
         node = i
         while prizes[i] > 0 and node < count and not is_in_the_tree[node]:
-            is_in_the_tree[node], node = True, parents[node]
+            is_in_the_tree[node] = True
+            node = parents[node]
     for i, site in enumerate(sites):
         if state[site] != FREE:
             continue
         if bound + costs[i] > threshold:
             state[site] = OUT
         elif bound + prizes[i] > threshold:
-            state[site], weights[site] = BUILT, 1
+            state[site] = BUILT
+            weights[site] = 1
         else:
             goal = 1.0 if is_in_the_tree[i] else _LEAST_WEIGHT
             weights[site] += _STEP * (goal - weights[site])
@@ -132,7 +142,8 @@ def _tighten(
 @allocating
 def _branching_site(prices: Floats, pipes: Floats, state: Floats, shares: Floats) -> int:
     """Return the free site with the most flow times cost of joining it, or -1 if none is free."""
-    chosen, most = -1, -1.0
+    chosen = -1
+    most = -1.0
     for site in range(len(state)):
         if state[site] == FREE:
             nearest = pipes[site, len(state)]
@@ -140,7 +151,8 @@ def _branching_site(prices: Floats, pipes: Floats, state: Floats, shares: Floats
                 if state[other] == BUILT:
                     nearest = min(nearest, pipes[site, other])
             if chosen < 0 or shares[site] * (nearest + prices[site]) > most:
-                chosen, most = site, shares[site] * (nearest + prices[site])
+                chosen = site
+                most = shares[site] * (nearest + prices[site])
     return chosen
 
 
@@ -159,10 +171,13 @@ def explore(
     number of nodes still waiting, the steps taken, and whether the next row holds such a choice.
     """
     _, own, prices, pipes = field
-    shares, steps = np.empty(len(own)), 0
+    shares = np.empty(len(own))
+    steps = 0
     while waiting and steps < most_steps:
         waiting -= 1
-        state, weight, is_open = states[waiting], weights[waiting], True
+        state = states[waiting]
+        weight = weights[waiting]
+        is_open = True
         for _ in range(_ROUNDS):
             if is_open:
                 is_open, more = _tighten(field, state, weight, shares, threshold)
@@ -173,8 +188,11 @@ def explore(
         if site < 0:
             return waiting, steps, True
         for other in range(len(own)):
-            states[waiting + 1, other], weights[waiting + 1, other] = state[other], weight[other]
+            states[waiting + 1, other] = state[other]
+            weights[waiting + 1, other] = weight[other]
         built, left = (waiting + 1, waiting) if weight[site] > 0.5 else (waiting, waiting + 1)
-        states[built, site], weights[built, site], states[left, site] = BUILT, 1, OUT
+        states[built, site] = BUILT
+        weights[built, site] = 1
+        states[left, site] = OUT
         waiting += 2
     return waiting, steps, False

@@ -22,7 +22,8 @@ _ROUNDING = -1e-12
 # Where K is not convex, at most so many subsets of one choice's sites are tried.
 _MOST_SUBSETS = 4096
 # What a subset costs in steps: the first time, and whenever it is met.
-_FIRST_STEPS, _VISIT_STEPS = 200_000, 5_000
+_FIRST_STEPS = 200_000
+_VISIT_STEPS = 5_000
 
 
 def unit_scales(matrix: Floats) -> Floats:
@@ -43,7 +44,8 @@ class Choices:
         self._scaled = self.responses / unit_scales(self.responses)
         # The choices of a crowded field share most of their subsets.
         remembered = functools.lru_cache(maxsize=4 * _MOST_SUBSETS)
-        self._is_convex, self._crowd = remembered(self._is_convex_on), remembered(self._crowd_in)
+        self._is_convex = remembered(self._is_convex_on)
+        self._crowd = remembered(self._crowd_in)
         self._convex_minimum = remembered(self._convex_minimum_on)
         # Each takes the longer, the more sites there are.
         self._most_subsets = max(_MOST_SUBSETS // max(len(self.responses) // 16, 1) ** 3, 1)
@@ -63,8 +65,10 @@ class Choices:
 
     def solve(self, choice: Choice) -> tuple[Floats, bool]:
         """Return the choice's design with the best flows found, and whether they are proven."""
-        waiting, seen = [tuple(np.flatnonzero(choice).tolist())], set()
-        best, is_proven = self._level(waiting[0]), True
+        waiting = [tuple(np.flatnonzero(choice).tolist())]
+        seen = set()
+        best = self._level(waiting[0])
+        is_proven = True
         self.steps += _FIRST_STEPS
         while waiting:
             sites = waiting.pop()
@@ -76,7 +80,8 @@ class Choices:
                 return self._design(choice, best), False
             if self._is_convex(self._everywhere) or self._is_convex(sites):
                 shares, is_exact = self._convex_minimum(sites)
-                best, is_proven = min(best, shares, key=self._cost), is_proven and is_exact
+                best = min(best, shares, key=self._cost)
+                is_proven = is_proven and is_exact
             else:  # K is convex on the wells that pump at a minimum, so one of these is idle
                 for idle in self._crowd(sites):
                     waiting.append(tuple(site for site in sites if site != idle))

@@ -23,7 +23,9 @@ def ascend(arcs: Floats, prizes: Floats) -> tuple[float, int]:
     what remains of them, so that any design costs at least the charges, plus the remains of its
     arcs and of the prizes that it forgoes.
     """
-    tank, charged, steps = len(arcs), 0.0, 0
+    tank = len(arcs)
+    charged = 0.0
+    steps = 0
     # The size of the set that reaches each site for free, when last seen; 0 once it is done.
     sizes = np.zeros(tank, np.int64)
     for site in range(tank):
@@ -65,7 +67,8 @@ def _gather(site: int, arcs: Floats, prizes: Floats, sizes: Indices, nodes: Indi
     for node in range(tank + 1):
         nodes[node] = node
     nodes[0], nodes[site] = site, 0
-    size, done = 1, 0
+    size = 1
+    done = 0
     while done < size:
         inner = nodes[done]
         done += 1
@@ -83,7 +86,8 @@ def _gather(site: int, arcs: Floats, prizes: Floats, sizes: Indices, nodes: Indi
 def cheapest_paths(arcs: Floats, costs: Floats, parents: Indices) -> None:
     """Fill in each site's cheapest path from the tank, by Dijkstra's algorithm."""
     tank = len(arcs)
-    waiting, last = np.arange(tank), tank
+    waiting = np.arange(tank)
+    last = tank
     costs.fill(math.inf)
     reached = 0.0
     for left in range(tank, 0, -1):
@@ -91,8 +95,10 @@ def cheapest_paths(arcs: Floats, costs: Floats, parents: Indices) -> None:
         for place in range(left):
             site = waiting[place]
             if reached + arcs[site, last] < costs[site]:
-                costs[site], parents[site] = reached + arcs[site, last], last
+                costs[site] = reached + arcs[site, last]
+                parents[site] = last
             if costs[site] < costs[waiting[nearest]]:
                 nearest = place
-        last, reached = waiting[nearest], costs[waiting[nearest]]
+        last = waiting[nearest]
+        reached = costs[waiting[nearest]]
         waiting[nearest] = waiting[left - 1]

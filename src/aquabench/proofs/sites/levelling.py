@@ -19,14 +19,17 @@ def level(matrix: Floats, added: Floats, sites: Indices, shares: Floats) -> floa
     It solves for equal drawdowns, and again without any wells that would have to inject. The shares
     are always feasible, and nearly always the best.
     """
-    pumping, count = sites.copy(), len(sites)
-    factor, flows = np.empty((count, count)), np.empty(count)
+    pumping = sites.copy()
+    count = len(sites)
+    factor = np.empty((count, count))
+    flows = np.empty(count)
     while True:
         kept = 0
         for i in range(count):  # Cholesky's method, with the forward substitution
             site = pumping[i]
             own = matrix[site, site] + added[site]
-            pivot, flow = own, 1.0
+            pivot = own
+            flow = 1.0
             for j in range(kept):
                 entry = matrix[site, pumping[j]]
                 for k in range(j):
@@ -37,16 +40,19 @@ def level(matrix: Floats, added: Floats, sites: Indices, shares: Floats) -> floa
                 flow -= entry * flows[j]
             if pivot > _DEPENDENT * own and own > 0:
                 factor[kept, kept] = math.sqrt(pivot)
-                pumping[kept], flows[kept] = site, flow / factor[kept, kept]
+                pumping[kept] = site
+                flows[kept] = flow / factor[kept, kept]
                 kept += 1
         for i in range(kept - 1, -1, -1):
             flows[i] /= factor[i, i]
             for j in range(i):
                 flows[j] -= factor[i, j] * flows[i]
-        count, total = 0, 0.0
+        count = 0
+        total = 0.0
         for i in range(kept):
             if flows[i] > 0:
-                pumping[count], flows[count] = pumping[i], flows[i]
+                pumping[count] = pumping[i]
+                flows[count] = flows[i]
                 total += flows[count]
                 count += 1
         if count == kept:

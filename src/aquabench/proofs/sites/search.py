@@ -15,7 +15,8 @@ from aquabench.proofs.sites.split import own_parts
 from aquabench.proofs.work import Work
 
 # Choices within this share of each other's cost are equally good. So many of the best are listed.
-TIE, MOST_LISTED = 1e-9, 16
+TIE = 1e-9
+MOST_LISTED = 16
 # In steps of about one multiplication. The climbs may take a third of it.
 WORK_LIMIT = 20 * 10**9
 # The kernel returns after so many steps, so that Ctrl-C is heard.
@@ -23,14 +24,17 @@ _SLICE = 5 * 10**7
 # What a call from Python costs, in steps.
 _CALL = 15_000
 # A swap moves a well to one of so many of the nearest sites.
-_CLIMBS, _NEAREST = 10, 6
+_CLIMBS = 10
+_NEAREST = 6
 
 
 class _Best:
     """The designs of the best choices so far."""
 
     def __init__(self, choices: Choices) -> None:
-        self._choices, self.value, self.are_exact = choices, np.inf, True
+        self._choices = choices
+        self.value = np.inf
+        self.are_exact = True
         self._found: dict[bytes, tuple[float, Floats]] = {}
 
     def add(self, choice: Choice, work: Work) -> None:
@@ -38,7 +42,8 @@ class _Best:
         design, is_exact = self._choices.solve(choice)
         work.spend(self._choices.steps - before)
         value = self._choices.value(design)
-        self.value, self.are_exact = min(self.value, value), self.are_exact and is_exact
+        self.value = min(self.value, value)
+        self.are_exact = self.are_exact and is_exact
         self._found[choice.tobytes()] = value, design
         in_order = sorted(self._found.items(), key=lambda item: item[1][0])[:MOST_LISTED]
         self._found = {k: found for k, found in in_order if found[0] <= self.value * (1 + TIE)}
@@ -64,7 +69,8 @@ def search(choices: Choices, limit: int = WORK_LIMIT) -> Findings:
 
 
 def _climb_from_many_starts(choices: Choices, best: _Best, work: Work, limit: int) -> None:
-    count, draw = len(choices.responses), random.Random(0).random
+    count = len(choices.responses)
+    draw = random.Random(0).random
     # A large field will hardly be proven, so the climbs get more of the work there.
     for number in range(_CLIMBS if count <= 40 else 10 * _CLIMBS):
         size = best.designs[0, count:].sum() if number > 1 else (count**0.5, count)[number]
@@ -78,7 +84,8 @@ def _climb_from_many_starts(choices: Choices, best: _Best, work: Work, limit: in
 def _climb(choices: Choices, choice: Choice, work: Work, limit: int) -> Choice:
     """Flip and swap sites for as long as that lowers the cost, or until the work is spent."""
     nearest = np.argsort(choices.sites.distances[:-1, :-1], axis=1, kind="stable")
-    least, has_improved = choices.value(choices.good_design(choice)), True
+    least = choices.value(choices.good_design(choice))
+    has_improved = True
     while has_improved:
         has_improved = False
         for site in range(len(choice)):
@@ -87,7 +94,9 @@ def _climb(choices: Choices, choice: Choice, work: Work, limit: int) -> Choice:
                 if work.spent > limit:
                     return choice
                 if (value := choices.value(choices.good_design(trial))) < least * (1 - TIE):
-                    choice, least, has_improved = trial, value, True
+                    choice = trial
+                    least = value
+                    has_improved = True
                     break
     return choice
 
@@ -107,7 +116,8 @@ def _moves(choice: Choice, site: int, nearest: Indices) -> Iterator[Choice]:
 
 def _branch_and_bound(choices: Choices, best: _Best, work: Work) -> bool:
     """Add every choice that no bound rules out, and return whether the work sufficed."""
-    sites, count = choices.sites, len(choices.responses)
+    sites = choices.sites
+    count = len(choices.responses)
     own = own_parts(choices.responses)
     costs = Costs(
         rest=choices.responses - np.diag(own),
@@ -115,7 +125,8 @@ def _branch_and_bound(choices: Choices, best: _Best, work: Work) -> bool:
         prices=sites.prices.copy(),
         pipes=sites.pipe_price * sites.distances,
     )
-    states, weights = np.full((count + 2, count), FREE), np.empty((count + 2, count))
+    states = np.full((count + 2, count), FREE)
+    weights = np.empty((count + 2, count))
     weights[0] = 0.25 + 0.5 * best.designs[0, count:]
     waiting = 1
     while waiting and not work.is_used_up:

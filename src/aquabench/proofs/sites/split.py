@@ -18,7 +18,8 @@ def own_parts(responses: Floats) -> Floats:
     The bound on K rests on nothing else, so the result is checked. Crowded sites get a negative d.
     """
     scales = unit_scales(responses)
-    scaled, count = responses / scales, len(responses)
+    scaled = responses / scales
+    count = len(responses)
     own = np.diag(responses) - (responses - np.diag(np.diag(responses))).max(axis=1)
     own /= np.diag(scales)
     is_crowded = own < _CROWDED

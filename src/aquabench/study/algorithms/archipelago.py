@@ -18,7 +18,8 @@ _TOPOLOGIES = ("ring", "fully_connected", "unconnected")
 # Smaller than a lone algorithm's, so that the usual budget leaves room for many migrations.
 _POPULATION = 20
 # An island's turn is worth this many of its populations, and at least so many evaluations.
-_GENERATIONS, _LEAST_TURN = 10, 200
+_GENERATIONS = 10
+_LEAST_TURN = 200
 _MOST_ISLANDS = 1000
 # Their populations must hold a kernel or a neighbourhood.
 _NEED_ROOM = ("gaco", "maco", "moead")
@@ -89,7 +90,9 @@ def _solve(
     # A shorter turn was ended by the algorithm's own stopping rule.
     full_turn = min(turn - population, population * options.get("gen", turn))
     while True:
-        before, remaining, could_go_on = _fitnesses(archipelago), problem.remaining, False
+        before = _fitnesses(archipelago)
+        remaining = problem.remaining
+        could_go_on = False
         # In turns, since islands that evolve at once migrate in an order that varies.
         for island in archipelago:
             start = problem.remaining

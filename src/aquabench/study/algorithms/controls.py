@@ -45,7 +45,8 @@ def _merit(problem: BlackBox, x: Floats) -> tuple[float, float]:
 
 
 def _sample(draw: Draw, problem: BlackBox, seed: int) -> None:
-    generator, (lower, upper) = np.random.default_rng(seed), problem.bounds
+    generator = np.random.default_rng(seed)
+    lower, upper = problem.bounds
     while True:
         points = draw(generator, lower, upper, (_BATCH, problem.dimension))
         problem.evaluate(_feasible(problem, points))
@@ -55,8 +56,10 @@ def _lattice(problem: BlackBox, seed: int) -> None:
     """Search the bounds and middles one variable at a time,
     from the middle and then from anywhere.
     """
-    generator, (lower, upper) = np.random.default_rng(seed), problem.bounds
-    levels, variables = np.array([lower, (lower + upper) / 2, upper]), np.arange(problem.dimension)
+    generator = np.random.default_rng(seed)
+    lower, upper = problem.bounds
+    levels = np.array([lower, (lower + upper) / 2, upper])
+    variables = np.arange(problem.dimension)
 
     reals = problem.dimension - problem.n_integers
     # An integer has no middle, and so no level 1.
@@ -72,14 +75,17 @@ def _lattice(problem: BlackBox, seed: int) -> None:
 
     choice = with_integers(np.ones(reals, int))
     while True:
-        best, has_improved = value(choice), True
+        best = value(choice)
+        has_improved = True
         while has_improved:
             has_improved = False
             for variable in generator.permutation(variables):
                 for level in choices[variable][choices[variable] != choice[variable]]:
                     trial = np.where(variables == variable, level, choice)
                     if (found := value(trial)) < best:
-                        choice, best, has_improved = trial, found, True
+                        choice = trial
+                        best = found
+                        has_improved = True
         choice = with_integers(generator.integers(0, 3, reals))
 
 
@@ -88,8 +94,10 @@ def _climber(problem: BlackBox, seed: int) -> None:
 
     An integer steps by 1, so a switch flips.
     """
-    generator, (lower, upper) = np.random.default_rng(seed), problem.bounds
-    x, ends = generator.uniform(lower, upper), np.transpose([lower, upper]).tolist()
+    generator = np.random.default_rng(seed)
+    lower, upper = problem.bounds
+    x = generator.uniform(lower, upper)
+    ends = np.transpose([lower, upper]).tolist()
     reals = problem.dimension - problem.n_integers
     x[reals:] = x[reals:].round()
     best = _merit(problem, x)
@@ -97,7 +105,8 @@ def _climber(problem: BlackBox, seed: int) -> None:
         variables = generator.integers(problem.dimension, size=_BATCH)
         steps = generator.choice([-1, 1], _BATCH) * 10 ** generator.uniform(-2.5, 0, _BATCH)
         for variable, step in zip(variables.tolist(), steps.tolist(), strict=True):
-            (low, high), before = ends[variable], x[variable]
+            low, high = ends[variable]
+            before = x[variable]
             if variable < reals:
                 x[variable] = min(max(before + step * (high - low), low), high)
             elif before == low or (step > 0 and before < high):

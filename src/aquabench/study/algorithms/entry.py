@@ -57,7 +57,8 @@ def with_defaults(name: str, options: Options, defaults: Mapping[str, Any]) -> O
     """Return all settings, after checking that each given one exists and has its default's type."""
     for key, value in options.items():
         require_known(f"{name} option", key, defaults)
-        default, place = defaults[key], f"{name} option {key}"
+        default = defaults[key]
+        place = f"{name} option {key}"
         if isinstance(default, bool):
             if not isinstance(value, bool):
                 raise ValueError(f"{place} must be true or false, got {value!r}")

@@ -195,7 +195,8 @@ def construct(short: str, options: Options, budget: int, population: int, seed: 
     """Return the algorithm, with enough generations for the budget unless the options say
     otherwise.
     """
-    pg, options = import_pygmo(), dict(options)
+    pg = import_pygmo()
+    options = dict(options)
     if short in ("slsqp", "cobyla", "mma", "nlopt"):
         algorithm = pg.nlopt(options.pop("solver", "bobyqa" if short == "nlopt" else short))
         for key, value in options.items():

@@ -22,7 +22,8 @@ _STRATEGIES = [
 
 
 def _objective(problem: BlackBox) -> Callable[[Floats], Any]:
-    sign, evaluate = problem.sign, problem.evaluate
+    sign = problem.sign
+    evaluate = problem.evaluate
     return lambda x: sign * evaluate(x)
 
 
@@ -78,10 +79,13 @@ def _cobyqa(problem: BlackBox, seed: int, **options: Any) -> None:
     from scipy.optimize import minimize
 
     lower, upper = problem.bounds
-    middle, unit = np.zeros(problem.dimension), np.ones(problem.dimension)
+    middle = np.zeros(problem.dimension)
+    unit = np.ones(problem.dimension)
     if options["scale"] and is_constrained(problem):
         # SciPy would also ask for the constraints at points that it has not scaled back.
-        middle, unit, options["scale"] = (lower + upper) / 2, (upper - lower) / 2, False
+        middle = (lower + upper) / 2
+        unit = (upper - lower) / 2
+        options["scale"] = False
 
     def design(scaled: Floats) -> Floats:
         return middle + unit * scaled

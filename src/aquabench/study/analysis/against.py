@@ -10,7 +10,11 @@ from aquabench.checks import Floats
 from aquabench.study.analysis import intervals, ranking
 from aquabench.study.analysis.measures import SIGNIFICANCE, holm
 
-BETTER, WORSE, UNSURE, NOISE, TOO_FEW = "better", "worse", "unsure", "noise", "too few"
+BETTER = "better"
+WORSE = "worse"
+UNSURE = "unsure"
+NOISE = "noise"
+TOO_FEW = "too few"
 
 
 class _Row(NamedTuple):

@@ -18,7 +18,10 @@ from aquabench.problems.problem import Problem
 _SIDE = 1000.0
 # A descent stalls at a kink. So it is nudged by this share of the box, until so many tries in a
 # row gain less than this share of the scale.
-NUDGE, _IDLE_TRIES, _NO_GAIN, _MOST_TRIES = 1e-5, 2, 1e-5, 30
+NUDGE = 1e-5
+_IDLE_TRIES = 2
+_NO_GAIN = 1e-5
+_MOST_TRIES = 30
 
 
 @functools.lru_cache(maxsize=20_000)
@@ -29,16 +32,19 @@ def settled_value(
 
     The `seed` of the nudges and SciPy's `method` are for measuring how much they matter.
     """
-    (lower, upper), generator = problem.bounds, np.random.default_rng(seed)
+    lower, upper = problem.bounds
+    generator = np.random.default_rng(seed)
     descend = _descent(problem, scale, method)
     best = start = _climbed(problem, np.array(x)) if problem.n_integers else np.array(x)
-    value, idle = problem.sign * problem.evaluate(best), 0
+    value = problem.sign * problem.evaluate(best)
+    idle = 0
     for _ in range(_MOST_TRIES):
         end = descend(start)
         found = np.inf if violation(problem, end) else problem.sign * problem.evaluate(end)
         idle = 0 if found < value - _NO_GAIN * scale else idle + 1
         if found < value:
-            best, value = end, found
+            best = end
+            value = found
         if idle == _IDLE_TRIES:
             break
         nudge = NUDGE * (upper - lower) * generator.standard_normal(len(best))
@@ -59,7 +65,8 @@ def _climbed(problem: Any, x: Floats) -> Floats:
 
 def _descent(problem: Problem, scale: float, method: str) -> Callable[[Floats], Floats]:
     lower, upper = problem.bounds
-    unit, factor = (upper - lower) / _SIDE, problem.sign * _SIDE / scale
+    unit = (upper - lower) / _SIDE
+    factor = problem.sign * _SIDE / scale
 
     def design(scaled: Floats) -> Floats:
         return np.minimum(lower + scaled * unit, upper)

@@ -18,7 +18,10 @@ from aquabench.study.store.records import Definitions, Run
 from aquabench.study.store.statuses import FAILED, INFEASIBLE, OK
 from aquabench.terminal import hides_progress
 
-SOLVED, UNFINISHED, TRAPPED, ADRIFT = "solved", "unfinished", "trapped", "adrift"
+SOLVED = "solved"
+UNFINISHED = "unfinished"
+TRAPPED = "trapped"
+ADRIFT = "adrift"
 # The run beats the proven answer, so one of the two is wrong.
 DISPUTED = "disputed"
 ENDINGS = (SOLVED, UNFINISHED, TRAPPED, ADRIFT, INFEASIBLE, FAILED, DISPUTED)

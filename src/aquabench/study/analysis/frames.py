@@ -42,7 +42,8 @@ def of_runs(runs: list[Run], columns: list[str]) -> pd.DataFrame:
 
 def runs(study: Study) -> pd.DataFrame:
     """Return a row for each run, with its measures and its problem's place."""
-    rows, extras = [], dict[str, None]()
+    rows = []
+    extras = dict[str, None]()
     for group in study.groups():
         derived: dict[str, list[Any]] = {
             "success": group.successes,
@@ -52,10 +53,8 @@ def runs(study: Study) -> pd.DataFrame:
         derived["violation"] = group.violations
         times = study.runtimes_to_targets[group.problem, group.algorithm]
         derived["run_final"] = (times <= study.budget(group.problem)).mean(axis=1).tolist()
-        problem, place = (
-            study.definitions.problems[group.problem],
-            study.places.get(group.problem),
-        )
+        problem = study.definitions.problems[group.problem]
+        place = study.places.get(group.problem)
         about: dict[str, Any] = {"family": problem.family, "dimension": problem.dimension}
         about["instance"] = place and place[1].instance
         for index, run in enumerate(group.runs):
@@ -131,7 +130,8 @@ def pairwise_tests(study: Study) -> pd.DataFrame:
 
 
 def _summary_row(group: RunGroup, outcomes: Sequence[str], success_gap: float) -> dict[str, Any]:
-    count, successes = len(group.runs), group.successes
+    count = len(group.runs)
+    successes = group.successes
     ended = Counter(group.column("outcome"))
     spent = group.column("evaluations")
     values = (

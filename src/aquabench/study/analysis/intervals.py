@@ -13,7 +13,8 @@ from aquabench.checks import Floats
 from aquabench.study.analysis.measures import SCORE_DECIMALS, SIGNIFICANCE
 
 # What an interval holds on. Its noise is that of the runs, or that of drawing the problems too.
-THESE, LIKE_THESE = "these problems", "problems like these"
+THESE = "these problems"
+LIKE_THESE = "problems like these"
 # Wilcoxon's test cannot reach 0.05 with fewer problems.
 _LEAST_SAMPLE = 6
 # A sample of ties may have missed a rare outlier. This size of one gave about 95 % in simulations.

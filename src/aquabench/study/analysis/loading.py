@@ -46,7 +46,8 @@ def load_results(
     Results
         The study.
     """
-    parts, remembered = [], list[BaselineDefinition]()
+    parts = []
+    remembered = list[BaselineDefinition]()
     for source in (folder, *more):
         if isinstance(source, Results):
             parts.append(study_of(source).snapshot)

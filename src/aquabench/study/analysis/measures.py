@@ -101,7 +101,8 @@ def _exact_p(pooled: Floats, size: int) -> float:
     ways[0, 0] = 1
     for rank in ranks:
         ways[1:, rank:] += ways[:-1, :-rank].copy()
-    observed, sums = ranks[:size].sum(), ways[size]
+    observed = ranks[:size].sum()
+    sums = ways[size]
     return float(min(1, 2 * min(sums[: observed + 1].sum(), sums[observed:].sum()) / sums.sum()))
 
 

@@ -46,7 +46,8 @@ class Overview:
             families[problem.family].append(label)
             sizes[problem.family, problem.dimension].append(label)
         # The problems of each family, and of each family and dimension.
-        self.families, self.sizes = dict(sorted(families.items())), dict(sorted(sizes.items()))
+        self.families = dict(sorted(families.items()))
+        self.sizes = dict(sorted(sizes.items()))
 
     def _each(self, problems: Sequence[str], algorithm: str, measure: str) -> Floats:
         rows = (self._rows.get((label, algorithm)) for label in problems)
@@ -71,7 +72,8 @@ class Overview:
 
         It must have all problems.
         """
-        times, definitions = self.study.runtimes_to_targets, self.study.definitions.problems
+        times = self.study.runtimes_to_targets
+        definitions = self.study.definitions.problems
         scaled = [times[label, algorithm] / definitions[label].dimension for label in problems]
         return score.mean_ecdf(scaled, per_variable)
 

@@ -12,7 +12,8 @@ from aquabench.study.store.answers import Answers
 from aquabench.study.store.records import Run
 
 # A long baseline keeps only the improvements that first reach a target, and the last.
-IMPROVEMENTS, DESIGNS = "improvements", "designs"
+IMPROVEMENTS = "improvements"
+DESIGNS = "designs"
 
 
 @dataclass
@@ -65,7 +66,8 @@ class RunGroup:
 
         Thinning keeps all of these.
         """
-        targets, found = self.kind.ecdf_targets, []
+        targets = self.kind.ecdf_targets
+        found = []
         for course in self.courses:
             steps = np.column_stack([runtimes(course, targets), targets])
             found.append(steps[np.isfinite(steps[:, 0])])

@@ -89,7 +89,8 @@ def _only(labels: Sequence[str] | None, labelled: Mapping[str, Value]) -> dict[s
 
 def read_snapshot(folder: Path) -> Snapshot:
     with access.reading(folder) as study:
-        definitions, runs = study.definitions(), list(study.runs())
+        definitions = study.definitions()
+        runs = list(study.runs())
         return Snapshot(study.path.parent, definitions, runs, sources=(str(study.path.resolve()),))
 
 

@@ -70,7 +70,8 @@ class Study:
 
         The user's own are those run beside a baseline; without one, those that have no name.
         """
-        roles, counts = {}, Counter[str]()
+        roles = {}
+        counts = Counter[str]()
         for label, entry in self.definitions.algorithms.items():
             is_own = label not in self.from_baseline if self.from_baseline else not entry.name
             role = "control" if label in self.controls else "own" if is_own else "rival"
@@ -254,7 +255,8 @@ class Study:
         )
 
     def _position(self, label: str) -> tuple[Any, ...]:
-        problem, place = self.definitions.problems[label], self.places.get(label)
+        problem = self.definitions.problems[label]
+        place = self.places.get(label)
         in_suite = (place[0], place[1].instance) if place else ("", 0)
         return problem.family, problem.dimension, *in_suite, problem.name, label
 

@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from aquabench.study.export.latex import MOST_FLOATS, escaped
 
 # IEEE's widths of the page's text and of one column, in inches.
-_PAGE, _COLUMN = 7.16, 3.5
+_PAGE = 7.16
+_COLUMN = 3.5
 _START = rf"""\documentclass[twocolumn]{{article}}
 \usepackage{{booktabs,graphicx}}
 \usepackage[textwidth={_PAGE}in,textheight=9.4in,columnsep={_PAGE - 2 * _COLUMN:.2f}in]{{geometry}}

@@ -33,7 +33,8 @@ from aquabench.study.report import (
 from aquabench.text import printable
 from aquabench.warning import warn
 
-_NARROWEST, _WIDEST = 2.5, 20
+_NARROWEST = 2.5
+_WIDEST = 20
 
 
 def export(
@@ -75,7 +76,8 @@ def export(
     sheets = dict(_tables(study, only_pooled))
     pooled: dict[str, bytes] = {}
     for overview in parts:
-        suffix, compared = _suffix(overview, parts), ablation.of(overview.study, reference)
+        suffix = _suffix(overview, parts)
+        compared = ablation.of(overview.study, reference)
         sheets |= _rankings(overview, suffix)
         if compared:
             sheets[f"ablation{suffix}"] = compared.table.assign(reference=reference)
@@ -164,7 +166,8 @@ def _pooled_files(
 
 
 def _tables(study: Study, only_pooled: bool) -> Iterator[tuple[str, Any]]:
-    runs, summary = frames.runs(study), frames.summary(study)
+    runs = frames.runs(study)
+    summary = frames.summary(study)
     if only_pooled:  # where most outcomes never occur
         shares = summary.filter(like="share: ")
         summary = summary.drop(columns=shares.columns[~shares.any()])

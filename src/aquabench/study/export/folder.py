@@ -12,7 +12,8 @@ MANIFEST = ".aquabench-export"
 
 def replace_export(folder: Path, files: Mapping[str, bytes]) -> list[str]:
     """Write these files, and remove our earlier ones. Return those that stay, being edited."""
-    earlier, digests = _earlier_files(folder), {k: _digest(v) for k, v in files.items()}
+    earlier = _earlier_files(folder)
+    digests = {k: _digest(v) for k, v in files.items()}
     edited = {}
     for name in files.keys() | earlier.keys():
         path = folder / name

@@ -55,7 +55,8 @@ def ioh_files(study: Study, as_gaps: bool = False) -> Iterator[tuple[str, str]]:
     `as_gaps` writes scaled gaps, so that a target means the same on every instance. A problem with
     two objectives always has its gap as the value.
     """
-    problems, instances = study.definitions.problems, _instances(study)
+    problems = study.definitions.problems
+    instances = _instances(study)
     functions: dict[tuple[str, str, str], dict[int, list[RunGroup]]] = defaultdict(dict)
     for group in study.groups():
         problem = problems[group.problem]
@@ -67,7 +68,8 @@ def ioh_files(study: Study, as_gaps: bool = False) -> Iterator[tuple[str, str]]:
     for (sense, algorithm, family), by_dimension in functions.items():
         home = f"{list(study.algorithms).index(algorithm) + 1}-{file_name(algorithm)}"
         home = f"{sense}/{home}" if has_both_senses else home
-        function_id, scenarios = _function_id(family), []
+        function_id = _function_id(family)
+        scenarios = []
         columns = _parameters([group for groups in by_dimension.values() for group in groups])
         for dimension, groups in sorted(by_dimension.items()):
             path = f"data_f{function_id}_{family}/IOHprofiler_f{function_id}_DIM{dimension}.dat"
@@ -127,9 +129,12 @@ def _scenario(
         if is_thinned:
             group = _down_to_the_last_target(group, study.scale(group.problem))
         if as_gaps or not group.kind.has_natural_values:
-            runs, worst, worse = _in_gaps(group, study.scale(group.problem)), _WORST_GAP, 1
+            runs = _in_gaps(group, study.scale(group.problem))
+            worst = _WORST_GAP
+            worse = 1
         else:
-            runs, worst = group.runs, _worst(study, group)
+            runs = group.runs
+            worst = _worst(study, group)
             worse = 1 if group.answers.sense == "min" else -1
         for run in runs:
             # iohinspector drops a row that repeats the value before it, and with it a failed run.
@@ -174,7 +179,8 @@ def _down_to_the_last_target(group: RunGroup, scale: float) -> RunGroup:
     """Cut the runs off at the last target, beyond which a thinned run beside them would seem to
     stall.
     """
-    kind, answers = group.kind, group.answers
+    kind = group.kind
+    answers = group.answers
     least = min(kind.targets[-1] * scale, kind.ecdf_targets[-1] * kind.unit(answers))
     # A hair inside, so that rounding leaves that target reached.
     floor = answers.optimum + 0.999 * least * (1 if answers.sense == "min" else -1)

@@ -165,7 +165,8 @@ def summary_table(study: Study) -> str:
 
 
 def leaderboard_table(overview: Overview) -> str:
-    study, (headings, rows) = overview.study, tables.ranking_table(overview)
+    study = overview.study
+    headings, rows = tables.ranking_table(overview)
     body = [_marked_row(study, [*r[:3], r[3].replace(" to ", "--"), *r[4:]], name=1) for r in rows]
     columns = f"r{_name_column(study, 4.2)}" + "r" * (len(headings) - 2)
     # Families' names are long, so they take two lines.
@@ -181,10 +182,12 @@ def leaderboard_table(overview: Overview) -> str:
 
 def ranking_table(overview: Overview) -> str:
     """Return the leaderboard for one column of two, and so without its families."""
-    study, (headings, rows) = overview.study, tables.ranking_table(overview)
+    study = overview.study
+    headings, rows = tables.ranking_table(overview)
     shown = [name for name in ("solved", "feasible", "score") if name in headings]
     width, room = _LABEL_WIDTHS[len(shown)]
-    body, notes = [], ["Ranked by final.", verdict.about_intervals(overview)]
+    body = []
+    notes = ["Ranked by final.", verdict.about_intervals(overview)]
     for row, ranked in zip(rows, overview.ranking.itertuples(), strict=True):
         cells = dict(zip(headings, row, strict=True))
         if math.isnan(ranked.final):
@@ -204,7 +207,8 @@ def ranking_table(overview: Overview) -> str:
 
 
 def duel_table(overview: Overview, algorithm: str) -> str:
-    study, (headings, rows) = overview.study, tables.duel_table(overview, algorithm)
+    study = overview.study
+    headings, rows = tables.duel_table(overview, algorithm)
     note = (
         f"The problems on which {algorithm} has a higher final than each rival, the same, and a "
         "lower one. The p is Wilcoxon's over the problems, so a verdict holds on problems like "
@@ -218,7 +222,8 @@ def duel_table(overview: Overview, algorithm: str) -> str:
 
 def ablation_table(ablation: Ablation) -> str:
     """Return the comparison with a reference, for one column of two."""
-    study, body = ablation.study, []
+    study = ablation.study
+    body = []
     for label, difference, interval, duel, p, _ in ablation.rows:
         numbers = [difference, interval and f"[{interval.replace(' to ', ', ')}]"]
         cells = [_name(study, label, 12), *(f"${text}$" if text else "" for text in numbers)]

@@ -23,7 +23,8 @@ from aquabench.suites.uniform import median_of_uniform_designs
 class BestValue(Recorder):
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
-        self._sign, self._to_beat = problem.sign, math.inf
+        self._sign = problem.sign
+        self._to_beat = math.inf
         self.best_x: Floats | None = None
 
     def add(self, x: Floats, value: float, evaluation: int) -> float:
@@ -43,7 +44,8 @@ class BestValue(Recorder):
         design = self._problem.repair(x)
         value = self._problem.evaluate(design)
         if self._sign * value < self._to_beat and self._are_feasible(design):
-            self._to_beat, self.best_x = self._sign * value, design
+            self._to_beat = self._sign * value
+            self.best_x = design
             self.improvements.append((evaluation, value))
             self.finders.add(threading.get_ident())
 

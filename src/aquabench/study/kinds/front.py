@@ -17,11 +17,13 @@ from aquabench.study.store.answers import FrontAnswers
 from aquabench.study.store.records import FoundFront, Run
 from aquabench.study.store.statuses import BEATS_THE_PROOF, NEAR_THE_FRONT, SHORT_OF_THE_FRONT
 
-TARGETS, SUCCESS_GAP = np.logspace(0, -3, 16), 1e-2
+TARGETS = np.logspace(0, -3, 16)
+SUCCESS_GAP = 1e-2
 # Evaluations go to the archive at least so many at a time, since each visit sorts all of it.
 _LEAST_PENDING = 2048
 # A stored run keeps at most so many designs, and at most so many floats of them: 88 kB as text.
-_MOST_DESIGNS, _MOST_FLOATS = 200, 8200
+_MOST_DESIGNS = 200
+_MOST_FLOATS = 8200
 # It keeps its first and last improvement, and the first to reach each of these gaps.
 _KEPT_GAPS = np.array([*TARGETS, SUCCESS_GAP, *np.logspace(3, -5, 161)])
 
@@ -59,7 +61,8 @@ class Hypervolume(Recorder):
                 self._take_in_pending()
 
     def _take_in_pending(self) -> None:
-        (numbers, held_points, held_values), self._pending = self._pending, ([], [], [])
+        numbers, held_points, held_values = self._pending
+        self._pending = ([], [], [])
         if not numbers:
             return
         problem = self._problem
@@ -71,7 +74,8 @@ class Hypervolume(Recorder):
         is_feasible = self._are_feasible(points)
         points, seen, evaluations = (a[is_feasible] for a in (points, seen, np.array(numbers)))
         # A point outside the box stands for the nearest one inside, which has no penalty.
-        inside, values = np.clip(points, *problem.bounds), seen.copy()
+        inside = np.clip(points, *problem.bounds)
+        values = seen.copy()
         is_outside = (inside != points).any(axis=1)
         values[is_outside] = problem.evaluate(inside[is_outside])
 
@@ -88,7 +92,8 @@ class Hypervolume(Recorder):
             self._take_in_pending()
             if not self.improvements:
                 return {"improvements": []}
-            designs, milestones = self._problem.repair(self._archive.designs), self._milestones()
+            designs = self._problem.repair(self._archive.designs)
+            milestones = self._milestones()
         values = self._problem.evaluate(designs)
         kept = non_dominated(values)
         scaled = self._front.scaled(values[kept])
@@ -118,7 +123,8 @@ def _with_its_front(problem: Problem) -> Problem:
 
 
 def _judged(problem: Problem, run: Run) -> Run:
-    front, values = problem.front, run.front.values if run.front else np.empty((0, 2))
+    front = problem.front
+    values = run.front.values if run.front else np.empty((0, 2))
     gap = front.hypervolume - run.improvements[-1][1]
     if gap < -2 * front.tolerance or front.beaten_by(values) > front.listed_tolerance:
         return replace(run, outcome=BEATS_THE_PROOF)

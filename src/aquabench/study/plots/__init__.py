@@ -17,7 +17,8 @@ from aquabench.study.plots import charts, style, traces
 __all__ = ["plot_convergence", "plot_ecdf", "plot_endings", "plot_ranks", "plot_trace"]
 
 # In inches: one column of two, and what the vertical axis's labels take of a chart's width.
-_SIZE, _AXIS = (3.3, 2.6), 0.5
+_SIZE = (3.3, 2.6)
+_AXIS = 0.5
 
 
 def plot_ecdf(results: Results, ax: Axes | None = None, log: bool = True) -> Picture:
@@ -170,7 +171,8 @@ def _prepared(ax: Axes | None) -> tuple[Picture, float]:
         from matplotlib import pyplot
 
         ax = pyplot.subplots(figsize=_SIZE)[1]
-    picture, place = cast(Picture, ax), ax.get_subplotspec()
+    picture = cast(Picture, ax)
+    place = ax.get_subplotspec()
     figure = picture.figure
     # matplotlib's own margins would cut the labels of so small a figure off.
     if figure.get_layout_engine() is None and figure.axes == [ax] and place:

@@ -30,7 +30,8 @@ def draw_endings(ax: Axes, endings: pd.DataFrame, algorithms: Sequence[str]) -> 
     counts = pd.crosstab(endings["algorithm"], endings["ending"])
     shares = 100 * counts.div(counts.sum(axis=1), axis=0)
     shares = shares.reindex(index=algorithms, columns=ENDINGS, fill_value=0)
-    starts, handles = shares.cumsum(axis=1) - shares, {}
+    starts = shares.cumsum(axis=1) - shares
+    handles = {}
     for ending, colour in zip(ENDINGS, _ENDING_COLOURS, strict=True):
         if len(rows := shares[ending].to_numpy().nonzero()[0]):
             width, left = (table[ending].to_numpy()[rows] for table in (shares, starts))
@@ -46,7 +47,9 @@ def draw_ecdf(
     """Draw the ECDFs pooled over these problems, and return the lines by algorithm,
     the best first.
     """
-    study, styles, lines = overview.study, line_styles(overview.study), {}
+    study = overview.study
+    styles = line_styles(overview.study)
+    lines = {}
     sizes = [study.definitions.problems[label].dimension for label in problems]
     last = max(2, *(study.budget(k) / size for k, size in zip(problems, sizes, strict=True)))
     per_variable = np.geomspace(1, last, 100) if log else np.linspace(0, last, 101)
@@ -69,8 +72,10 @@ def draw_ecdf(
 
 def draw_ranks(ax: Axes, study: Study, test: Friedman, points: float) -> None:
     """Draw the mean ranks with bars that overlap where Nemenyi's test cannot tell two apart."""
-    styles, count = line_styles(study), len(test.mean_ranks)
-    ranks, half = np.array([*test.mean_ranks.values()]), test.critical_difference / 2
+    styles = line_styles(study)
+    count = len(test.mean_ranks)
+    ranks = np.array([*test.mean_ranks.values()])
+    half = test.critical_difference / 2
     colours = [styles[label]["color"] for label in test.mean_ranks]
     ax.hlines(range(count), ranks - half, ranks + half, colors=colours, linewidth=1.5)
     ax.scatter(ranks, range(count), s=16, c=colours, zorder=3)
@@ -97,7 +102,8 @@ def draw_finals(ax: Axes, study: Study, table: pd.DataFrame, points: float) -> N
 
 def draw_differences(ax: Axes, study: Study, table: pd.DataFrame, points: float) -> None:
     """Draw the rows of `Results.against` as intervals. Those that include zero are hollow."""
-    styles, rows = line_styles(study), np.arange(len(table))
+    styles = line_styles(study)
+    rows = np.arange(len(table))
     colours = [styles[label]["color"] for label in table["algorithm"]]
     low, high = table["difference_low"], table["difference_high"]
     fills = np.where((low > 0) | (high < 0), colours, "white")
@@ -117,8 +123,10 @@ class Convergence:
     """
 
     def __init__(self, study: Study, problem: str) -> None:
-        groups, self._kind = study.groups(problem), study.kind(problem)
-        self._styles, self._success = line_styles(study), study.success_gap(problem)
+        groups = study.groups(problem)
+        self._kind = study.kind(problem)
+        self._styles = line_styles(study)
+        self._success = study.success_gap(problem)
         self.evaluations = checkpoints(study, problem)
         self.is_in_targets = any(IMPROVEMENTS in group.thinned for group in groups)
         self.least = self._kind.ecdf_targets[-1] if self.is_in_targets else self._kind.least_drawn
@@ -135,9 +143,11 @@ class Convergence:
         """Draw these algorithms' medians, with the quartiles' bands unless those would hide each
         other.
         """
-        lines, last = {}, max(self.evaluations[-1], 2)
+        lines = {}
+        last = max(self.evaluations[-1], 2)
         for label in algorithms:
-            (low, median, high), style = self.bands[label], self._styles[label]
+            low, median, high = self.bands[label]
+            style = self._styles[label]
             (lines[label],) = ax.plot(self.evaluations, median, **style)
             if len(algorithms) <= _MOST_BANDS:
                 band: Any = {"color": style["color"], "alpha": 0.2, "linewidth": 0}

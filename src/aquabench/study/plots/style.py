@@ -22,7 +22,8 @@ from aquabench.study.analysis.study import Study
 from aquabench.text import printable
 
 # The two sizes of type, in points. Journals take no less than the first.
-SMALL, USUAL = 7, 8
+SMALL = 7
+USUAL = 8
 # The three lengths have no common factor, so 715 lines pass before a style comes again.
 _COLOURS = (
     *("#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#6A3D9A"),
@@ -37,7 +38,8 @@ _ROLES = {
     "control": (("#999999", "#666666", "#C2C2C2", "#7F8C99", "#ADA596"), 1.1, 1.8),
 }
 # In points: the room for a name in a legend's column, and for the line and the gaps beside it.
-_NAME, HANDLE = 78, 22
+_NAME = 78
+HANDLE = 22
 _FILES: Any = {
     "font.size": 9,
     "text.usetex": False,
@@ -111,7 +113,8 @@ def line_styles(study: Study) -> dict[str, dict[str, Any]]:
     """Return each algorithm's line: the user's own broad and on top, and the controls grey and
     below.
     """
-    styles, colours = {}, _colours(study)
+    styles = {}
+    colours = _colours(study)
     for label, (role, index) in study.roles.items():
         usual, width, layer = _ROLES[role]
         dash = index if role == "control" else index // len(usual)
@@ -129,7 +132,8 @@ def line_styles(study: Study) -> dict[str, dict[str, Any]]:
 
 def name_in(text: Text, study: Study, algorithm: str, points: float) -> None:
     """Set a text to an algorithm's name and marks, drawn literally, in bold for the user's."""
-    marks, is_own = marks_of(study, algorithm), algorithm in own_algorithms(study)
+    marks = marks_of(study, algorithm)
+    is_own = algorithm in own_algorithms(study)
     name = fitted(
         f"{algorithm} [{marks}]" if marks else algorithm, points / (1.15 if is_own else 1)
     )

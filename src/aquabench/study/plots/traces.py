@@ -60,7 +60,8 @@ def draw_bands(
     ax: Axes, study: Study, quartiles: Mapping[str, Floats], end: float
 ) -> dict[str, Any]:
     """Draw each algorithm's three rows of quartiles at `SHARES`, and return the medians' lines."""
-    styles, lines = line_styles(study), {}
+    styles = line_styles(study)
+    lines = {}
     for label, (low, median, high) in quartiles.items():
         style: Any = styles[label] | {"linewidth": 1.2, "markersize": 3, "drawstyle": "steps-post"}
         style["markevery"] = 2 * style["markevery"][0], 60

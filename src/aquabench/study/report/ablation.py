@@ -31,7 +31,8 @@ class Ablation:
     """The other algorithms against a reference, on problems with one number of objectives."""
 
     def __init__(self, study: Study, reference: str) -> None:
-        self.study, self.reference = study, reference
+        self.study = study
+        self.reference = reference
         self.table = frames.against(study, reference)
         self._compared = self.table.dropna(subset="difference")
         self._problems = sum(group.algorithm == reference for group in study.groups())

@@ -134,7 +134,8 @@ class Diagnosis:
 
     def missed_designs(self, algorithm: str) -> list[Any]:
         """Return the median run of each of the largest groups by family, dimension and ending."""
-        table, problems = self.endings(algorithm), self.study.definitions.problems
+        table = self.endings(algorithm)
+        problems = self.study.definitions.problems
         can_be_drawn = [problems[label].has_wells for label in table["problem"]]
         missed = table[
             ~table["ending"].isin([SOLVED, DISPUTED]) & table["x"].notna() & np.array(can_be_drawn)
@@ -152,7 +153,8 @@ def of(study: Study) -> Diagnosis | None:
 
 
 def endings_figure(diagnosis: Diagnosis, width: float = panels.PAGE) -> Figure:
-    study, families = diagnosis.study, diagnosis.endings().groupby("family")
+    study = diagnosis.study
+    families = diagnosis.endings().groupby("family")
     algorithms = diagnosis.algorithms
     figure, axes = panels.with_rows(study, algorithms, len(families), width)
     handles: dict[str, Any] = {}
@@ -168,7 +170,8 @@ def endings_figure(diagnosis: Diagnosis, width: float = panels.PAGE) -> Figure:
 def missed_figure(diagnosis: Diagnosis, algorithm: str) -> Figure | None:
     if not (rows := diagnosis.missed_designs(algorithm)):
         return None
-    columns, lines = min(len(rows), 2), (len(rows) + 1) // 2
+    columns = min(len(rows), 2)
+    lines = (len(rows) + 1) // 2
     # Laid out by hand, since a layout engine would draw each map twice.
     height = 4.9 * lines
     figure = Figure(figsize=(3.9 * columns, height))

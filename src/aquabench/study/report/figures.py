@@ -23,7 +23,8 @@ from aquabench.study.report import panels
 
 MOST_OUTCOMES = 16
 # The least width of an outcome's column in points, and a map's width in the report in inches.
-_COLUMN, _MAP = 19, 5.8
+_COLUMN = 19
+_MAP = 5.8
 
 
 def outcomes_figure(study: Study, problem: str, width: float = panels.PAGE) -> Figure | None:
@@ -45,10 +46,8 @@ def outcomes_figure(study: Study, problem: str, width: float = panels.PAGE) -> F
         for k in labels
     ]
     if overall.keys() - set(labels):
-        shares, names = (
-            np.column_stack([shares, 1 - shares.sum(axis=1)]),
-            [*names, "rarer outcomes"],
-        )
+        shares = np.column_stack([shares, 1 - shares.sum(axis=1)])
+        names = [*names, "rarer outcomes"]
 
     figure = Figure(figsize=(width, 2 + 0.28 * len(groups)), layout="constrained")
     ax = figure.subplots()
@@ -98,10 +97,12 @@ def _panels(study: Study, groups: Sequence[RunGroup], width: float) -> tuple[Fig
 
 
 def fronts_figure(study: Study, problem: str, width: float = panels.PAGE) -> Figure:
-    groups, front = study.groups(problem), study.problem(problem).front
+    groups = study.groups(problem)
+    front = study.problem(problem).front
     figure, axes = _panels(study, groups, width)
     spans = ranges(front.ideal, front.nadir)
-    (left, bottom), (right, top) = front.ideal - 0.06 * spans, front.nadir + 0.4 * spans
+    left, bottom = front.ideal - 0.06 * spans
+    right, top = front.nadir + 0.4 * spans
     for ax, group in zip(axes, groups, strict=True):
         ax.plot(*front.values.T, ".", color="#aaaaaa", markersize=2)
         is_thinned = DESIGNS in group.thinned
@@ -119,7 +120,8 @@ def fronts_figure(study: Study, problem: str, width: float = panels.PAGE) -> Fig
 
 def convergence_figure(study: Study, problem: str, width: float = panels.PAGE) -> Figure:
     """Draw the gaps with one panel per algorithm, since overlapping bands cannot be read."""
-    groups, chart = study.groups(problem), Convergence(study, problem)
+    groups = study.groups(problem)
+    chart = Convergence(study, problem)
     # One path for all the medians keeps the file small when there are many.
     all_evaluations = np.tile(np.append(chart.evaluations, np.nan), len(groups))
     all_medians = np.concatenate([np.append(band[1], np.nan) for band in chart.bands.values()])
@@ -133,8 +135,10 @@ def convergence_figure(study: Study, problem: str, width: float = panels.PAGE) -
 
 
 def ecdf_figure(study: Study, problem: str, width: float = panels.PAGE) -> Figure:
-    groups, evaluations = study.groups(problem), checkpoints(study, problem)
-    targets, styles = study.kind(problem).ecdf_targets, style.line_styles(study)
+    groups = study.groups(problem)
+    evaluations = checkpoints(study, problem)
+    targets = study.kind(problem).ecdf_targets
+    styles = style.line_styles(study)
     curves = {g.algorithm: measures.runtime_ecdf(g.courses, evaluations, targets) for g in groups}
     figure, (ax,) = panels.with_lines(study, 1, width, min(0.6 * width, 3))
     lines = {k: ax.step(evaluations, v, where="post", **styles[k])[0] for k, v in curves.items()}

@@ -10,7 +10,8 @@ from aquabench.study.analysis.endings import ADRIFT, SOLVED, TRAPPED, UNFINISHED
 
 # A run was still gaining if it last reached a target after the first of these shares of the
 # budget, and had stalled if it did by the second.
-_GAINING, _STALLED = 0.8, 0.5
+_GAINING = 0.8
+_STALLED = 0.5
 
 # Add no advice or budget here at which examples/upkeep/advice.py has not shown a gain.
 TRIED_PER_VARIABLE = (500, 10_000)

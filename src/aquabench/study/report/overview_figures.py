@@ -58,7 +58,8 @@ def scaling_figure(overview: Overview, width: float = panels.PAGE) -> Figure | N
     if len(overview.sizes) == len(overview.families):
         return None
     figure, axes = panels.with_lines(overview.study, len(overview.families), width, 2.3)
-    styles, lines = style.line_styles(overview.study), {}
+    styles = style.line_styles(overview.study)
+    lines = {}
     for ax, family in zip(axes, overview.families, strict=True):
         sizes = {d: problems for (name, d), problems in overview.sizes.items() if name == family}
         for label in overview.algorithms:
@@ -76,9 +77,11 @@ def scaling_figure(overview: Overview, width: float = panels.PAGE) -> Figure | N
 
 
 def final_gaps_figure(overview: Overview, width: float = panels.PAGE) -> Figure:
-    study, algorithms = overview.study, overview.algorithms
+    study = overview.study
+    algorithms = overview.algorithms
     figure, axes = panels.with_rows(study, algorithms, len(overview.families), width)
-    styles, least = style.line_styles(study), overview.kind.least_gaps[1] / 2
+    styles = style.line_styles(study)
+    least = overview.kind.least_gaps[1] / 2
     for ax, (family, problems) in zip(axes, overview.families.items(), strict=True):
         groups = {row: overview.groups(problems, label) for row, label in enumerate(algorithms)}
         if rows := [row for row in groups if groups[row]]:

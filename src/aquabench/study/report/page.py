@@ -188,7 +188,8 @@ def _commands(study: Study) -> list[str]:
     for (label, runs, time_limit), algorithms in groups.items():
         merged.setdefault((tuple(algorithms), runs, time_limit), []).append(label)
 
-    settings, commands = study.settings, []
+    settings = study.settings
+    commands = []
     for (names, runs, time_limit), problems in merged.items():
         chosen = _as_flags(study, problems)
         words = ["aquabench", "compare", *chosen, "--algorithms", *names]

@@ -11,12 +11,14 @@ from aquabench.study.analysis.study import Study
 from aquabench.study.plots import style
 
 # In inches: a figure's width in the report, and the height of a line of small text.
-PAGE, _LINE = 7.5, 0.112
+PAGE = 7.5
+_LINE = 0.112
 
 
 def _lines_of(study: Study, points: float) -> list[int]:
     """Return how many lines each algorithm's name takes."""
-    text, counts = Text(), []
+    text = Text()
+    counts = []
     for label in study.algorithms:
         style.name_in(text, study, label, points)
         counts.append(text.get_text().count("\n") + 1)

@@ -41,7 +41,8 @@ def _gap(gap: float, factor: int) -> str:
 def headings(study: Study, problem: str) -> tuple[str, ...]:
     """Return the headings of a problem's table, without intervals and quartiles for single runs."""
     labels = study.kind(problem).labels
-    gap, last = labels.gap_heading, labels.last_column[0]
+    gap = labels.gap_heading
+    last = labels.last_column[0]
     counts = ["algorithm", "runs", "failed"]
     if has_constraints(study):
         counts.append("feasible %")
@@ -113,12 +114,16 @@ def is_in_detail(study: Study) -> bool:
 
 def ranking_table(overview: Overview, by_family: bool = True) -> Table:
     """Return the leaderboard's headings and rows, with a column for each of several families."""
-    study, problems = overview.study, overview.problems
+    study = overview.study
+    problems = overview.problems
     families = overview.families if by_family and len(overview.families) > 1 else {}
     failed = Counter(run.algorithm for run in study.failed_runs() if not run.disguise)
-    is_constrained, rows = has_constraints(study), []
+    is_constrained = has_constraints(study)
+    rows = []
     for row in overview.ranking.to_dict("records"):
-        label, low, high = row["algorithm"], row["final_low"], row["final_high"]
+        label = row["algorithm"]
+        low = row["final_low"]
+        high = row["final_high"]
         is_ranked = not math.isnan(row["final"])
         count = sum(bool(overview.groups([problem], label)) for problem in problems)
         cells = {
@@ -140,9 +145,11 @@ def duel_table(overview: Overview, algorithm: str) -> Table:
     rows = []
     for duel in overview.duels.itertuples():
         if duel.first == algorithm:
-            other, counts = duel.second, (duel.wins, duel.ties, duel.losses)
+            other = duel.second
+            counts = (duel.wins, duel.ties, duel.losses)
         elif duel.second == algorithm:
-            other, counts = duel.first, (duel.losses, duel.ties, duel.wins)
+            other = duel.first
+            counts = (duel.losses, duel.ties, duel.wins)
         else:
             continue
         verdict = "better" if overview.leads_in_ranks(algorithm, other) else "worse"
@@ -162,7 +169,8 @@ def seconds(study: Study) -> pd.DataFrame:
 def seconds_table(study: Study) -> Table:
     """Return `seconds` with a row for each algorithm and a column for each number of variables."""
     medians = {row[:2]: row[3] for row in seconds(study).itertuples(index=False)}
-    sizes, rows = sorted({size for _, size in medians}), []
+    sizes = sorted({size for _, size in medians})
+    rows = []
     for label in dict.fromkeys(label for label, _ in medians):
         cells = (
             _seconds(medians[label, size]) if (label, size) in medians else "-" for size in sizes
@@ -208,7 +216,8 @@ class GapTable:
 
     @staticmethod
     def _cells(numbers: list[float]) -> list[str]:
-        gaps, runtimes = numbers[: -len(ERT_TARGETS)], numbers[-len(ERT_TARGETS) :]
+        gaps = numbers[: -len(ERT_TARGETS)]
+        runtimes = numbers[-len(ERT_TARGETS) :]
         cells = ["-" if math.isnan(gap) else f"{gap:.2e}" for gap in gaps]
         return [*cells, *(f"{runtime:,.0f}" for runtime in runtimes)]
 

@@ -10,7 +10,8 @@ from aquabench.text import aligned, printable
 
 BY_LUCK = "The paper's problems can be won by luck; for a suite, run:"
 ON_A_SUITE = "aquabench compare --suite --out suite"
-_WIDTH, _MOST_SIDE_BY_SIDE = 110, 3
+_WIDTH = 110
+_MOST_SIDE_BY_SIDE = 3
 # Beside the ranking of more algorithms, the problems' own tables would not fit on a screen.
 _MOST_IN_BOTH = 11
 

@@ -15,7 +15,8 @@ from aquabench.study.plots import style
 from aquabench.study.plots.traces import SHARES, draw_bands, draw_trace, runs_with
 from aquabench.study.report import panels
 
-_LARGEST_GAP, _MOST_NAMES = 10, 20
+_LARGEST_GAP = 10
+_MOST_NAMES = 20
 
 
 def traces_figure(study: Study, problems: Sequence[str], width: float = panels.PAGE) -> Figure:

@@ -46,12 +46,15 @@ class CountedProblem:
     """Stands in for a problem. What it lacks is the problem's own, and is noted in `used`."""
 
     def __init__(self, counter: Counter, used: set[str], sealed: bool = False) -> None:
-        self.__counter, self.__used, self.__sealed = counter, used, sealed
+        self.__counter = counter
+        self.__used = used
+        self.__sealed = sealed
         self.budget = counter.budget
         vars(self).update({name: getattr(counter.problem, name) for name in _FREE})
         for name, call in _calls(counter).items():
             counted = _CountedCall(_noting(used, call) if GRADIENT in name else call)
-            counted.__name__, counted.refuse_a_copy = name, counter.refuse_a_copy
+            counted.__name__ = name
+            counted.refuse_a_copy = counter.refuse_a_copy
             setattr(self, name, counted)
 
     @property
@@ -106,7 +109,9 @@ for_checking.register(CountedProblem, attrgetter("_CountedProblem__counter.probl
 
 def _calls(counter: Counter) -> dict[str, Callable[..., Any]]:
     """Return the problem's methods that a run pays for, by name."""
-    problem, values, slopes = counter.problem, counter.values, counter.slopes
+    problem = counter.problem
+    values = counter.values
+    slopes = counter.slopes
     counts = {"equalities": problem.n_equalities, "inequalities": problem.n_inequalities}
     must_search = is_constrained(problem) and not problem.has_simple_constraints
     calls: dict[str, Callable[..., Any]] = {
@@ -142,7 +147,8 @@ def _for_pygmo(call: Callable[..., Any], price: SharedPrice, repeats: int) -> Ca
     latest: dict[int, tuple[bytes, int]] = {}
 
     def charged(x: ArrayLike) -> Any:
-        design, thread = float_array("x", x).tobytes(), threading.get_ident()
+        design = float_array("x", x).tobytes()
+        thread = threading.get_ident()
         before, left = latest.get(thread, (b"", 0))
         if design == before and left:
             latest[thread] = design, left - 1

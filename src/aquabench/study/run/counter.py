@@ -23,13 +23,16 @@ class Counter:
     """Charges each evaluation to the budget, and hands it to the recorder."""
 
     def __init__(self, problem: Problem, budget: int, recorder: Recorder) -> None:
-        self.problem, self.recorder, self.stopper = problem, recorder, Stopper()
+        self.problem = problem
+        self.recorder = recorder
+        self.stopper = Stopper()
         self._stop_at = self.budget = budget
         self.evaluations = 0
         self._values: list[float] = []
         self._sum_of_hashes = 0
         self._lock = threading.Lock()
-        self.values, self.slopes = SharedPrice(self.evaluate), SharedPrice(self.pay_for_gradients)
+        self.values = SharedPrice(self.evaluate)
+        self.slopes = SharedPrice(self.pay_for_gradients)
         _LIVE.add(self)
 
     @property
@@ -90,7 +93,8 @@ class Counter:
 
     def take_values(self) -> list[float]:
         """Return the latest values evaluated since the last call."""
-        values, self._values = self._values, []
+        values = self._values
+        self._values = []
         self._sum_of_hashes += sum(map(hash, values))
         return values
 

@@ -69,7 +69,8 @@ class Reach:
         self.modules.add(str(function.__module__))
         if not is_users_module(function.__globals__.get("__name__")):
             return
-        names, used = names_in(function.__code__), globals_used(function)
+        names = names_in(function.__code__)
+        used = globals_used(function)
         self.names |= {function.__name__, *names}
         if home := home_of(function):
             self._want(home, used)

@@ -69,8 +69,11 @@ def warm_up(task: Task) -> None:
 
 class Attempt:
     def __init__(self, task: Task, problem: Problem, solve: Solver) -> None:
-        self._task, self._solve, self._starts = task, solve, Starts(problem.sign)
-        self._started, self._began_at = 0, time.perf_counter()
+        self._task = task
+        self._solve = solve
+        self._starts = Starts(problem.sign)
+        self._started = 0
+        self._began_at = time.perf_counter()
         # The evaluations of its longest start, and why the last to end by itself did so.
         self._longest_start = 0
         self._why: str | None = None
@@ -84,7 +87,9 @@ class Attempt:
 
     def spend_budget(self) -> None:
         """Start the algorithm until the run ends, and let the algorithm's exceptions through."""
-        task, counter, stopper = self._task, self.counter, self.counter.stopper
+        task = self._task
+        counter = self.counter
+        stopper = self.counter.stopper
         stopper.owner = threading.get_ident()
         try:
             has_evaluated = self._start(task.seed)
@@ -162,7 +167,8 @@ class Attempt:
 
         A failed run keeps its improvements, but has no design.
         """
-        counter, recorder = self.counter, self.counter.recorder
+        counter = self.counter
+        recorder = self.counter.recorder
         found = recorder.finish()
         account: dict[str, Any] = {
             "evaluations": counter.evaluations,

@@ -88,7 +88,8 @@ def pack(label: str, solve: Solver, is_named: bool = False) -> PickledSolver:
 
 
 def _pack(entry: object, functions_by_value: bool) -> PickledSolver:
-    content, reach = io.BytesIO(), Reach()
+    content = io.BytesIO()
+    reach = Reach()
     packer = _Packer(content, reach, functions_by_value)
     packer.dump(entry)
     while reach.waiting:
@@ -117,7 +118,8 @@ def _pack(entry: object, functions_by_value: bool) -> PickledSolver:
 class _Packer(cloudpickle.Pickler):
     def __init__(self, file: io.BytesIO, reach: Reach, functions_by_value: bool) -> None:
         super().__init__(file)
-        self._reach, self._functions_by_value = reach, functions_by_value
+        self._reach = reach
+        self._functions_by_value = functions_by_value
         self._aliases: set[int] = set()
 
     def reducer_override(self, thing: Any) -> Any:
@@ -202,7 +204,8 @@ def _class(module: str, path: str, bases: tuple[type, ...], metaclass: type) -> 
     cls: type = looked_up(module, path)
     if not isinstance(cls, type):
         cls = types.new_class(path.rpartition(".")[2], bases, {"metaclass": metaclass})
-        cls.__module__, cls.__qualname__ = module, path
+        cls.__module__ = module
+        cls.__qualname__ = path
     return cls
 
 

@@ -19,7 +19,8 @@ COPIED = (
     "problem out of what you save"
 )
 # Seconds for an algorithm to return: if it goes on evaluating or its threads do, and otherwise.
-_GRACE, TIDYING_UP = 2.0, 10.0
+_GRACE = 2.0
+TIDYING_UP = 10.0
 # An algorithm that has been stopped so often swallows the exception.
 _SWALLOWED = 100
 # It is then raised again after 0, 1, 2 and up to so many lines, until one lies outside any `try`.

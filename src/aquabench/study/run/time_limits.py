@@ -23,7 +23,9 @@ _COPIED = f"{ERROR}: TypeError: {COPIED}"
 # An executor's process ends with this code when no exception gets it out of an algorithm.
 _STUCK = 75
 # Seconds between looks at a run in a thread, and at one in the main thread; and until that ends.
-_POLL, _SLOW_POLL, _LAST_CHANCE = 0.1, 1.0, 3.0
+_POLL = 0.1
+_SLOW_POLL = 1.0
+_LAST_CHANCE = 3.0
 # Seconds after its stop at which a run on a local worker is ended from outside.
 TIME_TO_RETURN = TIDYING_UP + _LAST_CHANCE
 # A local worker sets this. It takes None when a run is stopped, or else the run's result.
@@ -117,7 +119,8 @@ def watched(
         if results:
             return results[0]
         if counter.evaluations > evaluations:
-            evaluations, last_progress = counter.evaluations, now
+            evaluations = counter.evaluations
+            last_progress = now
         is_overdue = task.time_limit is not None and now - started >= task.time_limit
         if _is_stuck(counter) and counter.stopper.is_copied:
             return _give_up(_COPIED, thread, counter, so_far)

@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple, SupportsFloat
 
-MOST_NAMES, MOST_POINTS = 20, 500
+MOST_NAMES = 20
+MOST_POINTS = 500
 # So many of a run's restarts are noted, and keep the points on both their sides.
 MOST_RESTARTS = 100
 # A trace is thinned to one point in each of at most so many bins, whenever it has twice as many.
@@ -43,7 +44,8 @@ class Traces:
     """What one run has recorded. `count` gives its evaluations so far."""
 
     def __init__(self, count: Callable[[], int]) -> None:
-        self._count, self._lock = count, threading.Lock()
+        self._count = count
+        self._lock = threading.Lock()
         self._points: dict[str, list[_Point]] = {}
         self._restarted_at: list[int] = []
         self.has_dropped_names = False
@@ -64,7 +66,8 @@ class Traces:
     def add(self, values: dict[str, Any]) -> None:
         numbers = {name: _as_number(name, value) for name, value in values.items()}
         with self._lock:
-            evaluation, restarts = self._count(), len(self._restarted_at)
+            evaluation = self._count()
+            restarts = len(self._restarted_at)
             for name, number in numbers.items():
                 if name not in self._points and len(self._points) == MOST_NAMES:
                     self.has_dropped_names = True
@@ -126,7 +129,8 @@ def _one_in_each_bin(points: list[_Point]) -> list[_Point]:
 def _spread_evenly(points: list[_Point]) -> list[_Point]:
     if len(points) <= MOST_POINTS:
         return points
-    chosen, counts = _edges(points), [point.evaluation for point in points]
+    chosen = _edges(points)
+    counts = [point.evaluation for point in points]
     steps = MOST_POINTS - len(chosen) + 1
     for step in range(1, steps):
         chosen.add(bisect_left(counts, counts[0] + (counts[-1] - counts[0]) * step / steps))

@@ -34,7 +34,8 @@ def sources() -> dict[str, Source]:
             continue
         while name and name not in found:
             attributes = getattr(sys.modules.get(name), "__dict__", {})
-            file, folders = attributes.get("__file__"), attributes.get("__path__")
+            file = attributes.get("__file__")
+            folders = attributes.get("__path__")
             text = b""  # a folder without __init__.py has none, and a file may have gone
             with suppress(OSError, TypeError):
                 text = Path(str(file)).read_bytes() if file else b""

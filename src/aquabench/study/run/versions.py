@@ -27,7 +27,8 @@ def core_versions() -> dict[str, str]:
 def versions_for(modules: frozenset[str]) -> dict[str, str]:
     """Return the core's versions, and those of the libraries among these modules or behind them."""
     others: dict[str, str] = {}
-    pending, seen = set(modules), set()
+    pending = set(modules)
+    seen = set()
     while pending:
         name = pending.pop()
         seen.add(name)

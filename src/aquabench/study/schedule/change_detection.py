@@ -37,7 +37,9 @@ def same_run(run: Run | RunResult, result: RunResult) -> bool:
 
 class ChangeDetector:
     def __init__(self, plan: Plan, study: Store, dispatcher: Dispatcher) -> None:
-        self._plan, self._study, self._dispatcher = plan, study, dispatcher
+        self._plan = plan
+        self._study = study
+        self._dispatcher = dispatcher
         self._stored: Definitions = study.definitions()
 
     def require_unchanged(self, labels: Iterable[str]) -> Iterator[tuple[str, str]]:
@@ -48,7 +50,8 @@ class ChangeDetector:
             if change and self._fingerprint_decides(label):
                 self._refuse(label, change)
         for run, result in self._again(samples.values()):
-            label, change = run.algorithm, changes[run.algorithm]
+            label = run.algorithm
+            change = changes[run.algorithm]
             if same_run(run, result):
                 # The edit may matter only on another problem, or in another run.
                 if change and self._first_changed(self._study.runs(algorithm=label)):

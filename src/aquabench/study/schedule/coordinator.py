@@ -43,7 +43,8 @@ def run_study(
             kind_of(problem).for_a_run(problem)  # which may refuse it
         new = [label for label in plan.entries if label not in known]
         noted = list(Trials(plan, dispatcher).remarks(new))
-        check, probes = WorkerCheck(plan, dispatcher), {}
+        check = WorkerCheck(plan, dispatcher)
+        probes = {}
         for label in plan.entries:
             if not plan.is_named(label) and label not in finished:
                 noted += [(label, text) for text in check.remarks(label)]
@@ -52,7 +53,8 @@ def run_study(
 
         with access.writing(folder) as study:
             problems, unchecked = _take_up(plan, study, dispatcher, probes)
-            remarks, missing = Remarks(plan, study), MissingRuns(plan, study, problems)
+            remarks = Remarks(plan, study)
+            missing = MissingRuns(plan, study, problems)
             for label, text in [*noted, *unchecked]:
                 remarks.add(label, text)
             _perform(missing, study, dispatcher, remarks, progress)
@@ -86,7 +88,8 @@ def _take_up(
     plan: Plan, study: Store, dispatcher: Dispatcher, probes: Mapping[str, list[float]]
 ) -> tuple[dict[str, Problem], list[tuple[str, str]]]:
     """Add the plan to the store. Return its problems with their answers, and any remarks."""
-    stored, detector = study.definitions(), ChangeDetector(plan, study, dispatcher)
+    stored = study.definitions()
+    detector = ChangeDetector(plan, study, dispatcher)
     resume.require_same_setting(plan, stored, study.path)
     kept = [k for k in plan.entries if k in stored.algorithms and k not in plan.replace]
     remarks = list(detector.require_unchanged(kept))

@@ -147,7 +147,8 @@ def _dispatch(
                     in_flight.clear()
                 continue
             done += [finished.get() for _ in range(finished.qsize())]
-            results, failures = [], []
+            results = []
+            failures = []
             for future in done:
                 if future not in in_flight:
                     continue

@@ -14,7 +14,8 @@ Key = tuple[str, str, int, int]
 
 class MissingRuns:
     def __init__(self, plan: Plan, study: Store, problems: Mapping[str, Problem]) -> None:
-        self._plan, self._problems = plan, dict(problems)
+        self._plan = plan
+        self._problems = dict(problems)
         self._stored = study.definitions()
         self._finished = {run.key for run in study.runs()}
         self.planned = sum(1 for _ in self._planned())

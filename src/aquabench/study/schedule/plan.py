@@ -27,7 +27,9 @@ from aquabench.study.store.records import (
     checked_budget,
 )
 
-RUNS, BUDGET, MOST_RUNS = 30, 8000, 100_000
+RUNS = 30
+BUDGET = 8000
+MOST_RUNS = 100_000
 
 
 def labelled(noun: str, given: Any) -> dict[str, Any]:
@@ -130,7 +132,8 @@ class Plan:
         if budget is None:
             budget = suites.budget_of(on_the_suite) if on_the_suite else BUDGET
         self.runs = checks.whole_number("runs", runs, 1, MOST_RUNS)
-        self.bias_check, self.sealed = bool(bias_check), bool(sealed)
+        self.bias_check = bool(bias_check)
+        self.sealed = bool(sealed)
         self.settings = Settings(
             checked_budget(budget),
             checks.whole_number("seed", seed, 0),
@@ -169,7 +172,8 @@ class Plan:
 
     def definition(self, algorithm: str) -> AlgorithmDefinition:
         settings = as_stored(self.entries[algorithm].settings)
-        solver, identity = self.solvers[algorithm], ""
+        solver = self.solvers[algorithm]
+        identity = ""
         if not self.is_named(algorithm):
             fingerprint = Fingerprinter(solver.names).fingerprint
             entry = build_entry(algorithm, self.algorithms[algorithm], self.named, fingerprint)

@@ -76,11 +76,13 @@ class Remarks:
 
     def review(self, label: str) -> None:
         """Look over an entry's stored runs for failures, copies and looks inside."""
-        count, failed = 0, 0
+        count = 0
+        failed = 0
         example: Run | None = None
         finished: Counter[str] = Counter()
         first_seen: dict[str, object] = {}
-        varied, used = set(), set()
+        varied = set()
+        used = set()
         for run in self._study.runs(algorithm=label):
             count += 1
             used.add(run.used)

@@ -14,16 +14,19 @@ from aquabench.study.schedule.run_warnings import users_line
 from aquabench.study.store.statuses import CRASHED, ERROR
 
 # Most options show within the first generations. Stopping rules need a run of the usual length.
-_SHORT, _LONG = 500, 8000
+_SHORT = 500
+_LONG = 8000
 # Seconds without an evaluation after which a trial hangs, and after which a slow one is enough.
-_PATIENCE, _TIME_LIMIT = 10.0, 60.0
+_PATIENCE = 10.0
+_TIME_LIMIT = 60.0
 
 
 class Trials:
     """The trials of a plan's entries. They always run on local workers, which can be killed."""
 
     def __init__(self, plan: Plan, dispatcher: Dispatcher) -> None:
-        self._plan, self._dispatcher = plan, dispatcher
+        self._plan = plan
+        self._dispatcher = dispatcher
         largest_first = sorted(plan.problems.items(), key=lambda item: -item[1].dimension)
         smallest = {
             (p.family.name, p.n_equalities, bool(p.n_inequalities)): label

@@ -20,17 +20,21 @@ DEPENDS_ON_SET_ORDER = (
     "Its runs repeat on workers, but not in run_once; loop over sorted(the_set) instead"
 )
 # A brief run ends after so many evaluations or seconds. A copy gets some more to report back.
-_EVALUATIONS, _SECONDS, _REPORTING = 1000, 4.0, 4.0
+_EVALUATIONS = 1000
+_SECONDS = 4.0
+_REPORTING = 4.0
 # A set of two strings keeps its order under all these hash seeds once in a thousand times.
 _HASH_SEEDS = range(1, 11)
 # Stores hold the probes that were made with these, so they never change.
 _PROBE_PROBLEMS = {1: "network-length", 2: "length-and-cost"}
-_PROBE_SEED, _PROBE_BUDGET = 1, 8000
+_PROBE_SEED = 1
+_PROBE_BUDGET = 8000
 
 
 class WorkerCheck:
     def __init__(self, plan: Plan, dispatcher: Dispatcher) -> None:
-        self._plan, self._dispatcher = plan, dispatcher
+        self._plan = plan
+        self._dispatcher = dispatcher
 
     def remarks(self, label: str) -> list[str]:
         """Refuse an entry that repeats here and on a worker, but differs between the two."""

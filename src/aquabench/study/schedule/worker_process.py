@@ -99,7 +99,8 @@ class WorkerProcess:
 
         It raises what the function raised, or `WorkerDied`, `Stuck` or `TimeoutError`.
         """
-        limit, stuck_at = time.monotonic() + (seconds or math.inf), math.inf
+        limit = time.monotonic() + (seconds or math.inf)
+        stuck_at = math.inf
         try:
             while self._notices.poll():  # of earlier calls
                 self._notices.recv()

@@ -75,7 +75,8 @@ class _Worker:
 
     def _stop(self, kill: bool) -> None:
         with self._changing:
-            process, self._process = self._process, None
+            process = self._process
+            self._process = None
         if process is not None:
             process.end() if kill else process.close()
 

@@ -33,7 +33,8 @@ class Answers:
 
     @classmethod
     def of(cls, problem: Problem) -> Self:
-        optima, findings = problem.plain.local_optima, problem.findings()
+        optima = problem.plain.local_optima
+        findings = problem.findings()
         levels = {optimum.label: optimum.value for optimum in optima}
         findings = findings or Findings(np.empty(0), optima[0].proven)
         limits = {name: getattr(findings, name) for name in OF_LIMITS}

@@ -24,7 +24,8 @@ _ADDED_AFTER: dict[int, Row] = {
     5: ("{}", "[]"),
 }
 # Up to format 6, this column numbered the rules that a run was made under. That of `used` follows.
-_RULES, _USED = 16, 19
+_RULES = 16
+_USED = 19
 # These baselines are now part of larger ones. A study lists its rivals, and so keeps just those.
 _NOW_PART_OF = {"interior-long": "interior-2", "limits": "limits-2"}
 

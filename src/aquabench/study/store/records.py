@@ -87,7 +87,8 @@ class ProblemDefinition:
 
     def build(self) -> Problem:
         options = dict(self.options)
-        disguise, warp = options.pop("disguise", None), options.pop("warp", False)
+        disguise = options.pop("disguise", None)
+        warp = options.pop("warp", False)
         plain = FAMILIES[self.family_name].named(self.name, options)
         return plain if disguise is None else plain.disguised(disguise, warp=warp)
 

@@ -2,12 +2,17 @@
 
 OK = "ok"
 # A failed run's status is one of these, a colon, and the reason.
-ERROR, CRASHED, TIMEOUT, INFEASIBLE = "error", "crashed", "timeout", "infeasible"
+ERROR = "error"
+CRASHED = "crashed"
+TIMEOUT = "timeout"
+INFEASIBLE = "infeasible"
 
 # The outcomes that are not the label of an optimum.
-NO_OPTIMUM, FAILED = "no optimum", "failed"
+NO_OPTIMUM = "no optimum"
+FAILED = "failed"
 NONE_FEASIBLE = "no feasible design"
-NEAR_THE_FRONT, SHORT_OF_THE_FRONT = "near the front", "short of the front"
+NEAR_THE_FRONT = "near the front"
+SHORT_OF_THE_FRONT = "short of the front"
 BEATS_THE_PROOF = "beats the proven answer"
 ALARM = (
     "ALARM: {algorithm} beats the proven answer of {problem} by more than the proof's tolerance, "
@@ -16,4 +21,6 @@ ALARM = (
 )
 
 # The words in a run's `used`. Earlier releases kept no account, and one dies with its worker.
-GRADIENT, VARIABLES, UNKNOWN = "gradient", "variables", "unknown"
+GRADIENT = "gradient"
+VARIABLES = "variables"
+UNKNOWN = "unknown"

@@ -37,8 +37,10 @@ def close(
         branch = branches[index]
         last = branch.members[branch.size - 1]
         for node in range(last + 1, len(terrain.places)):
-            end, apart = terrain.places[node], terrain.bottleneck[last, node]
-            length, reach = length_to(branch, end), distance(branch.source, end)
+            end = terrain.places[node]
+            apart = terrain.bottleneck[last, node]
+            length = length_to(branch, end)
+            reach = distance(branch.source, end)
             saving = branch.spanning + apart - length
             if saving <= SLACK or reach < SHORTEST_PIPE:
                 continue
@@ -58,7 +60,8 @@ def close(
 def wells_of(branches: Branches, index: int, end: complex) -> Points:
     """Return the wells of a branch whose loose pipe ends there."""
     source = branches[index].source
-    pending, wells = [(index, (end - source) / abs(end - source))], []
+    pending = [(index, (end - source) / abs(end - source))]
+    wells = []
     while pending:
         index, heading = pending.pop()
         branch = branches[index]

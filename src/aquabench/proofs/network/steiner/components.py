@@ -69,7 +69,8 @@ class _Levels:
 
     def __init__(self, survey: Survey, with_crossings: bool, work: Work) -> None:
         self._terrain = terrain = survey.terrain
-        self._with_crossings, self._work = with_crossings, work
+        self._with_crossings = with_crossings
+        self._work = work
         self._network = survey.tree.network
         self._branches = np.zeros(MOST_BRANCHES, BRANCH)  # untouched memory costs nothing
         self._shortest: dict[tuple[int, ...], float] = {}
@@ -77,7 +78,9 @@ class _Levels:
         # The nodes stand twice: by number, and as the first level, which gets sorted.
         count = len(terrain.places)
         nodes = self._branches[: 2 * count]
-        nodes["topology"], nodes["size"], nodes["spread"] = NODE, 1, np.pi
+        nodes["topology"] = NODE
+        nodes["size"] = 1
+        nodes["spread"] = np.pi
         nodes["source"] = nodes["centre"] = np.tile(terrain.places, 2)
         nodes["members"][:, 0] = np.tile(np.arange(count), 2)
         nodes["mask"] = [1 << node if node < 64 else 0 for node in range(count)] * 2
@@ -90,7 +93,9 @@ class _Levels:
         """Add the branches with one well more. Return whether all of them could be made."""
         if self._terrain.rules.known_parts:
             self._parts = parts_from(known, len(self._terrain.places))
-        levels, start, complete = self._levels, self._count, True
+        levels = self._levels
+        start = self._count
+        complete = True
         try:
             if self._with_crossings:
                 self._add_spans()
@@ -128,10 +133,8 @@ class _Levels:
     def _pair(self, topology: int, ones: range, others: range) -> None:
         if not ones or not others:
             return
-        first, partners = (
-            self._branches[ones.start : ones.stop],
-            partners_in(self._branches, others),
-        )
+        first = self._branches[ones.start : ones.stop]
+        partners = partners_in(self._branches, others)
         reach = first["radius"] + partners.radius.max() + 2 * self._terrain.longest_pipe + SLACK
         starts = np.searchsorted(partners.x, first["centre"].real - reach, "left")
         stops = np.searchsorted(partners.x, first["centre"].real + reach, "right")
@@ -154,9 +157,11 @@ class _Levels:
         """Return the last level's components that beat all others on their nodes with no more
         wells.
         """
-        level, found = self._levels[-1], []
+        level = self._levels[-1]
+        found = []
         closed = close()(self._terrain, self._branches, level.start, level.stop)
-        members, sizes = self._branches["members"], self._branches["size"]
+        members = self._branches["members"]
+        sizes = self._branches["size"]
         for index, node, length, saving in sorted(closed, key=lambda row: row[2]):
             nodes = (*members[index, : sizes[index]].tolist(), node)
             if length >= self._shortest.get(nodes, np.inf) - SLACK:

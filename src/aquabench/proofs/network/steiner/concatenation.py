@@ -21,7 +21,8 @@ from aquabench.proofs.work import Work
 # The solver stops at an absolute gap of 1e-6. With this total length, that is 1e-12 of it.
 _SCALED_LENGTH = 1e6
 # Rounds of adding rows to the relaxation, and to the integer programme. Fields take a dozen.
-MOST_RELAXATIONS, MOST_PROGRAMMES = 150, 30
+MOST_RELAXATIONS = 150
+MOST_PROGRAMMES = 30
 # The solver's branch-and-bound nodes in all rounds together; only lattices need more than a few.
 MOST_SOLVER_NODES = 20_000
 
@@ -54,7 +55,8 @@ def within_reach(tree: Tree, components: Sequence[Component], wells: int) -> lis
 
 def _greedy(tree: Tree, components: Sequence[Component], wells: int) -> Choice:
     """Choose components whose ways through the tree share no pipe, so that their savings add up."""
-    chosen, used = [], set[int]()
+    chosen = []
+    used = set[int]()
     for component in sorted(components, key=lambda c: -c.saving / len(c.wells)):
         if len(component.wells) <= wells and used.isdisjoint(
             pipes := tree.pipes_among(component.nodes)
@@ -67,7 +69,8 @@ def _greedy(tree: Tree, components: Sequence[Component], wells: int) -> Choice:
 
 class Programme:
     def __init__(self, tree: Tree, components: Sequence[Component]) -> None:
-        self._tree, self._components = tree, components
+        self._tree = tree
+        self._components = components
         pipes = tree.pipes()
         columns = [component.nodes for component in components] + pipes
         self._incidence = _matrix(columns, len(tree.parents)).T.tocsc()
@@ -132,7 +135,8 @@ class Programme:
         return best
 
     def _choose_within_limits(self, wells: int) -> Choice:
-        best, nodes_left = _greedy(self._tree, self._components, wells), MOST_SOLVER_NODES
+        best = _greedy(self._tree, self._components, wells)
+        nodes_left = MOST_SOLVER_NODES
         self.lower_bound(wells)
         with Work("choosing components", MOST_PROGRAMMES) as work:
             while nodes_left > 0 and not work.is_used_up:

@@ -25,7 +25,8 @@ ANGLE_SLACK = 1e-13
 # Without the rule of sixty degrees a crossing may be this oblique; its speed must stay finite.
 _ALMOST_PARALLEL = 1.5
 # Work is counted in glances at a pair. Joining it, and testing a position, take so many.
-_JOIN_COST, TEST_COST = 60, 500
+_JOIN_COST = 60
+TEST_COST = 500
 
 
 @helper
@@ -51,10 +52,12 @@ def _fork(new: Branch, first: Branch, second: Branch) -> bool:
 
     Its source is the apex of the equilateral triangle on the arms' sources (Melzak 1961).
     """
-    base, width = second.source - first.source, distance(first.source, second.source)
+    base = second.source - first.source
+    width = distance(first.source, second.source)
     if width < SHORTEST_PIPE:
         return False
-    new.source, new.axis = first.source + base * SIXTY_DEGREES, base * complex(0, -1 / width)
+    new.source = first.source + base * SIXTY_DEGREES
+    new.axis = base * complex(0, -1 / width)
     new.depth = new.speed = width * 2 / math.sqrt(3)  # the circle's diameter
     new.crossed = first.crossed + second.crossed
     new.low, new.high = -THIRTY_DEGREES, THIRTY_DEGREES
@@ -74,7 +77,9 @@ def _span(new: Branch, first: Branch, second: Branch) -> bool:
     new.source = root(first, new.axis)
     new.depth = along(root(second, -new.axis) - new.source, new.axis)
     new.crossed = between + first.crossed + second.crossed
-    new.low, new.high, new.speed = 0.0, new.depth, 1.0
+    new.low = 0.0
+    new.high = new.depth
+    new.speed = 1.0
     return bool(new.depth > 0)
 
 
@@ -84,10 +89,12 @@ def _crossing(new: Branch, first: Branch, span: Branch, sixty_degrees: bool) -> 
 
     No two pipes of a minimum spanning tree meet at less than 60°.
     """
-    new.source, new.axis = first.source, span.axis * 1j
+    new.source = first.source
+    new.axis = span.axis * 1j
     new.depth = along(span.source - new.source, new.axis)
     if new.depth < 0:
-        new.axis, new.depth = -new.axis, -new.depth
+        new.axis = -new.axis
+        new.depth = -new.depth
     if new.depth < SHORTEST_PIPE:
         return False
     one = turn_between(new.axis, place_at(span, span.low) - new.source)
@@ -104,14 +111,19 @@ def _crossing(new: Branch, first: Branch, span: Branch, sixty_degrees: bool) -> 
 @routine
 def _unite_members(terrain: Terrain, new: Branch, first: Branch, second: Branch) -> bool:
     """Merge the two rising lists, unless they share a node."""
-    new.size, new.spanning, new.apart = first.size + second.size, 0.0, math.inf
-    i, j, was_first = 0, 0, False
+    new.size = first.size + second.size
+    new.spanning = 0.0
+    new.apart = math.inf
+    i = 0
+    j = 0
+    was_first = False
     for rank in range(new.size):
         if i < first.size and j < second.size and first.members[i] == second.members[j]:
             return False
         is_first = j == second.size or (i < first.size and first.members[i] < second.members[j])
         new.members[rank] = first.members[i] if is_first else second.members[j]
-        i, j = i + is_first, j + (not is_first)
+        i = i + is_first
+        j = j + (not is_first)
         if rank:
             step = terrain.bottleneck[new.members[rank - 1], new.members[rank]]
             new.spanning += step
@@ -133,7 +145,9 @@ def try_to_join(
     terrain: Terrain, branches: Branches, index: int, topology: int, one: int, other: int
 ) -> tuple[int, int]:
     """Write what may be possible of the new branch from `index` on. Return its end and the work."""
-    new, first, second = branches[index], branches[one], branches[other]
+    new = branches[index]
+    first = branches[one]
+    second = branches[other]
     if topology == FORK:
         fits = _fork(new, first, second)
     elif topology == SPAN:
@@ -145,8 +159,13 @@ def try_to_join(
     gap = distance(first.centre, second.centre) - first.radius - second.radius
     if terrain.rules.bottleneck and gap > pipes_between(topology) * new.apart + SLACK:
         return index, _JOIN_COST
-    new.topology, new.first, new.second, new.mask = topology, one, other, first.mask | second.mask
-    end, tests, more = index, narrow(terrain, branches, new), 0
+    new.topology = topology
+    new.first = one
+    new.second = other
+    new.mask = first.mask | second.mask
+    end = index
+    tests = narrow(terrain, branches, new)
+    more = 0
     if new.low <= new.high:
         end, more = split(terrain, branches, index)
     return end, _JOIN_COST + TEST_COST * (tests + more)

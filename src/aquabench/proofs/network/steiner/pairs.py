@@ -43,7 +43,8 @@ class Partners(NamedTuple):
 
 def partners_in(branches: Branches, level: range) -> Partners:
     part = branches[level.start : level.stop]
-    centre, heading = part["centre"], part["heading"]
+    centre = part["centre"]
+    heading = part["heading"]
     columns = centre.real, centre.imag, part["radius"], heading.real, heading.imag, part["spread"]
     return Partners(level.start, *(column.copy() for column in (*columns, part["mask"])))
 
@@ -66,7 +67,9 @@ def _glance(
     """
     wanted = first.heading * SIXTY_DEGREES.conjugate() ** 2 if topology == FORK else -first.heading
     play = math.pi if topology == CROSSING else first.spread + 4 * ANGLE_SLACK
-    x, y, mask = first.centre.real, first.centre.imag, first.mask
+    x = first.centre.real
+    y = first.centre.imag
+    mask = first.mask
     reach += first.radius + SLACK
     for i in range(uintp(start), uintp(stop)):
         is_near = (partners.x[i] - x) ** 2 + (partners.y[i] - y) ** 2 <= (
@@ -93,7 +96,8 @@ def grow(
 
     Return the new count of branches, or `OUT_OF_ROOM`, and the work done.
     """
-    work, likely = 0, np.empty(len(partners.x), np.bool_)
+    work = 0
+    likely = np.empty(len(partners.x), np.bool_)
     reach = pipes_between(topology) * terrain.longest_pipe
     for row in range(len(ones)):
         first = branches[ones[row]]

@@ -33,7 +33,8 @@ SLACK = 1e-13
 SHORTEST_PIPE = 1e-10
 # The excess shrinks towards the edge of what is possible. Steps below this share of the interval
 # gain less than they cost, and so do more steps than these.
-_LEAST_STEP, _MOST_STEPS = 0.01, 40
+_LEAST_STEP = 0.01
+_MOST_STEPS = 40
 # Enough for a few cuts, which is all that a branch has use for.
 _MOST_SPLITTING_TESTS = 200
 
@@ -56,7 +57,8 @@ def _stretch_while_nearer(
     From far away, a node and a start that are close together lie in nearly one direction, so the
     end's moves hardly matter (Dunkl and Williams 1964). Else tight clusters would take tiny steps.
     """
-    to_start, to_node = distance(start, end), distance(node, end)
+    to_start = distance(start, end)
+    to_node = distance(node, end)
     # That holds with this factor while the end moves by at most `leeway`.
     leeway = (to_start + to_node) / 4
     factor = min(distance(start, node) / max(leeway, SLACK), 2.0)
@@ -80,7 +82,8 @@ def detour_stretch(
     test of Winter and Zachariasen (1997), with the end as one more node.
     """
     best = needed = distance(start, end) + extra
-    first_stop, onwards = end, needed
+    first_stop = end
+    onwards = needed
     for rank in range(np.searchsorted(terrain.xs, end.real - best), len(terrain.xs)):
         if terrain.xs[rank] > end.real + best:
             break
@@ -91,7 +94,9 @@ def detour_stretch(
         for member in range(branch.size if to_node < best else 0):
             step = terrain.bottleneck[node, branch.members[member]]
             if max(to_node, step) < best:
-                best, first_stop, onwards = max(to_node, step), terrain.places[node], step
+                best = max(to_node, step)
+                first_stop = terrain.places[node]
+                onwards = step
     if best >= needed:
         return 0.0
     return min(
@@ -127,7 +132,8 @@ def lune_stretch(
         if abs(node.imag - end.imag) < best:
             farther = max(distance(node, start), distance(node, end))
             if farther < best:
-                best, inside = farther, node
+                best = farther
+                inside = node
     if best >= pipe:
         return 0.0
     return min(
@@ -141,7 +147,9 @@ def _shortest_for_three(a: complex, b: complex, c: complex) -> float:
     """Return the shortest network of three places,
     with a well at their Fermat point if that helps.
     """
-    ab, bc, ca = distance(a, b), distance(b, c), distance(c, a)
+    ab = distance(a, b)
+    bc = distance(b, c)
+    ca = distance(c, a)
     if min(along(b - a, c - a) + ab * ca / 2, along(a - b, c - b) + ab * bc / 2) <= 0:
         return min(ab + ca, ab + bc)
     if along(a - c, b - c) + ca * bc / 2 <= 0:
@@ -155,7 +163,8 @@ def one_fork_instead_excess(a: complex, b: complex, c: complex, d: complex) -> f
     """Return by how much a crossing of ac and bd loses to a fork of three ends
     and one more pipe.
     """
-    crossing, best = distance(a, c) + distance(b, d), math.inf
+    crossing = distance(a, c) + distance(b, d)
+    best = math.inf
     for _ in range(4):
         to_fourth = min(distance(d, a), distance(d, b), distance(d, c))
         best = min(best, _shortest_for_three(a, b, c) + to_fourth)
@@ -180,7 +189,8 @@ def arm_ruled_out(
     `beyond` holds fixed nodes on the other side of that pipe, `apart` from the arm's own.
     """
     start = root(arm, heading)
-    pipe, start_speed = along(end - start, heading), arm.speed if arm_turns else 0.0
+    pipe = along(end - start, heading)
+    start_speed = arm.speed if arm_turns else 0.0
     rate = start_speed + end_speed
     if pipe < SHORTEST_PIPE / 2:
         return _stretch(SHORTEST_PIPE - pipe, rate)
@@ -199,7 +209,8 @@ def arm_ruled_out(
     if terrain.rules.lune:
         stretch = max(stretch, lune_stretch(terrain, start, start_speed, end, end_speed))
     if terrain.rules.one_fork_instead and arm.topology == CROSSING:
-        behind, span = branches[arm.first], branches[arm.second]
+        behind = branches[arm.first]
+        span = branches[arm.second]
         far_side = place_at(span, span.depth)
         excess = one_fork_instead_excess(root(behind, heading), span.source, end, far_side)
         # Each end that moves counts once in the crossing, and up to twice in its replacement.
@@ -210,19 +221,26 @@ def arm_ruled_out(
 @routine
 def _ruled_out(terrain: Terrain, branches: Branches, branch: Branch, position: float) -> float:
     """Return how far to either side of the position the branch is impossible, or at most 0."""
-    well, speed = place_at(branch, position), branch.speed
+    well = place_at(branch, position)
+    speed = branch.speed
     heading = turned(branch.axis, position)
     stretch = 0.0
-    pair, one_heading, other_heading = branch, branch.axis, -branch.axis
+    pair = branch
+    one_heading = branch.axis
+    other_heading = -branch.axis
     if branch.topology == FORK:
         one_heading, other_heading = headings_into_fork(heading)
     elif branch.topology == CROSSING:
-        behind, pair = branches[branch.first], branches[branch.second]
-        one_heading, other_heading = pair.axis, -pair.axis
+        behind = branches[branch.first]
+        pair = branches[branch.second]
+        one_heading = pair.axis
+        other_heading = -pair.axis
         stretch = arm_ruled_out(
             terrain, branches, behind, heading, True, well, speed, pair, branch.apart
         )
-    one, other, turns = branches[pair.first], branches[pair.second], branch.topology == FORK
+    one = branches[pair.first]
+    other = branches[pair.second]
+    turns = branch.topology == FORK
     stretch = max(
         stretch,
         arm_ruled_out(terrain, branches, one, one_heading, turns, well, speed, other, pair.apart),
@@ -249,8 +267,10 @@ def narrow(terrain: Terrain, branches: Branches, branch: Branch) -> int:
                 branch.high -= step
             if step <= _LEAST_STEP * (branch.high - branch.low):
                 break
-    middle, branch.spread = (branch.low + branch.high) / 2, (branch.high - branch.low) / 2
-    branch.centre, branch.radius = place_at(branch, middle), branch.speed * branch.spread
+    middle = (branch.low + branch.high) / 2
+    branch.spread = (branch.high - branch.low) / 2
+    branch.centre = place_at(branch, middle)
+    branch.radius = branch.speed * branch.spread
     branch.heading = turned(branch.axis, middle)
     return tests
 
@@ -261,7 +281,9 @@ def split(terrain: Terrain, branches: Branches, start: int) -> tuple[int, int]:
 
     Between two clusters a well is often possible within each, and nowhere on the way.
     """
-    index, end, tests = start, start + 1, 0
+    index = start
+    end = start + 1
+    tests = 0
     while index < end < len(branches) and tests < _MOST_SPLITTING_TESTS:
         piece = branches[index]
         middle = (piece.low + piece.high) / 2

@@ -65,7 +65,8 @@ def _leader(leaders: Indices, rank: int) -> int:
 @allocating
 def _finishing_length(leaders: Indices, steps: Floats, shortest_first: Indices) -> float:
     """Return the length that joins what the parts leave unjoined, by Kruskal's algorithm."""
-    leaders, length = leaders.copy(), 0.0
+    leaders = leaders.copy()
+    length = 0.0
     for rank in shortest_first:
         one, other = _leader(leaders, rank), _leader(leaders, rank + 1)
         if one != other:
@@ -88,14 +89,19 @@ def _joined_length(terrain: Terrain, parts: Parts, members: Indices, wells: int)
     steps = np.array(
         [terrain.bottleneck[members[i - 1], members[i]] for i in range(1, len(members))]
     )
-    shortest_first, shortest = np.argsort(steps), steps.sum()
+    shortest_first = np.argsort(steps)
+    shortest = steps.sum()
     for order in range(2):
-        leaders, left, laid, length = np.arange(len(members)), wells, 0.0, steps.sum()
+        leaders = np.arange(len(members))
+        left = wells
+        laid = 0.0
+        length = steps.sum()
         for index in np.argsort(np.array([-parts.merits[part, order] for part in fitting])):
             part = fitting[index]
             if parts.wells[part] > left:
                 continue
-            trial, joins_anew = leaders.copy(), True
+            trial = leaders.copy()
+            joins_anew = True
             head = _leader(trial, np.searchsorted(members, parts.nodes[part, 0]))
             for node in parts.nodes[part, 1:]:
                 if node >= 0:
@@ -106,7 +112,9 @@ def _joined_length(terrain: Terrain, parts: Parts, members: Indices, wells: int)
                 continue
             with_it = laid + parts.lengths[part] + _finishing_length(trial, steps, shortest_first)
             if with_it < length:
-                leaders, left, length = trial, left - parts.wells[part], with_it
+                leaders = trial
+                left = left - parts.wells[part]
+                length = with_it
                 laid += parts.lengths[part]
         shortest = min(shortest, length)
     return float(shortest)
@@ -122,7 +130,8 @@ def narrow_by_parts(
     terrain: Terrain, parts: Parts, branches: Branches, start: int, stop: int, wells: int
 ) -> tuple[int, int]:
     """Narrow a level again, and move what is left to its front. Return its end and the tests."""
-    end, tests = start, 0
+    end = start
+    tests = 0
     for index in range(start, stop):
         branch = branches[index]
         members = np.array([int64(branch.members[rank]) for rank in range(int64(branch.size))])

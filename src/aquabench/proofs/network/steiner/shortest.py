@@ -39,7 +39,8 @@ def shortest_network(network: Network, new_wells: int, rules: Rules = Rules()) -
 
     design = design_of(choice.components)
     length = network.length(design)
-    ties, waiting = [design], deque([choice.components])
+    ties = [design]
+    waiting = deque([choice.components])
     seen = {frozenset(choice.components)}
     while waiting:
         for swapped in _swaps(waiting.popleft(), pool.components):
@@ -54,7 +55,8 @@ def shortest_network(network: Network, new_wells: int, rules: Rules = Rules()) -
 
 
 def _generate_and_choose(survey: Survey, new_wells: int) -> tuple[Pool, Choice]:
-    terrain, forks = survey.terrain, None
+    terrain = survey.terrain
+    forks = None
     unlimited = len(terrain.places) - 2
     if terrain.rules.forks_suffice and new_wells >= _PLENTY * len(terrain.places):
         # With wells to spare, two forks always beat a crossing.
@@ -77,7 +79,8 @@ def _choose(survey: Survey, components: Sequence[Component], wells: int) -> Choi
         components = within_reach(survey.tree, components, wells)
     if not components:
         return Choice((), survey.tree.length, is_best=True)
-    candidates, counts = [], Counter[int]()
+    candidates = []
+    counts = Counter[int]()
     for component in sorted(components, key=lambda c: -c.saving):
         counts[len(component.wells)] += 1
         if counts[len(component.wells)] <= MOST_CANDIDATES:

@@ -22,7 +22,8 @@ Matrix = Any
 # Above the solver's own tolerance, so that a row is never found twice.
 _VIOLATED = 1e-4
 # SciPy's maximum flow needs whole capacities, which must also sum to less than 2³¹.
-_UNIT, _UNLIMITED = 100_000, 2**30
+_UNIT = 100_000
+_UNLIMITED = 2**30
 
 
 def links_within(incidence: Matrix, nodes: Mask) -> Floats:
@@ -33,7 +34,8 @@ def links_within(incidence: Matrix, nodes: Mask) -> Floats:
 def violated_sets(incidence: Matrix, shares: Floats) -> list[Mask]:
     """Return sets of nodes that break a subtour constraint. The list is empty only if none does."""
     chosen = shares > _VIOLATED / 100
-    incidence, shares = incidence[:, chosen], shares[chosen]
+    incidence = incidence[:, chosen]
+    shares = shares[chosen]
     is_whole = shares > 1 - _VIOLATED / 100
     found = list(_cycles(incidence[:, is_whole])) or _minimum_cuts(incidence, shares, is_whole)
     return [
@@ -102,7 +104,8 @@ def _most_violated_with_first(incidence: Matrix, shares: Floats) -> Mask:
     A node earns its links less one, and each column that is touched costs its share.
     """
     inner = incidence.sum(axis=0) > 1
-    incidence, shares = incidence[:, inner], shares[inner]
+    incidence = incidence[:, inner]
+    shares = shares[inner]
     earnings = np.rint((incidence @ shares - 1) * _UNIT)
     earnings[0] = _UNLIMITED
     costs = np.rint(shares * _UNIT)

@@ -61,7 +61,8 @@ class Tree:
 
     def pipes_among(self, nodes: Iterable[int]) -> tuple[int, ...]:
         """Return the tree's pipes that lie on the ways between these nodes."""
-        climbing, pipes = set(nodes), []
+        climbing = set(nodes)
+        pipes = []
         while len(climbing) > 1:
             pipes.append(min(climbing, key=self._ranks.__getitem__))
             climbing.remove(pipes[-1])
