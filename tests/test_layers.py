@@ -153,3 +153,11 @@ def test_an_adapter_and_a_preset_load_only_the_plugin(python):
 def test_a_family_has_few_ancestors():
     for family in FAMILIES.values():
         assert sum(cls.__module__.startswith("aquabench") for cls in family.__mro__) <= 5
+
+
+def test_each_docstring_has_a_summary_of_one_line():
+    for path in MODULES.values():
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef):
+                summary = (ast.get_docstring(node) or "").partition("\n\n")[0]
+                assert "\n" not in summary, (path, summary)

@@ -13,9 +13,7 @@ _WORDS = {"true": True, "false": False, "none": None}
 
 
 def parse_value(text: str) -> Any:
-    """Return a number, truth value or bracketed tuple if the text spells one;
-    otherwise the text.
-    """
+    """Return the number, truth value or bracketed tuple that a text spells, or the text."""
     text = text.strip()
     if text[:1] + text[-1:] in ("()", "[]"):
         parts = _COMMA_OUTSIDE_BRACKETS.split(text[1:-1])

@@ -191,9 +191,7 @@ class PygmoProblem:
         return self.problem.name
 
     def get_extra_info(self) -> str:
-        """Return what pygmo prints about the problem: the meaning of the fitness, and the
-        variables.
-        """
+        """Return what pygmo prints about the fitness and the variables."""
         fitness = "the negated value" if self._sign < 0 else "the value"
         fitness = "both objectives" if self._is_pair else fitness
         if for_checking(self.problem) is not self.problem:  # in a run, reading the names is noted

@@ -123,9 +123,7 @@ def _level(optimum: Optimum) -> tuple[str, str, str, str]:
 
 
 def remark_on_the_area(problem: Problem) -> str:
-    """Return a remark if the edge of an area that the user did not give decided
-    a new well's place.
-    """
+    """Return a remark if the edge of a derived area decided a new well's place."""
     plain = problem.plain
     designs = plain.front.designs if plain.n_objectives > 1 else plain.optimum.x
     on_the_edge = places_near_the_edge(plain, designs, _EDGE)

@@ -29,9 +29,7 @@ def _digest(files: Iterable[Path]) -> str:
 
 @functools.cache
 def source_key(module: str) -> str:
-    """Return a digest of the evaluation kernels' source and, for a prover,
-    of its family's provers.
-    """
+    """Return a digest of the source of the evaluation, and of a prover's own folder."""
     layer, family = module.split(".")[1:3]
     provers = (_PACKAGE / layer / family).rglob("*.py") if layer == "proofs" else ()
     return _digest([*_PACKAGE.glob("evaluation/*.py"), *provers])

@@ -79,8 +79,9 @@ def _row_position(row: int, data: Floats, work: Floats) -> tuple[float, float]:
 
 @helper
 def _note_tie(ends: Indices, one: int, other: int, rows: int, n: int) -> None:
-    """Note that two edges are equally long, unless both join existing wells,
-    which makes no kink.
+    """Note that two edges are equally long.
+
+    Two that both join existing wells make no kink.
     """
     if one % rows >= n or other % rows >= n:
         ends[_HAS_A_TIE] = True
@@ -231,9 +232,7 @@ def _find_pipes(x: Floats, data: Floats, pipes: Indices) -> None:
 
 
 def network_pipes(x: Floats, data: Floats) -> Indices:
-    """Return the tree's edges as pairs of indices: the nodes as they were packed, then the new
-    wells.
-    """
+    """Return the tree's edges as pairs of indices, in which the new wells come last."""
     pipes = np.empty(int(data[FIXED] + data[NEW]) - 1, np.int64)
     _find_pipes()(x, data, pipes)
     labels = np.arange(pipes.size + 1)

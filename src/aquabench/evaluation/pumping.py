@@ -114,9 +114,7 @@ def _add_panel(
 def _add_stretch_to_pair(
     one: Floats, other: Floats, data: Floats, first: int, start: int, stop: int
 ) -> None:
-    """Add a stretch of a panel to the sums of two designs,
-    which share each load from the matrix.
-    """
+    """Add a stretch of a panel to the sums of two designs, which share each load."""
     panel = earlier_part(first, data)
     sums = _sums_at(data) + first
     sum_of_one = load(one, sums) if start else zero_lanes()
@@ -153,9 +151,7 @@ def _sum_over_earlier_wells(works: Floats, count: int, data: Floats) -> None:
 
 @helper
 def _sum_over_few_wells(work: Floats, data: Floats) -> None:
-    """Write the sums of `_sum_over_earlier_wells` in the same order,
-    without vector instructions.
-    """
+    """Write the sums of `_sum_over_earlier_wells` in its order, without vector instructions."""
     for i in range(int(data[FIXED])):
         total = 0.0
         column = earlier_part(i & -LANES, data) + (i & (LANES - 1))
@@ -276,8 +272,9 @@ def _enter_group(points: Floats, data: Floats, works: Floats, penalties: Floats)
 
 @helper
 def group_costs(count: int, data: Floats, works: Floats, costs: Floats) -> None:
-    """Write the costs of at most `GROUP` designs,
-    which stand in `works` every `scratch_at` floats.
+    """Write the costs of at most `GROUP` designs.
+
+    They stand in `works`, one every `scratch_at` floats.
     """
     size = scratch_at(data)
     _sum_over_earlier_wells(works, count, data)

@@ -112,8 +112,9 @@ def response_slope(x0: float, y0: float, x1: float, y1: float, data: Floats) -> 
 
 @helper
 def has_a_kink(x0: float, y0: float, x1: float, y1: float, data: Floats) -> bool:
-    """Return whether G has a kink at the first point: on the interface,
-    or a radius from the other.
+    """Return whether G has a kink at the first point.
+
+    It has one on the interface, and at a well's radius from the other point.
     """
     is_on_the_rim = (x0 - x1) ** 2 + (y0 - y1) ** 2 == data[RADIUS_SQUARED]
     return bool((x0 == data[INTERFACE]) | is_on_the_rim)
@@ -171,8 +172,9 @@ def _fill_responses(data: Floats) -> None:
 
 
 def aligned_zeros(size: int) -> Floats:
-    """Return zeros that start on a cache line,
-    since lanes across two lines load at half the speed.
+    """Return zeros that start on a cache line.
+
+    Lanes across two lines load at half the speed.
     """
     room = np.zeros(size + LANES)
     start = -room.ctypes.data // room.itemsize % LANES

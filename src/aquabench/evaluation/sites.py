@@ -89,9 +89,7 @@ def _pumping_and_building(count: int, data: Floats, work: Floats) -> tuple[float
 
 @helper
 def _length(count: int, data: Floats, work: Floats) -> float:
-    """Return the length of the spanning tree by Prim's algorithm,
-    which uses up the list of sites.
-    """
+    """Return the spanning tree's length by Prim's algorithm, which uses up the sites."""
     n = int(data[_SITES])
     length = 0.0
     row = _PRICES + n

@@ -70,8 +70,9 @@ class BinaryEncoding(HostProblem):
 
 
 def default_rate(n_bits: int) -> float:
-    """Return a rate just above 1 / n_bits: the next thousandth, as published, but at most 12 %
-    above.
+    """Return a rate just above 1 / n_bits.
+
+    It is the next thousandth, as published, but at most 12 % above.
     """
     return min((1000 // n_bits + 1) / 1000, 1.12 / n_bits)
 

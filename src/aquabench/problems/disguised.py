@@ -47,9 +47,7 @@ class Axes:
         self.lower, self.upper = lower[self.places], upper[self.places]
 
     def from_offsets(self, offsets: Floats) -> Floats:
-        """Return the disguised values for the plain variables' distances from
-        their lower bounds.
-        """
+        """Return the disguised values for distances from the plain lower bounds."""
         points: Floats = self.anchors + self.directions * offsets
         return points
 
@@ -139,9 +137,7 @@ class Disguise:
         return inside
 
     def hide_slopes(self, points: Floats, slopes: Floats) -> Floats:
-        """Turn the plain problem's slopes at these disguised points into slopes along our
-        variables.
-        """
+        """Turn the plain slopes at these points into slopes along the disguised variables."""
         hidden = np.empty(slopes.shape)
         size = len(self.places)
         if slopes.ndim == 1 and slopes.dtype == np.float64 and len(slopes) == size:

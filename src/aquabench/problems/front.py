@@ -149,9 +149,7 @@ class Front:
         return self.hypervolume - indicator(self.scaled(values))
 
     def beaten_by(self, values: ArrayLike) -> float:
-        """Return the most by which one of these rows is better than all listed ones, in both at
-        once.
-        """
+        """Return the most by which one of these rows beats all listed ones in both objectives."""
         ours, theirs = self.scaled(self.values), self.scaled(values)
         # Along the front one lead rises and the other falls, so the least is where they meet.
         meet = np.searchsorted(ours[:, 0] - ours[:, 1], theirs[:, 0] - theirs[:, 1])

@@ -39,8 +39,9 @@ class Limits:
 
 
 def checked_capacity(given: ArrayLike | None, n_flows: int, total_flow: float) -> Capacity:
-    """Return the capacity as one number if all wells share it, as None if infinite,
-    or as a tuple.
+    """Return the capacity as one number if all wells share it, or else as a tuple.
+
+    It is None if there is no limit.
     """
     if given is None:
         return None

@@ -58,9 +58,7 @@ class Network:
         return labels.tolist(), labels[parent_rows][np.argsort(labels)].tolist()
 
     def completed(self, designs: Iterable[Floats], new_wells: int) -> Floats:
-        """Return the designs with any missing wells parked on the tank,
-        where they change nothing.
-        """
+        """Return the designs with any missing wells on the tank, where they change nothing."""
         spare = np.tile(self.nodes[-1], new_wells)
         whole = np.array([np.concatenate([design, spare[design.size :]]) for design in designs])
         low, high = np.tile(np.reshape(self.area, (2, 2)), new_wells)
@@ -88,8 +86,9 @@ class Network:
         return kernels.network_pipes(design, self.packed(design.size // 2))
 
     def longest_possible(self, new_wells: int) -> float:
-        """Return an upper bound on D, since a new well adds at most its distance to the nearest
-        node.
+        """Return an upper bound on D.
+
+        A new well adds at most its distance to the nearest node.
         """
         from scipy.spatial import KDTree, Voronoi
 

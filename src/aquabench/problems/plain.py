@@ -160,9 +160,7 @@ class PlainProblem(Problem):
         return range(self.dimension)
 
     def neighbours(self, x: Floats) -> Floats:
-        """Return the designs one step from a repaired one,
-        where a step changes one integer by 1.
-        """
+        """Return the designs that differ from a repaired one by 1 in one integer."""
         steps = np.eye(self.dimension)[self.dimension - self.n_integers :]
         return self.repair(x + np.vstack([steps, -steps]))
 
@@ -256,9 +254,7 @@ class PlainProblem(Problem):
 
     @classmethod
     def named(cls, name: str, options: Mapping[str, Any]) -> Self:
-        """Rebuild a stored problem from its options and its name,
-        which tells if it was generated.
-        """
+        """Rebuild a stored problem, whose name tells whether it was generated."""
         written = parse_spec(name)[1]
         generated = {k: v for k, v in written.items() if k in cls.family.generator_options}
         return cls._rebuild(options, generated)

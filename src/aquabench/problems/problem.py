@@ -124,9 +124,7 @@ class Problem(BlackBox, ABC):
 
     @abstractmethod
     def _point_kernels(self) -> tuple[Loader | None, Loader | None]:
-        """Return the loaders of the kernels for one point's value, without and with its
-        constraints.
-        """
+        """Return the loaders of the kernels for one point, without and with its constraints."""
 
     def evaluate(self, x: ArrayLike) -> Any:
         """The objective, with its natural sign.
@@ -170,9 +168,7 @@ class Problem(BlackBox, ABC):
 
     @abstractmethod
     def _values(self, points: Floats) -> Any:
-        """Return the values of rows, or of one point that the kernel for one
-        point could not take.
-        """
+        """Return the values of rows, or of a point that its own kernel could not take."""
 
     @abstractmethod
     def gradient(self, x: ArrayLike) -> Floats:
@@ -403,15 +399,11 @@ class Problem(BlackBox, ABC):
 
     @abstractmethod
     def with_findings(self, findings: Findings | Front) -> Self:
-        """Return the same problem, with answers from earlier `findings` in place
-        of a new search.
-        """
+        """Return the same problem, with these findings in place of a new search."""
 
     @abstractmethod
     def stock(self) -> Problem | None:
-        """Return the same problem without the user's subclass;
-        None if that changes the objective.
-        """
+        """Return the problem without the user's subclass, or None if that changes it."""
 
     # Disguises
 

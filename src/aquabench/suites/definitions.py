@@ -52,18 +52,14 @@ class Suite:
         return self.numbers_after + _SEEDS_PER_SIZE * size + 1
 
     def problem(self, key: Key, seed: int) -> Problem:
-        """Return the problem at this place of the suite on the field of this seed, without its
-        answers.
-        """
+        """Return the problem at this place on the field of this seed, without its answers."""
         options = self.families[key.family].options(key.dimension, seed)
         disguise = self.numbers_after + self.members().index(key) + 1
         return problem_named(key.family, **options, disguise=disguise, warp=True)
 
 
 def _is_off_the_edge(problem: Problem) -> bool:
-    """Return whether the best new wells lie off the area's edge,
-    from which no disguise moves them.
-    """
+    """Return whether the best new wells lie off the edge, where no disguise moves them."""
     plain = problem.plain
     return len(places_near_the_edge(plain, plain.optimum.designs, _EDGE)) == 0
 

@@ -19,9 +19,7 @@ def _uniform_shares(dimension: int) -> Floats:
 
 
 def median_of_uniform_designs(problem: Problem) -> float:
-    """Return the median value of uniform designs,
-    which no disguise or form of constraint changes.
-    """
+    """Return the median value of uniform designs, in any disguise or form of constraint."""
     plain = problem.plain
     lower, upper = plain.bounds
     designs = plain.repair(lower + (upper - lower) * _uniform_shares(plain.dimension))

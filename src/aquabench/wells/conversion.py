@@ -93,9 +93,7 @@ def _projected(listing: Listing) -> Converted:
 
 
 def _as_degrees(listing: Listing) -> tuple[Callable[[Floats], Floats], str, list[str]]:
-    """Return a function from the file's numbers to degrees, words for those numbers,
-    and warnings.
-    """
+    """Return a function from the file's numbers to degrees, words for them, and warnings."""
     warnings = []
     x, y = listing.headings
     if listing.system and (unproject := systems.to_degrees(listing.system)):

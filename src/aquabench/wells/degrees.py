@@ -24,9 +24,7 @@ def maybe_degrees(points: Floats) -> bool:
 
 
 def surely_degrees(points: Floats) -> bool:
-    """Return whether the points must be degrees,
-    since as metres they would lie only steps apart.
-    """
+    """Return whether the points must be degrees, since as metres they lie only steps apart."""
     span = np.ptp(points, axis=0).max()
     size = np.abs(points).max()
     return maybe_degrees(points) and bool(span < 1 or (span <= 10 and size > 10))

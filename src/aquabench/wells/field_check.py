@@ -196,9 +196,7 @@ def _stretch(
 
 
 def _stretch_against_degrees(listing: Listing, wells: Floats) -> float:
-    """Return the lengths' ratio to those that columns of degrees give,
-    or NaN if it tells nothing.
-    """
+    """Return the ratio of the lengths to those that columns of degrees give, or NaN."""
     columns = list(listing.others.values())
     named = headers.degree_columns(list(listing.others))
     if named is None or len(named[0]) > 1 or len(named[1]) > 1:

@@ -85,9 +85,7 @@ def is_far(area: Area, interface_x: float) -> bool:
 
 
 def _influence_radius(area: Area, given: Mapping[str, Any]) -> dict[str, float]:
-    """Return the next whole kilometre as an option, if the published radius does not reach far
-    enough.
-    """
+    """Return the next whole kilometre as an option, if the published radius falls short."""
     interface_x = checks.finite("interface_x", given.get("interface_x", _default("interface_x")))
     reach = farthest_reach(area, interface_x)
     if "influence_radius" in given or reach <= _default("influence_radius"):

@@ -55,9 +55,7 @@ def require_a_tables_size(text: str) -> None:
 
 
 def _code_page(content: bytes) -> str:
-    """Guess the Western or the Greek code page,
-    by whether foreign letters stand among ASCII ones.
-    """
+    """Guess the Western or the Greek code page, by where the foreign letters stand."""
     sample = content[:100_000]
     foreign = re.findall(rb"[\xc0-\xff]", sample)
     accented = re.findall(rb"(?<=[A-Za-z])[\xc0-\xff]|[\xc0-\xff](?=[A-Za-z])", sample)

@@ -98,9 +98,7 @@ def axis_columns(cells: Sequence[Any]) -> Candidates | None:
 
 
 def _alike_but_for_the_axis(cells: Sequence[Any]) -> Candidates | None:
-    """Return the columns whose headings differ only in the axis,
-    such as "BH_East" and "BH_North".
-    """
+    """Return the columns whose headings differ only in the axis, as "BH_East" and "BH_North"."""
 
     def by_the_rest(axis: set[str]) -> dict[tuple[str, ...], int]:
         plain = ([word for word in words(cell) if word not in _IN_A_UNIT] for cell in cells)

@@ -174,9 +174,7 @@ def require_numbers_below_header(rows: list[Row], find: Finder) -> None:
 def _without_empty_pairs(
     named: headers.Candidates, header: Row, body: Sequence[Row]
 ) -> headers.Candidates:
-    """Drop the pairs of columns that are empty,
-    unless rows longer than the header may be shifted.
-    """
+    """Drop the empty pairs of columns, unless rows longer than the header may be shifted."""
     if len(named[0]) != len(named[1]) or any(row.width > len(header.cells) for row in body):
         return named
     pairs = zip(*named, strict=True)
@@ -195,9 +193,7 @@ def _require_one_of_each(header: Row, named: headers.Candidates, body: list[Row]
 
 
 def by_number(rows: list[Row], delimiter: str | None, columns: tuple[int, int]) -> Layout:
-    """Return the layout with the columns that the user gave by number, whatever a header calls
-    them.
-    """
+    """Return the layout with the columns that the user gave by number."""
     body = data_rows(rows)
     first = next((row for row in body if holds_numbers(row, columns)), None)
     if first is None:

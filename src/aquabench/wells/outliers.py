@@ -28,9 +28,7 @@ def far_from_the_rest(points: Floats) -> NDArray[np.bool]:
 
 
 def exchanged(listing: Listing, is_odd: NDArray[np.bool]) -> str:
-    """Name the odd wells that would lie among the others with x and y exchanged,
-    if there are any.
-    """
+    """Name any odd wells that would lie among the others with x and y exchanged."""
     rest = listing.points[~is_odd]
     swapped = listing.points[:, ::-1]
     if not len(rest):

@@ -61,17 +61,16 @@ def warnings_about_places(file: WellFile, options: Mapping[str, Any]) -> Iterato
 
 
 def _numbers(options: Mapping[str, Any], name: str, count: int) -> Floats | None:
-    """Return an option's numbers as points, or None if they are not valid, which the problem
-    refuses.
-    """
+    """Return an option's numbers as points, or None if the problem will refuse them."""
     with suppress(KeyError, TypeError, ValueError):
         return np.array(options[name], float).reshape(count // 2, 2)
     return None
 
 
 def _in_metres(file: WellFile, points: Floats) -> Iterator[Floats]:
-    """Yield the points as metres, had they been given in the file's terms, with degrees in either
-    order.
+    """Yield the points as metres, had they been given in the file's terms.
+
+    Degrees are tried in either order.
     """
     for numbers in (points, points[:, ::-1]) if file.is_projected else (points,):
         metres = file.to_metres(numbers)

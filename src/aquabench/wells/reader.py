@@ -127,9 +127,7 @@ def read_well_file(path: str | os.PathLike[str], **options: Any) -> WellFile:
 
 
 def _advice(path: Path, options: dict[str, Any], error: ValueError, steps: int) -> dict[str, Any]:
-    """Return the one of a refusal's candidates that lets the file be read,
-    and what else it needs.
-    """
+    """Return the refusal's candidate that lets the file be read, and what else it needs."""
     if not (isinstance(error, Refusal) and steps):
         return {}
     working = filter(None, (_completed(path, options, c, steps) for c in error.candidates))
@@ -151,9 +149,7 @@ def _completed(
 
 
 def _next_obstacle(path: Path, options: dict[str, Any], error: ValueError) -> str:
-    """Return the further error that a refusal's one way on would meet,
-    so that it is told at once.
-    """
+    """Return the next error that a refusal's one way on would meet, to tell it at once."""
     if isinstance(error, Refusal) and len(error.candidates) == 1:
         try:
             _read(path, **options | error.candidates[0])

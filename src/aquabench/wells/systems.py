@@ -57,9 +57,7 @@ def the_one(stated: Iterable[str]) -> str:
 
 
 def stated_in_a_table(listing: Listing) -> list[str]:
-    """Return the systems that a table states in its coordinates' headings,
-    a column or its titles.
-    """
+    """Return the systems that a table states in its headings, a column or its titles."""
 
     def codes(texts: Iterable[str]) -> list[str]:
         return [f"EPSG:{code}" for text in texts for code in _CODE_IN_TEXT.findall(text)]
@@ -125,9 +123,7 @@ def to_degrees(system: str) -> Callable[[Floats], Floats] | None:
 
 
 def stretch(system: str, middle: Floats, unit: Unit) -> float:
-    """Return the map's lengths over the ground's at a place, along the worse axis, or NaN if
-    unknown.
-    """
+    """Return the map's lengths over the ground's along the worse axis, or NaN if unknown."""
     code = _code(system)
     try:
         unproject = to_degrees(system)

@@ -190,9 +190,7 @@ def _body(rows: list[Row], found: Layout) -> tuple[list[Row], list[str]]:
 
 
 def _starts_another_table(row: Row, found: Layout) -> bool:
-    """Return whether a row after an empty line is a title or a header, and not a well without a
-    place.
-    """
+    """Return whether a row after an empty line is a title or a header, and no well."""
     cells = [str(row.cell(column)) for column in found.columns]
     if row.commented or any(re.match(r"\W*\d", cell) or wkt.is_geometry(cell) for cell in cells):
         return False
@@ -293,9 +291,7 @@ def _require_a_well(row: Row, delimiter: str | None, found: Layout, request: Req
 
 
 def _names(body: list[Row], found: Layout) -> list[str]:
-    """Return the wells' names from a column with such a heading, or else from a first column of
-    text.
-    """
+    """Return the wells' names from a column so headed, or from a first column of text."""
     columns = headers.name_columns(found.headings, found.columns)
     if 0 not in found.columns and not all(readings(row.cells[0]) for row in body):
         columns.append(0)

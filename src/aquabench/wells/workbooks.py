@@ -64,9 +64,7 @@ def _holds_a_table(head: list[Row]) -> bool:
 
 
 def _holds_coordinates(rows: list[Row], read: Listing, request: Request) -> bool:
-    """Return whether a sheet names coordinates, has nothing else,
-    or has numbers like those read.
-    """
+    """Return whether a sheet names coordinates, has nothing else, or has numbers like ours."""
     head = head_of(rows)
     request = replace(request, columns=None, skip_missing=True)
     if _names_the_axes(rows, request) or any(headers.degree_columns(row.cells) for row in head):

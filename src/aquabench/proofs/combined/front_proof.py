@@ -56,9 +56,7 @@ class Designs:
     def cover_all(
         self, search: CombinedSearch, tolerances: Floats, work: Work, may_add: bool = True
     ) -> bool:
-        """Return whether no design beats these by more than the tolerances,
-        which are in D and K.
-        """
+        """Return whether no design beats these by more than the tolerances in D and K."""
 
         def is_covered(boxes: Boxes) -> NDArray[np.bool]:
             corners = search.corners(boxes)
@@ -122,8 +120,7 @@ def _front(found: Designs, proven: Floats, aim: float) -> Front:
 
 
 def _without_idle_ends(values: Floats) -> tuple[slice, Floats]:
-    """Return the rows of a front without its idle ends, and how much of each objective's best is
-    lost.
+    """Return a front's rows without its idle ends, and what each objective's best loses.
 
     Where a new well can slide along a pipe, equally short networks differ widely in cost. So an
     end goes if another row is all but as good in that objective, and far better in the other.

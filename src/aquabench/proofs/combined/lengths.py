@@ -24,9 +24,7 @@ from aquabench.evaluation.network import (
 
 @helper
 def is_upper(corner: int, variable: int, count: int) -> bool:
-    """Return whether a corner takes the upper end of one of `count` coordinates, in `Bound`'s
-    order.
-    """
+    """Return whether a corner takes the upper end of a coordinate, in `Bound`'s order."""
     return corner >> (count - 1 - variable) & 1 == 1
 
 

@@ -156,9 +156,7 @@ class LimitedMinima(TotalMinima):
     def _descend_once(
         self, objective: LimitedObjective, design: Floats, held: Sequence[int] = ()
     ) -> Floats:
-        """Descend within the limits, and then on the flows alone if SLSQP stalls
-        just outside them.
-        """
+        """Descend within the limits, and then on the flows alone if SLSQP stalls outside."""
         end = descend_within_limits(objective, design, held)
         if self._meets_the_limits(end):
             return end

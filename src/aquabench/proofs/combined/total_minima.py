@@ -20,9 +20,7 @@ class TotalMinima(Minima):
     _objective: JoinedObjective
 
     def _starts(self) -> list[Floats]:
-        """Return the starts for the cheapest pumping, and random places, half with a well on the
-        tank.
-        """
+        """Return starts on the rim and at random, half of the latter with a well on the tank."""
         objective = self._objective
         draw = random.Random(0).random
         on_the_rim = super()._starts()[:8]

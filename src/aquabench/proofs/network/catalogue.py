@@ -132,9 +132,7 @@ class ExactCatalogue(NetworkCatalogue):
 
 
 class OptimumCatalogue(NetworkCatalogue):
-    """A catalogue of the optimum and the network without new wells,
-    which descends to find others.
-    """
+    """A catalogue of the optimum and the bare network, which descends to find others."""
 
     same_level = TIE
 

@@ -50,9 +50,7 @@ class Enumeration:
         ]
 
     def _can_join(self, places: Points, ends: Indices) -> NDArray[np.bool]:
-        """Return whether pipes from each place to its row of `ends` can belong
-        to a spanning tree.
-        """
+        """Return whether pipes from each place to its `ends` can belong to a spanning tree."""
         nodes = self._nodes
         pipes = np.abs(places[:, None] - nodes[ends])
         possible = np.isfinite(places)
@@ -87,17 +85,13 @@ class Enumeration:
         return np.extract(self._can_join(places, np.tile(self._pairs, (len(SLIDES), 1))), places)
 
     def _minima(self, designs: Floats) -> Floats:
-        """Return the designs that are local minima, and no longer than the network without new
-        wells.
-        """
+        """Return the designs that are local minima, and no longer than the bare network."""
         network = self._network
         designs = designs[network.lengths(designs) <= network.bare_length * (1 + 1e-12)]
         return designs[_is_local_minimum(network, designs)]
 
     def _sliding_minima(self, designs: Floats) -> Floats:
-        """Return the minima among the designs,
-        with only one idle second well for each first well.
-        """
+        """Return the minima among the designs, with one idle second well for each first."""
         network = self._network
         designs = self._minima(designs)
         change = network.lengths(designs) - network.lengths(designs[:, :-2])
@@ -124,9 +118,7 @@ class Enumeration:
         yield from self._on_a_pipe_of_the_other()
 
     def _joined_forks(self) -> Floats:
-        """Return the designs in which two joined wells have three pipes each (Melzak's
-        construction).
-        """
+        """Return the designs of two joined wells with three pipes each, after Melzak."""
         sided = np.vstack([self._pairs, self._pairs[:, ::-1]])
         one, other = (sided[index] for index in np.triu_indices(len(sided), 1))
         a, b = self._nodes[one.T]

@@ -60,9 +60,7 @@ class LimitedBound(Bound):
         self._is_upper = np.array(list(product([0.0, 1.0], repeat=2 * k)))
 
     def raised(self, boxes: Boxes, offsets: Floats, target: float) -> tuple[Floats, Floats]:
-        """Return what `of` does, with multipliers that lift each corner's bound and offset to the
-        target.
-        """
+        """Return what `of` does, with multipliers that lift each corner to the target."""
         lower, upper = boxes.flat()
         by_box = offsets.T
         bounds = np.empty(by_box.shape)

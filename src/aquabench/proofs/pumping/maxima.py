@@ -45,9 +45,7 @@ class Maxima(Catalogue):
         self.optima = tuple(sorted(levels, key=lambda o: (not o.is_global, -o.value, o.label)))
 
     def _design(self, holders: list[int], spot: Floats) -> Floats:
-        """Return the design in which the holders share the flow, and all new wells stand on the
-        spot.
-        """
+        """Return the design in which the holders pump, and all new wells stand on the spot."""
         flows = np.zeros(self._aquifer.n_flows)
         flows[holders] = self._aquifer.total_flow / len(holders)
         return np.concatenate([flows, np.tile(spot, self._aquifer.new_wells)])

@@ -78,9 +78,7 @@ class Minima(Catalogue):
         return Findings(np.array([*ends, best]), proven)
 
     def _starts(self) -> list[Floats]:
-        """Return places for the new wells on the area's rim, since wells that are far apart cost
-        least.
-        """
+        """Return starting places on the area's rim, since wells far apart cost least."""
         objective = self._objective
         xmin, ymin, xmax, ymax = objective.aquifer.area
         corners = [(xmin, ymin), (xmax, ymin), (xmax, ymax), (xmin, ymax), (xmin, ymin)]

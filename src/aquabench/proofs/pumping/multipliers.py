@@ -95,9 +95,7 @@ def _reduce(
     data: Floats,
     out: Floats,
 ) -> None:
-    """Write the new well's entry for each corner and row, less what acts through the existing
-    wells.
-    """
+    """Write a new well's entry by corner and row, less what acts through the existing wells."""
     n = through.shape[1] - 1
     first_point = len(rows) - len(points)
     corners = np.empty((4, 2))
@@ -117,8 +115,9 @@ def _reduce(
 
 @routine
 def _factor(matrix: Floats, size: int, least_pivot: float) -> bool:
-    """Write Cholesky's factor into the lower half, and return whether every pivot exceeds the
-    least.
+    """Write Cholesky's factor into the lower half.
+
+    Return whether every pivot exceeds the least.
     """
     for i in range(size):
         for j in range(i + 1):
@@ -131,8 +130,9 @@ def _factor(matrix: Floats, size: int, least_pivot: float) -> bool:
 
 @routine
 def _whiten(schur: Floats, reduced: Floats, slots: Indices, matrix: Floats, roots: Floats) -> bool:
-    """Write each corner's k rows whose squares sum to vᵀ S⁻¹ v, and return whether each S is
-    definite.
+    """Write each corner's k rows whose squares sum to vᵀ S⁻¹ v.
+
+    Return whether each S is definite.
     """
     k = len(slots)
     for corner in range(len(roots)):

@@ -104,8 +104,9 @@ class Search:
         return not waiting
 
     def first_boxes(self) -> Boxes:
-        """Return the boxes that put each new well in one zone, with like wells in order from west
-        to east.
+        """Return the boxes that put each new well in one zone.
+
+        Like wells are in order from west to east.
         """
         xmin, ymin, xmax, ymax = self.objective.aquifer.area
         edges = sorted({xmin, min(max(self.objective.aquifer.interface_x, xmin), xmax), xmax})

@@ -35,8 +35,9 @@ def _feasible(problem: BlackBox, points: Floats) -> Any:
 
 
 def _merit(problem: BlackBox, x: Floats) -> tuple[float, float]:
-    """Evaluate a design, and return its violation and its value to minimise,
-    or the second of two.
+    """Evaluate a design, and return its violation and its value to minimise.
+
+    Of two objectives it takes the second.
     """
     x = _feasible(problem, x)
     value = problem.evaluate(x)
@@ -53,9 +54,7 @@ def _sample(draw: Draw, problem: BlackBox, seed: int) -> None:
 
 
 def _lattice(problem: BlackBox, seed: int) -> None:
-    """Search the bounds and middles one variable at a time,
-    from the middle and then from anywhere.
-    """
+    """Search the bounds and middles one variable at a time, starting from the middle."""
     generator = np.random.default_rng(seed)
     lower, upper = problem.bounds
     levels = np.array([lower, (lower + upper) / 2, upper])

@@ -131,9 +131,7 @@ class Fingerprinter:
         )
 
     def _code(self, code: CodeType) -> str:
-        """Return a digest of what code does, without its docstring, line numbers and variables'
-        names.
-        """
+        """Return a digest of what code does, whatever its docstring, lines and names."""
         steps = []
         for step in dis.get_instructions(code):
             if step.opcode in dis.hasconst:

@@ -192,9 +192,7 @@ _UNCONSTRAIN = {"kuri": "kuri", "death_penalty": "death penalty", "ignore": "ign
 
 
 def construct(short: str, options: Options, budget: int, population: int, seed: int) -> Any:
-    """Return the algorithm, with enough generations for the budget unless the options say
-    otherwise.
-    """
+    """Return the algorithm, by default with enough generations for the budget."""
     pg = import_pygmo()
     options = dict(options)
     if short in ("slsqp", "cobyla", "mma", "nlopt"):

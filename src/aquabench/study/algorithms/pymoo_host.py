@@ -93,9 +93,7 @@ _NOT_OPTIONS = {
 
 
 def _defaults(cls: type) -> Options:
-    """Return the plain-valued parameters,
-    following **kwargs to the parents that users configure.
-    """
+    """Return a class's plain parameters, with those that it passes on to its parents."""
     defaults: Options = {}
     for parent in cls.__mro__:
         if parent is cls or parent.__name__ in ("CMAES", "SRES", "ES", "LocalSearch"):
@@ -228,9 +226,7 @@ def _is_cmaes(algorithm: Any) -> bool:
 
 
 def _needs_an_end(algorithm: Any) -> bool:
-    """Return whether the algorithm must be told its last generation,
-    as RVEA must for its penalty.
-    """
+    """Return whether the algorithm must be told its last generation, as RVEA must."""
     return hasattr(algorithm, "adapt_freq") and algorithm.termination is None
 
 

@@ -129,9 +129,7 @@ def _twin(problem: ProblemDefinition, baseline: Definitions) -> str:
 
 
 def joined(own: Snapshot, baseline: Snapshot, needs_all: bool = True) -> Snapshot:
-    """Return the study, with the baseline's runs on its problems wherever it has
-    none of its own.
-    """
+    """Return the study, with the baseline's runs wherever it has none of its own."""
     ours, theirs = own.definitions, baseline.definitions
     shared = {k: v for k, v in ours.problems.items() if needs_all or _twin(v, theirs)}
     labels = require_comparable(replace(ours, problems=shared), theirs)

@@ -1,6 +1,4 @@
-"""The bias check, which finds the algorithms whose results depend on the layout
-of the variables.
-"""
+"""The bias check, which finds algorithms that depend on the layout of the variables."""
 
 import math
 from collections import defaultdict
@@ -40,9 +38,7 @@ def bias_table(groups: Iterable[RunGroup], disguised_runs: Iterable[Run]) -> pd.
 
 
 def runs_to_show_a_bias(pairs: int) -> int:
-    """Return the fewest runs with which the bias check can be significant after
-    Holm's correction.
-    """
+    """Return the fewest runs with which the bias check can flag anything."""
     runs = 1
     while pairs * 2 / math.comb(2 * runs, runs) >= SIGNIFICANCE:
         runs += 1

@@ -70,8 +70,9 @@ def runtime_ecdf(courses: Sequence[Course], evaluations: ArrayLike, targets: Flo
 
 
 def rank_sum(first: ArrayLike, second: ArrayLike) -> tuple[float, float]:
-    """Return the two-sided p, and Vargha and Delaney's A: the chance that `first` has the smaller
-    gap.
+    """Return the two-sided p, and Vargha and Delaney's A.
+
+    That is the chance that `first` has the smaller gap.
     """
     a, b = (
         np.minimum(np.round(gaps, RANKED_DECIMALS), _HUGE)
@@ -91,8 +92,7 @@ def rank_sum(first: ArrayLike, second: ArrayLike) -> tuple[float, float]:
 
 
 def _exact_p(pooled: Floats, size: int) -> float:
-    """Return twice the smaller tail of the first `size` values' rank sum, over all splits of
-    `pooled`.
+    """Return the exact two-sided p of the rank sum of the first `size` pooled values.
 
     SciPy's exact method ignores ties, and its permutation test would list every split.
     """

@@ -78,9 +78,7 @@ class Overview:
         return score.mean_ecdf(scaled, per_variable)
 
     def groups(self, problems: Sequence[str], algorithm: str) -> list[RunGroup]:
-        """Return an algorithm's runs on each of these problems,
-        or none unless it has all of them.
-        """
+        """Return an algorithm's runs on these problems, or none unless it has all of them."""
         found = [self._groups.get((label, algorithm)) for label in problems]
         return [group for group in found if group] if all(found) else []
 

@@ -74,9 +74,7 @@ class RunGroup:
         return found
 
     def final_gaps(self, scale: float) -> list[float]:
-        """Return each run's last gap, which is infinite without a feasible design or after a
-        failure.
-        """
+        """Return each run's last gap, which is infinite if it failed or found nothing feasible."""
         values = self.column("best_value")
         return [np.inf if v is None else self.worse_by(v) / scale for v in values]
 

@@ -35,9 +35,7 @@ class Snapshot:
     baselines: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
     def renamed(self, names: Mapping[str, str]) -> Self:
-        """Return the study with other labels for some algorithms, which cuts it off from its
-        sources.
-        """
+        """Return the study with other labels for some algorithms, and without its sources."""
 
         def name(label: str) -> str:
             return names.get(label, label)

@@ -65,8 +65,9 @@ class Study:
 
     @cached_property
     def roles(self) -> Mapping[str, tuple[str, int]]:
-        """Each algorithm's role, "own", "rival" or "control", and its number among those of that
-        role.
+        """Each algorithm's role, and its number among those of that role.
+
+        A role is "own", "rival" or "control".
 
         The user's own are those run beside a baseline; without one, those that have no name.
         """
@@ -94,9 +95,7 @@ class Study:
         return problem
 
     def shown(self, problem: str) -> str:
-        """Return what to call a problem: its short name in a suite, unless the user has labelled
-        it.
-        """
+        """Return a problem's short name in its suite, unless the user has labelled it."""
         has_its_own = problem != self.definitions.problems[problem].name
         return (
             problem
@@ -150,9 +149,7 @@ class Study:
         return [group for group in self._groups if problem in (None, group.problem)]
 
     def outcome_labels(self, problem: str) -> list[str]:
-        """Return a problem's optima from the best down, and then the other ways in which a run can
-        end.
-        """
+        """Return a problem's optima from the best down, and then the other outcomes."""
         labels = list(self.definitions.answers[problem].levels)
         seen = {run.outcome for group in self.groups(problem) for run in group.runs}
         last = self.kind(problem).shortfall, FAILED

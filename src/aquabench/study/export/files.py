@@ -192,9 +192,7 @@ def _tables(study: Study, only_pooled: bool) -> Iterator[tuple[str, Any]]:
 
 
 def _with_thinning(table: Any, study: Study, what: str) -> Any:
-    """Add a column that marks the runs of which a baseline has kept only some rows, if there are
-    any.
-    """
+    """Add a column that marks the runs that a baseline has thinned, if there are any."""
     pairs = {(g.problem, g.algorithm) for g in study.groups() if what in g.thinned}
     rows = zip(table["problem"], table["algorithm"], strict=True)
     return table.assign(thinned=[pair in pairs for pair in rows]) if pairs else table

@@ -100,9 +100,7 @@ def numbers(study: Study) -> pd.DataFrame:
 
 
 def _instances(study: Study) -> dict[str, int]:
-    """Number each problem by its field's seed, or by its order where the seeds do not tell them
-    apart.
-    """
+    """Number each problem by its field's seed, or by its order where seeds repeat."""
     sizes = defaultdict(list)
     for label, problem in study.definitions.problems.items():
         sizes[problem.family, problem.dimension].append(label)
@@ -176,8 +174,9 @@ def _line(run: Run, evaluation: int, value: float, names: Iterable[str]) -> str:
 
 
 def _down_to_the_last_target(group: RunGroup, scale: float) -> RunGroup:
-    """Cut the runs off at the last target, beyond which a thinned run beside them would seem to
-    stall.
+    """Cut the runs off at the last target.
+
+    Beyond it, a thinned run beside them would seem to stall.
     """
     kind = group.kind
     answers = group.answers

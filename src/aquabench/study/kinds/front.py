@@ -110,9 +110,7 @@ class Hypervolume(Recorder):
 
 
 def _with_its_front(problem: Problem) -> Problem:
-    """Return the problem with the front by which its runs are measured,
-    unless that is one point.
-    """
+    """Return the problem with the front that measures its runs, unless that is one point."""
     front = (problem.stock() or problem).findings()
     if front.is_single_point:
         raise ValueError(

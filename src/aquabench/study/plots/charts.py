@@ -24,9 +24,7 @@ _MOST_BANDS = 3
 
 
 def draw_endings(ax: Axes, endings: pd.DataFrame, algorithms: Sequence[str]) -> dict[str, Any]:
-    """Draw a stacked bar for each algorithm from the top, and return the legend's handles by
-    ending.
-    """
+    """Draw a stacked bar for each algorithm, and return the legend's handles by ending."""
     counts = pd.crosstab(endings["algorithm"], endings["ending"])
     shares = 100 * counts.div(counts.sum(axis=1), axis=0)
     shares = shares.reindex(index=algorithms, columns=ENDINGS, fill_value=0)
@@ -44,9 +42,7 @@ def draw_endings(ax: Axes, endings: pd.DataFrame, algorithms: Sequence[str]) -> 
 def draw_ecdf(
     ax: Axes, overview: Overview, problems: Sequence[str], ticks: int = 5, log: bool = True
 ) -> dict[str, Any]:
-    """Draw the ECDFs pooled over these problems, and return the lines by algorithm,
-    the best first.
-    """
+    """Draw the ECDFs pooled over these problems, and return the lines, the best first."""
     study = overview.study
     styles = line_styles(overview.study)
     lines = {}
@@ -140,9 +136,7 @@ class Convergence:
         self.bands = {k: np.clip(band, self.least, 10 * self._top) for k, band in bands.items()}
 
     def draw(self, ax: Axes, algorithms: Sequence[str], ticks: int = 5) -> dict[str, Any]:
-        """Draw these algorithms' medians, with the quartiles' bands unless those would hide each
-        other.
-        """
+        """Draw these algorithms' medians, and their quartiles if they are few."""
         lines = {}
         last = max(self.evaluations[-1], 2)
         for label in algorithms:

@@ -110,8 +110,9 @@ def _colours(study: Study) -> dict[str, str]:
 
 
 def line_styles(study: Study) -> dict[str, dict[str, Any]]:
-    """Return each algorithm's line: the user's own broad and on top, and the controls grey and
-    below.
+    """Return each algorithm's line style.
+
+    The user's own are broad and on top, and the controls grey and below.
     """
     styles = {}
     colours = _colours(study)
@@ -205,9 +206,7 @@ def in_decades(axis: Axis, low: float, high: float, most: int) -> None:
 def render(
     drawings: Mapping[str, Callable[[], Figure | None]], file_type: str
 ) -> Iterator[tuple[str, bytes]]:
-    """Return each figure's name and file content, as "svg" or "pdf",
-    at exactly the figure's size.
-    """
+    """Yield each figure's name and content, as "svg" or "pdf" of exactly its size."""
     for name, draw in drawings.items():
         content = io.BytesIO()
         with matplotlib.rc_context(_FILES), warnings.catch_warnings():

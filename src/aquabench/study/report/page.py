@@ -172,8 +172,9 @@ def _test_matrix(tests: Any) -> dict[tuple[str, str], tuple[float, float]]:
 
 
 def _commands(study: Study) -> list[str]:
-    """Return commands that repeat every pair whose labels are its names; seeds derive from the
-    labels.
+    """Return commands that repeat each pair whose labels are its names.
+
+    Seeds derive from the labels.
     """
     groups: dict[tuple[str, int, float | None], list[str]] = {}
     for group in study.groups():

@@ -32,9 +32,7 @@ def height_of_rows(study: Study, width: float) -> float:
 
 
 def _grid(count: int, most: int) -> tuple[int, int]:
-    """Return the rows and columns for some panels, with three columns if each family then has a
-    row.
-    """
+    """Return the rows and columns for some panels, giving each family a row if possible."""
     columns = 3 if count % 3 == 0 and most >= 3 and count % 4 else max(min(count, most, 4), 1)
     return math.ceil(count / columns), columns
 

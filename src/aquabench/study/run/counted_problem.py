@@ -95,9 +95,7 @@ class CountedProblem:
         return self
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
-        """Return this very object, since pygmo copies problems freely and all
-        must share one count.
-        """
+        """Return this very object, since all of pygmo's copies must share one count."""
         return self
 
     def __reduce__(self) -> NoReturn:

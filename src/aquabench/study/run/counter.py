@@ -108,9 +108,7 @@ _LIVE: weakref.WeakSet[Counter] = weakref.WeakSet()
 
 
 def _disarm_forked_copies() -> None:
-    """Stop each counter in a forked child,
-    which has got a copy of the problem without pickling it.
-    """
+    """Stop each counter in a forked child, which has copied the problem without pickling it."""
     for counter in _LIVE:
         counter._lock = threading.Lock()
         counter.stop_after(0)

@@ -81,9 +81,7 @@ class Reach:
         self._note_attributes(modules, names)
 
     def _note_attributes(self, modules: list[Any], names: set[str]) -> None:
-        """Note the classes that the user has put into these modules, as DEAP's `creator.create`
-        does.
-        """
+        """Note the classes that the user has put into these modules, as DEAP's users do."""
         seen = set()
         while modules:
             module = modules.pop()

@@ -26,9 +26,7 @@ class _StandIn:
 
 @cache
 def _pygmo() -> ModuleType | None:
-    """Import pygmo if it is there, since an entry that imported it itself would
-    find it unseeded.
-    """
+    """Import pygmo if it is there, so that an entry never finds it unseeded."""
     with suppress(ImportError):
         return import_pygmo()
     return None

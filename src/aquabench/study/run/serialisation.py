@@ -157,9 +157,7 @@ class _Packer(cloudpickle.Pickler):
         return super().reducer_override(thing)
 
     def _look_into_wrappers(self, algorithm: Any) -> None:
-        """Note what the algorithm inside a pygmo wrapper reaches,
-        since pygmo pickles that itself.
-        """
+        """Note what the algorithm inside a pygmo wrapper needs, which pygmo pickles itself."""
         pygmo = sys.modules["pygmo"]
         for wrapper in (pygmo.mbh, pygmo.cstrs_self_adaptive):
             if algorithm.is_(wrapper):
@@ -198,9 +196,7 @@ def _set_attributes(thing: object, attributes: Mapping[str, Any]) -> None:
 
 
 def _class(module: str, path: str, bases: tuple[type, ...], metaclass: type) -> type:
-    """Return the imported class; or, where the import did not get that far,
-    an empty one to fill.
-    """
+    """Return the imported class, or an empty one to fill if the import stopped sooner."""
     cls: type = looked_up(module, path)
     if not isinstance(cls, type):
         cls = types.new_class(path.rpartition(".")[2], bases, {"metaclass": metaclass})

@@ -52,8 +52,9 @@ def is_importable(name: str | None) -> bool:
 
 
 def require_no_import() -> None:
-    """Refuse to start a study while a worker imports the user's module, which cuts that import
-    short.
+    """Refuse to start a study while a worker imports the user's module.
+
+    That cuts the import short.
     """
     if _IMPORTING:
         raise RuntimeError(f"a worker that imports {_IMPORTING[-1]} cannot start a study")

@@ -79,18 +79,14 @@ class ChangeDetector:
         return True
 
     def not_repeating(self, labels: Iterable[str]) -> Iterator[str]:
-        """Return those of the new entries for which a stored run, made again, comes out
-        differently.
-        """
+        """Yield the new entries for which a stored run, made again, comes out differently."""
         samples = [run for label in labels if (run := self._sample(label)) and run.status == OK]
         for run, result in self._again(samples):
             if not result.status.startswith(_ACCIDENTS) and not same_run(run, result):
                 yield run.algorithm
 
     def _sample(self, label: str) -> Run | None:
-        """Return the run that says most for the least work: a whole one,
-        on the smallest problem.
-        """
+        """Return the run that says most for the least work: a whole one on a small problem."""
 
         def preference(run: Run) -> tuple[bool, bool, int]:
             size = self._stored.problems[run.problem].dimension

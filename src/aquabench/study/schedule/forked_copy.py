@@ -15,9 +15,7 @@ Result = TypeVar("Result")
 
 
 def in_a_forked_copy(function: Callable[[], Result], seconds: float) -> Result | None:
-    """Return what a function returns in a fork, or None if that cannot be made, dies or is too
-    slow.
-    """
+    """Return what a function returns in a fork, or None if that fails or is too slow."""
     if not hasattr(os, "fork") or sys.platform == "darwin":  # whose libraries crash after one
         return None
     receiver, sender = Pipe(duplex=False)

@@ -26,9 +26,7 @@ def ignore_warnings_of_schedulers() -> None:
 
 
 def kill_all_of(worker: psutil.Process) -> None:
-    """Kill a worker, its descendants and its process group, which holds the orphans that it has
-    left.
-    """
+    """Kill a worker, its descendants, and its process group with any orphans."""
     with suppress(psutil.Error):
         for member in [*worker.children(recursive=True), worker]:
             with suppress(psutil.Error):

@@ -161,9 +161,7 @@ class Plan:
         return isinstance(given, str) and bool(parse_spec(given)[1])
 
     def needs_a_trial(self, algorithm: str) -> bool:
-        """Return whether an entry gets a trial,
-        which functions and names without options do not.
-        """
+        """Return whether an entry gets a trial, unlike functions and names without options."""
         is_function = "function" in self.entries[algorithm].settings
         return not (is_function or self.is_stock(algorithm))
 
@@ -187,8 +185,9 @@ class Plan:
         return Definitions(self.settings, problems, algorithms=algorithms)
 
     def disguises(self, problem: str, run: int) -> tuple[int, ...]:
-        """Return the disguises of one run: 0 for none, and the bias check's, which all algorithms
-        share.
+        """Return a run's disguises: 0 for none, and the bias check's.
+
+        All algorithms share the latter.
         """
         return (0, derive_seed(self.settings.seed, problem, run)) if self.bias_check else (0,)
 

@@ -102,9 +102,7 @@ def _add_problem(label: str, given: Problem, stored: Answers | None, added: Addi
 
 
 def owed_runs(plan: Plan, study: Store, label: str) -> list[tuple[str, int, int]]:
-    """Return a replaced algorithm's runs on the study's other problems,
-    which are made again too.
-    """
+    """Return a replaced algorithm's runs on the other problems, which are made again too."""
     stored = study.definitions()
     runs = [(run.problem, run.run, run.disguise) for run in study.runs(algorithm=label)]
     runs += stored.replacing.get(label, [])

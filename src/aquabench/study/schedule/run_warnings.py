@@ -106,9 +106,7 @@ class Remarks:
 
 
 def users_line(traceback: str) -> str:
-    """Return the last line of the user's own code in it, to follow a message; empty if there is
-    none.
-    """
+    """Return a traceback's last line of the user's code, to follow a message, or nothing."""
     own = [frame for frame in _FRAME.findall(traceback) if is_users_file(frame[0])]
     if not own:
         return ""

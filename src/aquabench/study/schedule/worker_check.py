@@ -59,8 +59,7 @@ class WorkerCheck:
         )
 
     def probe(self, label: str) -> list[float]:
-        """Return numbers from a brief run that is the same in every study; none if it does not
-        repeat.
+        """Return numbers from a brief run that every study makes, or none if they vary.
 
         They tell two versions of an entry apart even where their studies share no problem.
         """

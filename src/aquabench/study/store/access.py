@@ -93,9 +93,7 @@ def _leave_to_the_reader(path: Path, connection: sqlite3.Connection) -> sqlite3.
 
 
 def file_uri(path: PurePath) -> str:
-    """Return a path as a URI for SQLite, with a network share's host in the path,
-    as it requires.
-    """
+    """Return a path as a URI for SQLite, which wants a network share's host in the path."""
     text = quote(os.fsencode(path.as_posix()), safe="/:")
     return f"file://{text}" if text.startswith("/") else f"file:///{text}"
 
@@ -152,9 +150,7 @@ def checked(path: Path, connection: sqlite3.Connection) -> Store:
 
 
 def _create(path: Path) -> None:
-    """Create an empty store under another name first, so that no kill or full disk leaves half of
-    one.
-    """
+    """Create an empty store, under another name first so that a kill leaves no half of one."""
     draft = path.with_suffix(".draft")
     draft.unlink(missing_ok=True)
     try:

@@ -81,9 +81,7 @@ class Answers:
 
 @dataclass(frozen=True)
 class FrontAnswers(Answers):
-    """The stored answers of a problem with two objectives, whose one level is the front's
-    hypervolume.
-    """
+    """The stored answers of two objectives, whose one level is the front's hypervolume."""
 
     n_objectives: ClassVar[int] = 2
 

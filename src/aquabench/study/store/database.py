@@ -87,9 +87,7 @@ class Store:
             raise StoreError(f"{self.path} is damaged: it lacks {missing[0]}")
 
     def runs(self, **equal_to: Any) -> Iterator[Run]:
-        """Return all runs, or those with the given values in some columns,
-        in the order of storing.
-        """
+        """Yield the runs that have the given values in some columns, in the order of storing."""
         for row in self._rows("runs", **equal_to):
             yield run_from_row(migrations.current_row(row, self.version))
 
@@ -106,9 +104,7 @@ class Store:
             yield
 
     def _begin(self) -> None:
-        """Begin a transaction that holds the commit's lock too,
-        so that no reader can hold it up.
-        """
+        """Begin a transaction with the commit's lock, so that no reader can hold it up."""
         while True:
             try:
                 self.connection.execute("BEGIN EXCLUSIVE")

@@ -5,9 +5,7 @@ from typing import Any
 
 
 def first_difference(one: Any, other: Any, sides: tuple[str, str] = ("stored", "now")) -> str:
-    """Return the first difference, such as "options.pop_size: stored 10, now 11",
-    or "" for none.
-    """
+    """Return the first difference, such as "pop_size: stored 10, now 11", or "" for none."""
     # A function's code is only a digest, so any other difference says more.
     found = sorted(_differences(one, other, ""), key=lambda d: d[0].endswith("code"))
     if not found:

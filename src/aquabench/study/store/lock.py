@@ -61,9 +61,7 @@ def _lock_folder(folder: Path, held: ExitStack) -> bool:
 
 
 def _let_go_in_a_child() -> None:
-    """Release the locked folders in a forked child,
-    which would hold them for as long as it lives.
-    """
+    """Release the locked folders in a forked child, which would otherwise keep them."""
     while _LOCKED_FOLDERS:
         os.close(_LOCKED_FOLDERS.pop())
 

@@ -27,9 +27,7 @@ _EXTRAS = ("generators", "identity", "probe")
 
 
 def checked_budget(budget: Any) -> int | str:
-    """Return a budget after checking that it is a whole number,
-    or one per variable as in "500d".
-    """
+    """Return a budget after checking it: a whole number, or one per variable as in "500d"."""
     if not isinstance(budget, str):
         return checks.whole_number("budget", budget, 1, 2**31)
     if not re.fullmatch(r"[1-9][0-9]{0,8}d", budget):
@@ -129,9 +127,7 @@ class AlgorithmDefinition:
         return {**self.fingerprint, "time_limit": self.time_limit, **extras}
 
     def difference_from(self, other: Self, sides: tuple[str, str] = ("stored", "now")) -> str:
-        """Return how two algorithms differ in their settings or their code,
-        or "" if nothing shows.
-        """
+        """Return how two algorithms differ in settings or code, or "" if nothing shows."""
         if self.time_limit != other.time_limit:
             return f"time_limit: {sides[0]} {self.time_limit}, {sides[1]} {other.time_limit}"
         if self.revision != other.revision:
@@ -141,9 +137,7 @@ class AlgorithmDefinition:
         return first_difference(self.fingerprint, other.fingerprint, sides)
 
     def behaves_like(self, other: Self) -> bool:
-        """Return whether two algorithms' probes agree, up to the last bits in which machines
-        differ.
-        """
+        """Return whether two algorithms' probes agree, but for a machine's last bits."""
         if self.probe[:1] != other.probe[:1]:  # the number of objectives
             return True
         pairs = zip(self.probe, other.probe, strict=False)
@@ -271,9 +265,7 @@ class Run:
 
     @property
     def in_disguise(self) -> str:
-        """The words that name a bias check's disguise after the problem's label,
-        if there is one.
-        """
+        """The words that name any disguise of a bias check after the problem's label."""
         return f" in disguise {self.disguise}" if self.disguise else ""
 
 

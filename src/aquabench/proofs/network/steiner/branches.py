@@ -112,8 +112,9 @@ def root(branch: Branch, heading: complex) -> complex:
 
 @helper
 def place_at(branch: Branch, position: float) -> complex:
-    """Return the root at a position from `low` to `high`; for a span, the crossing that it waits
-    for.
+    """Return the root at a position from `low` to `high`.
+
+    For a span it is the crossing that it waits for.
     """
     if branch.topology == SPAN:
         return complex(branch.source + position * branch.axis)

@@ -123,9 +123,7 @@ class _Levels:
         self._spans.append(self._sorted_from(start))
 
     def _sorted_from(self, start: int) -> range:
-        """Sort the new branches from west to east, so that a branch's partners stand in one
-        stretch.
-        """
+        """Sort the new branches from west to east, so that partners stand in one stretch."""
         level = self._branches[start : self._count]
         level[:] = level[np.argsort(level["centre"].real, kind="stable")]
         return range(start, self._count)
@@ -154,9 +152,7 @@ class _Levels:
                 raise _OutOfWork
 
     def components(self) -> list[Component]:
-        """Return the last level's components that beat all others on their nodes with no more
-        wells.
-        """
+        """Return the last level's components that none with as few wells beats on their nodes."""
         level = self._levels[-1]
         found = []
         closed = close()(self._terrain, self._branches, level.start, level.stop)

@@ -62,9 +62,7 @@ def _glance(
     stop: int,
     likely: NDArray[np.bool],
 ) -> None:
-    """Mark the partners whose roots are near enough, whose headings fit,
-    and that share no member.
-    """
+    """Mark the partners whose roots are near, whose headings fit, and that share no member."""
     wanted = first.heading * SIXTY_DEGREES.conjugate() ** 2 if topology == FORK else -first.heading
     play = math.pi if topology == CROSSING else first.spread + 4 * ANGLE_SLACK
     x = first.centre.real

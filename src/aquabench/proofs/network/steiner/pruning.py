@@ -107,9 +107,7 @@ def detour_stretch(
 
 @helper
 def whole_branch_stretch(terrain: Terrain, branch: Branch, end: complex, end_speed: float) -> float:
-    """Return the stretch over which all pipes together lose to joining the
-    members in another way.
-    """
+    """Return the stretch over which the pipes lose to another way of joining the members."""
     extra = branch.crossed - branch.replacement
     return detour_stretch(terrain, branch, extra, branch.source, 0.0, end, end_speed)
 
@@ -144,9 +142,7 @@ def lune_stretch(
 
 @helper
 def _shortest_for_three(a: complex, b: complex, c: complex) -> float:
-    """Return the shortest network of three places,
-    with a well at their Fermat point if that helps.
-    """
+    """Return the shortest network of three places, which may use their Fermat point."""
     ab = distance(a, b)
     bc = distance(b, c)
     ca = distance(c, a)
@@ -160,9 +156,7 @@ def _shortest_for_three(a: complex, b: complex, c: complex) -> float:
 
 @routine
 def one_fork_instead_excess(a: complex, b: complex, c: complex, d: complex) -> float:
-    """Return by how much a crossing of ac and bd loses to a fork of three ends
-    and one more pipe.
-    """
+    """Return by how much a crossing of ac and bd loses to a fork and one more pipe."""
     crossing = distance(a, c) + distance(b, d)
     best = math.inf
     for _ in range(4):

@@ -25,9 +25,7 @@ _MOST_TIES = 32
 
 
 def shortest_network(network: Network, new_wells: int, rules: Rules = Rules()) -> Findings:  # noqa: B008
-    """Return the shortest designs, which hold the wells that help and then spare
-    ones on the tank.
-    """
+    """Return the shortest designs, whose spare wells come last and stand on the tank."""
     if len(np.unique(network.nodes, axis=0)) < 3:
         return Findings(network.completed([np.empty(0)], new_wells), proven=True)
     survey = Survey(network.nodes, rules)

@@ -65,8 +65,9 @@ def _cycles(incidence: Matrix) -> Iterator[Mask]:
 
 
 def _congested(incidence: Matrix, shares: Floats, nodes: Mask) -> Mask:
-    """Return the set without its nodes that have at most one link in it,
-    which is no less violated.
+    """Return the set without the nodes that have at most one link in it.
+
+    That set is no less violated.
     """
     while True:
         inner_shares = shares * (nodes @ incidence > 1)
