@@ -4,6 +4,7 @@ import functools
 import math
 
 import numpy as np
+from helpers import pumping_of
 from scipy.optimize import minimize, nnls
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial.distance import pdist, squareform
@@ -206,7 +207,7 @@ def random_limited(seed, on_a_well=True, new_wells=None, most_wells=8):
     metres = free.drawdown(x, at=points) * rng.uniform(0.93, 1.03, len(points))
     capacity = free.total_flow / free.n_flows * rng.uniform(1, 2.2, free.n_flows)
     capacity[1:][rng.random(free.n_flows - 1) < 0.2] = np.inf
-    price = free.pumping.evaluate(x) / 1000 * rng.choice([0, 0.1, 0.5])
+    price = pumping_of(free).evaluate(x) / 1000 * rng.choice([0, 0.1, 0.5])
     limits = {"capacity": capacity, "drawdown_limits": np.c_[points, metres]}
     return ab.TotalCost(**options, **limits, pipe_price=price)
 
@@ -215,7 +216,7 @@ def least_within_limits(problem, places):
     """The total with the best flows at these places, by SLSQP from equal shares; or infinity."""
     count = problem.n_flows
     alone = np.hstack([np.eye(count), np.tile(places, (count, 1))])
-    rows, matrix = problem.inequalities(alone).T, responses(problem.pumping, places)
+    rows, matrix = problem.inequalities(alone).T, responses(pumping_of(problem), places)
     matrix /= matrix.mean()
     shares = minimize(
         lambda q: (q @ matrix @ q, 2 * matrix @ q),

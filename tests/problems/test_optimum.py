@@ -91,8 +91,8 @@ def test_length_and_cost(seed):
 
 
 def test_an_optimum_that_the_kernel_does_not_confirm_is_not_handed_out(monkeypatch):
-    honest = maxima.Maxima._cost_at
-    monkeypatch.setattr(maxima.Maxima, "_cost_at", lambda *both: honest(*both) * 0.999)
+    honest = maxima.cost_at
+    monkeypatch.setattr(maxima, "cost_at", lambda *both: honest(*both) * 0.999)
     for problem in (ab.PumpingCost(), ab.PumpingCost().disguised(1)):
         for answer in ("optimum", "local_optima", "value_range"):
             with pytest.raises(RuntimeError, match=r"should have the value 13921\.9"):

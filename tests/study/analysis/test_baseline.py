@@ -287,7 +287,7 @@ def test_only_search_wins_the_suite(interior):
     assert len(overview.algorithms) == 17
     for problems in overview.families.values():
         scores = {label: overview.mean(problems, label, "score") for label in overview.algorithms}
-        controls = {label: scores.pop(label) for label in overview._study.controls}
+        controls = {label: scores.pop(label) for label in overview.controls}
         del controls["climber"]  # which does search, and is quick at first
         assert max(controls.values()) < min(scores.values())
         assert max(controls.values()) <= controls["random"] + 0.04

@@ -67,7 +67,8 @@ def test_final_and_duels_against_their_definitions(part):
     assert part.ranking().equals(ab.load_results(part).ranking())
     assert (ranking["score_low"] < ranking["score"]).all()
     runs = part.runs()
-    scaled = (runs["best_value"] - runs["problem"].map(part.optimum)) / runs["problem"].map(
+    optima = {k: answers.optimum for k, answers in part._study.definitions.answers.items()}
+    scaled = (runs["best_value"] - runs["problem"].map(optima)) / runs["problem"].map(
         part._study.scale
     )
     reached = scaled.map(lambda gap: np.mean(gap <= np.logspace(0, -4, 21)))

@@ -115,7 +115,7 @@ def test_an_algorithm_keeps_its_look_when_others_go_or_it_is_renamed(interior):
     )
 )
 def test_up_to_eight_algorithms_differ_in_colour(roles):
-    styles = style.line_styles(SimpleNamespace(roles=dict(enumerate(roles)))._study)
+    styles = style.line_styles(SimpleNamespace(roles=dict(enumerate(roles))))
     assert len({each["color"] for each in styles.values()}) == len(roles)
 
 

@@ -255,7 +255,7 @@ def test_every_other_member_is_a_look(problem):
     members = {
         name for name in dir(problem) if not name.startswith("__") and hasattr(problem, name)
     }
-    assert {"wells", "reveal", "plain", "uncounted", "options", "with_options"} < members
+    assert {"wells", "reveal", "plain", "options", "with_options"} < members
     for name in sorted(members - BLACK_BOX - GRADIENTS - {"disguised", "variables"}):
         with pytest.warns(UserWarning, match=f"looked inside its problem, at {name},"):
             assert used_by(lambda p, name=name: getattr(p, name), problem) == name
@@ -343,8 +343,8 @@ def test_an_algorithm_is_not_let_through_to_the_uncounted_problem():
     def through_the_adapter(problem):
         return PygmoProblem(problem).problem.plain
 
-    with pytest.warns(UserWarning, match="at uncounted,"):
-        assert used_by(through_the_adapter) == "uncounted"
+    with pytest.warns(UserWarning, match="at plain,"):
+        assert used_by(through_the_adapter) == "plain"
     with pytest.raises(AttributeError, match="sealed"):
         used_by(through_the_adapter, sealed=True)
 

@@ -236,6 +236,9 @@ def test_a_study_keeps_the_rivals_of_the_baseline_that_it_remembers(name, store)
     shutil.copyfile(SIXTH / f"{name}.sqlite", store)
     then = pd.read_csv(SIXTH / f"{name}.csv").fillna({"used": ""})
     now = ab.load_results(store.parent).leaderboard()[then.columns]
+    if name == "limits":  # SLSQP's runs have been made again, without gradients paid in vain
+        assert (now["algorithm"][0], now["score"][0] > then["score"][0]) == ("scipy.slsqp", True)
+        then.loc[0, "score"] = now["score"][0]
     pd.testing.assert_frame_equal(now, then, check_dtype=False)
 
 
@@ -282,7 +285,7 @@ def test_reading_alters_nothing(store):
     assert contents(store.parent) == before
     assert results.timings()["seconds"].isna().all()
     assert set(results.errors().query("algorithm == 'broken'")["traceback"]) == {""}
-    assert "pygmo.slsqp has runs from older rules: before 0.2.0" in results._study.remarks()[0]
+    assert "pygmo.slsqp has runs from older rules: before 0.2.0" in str(results._study.remarks())
 
 
 def test_runs_from_older_rules_open_whole_and_are_never_mixed(compare, store, tmp_path):

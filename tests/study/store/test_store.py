@@ -89,7 +89,7 @@ def execute(path, statement):
 @pytest.mark.parametrize(
     ("harm", "message"),
     [
-        (lambda path: execute(path, "PRAGMA user_version = 7"), "newer format 7"),
+        (lambda path: execute(path, "PRAGMA user_version = 8"), "newer format 8"),
         (lambda path: execute(path, "UPDATE runs SET best_value = 1"), "fails its checksum"),
         (lambda path: execute(path, "DROP TABLE runs"), "damaged"),
         (lambda path: execute(path, "PRAGMA application_id = 0"), "not an aquabench study"),
