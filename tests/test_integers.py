@@ -93,10 +93,10 @@ def test_a_sealed_study_from_its_runs_to_its_export(compare):
     assert list(export(few).glob("ioh/*/IOHprofiler_f9_site-selection.json"))
 
 
-@pytest.mark.parametrize("entry", ["pymoo.mixed_ga", MixedVariableGA()])
-def test_the_mixed_ga_needs_integers(entry, compare):
-    with pytest.raises(ValueError, match="needs a problem with integer variables"):
-        compare({"mixed": entry})
+@pytest.mark.parametrize("entry", ["pymoo.mixed_ga", MixedVariableGA(10)])
+@pytest.mark.parametrize("problem", ["network-length", "total-cost-limited"])
+def test_the_mixed_ga_takes_reals_in_a_study(entry, problem):
+    assert ab.run_once(problem, entry, budget=120, sealed=True).evaluations == 120
 
 
 def test_a_run_is_not_told_the_names_and_pays_a_gradient_by_its_reals():

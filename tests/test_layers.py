@@ -6,6 +6,8 @@ from collections import defaultdict
 from graphlib import TopologicalSorter
 from pathlib import Path
 
+import pytest
+
 import aquabench
 from aquabench.problems.families import FAMILIES
 
@@ -135,19 +137,22 @@ def test_no_docstring_opens_as_a_fragment():
                 assert not opening.match(ast.get_docstring(node) or ""), (path, node.lineno)
 
 
-def test_an_adapter_and_a_preset_load_only_the_plugin(python):
-    code = """if True:
+@pytest.mark.parametrize(
+    ("host", "adapter", "method"),
+    [("pymoo", "PymooProblem", "evaluate"), ("pygmo", "PygmoProblem", "fitness")],
+)
+def test_an_adapter_and_a_preset_load_only_the_plugin(python, host, adapter, method):
+    code = f"""if True:
         import sys
-        from aquabench.pygmo import PygmoProblem
-        from aquabench.pymoo import PymooProblem
+        from aquabench.{host} import {adapter}
         for name in ("network-length", "total-cost-limited", "length-and-cost", "site-selection"):
-            adapter = PymooProblem(name)
-            adapter.evaluate(adapter.xu), PygmoProblem(name).fitness(adapter.xu)
+            adapter = {adapter}(name)
+            adapter.{method}(adapter.problem.bounds[1])
         print(*(name for name in sys.modules if name.startswith("aquabench")))
     """
     loaded = python("-c", code).split()
     assert not {name.split(".")[1] for name in loaded[1:]} & {"wells", "proofs", "study", "suites"}
-    assert sum(MODULES[name].read_text("utf-8").count("\n") for name in loaded) < 6600
+    assert sum(MODULES[name].read_text("utf-8").count("\n") for name in loaded) < 6500
 
 
 def test_a_family_has_few_ancestors():

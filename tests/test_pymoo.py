@@ -70,14 +70,16 @@ def test_a_users_runner_and_subclass_see_single_points():
 
     class Logged(PymooProblem):
         def _evaluate(self, x, out):
-            seen.append(x)
+            self.seen.append(x)
             super()._evaluate(x, out)
 
     name, wanted = "pumping-cost-equality", ["F", "H", "dF"]
     points, assigned = random_points(ab.get_problem(name), 4), PymooProblem(name)
     assigned.elementwise_runner = runner
     expected = PymooProblem(name).evaluate(points, return_values_of=wanted)
-    for problem in (PymooProblem(name, elementwise_runner=runner), assigned, Logged(name)):
+    logged = Logged(name)
+    logged.seen = seen
+    for problem in (PymooProblem(name, elementwise_runner=runner), assigned, logged):
         seen.clear()
         for got, want in zip(
             problem.evaluate(points, return_values_of=wanted), expected, strict=True
@@ -130,7 +132,6 @@ def loop(function, points):
         {"n_var": 16, "n_obj": 1, "n_ieq_constr": 0, "n_eq_constr": 1, "vtype": float},
         {"xl": None, "xu": None},
         {"xu": 500},
-        {"note": "kept in .data"},
     ],
     ids=lambda keywords: next(iter(keywords)),
 )

@@ -55,10 +55,13 @@ def test_each_signature_is_the_real_one(text):
     name, _, inside = text[:-1].partition("(")
     shown = [part.partition("=") for part in re.split(r", (?![^()]*\))", inside) if part]
     things = [thing for thing in called(name) if callable(thing)]
+    names = [name for name, _, _ in shown]
+    if name == "gap":  # a problem's takes designs, and a front's takes values
+        things = [thing for thing in things if names == [spelt(p) for p in parameters_of(thing)]]
     assert things
     for thing in things:
         real = parameters_of(thing)
-        assert [spelt(p) for p in real] == [name for name, _, _ in shown]
+        assert [spelt(p) for p in real] == names
         for parameter, (_, sign, default) in zip(real, shown, strict=True):
             assert bool(sign) == (parameter.default is not parameter.empty), parameter.name
             assert not default or ast.literal_eval(default) == parameter.default, parameter.name
@@ -73,7 +76,7 @@ def test_the_page_covers_the_public_names():
     # What the adapters, the studies and the maps need of a problem.
     internal = {"family", "plain", "named", "with_options", "findings", "with_findings", "stock"}
     internal |= {"value_and_constraints", "all_gradients", "has_simple_constraints", "neighbours"}
-    internal |= {"aquifer", "network", "limits", "sites"}
+    internal |= {"aquifer", "network", "limits", "sites", "has_answer_at_hand"}
     members = {name for family in PROBLEMS for name in dir(family()) if name[0] != "_"}
     words = {word for text in QUOTED for word in re.findall(r"\w+", text)}
     assert {*members, *ab.__all__} - internal - words == set()

@@ -14,9 +14,7 @@ budget = int(sys.argv[2]) if len(sys.argv) > 2 else 8000
 shipped = ab.load_baseline("published").algorithms
 entries = {name: named.build(name, {}) for name, named in ALGORITHMS.items() if name not in shipped}
 others = [
-    name
-    for name, entry in entries.items()
-    if 1 in entry.objectives and not (entry.needs_constraints or entry.needs_integers)
+    name for name, entry in entries.items() if 1 in entry.objectives and not entry.needs_constraints
 ]
 with tempfile.TemporaryDirectory() as out:
     results = ab.compare(algorithms=others, runs=runs, budget=budget, out=out)

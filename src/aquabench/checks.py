@@ -88,21 +88,6 @@ def finite_numbers(name: str, values: ArrayLike, parts: Sequence[str]) -> tuple[
     return tuple(finite(name, value) for value in array.tolist())
 
 
-def chosen_bounds(
-    lower: Floats, upper: Floats, xl: ArrayLike | None, xu: ArrayLike | None
-) -> tuple[Floats, Floats]:
-    """Return the user's bounds where given, each one number or one per variable; otherwise ours."""
-    chosen = []
-    for name, given, ours in (("xl", xl, lower), ("xu", xu, upper)):
-        values = ours if given is None else float_array(name, given)
-        if values.shape not in ((), ours.shape) or np.isnan(values).any():
-            raise ValueError(f"{name} must be one number or {len(ours)} of them, got {given!r}")
-        chosen.append(np.full(ours.shape, values))
-    if (chosen[0] > chosen[1]).any():
-        raise ValueError(f"xl exceeds xu at index {np.argmax(chosen[0] > chosen[1])}")
-    return chosen[0], chosen[1]
-
-
 def one_of(name: str, value: Any, choices: Sequence[str]) -> str:
     if not isinstance(value, str) or value not in choices:
         raise ValueError(f"{name} must be {' or '.join(map(repr, choices))}, got {value!r}")

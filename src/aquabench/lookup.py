@@ -6,8 +6,9 @@ import os
 import re
 from typing import Any
 
-from aquabench.problems.black_box import BlackBox
-from aquabench.problems.names import checked_options, problem_named
+from aquabench.options import parse_spec
+from aquabench.problems.black_box import BlackBox, for_checking
+from aquabench.problems.names import checked_options, class_named, problem_named
 from aquabench.problems.problem import Problem
 
 _SHORT = re.compile(r"([a-z]+)(-training)?/([a-z-]+?)(?:-limited)?/([0-9]{1,9})/([0-9]{1,9})")
@@ -67,10 +68,24 @@ def _in_a_suite(name: str, options: dict[str, Any]) -> Problem:
     return next(iter(found.values()))
 
 
-def as_problem(problem: str | BlackBox) -> Problem:
+def as_problem(problem: str | BlackBox, **options: Any) -> Problem:
     """Look a name up; pass a problem, or a study's counting stand-in for one, through."""
-    is_problem = hasattr(problem, "n_equalities") and not isinstance(problem, type)
-    return problem if is_problem else get_problem(problem)  # type: ignore[return-value, arg-type]
+    if not hasattr(problem, "n_equalities") or isinstance(problem, type):
+        return get_problem(problem, **options)  # type: ignore[arg-type]
+    if options:
+        raise ValueError(
+            f"the option {min(options)} goes beside a problem's name, and this problem is already "
+            "built; pass it to the problem's own constructor"
+        )
+    return problem  # type: ignore[return-value]
+
+
+def option_names(problem: str | BlackBox) -> list[str]:
+    """Return the options of a problem's family, given the problem or its name."""
+    if isinstance(problem, str) and not is_short(problem):
+        return class_named(parse_spec(problem)[0]).family.option_names
+    names: list[str] = for_checking(as_problem(problem)).family.option_names
+    return names
 
 
 def is_short(name: object) -> bool:

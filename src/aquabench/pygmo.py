@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
-import copy
 from types import ModuleType
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from aquabench.checks import Floats, float_array
+from aquabench.checks import Floats
 from aquabench.lookup import as_problem
+from aquabench.problems import subclasses
 from aquabench.problems.black_box import BlackBox, for_checking
-from aquabench.problems.constraints import is_constrained, tolerances
+from aquabench.problems.constraints import is_constrained
+from aquabench.problems.named_values import as_designs
 
 __all__ = ["LocalIsland", "PygmoProblem"]
+
+# The tolerance for a kind of constraint that only a subclass has.
+_TOLERANCE = 1e-6
 
 
 def import_pygmo() -> ModuleType:
@@ -39,6 +43,8 @@ class PygmoProblem:
     ----------
     problem : str or Problem
         A problem, or its name.
+    **options
+        Beside a name, the problem's options, as `get_problem` takes them.
 
     Attributes
     ----------
@@ -52,10 +58,11 @@ class PygmoProblem:
     2451.49
     """
 
+    # Stored pickles may lack these.
     _gradient_fits = _is_pair = False
 
-    def __init__(self, problem: str | BlackBox) -> None:
-        self.problem = as_problem(problem)
+    def __init__(self, problem: str | BlackBox, **options: Any) -> None:
+        self.problem = as_problem(problem, **options)
         self._sign = self.problem.sign
         self._constrained = is_constrained(self.problem)
         self._is_pair = self.problem.n_objectives == 2
@@ -76,8 +83,10 @@ class PygmoProblem:
             This problem, wrapped.
         """
         problem = import_pygmo().problem(self)
-        if self._constrained:
-            problem.c_tol = tolerances(self.problem) if c_tol is None else c_tol
+        if problem.get_nc():  # a subclass may have added constraints
+            ours = [self.problem.equality_tolerance or _TOLERANCE] * problem.get_nec()
+            ours += [self.problem.inequality_tolerance or _TOLERANCE] * problem.get_nic()
+            problem.c_tol = ours if c_tol is None else c_tol
         return problem
 
     def fitness(self, x: ArrayLike) -> Any:
@@ -117,12 +126,12 @@ class PygmoProblem:
         ndarray
             Their fitnesses, end to end.
         """
-        flat = float_array("x", xs)
+        flat = as_designs(xs, for_checking(self.problem).variables)
         dimension = self.problem.dimension
         if flat.size % dimension or flat.shape[1:] not in ((), (dimension,)):
             raise ValueError(f"x must hold designs of {dimension} values, got shape {flat.shape}")
         points = flat.reshape(-1, dimension)
-        if self._is_stock("batch_fitness") and not self._is_stock("fitness"):
+        if self._overrides("fitness") and not self._overrides("batch_fitness"):
             return np.array([self.fitness(x) for x in points], dtype=float).ravel()
         values: Floats = self._sign * self.problem.evaluate(points)
         if self._constrained:
@@ -152,19 +161,20 @@ class PygmoProblem:
         slope = self._sign * self.problem.gradient(x)
         return slope.ravel() if self._is_pair else slope
 
-    def _is_stock(self, method: str) -> bool:
-        return getattr(getattr(self, method), "__func__", None) is getattr(PygmoProblem, method)
+    def _overrides(self, method: str) -> bool:
+        return subclasses.overrides(self, PygmoProblem, method)
+
+    def _parts(self, x: Floats) -> list[Floats]:
+        """Return the parts of the fitness, for a copy that probes a subclass free of charge."""
+        self.problem = for_checking(self.problem)
+        ends = np.cumsum([self.get_nobj(), self.get_nec()])
+        return np.split(np.asarray(self.fitness(x), float), ends)
 
     def _require_fitting_gradient(self, x: ArrayLike) -> None:
-        """Refuse our gradient to a subclass that changes the fitness."""
-        if self._is_stock("gradient") and not self._is_stock("fitness"):
-            probe = copy.deepcopy(self)
-            probe.problem = for_checking(self.problem)
-            if not np.array_equal(probe.fitness(x), PygmoProblem.fitness(probe, x)):
-                raise NotImplementedError(
-                    f"{type(self).__name__} changes the fitness, so it needs its own gradient too"
-                )
-        self._gradient_fits = True
+        self._gradient_fits = not self._overrides("fitness") or self._overrides("gradient")
+        if not self._gradient_fits:
+            how = for_checking(self.problem), x, subclasses.OBJECTIVE, "have its own gradient"
+            subclasses.require_stock_gradient(self, PygmoProblem._parts, *how)
 
     def get_bounds(self) -> tuple[Floats, Floats]:
         """Return the lower and the upper bounds."""
@@ -200,7 +210,14 @@ class PygmoProblem:
 
     def best_known(self) -> Floats:
         """Return a copy of the optimum's design."""
-        return self.problem.optimum.x.copy()
+        best = self.problem.optimum
+        lower, upper = self.get_bounds()
+        is_kept = not self._overrides("fitness") or subclasses.keeps_the_answer(
+            self, PygmoProblem._parts, for_checking(self.problem)
+        )
+        if not (is_kept and np.array_equal(best.x, np.clip(best.x, lower, upper))):
+            raise subclasses.no_answer(self, self.problem.name)
+        return best.x.copy()
 
 
 class LocalIsland:

@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+import inspect
 import math
+from collections.abc import Mapping
+from contextlib import suppress
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,36 +15,52 @@ from pymoo.core.problem import (
     ElementwiseEvaluationFunction,
     ElementwiseProblem,
     LoopedElementwiseEvaluation,
+    Problem,
 )
 from pymoo.core.repair import Repair
 from pymoo.core.variable import Binary, Integer, Real, Variable
 
-from aquabench.checks import Floats, chosen_bounds, whole_number
-from aquabench.lookup import as_problem
+from aquabench.checks import Floats, whole_number
+from aquabench.lookup import as_problem, option_names
 from aquabench.options import require_known
+from aquabench.problems import subclasses
 from aquabench.problems.black_box import BlackBox, for_checking
-from aquabench.problems.named_values import has_names, in_order, neutral_names
+from aquabench.problems.named_values import as_designs, names_of, neutral_names
+from aquabench.problems.narrow_box import chosen_box, repaired_within
 
 __all__ = ["FlowRepair", "PymooProblem"]
 
 Out = dict[str, Any]
-# Clipping and scaling in turn converge geometrically; this many turns reach rounding error.
-_REPAIR_TURNS = 200
+_PYMOOS_KEYWORDS = [*list(inspect.signature(Problem).parameters)[:-1], "n_constr"]
+# For each part of a problem, pymoo's letter and the problem's method for its gradient.
+_PARTS = {
+    subclasses.OBJECTIVE: ("F", "gradient"),
+    subclasses.EQUALITIES: ("H", "equalities_gradient"),
+    subclasses.INEQUALITIES: ("G", "inequalities_gradient"),
+}
+
+
+def _is_known_to_pymoo(X: Any) -> bool:
+    """Return whether designs are an array, a list or one dict, and no table or labelled row."""
+    if isinstance(X, Mapping):
+        return not all(np.ndim(value) for value in X.values())
+    return isinstance(X, list) or (isinstance(X, np.ndarray) and not X.dtype.names)
 
 
 class PymooProblem(ElementwiseProblem):
     """A problem as a pymoo problem.
 
     F is negated where the problem is maximised. Whole populations go through the batch kernel,
-    unless you pass an `elementwise_runner` or have an `_evaluate` of your own. With integers it
-    also has `vars`, and so serves `MixedVariableGA` on dicts and the other algorithms on arrays.
+    unless you pass an `elementwise_runner` or have an `_evaluate` of your own. It also has
+    `vars`, and so serves `MixedVariableGA` on dicts and the other algorithms on arrays.
 
     Parameters
     ----------
     problem : str or Problem
         A problem, or its name.
     **kwargs
-        They go to `ElementwiseProblem`. `xl` and `xu` narrow the box.
+        The problem's options, as `get_problem` takes them, and the keywords of pymoo's own
+        problems. `xl` and `xu` narrow the box.
 
     Attributes
     ----------
@@ -57,7 +77,12 @@ class PymooProblem(ElementwiseProblem):
     _box: tuple[Floats, Floats] | None = None
 
     def __init__(self, problem: str | BlackBox, **kwargs: Any) -> None:
-        self.problem = as_problem(problem)
+        known = option_names(problem)
+        options = {name: kwargs.pop(name) for name in known if name in kwargs}
+        if type(self) is PymooProblem:  # pymoo would keep any other keyword without a word
+            for name in kwargs:
+                require_known("option", name, [*known, *_PYMOOS_KEYWORDS])
+        self.problem = as_problem(problem, **options)
         self._sign = self.problem.sign
         lower, upper = self.problem.bounds
         shape = {"n_var": len(lower), "n_obj": self.problem.n_objectives}
@@ -67,16 +92,19 @@ class PymooProblem(ElementwiseProblem):
             for key, value in (shape | {"n_constr": shape["n_ieq_constr"], "vars": None}).items():
                 if kwargs.get(key, value) != value:
                     raise ValueError(f"{key} is {value} here; another needs your own _evaluate")
-        if kwargs.keys() & {"xl", "xu"} and kwargs.get("n_var", len(lower)) == len(lower):
-            self._box = chosen_bounds(lower, upper, kwargs.get("xl"), kwargs.get("xu"))
+        has_our_variables = "vars" not in kwargs and kwargs.get("n_var", len(lower)) == len(lower)
+        if has_our_variables and kwargs.keys() & {"xl", "xu"}:
+            given = kwargs.pop("xl", None), kwargs.pop("xu", None)
+            lower, upper = self._box = chosen_box(for_checking(self.problem), *given)
         super().__init__(**{**shape, "xl": lower, "xu": upper, "vtype": float, **kwargs})
-        if self.problem.n_integers and "vars" not in kwargs and self.n_var == len(lower):
-            self.vars = self._variables()  # the constructor would turn the bounds into dicts
 
-    def _variables(self) -> dict[str, Variable]:
+    # Not given to pymoo's constructor, which would turn the bounds into dicts.
+    @cached_property
+    def vars(self) -> dict[str, Variable]:
+        """The variables by name, for pymoo's algorithms on dicts."""
         problem = for_checking(self.problem)
         lower, upper = self._box or self.problem.bounds
-        # In a run, the real names would tell an algorithm which switch goes with which flow.
+        # In a run, the real names would tell an algorithm which variables are one well.
         names = problem.variables if problem is self.problem else neutral_names(problem.dimension)
         variables: list[Variable] = []
         for index, (low, high) in enumerate(zip(lower.tolist(), upper.tolist(), strict=True)):
@@ -88,17 +116,15 @@ class PymooProblem(ElementwiseProblem):
                 variables.append(Integer(bounds=whole))
         return dict(zip(names, variables, strict=True))
 
-    def _as_array(self, X: Any) -> Any:
-        if self.problem.n_integers and has_names(X):
-            return in_order(X, for_checking(self.problem).variables)
-        return X
+    def _as_array(self, X: Any) -> Floats:
+        return as_designs(X, for_checking(self.problem).variables)
 
     def evaluate(self, X: Any, *args: Any, **kwargs: Any) -> Any:
-        """Evaluate designs as pymoo does. With integers, each may be a dict.
+        """Evaluate designs as pymoo does. Those with names are read by them.
 
         Parameters
         ----------
-        X : array_like or dict
+        X : array_like, dict or table
             One design, or several.
         *args, **kwargs
             They go to pymoo's `evaluate`.
@@ -108,22 +134,29 @@ class PymooProblem(ElementwiseProblem):
         ndarray, tuple or dict
             What pymoo's `evaluate` returns.
         """
-        return super().evaluate(self._as_array(X), *args, **kwargs)
+        if not _is_known_to_pymoo(X):
+            X = self._as_array(X)
+        return super().evaluate(X, *args, **kwargs)
+
+    def do(self, X: Any, *args: Any, **kwargs: Any) -> Any:
+        """Evaluate rows for pymoo, which would take the keys of a single dict for its rows."""
+        return super().do([X] if isinstance(X, Mapping) else X, *args, **kwargs)
 
     def name(self) -> str:
         """Return the problem's name, which `get_problem` takes."""
         return self.problem.name
 
     def _is_stock(self) -> bool:
-        return getattr(self._evaluate, "__func__", None) is PymooProblem._evaluate
+        return not subclasses.overrides(self, PymooProblem, "_evaluate")
 
-    def _evaluate(self, x: Floats, out: Out, *args: Any, **kwargs: Any) -> None:
+    def _evaluate(self, x: Any, out: Out, *args: Any, **kwargs: Any) -> None:
         if hasattr(x, "_trace") or (isinstance(x, np.ndarray) and x.dtype.kind == "c"):
             pymoo.gradient.deactivate()  # its wrappers leave their backend on after an error
             raise TypeError(
                 "pymoo's gradient wrappers cannot trace compiled code, and need not: "
                 'ask the problem itself, with evaluate(X, return_values_of=["F", "dF"])'
             )
+        x = self._as_array(x)
         out["F"] = self._sign * self.problem.evaluate(x)
         if self.problem.n_equalities:
             out["H"] = self.problem.equalities(x)
@@ -146,26 +179,33 @@ class PymooProblem(ElementwiseProblem):
 
     def _add_gradients(self, X: Floats, out: Out) -> None:
         """Add the gradients that are asked for, unless a subclass has given them."""
-        if "dF" in out and out["dF"] is None:
+        counts = self.n_obj, self.n_eq_constr, self.n_ieq_constr
+        for part, (letter, method) in _PARTS.items():
+            if not counts[part] or out.get(f"d{letter}", 0) is not None:
+                continue
             if not self._is_stock():
-                self._require_unchanged(
-                    "F", out, self._sign * for_checking(self.problem).evaluate(X)
-                )
-            out["dF"] = self._sign * self.problem.gradient(X)
-        for key, count, name in (
-            ("H", self.n_eq_constr, "equalities"),
-            ("G", self.n_ieq_constr, "inequalities"),
-        ):
-            if f"d{key}" in out and out[f"d{key}"] is None:
-                if not self._is_stock() and count:
-                    self._require_unchanged(key, out, getattr(for_checking(self.problem), name)(X))
-                out[f"d{key}"] = getattr(self.problem, f"{name}_gradient")(X)
+                how = for_checking(self.problem), X, part, f"set d{letter}"
+                subclasses.require_stock_gradient(self, PymooProblem._parts, *how)
+            slopes = getattr(self.problem, method)(self._as_array(X))
+            out[f"d{letter}"] = self._sign * slopes if letter == "F" else slopes
 
-    def _require_unchanged(self, key: str, out: Out, ours: Floats) -> None:
-        if not np.array_equal(np.ravel(out.get(key, ours)), ours.ravel()):
-            raise NotImplementedError(
-                f"{type(self).__name__}._evaluate changes {key}, so it must set d{key} too"
-            )
+    def _parts(self, x: Floats) -> list[Any]:
+        """Return F, H and G, for a copy that probes a subclass free of charge."""
+        as_dict = dict(zip(self.vars, x.tolist(), strict=False))
+        self.problem = for_checking(self.problem)
+        # A subclass may be written for arrays or for dicts. One that takes neither has changed.
+        for design in (x if self.elementwise else x[np.newaxis], as_dict):
+            out: Out = {}
+            with suppress(LookupError, TypeError, AttributeError, ValueError):
+                self._evaluate(design, out)
+                return [out.get(letter, ()) for letter, _ in _PARTS.values()]
+        return [np.nan] * len(_PARTS)
+
+    def _keeps_the_answer(self) -> bool:
+        problem = for_checking(self.problem)
+        if problem.stock() is None:
+            return False
+        return self._is_stock() or subclasses.keeps_the_answer(self, PymooProblem._parts, problem)
 
     def _calc_pareto_front(self, *args: Any, **kwargs: Any) -> Any:
         return self._known_answers(self._count(*args, **kwargs))[0]
@@ -182,8 +222,10 @@ class PymooProblem(ElementwiseProblem):
         return count
 
     def _known_answers(self, count: int) -> tuple[Floats | None, Floats | None]:
-        """Return the values and the designs; None where the user's bounds shut the answer out."""
+        """Return the values and the designs; None where they are not this problem's answer."""
         lower, upper = self._box or self.problem.bounds
+        if not self._keeps_the_answer():
+            return None, None
         if self.problem.n_objectives > 1:
             front = self.problem.front
             if not ((lower <= front.designs) & (front.designs <= upper)).all():
@@ -207,7 +249,7 @@ class PymooProblem(ElementwiseProblem):
         Returns
         -------
         ndarray or None
-            Rows of F, or None if your own bounds shut the answer out.
+            Rows of F, or None if your bounds shut the answer out, or your subclass changes it.
         """
         return super().pareto_front(*args, **self._afresh() | kwargs)
 
@@ -222,7 +264,7 @@ class PymooProblem(ElementwiseProblem):
         Returns
         -------
         ndarray or None
-            Rows of X, or None if your own bounds shut the answer out.
+            Rows of X, or None if your bounds shut the answer out, or your subclass changes it.
         """
         return super().pareto_set(*args, **self._afresh() | kwargs)
 
@@ -239,29 +281,13 @@ class FlowRepair(Repair):
     def _do(self, problem: PymooProblem, X: Any, **kwargs: Any) -> Any:
         if not isinstance(problem, PymooProblem):
             raise TypeError(f"FlowRepair needs a PymooProblem, got {type(problem).__name__}")
-        repaired = self._repaired(problem, problem._as_array(X))
-        if not has_names(X):
-            return repaired
-        types = [variable.vtype for variable in problem.vars.values()]
-        return np.array(
-            [
-                {
-                    name: cast(value)
-                    for name, cast, value in zip(problem.vars, types, row, strict=True)
-                }
-                for row in repaired
-            ]
-        )
-
-    def _repaired(self, problem: PymooProblem, X: Floats) -> Floats:
+        rows = problem._as_array(X)
         if problem._box is None:
-            return problem.problem.repair(X)
-        reals = problem.n_var - problem.problem.n_integers
-        lower, upper = (np.array(bound) for bound in problem._box)
-        lower[reals:], upper[reals:] = np.ceil(lower[reals:]), np.floor(upper[reals:])
-        for _ in range(_REPAIR_TURNS):
-            scaled = problem.problem.repair(X)
-            X = np.clip(scaled, lower, upper)
-            if np.array_equal(X, scaled):
-                break
-        return X
+            repaired = problem.problem.repair(rows)
+        else:
+            repaired = repaired_within(for_checking(problem.problem), rows, *problem._box)
+        if not names_of(X):
+            return repaired
+        variables = problem.vars.items()
+        pairs = (zip(variables, row, strict=True) for row in repaired)
+        return np.array([{name: kind.vtype(v) for (name, kind), v in row} for row in pairs])

@@ -33,7 +33,6 @@ def test_names_round_trip(name):
         ("network-length:tank=1,2", "name=(1,2)"),
         ("network-length:seed=1,seed=2", "given twice"),
         ("pumping-cost-easy:n_wells=3", "wells cannot be set"),
-        ("pumping-cost-min:sense=max", "fixes sense"),
     ],
 )
 def test_bad_names(name, message):

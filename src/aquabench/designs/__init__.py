@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from aquabench.designs.answers import best_text
+from aquabench.designs.answers import best_text, gap_text
 from aquabench.designs.design import design_text
 from aquabench.lookup import as_problem
 from aquabench.problems.problem import Problem
@@ -22,7 +22,8 @@ def describe(problem: str | Problem, x: ArrayLike | None = None) -> str:
     Returns
     -------
     str
-        The text that `aquabench describe` prints of a design.
+        The text that `aquabench describe` prints of a design. For a design of yours it also gives
+        the optimum and the gap, unless that would start a proof.
 
     Examples
     --------
@@ -34,4 +35,11 @@ def describe(problem: str | Problem, x: ArrayLike | None = None) -> str:
         return best_text(problem)
     if (design := problem.reveal(x)).ndim != 1:
         raise ValueError(f"x must be a single design here, got shape {design.shape}")
-    return design_text(problem.plain, np.clip(design, *problem.plain.bounds))
+    plain = problem.plain
+    design = np.clip(design, *plain.bounds)
+    text = design_text(plain, design)
+    return (
+        f"{text}\n\n{gap_text(plain, design)}"
+        if plain.has_answer_at_hand and plain.n_objectives == 1
+        else text
+    )

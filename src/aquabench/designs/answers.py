@@ -6,9 +6,10 @@ from itertools import groupby
 
 import numpy as np
 
+from aquabench.checks import Floats
 from aquabench.designs.design import design_text
 from aquabench.problems.constraints import is_constrained
-from aquabench.problems.optimum import COINCIDENT, Optimum, shown_label
+from aquabench.problems.optimum import COINCIDENT, NoFeasibleDesign, Optimum, shown_label
 from aquabench.problems.problem import Problem
 from aquabench.problems.quantities import has_sites, has_wells, places_near_the_edge
 from aquabench.problems.well_problem import new_places
@@ -56,6 +57,18 @@ def best_text(problem: Problem, well_names: Sequence[str] = ()) -> str:
         shown = " and ".join(f"({east:z.1f}, {north:z.1f})" for east, north in places)
         rows.append((f"{length:.2f}", f"{cost:.2f}", shown))
     return f"Some designs along the front:\n\n{aligned(rows, text_columns=(2,))}"
+
+
+def gap_text(problem: Problem, x: Floats) -> str:
+    """Say how far a design is from the optimum."""
+    try:
+        best = problem.optimum
+    except NoFeasibleDesign as error:
+        return f"There is no optimum, since {error}."
+    known = f"The {'proven optimum' if best.proven else 'best found'} is {best.value:.2f}"
+    if math.isinf(gap := problem.gap(x)):
+        return f"{known}. This design is not feasible, so its gap is infinite."
+    return f"{known}, so this design has a gap of {100 * round(gap, 10):z.3g} %."
 
 
 def _front(problem: Problem) -> list[str]:

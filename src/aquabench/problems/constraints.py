@@ -15,12 +15,6 @@ def is_constrained(problem: BlackBox) -> bool:
     return bool(problem.n_equalities or problem.n_inequalities)
 
 
-def tolerances(problem: BlackBox) -> list[float]:
-    """Return the tolerance of each constraint, the equalities first."""
-    equalities = [problem.equality_tolerance] * problem.n_equalities
-    return [*equalities, *[problem.inequality_tolerance] * problem.n_inequalities]
-
-
 def violation(problem: BlackBox, x: Floats) -> Any:
     """Return each design's sum of all |h| and g that exceed their tolerance; 0 means feasible."""
     total = np.zeros(x.shape[:-1])

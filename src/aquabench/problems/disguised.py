@@ -17,7 +17,7 @@ from aquabench.checks import Floats
 from aquabench.evaluation import disguised as kernels
 from aquabench.evaluation.kernels import Loader
 from aquabench.problems.black_box import ATTRIBUTES
-from aquabench.problems.constraints import EVALUATED, is_constrained
+from aquabench.problems.constraints import is_constrained
 from aquabench.problems.front import Front
 from aquabench.problems.optimum import DEFAULT_TOLERANCE, Findings, Optimum
 from aquabench.problems.problem import Problem, evaluate_pair
@@ -192,7 +192,7 @@ class Disguised(Problem):
         return np.concatenate([self._map.data, self._plain._data])
 
     def _point_kernels(self) -> tuple[Loader | None, Loader | None]:
-        if self._plain._overrides(*EVALUATED):  # which kernels would bypass
+        if self._plain._has_own_values:  # which kernels would bypass
             return None, None
         fused = self._plain._kernels
         return fused.disguised_value, fused.disguised_value_and_constraints

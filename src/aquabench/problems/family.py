@@ -27,6 +27,11 @@ class Family:
     # The options with their defaults, which `PlainProblem` takes from the class's constructor.
     defaults: Mapping[str, Any] = field(default_factory=dict)
 
+    @property
+    def option_names(self) -> list[str]:
+        """All that may follow the name of one of its presets."""
+        return [*self.defaults, *self.generator_options, "disguise", "warp"]
+
     def label(self, options: Mapping[str, Any]) -> str:
         """Return what tables call a problem with these options, whatever its field and disguise."""
         return "-".join([self.name, *self.form(options)])

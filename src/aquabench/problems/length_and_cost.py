@@ -132,6 +132,9 @@ class LengthAndCost(WellProblem):
 
     @cached_property
     def front(self) -> Front:
+        self._require_stock_answer()
+        if type(self) is not self._stock_class:
+            return self._stock_twin.front
         front: Front = self._findings or self._find_front()
         if not np.allclose(self.evaluate(front.designs), front.values, rtol=1e-9, atol=0):
             raise RuntimeError(f"the designs of the front of {self.name} have other values")
@@ -143,8 +146,6 @@ class LengthAndCost(WellProblem):
     def _find_front(self) -> Front:
         from aquabench.proofs.combined import published_front
 
-        if self.stock() is None:
-            raise RuntimeError(f"{type(self).__name__} has objectives of its own, and no front")
         if self.name in self.family.presets:
             return published_front.load(self._objective)
         from aquabench.proofs.blas import on_one_thread

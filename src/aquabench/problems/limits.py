@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -29,7 +30,7 @@ class Limits:
     # Rows of (x, y, metres of drawdown).
     points: Floats
 
-    @property
+    @cached_property
     def count(self) -> int:
         return len(self.points) + int(np.isfinite(self.capacities).sum())
 

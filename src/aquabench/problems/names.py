@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
 from aquabench.options import parse_spec, require_known
 from aquabench.problems.families import presets
 from aquabench.problems.plain import PlainProblem
@@ -21,8 +19,10 @@ def problem_named(name: str, **options: Any) -> Problem:
     if warp and disguise is None:
         raise ValueError("warp goes with a disguise, as in disguise=3,warp=true")
     cls = class_named(base)
-    options = {**cls.family.presets[base].options, **options}
-    is_generated = options.keys() & set(cls.family.generator_options)
+    preset = dict(cls.family.presets[base].options)
+    if is_generated := options.keys() & set(cls.family.generator_options):
+        preset.pop("wells", None)
+    options = preset | options
     plain: Problem = cls.generate(**options) if is_generated else cls(**options)
     return plain if disguise is None else plain.disguised(disguise, warp=warp)
 
@@ -33,13 +33,9 @@ def checked_options(name: str, options: Mapping[str, Any]) -> tuple[str, dict[st
     if twice := written.keys() & options.keys():
         raise ValueError(f"option {min(twice)!r} is given twice")
     given = {**written, **options}
-    family = class_named(base).family
-    preset = family.presets[base].options
-    known = [*family.defaults, *family.generator_options, "disguise", "warp"]
-    for key, value in given.items():
+    known = class_named(base).family.option_names
+    for key in given:
         require_known(f"{base} option", key, known)
-        if key in preset and (key == "wells" or not np.array_equal(value, preset[key])):
-            raise ValueError(f"{base} fixes {key}; use {family.name} to set it")
     return base, given
 
 

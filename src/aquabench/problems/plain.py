@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import inspect
 import math
-import warnings
 from abc import abstractmethod
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self, cast, overload
@@ -21,6 +20,7 @@ from aquabench.evaluation.box import AT_A_KINK
 from aquabench.evaluation.kernels import Kernels, Loader
 from aquabench.evaluation.kinks import slopes_with_a_side
 from aquabench.options import format_spec, parse_spec
+from aquabench.problems import subclasses
 from aquabench.problems.constraints import EVALUATED, violation
 from aquabench.problems.disguised import Disguised, DisguisedPair
 from aquabench.problems.front import Front
@@ -29,7 +29,6 @@ from aquabench.problems.optimum import (
     PROOF_TOLERANCE,
     Catalogue,
     Findings,
-    NoFeasibleDesign,
     Optimum,
     within,
 )
@@ -77,49 +76,44 @@ class PlainProblem(Problem):
 
     def _point_kernels(self) -> tuple[Loader | None, Loader | None]:
         kernels = self._kernels
-        is_stock = not self._overrides(*EVALUATED)
-        return kernels.value, kernels.value_and_constraints if is_stock else None
+        return kernels.value, None if self._has_own_values else kernels.value_and_constraints
 
-    def _overrides(self, *members: str) -> bool:
-        """Return whether this is a subclass with its own version of one of these members."""
-        cls = type(self)
-        stock = self._stock_class
-        return any(getattr(cls, name) is not getattr(stock, name) for name in members)
+    def _overrides(self, *methods: str) -> bool:
+        return subclasses.overrides(self, self._stock_class, *methods)
 
-    @property
+    @cached_property
     def _stock_class(self) -> Any:
         return next(parent for parent in type(self).__mro__ if "family" in vars(parent))
 
     def stock(self) -> Problem | None:
-        return self if type(self) is self._stock_class else self._stock_twin
+        if type(self) is self._stock_class:
+            return self
+        return self._stock_twin if self._keeps_the_answer else None
 
     @cached_property
-    def _stock_twin(self) -> Problem | None:
-        """The stock problem, if this subclass gives the same answers singly and in a batch."""
+    def _keeps_the_answer(self) -> bool:
+        twin = self._stock_twin
+        has_its_box = np.array_equal(self.bounds, twin.bounds)
+        return has_its_box and subclasses.keeps_the_answer(self, subclasses.parts_of, twin)
+
+    def _require_stock_answer(self) -> None:
+        if self.stock() is None:
+            raise subclasses.no_answer(self, self.name)
+
+    @cached_property
+    def _has_own_values(self) -> bool:
+        return self._overrides(*EVALUATED)
+
+    def _require_stock_gradient(self, x: ArrayLike, part: int, method: str) -> None:
+        if self._has_own_values and not self._overrides(method):
+            how = self._stock_twin, x, part, f"define {method}"
+            subclasses.require_stock_gradient(self, subclasses.parts_of, *how)
+
+    @cached_property
+    def _stock_twin(self) -> PlainProblem:
         twin: PlainProblem = self._stock_class._rebuild(self.options, self._generated)
-        if self._findings:
-            twin = twin.with_findings(self._findings)
-        lower, upper = twin.bounds
-        shares = np.random.default_rng(0).uniform(-0.05, 1.05, (256, twin.dimension))
-        points = np.vstack([lower + shares * (upper - lower), lower, upper])
-
-        def answers(problem: Problem, points: Floats) -> Iterator[Any]:
-            yield from (problem.sense, *problem.bounds, problem.evaluate(points))
-            for name in (*EVALUATED, "gradient", "repair"):
-                yield [getattr(problem, name)(x) for x in points]
-
-        def agrees_at(points: Floats) -> bool:
-            return all(map(np.array_equal, answers(self, points), answers(twin, points)))
-
-        # Random points are all poor, and a subclass may change only the good values.
-        return twin if agrees_at(points) and agrees_at(twin._known_designs()) else None
-
-    def _known_designs(self) -> Floats:
-        try:
-            known = self.local_optima if self.n_objectives == 1 else [self.findings()]
-        except NoFeasibleDesign:
-            return np.empty((0, self.dimension))
-        return np.concatenate([answer.designs for answer in known])
+        twin._set(_findings=self._findings)
+        return twin
 
     def _values(self, points: Floats) -> Any:
         rows = points.reshape(1, -1) if points.ndim == 1 else points
@@ -132,6 +126,8 @@ class PlainProblem(Problem):
         return values[0] if self._kernels.shape else float(values[0])
 
     def gradient(self, x: ArrayLike) -> Floats:
+        if self._has_own_values:
+            self._require_stock_gradient(x, subclasses.OBJECTIVE, "gradient")
         return self._slopes(self._slope_kernel, x, self._slope_shape)
 
     @cached_property
@@ -170,6 +166,18 @@ class PlainProblem(Problem):
     @abstractmethod
     def _catalogue(self) -> Catalogue: ...
 
+    @property
+    def _answers(self) -> Catalogue:
+        """The stock catalogue, unless a subclass has changed the problem."""
+        self._require_stock_answer()
+        return (self if type(self) is self._stock_class else self._stock_twin)._catalogue
+
+    @property
+    def has_answer_at_hand(self) -> bool:
+        """Whether the optimum is known, so that asking for it starts no proof."""
+        is_known = "_catalogue" in vars(self) or self._known_findings() is not None
+        return is_known and self.stock() is not None
+
     def _known_findings(self) -> Findings | None:
         """Return the answers that were handed over, or else those that ship for a preset."""
         from aquabench.proofs.preset_answers import findings_for
@@ -178,11 +186,11 @@ class PlainProblem(Problem):
 
     @cached_property
     def optimum(self) -> Optimum:
-        return self._confirmed(self._catalogue.optima[0])
+        return self._confirmed(self._answers.optima[0])
 
     @cached_property
     def local_optima(self) -> tuple[Optimum, ...]:
-        return tuple(map(self._confirmed, self._catalogue.optima))
+        return tuple(map(self._confirmed, self._answers.optima))
 
     @property
     def value_range(self) -> tuple[float, float]:
@@ -196,24 +204,18 @@ class PlainProblem(Problem):
                 f"{optimum.label!r} of {self.name} should have the value {optimum.value!r}, "
                 f"but its design evaluates to {value!r}; this is a fault in aquabench"
             )
-        if self.stock() is None:
-            warnings.warn(
-                f"{type(self).__name__} has an objective of its own, and this optimum is that of "
-                f"{self.name}",
-                stacklevel=4,
-            )
         return optimum
 
     def classify(self, x: ArrayLike, tolerance: float = DEFAULT_TOLERANCE) -> Optimum | None:
         if checks.finite("tolerance", tolerance) < 0:
             raise ValueError(f"tolerance must not be negative, got {tolerance!r}")
         point = self._one_design(x)
-        if not self._is_feasible(point, tolerance):
+        if not self._meets_the_constraints(point, tolerance):
             return None
-        reached = self._catalogue.classify(self.repair(point), self.evaluate(point), tolerance)
+        reached = self._answers.classify(self.repair(point), self.evaluate(point), tolerance)
         return None if reached is None else self._confirmed(reached)
 
-    def _is_feasible(self, x: Floats, tolerance: float) -> bool:
+    def _meets_the_constraints(self, x: Floats, tolerance: float) -> bool:
         return not violation(self, x)
 
     def findings(self) -> Any:

@@ -16,15 +16,17 @@ from aquabench import checks
 from aquabench.checks import FLOAT64, Area, Floats
 from aquabench.evaluation.kernels import Loader
 from aquabench.problems.black_box import BlackBox
-from aquabench.problems.constraints import is_constrained
+from aquabench.problems.constraints import is_constrained, violation
 from aquabench.problems.family import Family
 from aquabench.problems.front import Front
-from aquabench.problems.named_values import has_names, in_order
+from aquabench.problems.named_values import as_designs
 from aquabench.problems.optimum import DEFAULT_TOLERANCE, Findings, Optimum
 
 # Stand-ins for a kernel and its data, which send the caller to the path that loads them.
 _NO_VALUE = (lambda *_: math.nan, np.empty(0))
 _NO_VALUES = (lambda *_: None, np.empty(0))
+# A design counts as within its bounds up to this share of their width, as solvers overstep them.
+_BOX_TOLERANCE = 1e-6
 
 
 class Problem(BlackBox, ABC):
@@ -273,6 +275,61 @@ class Problem(BlackBox, ABC):
         """A name for each of `inequalities`, such as "flow of well 3"."""
         return tuple(f"inequality {number}" for number in range(1, self.n_inequalities + 1))
 
+    def is_feasible(self, x: ArrayLike) -> Any:
+        """Tell whether a design lies in the box and meets the constraints, to their tolerances.
+
+        Parameters
+        ----------
+        x : array_like
+            One design of `dimension` numbers, or rows of them.
+
+        Returns
+        -------
+        bool or ndarray
+            One for each design.
+        """
+        points = self._checked(x)
+        lower, upper = self.bounds
+        outside = np.abs(points - self._nearest_inside(points)) > _BOX_TOLERANCE * (upper - lower)
+        is_met = (violation(self, points) == 0) & ~outside.any(axis=-1)
+        return is_met if points.ndim == 2 else bool(is_met)
+
+    def gap(self, x: ArrayLike) -> Any:
+        """Return how much worse a design is than the optimum, relative to the optimum.
+
+        This is the gap that a study gives a run. The first call may start a proof.
+
+        Parameters
+        ----------
+        x : array_like
+            One design of `dimension` numbers, or rows of them.
+
+        Returns
+        -------
+        float or ndarray
+            One for each design, which is infinite if that is not feasible. With two objectives it
+            is one number for all the rows: the front's hypervolume less theirs.
+
+        Examples
+        --------
+        >>> from aquabench import NetworkLength
+        >>> round(NetworkLength().gap([742.17, 500, 100, 1000]), 4)
+        0.0069
+        """
+        points = self._checked(x)
+        rows = np.atleast_2d(points)
+        is_met = self.is_feasible(rows)
+        designs = rows[is_met]
+        if self.n_equalities and self.has_simple_constraints:
+            designs = self.repair(designs)  # or its tolerance could beat the optimum
+        if self.n_objectives > 1:
+            return self.front.gap(self.evaluate(designs))
+        gaps = np.full(len(rows), np.inf)
+        if is_met.any():
+            best = self.optimum.value
+            gaps[is_met] = self.sign * (self.evaluate(designs) - best) / (abs(best) or 1.0)
+        return gaps if points.ndim == 2 else float(gaps[0])
+
     # These two serve hosts that ask for everything about one design at once.
 
     def value_and_constraints(self, x: ArrayLike) -> Any:
@@ -306,12 +363,7 @@ class Problem(BlackBox, ABC):
         return inside
 
     def _shaped(self, x: ArrayLike) -> Floats:
-        try:
-            points = checks.float_array("x", x)
-        except ValueError:
-            if not has_names(x):
-                raise
-            points = in_order(x, self.variables)
+        points = x if type(x) is ndarray and x.dtype is FLOAT64 else as_designs(x, self.variables)
         if points.ndim not in (1, 2) or points.shape[-1] != self.dimension:
             names = self.variables
             shown = names if len(names) <= 6 else (names[0], "...", *names[-2:])

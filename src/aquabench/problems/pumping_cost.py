@@ -16,6 +16,7 @@ from aquabench.problems import published, well_problem
 from aquabench.problems.aquifer import Aquifer
 from aquabench.problems.family import Family, Preset
 from aquabench.problems.optimum import Catalogue
+from aquabench.problems.subclasses import EQUALITIES
 from aquabench.problems.well_problem import WellProblem
 
 
@@ -125,8 +126,12 @@ class PumpingCost(WellProblem):
             sense=sense,
         )
         self._set_box(aquifer.variables, *aquifer.bounds)
-        self._set(n_equalities=int(constraint == "equality"))
         self._set(equality_tolerance=self.total_flow / 1e6)  # as published, pymoo's own 1e-4
+
+    @cached_property
+    def n_equalities(self) -> int:  # type: ignore[override]
+        """The number of equality constraints, which is 1 in the equality form."""
+        return int(self.constraint == "equality")
 
     @cached_property
     def _data(self) -> Floats:
@@ -136,7 +141,7 @@ class PumpingCost(WellProblem):
         return self.aquifer.repair(self._checked(x))
 
     def equalities(self, x: ArrayLike) -> Floats:
-        if not self.n_equalities:
+        if self.constraint != "equality":
             return super().equalities(x)
         points = self._checked(x)
         excess = np.empty((*points.shape[:-1], 1))
@@ -144,20 +149,27 @@ class PumpingCost(WellProblem):
         return excess
 
     def equalities_gradient(self, x: ArrayLike) -> Floats:
-        if not self.n_equalities:
+        if self.constraint != "equality":
             return super().equalities_gradient(x)
+        self._require_stock_gradient(x, EQUALITIES, "equalities_gradient")
         return self._slopes(pumping.excess_slope(), x, (self.dimension,))[..., np.newaxis, :]
 
     # Known answers
 
-    def _is_feasible(self, x: Floats, tolerance: float) -> bool:
+    def _meets_the_constraints(self, x: Floats, tolerance: float) -> bool:
         return not np.any(np.abs(self.equalities(x)) > max(tolerance, 1e-12) * self.total_flow)
 
     @property
     def value_range(self) -> tuple[float, float]:
         """The costs of the cheapest and of the dearest design."""
+        self._require_stock_answer()
         cheapest, dearest = self._minima.optima[0], self._maxima.optima[0]
         return self._confirmed(cheapest).value, self._confirmed(dearest).value
+
+    @property
+    def has_answer_at_hand(self) -> bool:
+        has_a_closed_form = self.sense == "max" and self.stock() is not None
+        return has_a_closed_form or super().has_answer_at_hand
 
     def findings(self) -> Any:
         return None if self.sense == "max" else super().findings()

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import cached_property
 from itertools import compress
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,6 +21,7 @@ from aquabench.problems.family import Family, Preset
 from aquabench.problems.limits import TOLERANCE, Limits, checked_capacity, checked_drawdown_limits
 from aquabench.problems.network import Network
 from aquabench.problems.optimum import Findings, NoFeasibleDesign, Optimum
+from aquabench.problems.subclasses import INEQUALITIES
 from aquabench.problems.well_problem import WellProblem
 
 if TYPE_CHECKING:
@@ -146,7 +147,12 @@ class TotalCost(WellProblem):
             capacities=checks.frozen(np.full(self.n_flows, self.capacity or np.inf)),
             points=checks.frozen(np.reshape(self.drawdown_limits or (), (-1, 3))),
         )
-        self._set(limits=limits, n_inequalities=limits.count, inequality_tolerance=TOLERANCE)
+        self._set(limits=limits, inequality_tolerance=TOLERANCE)
+
+    @cached_property
+    def n_inequalities(self) -> int:  # type: ignore[override]
+        """The number of limits on drawdowns and flows."""
+        return self.limits.count
 
     @property
     def options(self) -> dict[str, Any]:
@@ -164,16 +170,17 @@ class TotalCost(WellProblem):
 
     def inequalities(self, x: ArrayLike) -> Floats:
         points = self._checked(x)
-        values = np.empty((*points.shape[:-1], self.n_inequalities))
+        values = np.empty((*points.shape[:-1], self.limits.count))
         if values.size:
             rows = points.reshape(-1, self.dimension)
             limit_kernels.limit_values()(rows, self._data, values.reshape(len(rows), -1))
         return values
 
     def inequalities_gradient(self, x: ArrayLike) -> Floats:
-        if not self.n_inequalities:
+        self._require_stock_gradient(x, INEQUALITIES, "inequalities_gradient")
+        if not self.limits.count:
             return super().inequalities_gradient(x)
-        return self._slopes(limit_kernels.limit_slopes(), x, (self.n_inequalities, self.dimension))
+        return self._slopes(limit_kernels.limit_slopes(), x, (self.limits.count, self.dimension))
 
     @property
     def inequality_names(self) -> tuple[str, ...]:
@@ -192,7 +199,8 @@ class TotalCost(WellProblem):
         return self.optimum.value, self._objective.dearest_possible
 
     def findings(self) -> Findings:
-        return replace(self._catalogue.findings, designs=super().findings().designs)
+        designs = super().findings().designs
+        return replace(cast("TotalMinima", self._answers).findings, designs=designs)
 
     @cached_property
     def _objective(self) -> LimitedObjective:

@@ -160,3 +160,12 @@ def test_shares_that_are_slightly_off_do_not_pass_for_the_best():
         shifted = best + np.array([shift, -shift])
         assert choices._cost(shifted) > choices._cost(best) * (1 + 1e-10)
         assert not choices._is_minimum((0, 1), shifted)
+
+
+def test_the_best_found_is_no_worse_than_building_every_site():
+    problem = ab.SiteSelection.generate(n_wells=60, well_price=0, pipe_price=0)
+    found = search.search(problem._choices, limit=10**5)
+    flows = np.maximum(np.linalg.solve(problem.sites.responses, np.ones(60)), 0)
+    assert not found.proven
+    all_built = problem.evaluate(np.append(100 * flows / flows.sum(), np.ones(60)))
+    assert problem.evaluate(found.designs[0]) <= all_built * (1 + 1e-12)

@@ -31,8 +31,6 @@ def test_pymoos_utilities_keep_the_rest_of_numpy_during_a_run():
 def test_a_named_algorithm_ignores_what_the_script_did_with_pymoo(name):
     entry = ALGORITHMS[name].build(name, {})
     problem = ab.TotalCost() if 1 in entry.objectives else ab.LengthAndCost()
-    if entry.needs_integers:
-        problem = ab.SiteSelection()
 
     def named_run():
         return ab.run_once(problem, ALGORITHMS[name].build(name, {}).solve, budget=500).signature

@@ -18,10 +18,8 @@ def test_named_algorithms_keep_the_rules_and_repeat(compare, tmp_path, name):
     entry = ALGORITHMS[name].build(name, {})
     problems = []
     if 1 in entry.objectives and not entry.needs_constraints:
-        problems.append("site-selection")
-        if not entry.needs_integers:
-            problems += ["network-length", "pumping-cost"]
-    if 1 in entry.objectives and entry.takes_equality and not entry.needs_integers:
+        problems += ["site-selection", "network-length", "pumping-cost"]
+    if 1 in entry.objectives and entry.takes_equality:
         problems.append("pumping-cost-equality")
     if 2 in entry.objectives:
         problems.append("length-and-cost")

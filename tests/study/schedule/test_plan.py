@@ -15,11 +15,10 @@ from aquabench.api import ALGORITHMS
 def test_each_named_algorithm_takes_limits_or_is_refused(compare, tmp_path, name):
     entry = ALGORITHMS[name].build(name, {})
     assert ALGORITHMS[name].takes_inequalities == (
-        entry.takes_inequalities and 1 in entry.objectives and not entry.needs_integers
+        entry.takes_inequalities and 1 in entry.objectives
     )
     if not ALGORITHMS[name].takes_inequalities:
-        cause = "needs a problem with integer" if entry.needs_integers else "cannot take"
-        with pytest.raises(ValueError, match=cause):
+        with pytest.raises(ValueError, match="cannot take"):
             compare(name, MILD)
         assert not list(tmp_path.iterdir())
         return
@@ -75,8 +74,6 @@ def test_a_subclass_is_never_scored_as_the_stock_problem(compare):
         with pytest.raises(ValueError, match="'mine' is a Cheaper, whose values are not those of"):
             compare("random", {"mine": problem})
         assert ab.run_once(problem, "random", budget=50).outcome == "no optimum"
-    with pytest.warns(UserWarning, match="Cheaper has an objective of its own"):
-        _ = Cheaper().optimum
 
     run = compare(lambda problem, seed: problem.evaluate([123, seed % 99, 5, 5]), Sly()).runs()
     assert run["best_value"][0] == ab.NetworkLength().evaluate(run["x"][0])

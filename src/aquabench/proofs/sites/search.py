@@ -65,6 +65,8 @@ def search(choices: Choices, limit: int = WORK_LIMIT) -> Findings:
     with on_one_thread(), Work("choosing sites", limit) as work:
         _climb_from_many_starts(choices, best, work, limit // 3)
         is_proven = _branch_and_bound(choices, best, work)
+        if not is_proven:  # on a large field the climbs may not get that far
+            best.add(np.ones(len(choices.responses), bool), work)
     return Findings(best.designs, is_proven and best.are_exact)
 
 

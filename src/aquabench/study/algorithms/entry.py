@@ -34,7 +34,6 @@ class Entry:
     objectives: tuple[int, ...] = (1, 2)
     takes_inequalities: bool = True
     needs_constraints: bool = False
-    needs_integers: bool = False
     # What follows a refusal of inequalities: its cause, or a way out.
     about_inequalities: str = ""
     # How many designs a host's algorithm starts from. A run that gets no further is refused.

@@ -281,8 +281,11 @@ def from_object(
     pg = import_pygmo()
     algorithm = algorithm if isinstance(algorithm, pg.algorithm) else pg.algorithm(algorithm)
     stock = _stock_of(algorithm)
+    # A wrapper hands its population to the algorithm inside it.
+    layers = [stock, _stock_of(_innermost(algorithm))]
     if population is None:
-        population = stock.population if stock else POPULATION
+        population = max(layer.population if layer else POPULATION for layer in layers)
+    require_population(label, population, layers[1].least_population if layers[1] else 1)
     settings = {
         "class": algorithm.get_name(),
         "pop_size": population,

@@ -38,7 +38,7 @@ _STOCK = {
     "ga": _Stock("ga.GA", "genetic algorithm"),
     "mixed_ga": _Stock(
         "mixed.MixedVariableGA",
-        "genetic algorithm for problems with integers",
+        "genetic algorithm for mixed variables",
         package="pymoo.core",
     ),
     "niche_ga": _Stock("ga_niching.NicheGA", "niching genetic algorithm"),
@@ -139,7 +139,7 @@ def _build(name: str, options: Options) -> Entry:
 
 
 def _is_for_limits(short: str) -> bool:
-    return _STOCK[short].objectives == 1 and "cmaes" not in short and short != "mixed_ga"
+    return _STOCK[short].objectives == 1 and "cmaes" not in short
 
 
 NAMED = {
@@ -203,7 +203,6 @@ def _entry(label: str, algorithm: Any, settings: Options) -> Entry:
         first_designs=0 if cautions else population or 1,
         cautions=tuple(cautions),
         objectives=_objectives(algorithm),
-        needs_integers=bool({"MixedVariableGA", "Optuna"} & set(ancestors)),
     )
 
 

@@ -9,7 +9,6 @@ from typing import Any, NoReturn, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from aquabench.checks import float_array
 from aquabench.problems.black_box import ATTRIBUTES, for_checking
 from aquabench.problems.constraints import is_constrained
 from aquabench.study.run.counter import Counter
@@ -145,7 +144,7 @@ def _for_pygmo(call: Callable[..., Any], price: SharedPrice, repeats: int) -> Ca
     latest: dict[int, tuple[bytes, int]] = {}
 
     def charged(x: ArrayLike) -> Any:
-        design = float_array("x", x).tobytes()
+        design = price.as_array(x).tobytes()
         thread = threading.get_ident()
         before, left = latest.get(thread, (b"", 0))
         if design == before and left:

@@ -8,8 +8,8 @@ from typing import Any, NoReturn
 from numpy import ndarray
 from numpy.typing import ArrayLike
 
-from aquabench.checks import FLOAT64, Floats, float_array
-from aquabench.problems.named_values import has_names, in_order
+from aquabench.checks import FLOAT64, Floats
+from aquabench.problems.named_values import as_designs, names_of
 from aquabench.problems.problem import Problem
 from aquabench.study.kinds.recorder import Recorder
 from aquabench.study.run.shared_price import SharedPrice
@@ -28,11 +28,12 @@ class Counter:
         self.stopper = Stopper()
         self._stop_at = self.budget = budget
         self.evaluations = 0
+        self.knows_the_names = False
         self._values: list[float] = []
         self._sum_of_hashes = 0
         self._lock = threading.Lock()
-        self.values = SharedPrice(self.evaluate)
-        self.slopes = SharedPrice(self.pay_for_gradients)
+        self.values = SharedPrice(self.evaluate, self.as_array)
+        self.slopes = SharedPrice(self.pay_for_gradients, self.as_array)
         _LIVE.add(self)
 
     @property
@@ -49,7 +50,7 @@ class Counter:
         self.stopper.refuse_a_copy()
 
     def evaluate(self, x: ArrayLike) -> Any:
-        points = x if type(x) is ndarray and x.dtype is FLOAT64 else self._as_array(x)
+        points = x if type(x) is ndarray and x.dtype is FLOAT64 else self.as_array(x)
         with self._lock:
             affordable = self._affordable()
             if points.ndim != 2:
@@ -68,7 +69,7 @@ class Counter:
     def pay_for_gradients(self, x: ArrayLike) -> None:
         """Charge each gradient one evaluation per real variable, as forward differences cost."""
         dimension = self.problem.dimension
-        price = self._as_array(x).size * (dimension - self.problem.n_integers) // dimension
+        price = self.as_array(x).size * (dimension - self.problem.n_integers) // dimension
         with self._lock:
             affordable = self._affordable()
             self.evaluations += min(price, affordable)
@@ -80,8 +81,13 @@ class Counter:
         self.pay_for_gradients(x)
         return slope
 
-    def _as_array(self, x: ArrayLike) -> Floats:
-        return in_order(x, self.problem.variables) if has_names(x) else float_array("x", x)
+    def as_array(self, x: ArrayLike) -> Floats:
+        """Return designs as an array, and note if they came under the variables' real names."""
+        if type(x) is ndarray and x.dtype is FLOAT64:
+            return x
+        points = as_designs(x, self.problem.variables)
+        self.knows_the_names |= self.problem.variables[0] in names_of(x)
+        return points
 
     def _affordable(self) -> int:
         """Return how many evaluations are left, or stop the run if there are none."""

@@ -10,6 +10,7 @@ import traceback
 from dataclasses import replace
 from typing import Any
 
+from aquabench.problems.named_values import neutral_names
 from aquabench.problems.problem import Problem
 from aquabench.study.algorithms.entry import Solver
 from aquabench.study.kinds import kind_of
@@ -26,9 +27,13 @@ from aquabench.study.run.traces import Traces
 from aquabench.study.run.versions import versions_for
 from aquabench.study.store.accesses import as_used
 from aquabench.study.store.records import Run
-from aquabench.study.store.statuses import ERROR, FAILED, INFEASIBLE, NONE_FEASIBLE, OK
+from aquabench.study.store.statuses import ERROR, FAILED, INFEASIBLE, NONE_FEASIBLE, OK, VARIABLES
 
 NEVER_SEARCHED = "the algorithm stops before it has searched, right after its first designs"
+_HIDDEN_NAMES = (
+    "{name} is missing. A study hides the names of the variables from pymoo, where they are v1, v2 "
+    "and so on, so take them from the vars of the pymoo problem"
+)
 
 
 class NothingEvaluated(RuntimeError):
@@ -132,6 +137,12 @@ class Attempt:
         try:
             said = self._solve(self._counted, seed)
             self._why = said if isinstance(said, str) else ""
+        except KeyError as error:
+            problem = self.counter.problem
+            names = *problem.variables, *neutral_names(problem.dimension)
+            if error.args and isinstance(error.args[0], str) and error.args[0] in names:
+                raise KeyError(_HIDDEN_NAMES.format(name=error.args[0])) from error
+            raise
         finally:
             self._longest_start = max(self._longest_start, self.counter.evaluations - before)
             self._add_start()
@@ -174,7 +185,7 @@ class Attempt:
             "evaluations": counter.evaluations,
             "seconds": time.perf_counter() - self._began_at,
             "versions": versions_for(self._task.solver.modules),
-            "used": as_used(self._used.copy()),
+            "used": as_used([*self._used.copy(), VARIABLES if counter.knows_the_names else ""]),
             "traces": self.traces.kept(),
             "restarted_at": self.traces.restarted_at,
             "has_dropped_names": self.traces.has_dropped_names,

@@ -6,7 +6,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from aquabench.checks import float_array
+from aquabench.checks import Floats
 
 # So many designs count as recent, which is more than a population or a model's points.
 RECENT = 4096
@@ -19,8 +19,11 @@ class SharedPrice:
     design the most recent one, and covers its other parts afresh.
     """
 
-    def __init__(self, pay: Callable[[ArrayLike], object]) -> None:
+    def __init__(
+        self, pay: Callable[[ArrayLike], object], as_array: Callable[[ArrayLike], Floats]
+    ) -> None:
         self._pay = pay
+        self.as_array = as_array
         # For each recent design, how often each of its parts has been handed out.
         self._receipts: OrderedDict[bytes, dict[str, int]] = OrderedDict()
 
@@ -43,7 +46,7 @@ class SharedPrice:
             return False
 
         def charged(x: ArrayLike) -> Any:
-            points = float_array("x", x)
+            points = self.as_array(x)
             answer = call(points)
             designs = [points.tobytes()] if points.ndim == 1 else [r.tobytes() for r in points]
             unpaid = [row for row, design in enumerate(designs) if not is_covered(design)]

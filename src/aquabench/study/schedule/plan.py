@@ -86,11 +86,6 @@ def require_fit(label: str, problem: Problem, algorithm: str, entry: Entry) -> N
             f"{algorithm} cannot take the inequalities of {label}; choose one that "
             "`aquabench list` marks for them" + entry.about_inequalities
         )
-    if entry.needs_integers and not problem.n_integers:
-        raise ValueError(
-            f"{algorithm} needs a problem with integer variables, such as site-selection, and "
-            f"{label} has none; pymoo.ga is the same kind of algorithm for real variables"
-        )
     if entry.needs_constraints and not is_constrained(problem):
         raise ValueError(f"{algorithm} needs a problem with constraints, and {label} has none")
 

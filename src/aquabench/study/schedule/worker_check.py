@@ -66,8 +66,6 @@ class WorkerCheck:
         entry = self._plan.entries[label]
         objectives = min(problem.n_objectives for problem in self._plan.problems.values())
         name = "pumping-cost-equality" if entry.needs_constraints else _PROBE_PROBLEMS[objectives]
-        if entry.needs_integers:
-            name = "site-selection"
         problem = pickle.dumps(form_for(entry, get_problem(name)))
         solver = self._plan.solvers[label]
         task = Task("", label, 1, _PROBE_SEED, _PROBE_BUDGET, False, None, problem, solver)
