@@ -38,7 +38,7 @@ def test_the_report_and_export_of_a_suite(part, tmp_path):
     data = manager.load(monotonic=True, include_meta_data=True).to_pandas()
     ends = data.groupby(["algorithm_name", "function_name", "instance"])["raw_y"].min()
     overview = Overview(part._study)
-    ours = overview.final_gaps(overview._study.groups(overview.families["total-cost"], "pygmo.pso"))
+    ours = overview.final_gaps(overview.study.groups(overview.families["total-cost"], "pygmo.pso"))
     assert ends["pygmo.pso"]["total-cost"].tolist() == pytest.approx(np.maximum(ours, 0))
 
 

@@ -91,7 +91,7 @@ def portfolio(problem, seed):
         for move in set(reach):
             problem.evaluate(rng.uniform(lower, lower + reach[move] * (upper - lower)))
 results = ab.compare("network-length", [portfolio], runs=int(sys.argv[1]), budget=60, workers=2)
-print(results.runs()["best_value"].tolist()[:2], results.remarks())
+print(results.runs()["best_value"].tolist()[:2], results._study.remarks())
 """
 
 
