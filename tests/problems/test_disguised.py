@@ -115,15 +115,17 @@ def test_errors_name_the_disguised_variable():
             method(np.ones(5))
 
 
-@pytest.mark.filterwarnings("ignore:Doubled has an objective of its own")
 def test_a_subclass_is_not_bypassed():
     class Doubled(ab.NetworkLength):
         def evaluate(self, x):
             return 2 * super().evaluate(x)
 
     problem = Doubled().disguised(1)
+    best = ab.NetworkLength().disguised(1).optimum.x
     for _ in range(2):
-        assert problem.evaluate(problem.optimum.x) == pytest.approx(2 * 2451.4882)
+        assert problem.evaluate(best) == pytest.approx(2 * 2451.4882)
+    with pytest.raises(NotImplementedError, match="known answer is not its own"):
+        _ = problem.optimum
 
 
 def test_the_equality_form_in_pymoo():

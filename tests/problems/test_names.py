@@ -32,7 +32,7 @@ def test_names_round_trip(name):
         ("network-length:clearance=3", "unknown network-length option 'clearance'"),
         ("network-length:tank=1,2", "name=(1,2)"),
         ("network-length:seed=1,seed=2", "given twice"),
-        ("pumping-cost-easy:n_wells=3", "wells cannot be set"),
+        ("pumping-cost:n_wells=3,wells=((1,2),)", "wells cannot be set"),
     ],
 )
 def test_bad_names(name, message):
