@@ -1,4 +1,4 @@
-"""BLAS's number of threads, which proofs and runs may change, also from several threads at once."""
+"""BLAS's number of threads, which proofs and runs limit, also from several threads at once."""
 
 import sys
 import threading
@@ -9,37 +9,28 @@ from functools import lru_cache
 from threadpoolctl import LibController, ThreadpoolController
 
 _LOCK = threading.Lock()
-# An item for each that is inside `put_back`, and each library's threads before the first of them.
+# An item for each that is inside `on_one_thread`, and each library's threads before the first.
 _INSIDE: list[None] = []
 _BEFORE: dict[str, tuple[LibController, int]] = {}
 
 
+def libraries(interface: str) -> list[LibController]:
+    """Return the loaded libraries of "blas" or of "openmp"."""
+    return [library for library in _loaded(len(sys.modules)) if library.user_api == interface]
+
+
 @lru_cache(maxsize=1)
-def _libraries(modules: int) -> list[LibController]:
-    """Return the loaded BLAS libraries, cached by the number of modules, since a search is slow."""
-    return list(ThreadpoolController().select(user_api="blas").lib_controllers)
+def _loaded(modules: int) -> list[LibController]:
+    """Return the libraries with threads, cached by the number of modules, as a search is slow."""
+    return list(ThreadpoolController().lib_controllers)
 
 
-@contextmanager
-def put_back() -> Iterator[list[LibController]]:
-    """Restore BLAS's numbers of threads on leaving.
-
-    The last thread to leave does it, since one that overlaps another sees the other's limit.
-    """
-    with _LOCK:
-        libraries = _libraries(len(sys.modules))
-        for library in libraries:
-            _BEFORE.setdefault(library.filepath, (library, library.num_threads))
-        _INSIDE.append(None)
-    try:
-        yield libraries
-    finally:
-        with _LOCK:
-            _INSIDE.pop()
-            while _BEFORE and not _INSIDE:
-                library, threads = _BEFORE.popitem()[1]
-                if library.num_threads != threads:
-                    library.set_num_threads(threads)
+def _set(library: LibController, threads: int) -> None:
+    # Newer releases of threadpoolctl silently ignore all but the first thread that sets OpenBLAS.
+    release = getattr(library, "clear_controlling_thread", lambda force: None)
+    release(force=True)
+    library.set_num_threads(threads)
+    release(force=False)
 
 
 @contextmanager
@@ -47,8 +38,18 @@ def on_one_thread() -> Iterator[None]:
     """Keep BLAS to one thread meanwhile.
 
     A descent's matrices are tiny, and on a busy machine more threads make it ten times slower.
+    The last thread to leave restores the numbers, since the others still count on the limit.
     """
-    with put_back() as libraries:
-        for library in libraries:
-            library.set_num_threads(1)
+    with _LOCK:
+        for library in libraries("blas"):
+            _BEFORE.setdefault(library.filepath, (library, library.num_threads))
+            _set(library, 1)
+        _INSIDE.append(None)
+    try:
         yield
+    finally:
+        with _LOCK:
+            _INSIDE.pop()
+            while _BEFORE and not _INSIDE:
+                library, threads = _BEFORE.popitem()[1]
+                _set(library, threads)

@@ -21,6 +21,6 @@ def test_a_run_that_asks_only_for_gradients(compare, name):
         while True:
             problem.gradient(problem.bounds[1])
 
-    with pytest.raises(RuntimeError, match="on gradients alone"):
+    with pytest.raises(RuntimeError, match="for gradients alone"):
         ab.run_once(name, descent, budget=100)
-    assert "on gradients alone" in compare(descent, name).runs()["status"][0]
+    assert "for gradients alone" in compare(descent, name).runs()["status"][0]

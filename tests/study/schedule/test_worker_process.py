@@ -6,9 +6,10 @@ import signal
 import socket
 import subprocess
 import sys
+import tempfile
 import time
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from multiprocessing import AuthenticationError
+from multiprocessing.connection import Listener
 
 import psutil
 import pytest
@@ -16,6 +17,7 @@ from helpers import is_alive, wait_until
 
 from aquabench.study.schedule import connections as lines
 from aquabench.study.schedule.worker_process import WorkerDied, WorkerProcess
+from aquabench.study.schedule.workers import usable_cores
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="mimics Windows by means of POSIX")
 
@@ -146,40 +148,77 @@ def test_a_default_timeout_of_sockets_changes_nothing(compare):
 def test_a_worker_that_ends_before_it_calls_back(monkeypatch):
     monkeypatch.setenv("PYTHONHOME", os.devnull)
     with pytest.raises(WorkerDied, match=r"EXIT\(1\)"):
-        WorkerProcess(1)
+        WorkerProcess(1).connect()
 
 
-def calling_back(ticket):
+@posix_only
+def test_a_worker_needs_no_network_and_no_short_temporary_folder(tmp_path, monkeypatch):
+    (long := tmp_path / ("t" * 120)).mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(long))
+    worker = WorkerProcess(1)
+    worker.connect()
+    try:
+        process = psutil.Process(worker.call(eval, "__import__('os').getpid()", None))
+        assert process.net_connections("inet") == []
+    finally:
+        worker.close()
+
+
+def test_a_worker_leaves_a_listener_that_lacks_the_key():
     code = f"import runpy; runpy.run_path({lines.__file__!a}, run_name='worker')"
-    worker = subprocess.Popen([sys.executable, "-P", "-c", code], stdin=subprocess.PIPE)
-    with worker.stdin:
-        worker.stdin.write(ticket)
-    return worker
+    with Listener(authkey=b"theirs") as other:
+        streams = {"stdin": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+        worker = subprocess.Popen([sys.executable, "-P", "-c", code], **streams)
+        with worker.stdin:
+            pickle.dump((other.address, b"ours"), worker.stdin)
+        with pytest.raises(AuthenticationError):
+            other.accept()
+    assert worker.wait(60) == 1
 
 
-def test_a_caller_without_the_password_gets_no_line_and_holds_nothing_up():
-    listener = lines.Listener()
-    silent, halting, wrong = (socket.create_connection(listener.address, 60) for _ in range(3))
-    with silent, halting, wrong, ThreadPoolExecutor(1) as thread:
-        accepted = thread.submit(listener.accept, lambda: False)
-        halting.sendall(b"x")
-        wrong.sendall(bytes(32))
-        try:
-            assert wrong.recv(99) == b""
-        finally:
-            worker = calling_back(listener.ticket())
-        assert accepted.result(60)[0].recv() > 0
-        assert worker.wait(60) == 0
-        assert silent.recv(99) == halting.recv(99) == b""
-    with pytest.raises(ConnectionRefusedError):
-        socket.create_connection(listener.address, 60)
+@posix_only
+def test_ctrl_c_ends_a_study_whose_worker_is_slow_to_start(tmp_path):
+    site = "import os, time\nif os.getenv('SLOW'): open('starting', 'w'); time.sleep(200)"
+    (tmp_path / "sitecustomize.py").write_text(site)
+    code = "import os, signal, aquabench as ab; os.environ['SLOW'] = '1'\n"
+    code += "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+    code += "ab.compare('network-length', 'random', workers=1)"
+    how = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(tmp_path)}}
+    with subprocess.Popen([sys.executable, "-c", code], stderr=subprocess.DEVNULL, **how) as study:
+        wait_until((tmp_path / "starting").exists)
+        study.send_signal(signal.SIGINT)
+        study.wait(60)
+    assert left_behind(tmp_path) == []
 
 
-def test_a_worker_leaves_a_listener_that_lacks_the_reply():
-    with socket.create_server(("127.0.0.1", 0)) as other:
-        worker = calling_back(pickle.dumps((other.getsockname(), [b"a" * 32], b"b" * 32)))
-        with other.accept()[0] as line, suppress(ConnectionError):
-            assert line.recv(32) == b"a" * 32
-            line.sendall(b"c" * 32)
-            assert line.recv(99) == b""
-        assert worker.wait(60) == 1
+def test_a_worker_gets_the_interpreters_flags_and_keeps_its_hash_seed(python):
+    code = """if True:
+        from aquabench.study.schedule.worker_process import WorkerProcess
+        worker = WorkerProcess(7)
+        worker.connect()
+        asked = "(s := __import__('sys')).flags.no_user_site, s.flags.utf8_mode, s.warnoptions"
+        print(worker.call(eval, asked, None) == eval(asked), worker.call(hash, "a", None))
+        worker.close()
+    """
+    flagged = python("-E", "-s", "-X", "utf8", "-W", "ignore::UserWarning", "-c", code)
+    assert flagged.startswith("True")
+    assert flagged == python("-c", code)
+
+
+@posix_only
+def test_a_helper_gets_ordinary_signals_and_ends_with_its_worker():
+    worker = WorkerProcess(1)
+    worker.connect()
+    start = "__import__('subprocess').Popen(['sleep', '200'], start_new_session=True).pid"
+    first, second = (worker.call(eval, start, None) for _ in range(2))
+    os.kill(first, signal.SIGINT)
+    wait_until(lambda: not is_alive(first))
+    assert is_alive(second)
+    worker.close()
+    wait_until(lambda: not is_alive(second))
+
+
+@pytest.mark.parametrize(("quota", "most"), [("100000 100000", 1), ("max 100000", 10**6)])
+def test_the_cores_are_counted_within_a_containers_quota(tmp_path, quota, most):
+    (tmp_path / "cpu.max").write_text(quota)
+    assert usable_cores(tmp_path / "cpu.max") == min(most, usable_cores(tmp_path / "none"))

@@ -17,6 +17,8 @@ from aquabench.study.run.stopping import Stopper
 
 # So many values are kept at a time, which bounds a run's memory whatever its budget.
 _MOST_VALUES = 65_536
+# Empty batches are free, so a run ends when it has passed so many in a row.
+_MOST_EMPTY = 10_000
 
 
 class Counter:
@@ -31,6 +33,9 @@ class Counter:
         self.knows_the_names = False
         self._values: list[float] = []
         self._sum_of_hashes = 0
+        # The evaluations at the latest empty batch, and how many such batches have come since.
+        self._empty_at = 0
+        self._empty = 0
         self._lock = threading.Lock()
         self.values = SharedPrice(self.evaluate, self.as_array)
         self.slopes = SharedPrice(self.pay_for_gradients, self.as_array)
@@ -58,6 +63,8 @@ class Counter:
                 self.evaluations += 1
                 self._values.append(self.recorder.add(points, value, self.evaluations))
                 return value
+            if not len(points):
+                self._note_an_empty_batch()
             paid_for = points[:affordable]
             values = self.problem.evaluate(paid_for)
             self._values += self.recorder.add_rows(paid_for, values, self.evaluations + 1)
@@ -72,6 +79,8 @@ class Counter:
         price = self.as_array(x).size * (dimension - self.problem.n_integers) // dimension
         with self._lock:
             affordable = self._affordable()
+            if not price:
+                self._note_an_empty_batch()
             self.evaluations += min(price, affordable)
             if price > affordable:
                 self.stopper.stop()
@@ -96,6 +105,13 @@ class Counter:
         if len(self._values) >= _MOST_VALUES:
             self.take_values()
         return self._stop_at - self.evaluations
+
+    def _note_an_empty_batch(self) -> None:
+        self._empty = self._empty + 1 if self._empty_at == self.evaluations else 1
+        self._empty_at = self.evaluations
+        if self._empty >= _MOST_EMPTY:
+            self.stop_after(0)
+            self.stopper.stop()
 
     def take_values(self) -> list[float]:
         """Return the latest values evaluated since the last call."""

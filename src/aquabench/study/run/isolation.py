@@ -13,9 +13,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from aquabench.proofs import blas
 from aquabench.study.algorithms.ownership import is_users_module
-from aquabench.study.run import generators
+from aquabench.study.run import generators, threads
 
 # Hosts and users' functions draw from global generators, so runs in one process take turns.
 _ONE_RUN_AT_A_TIME = threading.RLock()
@@ -44,9 +43,9 @@ class NumericSettings:
 def alone_in_this_process() -> Iterator[None]:
     with _ONE_RUN_AT_A_TIME, ExitStack() as restore:
         restore.enter_context(generators.put_back())
-        restore.enter_context(blas.put_back())
         restore.callback(NumericSettings.current().apply)
         restore.callback(_set_environment, dict(os.environ))
+        restore.enter_context(threads.in_the_process())
         with suppress(FileNotFoundError):
             restore.callback(os.chdir, os.getcwd())
         restore.enter_context(np.printoptions())

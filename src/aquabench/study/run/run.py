@@ -14,7 +14,7 @@ from aquabench.problems.named_values import neutral_names
 from aquabench.problems.problem import Problem
 from aquabench.study.algorithms.entry import Solver
 from aquabench.study.kinds import kind_of
-from aquabench.study.run import time_limits
+from aquabench.study.run import threads, time_limits
 from aquabench.study.run.counted_problem import CountedProblem
 from aquabench.study.run.counter import Counter
 from aquabench.study.run.generators import seed_all
@@ -118,8 +118,8 @@ class Attempt:
             raise TypeError(COPIED)
         if not self._starts.count and task.stop_after is None:
             raise NothingEvaluated(
-                "the algorithm spent its budget on gradients alone, and only a design that is "
-                "passed to evaluate can score"
+                "the algorithm asked for gradients alone or for empty batches, and only a design "
+                "that is passed to evaluate can score"
             )
         self._require_a_search()
 
@@ -135,7 +135,8 @@ class Attempt:
         self.counter.slopes.forget()
         seed_all(seed)
         try:
-            said = self._solve(self._counted, seed)
+            with threads.in_this_thread():
+                said = self._solve(self._counted, seed)
             self._why = said if isinstance(said, str) else ""
         except KeyError as error:
             problem = self.counter.problem

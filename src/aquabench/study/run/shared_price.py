@@ -51,7 +51,7 @@ class SharedPrice:
             designs = [points.tobytes()] if points.ndim == 1 else [r.tobytes() for r in points]
             unpaid = [row for row, design in enumerate(designs) if not is_covered(design)]
             try:
-                if unpaid:
+                if unpaid or not designs:  # the counter must see an empty batch
                     self._pay(points if len(unpaid) == len(designs) else points[unpaid])
             except BaseException:  # the budget is spent, and nothing more is free
                 self.forget()

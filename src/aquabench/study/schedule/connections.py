@@ -1,8 +1,7 @@
-"""The two connections between a study and a worker, which are made alike on every platform.
+"""The two connections between a study and a worker, which need no network.
 
-The study listens on the loopback address, and gives the worker a ticket on its standard input.
-The worker calls back, so it listens nowhere and inherits no handle. Each side shows a secret from
-the ticket before the other unpickles anything.
+The study listens on a Unix socket or a named pipe, and gives the worker the address and a key on
+its standard input. The worker calls back, so it inherits no handle, which a launcher would lose.
 
 A worker runs this as a file, so that it calls back before it loads the package.
 """
@@ -10,16 +9,12 @@ A worker runs this as a file, so that it calls back before it loads the package.
 import os
 import pickle
 import secrets
-import selectors
-import socket
+import subprocess
 import sys
-from collections.abc import Callable
-from contextlib import suppress
-from multiprocessing.connection import Connection
-
-_SECRET_BYTES = 32
-# Seconds between looks at whether a worker that has not called back still lives.
-_POLL = 0.1
+import tempfile
+import threading
+from contextlib import ExitStack, suppress
+from multiprocessing.connection import Client, Connection, Listener
 
 
 def fill_closed_descriptors() -> None:
@@ -32,94 +27,38 @@ def fill_closed_descriptors() -> None:
     os.close(descriptor)
 
 
-class Listener:
-    """The study's side, while it waits for one worker."""
+def accept(worker: subprocess.Popen[bytes]) -> list[Connection]:
+    """Return a new worker's two lines, or raise `EOFError` or `OSError` if it ends first."""
+    key = secrets.token_bytes(32)
+    with ExitStack() as stack:
+        address = None
+        if os.name == "posix":
+            # A socket's path has about 100 bytes at most, and a cluster's TMPDIR can be longer.
+            short = "/tmp" if os.access("/tmp", os.W_OK) else None
+            address = stack.enter_context(tempfile.TemporaryDirectory(dir=short)) + "/study"
+        listener = stack.enter_context(Listener(address, backlog=2, authkey=key))
+        threading.Thread(target=_hang_up, args=(worker, listener.address), daemon=True).start()
+        assert worker.stdin
+        with worker.stdin as stdin:
+            pickle.dump((listener.address, key), stdin)
+        return [listener.accept(), listener.accept()]
 
-    def __init__(self) -> None:
-        self._socket = socket.create_server(("127.0.0.1", 0))
-        self._socket.setblocking(False)
-        self._passwords = [secrets.token_bytes(_SECRET_BYTES) for _ in range(2)]
-        self._reply = secrets.token_bytes(_SECRET_BYTES)
-        self.address = self._socket.getsockname()
 
-    def ticket(self) -> bytes:
-        """Return what `call_back` reads from the worker's standard input."""
-        return pickle.dumps((self.address, self._passwords, self._reply))
-
-    def accept(self, has_ended: Callable[[], bool]) -> list[Connection]:
-        """Wait for the worker's two lines and stop listening, or raise `EOFError` if it ends."""
-        lines: dict[bytes, Connection] = {}
-        # What each caller has said so far. A silent stranger must not hold the worker up.
-        heard: dict[socket.socket, bytes] = {}
-        with self._socket, selectors.DefaultSelector() as selector:
-            selector.register(self._socket, selectors.EVENT_READ)
-            try:
-                while len(lines) < len(self._passwords):
-                    if has_ended():
-                        raise EOFError
-                    for key, _ in selector.select(_POLL):
-                        if key.fileobj is self._socket:
-                            self._let_in(selector, heard)
-                        else:
-                            self._hear(key.data, selector, heard, lines)
-            finally:
-                for stranger in heard:
-                    stranger.close()
-        return [lines[password] for password in self._passwords]
-
-    def _let_in(self, selector: selectors.BaseSelector, heard: dict[socket.socket, bytes]) -> None:
-        with suppress(BlockingIOError, ConnectionError):  # it has hung up already
-            caller, _ = self._socket.accept()
-            heard[caller] = b""
-            selector.register(caller, selectors.EVENT_READ, caller)
-
-    def _hear(
-        self,
-        caller: socket.socket,
-        selector: selectors.BaseSelector,
-        heard: dict[socket.socket, bytes],
-        lines: dict[bytes, Connection],
-    ) -> None:
-        part = b""
-        with suppress(OSError):
-            part = caller.recv(_SECRET_BYTES - len(heard[caller]))
-        heard[caller] += part
-        if part and len(heard[caller]) < _SECRET_BYTES:
-            return
-        selector.unregister(caller)
-        said = heard.pop(caller)
-        with caller, suppress(OSError):
-            if any(secrets.compare_digest(said, password) for password in self._passwords):
-                caller.sendall(self._reply)
-                lines[said] = _as_connection(caller)
+def _hang_up(worker: subprocess.Popen[bytes], address: str) -> None:
+    """Call and hang up once the worker has ended, since nothing else ends the wait for a call."""
+    worker.wait()
+    with suppress(OSError):
+        Client(address).close()
 
 
 def call_back() -> list[Connection]:
-    """Open the worker's two lines to its study, and send its process id on the first.
-
-    The process ends without a word if the study has gone, or if another program answers.
-    """
+    """Open the worker's two lines to its study. The process ends quietly if the study has gone."""
     fill_closed_descriptors()
-    lines = []
     try:
-        address, passwords, reply = pickle.load(sys.stdin.buffer)
-        for password in passwords:
-            with socket.create_connection(address, timeout=None) as end:
-                end.sendall(password)
-                with end.makefile("rb") as answer:
-                    if not secrets.compare_digest(answer.read(_SECRET_BYTES), reply):
-                        sys.exit(1)
-                lines.append(_as_connection(end))
-        lines[0].send(os.getpid())
+        address, key = pickle.load(sys.stdin.buffer)
+        return [Client(address, authkey=key), Client(address, authkey=key)]
     except (EOFError, OSError):
         sys.exit(1)
-    return lines
-
-
-def _as_connection(end: socket.socket) -> Connection:
-    end.setblocking(True)  # whatever `socket.setdefaulttimeout` says
-    end.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, True)  # or a large task waits 40 ms
-    return Connection(end.detach())
 
 
 if __name__ == "worker":

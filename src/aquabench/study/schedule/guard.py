@@ -7,55 +7,62 @@ since a loop in C can hold the GIL for good.
 import os
 import signal
 import sys
-import threading
+import time
+from collections.abc import Iterable
 from contextlib import suppress
+from functools import partial
 
 import psutil
 
 # Seconds between looks at whether the other side lives.
 POLL = 0.5
-# The study writes this to the guard's standard input once it has ended the worker itself.
-DISMISSED = b"."
 
 
-def ignore_warnings_of_schedulers() -> None:
-    """Ignore the signals that schedulers send to a whole job when its time is nearly up."""
-    for name in ("SIGUSR1", "SIGUSR2", "SIGXCPU"):
-        if hasattr(signal, name):
-            signal.signal(getattr(signal, name), lambda *_: None)
+def ignore_signals_to_the_job() -> None:
+    """Ignore Ctrl-C, and what schedulers send to a whole job when its time is nearly up.
+
+    Programs that this process starts get those signals as usual, which SIG_IGN would prevent.
+    """
+    for name in ("SIGINT", "SIGUSR1", "SIGUSR2", "SIGXCPU"):
+        if number := getattr(signal, name, None):
+            signal.signal(number, lambda *_: None)
+            usual = signal.default_int_handler if name == "SIGINT" else signal.SIG_DFL
+            if hasattr(os, "register_at_fork"):
+                os.register_at_fork(after_in_child=partial(signal.signal, number, usual))
 
 
-def kill_all_of(worker: psutil.Process) -> None:
-    """Kill a worker, its descendants, and its process group with any orphans."""
+def descendants(process: psutil.Process) -> list[psutil.Process]:
     with suppress(psutil.Error):
-        for member in [*worker.children(recursive=True), worker]:
-            with suppress(psutil.Error):
-                member.kill()
+        return list(process.children(recursive=True))
+    return []
+
+
+def kill(processes: Iterable[psutil.Process]) -> None:
+    for process in processes:
+        with suppress(psutil.Error):
+            process.kill()
+
+
+def kill_all_of(leader: psutil.Process) -> None:
+    """Kill a process, its descendants, and its process group with any orphans."""
+    kill([*descendants(leader), leader])
     if hasattr(os, "killpg"):
         with suppress(OSError):
-            os.killpg(worker.pid, signal.SIGKILL)
+            os.killpg(leader.pid, signal.SIGKILL)
 
 
-def _watch(study: int, worker: psutil.Process) -> None:
-    """Kill the worker when the study has gone, unless the study dismisses this guard first."""
-    is_dismissed = threading.Event()
-
-    def listen() -> None:
-        if os.read(0, 1) == DISMISSED:
-            is_dismissed.set()
-
-    threading.Thread(target=listen, daemon=True).start()
-    # Neither the pipe nor the parent would tell: a fork of the study holds the pipe open, and
+def _wait_for(study: int) -> None:
+    # Neither a pipe nor the parent would tell: a fork of the study holds the pipe open, and
     # Windows gives an orphan no new parent.
     with suppress(psutil.Error):
         watched = psutil.Process(study)
         while watched.is_running() and watched.status() != psutil.STATUS_ZOMBIE:
-            if is_dismissed.wait(POLL):
-                return
-    kill_all_of(worker)
+            time.sleep(POLL)
 
 
 if __name__ == "__main__":
-    ignore_warnings_of_schedulers()
+    ignore_signals_to_the_job()
     with suppress(psutil.NoSuchProcess):
-        _watch(int(sys.argv[1]), psutil.Process(int(sys.argv[2])))
+        worker = psutil.Process(int(sys.argv[2]))
+        _wait_for(int(sys.argv[1]))
+        kill_all_of(worker)

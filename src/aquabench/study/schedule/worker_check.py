@@ -13,7 +13,7 @@ from aquabench.study.schedule.dispatcher import Dispatcher
 from aquabench.study.schedule.forked_copy import in_a_forked_copy
 from aquabench.study.schedule.plan import Plan, form_for
 from aquabench.study.schedule.workers import LocalWorkers
-from aquabench.study.store.statuses import CRASHED, TIMEOUT
+from aquabench.study.store.statuses import CRASHED, ERROR, TIMEOUT
 
 DEPENDS_ON_SET_ORDER = (
     "depends on the order of a set of strings, which Python varies from process to process. "
@@ -48,6 +48,8 @@ class WorkerCheck:
         again = self._here(task)
         if again is None or not _agree(here, again) or not _agree(there, self._on_a_worker(task)):
             return []
+        if here.status.startswith(ERROR) and there.status.startswith(ERROR):
+            raise ValueError(f"{label} fails on {problem}: {here.status.partition(': ')[2]}")
         if _depends_on_set_order(task):
             return [DEPENDS_ON_SET_ORDER]
         raise ValueError(

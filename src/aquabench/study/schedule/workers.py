@@ -1,12 +1,14 @@
 """Local workers, each with one run at a time, so that we know which run killed one."""
 
+import math
+import os
 import re
 import threading
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 from queue import LifoQueue
-
-import loky
 
 from aquabench.study.run.run import perform, warm_up
 from aquabench.study.run.task import RunResult, Task, crashed, overdue
@@ -18,6 +20,15 @@ _GRACE = 3.0
 OUTSIDE_SIGNALS = re.compile("SIGKILL|SIGTERM|SIGHUP|SIGINT|SIGUSR|SIGXCPU")
 # It fixes the order of sets of strings. Dask's workers have the same.
 HASH_SEED = 6640
+
+
+def usable_cores(quota: Path = Path("/sys/fs/cgroup/cpu.max")) -> int:
+    """Return the number of cores that this process may use, within a container's quota."""
+    count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    with suppress(OSError, ValueError):  # there is no such file, or it says "max"
+        allowed, period = map(int, quota.read_text("ascii").split())
+        count = min(count or 1, math.ceil(allowed / period))
+    return count or 1
 
 
 class _Worker:
@@ -64,6 +75,8 @@ class _Worker:
                     raise RuntimeError("the study has stopped")
                 is_new = self._process is None
                 process = self._process = self._process or WorkerProcess(self._hash_seed)
+            if is_new:
+                process.connect()
             if is_new or task.time_limit is not None:
                 process.call(warm_up, task, None)  # a failure here is not the algorithm's
         except WorkerDied as death:
@@ -88,7 +101,7 @@ class _Worker:
 
 class LocalWorkers:
     def __init__(self, count: int | None, hash_seed: int = HASH_SEED) -> None:
-        count = count or loky.cpu_count()
+        count = count or usable_cores()
         # So many tasks at hand keep the workers on quick runs busy through a slow commit.
         self.window = 16 * count
         uninterruptible: set[str] = set()
