@@ -18,6 +18,7 @@ from aquabench.plots import plot_design
 from aquabench.pygmo import PygmoProblem
 from aquabench.pymoo import FlowRepair, PymooProblem
 from aquabench.study.algorithms import controls, scipy_host
+from aquabench.study.analysis import descent
 from aquabench.study.export import export
 from aquabench.study.report import write_report
 
@@ -201,3 +202,18 @@ def test_sites_that_would_hide_each_other_are_drawn_apart():
     dots = {each.get_label(): each.get_offsets().tolist() for each in ax.collections}
     assert (dots["this design"], dots["the other"]) == ([[700, 518]], [[702, 482]])
     assert dots["built in both"] == [[900, 100]]
+
+
+def test_a_climb_among_many_sites_ends_where_no_flip_gains_and_tries_few(monkeypatch):
+    problem = ab.SiteSelection.generate(n_wells=120)
+    tried = []
+    neighbours = ab.SiteSelection.neighbours
+
+    def noted(self, x, steps=None):
+        tried.extend(rows := neighbours(self, x, steps))
+        return rows
+
+    monkeypatch.setattr(ab.SiteSelection, "neighbours", noted)
+    end = descent._climbed(problem, problem.repair(problem.bounds[1]))
+    assert problem.evaluate(neighbours(problem, end)).min() == problem.evaluate(end)
+    assert len(tried) < 120 * 120 / 2

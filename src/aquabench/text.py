@@ -26,3 +26,8 @@ def aligned(rows: Sequence[Sequence[str]], text_columns: Sequence[int] = (0,)) -
 def command_line(words: Sequence[str]) -> str:
     """Join words into a command for this system's shell. Windows's has no single quotes."""
     return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
+
+
+def encodable(text: str) -> str:
+    """Return a text with any lone surrogate spelt out, since no file could hold one."""
+    return text.encode(errors="backslashreplace").decode()

@@ -85,3 +85,12 @@ def test_works_where_no_cache_folder_is_writable(python, tmp_path):
     code = "import aquabench as ab; print(ab.__file__, round(ab.NetworkLength().evaluate([0] * 4)))"
     assert python("-c", code, **folders) == f"{package / '__init__.py'} 2525\n"
     assert not list(tmp_path.rglob("*.nbi"))
+
+
+def test_two_kinds_of_processor_share_no_file(python, tmp_path):
+    code = "from aquabench.evaluation.compiler import load_numba as load; load()"
+    code += "; print(len(load.owner.stats.cache_hits))"
+    cache = {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    kinds = [{}, {"NUMBA_CPU_NAME": "generic"}] * 2
+    assert [int(python("-c", code, **cache, **kind)) for kind in kinds] == [0, 0, 1, 1]
+    assert len(list(tmp_path.rglob("*.nbi"))) == 2

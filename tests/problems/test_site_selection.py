@@ -174,3 +174,9 @@ def test_sites_in_pairs(count, seed, spread):
 def test_a_faulty_spread_is_refused(spread):
     with pytest.raises((TypeError, ValueError), match="pair_spread"):
         ab.SiteSelection.generate(pair_spread=spread)
+
+
+@pytest.mark.parametrize("count", [1001, 100_000])
+def test_too_many_sites_are_told_the_limit_on_sites(count):
+    with pytest.raises(ValueError, match="the limit is 1,000"):
+        ab.SiteSelection(wells=np.ones((count, 2)))

@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
+import llvmlite.binding
 import numba
 
 from aquabench.terminal import is_terminal
@@ -36,6 +37,19 @@ def source_key(module: str) -> str:
 
 
 @functools.cache
+def _processor_key() -> str:
+    """Return a digest of the processor that Numba compiles for.
+
+    Numba would number the files of different processors without a lock, and could mix them up.
+    """
+    features = numba.config.CPU_FEATURES
+    if features is None:
+        features = llvmlite.binding.get_host_cpu_features().flatten()
+    name = numba.config.CPU_NAME or llvmlite.binding.get_host_cpu_name()
+    return hashlib.sha256(f"{name} {features} {numba.config.ENABLE_AVX}".encode()).hexdigest()[:8]
+
+
+@functools.cache
 def _say_that_we_compile() -> None:
     """Say once on a terminal that the kernels are being compiled. Workers stay silent."""
     is_a_worker = is_quiet or multiprocessing.parent_process() is not None
@@ -48,9 +62,9 @@ def _say_that_we_compile() -> None:
 
 
 def compiled(function: Callable[..., Any], key: str, signature: Any, **options: Any) -> Any:
-    # Numba names the cache's files after the function.
-    function.__qualname__ = f"{function.__name__}__{key}"
     try:
+        # Numba names the cache's files after the function.
+        function.__qualname__ = f"{function.__name__}__{key}_{_processor_key()}"
         return _through_the_cache(function, signature, options)
     except Exception:  # no folder is writable, the disk is full, or the cache cannot be read
         _say_that_we_compile()
@@ -69,8 +83,10 @@ def _through_the_cache(function: Callable[..., Any], signature: Any, options: An
 
     if not seal.exists() or seal.read_bytes() != checksum():
         _say_that_we_compile()
-        for file in folder.glob(f"{module}.{function.__name__}__*"):  # of earlier source too
-            if file.suffix in (".nbi", ".nbc", ".checksum"):
+        of_this_source = ours.removesuffix(_processor_key())
+        for file in folder.glob(f"{module}.{function.__name__}__*"):
+            is_stale = file.name.startswith(ours) or not file.name.startswith(of_this_source)
+            if is_stale and file.suffix in (".nbi", ".nbc", ".checksum"):
                 file.unlink(missing_ok=True)
     dispatcher.compile(signature)
     dispatcher.disable_compile()

@@ -155,10 +155,10 @@ class PlainProblem(Problem):
         """The variables along which there can be a kink."""
         return range(self.dimension)
 
-    def neighbours(self, x: Floats) -> Floats:
-        """Return the designs that differ from a repaired one by 1 in one integer."""
-        steps = np.eye(self.dimension)[self.dimension - self.n_integers :]
-        return self.repair(x + np.vstack([steps, -steps]))
+    def neighbours(self, x: Floats, steps: Sequence[int] | None = None) -> Floats:
+        """Return the designs that differ from a repaired one by 1 in one integer, or some rows."""
+        ones = np.eye(self.dimension)[self.dimension - self.n_integers :]
+        return self.repair(x + np.vstack([ones, -ones])[steps or slice(None)])
 
     # Known answers. The proofs are imported on first use, since they take long to load.
 

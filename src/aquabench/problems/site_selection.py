@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
 
@@ -104,6 +105,9 @@ class SiteSelection(WellProblem):
         constraint: str = "repair",
         sense: str = "min",
     ) -> None:
+        wells = checks.float_array("wells", wells)
+        if wells.ndim == 2 and len(wells) > MAX_SITES:
+            raise ValueError(f"wells has {len(wells):,} sites; the limit is {MAX_SITES:,}")
         aquifer = self._set_aquifer(
             wells=wells,
             new_wells=1,
@@ -117,8 +121,7 @@ class SiteSelection(WellProblem):
             constraint=constraint,
             sense=sense,
         )
-        if (n := len(self.wells)) > MAX_SITES:
-            raise ValueError(f"wells has {n:,} sites; the limit is {MAX_SITES:,}")
+        n = len(self.wells)
         self._set_network(tank)
         self._set(pipe_price=checks.not_negative("pipe_price", pipe_price))
         self._set(well_price=_checked_prices(well_price, n), n_flows=n, n_integers=n)
@@ -214,11 +217,15 @@ class SiteSelection(WellProblem):
 
     # Known answers
 
-    def neighbours(self, x: Floats) -> Floats:
-        """Return this choice of sites and each that is one flip away, all with their best flows."""
+    def neighbours(self, x: Floats, steps: Sequence[int] | None = None) -> Floats:
+        """Return this choice of sites and each that is one flip away, all with their best flows.
+
+        `steps` selects rows: 0 is the choice itself, and k flips site k, unless none would be left.
+        """
         built = self.built(x)
-        choices = [built, *(built ^ np.eye(self.n_flows, dtype=bool))]
-        return np.array([self._choices.best_design(each) for each in choices if each.any()])
+        numbers = np.arange(1, self.n_flows + 1)
+        choices = (built ^ (numbers == step) for step in steps or [0, *numbers])
+        return np.array([self._choices.best_design(c if c.any() else built) for c in choices])
 
     @cached_property
     def value_range(self) -> tuple[float, float]:

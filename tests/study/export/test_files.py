@@ -62,8 +62,8 @@ def test_both_formats_have_the_same_order_and_the_same_p(no_figures, tmp_path):
     folder = export(results, tmp_path, reference="pygmo.pso")
 
     def rows_of(name):
-        lines = (folder / name).read_text("utf-8").replace(r"\penalty0{}", "").splitlines()
-        lines = [line.replace(r"\penalty900{}", "").replace(r"\_", "_") for line in lines]
+        lines = (folder / name).read_text("utf-8").replace(r"\allowbreak{}", "").splitlines()
+        lines = [line.replace(r"\_", "_") for line in lines]
         return re.findall(r"raggedright ([\w.]+)\S* & (.*) \\\\", "\n".join(lines))
 
     ranked = pd.read_csv(folder / "ranking.csv")["algorithm"].tolist()
@@ -149,3 +149,16 @@ def test_the_example_suits_ieees_column_and_page():
 def test_the_other_pdfs_have_no_type_3_font(tmp_path):
     assert main(["describe", "network-length", "--plot", str(tmp_path / "a.pdf")]) == 0
     assert b"/Type3" not in (tmp_path / "a.pdf").read_bytes()
+
+
+def test_a_long_table_is_the_same_in_pieces(compare, no_figures, monkeypatch, tmp_path):
+    def mine(problem, seed):
+        problem.evaluate(problem.bounds[0] + seed % 97)
+        ab.record(seed=seed)
+
+    results = compare([mine, "random"], budget=30)
+    whole = export(results)
+    monkeypatch.setattr("aquabench.study.export.files._ROWS_AT_A_TIME", 1)
+    pieces = export(results, tmp_path / "pieces")
+    for name in ("traces.csv", "improvements.csv"):
+        assert (pieces / name).read_bytes() == (whole / name).read_bytes()

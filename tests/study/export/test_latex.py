@@ -74,3 +74,10 @@ def test_the_example_compiles_in_two_columns(name, width, tmp_path):
     assert not re.search(rb"Overfull|too large", log)
     box = re.search(rb"/MediaBox \[ 0 0 ([\d.]+)", (paper / "figures" / "ecdfs.pdf").read_bytes())
     assert float(box[1]) == pytest.approx(72 * width)
+
+
+def test_an_ordinary_label_stands_as_it_was_typed(compare, no_figures):
+    labels = ["MI-EDA, no restart, larger population", "x" * 60]
+    table = (export(compare(dict.fromkeys(labels, "random"), budget=5)) / "ranking.tex").read_text()
+    assert labels[0] in table
+    assert 1 < table.count(r"\allowbreak") < 10

@@ -72,3 +72,28 @@ def test_nothing_past_the_budget_counts(index, budget, batch, swallows):
     else:
         expected = min(values, key=lambda value: problem.sign * value)
         assert run.best_value == pytest.approx(expected, rel=1e-12)
+
+
+@pytest.mark.parametrize("name", ["network-length", "total-cost-limited"])
+@pytest.mark.parametrize("method", ["evaluate", "gradient"])
+def test_a_loop_of_empty_batches_ends_and_keeps_its_result(name, method):
+    def collapsed(problem, seed):
+        empty = np.empty((0, problem.dimension))
+        for _ in range(3):  # many empty batches do no harm, unless they come in a row
+            problem.evaluate(best)
+            for _ in range(4000):
+                getattr(problem, method)(empty)
+        for _ in range(10**5):
+            getattr(problem, method)(empty)
+        raise AssertionError
+
+    best = ab.get_problem(name).optimum.x
+    run = ab.run_once(name, collapsed)
+    assert (run.status, run.evaluations, run.success) == ("ok", 3, True)
+
+
+def test_the_limit_on_a_budget_is_the_same_for_one_per_variable(compare):
+    with pytest.raises(ValueError, match="'99999999d' on 40 variables"):
+        ab.run_once("site-selection", "random", budget="99999999d")
+    with pytest.raises(ValueError, match="on 40 variables"):
+        compare("random", ["network-length", "site-selection"], budget="99999999d")

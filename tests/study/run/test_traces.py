@@ -1,6 +1,7 @@
 import pickle
 import sys
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal
 
@@ -12,6 +13,8 @@ from pymoo.algorithms.soo.nonconvex.ga import GA
 from pymoo.core.callback import Callback
 
 import aquabench as ab
+from aquabench.study.export import export
+from aquabench.study.report import write_report
 from aquabench.study.run.traces import Traces
 
 
@@ -82,13 +85,14 @@ def test_thinning_keeps_the_ends_and_the_restarts_and_leaves_no_hole(calls, step
         made.append((count, call))
     kept = traces.kept()["call"]
     assert kept == sorted(set(kept) & set(made))
-    assert {made[call] for call in edges} <= set(kept)
+    assert {made[call][0] for call in edges} <= {n for n, _ in kept}
+    assert step == 0 or {made[call] for call in edges} <= set(kept)
     assert len(kept) <= 500
     if calls <= 500:
         assert kept == made
     else:
         even = step * calls / (500 - len(edges))
-        assert np.diff([n for n, _ in kept]).max() <= 1.6 * even + step
+        assert np.diff([n for n, _ in kept]).max(initial=0) <= 1.6 * even + step
 
 
 def test_points_are_spread_by_evaluations_and_not_by_calls():
@@ -176,3 +180,47 @@ def test_a_run_pickled_before_there_were_traces():
     run = ab.run_once("network-length", sampler, budget=10)
     del vars(run)["traces"], vars(run)["restarted_at"]
     assert pickle.loads(pickle.dumps(run)).traces == {}
+
+
+def test_a_masked_number_stays_missing():
+    for value in (np.ma.masked, np.ma.array([1.0], mask=True).mean(), np.ma.array(1.0, mask=True)):
+        assert np.isnan(recorded(value))
+
+
+@settings(max_examples=25)
+@given(st.integers(2, 60), st.integers(1, 400))
+def test_thinning_keeps_the_last_of_several_records_at_one_count(members, generations):
+    count = 0
+    traces = Traces(lambda: count)
+    for count in range(generations):  # noqa: B007
+        for member in range(members):
+            traces.add({"F": member})
+    assert set(dict(traces.kept()["F"]).values()) == {members - 1}
+
+
+def test_nothing_that_is_recorded_stops_the_report_or_the_export(compare):
+    def wild(problem, seed):
+        for value in (1e308, -1e308, 5e-324, np.inf, np.nan):
+            problem.evaluate(problem.bounds[0] + seed % 7)
+            ab.record(**{"a\udc80": value, "$^$": 1e308, "": value / 1e170})
+
+    results = compare(wild, budget=5)
+    assert set(results.traces()["name"]) == {"a\\udc80", "$^$", ""}
+    assert write_report(results).exists()
+    assert (export(results) / "traces.csv").read_text("utf-8-sig").count("udc80") == 10
+
+
+def recording(value):
+    def mine(problem, seed):
+        ab.record(F=value, clock=time.perf_counter(), lacking=np.nan)
+        problem.evaluate(problem.bounds[0] + seed % 7)
+
+    return {"mine": mine}
+
+
+def test_an_edit_to_what_is_recorded_asks_for_replace(compare):
+    compare(recording(1), budget=3)
+    with pytest.raises(ValueError, match=r"records as 'F' has changed.*replace"):
+        compare(recording(2), budget=3, runs=3)
+    # An edit that records the same does no harm, although the clock never repeats.
+    assert len(compare(recording(np.float32(1)), budget=3, runs=3).runs()) == 3

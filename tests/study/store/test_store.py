@@ -16,7 +16,7 @@ from pymoo.algorithms.soo.nonconvex.ga import GA
 
 import aquabench as ab
 from aquabench.study.run.task import derive_seed
-from aquabench.study.store import access
+from aquabench.study.store import access, database
 
 
 def scaled_guesses(scale):
@@ -176,14 +176,20 @@ os._exit(0)
     assert compare("corners").runs()["algorithm"].tolist() == ["corners"] * 2
 
 
-def test_a_study_outlives_an_idle_reader(compare, monkeypatch, tmp_path):
+def test_a_study_waits_for_a_reader_says_so_and_loses_no_run(compare, monkeypatch, tmp_path):
     monkeypatch.setattr(access, "_PATIENCE_MS", 50)
     path = compare("random", runs=3).folder / access.FILE_NAME
+    file = path.stat().st_ino
+    said = []
     with closing(sqlite3.connect(path)) as reader:
         cursor = reader.execute("SELECT * FROM runs")
         cursor.fetchone()
+        monkeypatch.setattr(database, "warn", lambda text: (said.append(text), cursor.close()))
         runs = compare("random", runs=6).runs()
-        assert len(cursor.fetchall()) == 2
+        assert reader.execute("SELECT count(*) FROM runs").fetchone() == (6,)
+    assert len(said) == 1
+    assert "waits until it lets go" in said[0]
+    assert path.stat().st_ino == file
     assert runs.equals(compare("random", runs=6, out=tmp_path / "calm").runs())
 
 

@@ -22,6 +22,8 @@ NUDGE = 1e-5
 _IDLE_TRIES = 2
 _NO_GAIN = 1e-5
 _MOST_TRIES = 30
+# So many steps of the integers are tried after each move. No suite has more than these.
+_PROMISING = 33
 
 
 @functools.lru_cache(maxsize=20_000)
@@ -53,14 +55,29 @@ def settled_value(
 
 
 def _climbed(problem: Any, x: Floats) -> Floats:
-    """Return where a design ends if it always moves to the best of its neighbours."""
+    """Return where a design ends if it moves to the best of its neighbours while one is better.
+
+    A step gains about as much as it would have before the last move. So only the most promising
+    steps are tried again, and all of them only when none of those gains.
+    """
+    promise = np.empty(0)
+    steps: list[int] | None = None
     while True:
-        designs = np.vstack([x, problem.neighbours(x)])
-        values = problem.sign * problem.evaluate(designs)
-        values[violation(problem, designs) > 0] = np.inf
-        if not values.min() < values[0]:
+        designs = problem.neighbours(x, steps)
+        gains = problem.sign * (problem.evaluate(x) - problem.evaluate(designs))
+        gains[violation(problem, designs) > 0] = -np.inf
+        if gains.max() > 0:
+            x = designs[gains.argmax()]
+            gains[gains.argmax()] *= -1  # the same step would undo this one
+            if steps is None:
+                promise = gains
+            else:
+                promise[steps] = gains
+            steps = np.argsort(-promise, kind="stable")[:_PROMISING].tolist()
+        elif steps is None:
             return x
-        x = designs[values.argmin()]
+        else:
+            steps = None
 
 
 def _descent(problem: Problem, scale: float, method: str) -> Callable[[Floats], Floats]:

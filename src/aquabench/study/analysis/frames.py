@@ -1,7 +1,7 @@
 """The tables that the methods of `Results` return."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import combinations
 from typing import Any
@@ -80,23 +80,21 @@ def fronts(study: Study) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=[*_KEY, "length", "cost", "x"])
 
 
-def improvements(study: Study) -> pd.DataFrame:
+def improvements(runs: Iterable[Run]) -> pd.DataFrame:
     """Return a row for each time that a run's best value improved."""
     rows = [
-        (group.problem, group.algorithm, run.run, evaluation, value)
-        for group in study.groups()
-        for run in group.runs
+        (run.problem, run.algorithm, run.run, evaluation, value)
+        for run in runs
         for evaluation, value in run.improvements
     ]
     return pd.DataFrame(rows, columns=[*_KEY, "evaluation", "value"])
 
 
-def traces(study: Study) -> pd.DataFrame:
+def traces(runs: Iterable[Run]) -> pd.DataFrame:
     """Return a row for each point that a run has kept of what it recorded."""
     rows = [
-        (group.problem, group.algorithm, run.run, evaluation, name, value)
-        for group in study.groups()
-        for run in group.runs
+        (run.problem, run.algorithm, run.run, evaluation, name, value)
+        for run in runs
         for name, points in run.traces.items()
         for evaluation, value in points
     ]
@@ -170,7 +168,7 @@ def errors(study: Study) -> pd.DataFrame:
 
 def timings(study: Study) -> pd.DataFrame:
     """Return a row for each run, with its seconds."""
-    runs = [run for group in study.groups() for run in group.runs]
+    runs = study.ordered_runs()
     return of_runs(runs, ["problem", "algorithm", "run", "seconds"]).astype({"seconds": float})
 
 

@@ -174,7 +174,7 @@ class Results:
             One row for each time that a run's best feasible value improved. A run of a long
             baseline keeps only those that first reach a target, and its last.
         """
-        return frames.improvements(self._study)
+        return frames.improvements(self._study.ordered_runs())
 
     def traces(self) -> pd.DataFrame:
         """The numbers that the runs noted with `aquabench.record`.
@@ -185,7 +185,7 @@ class Results:
             One row for each point that a run has kept. `evaluation` goes on counting when the run
             starts again.
         """
-        return frames.traces(self._study)
+        return frames.traces(self._study.ordered_runs())
 
     def summary(self) -> pd.DataFrame:
         """Each algorithm's successes, gaps and runtimes on each problem.

@@ -159,6 +159,10 @@ class Study:
         """Return the gap up to which a run on this problem can count as a success."""
         return self.kind(problem).success_gap(self.settings["tolerance"])
 
+    def ordered_runs(self) -> list[Run]:
+        """Return the runs by problem and algorithm, without those of the bias check."""
+        return [run for group in self.groups() for run in group.runs]
+
     def failed_runs(self) -> list[Run]:
         """Return the runs that failed, the bias check's included."""
         runs = [run for group in self._groups for run in group.runs]

@@ -4,7 +4,7 @@ import csv
 import json
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from importlib import metadata
 from pathlib import Path
@@ -30,11 +30,13 @@ from aquabench.study.report import (
     tables,
     trace_figures,
 )
+from aquabench.study.store.records import Run
 from aquabench.text import printable
 from aquabench.warning import warn
 
 _NARROWEST = 2.5
 _WIDEST = 20
+_ROWS_AT_A_TIME = 20_000
 
 
 def export(
@@ -71,6 +73,22 @@ def export(
         raise ValueError(f"width must be from {_NARROWEST} to {_WIDEST} inches, got {width!r}")
     tables.require_runs(study)
     reference = ablation.reference_for(study, reference)
+    target = study.folder / "export" if folder is None else Path(folder)
+    if kept := replace_export(target, _files(study, reference, width)):
+        warn(
+            f"you have edited {', '.join(kept)} in {target}, so that was kept and may be out of "
+            "date; delete a file to have it written again"
+        )
+    if labels := [label for label in study.algorithms if not style.can_draw(label)]:
+        warn(
+            f"the figures' font lacks some signs of {', '.join(map(printable, labels))}; choose "
+            'one that has them with matplotlib.rcParams["font.family"]'
+        )
+    return target
+
+
+def _files(study: Study, reference: str | None, width: float) -> Iterator[tuple[str, bytes]]:
+    """Yield each file's name with its content, or with one piece of it after another."""
     parts = [Overview(part) for part in study.by_objectives()]
     only_pooled = all(_is_a_large_part_of_a_suite(overview) for overview in parts)
     sheets = dict(_tables(study, only_pooled))
@@ -84,27 +102,22 @@ def export(
         pooled |= _pooled_files(overview, reference, suffix, width)
     if "seconds" in sheets:
         pooled["seconds.tex"] = latex.seconds_table(study).encode()
-    files = {f"{name}.csv": csv_bytes(_sourced(table, study)) for name, table in sheets.items()}
-    files["summary.tex"] = "\n".join(latex.summary_table(o.study) for o in parts).encode()
-    files |= pooled | {"example.tex": example(pooled, width).encode()}
+    sourced = _sourcing(study)
+    for name, table in sheets.items():
+        yield f"{name}.csv", csv_bytes(sourced(table))
+    begun = set()
+    for name, table in _long_tables(study):
+        yield f"{name}.csv", csv_bytes(sourced(table), header=name not in begun)
+        begun.add(name)
+    yield "summary.tex", "\n".join(latex.summary_table(o.study) for o in parts).encode()
+    yield from pooled.items()
+    yield "example.tex", example(pooled, width).encode()
     if not only_pooled:
-        files |= {f"figures/{name}.pdf": pdf for name, pdf in _figures(study, width)}
-    files |= {f"ioh/{name}": text.encode() for name, text in ioh_files(study)}
+        yield from ((f"figures/{name}.pdf", pdf) for name, pdf in _figures(study, width))
+    yield from ((f"ioh/{name}", text.encode()) for name, text in ioh_files(study))
     if parts[0].study.suites and parts[0].kind.has_natural_values:
         scaled = ioh_files(parts[0].study, as_gaps=True)
-        files |= {f"ioh-gaps/{name}": text.encode() for name, text in scaled}
-    target = study.folder / "export" if folder is None else Path(folder)
-    if kept := replace_export(target, files):
-        warn(
-            f"you have edited {', '.join(kept)} in {target}, so that was kept and may be out of "
-            "date; delete a file to have it written again"
-        )
-    if labels := [label for label in study.algorithms if not style.can_draw(label)]:
-        warn(
-            f"the figures' font lacks some signs of {', '.join(map(printable, labels))}; choose "
-            'one that has them with matplotlib.rcParams["font.family"]'
-        )
-    return target
+        yield from ((f"ioh-gaps/{name}", text.encode()) for name, text in scaled)
 
 
 def _is_a_large_part_of_a_suite(overview: Overview) -> bool:
@@ -128,17 +141,22 @@ def _rankings(overview: Overview, suffix: str) -> dict[str, Any]:
     }
 
 
-def _sourced(table: Any, study: Study) -> Any:
-    """Add the marks and the source as further columns, so that they go wherever a row goes."""
+def _sourcing(study: Study) -> Callable[[Any], Any]:
+    """Return a function that adds the marks and the source to a table, so they go with each row."""
     marked = {label: marks.marks_of(study, label) for label in study.algorithms}
     names = {"algorithm": "marks", "first": "first_marks", "second": "second_marks"}
-    return table.assign(
-        **{added: table[column].map(marked) for column, added in names.items() if column in table},
-        baseline=" ".join(study.baselines),
-        suite=" ".join(sorted(study.suites)),
-        budget=str(study.settings["budget"]),
-        version=metadata.version("aquabench"),
-    )
+    source = {
+        "baseline": " ".join(study.baselines),
+        "suite": " ".join(sorted(study.suites)),
+        "budget": str(study.settings["budget"]),
+        "version": metadata.version("aquabench"),
+    }
+
+    def sourced(table: Any) -> Any:
+        added = {new: table[old].map(marked) for old, new in names.items() if old in table}
+        return table.assign(**added, **source)
+
+    return sourced
 
 
 def _pooled_files(
@@ -177,9 +195,6 @@ def _tables(study: Study, only_pooled: bool) -> Iterator[tuple[str, Any]]:
         yield "endings", endings.assign(x=designs, broken=endings["broken"].map("; ".join))
     yield "summary", summary
     yield "tests", frames.tests_of_samples(study)
-    yield "improvements", _with_thinning(frames.improvements(study), study, IMPROVEMENTS)
-    if len(traces := frames.traces(study)):
-        yield "traces", traces
     if len(seconds := tables.seconds(study)):
         yield "seconds", seconds
     yield "scores", frames.scores(study)
@@ -189,6 +204,28 @@ def _tables(study: Study, only_pooled: bool) -> Iterator[tuple[str, Any]]:
     yield "ioh-numbers", numbers(study)
     if study.disguised_runs:
         yield "bias", frames.bias(study)
+
+
+def _long_tables(study: Study) -> Iterator[tuple[str, Any]]:
+    """Yield the tables that have many rows for each run, in pieces that take little memory."""
+    for runs in _batches(study, lambda run: len(run.improvements)):
+        yield "improvements", _with_thinning(frames.improvements(runs), study, IMPROVEMENTS)
+    for runs in _batches(study, lambda run: sum(map(len, run.traces.values()))):
+        if len(traces := frames.traces(runs)):
+            yield "traces", traces
+
+
+def _batches(study: Study, rows_of: Callable[[Run], int]) -> Iterator[list[Run]]:
+    batch: list[Run] = []
+    rows = 0
+    for run in study.ordered_runs():
+        batch.append(run)
+        rows += rows_of(run)
+        if rows >= _ROWS_AT_A_TIME:
+            yield batch
+            batch = []
+            rows = 0
+    yield batch
 
 
 def _with_thinning(table: Any, study: Study, what: str) -> Any:
@@ -205,7 +242,7 @@ def _figures(study: Study, width: float) -> Iterator[tuple[str, bytes]]:
                 yield f"{number}-{file_name(problem)}-{name}", pdf
 
 
-def csv_bytes(table: Any) -> bytes:
+def csv_bytes(table: Any, header: bool = True) -> bytes:
     """Return a table as a CSV file that spreadsheets open safely.
 
     An apostrophe keeps text from being a formula, and the BOM tells Excel that this is UTF-8.
@@ -218,5 +255,5 @@ def csv_bytes(table: Any) -> bytes:
     text = table.select_dtypes(exclude=["number", "bool"])
     safe = table.assign(**{column: text[column].map(defused) for column in text})
     # Quoting all text stops a semicolon in a label from starting a new cell, and a formula.
-    content: str = safe.to_csv(index=False, quoting=csv.QUOTE_NONNUMERIC)
-    return content.encode("utf-8-sig")
+    content: str = safe.to_csv(index=False, header=header, quoting=csv.QUOTE_NONNUMERIC)
+    return content.encode("utf-8-sig" if header else "utf-8")

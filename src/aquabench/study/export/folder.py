@@ -2,25 +2,39 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
-from contextlib import suppress
+import shutil
+import tempfile
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 # Lists each file that we wrote, with its digest.
 MANIFEST = ".aquabench-export"
 
 
-def replace_export(folder: Path, files: Mapping[str, bytes]) -> list[str]:
-    """Write these files, and remove our earlier ones. Return those that stay, being edited."""
+def replace_export(folder: Path, files: Iterable[tuple[str, bytes]]) -> list[str]:
+    """Write these files, and remove our earlier ones. Return those that stay, being edited.
+
+    A large file comes in pieces under one name. The folder changes only once all have come.
+    """
+    with tempfile.TemporaryDirectory() as scratch:
+        made: dict[str, Path] = {}
+        for name, piece in files:
+            with made.setdefault(name, Path(scratch, str(len(made)))).open("ab") as file:
+                file.write(piece)
+        return _replace(folder, made)
+
+
+def _replace(folder: Path, files: Mapping[str, Path]) -> list[str]:
     earlier = _earlier_files(folder)
-    digests = {k: _digest(v) for k, v in files.items()}
+    digests = {name: _digest(path) for name, path in files.items()}
     edited = {}
     for name in files.keys() | earlier.keys():
         path = folder / name
         if not path.exists() or (name not in files and not _is_inside(folder, path)):
             continue
         ours = [*earlier.get(name, "").split(), digests.get(name)]
-        if path.is_file() and _digest(path.read_bytes()) in ours:
+        if path.is_file() and _digest(path) in ours:
             continue
         if name not in earlier:
             raise FileExistsError(
@@ -34,25 +48,29 @@ def replace_export(folder: Path, files: Mapping[str, bytes]) -> list[str]:
     for name in earlier.keys() - files.keys() - edited.keys():
         _remove(folder, folder / name)
     for name in files.keys() - edited.keys():
-        _write(folder / name, files[name])
+        with _drafted(folder / name) as draft:
+            shutil.copyfile(files[name], draft)
     _write_manifest(folder, digests | edited)
     return sorted(edited)
 
 
-def _digest(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()
+def _digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def _write(path: Path, content: bytes) -> None:
-    """Write a file under another name first, since half a file would look edited."""
+@contextmanager
+def _drafted(path: Path) -> Iterator[Path]:
+    """Give another name to write a file under first, since half a file would look edited."""
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f"{MANIFEST}.draft")
-    draft.write_bytes(content)
+    yield draft
     draft.replace(path)
 
 
 def _write_manifest(folder: Path, digests: Mapping[str, str]) -> None:
-    _write(folder / MANIFEST, json.dumps(digests, indent=0).encode())
+    with _drafted(folder / MANIFEST) as draft:
+        draft.write_bytes(json.dumps(digests, indent=0).encode())
 
 
 def _is_inside(folder: Path, path: Path) -> bool:

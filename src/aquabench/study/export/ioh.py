@@ -7,6 +7,7 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import groupby
 from operator import itemgetter
 from typing import Any
 
@@ -122,6 +123,7 @@ def _scenario(
 ) -> tuple[str, list[dict[str, Any]]]:
     lines: list[str] = []
     entries: list[dict[str, Any]] = []
+    best_before = None
     is_thinned = any(IMPROVEMENTS in group.thinned for group in study.groups())
     for group in groups:
         if is_thinned:
@@ -135,18 +137,18 @@ def _scenario(
             worst = _worst(study, group)
             worse = 1 if group.answers.sense == "min" else -1
         for run in runs:
-            # iohinspector drops a row that repeats the value before it, and with it a failed run.
-            rows = _rows(run, worst if len(entries) % 2 else worst + 1e-9 * max(worst, 1))
+            rows = _rows(run, worst)
             best = {"evals": rows[-1][0], "y": rows[-1][1], "x": run.x or []}
             evaluations = max(run.evaluations, 1)
             entries.append(
                 {"instance": instances[group.problem], "evals": evaluations, "best": best}
             )
+            # iohinspector drops a first row that repeats the run before, and may lose the run.
+            if rows[0][1] == best_before:
+                rows[0] = 1, _unused_value(rows[0][1], worse, rows)
+            best_before = rows[-1][1]
             if evaluations > rows[-1][0]:
-                last = rows[-1][1]
-                if columns:  # IOHanalyzer garbles the parameters of a run that has one value twice
-                    last += worse * 1e-12 * max(abs(last), 1)
-                rows.append((evaluations, last))
+                rows.append((evaluations, _unused_value(rows[-1][1], worse, rows)))
             lines.append(" ".join(["evaluations raw_y", *columns.values()]))
             lines += [_line(run, count, value, columns) for count, value in rows]
     return "\n".join([*lines, ""]), entries
@@ -223,6 +225,16 @@ def _worst(study: Study, group: RunGroup) -> float:
 def _rows(run: Run, worst: float) -> list[tuple[int, float]]:
     """Return a run's rows from evaluation 1, by which readers tell runs apart.
 
-    Until a design is feasible, the value is `worst`.
+    Until a design is feasible, the value is `worst`. No value stands twice, since IOHanalyzer
+    would then garble the recorded numbers of the whole file.
     """
-    return list(run.improvements) if _starts_feasible(run) else [(1, worst), *run.improvements]
+    rows = run.improvements if _starts_feasible(run) else [(1, worst), *run.improvements]
+    return [next(same) for _, same in groupby(rows, key=itemgetter(1))]
+
+
+def _unused_value(value: float, worse: int, rows: list[tuple[int, float]]) -> float:
+    """Return a value that is a hair worse, and that no row has."""
+    taken = {each for _, each in rows}
+    while value in taken:
+        value += worse * 1e-12 * max(abs(value), 1)
+    return value

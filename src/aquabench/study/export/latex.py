@@ -125,13 +125,16 @@ def _wide_table(
 
 
 def _name(study: Study, algorithm: str, room: int) -> str:
-    """Return an algorithm's label for a narrow column, where TeX may break it after any sign."""
-    signs = unicodedata.normalize("NFC", algorithm)
-    name = escaped(algorithm)
-    if len(algorithm) > room:
-        name = "".join(escaped(sign) + _penalty_after(sign) for sign in signs[:-1])
-        name += escaped(signs[-1])
+    """Return an algorithm's label for a narrow column, in which TeX breaks it between words."""
+    words = re.split("(?<=[ -])", unicodedata.normalize("NFC", algorithm))
+    name = "".join(escaped(word) if len(word) <= room else _breakable(word, room) for word in words)
     return rf"\raggedright {name}{_superscript(study, algorithm)}"
+
+
+def _breakable(word: str, room: int) -> str:
+    """Return a word that is too long for a line, with places to break it after its punctuation."""
+    parts = re.findall(rf"[^.,:_=]{{1,{room - 1}}}[.,:_=]?|.", word)
+    return r"\allowbreak{}".join(map(escaped, parts))
 
 
 def _name_column(study: Study, most: float) -> str:
@@ -240,10 +243,6 @@ def seconds_table(study: Study) -> str:
     head = [_row(headings), r"\midrule"]
     table = _table if len(headings) <= _MOST_IN_A_COLUMN else _wide_table
     return table(study, columns, head, body, [tables.ABOUT_SECONDS])
-
-
-def _penalty_after(sign: str) -> str:
-    return r"\penalty0{}" if sign in ".,:_ " else r"\penalty900{}"
 
 
 def gap_table(gaps: tables.GapTable, overview: Overview) -> str:

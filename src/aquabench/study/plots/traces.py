@@ -15,6 +15,8 @@ from aquabench.study.store.records import Run
 
 # The shares of the budget at which runs are read.
 SHARES = np.linspace(0, 1, 301)
+# No axis can span larger values, so they are left out, as infinite ones are.
+_LARGEST = 1e150
 
 
 def runs_with(study: Study, problems: Sequence[str], name: str) -> dict[str, list[Run]]:
@@ -34,7 +36,7 @@ def held_values(run: Run, name: str, evaluations: Floats) -> Floats:
     """
     counts, values = np.transpose(run.traces[name])
     held = np.append(np.nan, values)[np.searchsorted(counts, evaluations, "right")]
-    return np.where((evaluations <= run.evaluations) & np.isfinite(held), held, np.nan)
+    return np.where((evaluations <= run.evaluations) & (np.abs(held) < _LARGEST), held, np.nan)
 
 
 def draw_trace(

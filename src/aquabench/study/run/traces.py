@@ -1,10 +1,15 @@
 """The numbers that an algorithm notes about itself during a run."""
 
+import math
 import threading
 from bisect import bisect_left
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple, SupportsFloat
+
+import numpy as np
+
+from aquabench.text import encodable
 
 MOST_NAMES = 20
 MOST_POINTS = 500
@@ -81,7 +86,9 @@ class Traces:
         """Return each name's pairs of evaluation and value, thinned for the store."""
         with self._lock:
             return {
-                name: [(point.evaluation, point.value) for point in _spread_evenly(points)]
+                encodable(name): [
+                    (point.evaluation, point.value) for point in _spread_evenly(points)
+                ]
                 for name, points in self._points.items()
             }
 
@@ -103,11 +110,18 @@ def _as_number(name: str, value: Any) -> float:
             f"record needs one number for {name!r}, got an array of shape {tuple(value.shape)}; "
             "record its mean or one of its elements"
         )
+    if np.ma.is_masked(value):  # whose item is 0
+        return math.nan
     # NumPy would parse text, and drop the imaginary part of a complex number.
     plain = value.item() if hasattr(value, "item") else value
     if not isinstance(plain, SupportsFloat):
         raise TypeError(f"record needs a number for {name!r}, got {value!r:.60}")
     return float(plain)
+
+
+def _last_of_each_count(points: list[_Point]) -> list[_Point]:
+    """Return the last point of each count in each start, which is the one that charts read."""
+    return list({(point.evaluation, point.restarts): point for point in points}.values())
 
 
 def _edges(points: list[_Point]) -> set[int]:
@@ -120,6 +134,7 @@ def _edges(points: list[_Point]) -> set[int]:
 
 
 def _one_in_each_bin(points: list[_Point]) -> list[_Point]:
+    points = _last_of_each_count(points)
     # Widths are powers of two, so the bins of a later thinning are unions of these.
     width = 1 << ((points[-1].evaluation - points[0].evaluation) // _BINS).bit_length()
     last_in_bin = {point.evaluation // width: index for index, point in enumerate(points)}
@@ -127,6 +142,9 @@ def _one_in_each_bin(points: list[_Point]) -> list[_Point]:
 
 
 def _spread_evenly(points: list[_Point]) -> list[_Point]:
+    if len(points) <= MOST_POINTS:
+        return points
+    points = _last_of_each_count(points)
     if len(points) <= MOST_POINTS:
         return points
     chosen = _edges(points)

@@ -35,6 +35,15 @@ def same_run(run: Run | RunResult, result: RunResult) -> bool:
     return same_values and (run.x, run.improvements) == (result.x, result.improvements)
 
 
+def _other_traces(run: Run | RunResult, result: RunResult) -> set[str]:
+    """Return the names under which two runs have recorded different numbers."""
+    if result.threaded:
+        return run.traces.keys() ^ result.traces.keys()
+    names = run.traces.keys() | result.traces.keys()
+    # As text, in which NaN equals NaN.
+    return {name for name in names if repr(run.traces.get(name)) != repr(result.traces.get(name))}
+
+
 class ChangeDetector:
     def __init__(self, plan: Plan, study: Store, dispatcher: Dispatcher) -> None:
         self._plan = plan
@@ -54,8 +63,8 @@ class ChangeDetector:
             change = changes[run.algorithm]
             if same_run(run, result):
                 # The edit may matter only on another problem, or in another run.
-                if change and self._first_changed(self._study.runs(algorithm=label)):
-                    self._refuse(label, change)
+                if change:
+                    self._require_the_same_runs(label, change)
             elif result.status.startswith(TIMEOUT) or not self._repeats(run, result):
                 if change:
                     self._refuse(label, change)
@@ -121,16 +130,35 @@ class ChangeDetector:
         ((_, second),) = self._again([run])
         return same_run(first, second)
 
-    def _first_changed(self, runs: Iterable[Run]) -> tuple[Run, RunResult] | None:
-        by_key = {(run.problem, run.run, run.disguise): run for run in runs}
+    def _require_the_same_runs(self, label: str, change: str) -> None:
+        """Refuse an edited entry unless it repeats each stored run, with what that recorded."""
+        runs = {(r.problem, r.run, r.disguise): r for r in self._study.runs(algorithm=label)}
+        # Names such as the seconds so far, which differ even between two runs of the same code.
+        unsteady: set[str] = set()
+        while found := self._first_changed(runs, unsteady):
+            run, result = found
+            if not same_run(run, result):
+                self._refuse(label, change)
+            ((_, again),) = self._again([run])
+            unsteady |= _other_traces(result, again) & run.traces.keys()
+            if names := _other_traces(run, result) - unsteady:
+                self._refuse(label, f"what it records as {min(names)!r} has changed")
+
+    def _first_changed(
+        self, runs: dict[tuple[str, int, int], Run], unsteady: set[str]
+    ) -> tuple[Run, RunResult] | None:
+        """Make runs again until one differs, and take those that do not out of `runs`."""
         changed = []
 
         def compare(ended: list[tuple[Task, RunResult]]) -> None:
             for task, result in ended:
-                if not same_run(run := by_key[task.problem, task.run, task.disguise], result):
+                run = runs[key := (task.problem, task.run, task.disguise)]
+                if same_run(run, result) and _other_traces(run, result) <= unsteady:
+                    del runs[key]
+                else:
                     changed.append((run, result))
 
-        tasks = takewhile(lambda _: not changed, map(self._task, by_key.values()))
+        tasks = takewhile(lambda _: not changed, map(self._task, list(runs.values())))
         self._dispatcher.run(tasks, compare)
         return changed[0] if changed else None
 

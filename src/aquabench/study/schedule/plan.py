@@ -130,7 +130,7 @@ class Plan:
         self.bias_check = bool(bias_check)
         self.sealed = bool(sealed)
         self.settings = Settings(
-            checked_budget(budget),
+            checked_budget(budget, max(problem.dimension for problem in self.problems.values())),
             checks.whole_number("seed", seed, 0),
             bool(restarts),
             DEFAULT_TOLERANCE,

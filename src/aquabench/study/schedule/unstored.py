@@ -36,7 +36,7 @@ def run_here(
     sealed: bool,
 ) -> Run:
     seed = checks.whole_number("seed", seed, 0, 2**31 - 1)
-    evaluations = budget_for(checked_budget(budget), problem.dimension)
+    evaluations = budget_for(checked_budget(budget, problem.dimension), problem.dimension)
     (label, algorithm), *others = labelled("algorithm", algorithm).items()
     if others:
         raise ValueError("run_once takes one algorithm; compare takes several")

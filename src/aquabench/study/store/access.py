@@ -6,7 +6,6 @@ import sqlite3
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
-from functools import partial
 from pathlib import Path, PurePath
 from typing import Any
 from urllib.parse import quote
@@ -19,10 +18,9 @@ from aquabench.study.store.format import (
     RUNS_TABLE,
 )
 from aquabench.study.store.lock import only_writer
-from aquabench.warning import warn
 
 FILE_NAME = "study.sqlite"
-# How long a writer waits for a reader.
+# How long a writer waits for a reader before it says so.
 _PATIENCE_MS = 3000
 _NO_ROOM = ("SQLITE_FULL", "SQLITE_IOERR")
 _NO_ACCESS = (
@@ -64,32 +62,8 @@ def writing(folder: Path) -> Iterator[Store]:
             _create(path)
         with _connect(path, "rw") as connection:
             study = checked(path, connection)
-            study.when_busy = partial(_leave_to_the_reader, path.resolve())
             connection.execute(f"PRAGMA busy_timeout = {_PATIENCE_MS}")
-            try:
-                yield study
-            finally:
-                study.connection.close()
-
-
-def _leave_to_the_reader(path: Path, connection: sqlite3.Connection) -> sqlite3.Connection:
-    """Put a copy in the file's place and go on with that. The reader keeps what it has open."""
-    draft = path.with_suffix(".draft")
-    draft.unlink(missing_ok=True)
-    try:
-        # Only a writer at work could make the copy miss something, and this waits for one.
-        connection.execute("BEGIN IMMEDIATE")
-        connection.execute("ROLLBACK")
-        with _connect(draft, "rwc") as copy:
-            connection.backup(copy)
-        shutil.copymode(path, draft)
-        os.replace(draft, path)
-    except (OSError, sqlite3.OperationalError):  # as on Windows, which replaces no open file
-        draft.unlink(missing_ok=True)
-        warn(f"another program is holding {path}; the study waits until it lets go")
-        return connection
-    connection.close()
-    return sqlite3.connect(path, timeout=_PATIENCE_MS / 1000, isolation_level=None)
+            yield study
 
 
 def file_uri(path: PurePath) -> str:

@@ -25,6 +25,7 @@ from aquabench.study.store.records import (
     Run,
     Settings,
 )
+from aquabench.warning import warn
 
 
 class StoreError(ValueError):
@@ -36,8 +37,6 @@ class Store:
     path: Path
     connection: sqlite3.Connection
     version: int
-    # Gives the connection to go on with, when a reader does not let go.
-    when_busy: Callable[[sqlite3.Connection], sqlite3.Connection] | None = None
 
     # Reading
 
@@ -104,16 +103,21 @@ class Store:
             yield
 
     def _begin(self) -> None:
-        """Begin a transaction with the commit's lock, so that no reader can hold it up."""
+        """Begin a transaction with the commit's lock, after waiting for any reader."""
+        has_said_so = False
         while True:
             try:
                 self.connection.execute("BEGIN EXCLUSIVE")
-            except sqlite3.OperationalError as error:
-                if error.sqlite_errorname != "SQLITE_BUSY" or self.when_busy is None:
-                    raise
-                self.connection = self.when_busy(self.connection)
-            else:
                 return
+            except sqlite3.OperationalError as error:
+                if error.sqlite_errorname != "SQLITE_BUSY":
+                    raise
+            if not has_said_so:
+                warn(
+                    f"a program is reading {self.path}, and the study waits until it lets go; "
+                    "close its query, such as a table that is half read"
+                )
+            has_said_so = True
 
     def _insert(self, table: str, row: Row, on_conflict: str = "") -> None:
         slots = ", ".join("?" * (len(row) + 1))

@@ -6,6 +6,7 @@ from dataclasses import fields
 from typing import Any
 
 from aquabench.study.store.records import FoundFront, Run
+from aquabench.text import encodable
 
 FORMAT_VERSION = 7
 APPLICATION_ID = int.from_bytes(b"aqua", "big")
@@ -51,7 +52,7 @@ def run_from_row(row: Row) -> Run:
     for column in _JSON_COLUMNS:
         values[column] = json.loads(values[column])
     values["improvements"] = list(map(tuple, values["improvements"]))
-    values["traces"] = {name: list(map(tuple, v)) for name, v in values["traces"].items()}
+    values["traces"] = {encodable(k): list(map(tuple, v)) for k, v in values["traces"].items()}
     values["success"] = bool(values["success"])
     values["front"] = values["front"] and FoundFront.from_json(values["front"])
     return Run(**values)

@@ -25,15 +25,19 @@ from aquabench.study.store.statuses import BEATS_THE_PROOF, UNKNOWN
 REVISION = "revision"
 _EXTRAS = ("generators", "identity", "probe")
 
+_MOST_EVALUATIONS = 2**31
 
-def checked_budget(budget: Any) -> int | str:
+
+def checked_budget(budget: Any, dimension: int = 1) -> int | str:
     """Return a budget after checking it: a whole number, or one per variable as in "500d"."""
     if not isinstance(budget, str):
-        return checks.whole_number("budget", budget, 1, 2**31)
-    if not re.fullmatch(r"[1-9][0-9]{0,8}d", budget):
+        return checks.whole_number("budget", budget, 1, _MOST_EVALUATIONS)
+    if not re.fullmatch(r"[1-9][0-9]{0,19}d", budget):
         raise ValueError(
             f"budget must be a whole number, or one per variable such as '500d', got {budget!r}"
         )
+    name = f"budget, which is {budget!r} on {dimension} variables,"
+    checks.whole_number(name, budget_for(budget, dimension), 1, _MOST_EVALUATIONS)
     return budget
 
 
