@@ -25,7 +25,8 @@ def get_problem(name: str, **options: Any) -> Problem:
     **options
         Those of the constructor and of its `generate`, and `disguise` and `warp`. `wells` may be
         the path of a file, from which the area and the influence radius then follow.
-        `well_price` may then be the heading of one of its columns.
+        `well_price` may then be the heading of one of its columns, and the options of
+        `read_wells` say how the file is read.
 
     Returns
     -------
@@ -46,7 +47,7 @@ def get_problem(name: str, **options: Any) -> Problem:
         return problem_named(preset, **options)
     from aquabench.wells.building import problem_on, read_field
 
-    return problem_on(read_field(options), preset, options)[0]
+    return problem_on(read_field(options, [preset]), preset, options)[0]
 
 
 def _in_a_suite(name: str, options: dict[str, Any]) -> Problem:

@@ -11,6 +11,12 @@ _COMMA_OUTSIDE_BRACKETS = re.compile(r",(?![^()\[\]]*[)\]])")
 _COMMA_BETWEEN_OPTIONS = re.compile(rf"{_COMMA_OUTSIDE_BRACKETS.pattern}(?!\s*[(\[])")
 _WORDS = {"true": True, "false": False, "none": None}
 
+# These say how a file of wells is read, and may stand beside a problem's own options.
+READING = (
+    *("columns", "decimal", "sheet", "encoding"),
+    *("unit", "project", "merge_repeats", "skip_missing"),
+)
+
 
 def parse_value(text: str) -> Any:
     """Return the number, truth value or bracketed tuple that a text spells, or the text."""

@@ -4,7 +4,9 @@ import pytest
 
 import aquabench as ab
 
-UTM = "well,x,y\nMill,612100,5012200\nFarm \x1b[2J,612900,5012600\n$A$,613400,5013700\n"
+UTM = (
+    f"#{' ' * 80}\nwell,x,y\nMill,612100,5012200\nFarm \x1b[2J,612900,5012600\n$A$,613400,5013700\n"
+)
 
 
 LOCAL = "x,y\n-120,-45\n210,80\n35,260\n"
@@ -27,7 +29,8 @@ def test_a_file_and_an_interface_are_enough(cli, tmp_path):
     status, out, errors = cli(command)
     assert status == 0
     assert errors == ""
-    assert "Read 3 wells from my wells.csv: columns 'x' and 'y', taken as metres" in out
+    assert "Read 3 wells from my wells.csv, a text in " in out
+    assert ": columns 'x' and 'y', taken as metres" in out
     assert "They span 1,300 m by 1,500 m" in out
     assert "the wells: --area 611950,5012050,613550,5013850 --influence-radius 3000" in out
     rows = rows_under("well  ", out)

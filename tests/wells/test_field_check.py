@@ -205,7 +205,7 @@ def test_shapefiles_and_geopackages(tmp_path, monkeypatch):
         assert found.names == ["W0", "W1", "W2"]
 
     write_layer(tmp_path / "one.gpkg", [*FEET[:2], None], layer="springs")
-    with pytest.raises(ValueError, match=r"the layers are 'one', 'springs'.*sheet='one'"):
+    with pytest.raises(ValueError, match=r"the layers are 'one' and 'springs'.*sheet='one'"):
         ab.read_wells(tmp_path / "one.gpkg")
     with pytest.raises(ValueError, match=r"1 of 3 rows has no coordinates \(feature 3\)"):
         ab.read_wells(tmp_path / "one.gpkg", sheet="springs")
@@ -329,3 +329,40 @@ def test_advice_becomes_flags_that_work(tmp_path, capsys):
     flags = capsys.readouterr().err.rpartition("as in ")[2]
     assert flags == "--project utm --skip-missing\n"
     assert main([*command, *shlex.split(flags), "--tank", "469700,4067200"]) == 0
+
+
+BULK = [(22.9171, 40.6271), (22.9212, 40.6312), (22.9123, 40.6353), (22.9256, 40.6246)]
+
+
+@pytest.mark.parametrize("bad", [(229094, 406224), (0, 0), (2.29, 40.62), (22.91, 406224)])
+@pytest.mark.parametrize("form", ["table", "wkt", "geojson"])
+def test_one_bad_row_does_not_hide_degrees(read, bad, form):
+    points = [*BULK[:2], bad, *BULK[2:]]
+    text = {
+        "table": "x,y\n" + "".join(f"{x},{y}\n" for x, y in points),
+        "wkt": "shape\n" + "".join(f"POINT ({x} {y})\n" for x, y in points),
+        "geojson": json.dumps({"type": "MultiPoint", "coordinates": points}),
+    }
+    with pytest.raises(ValueError, match="degrees"):
+        read(text[form])
+
+
+def test_one_bad_row_hides_no_other_doubt(read):
+    field = [(100, 200), (900, 300), (400, 800), (700, 650), (250, 500), (600, 100)]
+    read("x,y\n" + "".join(f"{412 + x / 1e3},{4512 + y / 1e3}\n" for x, y in field) + "412100,4512")
+    assert "as if in degrees or kilometres" in read.warnings
+    for bad in ("", "77", "9999999"):
+        rows = [f"{x},{y},{x * 1.3 if x != 400 else bad},{y * 1.3}" for x, y in field]
+        read("\n".join(["x,y,u,v", *rows]))
+        assert "the same shape at another scale" in read.warnings
+    rows = [f"{x},{y},{'W' if x != BULK[0][0] else 'check'}" for x, y in BULK]
+    read("\n".join(["lon,lat,hemisphere", *rows]), project="utm")
+    assert "says W, but the signs" in read.warnings
+
+
+def test_projecting_never_switches_to_other_degrees_in_silence(read):
+    rows = [f"{x},{y},{x - 7},{y - 20}" for x, y in BULK]
+    with pytest.raises(ValueError, match=r"'Longitude'.*'X_coord'.*may be the degrees"):
+        read("\n".join(["Longitude,Latitude,X_coord,Y_coord", *rows]), project="utm")
+    rows = [f"{x},{y},{x},{y}" for x, y in BULK]
+    assert len(read("\n".join(["Longitude,Latitude,X,Y", *rows]), project="utm")) == 4

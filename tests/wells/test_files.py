@@ -1,10 +1,14 @@
+import csv
 import json
 import re
 
 import openpyxl
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import aquabench as ab
+from aquabench.wells import rows
 from aquabench.wells.reader import read_well_file
 
 WELLS = [[512100.5, 5612200.25], [512900.75, 5612600.5], [513400.25, 5613700.75]]
@@ -174,7 +178,7 @@ def test_errors_about_a_workbook_list_its_sheets(tmp_path):
         ("1,2\n", 1_000_001, "more than 1,000,000 lines"),
         ("1,", 60_000, "line 1 has more than 100,000 characters"),
         ("x", 50_000_001, "larger than 50 MB"),
-        ('{"a":', 100_000, "nested more than 50 deep"),
+        ('{"a":', 100_000, "nested too deeply"),
     ],
 )
 def test_limits(read, part, count, limit):
@@ -200,3 +204,45 @@ def test_geojson_is_in_degrees_if_it_can_be(read):
     with pytest.raises(ValueError, match="project='utm'"):
         read(text)
     assert read(text, unit="m") == [[-100, 35], [-80, 30]]
+
+
+SIGNS = st.sampled_from([*"ab 1.,;|\"'#\t\n\r", "é", "\n\n", "12,34", "\n5;6;7", '""'])
+NOTES = st.lists(SIGNS, max_size=12).map("".join)
+
+
+@settings(max_examples=300)
+@given(
+    st.lists(NOTES, min_size=3, max_size=3),
+    st.sampled_from(",;\t|"),
+    st.sampled_from([csv.QUOTE_MINIMAL, csv.QUOTE_ALL, csv.QUOTE_NONNUMERIC]),
+    st.sampled_from([None, (2, 3)]),
+)
+def test_what_the_csv_module_writes_is_read(tmp_path_factory, notes, delimiter, quoting, columns):
+    path = tmp_path_factory.getbasetemp() / "written.csv"
+    body = [[name, *well, note, 40] for name, well, note in zip(NAMES, WELLS, notes, strict=True)]
+    with path.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.writer(file, delimiter=delimiter, quoting=quoting)
+        writer.writerows([["well", "x", "y", "note", "depth"], *body])
+    found = read_well_file(path, columns=columns)
+    assert (found.wells.tolist(), found.names, found.warnings) == (WELLS, NAMES, [])
+
+
+def test_a_wide_table_is_refused_by_its_first_rows_on_one_screen(read, monkeypatch):
+    split = []
+    monkeypatch.setattr(rows, "_split", lambda line, at, *_: split.append(1) or line.split(at))
+    with pytest.raises(ValueError, match="900 columns hold numbers") as refusal:
+        read((",".join(["7"] * 900) + "\n") * 3000)
+    assert len(str(refusal.value)) < 1000
+    assert len(split) < 500
+
+
+@pytest.mark.parametrize(("name", "most"), [("network-length", 5000), ("site-selection", 1000)])
+def test_for_a_problem_reading_stops_at_its_limit(tmp_path, name, most):
+    path = tmp_path / "wells.csv"
+    path.write_text("x,y\n" + "100,200\n300,400\n" * most + 'a,"broken\n' * 2 + "row")
+    with pytest.raises(ValueError, match=f"more than {most:,} rows"):
+        ab.get_problem(name, wells=path)
+    path.write_text("x,y\n" + "100,200\n300,400\n" * most)
+    assert len(ab.get_problem(name, wells=path, merge_repeats=True).wells) == 2
+    with pytest.raises(ValueError, match="goes with wells that are the path of a file"):
+        ab.get_problem(name, merge_repeats=True)

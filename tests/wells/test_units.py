@@ -72,7 +72,7 @@ def test_doubtful_numbers_are_warned_of(read, text, warning):
         ("x,y" + ROW, {"project": "utm"}, "needs longitudes within"),
         ("x,y\n0,0\n100,10\n", {"project": "utm"}, "too far apart"),
         ("x,y" + ROW, {"project": "mercator"}, "project must be 'utm'"),
-        ("x,y" + ROW, {"project": "utm", "unit": "m"}, "cannot go with a unit"),
+        ("x,y" + ROW, {"project": "utm", "unit": "m"}, "so it takes no unit"),
         ("x,y" + ROW, {"unit": "furlong"}, "unit must be one of 'm', 'km', 'ft', 'us-ft'"),
         ("x (ft),y" + ROW, {}, "as in unit='ft'"),
         ("Coordinates in feet\nCoordinates in metres\nx,y" + ROW, {}, "give the right one"),

@@ -7,7 +7,7 @@ from typing import Any
 
 from aquabench.cli import limits
 from aquabench.lookup import get_problem, is_short
-from aquabench.options import format_value, parse_spec, parse_value
+from aquabench.options import READING, format_value, parse_spec, parse_value
 from aquabench.problems.names import class_named
 from aquabench.problems.problem import Problem
 from aquabench.text import command_line
@@ -121,7 +121,11 @@ def chosen_problems(arguments: argparse.Namespace, names: Iterable[str]) -> list
     names = [get_problem(name).name if is_short(name) else name for name in names]
     specs = [(name.strip(), *parse_spec(name)) for name in names]
     of_any = {option for _, base, _ in specs for option in class_named(base).family.defaults}
-    files = _read_files(arguments, [flags | written for _, _, written in specs] or [flags])
+    files = _read_files(
+        arguments,
+        [flags | written for _, _, written in specs] or [flags],
+        [base for _, base, _ in specs],
+    )
 
     chosen = []
     missing = dict[str, Any]()
@@ -142,6 +146,7 @@ def chosen_problems(arguments: argparse.Namespace, names: Iterable[str]) -> list
                 raise ValueError(f"option {min(twice)!r} is given twice")
             own |= added
             whole = {**options, **added, **(_field_of(problem) if file else {})}
+            whole = {name: value for name, value in whole.items() if name not in READING}
             problem = get_problem(base, **whole)
         label = problem.name if own else name
         area_is_ours = bool(file) and "area" not in options
@@ -156,13 +161,13 @@ def _field_of(problem: Problem) -> dict[str, Any]:
     return {k: v for k, v in problem.options.items() if k in ("wells", "area", "influence_radius")}
 
 
-def _source(options: Mapping[str, Any]) -> tuple[Any, str | int | None]:
-    """Return what these options read: the wells' file if there is one, and any column of prices."""
-    return options.get("wells"), price_column(options)
+def _source(options: Mapping[str, Any]) -> str:
+    """Return what these options read: any file of wells, how it is read, and its prices."""
+    return repr([price_column(options), *map(options.get, ("wells", *READING))])
 
 
 def _read_files(
-    arguments: argparse.Namespace, problems: Iterable[Mapping[str, Any]]
+    arguments: argparse.Namespace, problems: Iterable[Mapping[str, Any]], presets: list[str]
 ) -> dict[Any, WellFile]:
     reading = given(arguments, *_READING_FLAGS, *_SWITCHES)
     if "columns" in reading:
@@ -172,10 +177,11 @@ def _read_files(
     for options in problems:
         if not isinstance(path := options.get("wells"), str) or _source(options) in files:
             continue
-        files[_source(options)] = file = read_field(options, **reading, **flows)
+        files[_source(options)] = file = read_field(options, presets, **reading, **flows)
         (xmin, ymin), (xmax, ymax) = file.wells.min(axis=0), file.wells.max(axis=0)
+        source = f"{path}, a text in {file.listing.encoding}" if file.listing.encoding else path
         print(
-            f"Read {len(file.wells):,} well{'' if len(file.wells) == 1 else 's'} from {path}: "
+            f"Read {len(file.wells):,} well{'' if len(file.wells) == 1 else 's'} from {source}: "
             f"{file.account}.\nThey span {xmax - xmin:,.0f} m by {ymax - ymin:,.0f} m: "
             f"x from {xmin:.2f} to {xmax:.2f}, and y from {ymin:.2f} to {ymax:.2f}.",
             flush=True,
@@ -188,10 +194,11 @@ def _read_files(
 def _on_field(base: str, options: Mapping[str, Any], file: WellFile) -> Problem:
     problem, derived = problem_on(file, base, options)
     price = format_value(options.get("well_price"))
-    if not price_column(options) and "well_price" in options and price in file.headings:
+    number = file.listing.number_of(price)
+    if number and "well_price" in options and not price_column(options):
         warn(
             f"--well-price {price} was taken as the price of every well; for the column with that "
-            f"heading, pass --well-price column:{file.headings[price]}"
+            f"heading, pass --well-price column:{number}"
         )
     if "interface_x" in problem.options and is_far(problem.plain.area, problem.plain.interface_x):
         warn(

@@ -10,7 +10,8 @@ from aquabench import checks
 from aquabench.options import parse_value
 from aquabench.problems.problem import Problem
 from aquabench.warning import warn
-from aquabench.wells.flows import UNITS, column_named
+from aquabench.wells.amounts import column_named
+from aquabench.wells.flows import UNITS
 from aquabench.wells.reader import WellFile
 
 FLAGS = ("drawdown_limit", "capacity", "new_capacity", "capacity_unit")
@@ -63,8 +64,7 @@ def options(
         found["capacity"] = parse_value(arguments.capacity or "inf")
         if arguments.capacity_unit:
             found["capacity"] = factor * checks.float_array("--capacity", found["capacity"])
-        if file and arguments.capacity in file.headings:
-            number = file.headings[arguments.capacity]
+        if file and (number := file.listing.number_of(arguments.capacity)):
             unit = arguments.capacity_unit or "l/s"
             warn(
                 f"--capacity {arguments.capacity} was taken as so many {unit} for every well; "
@@ -76,7 +76,7 @@ def options(
         )
     else:
         if (is_blank := np.isnan(file.flows)).any():
-            who = file.named(is_blank)
+            who = file.listing.named(is_blank)
             warn(f"column {arguments.capacity!r} is empty for {who}, which means no limit")
         found["capacity"] = [
             *np.where(is_blank, math.inf, file.flows),

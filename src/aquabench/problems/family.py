@@ -4,6 +4,9 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from aquabench.checks import MAX_WELLS
+from aquabench.options import READING
+
 
 @dataclass(frozen=True)
 class Preset:
@@ -24,13 +27,15 @@ class Family:
     fixed: tuple[str, ...] = ()
     # From a problem's options, the words that set its form apart in tables, such as "limited".
     form: Callable[[Mapping[str, Any]], Iterable[str]] = lambda options: ()
+    # How many wells a problem may have.
+    most_wells: int = MAX_WELLS
     # The options with their defaults, which `PlainProblem` takes from the class's constructor.
     defaults: Mapping[str, Any] = field(default_factory=dict)
 
     @property
     def option_names(self) -> list[str]:
         """All that may follow the name of one of its presets."""
-        return [*self.defaults, *self.generator_options, "disguise", "warp"]
+        return [*self.defaults, *self.generator_options, "disguise", "warp", *READING]
 
     def label(self, options: Mapping[str, Any]) -> str:
         """Return what tables call a problem with these options, whatever its field and disguise."""

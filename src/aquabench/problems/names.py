@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from aquabench.options import parse_spec, require_known
+from aquabench.options import READING, parse_spec, require_known
 from aquabench.problems.families import presets
 from aquabench.problems.plain import PlainProblem
 from aquabench.problems.problem import Problem
@@ -14,6 +14,8 @@ from aquabench.problems.problem import Problem
 def problem_named(name: str, **options: Any) -> Problem:
     """Return the problem of a preset's name, which may have options after a colon."""
     base, options = checked_options(name, options)
+    if reading := options.keys() & set(READING):
+        raise ValueError(f"the option {min(reading)} goes with wells that are the path of a file")
     disguise = options.pop("disguise", None)
     warp = options.pop("warp", False)
     if warp and disguise is None:

@@ -78,6 +78,7 @@ class SiteSelection(WellProblem):
         },
         generator_options=("n_wells", "seed", "pair_spread"),
         fixed=("constraint", "sense"),
+        most_wells=MAX_SITES,
     )
     _kernels = Kernels(
         value=sites_value,

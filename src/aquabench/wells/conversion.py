@@ -49,9 +49,8 @@ def _system_of_the_table(listing: Listing) -> str:
     stated = [name for name in named if not systems.is_vertical(name) and _is_known(name, listing)]
     if len(stated) > 1:
         are_degrees = degrees.surely_degrees(listing.points)
-        stated = [
-            name for name in stated if (systems.unit_of(name) is None) == are_degrees
-        ] or stated
+        fitting = [name for name in stated if (systems.unit_of(name) is None) == are_degrees]
+        stated = fitting or stated
     if len(stated) > 1:
         listing.warnings.append(f"the file names {listed(stated)}, so none of them was used")
         return ""
@@ -81,7 +80,7 @@ def _projected(listing: Listing) -> Converted:
     is_far = far_from_the_rest(degrees.on_the_globe(points))
     zone = degrees.UtmZone(points[~is_far])
     if not zone.reaches(points):
-        suspects = listing.named(np.flatnonzero(is_far).tolist()) if is_far.any() else "one of them"
+        suspects = listing.named(is_far) if is_far.any() else "one of them"
         cause = exchanged(listing, is_far) or f"is {suspects} misplaced?"
         raise ValueError(f"the wells lie too far apart for one UTM zone; {cause}")
     return Converted(
@@ -184,24 +183,16 @@ def _doubts(listing: Listing) -> Iterator[str]:
     named = set(words(" ".join([*listing.headings, *listing.titles[-5:]])))
     if degrees.maybe_degrees(listing.points):
         doubt = "may be degrees"
-        choices = (
-            option(project="utm")
-            if degrees.can_be_projected(listing)
-            else Message("projecting them")
-        )
+        can_project = degrees.can_be_projected(listing)
+        choices = option(project="utm") if can_project else Message("projecting them")
     elif listing.hint_of_feet:
         doubt = listing.hint_of_feet
     elif {"state", "plane"} <= named or named & {"stateplane", "spcs"} or _is_vast(listing.points):
         doubt = "look like a state-plane grid, which is often in feet"
     else:
         return
-    yield (
-        f"the coordinates were taken as metres, but {doubt}; "
-        + choices
-        + " or "
-        + option(unit="m")
-        + " settles it"
-    )
+    advice = choices + " or " + option(unit="m") + " settles it"
+    yield f"the coordinates were taken as metres, but {doubt}; " + advice
 
 
 def _is_vast(points: Floats) -> bool:

@@ -4,7 +4,7 @@ import numpy as np
 
 from aquabench.wells.advice import option
 from aquabench.wells.listing import Floats, Listing
-from aquabench.wells.outliers import exchanged
+from aquabench.wells.outliers import exchanged, in_the_bulk
 from aquabench.wells.systems import import_pyproj
 
 PROJECT_FIRST = "metres are needed, so project them"
@@ -14,19 +14,20 @@ _ECCENTRICITY_SQUARED = 0.00669438
 
 
 def in_range(points: Floats) -> bool:
-    """Return whether the points could be a longitude and a latitude, in either order."""
-    smaller, larger = np.sort(np.abs(points).max(axis=0))
+    """Return whether most of the points could be a longitude and a latitude, in either order."""
+    smaller, larger = np.sort(np.abs(points[in_the_bulk(points)]).max(axis=0))
     return bool(smaller <= 90 and larger <= 180)
 
 
 def maybe_degrees(points: Floats) -> bool:
-    return in_range(points) and bool((points % 1).any())
+    return in_range(points) and bool((points[in_the_bulk(points)] % 1).any())
 
 
 def surely_degrees(points: Floats) -> bool:
     """Return whether the points must be degrees, since as metres they lie only steps apart."""
-    span = np.ptp(points, axis=0).max()
-    size = np.abs(points).max()
+    bulk = points[in_the_bulk(points)]
+    span = np.ptp(bulk, axis=0).max()
+    size = np.abs(bulk).max()
     return maybe_degrees(points) and bool(span < 1 or (span <= 10 and size > 10))
 
 

@@ -2,19 +2,19 @@
 
 import codecs
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
+
+import chardet
 
 MAX_BYTES = 50_000_000
 MAX_LINES = 1_000_000
 LONGEST_LINE = 100_000
-
-# UTF-32 comes first, since its mark begins with that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+UNICODE = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
+# What Excel on Windows saves. Big5 and Thai are left out, since small Western files pass for them.
+_CODE_PAGES = (*(f"cp{number}" for number in (*range(1250, 1258), 932, 949)), "gb18030")
 
 
 def read_bytes(path: Path) -> bytes:
@@ -27,36 +27,34 @@ def read_bytes(path: Path) -> bytes:
     return content
 
 
-def decode(content: bytes, encoding: str | None) -> str:
-    marked = (name for mark, name in _MARKS if content.startswith(mark))
-    encoding = encoding or next(marked, None)
-    if encoding is None and content.count(0) > len(content) / 5:
-        encoding = "utf-16-le" if content[1::2].count(0) > content[::2].count(0) else "utf-16-be"
+def decode(content: bytes, encoding: str | None) -> tuple[str, str]:
+    """Return a file's text, and Python's name of its encoding."""
+    content = content.removesuffix(b"\x1a")  # with which DOS ends a file
+    detect = partial(chardet.detect, max_bytes=MAX_BYTES, include_encodings=UNICODE + _CODE_PAGES)
+    if (name := encoding or detect(content)["encoding"]) is None:
+        raise ValueError("this is neither an .xlsx workbook nor text in a known encoding")
     try:
-        text = content.decode(encoding or "utf-8")
+        text = content.decode(name)
     except LookupError:
-        raise ValueError(f"unknown encoding {encoding!r}") from None
+        raise ValueError(f"unknown encoding {name!r}") from None
     except UnicodeError:
-        if encoding:
-            raise ValueError(f"the file is not valid {encoding} text") from None
-        text = content.decode(_code_page(content), errors="replace")
-    text = text.replace("\ufeff", "").rstrip("\x00\x1a")
-    if "\x00" in text:
-        raise ValueError("this is neither a text file nor an .xlsx workbook")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+        raise ValueError(f"the file is not valid text in the encoding {name}") from None
+    text = text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
+    return text, codecs.lookup(name).name
 
 
 def require_a_tables_size(text: str) -> None:
     if text.count("\n") > MAX_LINES:
         raise ValueError(f"the file has more than {MAX_LINES:,} lines")
-    for number, line in enumerate(text.split("\n"), 1):
-        if len(line) > LONGEST_LINE:
-            raise ValueError(f"line {number} has more than {LONGEST_LINE:,} characters")
+    if long := re.search(f"(?m)^.{{{LONGEST_LINE + 1}}}", text):
+        number = text.count("\n", 0, long.start()) + 1
+        raise ValueError(f"line {number} has more than {LONGEST_LINE:,} characters")
 
 
-def _code_page(content: bytes) -> str:
-    """Guess the Western or the Greek code page, by where the foreign letters stand."""
-    sample = content[:100_000]
-    foreign = re.findall(rb"[\xc0-\xff]", sample)
-    accented = re.findall(rb"(?<=[A-Za-z])[\xc0-\xff]|[\xc0-\xff](?=[A-Za-z])", sample)
-    return "cp1252" if len(accented) > len(foreign) / 2 else "cp1253"
+@contextmanager
+def read_as(what: str) -> Iterator[None]:
+    """Explain a library's error. zipfile and openpyxl pass on whatever their parts raise."""
+    try:
+        yield
+    except Exception as error:
+        raise ValueError(f"cannot read this as {what}: {error}") from None

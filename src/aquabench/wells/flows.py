@@ -2,12 +2,10 @@
 
 import re
 
-import numpy as np
-
 from aquabench.wells import headers
 from aquabench.wells.advice import ANY, option
+from aquabench.wells.amounts import amounts, chosen_column
 from aquabench.wells.listing import Column, Floats, Listing, Request, as_name, is_empty, listed
-from aquabench.wells.numbers import parse_all, values_in
 
 _LITRES = r"(l|lit(re|er)s?|dm\s*\^?[3³])"
 _CUBIC = r"m\s*\^?[3³]"
@@ -35,6 +33,7 @@ _OTHER_UNIT = re.compile(
 _QUALIFIER = re.compile(
     r"(?i)\b(imp(erial)?|u\.?k|british|thousands?|millions?|mio|tsd)\b|(?<![\d.])10(0+\b|[\^²³⁶])"
 )
+_PLACE_OF_A_UNIT = re.compile(r"[(\[].*|\S*/.*")
 # A heading's first word and these name its quantity. Any other word may belong to the unit.
 _NAME = re.compile(
     r"(?i)\s*[^\s(\[]+(\s+(yield|rate|flow|capacity|discharge|pump(ing)?|max(imum)?|in)\b)*"
@@ -77,48 +76,18 @@ def is_a_unit(cell: object) -> bool:
 def flows_in(listing: Listing, request: Request) -> tuple[Floats, list[str]]:
     """Return the column's flows in l/s, with NaN where a cell is empty, and the warnings."""
     column = chosen_column(listing, request.flow_column, "capacity")
-    name = repr(column.heading or column.number)
-    factor, warnings = _factor(listing, column, f"column {name}", request.flow_unit)
-    filled = [i for i, cell in enumerate(column.cells) if not is_empty(cell)]
-    named = [(f"{listing.named([i])}: {name}", column.cells[i]) for i in filled]
-    flows = np.full(len(column.cells), np.nan)
-    flows[filled] = parse_all(named, request.decimal, listing.usual_mark)
+    factor, warnings = _factor(listing, column, f"column {column.name}", request.flow_unit)
+    flows = amounts(listing, column.name, column.cells, request.decimal, listing.mark)
     if (flows <= 0).any():
-        who = listing.named(np.flatnonzero(flows <= 0).tolist())
+        who = listing.named(flows <= 0)
         advice = "remove a well that gives nothing"
         if (flows < 0).any():
             advice = (
                 "negative rates are a sign convention, for pumping or for injection. Give what "
                 "each well can pump as a positive number, and remove any injection well"
             )
-        raise ValueError(f"column {name} must be positive, but is not for {who}; {advice}")
+        raise ValueError(f"column {column.name} must be positive, but is not for {who}; {advice}")
     return flows * factor, warnings
-
-
-def chosen_column(listing: Listing, wanted: str | int | None, chooser: str) -> Column:
-    """Return the column with this heading or number. `chooser` is the option that names it."""
-    found = [
-        c for c in listing.columns if wanted == c.number or headers.is_called(c.heading, wanted)
-    ]
-    if len(found) == 1:
-        return found[0]
-    cause = f"{'several columns are' if found else 'no column is'} called {wanted!r}"
-    if isinstance(wanted, int):
-        cause = f"there is no column {wanted} beside the coordinates"
-    elif not any(column.heading for column in listing.columns):
-        cause += ", since the header is missing or could not be split into columns"
-    numeric = found or [c for c in listing.columns if np.isfinite(values_in(c.cells[:20])).any()]
-    shown = [described(c.number, c.heading, c.cells[0]) for c in numeric]
-    if not shown:
-        raise ValueError(cause)
-    choice = option(**{chooser: f"column:{numeric[0].number if len(shown) == 1 else 'N'}"})
-    raise ValueError(f"{cause}; choose among {listed(shown, 40)} by number, as in " + choice)
-
-
-def described(number: int, heading: object, first: object) -> str:
-    """Describe a column for a message, as in "4 ('yield', first 12)"."""
-    called = f"{as_name(heading)[:40]!r}, " if heading else ""
-    return f"{number} ({called}first {as_name(first)[:20]!r})"
 
 
 def _factor(
@@ -146,15 +115,11 @@ def _factor(
     if own == "l/s":
         return 1.0, []
     choices = option(capacity_unit=ANY) + f" takes {', '.join(UNITS)} (US)"
+    if not stated:
+        listing.refuse_if_garbled("".join(_PLACE_OF_A_UNIT.findall(column.heading + column.unit)))
     if not stated or _may_be_litres(stated):
         return 1.0, [f"{name} was taken as l/s, which its heading does not plainly say; " + choices]
     cause = f"{name} states another unit ({stated}) than l/s; "
     if stated in UNITS:
         raise ValueError(f"{cause}pass " + option(capacity_unit=stated))
     raise ValueError(f"{cause}convert it if need be, since " + choices)
-
-
-def column_named(text: str) -> str | int:
-    """Return the number in "column:N", or else the text as a heading."""
-    by_number = re.fullmatch(r"column:([1-9][0-9]{0,3})", text)
-    return int(by_number[1]) if by_number else text

@@ -9,21 +9,10 @@ from typing import Any
 import numpy as np
 
 from aquabench.wells import headers, systems, tables
-from aquabench.wells.listing import (
-    Column,
-    Listing,
-    Remark,
-    Request,
-    as_name,
-    first_filled,
-    leave_out,
-)
+from aquabench.wells.listing import Column, Listing, Remark, Request, as_name, first_filled
 from aquabench.wells.rows import MOST_COLUMNS, Row
 
-# A polygon's numbers lie eight levels deep; the rest is for properties.
-MAX_NESTING = 50
 _START = re.compile(r'\s*(\{\s*["}]|\[\s*[\[{"])')
-_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 
 
 def is_json(text: str) -> bool:
@@ -31,12 +20,10 @@ def is_json(text: str) -> bool:
 
 
 def _parsed(text: str) -> Any:
-    signs = np.frombuffer(_STRING.sub("", text).encode(errors="replace"), np.uint8)
-    opens, closes = (np.isin(signs, list(brackets)) for brackets in (b"[{", b"]}"))
-    if np.cumsum(np.where(opens[opens | closes], 1, -1)).max() > MAX_NESTING:
-        raise ValueError(f"this JSON is nested more than {MAX_NESTING} deep")
     try:
         return json.loads(text, parse_int=float)
+    except RecursionError:
+        raise ValueError("this JSON is nested too deeply") from None
     except ValueError as error:
         raise ValueError(f"this is not valid JSON: {error}") from None
 
@@ -49,8 +36,8 @@ def _member(value: Any, *path: str) -> Any:
 
 def _features(document: Any) -> list[Any]:
     type_name = _member(document, "type")
-    if type_name == "FeatureCollection" and isinstance(document.get("features"), list):
-        return list(document["features"])
+    if type_name == "FeatureCollection":
+        return _as_list(document.get("features"))
     if type_name == "Feature":
         return [document]
     if type_name in ("Point", "MultiPoint", "GeometryCollection"):
@@ -64,8 +51,8 @@ def _positions(geometry: Any, left_out: Counter[str]) -> list[Any]:
     if type_name == "Point":
         return [coordinates]
     if type_name == "MultiPoint":
-        return coordinates if isinstance(coordinates, list) and coordinates else [None]
-    if type_name == "GeometryCollection" and isinstance(parts := geometry.get("geometries"), list):
+        return _as_list(coordinates) or [None]
+    if parts := _as_list(_member(geometry, "geometries")):
         return [position for part in parts for position in _positions(part, left_out)]
     left_out[f"{type_name!s:.20}" if geometry else "without a geometry"] += 1
     return []
@@ -104,6 +91,7 @@ def _system_named(crs: Any) -> str:
 
 def from_features(features: list[Any], origin: str, request: Request) -> Listing:
     """Return the listing of features in GeoJSON's form, whichever format they come from."""
+    request.require_room(sum(_member(f, "geometry", "type") == "Point" for f in features))
     records = [p if isinstance(p := _member(f, "properties"), dict) else {} for f in features]
     keys = list(dict.fromkeys(key for record in records for key in record))
     named = ([record.get(keys[i]) for record in records] for i in headers.name_columns(keys, ()))
@@ -147,25 +135,24 @@ def _from_geometries(
                 invalid[place] = f"{place} has no valid coordinates: {position!s:.40}"
     count = len(points) + len(invalid)
     first = next(iter(invalid.values()), "")
-    warnings = leave_out(list(invalid), count, request, first)
+    warnings = request.leave_out(list(invalid), count, first)
     others = ", ".join(f"{count} {type_name}" for type_name, count in left_out.items())
     if not points:
-        raise ValueError(
-            f"no wells found: the file has no points{f', only {others}' if others else ''}"
-        )
+        only = f", only {others}" if others else ""
+        raise ValueError(f"no wells found: the file has no points{only}")
     if others:
         warnings.append(f"features that are not points were left out: {others}")
     return Listing(np.array(points), [], [], origin, warnings=warnings), wells
 
 
 def _from_properties(records: list[dict[str, Any]], request: Request) -> tuple[Listing, list[int]]:
-    wanted = request.columns or ()
+    wanted = list(request.columns or ())
     if len(wanted) != 2 or isinstance(wanted[0], int):
         raise ValueError("in this format, columns must be the names of two properties")
     cells = [[_as_cell(record.get(str(key))) for key in wanted] for record in records]
     missing = [f"feature {index + 1}" for index, pair in enumerate(cells) if "" in pair]
     first = f"{''.join(missing[:1])} lacks the properties {wanted[0]!r} and {wanted[1]!r}"
-    warnings = leave_out(missing, len(cells), request, first)
+    warnings = request.leave_out(missing, len(cells), first)
     rows = [Row(index + 1, pair) for index, pair in enumerate(cells) if "" not in pair]
     listing = tables.from_rows([Row(0, list(wanted)), *rows], None, request)
     listing.warnings += warnings

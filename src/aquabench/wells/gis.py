@@ -5,7 +5,6 @@ format, another file or a server.
 """
 
 import io
-import struct
 import tempfile
 import warnings
 import zipfile
@@ -14,15 +13,12 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from aquabench.wells import files, geojson
-from aquabench.wells.listing import Listing, Refusal, Request
+from aquabench.wells.listing import Listing, Refusal, Request, listed
 
 _SHAPEFILE = b"\x00\x00\x27\x0a"
 _GEOPACKAGE = b"SQLite format 3\x00"
 _PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _DRIVERS = {".shp": "ESRI Shapefile", ".gpkg": "GPKG"}
-# The types of well-known binary.
-_GEOMETRY_TYPES = {1: "Point", 2: "LineString", 3: "Polygon", 4: "MultiPoint"}
-_POINT_BYTES = 21
 
 # Each shapefile or GeoPackage by its name, as its files by their suffix.
 Sources = dict[str, dict[str, bytes]]
@@ -35,48 +31,43 @@ def sources_in(path: Path, content: bytes) -> Sources:
     if content.startswith(_GEOPACKAGE):
         return {path.stem: {".gpkg": content}}
     if content.startswith(_SHAPEFILE):
-        beside = {
-            file.suffix.lower(): file for file in path.parent.iterdir() if file.stem == path.stem
-        }
-        parts = {
-            suffix: files.read_bytes(beside[suffix]) for suffix in _PARTS[1:] if suffix in beside
-        }
-        return {path.stem: parts | {".shp": content}}
+        beside = (file for file in path.parent.iterdir() if file.stem == path.stem)
+        parts = (file for file in beside if file.suffix.lower() in _PARTS[1:])
+        others = {file.suffix.lower(): files.read_bytes(file) for file in parts}
+        return {path.stem: others | {".shp": content}}
     return _unzipped(content) if zipfile.is_zipfile(io.BytesIO(content)) else {}
 
 
 def _unzipped(content: bytes) -> Sources:
     found: Sources = {}
     room = files.MAX_BYTES
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            for entry in archive.infolist():
-                path = PurePosixPath(entry.filename)
-                if path.suffix.lower() in (*_PARTS, ".gpkg") and not path.name.startswith("._"):
-                    with archive.open(entry) as file:
-                        part = file.read(room + 1)
-                    if (room := room - len(part)) < 0:
-                        raise ValueError("it unpacks to more than 50 MB")
-                    found.setdefault(str(path.with_suffix("")), {})[path.suffix.lower()] = part
-    except Exception as error:  # zipfile passes on whatever its decompressors raise
-        raise ValueError(f"cannot read this zip file: {error}") from None
+    with files.read_as("a zip file"), zipfile.ZipFile(io.BytesIO(content)) as archive:
+        for entry in archive.infolist():
+            path = PurePosixPath(entry.filename)
+            if path.suffix.lower() in (*_PARTS, ".gpkg") and not path.name.startswith("._"):
+                with archive.open(entry) as file:
+                    part = file.read(room + 1)
+                if (room := room - len(part)) < 0:
+                    raise ValueError("it unpacks to more than 50 MB")
+                found.setdefault(str(path.with_suffix("")), {})[path.suffix.lower()] = part
     return {name: parts for name, parts in found.items() if parts.keys() & _DRIVERS.keys()}
 
 
-def from_sources(sources: Sources, sheet: str | None, request: Request) -> Listing:
+def from_sources(sources: Sources, request: Request) -> Listing:
     file_format = "a GeoPackage" if ".gpkg" in next(iter(sources.values())) else "a shapefile"
     try:
         import pyogrio
+        import shapely  # noqa: F401
     except ImportError as error:
         raise ImportError(
-            f"reading {file_format} needs pyogrio, which the extra `gis` installs: "
-            "pip install pyogrio pyproj"
+            f"reading {file_format} needs pyogrio and shapely, which the extra `gis` installs: "
+            "pip install pyogrio pyproj shapely"
         ) from error
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
         try:
             layers = _layers(pyogrio, sources, Path(folder))
-            name = _chosen(layers, sheet)
-            features, system = _features(pyogrio, *layers[name])
+            name = _chosen(layers, request.sheet)
+            features, system = _features(*layers[name], request)
         except RuntimeError as error:  # the base of pyogrio's errors
             reason = str(error).replace(folder, "").partition(". ")[0]
             raise ValueError(f"cannot read this as {file_format}: {reason}") from None
@@ -105,7 +96,7 @@ def _layers(pyogrio: Any, sources: Sources, folder: Path) -> dict[str, tuple[Pat
 
 
 def _chosen(layers: Mapping[str, object], sheet: str | None) -> str:
-    named = f"the layers are {', '.join(map(repr, layers))}"
+    named = f"the layers are {listed(list(map(repr, layers)), 20)}"
     if not layers:
         raise ValueError("no wells found: no layer has a geometry")
     if sheet is None and len(layers) > 1:
@@ -115,12 +106,16 @@ def _chosen(layers: Mapping[str, object], sheet: str | None) -> str:
     return next(iter(layers)) if sheet is None else sheet
 
 
-def _features(pyogrio: Any, path: Path, layer: str) -> tuple[list[dict[str, Any]], str]:
-    meta, _, shapes, columns = pyogrio.raw.read(
-        path, layer=layer, force_2d=True, max_features=files.MAX_LINES + 1, datetime_as_string=True
-    )
-    if len(shapes) > files.MAX_LINES:
+def _features(path: Path, layer: str, request: Request) -> tuple[list[dict[str, Any]], str]:
+    """Return a layer's features in GeoJSON's form, and its coordinate system."""
+    import pyogrio
+
+    about = pyogrio.read_info(path, layer=layer, force_feature_count=True)
+    if about["features"] > files.MAX_LINES:
         raise ValueError(f"the layer has more than {files.MAX_LINES:,} features")
+    if "Point" in about["geometry_type"]:
+        request.require_room(about["features"])
+    meta, _, shapes, columns = pyogrio.raw.read(path, layer=layer, datetime_as_string=True)
     values = [(c.astype(float) if c.dtype.kind in "iuf" else c).tolist() for c in columns]
     features = [
         {"geometry": _geometry(shape), "properties": dict(zip(meta["fields"], row, strict=True))}
@@ -130,21 +125,10 @@ def _features(pyogrio: Any, path: Path, layer: str) -> tuple[list[dict[str, Any]
 
 
 def _geometry(binary: bytes | None) -> dict[str, Any]:
-    """Return well-known binary as a GeoJSON geometry.
+    """Return well-known binary as GeoJSON. No shape gives a point without coordinates."""
+    import shapely
 
-    No shape gives a point without coordinates.
-    """
-    if binary is None:
-        return {"type": "Point"}
-    order = "<" if binary[0] else ">"
-    geometry_type = _GEOMETRY_TYPES.get(
-        struct.unpack_from(f"{order}I", binary, 1)[0], "other shape"
-    )
-    if geometry_type == "Point":
-        return {
-            "type": geometry_type,
-            "coordinates": list(struct.unpack_from(f"{order}2d", binary, 5)),
-        }
-    starts = range(9, len(binary), _POINT_BYTES) if geometry_type == "MultiPoint" else ()
-    points = [_geometry(binary[start : start + _POINT_BYTES]) for start in starts]
-    return {"type": geometry_type, "coordinates": [point["coordinates"] for point in points]}
+    shape = shapely.from_wkb(binary, on_invalid="ignore")
+    name = "Point" if shape is None else shape.geom_type
+    points = shapely.get_coordinates(shape).tolist()
+    return {"type": name, "coordinates": next(iter(points), None) if name == "Point" else points}

@@ -1,10 +1,9 @@
 """Wells from the input files of two modelling programs, GSLIB and EPANET."""
 
 import re
-from dataclasses import replace
+from itertools import chain
 
 from aquabench.wells import headers, tables
-from aquabench.wells.layout import numeric_columns
 from aquabench.wells.listing import Listing, Request
 from aquabench.wells.rows import SPACES, Row, text_rows
 
@@ -25,6 +24,7 @@ def from_epanet(text: str, request: Request) -> Listing | None:
         if line.lstrip().startswith("["):
             break
         if cells := [c.strip('"') for c in re.findall(r'"[^"]*"|\S+', line.partition(";")[0])]:
+            request.require_room(len(rows))
             rows.append(Row(number, cells))
     if len(rows) == 1:
         raise ValueError("no wells found: the section [COORDINATES] is empty")
@@ -48,15 +48,16 @@ def from_gslib(text: str, request: Request) -> Listing | None:
         return None
     count = int(start[2])
     *names, rest = text[start.end() :].split("\n", count)
-    rows = [replace(row, line=row.line + 2 + count) for row in text_rows(rest, SPACES)]
+    rows = text_rows(rest, SPACES, first=3 + count)
+    first = next(rows, None)
     are_names = all(re.search(r"[^\W\d]", name) for name in names) and len(names) == count
-    if not (are_names and rows and len(rows[0].cells) == count):
+    if not (are_names and first and len(first.cells) == count):
         return None
-    if len(numeric_columns(rows[0])) < (2 if headers.axis_columns(names) else count):
+    if len(first.numeric) < (2 if headers.axis_columns(names) else count):
         return None
-    if any(len(numeric_columns(row)) >= count for row in text_rows("\n".join(names), SPACES)):
+    if any(len(row.numeric) >= count for row in text_rows("\n".join(names), SPACES)):
         return None
     header = Row(3, [name.strip() for name in names])
-    listing = tables.from_rows([header, *rows], SPACES, request)
+    listing = tables.from_rows(chain([header, first], rows), SPACES, request)
     listing.titles.append(start[1])
     return listing

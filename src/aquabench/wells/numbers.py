@@ -53,11 +53,11 @@ def values_in(cells: Sequence[Any]) -> Floats:
 
 def parse_all(
     cells: Sequence[tuple[str, Any]], decimal: str | None, usual: str | None
-) -> list[float]:
-    """Return the values of (place, cell) pairs, which must agree on one decimal mark.
+) -> tuple[list[float], str | None]:
+    """Return the values of (place, cell) pairs, and their decimal mark if that is certain.
 
-    Where the cells leave the mark open and it matters, the file type's `usual` mark is taken, but
-    only if it turns nothing into a thousands separator.
+    Where the cells leave the mark open and it matters, the `usual` mark is taken, but only if it
+    turns nothing into a thousands separator.
     """
     marks = {decimal} if decimal else set(_NUMBER)
     decided_by = option(decimal=decimal)
@@ -84,4 +84,4 @@ def parse_all(
                     are_guesses=True,
                 )
     mark = usual if usual in marks else min(marks)
-    return [found[mark] for found in options]
+    return [found[mark] for found in options], mark if len(marks) == 1 else None

@@ -10,7 +10,7 @@ _FEW = (20, 2_000)
 _GROUP = (10, 100_000)
 
 
-def far_from_the_rest(points: Floats) -> NDArray[np.bool]:
+def far_from_the_rest(points: Floats, are_metres: bool = True) -> NDArray[np.bool]:
     """Return which wells lie beyond a wide ring of empty ground around at least half of them.
 
     Clusters are ordinary, so a whole group counts only from as far as another UTM zone would be.
@@ -21,10 +21,15 @@ def far_from_the_rest(points: Floats) -> NDArray[np.bool]:
     inside = np.arange(1, count)
     are_few = count - inside <= max(1, count // 20)
     times, metres = np.where(are_few[:, None], _FEW, _GROUP).T
-    is_a_ring = (ordered[1:] > times * ordered[:-1]) & (ordered[1:] > metres) & (ordered[:-1] > 0)
-    is_a_ring &= inside >= max(count / 2, 2)
+    is_a_ring = ordered[1:] > np.maximum(times * ordered[:-1], are_metres * metres)
+    is_a_ring &= (ordered[:-1] > 0) & (inside >= max(count / 2, 2))
     is_far: NDArray[np.bool] = distances >= ordered[1:][is_a_ring].min(initial=np.inf)
     return is_far
+
+
+def in_the_bulk(points: Floats) -> NDArray[np.bool]:
+    """Return which points are not far from the rest, whatever their unit."""
+    return ~far_from_the_rest(points, are_metres=False)
 
 
 def exchanged(listing: Listing, is_odd: NDArray[np.bool]) -> str:
@@ -35,5 +40,5 @@ def exchanged(listing: Listing, is_odd: NDArray[np.bool]) -> str:
         return ""
     span = np.ptp(rest, axis=0).max()
     fits = ((rest.min(axis=0) - span <= swapped) & (swapped <= rest.max(axis=0) + span)).all(axis=1)
-    wells = np.flatnonzero(is_odd & fits).tolist()
-    return f"x and y seem to be exchanged in {listing.named(wells)}" if wells else ""
+    fits &= is_odd
+    return f"x and y seem to be exchanged in {listing.named(fits)}" if fits.any() else ""

@@ -42,18 +42,16 @@ def warnings_about_places(file: WellFile, options: Mapping[str, Any]) -> Iterato
             if holds_the_wells(meant) and distance(meant) <= _GENEROUS * near:
                 raise _in_the_files_terms("area", area, meant, file)
         is_outside = ((file.wells < area[0]) | (file.wells > area[1])).any(axis=1)
-        if (
-            is_outside.any() and (area[0] < area[1]).all()
-        ):  # an empty one is the problem's to refuse
+        if is_outside.any() and (area[0] < area[1]).all():  # the problem refuses an empty one
             raise ValueError(
-                f"{file.named(is_outside)} would be outside the area; give one that holds all "
-                "wells, or leave it out to have it derived"
+                f"{file.listing.named(is_outside)} would be outside the area; give one that holds "
+                "all wells, or leave it out to have it derived"
             )
         if not is_outside.any():
             yield f"the area reaches {distance(area) / 1000:,.0f} km from the wells"
 
     if isinstance(options.get("interface_x"), int | float):
-        line = np.array([[options["interface_x"], file.middle[1]]], float)
+        line = np.array([[options["interface_x"], np.median(file.listing.points[:, 1])]], float)
         if max(low[0] - line[0, 0], line[0, 0] - high[0]) > near:
             meant = next(_in_metres(file, line), line)
             if distance(meant) <= near:
@@ -72,8 +70,8 @@ def _in_metres(file: WellFile, points: Floats) -> Iterator[Floats]:
 
     Degrees are tried in either order.
     """
-    for numbers in (points, points[:, ::-1]) if file.is_projected else (points,):
-        metres = file.to_metres(numbers)
+    for numbers in (points, points[:, ::-1]) if file.converted.zone else (points,):
+        metres = file.converted.to_metres(numbers)
         if np.isfinite(metres).all() and not np.array_equal(metres, points):
             yield metres
 
@@ -83,7 +81,8 @@ def _in_the_files_terms(name: str, given: Floats, meant: Floats, file: WellFile)
         values = [int(n) if n.is_integer() else n for n in map(float, numbers.ravel())]
         return tuple(values) if len(values) > 1 else values[0]
 
+    how = file.converted.how.partition(";")[0]
     return ValueError(
-        f"the {name} {plain(given)} does not fit the wells, which were {file.how}. It would fit "
+        f"the {name} {plain(given)} does not fit the wells, which were {how}. It would fit "
         "in the file's own terms, but is taken in metres: give " + option(**{name: plain(meant)})
     )

@@ -1,53 +1,51 @@
 """The reader of a file of wells, from its bytes to coordinates in metres."""
 
-from __future__ import annotations
-
-import numbers
 import os
+import re
 import warnings
-from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from aquabench.wells import field_check, files, geojson, gis, models, tables, workbooks
-from aquabench.wells.advice import ANY, message_of, option
-from aquabench.wells.conversion import in_metres
+from aquabench.wells import files, geojson, gis, models, tables, workbooks
+from aquabench.wells.advice import ANY, Options, message_of, option
+from aquabench.wells.amounts import prices_in
+from aquabench.wells.conversion import Converted, in_metres
+from aquabench.wells.field_check import FieldCheck
 from aquabench.wells.flows import flows_in
-from aquabench.wells.listing import Columns, Floats, Listing, Refusal, Request, wells_named
-from aquabench.wells.prices import prices_in
-from aquabench.wells.units import unit_named
+from aquabench.wells.listing import (
+    Columns,
+    Floats,
+    Listing,
+    Refusal,
+    Request,
+)
 
 # A refusal's advice is tried for so many steps, since one option may call for another.
 _MOST_STEPS = 3
+# What programs write for a missing coordinate.
+_PLACEHOLDERS = (-999, -999.99, -999.999, -999.9999, -999.25, -9999, -99999, -999999, -1e21, 1e21)
 
 
 @dataclass(frozen=True)
 class WellFile:
+    # In metres, and as they stand in the file; and what became of the file's numbers.
     wells: Floats
-    # A name is empty for a well that has none.
-    names: list[str]
+    listing: Listing
+    converted: Converted
     # Where in the file they stand, and in which unit.
     account: str
     warnings: list[str]
-    # What became of the file's numbers, in words and as a function; and their median.
-    how: str
-    to_metres: Callable[[Floats], Floats]
-    is_projected: bool
-    middle: Floats
-    # Where each well stands in the file, such as "line 7".
-    places: list[str]
-    # The flows in l/s, if a `flow_column` was asked for. They are NaN where a cell is empty.
+    # The flows in l/s and the prices. They are NaN where a cell is empty or none was asked for.
     flows: Floats
-    # The prices, if a `price_column` was asked for.
     prices: Floats
-    # The numbers of the other columns, by heading.
-    headings: dict[str, int]
 
-    def named(self, is_meant: Any) -> str:
-        return wells_named(self.names, self.places, np.flatnonzero(is_meant).tolist())
+    @property
+    def names(self) -> list[str]:
+        return self.listing.names
 
 
 def read_wells(
@@ -100,91 +98,96 @@ def read_wells(
         If the file is ambiguous or faulty. The message names the cause, and any option that settles
         it.
     """
-    options: dict[str, Any] = {"decimal": decimal, "sheet": sheet, "encoding": encoding}
-    options |= {"unit": unit, "skip_missing": skip_missing}
-    found = read_well_file(
-        path, columns=columns, project=project, merge_repeats=merge_repeats, **options
-    )
+    found = read_well_file(**locals())
     for text in found.warnings:
         warnings.warn(text, stacklevel=2)
     return found.wells
 
 
 def read_well_file(path: str | os.PathLike[str], **options: Any) -> WellFile:
-    _request(
-        **{k: v for k, v in options.items() if k not in ("sheet", "encoding", "merge_repeats")}
-    )
-    place = os.fspath(path)
+    """Read a file with the options of a `Request`. A refusal advises what has been seen to work."""
+    Request(**options)  # a fault in the options is none of the file's
+    place = f"{os.fspath(path)}: "
     try:
         found = _read(Path(path), **options)
     except ValueError as error:
-        advice = _advice(Path(path), options, error, _MOST_STEPS)
-        ending = (
-            ", as in " + option(**advice) if advice else _next_obstacle(Path(path), options, error)
-        )
-        raise ValueError(f"{place}: " + message_of(error) + ending) from None
-    return replace(found, warnings=[f"{place}: " + text for text in found.warnings])
+        advice, obstacle = _way_on(Path(path), options, error, _MOST_STEPS)
+        ending = ", as in " + option(**advice) if advice else obstacle
+        raise ValueError(place + message_of(error) + ending) from None
+    return replace(found, warnings=[place + text for text in found.warnings])
 
 
-def _advice(path: Path, options: dict[str, Any], error: ValueError, steps: int) -> dict[str, Any]:
-    """Return the refusal's candidate that lets the file be read, and what else it needs."""
+def _way_on(path: Path, options: Options, error: ValueError, steps: int) -> tuple[Options, str]:
+    """Return the options that get past a refusal, or else what its only candidate would meet."""
     if not (isinstance(error, Refusal) and steps):
-        return {}
-    working = filter(None, (_completed(path, options, c, steps) for c in error.candidates))
-    first = next(working, {})
-    return {} if error.are_guesses and next(working, None) else first
-
-
-def _completed(
-    path: Path, options: dict[str, Any], candidate: dict[str, Any], steps: int
-) -> dict[str, Any]:
-    try:
-        _read(path, **options | candidate)
-    except ImportError:  # its message then says what to install
-        pass
-    except ValueError as further:
-        more = _advice(path, options | candidate, further, steps - 1)
-        return candidate | more if more else {}
-    return candidate
-
-
-def _next_obstacle(path: Path, options: dict[str, Any], error: ValueError) -> str:
-    """Return the next error that a refusal's one way on would meet, to tell it at once."""
-    if isinstance(error, Refusal) and len(error.candidates) == 1:
+        return {}, ""
+    working = []
+    obstacle = ""
+    for candidate in error.candidates:
         try:
-            _read(path, **options | error.candidates[0])
+            with suppress(ImportError):  # its message then says what to install
+                _read(path, **{**options, **candidate})
+            working.append(candidate)
         except ValueError as further:
-            (name, *_) = error.candidates[0]
-            return ". But even with " + option(**{name: ANY}) + ", " + message_of(further)
-    return ""
+            if more := _way_on(path, {**options, **candidate}, further, steps - 1)[0]:
+                working.append({**candidate, **more})
+            elif len(error.candidates) == 1:
+                name = option(**dict.fromkeys(candidate, ANY))
+                obstacle = ". But even with " + name + ", " + message_of(further)
+        if working and not error.are_guesses:
+            break
+    return working[0] if len(working) == 1 else {}, obstacle
 
 
-def _read(
-    path: Path,
-    sheet: str | None = None,
-    encoding: str | None = None,
-    merge_repeats: bool = False,
-    **options: Any,
-) -> WellFile:
-    request = _request(**options)
-    listing = field_check.without_placeholders(_listing(path, sheet, encoding, request), request)
+def _read(path: Path, **options: Any) -> WellFile:
+    request = Request(**options)
+    content = files.read_bytes(path)
+    if sources := gis.sources_in(path, content):
+        return _as_wells(gis.from_sources(sources, request), request)
+    if content.startswith(workbooks.SIGNATURE):
+        with warnings.catch_warnings(action="ignore"):  # about styles, which do not matter here
+            return _as_wells(workbooks.from_workbook(content, request), request)
+    text, encoding = files.decode(content, request.encoding)
+    may_be_garbled = not request.encoding and encoding not in files.UNICODE
+    try:
+        listing = _from_text(text, request)
+        listing.encoding = encoding
+        listing.may_be_garbled = may_be_garbled
+        return _as_wells(listing, request)
+    except ValueError as error:
+        if may_be_garbled:
+            note = f"its encoding was taken to be {encoding} (" + option(encoding=ANY)
+            error.args = (note + " gives another), and then " + message_of(error),)
+        raise
+
+
+def _from_text(text: str, request: Request) -> Listing:
+    if geojson.is_json(text):
+        return geojson.from_geojson(text, request)
+    if re.match(r"(?i)\s*<(\?xml|kml|gpx|html|!doctype)", text):
+        raise ValueError("XML, such as KML or GPX, is not read; export it as GeoJSON or CSV")
+    files.require_a_tables_size(text)
+    listing = models.from_epanet(text, request) or models.from_gslib(text, request)
+    return listing or tables.from_text(text, request)
+
+
+def _as_wells(listing: Listing, request: Request) -> WellFile:
+    listing = _without_placeholders(listing, request)
     converted = in_metres(listing, request)
     wells = converted.to_metres(listing.points)
-    kept = np.arange(len(listing.points))
     if not (np.abs(wells) < 1e150).all():
         raise ValueError("a coordinate is too large to compute with")
     account = f"{listing.origin}, {converted.how}"
     said = listing.warnings + converted.warnings
-    said += field_check.doubts(listing, converted, wells, request)
+    said += FieldCheck(listing, converted, wells, request).warnings()
+    none = np.full(len(wells), np.nan)
+    flows, doubts = flows_in(listing, request) if request.flow_column else (none, [])
+    said += doubts
+    prices = prices_in(listing, request) if request.price_column else none
 
-    flows = np.full(len(wells), np.nan)
-    if request.flow_column:
-        flows, doubts = flows_in(listing, request)
-        said += doubts
-    prices = prices_in(listing, request) if request.price_column else np.full(len(wells), np.nan)
-
+    kept = np.arange(len(wells))
     firsts, twins = np.unique(wells, axis=0, return_index=True, return_inverse=True)[1:]
-    if len(firsts) < len(wells) and merge_repeats:
+    if len(firsts) < len(wells) and request.merge_repeats:
         account += f", merged from {len(wells):,} rows"
         kept = np.sort(firsts)
         for noun, values in (("yield", flows), ("price", prices)):
@@ -192,75 +195,23 @@ def _read(
             if dropped := np.flatnonzero(~is_alike).tolist():
                 said.append(f"merging dropped the differing {noun} of {listing.named(dropped)}")
     elif len(firsts) < len(wells):
-        said.append(
-            f"rows repeat: of {len(wells):,} wells only {len(firsts):,} are distinct; "
-            + option(merge_repeats=True)
-            + " merges them"
-        )
-    how = converted.how.partition(";")[0]
-    middle = np.median(listing.points, axis=0)
-    names, places = ([column[i] for i in kept] for column in (listing.names, listing.places))
-    headings = {column.heading: column.number for column in listing.columns}
-    conversion = how, converted.to_metres, request.project, middle
-    others = flows[kept], prices[kept], headings
-    return WellFile(wells[kept], names, account, said, *conversion, places, *others)
+        text = f"rows repeat: of {len(wells):,} wells only {len(firsts):,} are distinct; "
+        said.append(text + option(merge_repeats=True) + " merges them")
+    listing = listing.only(kept.tolist())
+    return WellFile(wells[kept], listing, converted, account, said, flows[kept], prices[kept])
 
 
-def _request(
-    columns: Any = None,
-    decimal: Any = None,
-    unit: Any = None,
-    project: Any = None,
-    skip_missing: Any = False,
-    flow_column: str | int | None = None,
-    flow_unit: str | None = None,
-    price_column: str | int | None = None,
-) -> Request:
-    if decimal not in (None, ".", ","):
-        raise ValueError(f"decimal must be '.' or ',', got {decimal!r}")
-    if project not in (None, "utm", "UTM"):
-        raise ValueError(f"project must be 'utm', got {project!r}")
-    if project and unit:
-        raise ValueError("projecting reads degrees or a stated system, so it cannot go with a unit")
-    chosen = None if columns is None else _checked_columns(columns)
-    named = None if unit is None else unit_named(unit)
-    return Request(
-        chosen,
-        decimal,
-        named,
-        bool(project),
-        bool(skip_missing),
-        flow_column,
-        flow_unit,
-        price_column,
-    )
-
-
-def _checked_columns(given: Any) -> Columns:
-    columns = tuple(given) if isinstance(given, tuple | list) else (given,)
-    are_numbers = all(isinstance(c, numbers.Integral) and not isinstance(c, bool) for c in columns)
-    are_headings = all(isinstance(column, str) for column in columns)
-    if not (are_numbers or are_headings) or not 0 < len(set(columns)) == len(columns) <= 2:
-        raise ValueError(f"columns must be two headings or two numbers, got {given!r}")
-    if are_numbers and min(columns) < 1:
-        raise ValueError(f"columns must be whole numbers of at least 1, got {given!r}")
-    return tuple(map(int, columns)) if are_numbers else columns
-
-
-def _listing(path: Path, sheet: str | None, encoding: str | None, request: Request) -> Listing:
-    content = files.read_bytes(path)
-    if sources := gis.sources_in(path, content):
-        return gis.from_sources(sources, sheet, request)
-    if content.startswith(workbooks.SIGNATURE):
-        return workbooks.from_workbook(content, sheet, request)
-    text = files.decode(content, encoding)
-    if geojson.is_json(text):
-        return geojson.from_geojson(text, request)
-    if text.lstrip().casefold().startswith(("<?xml", "<kml", "<gpx", "<html", "<!doctype")):
-        raise ValueError("XML, such as KML or GPX, is not read; export it as GeoJSON or CSV")
-    files.require_a_tables_size(text)
-    return (
-        models.from_epanet(text, request)
-        or models.from_gslib(text, request)
-        or tables.from_text(text, request)
-    )
+def _without_placeholders(listing: Listing, request: Request) -> Listing:
+    """Leave out the wells with a coordinate such as -9999 if that is asked for, or warn of them."""
+    is_missing = np.isin(listing.points, _PLACEHOLDERS).any(axis=1)
+    if not is_missing.any():
+        return listing
+    missing = np.flatnonzero(is_missing).tolist()
+    text = f"well {missing[0] + 1} has a coordinate that often means 'missing'"
+    if request.skip_missing:
+        places = [listing.places[i] for i in missing]
+        listing.warnings += request.leave_out(places, len(listing.points), text)
+        return listing.only(np.flatnonzero(~is_missing).tolist())
+    advice = "" if is_missing.all() else "; " + option(skip_missing=True) + " leaves such wells out"
+    listing.warnings.append(f"{text}: see {listing.named(missing)}" + advice)
+    return listing

@@ -1,17 +1,20 @@
 """Text as numbered rows of cells."""
 
 import csv
-import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
+
+from aquabench.wells.numbers import readings
 
 SPACES = " "
 # The least mistakable first.
 DELIMITERS = ("\t", ";", "|", ",", SPACES)
-# The layout is worked out from so many rows, comments aside.
+# The layout is worked out from so many rows, comments aside, or from fewer if they are wide.
 _HEAD = 300
+_HEAD_CELLS = 50_000
 # Headings further right are not looked at.
 MOST_COLUMNS = 1000
 
@@ -20,7 +23,7 @@ COMMENT = re.compile(r"\s*\"?(#(?!N/A|[A-Z/0]+[!?]|#{3,}[,;\t])|//|%)")
 _SPACED_CELL = re.compile(r'"[^"]*"|\S+(?:\s+[(\[][^)\]]{0,200}[)\]])*')
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Row:
     line: int
     # Text, or a float where a workbook holds a true number.
@@ -35,10 +38,15 @@ class Row:
     @property
     def width(self) -> int:
         """The number of cells up to the last that holds anything."""
-        width = len(self.cells)
-        while self.cells[width - 1] == "":
-            width -= 1
-        return width
+        return next((n for n in range(len(self.cells), 0, -1) if self.cells[n - 1] != ""), 0)
+
+    @cached_property
+    def numeric(self) -> list[int]:
+        """The columns that hold numbers."""
+        return [i for i, cell in enumerate(self.cells[:MOST_COLUMNS]) if readings(cell)]
+
+    def holds_numbers(self, columns: Sequence[int], shift: int = 0) -> bool:
+        return all(readings(self.cell(column + shift)) for column in columns)
 
     @property
     def text(self) -> str:
@@ -54,17 +62,19 @@ def data_rows(rows: Sequence[Row]) -> list[Row]:
 def head_of(rows: Iterable[Row]) -> list[Row]:
     head = []
     left = _HEAD
+    cells = 0
     for row in rows:
         head.append(row)
         left -= not row.commented
-        if not left or len(head) == 10 * _HEAD:
+        cells += 0 if row.commented else min(len(row.cells), MOST_COLUMNS)
+        if not left or len(head) == 10 * _HEAD or cells > _HEAD_CELLS:
             break
     return head
 
 
-def text_rows(text: str, delimiter: str) -> Iterator[Row]:
-    """Return the rows that hold anything. A quoted cell may span lines."""
-    lines = enumerate(io.StringIO(text, newline=None), 1)
+def text_rows(text: str, delimiter: str, first: int = 1) -> Iterator[Row]:
+    """Yield the rows that hold anything, from line `first` on. A quoted cell may span lines."""
+    lines = enumerate((line[0] for line in re.finditer(r".*\n|.+", text)), first)
     for number, line in lines:
         comment = COMMENT.match(line)
         if delimiter == SPACES:

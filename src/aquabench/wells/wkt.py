@@ -8,6 +8,7 @@ import numpy as np
 
 from aquabench.wells.listing import Floats
 from aquabench.wells.rows import Row
+from aquabench.wells.systems import the_one
 
 _NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:E[+-]?\d{1,2})?"
 _COORDINATES = rf"\s*({_NUMBER})\s+({_NUMBER})(?:\s+{_NUMBER}){{0,2}}\s*"
@@ -26,20 +27,14 @@ def is_geometry(cell: Any) -> bool:
     return isinstance(cell, str) and bool(_GEOMETRY.fullmatch(cell))
 
 
-def mentions_geometry(text: str) -> bool:
-    return bool(re.search(r"(?i)(POINT|LINESTRING|POLYGON) ?Z?M? ?\([ (]*[-+.\d]", text))
-
-
 def points_in(rows: Sequence[Row], column: int) -> tuple[Floats, str]:
     """Return the points, and their coordinate system if they state one."""
     points = []
-    systems = set()
+    systems = []
     for row in rows:
         cell = str(row.cell(column))
         if not (point := _POINT.fullmatch(cell[:300])):
             raise ValueError(f"line {row.line}: {cell[:40]!r} is not one point, as in POINT (1 2)")
-        systems.add(f"EPSG:{point[1]}" if point[1] and int(point[1]) else "")
+        systems.append(f"EPSG:{point[1]}" if point[1] and int(point[1]) else "")
         points.append((float(point[2]), float(point[3])))
-    if len(systems) > 1:
-        raise ValueError("the points are in several coordinate systems; bring them into one")
-    return np.array(points), systems.pop()
+    return np.array(points), the_one(systems)
