@@ -114,14 +114,15 @@ def _report(arguments: Arguments) -> None:
 
     results = _stored(arguments)
     details = bool(arguments.problems) or None
-    print(write_report(results, arguments.out, details=details, reference=arguments.reference))
+    options = given(arguments, "reference", "budget")
+    print(write_report(results, arguments.out, details=details, **options))
 
 
 def _export(arguments: Arguments) -> None:
     from aquabench.study.export import export
 
     results = _stored(arguments)
-    print(export(results, arguments.out, width=arguments.width, reference=arguments.reference))
+    print(export(results, arguments.out, **given(arguments, "width", "reference", "budget")))
 
 
 def _reproduce(arguments: Arguments) -> None:
@@ -240,6 +241,8 @@ def _parser() -> argparse.ArgumentParser:
         _add_baseline_flag(stored)
         text = "compare the others with this algorithm (default: the first of your own)"
         stored.add_argument("--reference", metavar="LABEL", help=text)
+        text = "judge each run by what it had reached at this budget, such as 300 or 25d"
+        stored.add_argument("--budget", type=parse_value, metavar="N", help=text)
         stored.add_argument("--out", metavar="PATH", help=f"where to write (default {default})")
     text = "the figures' width, such as 3.3 for one column of two (default 7)"
     stored.add_argument("--width", type=float, default=7.0, metavar="INCHES", help=text)

@@ -36,6 +36,7 @@ class Baseline(NamedTuple):
 BASELINES = {
     "interior-2": Baseline("interior", "10000d"),
     "interior": Baseline("interior", "500d"),
+    "interior-short": Baseline("interior", "25d"),
     "fronts-long": Baseline("fronts", "10000d"),
     "fronts": Baseline("fronts", "500d"),
     "limits-2": Baseline("limits", "10000d"),
@@ -59,7 +60,7 @@ def fitting(problems: Collection[Problem], budget: int | str | None) -> str:
         sizes = (problem.dimension for problem in problems)
         if budget is None or all(budget_for(budget, n) == budget_for(theirs, n) for n in sizes):
             return name
-    choices = " and ".join(f"{name!r} has {theirs!r}" for name, theirs in budgets.items())
+    choices = ", ".join(f"{name!r} has {theirs!r}" for name, theirs in budgets.items())
     raise ValueError(f"no baseline on these problems has the budget {budget!r}; {choices}")
 
 

@@ -77,6 +77,25 @@ class Overview:
         scaled = [times[label, algorithm] / definitions[label].dimension for label in problems]
         return score.mean_ecdf(scaled, per_variable)
 
+    def per_variable(self) -> Floats:
+        """Return round budgets for each variable, up to the largest that all problems have."""
+        definitions = self.study.definitions.problems
+        last = min(self.study.budget(k) / definitions[k].dimension for k in self.problems)
+        rounded = np.outer(10.0 ** np.arange(10), [1, 1.5, 2, 3, 5, 7]).ravel()
+        return np.append(rounded[(rounded % 1 == 0) & (rounded < last)], last)
+
+    @cached_property
+    def leads(self) -> list[tuple[float, str]]:
+        """Each round budget per variable at which the lead by `final` changes, and its leader."""
+        budgets = self.per_variable()
+        finals = {k: self.ecdf(self.problems, k, budgets) for k in self.ranked["algorithm"]}
+        table = pd.DataFrame(finals, index=budgets).round(measures.SCORE_DECIMALS)
+        leads: list[tuple[float, str]] = []
+        for budget, row in table.iterrows():
+            if not leads or row[leads[-1][1]] < row.max():  # a tie changes nothing
+                leads.append((budget, row.idxmax()))
+        return leads
+
     def groups(self, problems: Sequence[str], algorithm: str) -> list[RunGroup]:
         """Return an algorithm's runs on these problems, or none unless it has all of them."""
         found = [self._groups.get((label, algorithm)) for label in problems]

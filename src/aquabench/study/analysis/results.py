@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Literal
 
@@ -11,13 +11,13 @@ import pandas as pd
 
 from aquabench.problems.problem import Problem
 from aquabench.study.analysis import display, frames
-from aquabench.study.analysis.ranking import (
-    duels,
-)
+from aquabench.study.analysis.cut import cut
+from aquabench.study.analysis.ranking import duels
 from aquabench.study.analysis.snapshot import read_snapshot
 from aquabench.study.analysis.study import Study
 
 Measure = Literal["score", "final"]
+Budget = int | str | None
 
 
 class Results:
@@ -208,8 +208,14 @@ class Results:
         """
         return frames.pairwise_tests(self._study)
 
-    def scores(self) -> pd.DataFrame:
+    def scores(self, *, budget: Budget = None) -> pd.DataFrame:
         """Each algorithm's score on each problem.
+
+        Parameters
+        ----------
+        budget : int or str, optional
+            Judge each run by what it had reached after so many evaluations, or so many for each
+            variable as in "25d". An algorithm that plans by its budget would have run otherwise.
 
         Returns
         -------
@@ -217,10 +223,16 @@ class Results:
             One row for each, with `score` and `final` from 0, for no target reached, to 1. `final`
             is the mean of `run_final` in `runs`.
         """
-        return frames.scores(self._study)
+        return self._at(budget, frames.scores)
 
-    def leaderboard(self) -> pd.DataFrame:
+    def leaderboard(self, *, budget: Budget = None) -> pd.DataFrame:
         """The table to publish: the algorithms in order of `final`, overall and by family.
+
+        Parameters
+        ----------
+        budget : int or str, optional
+            Judge each run by what it had reached after so many evaluations, or so many for each
+            variable as in "25d". An algorithm that plans by its budget would have run otherwise.
 
         Returns
         -------
@@ -233,9 +245,9 @@ class Results:
         ValueError
             If no algorithm has run on all the problems.
         """
-        return frames.leaderboard(self._study)
+        return self._at(budget, frames.leaderboard)
 
-    def ranking(self, by: Measure = "final") -> pd.DataFrame:
+    def ranking(self, by: Measure = "final", *, budget: Budget = None) -> pd.DataFrame:
         """The algorithms in order of their means over the problems.
 
         An algorithm that lacks some of the problems comes last, without means.
@@ -245,15 +257,18 @@ class Results:
         by : str
             "final", the share of the targets reached at the budget, or "score", which measures
             speed.
+        budget : int or str, optional
+            Judge each run by what it had reached after so many evaluations, or so many for each
+            variable as in "25d". An algorithm that plans by its budget would have run otherwise.
 
         Returns
         -------
         DataFrame
             One row for each algorithm, the best first. `mean_rank` goes by the same measure.
         """
-        return frames.ranking(self._study, by)
+        return self._at(budget, lambda study: frames.ranking(study, by))
 
-    def duels(self, by: Measure = "final") -> pd.DataFrame:
+    def duels(self, by: Measure = "final", *, budget: Budget = None) -> pd.DataFrame:
         """Count the problems that each pair of algorithms won, tied and lost, with Wilcoxon's test.
 
         Parameters
@@ -261,15 +276,20 @@ class Results:
         by : str
             "final", the share of the targets reached at the budget, or "score", which measures
             speed.
+        budget : int or str, optional
+            Judge each run by what it had reached after so many evaluations, or so many for each
+            variable as in "25d". An algorithm that plans by its budget would have run otherwise.
 
         Returns
         -------
         DataFrame
             One row for each pair. `first` has the higher mean.
         """
-        return duels(self._study.pooled_scores(), by)
+        return self._at(budget, lambda study: duels(study.pooled_scores(), by))
 
-    def against(self, reference: str, by: Measure = "final") -> pd.DataFrame:
+    def against(
+        self, reference: str, by: Measure = "final", *, budget: Budget = None
+    ) -> pd.DataFrame:
         """Compare each other algorithm with a reference, to tell whether a change helped.
 
         The comparison is on the problems that the reference has. Its noise is that of the runs
@@ -282,6 +302,9 @@ class Results:
         by : str
             "final", the share of the targets reached at the budget, or "score", which measures
             speed.
+        budget : int or str, optional
+            Judge each run by what it had reached after so many evaluations, or so many for each
+            variable as in "25d". An algorithm that plans by its budget would have run otherwise.
 
         Returns
         -------
@@ -290,7 +313,7 @@ class Results:
             reference, and its 95 % interval runs from `difference_low` to `difference_high`.
             `holds_on` says whether the `verdict` is about these problems, or problems like these.
         """
-        return frames.against(self._study, reference, by)
+        return self._at(budget, lambda study: frames.against(study, reference, by))
 
     def bias(self) -> pd.DataFrame:
         """Test whether each algorithm's results depend on the layout of the variables.
@@ -303,6 +326,12 @@ class Results:
             One row for each problem and algorithm.
         """
         return frames.bias(self._study)
+
+    def _at(self, budget: Budget, make: Callable[[Study], pd.DataFrame]) -> pd.DataFrame:
+        """Return a table at a budget. If the runs were cut, its corner says so."""
+        study = cut(self._study, budget)
+        table = make(study)
+        return table.rename_axis(columns=f"runs cut at {budget}") if study.cut_from else table
 
 
 def study_of(results: Results) -> Study:

@@ -8,9 +8,7 @@ from typing import Any, Self, TypeVar
 
 from aquabench.study.store import access
 from aquabench.study.store.differences import first_difference
-from aquabench.study.store.migrations import (
-    comparable_result,
-)
+from aquabench.study.store.migrations import comparable_result
 from aquabench.study.store.records import Definitions, Run
 
 Value = TypeVar("Value")
@@ -33,6 +31,8 @@ class Snapshot:
     roles: Mapping[str, tuple[str, int]] = field(default_factory=dict)
     # The name of each baseline that has given runs, with all the algorithms that it has.
     baselines: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    # The budget that the runs had, if they have been cut at a smaller one.
+    cut_from: int | str | None = None
 
     def renamed(self, names: Mapping[str, str]) -> Self:
         """Return the study with other labels for some algorithms, and without its sources."""

@@ -45,6 +45,7 @@ class Study:
         self.versions: list[dict[str, str]] = []
         self.from_baseline = [k for k in self.algorithms if k in self.snapshot.from_baseline]
         self.baselines = self.snapshot.baselines if self.from_baseline else {}
+        self.cut_from = snapshot.cut_from
         self.controls = [k for k, entry in stored.algorithms.items() if entry.name in CONTROLS]
         # The bias check's runs. They count for nothing else.
         self.disguised_runs = [run for run in self.snapshot.runs if run.disguise]

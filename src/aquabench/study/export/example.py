@@ -26,6 +26,7 @@ _CAPTIONS = {
     "figures/ablation": "Each algorithm's difference from the reference, with its 95 % interval",
     "figures/traces": "The numbers that the runs recorded, beside their gap",
     "figures/endings": "How each algorithm's runs ended",
+    "figures/leaders": "The leaders' share of targets reached by runs cut at each budget",
     "figures/ecdf-linear": "The share of targets reached over the budget, on a linear axis",
     "figures/ecdfs": "The share of targets reached over the budget, by family and size",
     "figures/ecdf": "The share of targets reached over the budget",
@@ -40,11 +41,12 @@ def _caption(name: str) -> str:
     return f"{text}, with two objectives." if "-two-objectives" in name else f"{text}."
 
 
-def example(files: Mapping[str, bytes], width: float) -> str:
-    """Return the paper's source for these pooled files, whose figures are `width` inches wide."""
+def example(files: Mapping[str, bytes], width: float, note: str) -> str:
+    """Return the paper's source for these pooled files, with a note in each figure's caption."""
     floats = []
     for name, content in files.items():
-        caption = rf"\caption{{{escaped(_caption(name))}}}"
+        text = _caption(name) if name.endswith(".tex") else f"{_caption(name)} {note}".strip()
+        caption = rf"\caption{{{escaped(text)}}}"
         if name.endswith(".tex"):
             environment = "table*" if b"{table*}" in content else "table"
             lines = [caption + r"\smallskip", rf"\input{{{name}}}"]

@@ -12,6 +12,7 @@ from typing import Any
 
 from aquabench import checks
 from aquabench.study.analysis import frames, marks
+from aquabench.study.analysis.cut import cut
 from aquabench.study.analysis.overview import Overview
 from aquabench.study.analysis.ranking import NO_RANKING
 from aquabench.study.analysis.results import Results, study_of
@@ -27,6 +28,7 @@ from aquabench.study.report import (
     diagnosis,
     figures,
     overview_figures,
+    provenance,
     tables,
     trace_figures,
 )
@@ -45,6 +47,7 @@ def export(
     *,
     width: float = 7.0,
     reference: str | None = None,
+    budget: int | str | None = None,
 ) -> Path:
     """Write a study as CSV files, LaTeX tables, PDF figures and IOHprofiler files.
 
@@ -62,18 +65,22 @@ def export(
     reference : str, optional
         The algorithm that the others are compared with in ablation.tex. By default, the first of
         your own.
+    budget : int or str, optional
+        Cut the runs at this budget, such as "10d". The export then holds only what is measured by
+        targets, and its default name ends in the budget.
 
     Returns
     -------
     Path
         The folder.
     """
-    study = study_of(results)
+    study = cut(study_of(results), budget)
     if not _NARROWEST <= checks.finite("width", width) <= _WIDEST:
         raise ValueError(f"width must be from {_NARROWEST} to {_WIDEST} inches, got {width!r}")
     tables.require_runs(study)
     reference = ablation.reference_for(study, reference)
-    target = study.folder / "export" if folder is None else Path(folder)
+    name = f"export-{budget}" if study.cut_from else "export"
+    target = study.folder / name if folder is None else Path(folder)
     if kept := replace_export(target, _files(study, reference, width)):
         warn(
             f"you have edited {', '.join(kept)} in {target}, so that was kept and may be out of "
@@ -91,7 +98,9 @@ def _files(study: Study, reference: str | None, width: float) -> Iterator[tuple[
     """Yield each file's name with its content, or with one piece of it after another."""
     parts = [Overview(part) for part in study.by_objectives()]
     only_pooled = all(_is_a_large_part_of_a_suite(overview) for overview in parts)
-    sheets = dict(_tables(study, only_pooled))
+    sheets = {"scores": frames.scores(study)}
+    if not study.cut_from:
+        sheets |= _tables(study, only_pooled)
     pooled: dict[str, bytes] = {}
     for overview in parts:
         suffix = _suffix(overview, parts)
@@ -105,13 +114,15 @@ def _files(study: Study, reference: str | None, width: float) -> Iterator[tuple[
     sourced = _sourcing(study)
     for name, table in sheets.items():
         yield f"{name}.csv", csv_bytes(sourced(table))
+    yield from pooled.items()
+    yield "example.tex", example(pooled, width, provenance.cut_text(study)).encode()
+    if study.cut_from:  # the rest needs whole runs
+        return
     begun = set()
     for name, table in _long_tables(study):
         yield f"{name}.csv", csv_bytes(sourced(table), header=name not in begun)
         begun.add(name)
     yield "summary.tex", "\n".join(latex.summary_table(o.study) for o in parts).encode()
-    yield from pooled.items()
-    yield "example.tex", example(pooled, width).encode()
     if not only_pooled:
         yield from ((f"figures/{name}.pdf", pdf) for name, pdf in _figures(study, width))
     yield from ((f"ioh/{name}", text.encode()) for name, text in ioh_files(study))
@@ -151,6 +162,8 @@ def _sourcing(study: Study) -> Callable[[Any], Any]:
         "budget": str(study.settings["budget"]),
         "version": metadata.version("aquabench"),
     }
+    if study.cut_from:
+        source["cut_from"] = str(study.cut_from)
 
     def sourced(table: Any) -> Any:
         added = {new: table[old].map(marked) for old, new in names.items() if old in table}
@@ -175,7 +188,7 @@ def _pooled_files(
         drawn |= style.render({"ablation": partial(compared.figure, width)}, "pdf")
     if found := diagnosis.of(overview.study):
         drawn |= style.render({"endings": partial(diagnosis.endings_figure, found, width)}, "pdf")
-    if len(overview.problems) >= LEAST_POOLED:
+    if len(overview.problems) >= LEAST_POOLED and not overview.study.cut_from:
         for (family, size), gaps in zip(overview.sizes, tables.gap_tables(overview), strict=True):
             texts[f"tables/{family}-{size}.tex"] = latex.gap_table(gaps, overview)
     drawn |= overview_figures.rendered(overview, "pdf", width)
@@ -197,7 +210,6 @@ def _tables(study: Study, only_pooled: bool) -> Iterator[tuple[str, Any]]:
     yield "tests", frames.tests_of_samples(study)
     if len(seconds := tables.seconds(study)):
         yield "seconds", seconds
-    yield "scores", frames.scores(study)
     if len(fronts := frames.fronts(study)):
         fronts = _with_thinning(fronts, study, DESIGNS)
         yield "fronts", fronts.assign(x=list(map(json.dumps, fronts["x"])))

@@ -147,8 +147,10 @@ class Diagnosis:
 
 
 def of(study: Study) -> Diagnosis | None:
-    """Return the diagnosis of a study's runs with one objective, or None if there are none."""
+    """Return the diagnosis of the runs with one objective, or None without their designs."""
     part = study.by_objectives()[0]
+    if study.cut_from:
+        return None
     return Diagnosis(part) if part.groups() and part.groups()[0].kind.n_objectives == 1 else None
 
 

@@ -7,8 +7,10 @@ from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from aquabench.plots.shared import INK
+from aquabench.study.analysis.marks import own_algorithms
 from aquabench.study.analysis.overview import Overview
 from aquabench.study.analysis.study import LEAST_POOLED
 from aquabench.study.plots import style
@@ -16,6 +18,9 @@ from aquabench.study.plots.charts import GRID, draw_ecdf, draw_finals, draw_rank
 from aquabench.study.report import panels
 
 _SMALLEST_GAP = 1e-6
+_BEST = 4
+# The axis of budgets reaches so much further, so that a lead taken at the very end shows.
+_MARGIN = 1.15
 
 
 def finals_figure(overview: Overview, width: float = panels.PAGE) -> Figure | None:
@@ -40,6 +45,29 @@ def ecdf_figure(overview: Overview, width: float = panels.PAGE, log: bool = True
     figure, (ax,) = panels.with_lines(overview.study, 1, width, min(0.6 * width, 3))
     lines = draw_ecdf(ax, overview, overview.problems, log=log)
     style.name_lines(figure, overview.study, lines, width)
+    return figure
+
+
+def leaders_figure(overview: Overview, width: float = panels.PAGE) -> Figure | None:
+    """Draw `final` over the budget for all that lead somewhere, the best and the user's own."""
+    if len(overview.ranked) < 2 or (last := overview.per_variable()[-1]) <= 1:
+        return None
+    shown = {label for _, label in overview.leads} | set(overview.algorithms[:_BEST])
+    shown |= set(own_algorithms(overview.study)[:_BEST])
+    part = overview.study.select(algorithms=[k for k in overview.algorithms if k in shown])
+    figure, (ax,) = panels.with_lines(part, 1, width, min(0.6 * width, 3))
+    lines = draw_ecdf(ax, Overview(part), overview.problems)
+    top = 1.2 * max(*(line.get_ydata()[-1] for line in lines.values()), 0.05)
+    ends = [budget for budget, _ in overview.leads[1:]]
+    for (start, label), end in zip(overview.leads, [*ends, _MARGIN * last], strict=True):
+        ax.axvspan(start, end, 0.95, 1, facecolor=lines[label].get_color())
+        ax.axvline(start, color=INK, linestyle=":", linewidth=0.7)
+    ticks = overview.per_variable()[::-1][:: 1 + len(overview.per_variable()) // int(1.5 * width)]
+    ax.set_xticks(ticks, [f"{tick:,g}" for tick in ticks])
+    ax.set(xlim=(1, _MARGIN * last), ylim=(0, top))
+    ax.yaxis.set_major_locator(MaxNLocator(5))
+    style.dress(ax, "budget, in evaluations per variable", "final")
+    style.name_lines(figure, part, lines, width)
     return figure
 
 
@@ -103,6 +131,7 @@ def final_gaps_figure(overview: Overview, width: float = panels.PAGE) -> Figure:
 
 FIGURES: dict[str, Callable[[Overview, float], Figure | None]] = {
     "ranking": finals_figure,
+    "leaders": leaders_figure,
     "ecdf": ecdf_figure,
     "ecdf-linear": partial(ecdf_figure, log=False),
     "critical-difference": critical_difference_figure,
@@ -117,9 +146,11 @@ def rendered(
 ) -> Iterator[tuple[str, bytes]]:
     """Yield each figure's name and file content.
 
-    Without a width they are for the report, whose panels make the one pooled curve needless.
+    Without a width they are for the report, whose other charts make the pooled curves needless.
     """
-    names = [name for name in FIGURES if width or name != "ecdf"]
+    names = [name for name in FIGURES if width or name not in ("ecdf", "ecdf-linear")]
+    if overview.study.cut_from:
+        names.remove("final-gaps")
     if len(overview.problems) < LEAST_POOLED:
         names = ["ranking"]
     drawings = {name: partial(FIGURES[name], overview, width or panels.PAGE) for name in names}

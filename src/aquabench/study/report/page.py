@@ -11,6 +11,7 @@ from typing import Any
 import jinja2
 
 from aquabench.study.analysis import frames, marks
+from aquabench.study.analysis.cut import cut
 from aquabench.study.analysis.measures import SIGNIFICANCE
 from aquabench.study.analysis.overview import Overview
 from aquabench.study.analysis.results import Results, study_of
@@ -39,6 +40,7 @@ def write_report(
     *,
     details: bool | None = None,
     reference: str | None = None,
+    budget: int | str | None = None,
 ) -> Path:
     """Write a study's report, as one HTML page that needs nothing else.
 
@@ -53,13 +55,16 @@ def write_report(
         problems, or of up to two of a suite.
     reference : str, optional
         The algorithm that the others are compared with. By default, the first of your own.
+    budget : int or str, optional
+        Cut the runs at this budget, such as "10d". The report then holds only what is measured by
+        targets, and its default name ends in the budget.
 
     Returns
     -------
     Path
         The file.
     """
-    study = study_of(results)
+    study = cut(study_of(results), budget)
     templates = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__, ""),
         autoescape=True,
@@ -72,10 +77,10 @@ def write_report(
         study=study,
         rows=rows,
         optima={problem: tables.optimum_text(study, problem) for problem in rows},
-        details=_details(study, rows) if in_detail else None,
+        details=_details(study, rows) if in_detail and not study.cut_from else None,
         rankings=list(map(_ranking, tables.overviews(study))),
         changes=[_changes(part, reference) for part in study.by_objectives()],
-        seconds=tables.seconds_table(study),
+        seconds=None if study.cut_from else tables.seconds_table(study),
         bias=tables.Bias(study) if study.disguised_runs else None,
         tables=tables,
         provenance=provenance,
@@ -88,10 +93,11 @@ def write_report(
         significance=SIGNIFICANCE,
         failures=_failures(study),
         versions=_versions(study),
-        commands=_commands(study),
+        commands=_commands(study_of(results)),
         as_json=lambda value: json.dumps(value, ensure_ascii=False),
     )
-    target = study.folder / "report.html" if path is None else Path(path)
+    name = f"report-{budget}.html" if study.cut_from else "report.html"
+    target = study.folder / name if path is None else Path(path)
     # Under another name first, so that a full disk leaves the earlier report whole.
     draft = target.with_name(f".{target.name}.draft")
     try:

@@ -11,12 +11,24 @@ def effort_text(study: Study) -> str:
     counts = [len(group.runs) for group in study.groups()]
     least, most = min(counts), max(counts)
     runs = f"{least} to {most} runs" if least < most else "1 run" if most == 1 else f"{most} runs"
-    budget = study.settings["budget"]
+    budget = _in_words(study.cut_from or study.settings["budget"])
+    return f"{runs} per problem and algorithm, with a budget of {budget}. {cut_text(study)}".strip()
+
+
+def cut_text(study: Study) -> str:
+    """Say that the runs were cut, if they were."""
+    if not study.cut_from:
+        return ""
+    return (
+        f"The runs were cut at {_in_words(study.settings['budget'])}. An algorithm that plans by "
+        "its budget would have run otherwise."
+    )
+
+
+def _in_words(budget: int | str) -> str:
     if isinstance(budget, str):
-        spent = f"{int(budget.removesuffix('d')):,} evaluations per variable"
-    else:
-        spent = f"{budget:,} evaluations"
-    return f"{runs} per problem and algorithm, with a budget of {spent}."
+        return f"{int(budget.removesuffix('d')):,} evaluations per variable"
+    return f"{budget:,} evaluations"
 
 
 def source_text(study: Study) -> str:

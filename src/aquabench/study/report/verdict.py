@@ -84,3 +84,9 @@ def about_intervals(overview: Overview) -> str:
         return f"A single run on a single problem gives no interval.{several}"
     exception = f" For {listed(by_runs)} it is {of_runs}." if by_runs else ""
     return f"The 95 % interval is {of_problems}.{exception}"
+
+
+def about_leads(overview: Overview) -> str:
+    """Say who has the highest `final` at which budgets."""
+    leads = [f"{label} from {budget:,g}" for budget, label in overview.leads]
+    return f"By evaluations per variable, the lead is with {listed(leads)}."
