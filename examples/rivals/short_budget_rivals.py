@@ -38,7 +38,7 @@ def dds(problem: ab.Problem, seed: int) -> None:
     spotpy_sample("dds", problem, seed, -problem.sign, repetitions=problem.remaining)
 
 
-def sce_ua(problem: ab.Problem, seed: int, complexes: int = 2) -> None:
+def sce_ua(problem: ab.Problem, seed: int, complexes: int = 1) -> None:
     """Run spotpy's SCE-UA. Its 20 complexes by default would spend 25d on their first sample."""
     # It counts most designs twice, and would stop early. The study ends it at the budget.
     ample = 10 * problem.remaining
@@ -79,7 +79,7 @@ def tpe(problem: ab.Problem, seed: int) -> None:
     study.optimize(objective, n_trials=problem.remaining)
 
 
-def lq_cmaes(problem: ab.Problem, seed: int, step: float = 0.2) -> None:
+def lq_cmaes(problem: ab.Problem, seed: int, step: float = 0.1) -> None:
     """Run pycma's CMA-ES with a linear or quadratic surrogate. `step` is a share of the box."""
     import cma
 

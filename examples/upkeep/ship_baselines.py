@@ -4,6 +4,7 @@ Usage: python ship_baselines.py NAME ... [--work FOLDER]   makes these baselines
        python ship_baselines.py --tables-only
 
 The baselines on "interior" need `pip install minionpy`, and "sites" needs `pip install cmaes`.
+"interior-short" needs the extra "test".
 """
 
 import argparse
@@ -14,10 +15,12 @@ from pathlib import Path
 sys.path.append(str(Path(__file__).parents[1] / "rivals"))
 
 import library_rivals as library
+import short_budget_rivals as short
 from baseline_packing import packed
 from basin_hopping import basin_hopping
 from epsilon_shade import epsilon_shade
 from flip_and_swap import flip_and_swap
+from scan_and_step import scan_and_step
 from well_mover import well_mover
 
 import aquabench as ab
@@ -51,12 +54,26 @@ SITES = [
     *("scipy.dual_annealing", "pycma.integers", "cmaes.margin", "flip_and_swap"),
     *(*BLIND, "lattice", "climber"),
 ]
+SHORT = [
+    *("pymoo.pattern_search", "scipy.slsqp:gradient=false", "scipy.dual_annealing"),
+    *("pymoo.nelder_mead", "pygmo.compass_search", "pygmo.simulated_annealing", "pymoo.cmaes"),
+    *("pymoo.ga", "pymoo.ga:pop_size=5", "pymoo.de", "pymoo.de:pop_size=6"),
+    *("pygmo.pso:pop_size=10", *BLIND, "lattice", "climber"),
+    *("spotpy.dds", "spotpy.sce_ua", "pycma.lq_cmaes", "optuna.tpe", "pysot.dycors"),
+    "scan_and_step",
+]
 MINION = ("nlshade_rsp", "jso", "lsrtde", "arrde", "bipop_cmaes")
 FUNCTIONS = {
     **{f"minionpy.{name}": getattr(library, name) for name in ("lshade", *MINION)},
     "pycma.augmented_lagrangian": library.augmented_lagrangian,
     "pycma.integers": library.integer_cmaes,
     "cmaes.margin": library.cmaes_with_margin,
+    "spotpy.dds": short.dds,
+    "spotpy.sce_ua": short.sce_ua,
+    "pysot.dycors": short.dycors,
+    "optuna.tpe": short.tpe,
+    "pycma.lq_cmaes": short.lq_cmaes,
+    "scan_and_step": scan_and_step,
     **{own.__name__: own for own in (well_mover, basin_hopping, epsilon_shade, flip_and_swap)},
 }
 # At 10000d each of these needs more than an hour of one core.
@@ -68,6 +85,7 @@ ALGORITHMS = {
         *(f"minionpy.{name}" for name in MINION),
         *("well_mover", "basin_hopping"),
     ],
+    "interior-short": SHORT,
     "fronts": FRONTS,
     "fronts-long": [name for name in FRONTS if name not in TOO_SLOW],
     "limits-2": LIMITS,
@@ -89,18 +107,18 @@ def print_table(title: str, rows: list[list[str]]) -> None:
         print(f"| {' | '.join(row)} |")
 
 
-def ranking(name: str, short: str | None) -> list[list[str]]:
-    """At 10000d, with each algorithm's `final` in the baseline `short` beside it."""
+def ranking(name: str, other: str | None) -> list[list[str]]:
+    """Return a baseline's table, with each algorithm's `final` at 500d from the `other` one."""
     study = study_of(ab.load_baseline(name))
     headings, rows = tables.ranking_table(Overview(study))
     shown = range(1, headings.index("score") + 1)
     table = [[row[i] for i in shown] for row in (headings, *tables.with_marks(study, rows, 1))]
-    before = ab.load_baseline(short).ranking().set_index("algorithm")["final"] if short else {}
+    before = ab.load_baseline(other).ranking().set_index("algorithm")["final"] if other else {}
     for cells, label in zip(table, ["", *(row[1] for row in rows)], strict=True):
         # All are borrowed, so that mark says nothing here.
         cells[0] = cells[0].replace(" [b]", "").replace("[b", "[")
         cells[2] = cells[2].replace(" to ", "–")
-        if short:
+        if other:
             cells.append(f"{before[label]:.3f}" if label in before else "" if label else "at 500d")
     return table
 
@@ -118,8 +136,8 @@ def unsolved(names: list[str]) -> list[list[str]]:
 
 def print_tables() -> None:
     pairs = {"interior-2": "interior", "fronts-long": "fronts", "limits-2": None, "sites": None}
-    for name, short in pairs.items():
-        print_table(f'The baseline "{name}"', ranking(name, short))
+    for name, other in {**pairs, "interior-short": None}.items():
+        print_table(f'The baseline "{name}"', ranking(name, other))
     print_table("The problems that none of these runs solved", unsolved(list(pairs)))
 
 

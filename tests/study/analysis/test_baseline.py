@@ -52,13 +52,17 @@ def test_what_ships():
         ab.load_baseline("limits")
 
 
-@pytest.mark.parametrize(("name", "controls"), [("interior", 5), ("fronts", 4)])
+@pytest.mark.parametrize(
+    ("name", "controls"), [("interior", 5), ("interior-short", 5), ("fronts", 4)]
+)
 def test_the_short_baselines_have_all_controls_and_marks_and_are_thinned(name, controls):
     baseline = ab.load_baseline(name)
     assert len(baseline._study.controls) == controls
     assert set(baseline._study.used.values()) <= {"", "gradient"}
     assert baseline.errors().empty
-    assert len(baseline._study.groups()) == len(ab.suite(name)) * len(baseline.algorithms)
+    assert len(baseline._study.groups()) == len(ab.suite(BASELINES[name].suite)) * len(
+        baseline.algorithms
+    )
     assert all("improvements" in group.thinned for group in baseline._study.groups())
 
 
@@ -67,6 +71,7 @@ def test_the_short_baselines_have_all_controls_and_marks_and_are_thinned(name, c
     [
         ("interior", None, "interior-2"),
         ("interior", "500d", "interior"),
+        ("interior", "25d", "interior-short"),
         ("interior", 80_000, "interior-2"),
         ("fronts", None, "fronts-long"),
         ("limits", None, "limits-2"),
@@ -427,7 +432,7 @@ def test_our_rival_on_sites_makes_its_shipped_runs():
     assert final == pytest.approx(shipped.scores()["final"].mean(), abs=0.1)
 
 
-@pytest.mark.parametrize("name", ["interior-2", "limits-2", "sites"])
+@pytest.mark.parametrize("name", ["interior-2", "interior-short", "limits-2", "sites"])
 def test_a_rival_without_a_name_is_refused_with_its_script(name):
     rivals = [
         k for k, settings in ab.load_baseline(name).algorithms.items() if "function" in settings
@@ -436,6 +441,6 @@ def test_a_rival_without_a_name_is_refused_with_its_script(name):
     for rival in rivals:
         with pytest.raises(ValueError, match="examples/rivals/") as refusal:
             ab.run_once("network-length", rival)
-        assert (
-            RIVALS / re.search(r"\w+\.py", str(refusal.value).partition("rivals/")[2])[0]
-        ).exists()
+        script = RIVALS / re.search(r"rivals/(\w+\.py)", str(refusal.value))[1]
+        function = ab.load_baseline(name).algorithms[rival]["function"].rpartition(".")[2]
+        assert re.search(rf"\b{function}\b", script.read_text("utf-8"))

@@ -15,8 +15,15 @@ from aquabench.warning import warn
 HOST_ALGORITHMS = (
     pymoo_host.NAMED | pygmo_host.NAMED | archipelago.NAMED | scipy_host.NAMED | controls.NAMED
 )
-_RIVAL_LIBRARIES = ("minionpy.", "pycma.", "cmaes.")
-_OWN_RIVALS = ("well_mover", "basin_hopping", "epsilon_shade", "flip_and_swap")
+# How the labels of the baselines' rivals start, for each script. The first that fits counts.
+_RIVAL_SCRIPTS = {
+    "short_budget_rivals": ("spotpy.", "pysot.", "optuna.", "pycma.lq_cmaes"),
+    "library_rivals": ("minionpy.", "pycma.", "cmaes."),
+    **{
+        own: (own,)
+        for own in ["well_mover", "basin_hopping", "epsilon_shade", "flip_and_swap", "scan_and_step"]
+    },
+}
 
 
 def entry_for(label: str, algorithm: Any, named: Mapping[str, Named]) -> Entry:
@@ -54,17 +61,13 @@ def build_entry(
 
 def _refuse_a_rival(name: str) -> None:
     """Say where to find an algorithm that the baselines rank, but that has no name here."""
-    if name.startswith(_RIVAL_LIBRARIES):
-        script = "library_rivals"
-    elif name in _OWN_RIVALS:
-        script = name
-    else:
-        return
-    raise ValueError(
-        f"{name!r} is not among the named algorithms. The baselines' rivals of this kind are "
-        f"functions in examples/rivals/{script}.py of the repository; import one from there and "
-        "pass it as an entry, or take its shipped runs with a baseline"
-    )
+    for script, starts in _RIVAL_SCRIPTS.items():
+        if name.startswith(starts):
+            raise ValueError(
+                f"{name!r} is not among the named algorithms. The baselines' rivals of this kind "
+                f"are functions in examples/rivals/{script}.py of the repository; import one from "
+                "there and pass it as an entry, or take its shipped runs with a baseline"
+            )
 
 
 def _signature(function: Any) -> inspect.Signature:
