@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 import aquabench as ab
 from aquabench.cli import main
 from aquabench.study.analysis.baseline import BASELINES
+from aquabench.study.analysis.cut import cut
 from aquabench.study.analysis.overview import Overview
 from aquabench.study.export import export
 from aquabench.study.report import write_report
@@ -90,14 +91,14 @@ def test_a_budget_that_cannot_be_read_is_refused(part, budget, cause):
         part.leaderboard(budget=budget)
 
 
-def test_a_run_that_failed_after_the_cut_counts_until_then(compare):
+def test_a_run_that_failed_after_the_cut_had_not_failed_yet(compare):
     def fragile(problem, seed):
         problem.evaluate(np.random.default_rng(seed).uniform(*problem.bounds, (200, 4)))
         raise RuntimeError("late")
 
     results = compare(fragile)
-    assert results.scores()["final"][0] == 0
-    assert results.scores(budget=199)["final"][0] > 0
+    failed = [len(ab.Results(cut(results._study, budget)).errors()) for budget in (199, 250)]
+    assert failed == [0, 2]
 
 
 def test_the_report_and_the_export_say_that_the_runs_were_cut(compare, no_figures, capsys):
@@ -126,5 +127,6 @@ def test_the_chart_of_leaders_agrees_with_the_leaderboard_at_each_change(interio
     for budget, leader in overview.leads:
         table = results.leaderboard(budget=f"{budget:.0f}d").set_index("algorithm")
         assert table["place"][leader] == 1
-    drawn = {line.get_label() for ax in leaders_figure(overview).axes for line in ax.lines}
-    assert all(any(leader in label for label in drawn) for _, leader in overview.leads)
+    (legend,) = leaders_figure(overview).legends
+    named = {text.get_text().split()[0] for text in legend.get_texts()}
+    assert {leader for _, leader in overview.leads} <= named

@@ -15,14 +15,12 @@ from aquabench.warning import warn
 HOST_ALGORITHMS = (
     pymoo_host.NAMED | pygmo_host.NAMED | archipelago.NAMED | scipy_host.NAMED | controls.NAMED
 )
+_OWN_RIVALS = ("well_mover", "basin_hopping", "epsilon_shade", "flip_and_swap", "scan_and_step")
 # How the labels of the baselines' rivals start, for each script. The first that fits counts.
 _RIVAL_SCRIPTS = {
     "short_budget_rivals": ("spotpy.", "pysot.", "optuna.", "pycma.lq_cmaes"),
     "library_rivals": ("minionpy.", "pycma.", "cmaes."),
-    **{
-        own: (own,)
-        for own in ["well_mover", "basin_hopping", "epsilon_shade", "flip_and_swap", "scan_and_step"]
-    },
+    **{own: (own,) for own in _OWN_RIVALS},
 }
 
 
