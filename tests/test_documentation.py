@@ -139,3 +139,12 @@ def test_the_archipelago_with_a_cold_kernel_cache(python, tmp_path):
     assert len(values) == 2
     assert all(7000 < value <= 13935.85 for value in values)
     assert list(cache.rglob("*.nbi"))
+
+
+def test_the_table_of_fermat_points_gives_what_each_saves():
+    page = (ROOT / "docs" / "optima.md").read_text("utf-8")
+    rows = [re.search(rf"^\| {name} \|(.*)\|", page, re.M)[1] for name in ("x", "y", "saves, in m")]
+    x, y, saves = (list(map(float, row.split("|"))) for row in rows)
+    network = ab.NetworkLength(new_wells=1)
+    lengths = network.evaluate(list(zip(x, y, strict=True)))
+    assert network.evaluate([0, 0]) - lengths == pytest.approx(saves, abs=0.005)

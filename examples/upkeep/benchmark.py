@@ -257,26 +257,30 @@ def measure_cold(name: str) -> dict[str, str]:
     }
 
 
+def with_ten_limits(seed: int) -> ab.Problem:
+    """Return a field of 30 wells whose limits an arbitrary design with equal flows just meets."""
+    free = ab.TotalCost.generate(n_wells=30, seed=seed)
+    rng = np.random.default_rng(seed)
+    points = rng.uniform(0, 1000, (10, 2))
+    design = [*np.ones(free.n_flows), *rng.uniform(0, 1000, 4)]
+    limits = np.column_stack([points, free.drawdown(design, at=points)])
+    return free.with_options(capacity=150 / free.n_flows, drawdown_limits=limits)
+
+
 def show_proofs() -> None:
-    sizes = [(15, 4), (25, 8), (40, 16), (100, 5)]
+    """Time each size that docs/proofs.md promises."""
+    few = min(ROUNDS, 5)
+    show({"dearest, 5000": measure_proof("pumping-cost:n_wells=5000", few)})
+    sizes = [(40, 16), (40, 100), (100, 5)]
     name = "network-length:n_wells={},new_wells={}"
     show({f"network {n}, {k}": measure_proof(name.format(n, k)) for n, k in sizes})
-    name = "pumping-cost-min:clearance=0,n_wells={},new_wells={}"
-    sizes = [(30, 3), (100, 2), (100, 3)]
-    generated = {f"pumping {n}, {k}": measure_proof(name.format(n, k)) for n, k in sizes}
-    show({"published": measure_proof("pumping-cost-min"), **generated})
-    sizes = [("total-cost", 26, 2), ("total-cost", 100, 2)]
-    sizes += [("length-and-cost", 10, 2), ("length-and-cost", 30, 2)]
+    show({"cheapest 100, 3": measure_proof("pumping-cost-min:clearance=0,n_wells=100,new_wells=3")})
+    sizes = [("total-cost", 100, 2), ("total-cost", 25, 3), ("length-and-cost", 30, 2)]
     name = "{}:n_wells={},new_wells={}"
-    few = min(ROUNDS, 5)
     show({f"{s[0][:6]} {s[1]}, {s[2]}": measure_proof(name.format(*s), few) for s in sizes})
-    # The suite's fields, by their names alone, which leaves out the shipped answers.
-    fields = {n: list(ab.suite("limits", dimensions=n + 6))[: few + 1] for n in (10, 26)}
-    show({f"limits {n}, 2": time_proofs(map(ab.get_problem, fields[n])) for n in fields})
+    show({"limits 30, 2": time_proofs(map(with_ten_limits, range(few + 1)))})
     show({"with limits": measure_hard_limits()})
-    show({f"{n} sites": measure_proof(f"site-selection:n_wells={n}") for n in (24, 32)})
-    fields = {n: list(ab.suite("sites", dimensions=2 * n)) for n in (24, 32)}
-    show({f"suite, {n} sites": time_proofs(map(ab.get_problem, fields[n])) for n in fields})
+    show({"40 sites": measure_proof("site-selection:n_wells=40")})
     large = ab.SiteSelection(), ab.SiteSelection.generate(n_wells=200)
     show({"200 sites": time_proofs(large)})
 

@@ -1,4 +1,4 @@
-"""The difficulty chart of docs/baseline.md: success against well count and clearance.
+"""The difficulty chart of docs/instances.md: success against well count and clearance.
 
 Usage: python difficulty.py [RUNS [BUDGET]], with RUNS for each of five random fields.
 """

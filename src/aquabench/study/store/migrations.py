@@ -17,11 +17,11 @@ from aquabench.study.store.statuses import GRADIENT, OK, UNKNOWN
 
 # For each earlier format, what its runs have in the columns that the next one added.
 _ADDED_AFTER: dict[int, Row] = {
-    1: ("", None, "", 1, 0),
-    2: ("null",),
-    3: (UNKNOWN, None),
-    4: ("null",),
-    5: ("{}", "[]"),
+    1: ("", None, "", 1, 0),  # traceback, seconds, signature, counting, disguise
+    2: ("null",),  # front
+    3: (UNKNOWN, None),  # used, violation
+    4: ("null",),  # closest
+    5: ("{}", "[]"),  # traces, restarted_at
 }
 # Up to format 6, this column numbered the rules that a run was made under. That of `used` follows.
 _RULES = 16
