@@ -148,3 +148,17 @@ def test_the_table_of_fermat_points_gives_what_each_saves():
     network = ab.NetworkLength(new_wells=1)
     lengths = network.evaluate(list(zip(x, y, strict=True)))
     assert network.evaluate([0, 0]) - lengths == pytest.approx(saves, abs=0.005)
+
+
+@pytest.mark.parametrize("name", ["interior-short", "interior", "interior-2"])
+def test_the_winners_at_each_budget_are_the_shipped_ones(name):
+    baseline, page = ab.load_baseline(name), (ROOT / "docs" / "baseline.md").read_text("utf-8")
+    cells = re.search(rf"^\| {baseline.settings['budget']} \|(.*)\|", page, re.M)[1].split("|")
+    for cell, row in zip(cells, baseline.leaderboard().head(2).itertuples(), strict=True):
+        assert f"`{row.algorithm}`" in cell
+        assert f"{row.final:.3f} ({row.final_low:.3f}–{row.final_high:.3f})" in cell
+
+
+def test_climber_is_a_real_rival_at_a_short_budget():
+    verdicts = ab.load_baseline("interior-short").against("climber").set_index("algorithm")
+    assert {*verdicts["verdict"][["spotpy.sce_ua", "optuna.tpe", "pycma.lq_cmaes"]]} == {"worse"}

@@ -5,6 +5,7 @@ import sqlite3
 import tempfile
 from contextlib import closing
 from dataclasses import replace
+from decimal import ROUND_CEILING, Context
 from pathlib import Path
 
 import numpy as np
@@ -24,20 +25,22 @@ SHIPPED_DESIGNS = 5
 FILTER = {"id": lzma.FILTER_LZMA2, "preset": 9 | lzma.PRESET_EXTREME, "pb": 0, "dict_size": 2**24}
 
 
+def times_to_targets(study: Study, group: RunGroup, run: Run) -> list[float]:
+    """Return when the run first reached each target of any measure."""
+    kind = group.kind
+    scaled = group.course(run, study.scale(group.problem))
+    relative = group.course(run, kind.unit(group.answers))
+    return [
+        *runtimes(scaled, [*kind.targets, *ERT_TARGETS]),
+        *runtimes(relative, [*kind.ecdf_targets, study.success_gap(group.problem)]),
+    ]
+
+
 def milestones(study: Study, group: RunGroup, run: Run) -> list[tuple[int, float]]:
-    """The first improvement, the last, and the first to reach each target of any measure."""
+    """Return the first improvement, the last, and the first to reach each target."""
     if not run.improvements:
         return []
-    kind = group.kind
-    label = group.problem
-    scaled = group.course(run, study.scale(label))
-    relative = group.course(run, kind.unit(group.answers))
-    kept = {
-        run.improvements[0][0],
-        run.improvements[-1][0],
-        *runtimes(scaled, [*kind.targets, *ERT_TARGETS]),
-        *runtimes(relative, [*kind.ecdf_targets, study.success_gap(label)]),
-    }
+    kept = {run.improvements[0][0], run.improvements[-1][0], *times_to_targets(study, group, run)}
     return [step for step in run.improvements if step[0] in kept]
 
 
@@ -47,7 +50,27 @@ def few_designs(front: FoundFront) -> FoundFront:
     return FoundFront.of(values[kept], front.designs[kept], front.igd_plus)
 
 
-def packed(results: Results) -> bytes:
+def bare(study: Study, group: RunGroup, run: Run) -> Run:
+    """Return a thinned run without design or signature, and with its earlier values rounded.
+
+    A value is rounded up to four digits, or to as many more as it needs to reach its targets.
+    """
+    times = times_to_targets(study, group, run)
+    steps = list(run.improvements)
+    for index, (evaluation, value) in enumerate(run.improvements[:-1]):
+        for digits in range(4, 19):
+            rounded = float(Context(digits, ROUND_CEILING).create_decimal_from_float(value))
+            steps[index] = (evaluation, rounded)
+            is_in_order = index == 0 or rounded < steps[index - 1][1]
+            if (
+                is_in_order
+                and times_to_targets(study, group, replace(run, improvements=steps)) == times
+            ):
+                break
+    return replace(run, x=None, signature="", improvements=steps)
+
+
+def packed(results: Results, is_bare: bool = False) -> bytes:
     study = study_of(results)
     runs = [
         replace(
@@ -59,6 +82,9 @@ def packed(results: Results) -> bytes:
         for group in study.groups()
         for run in group.runs
     ]
+    if is_bare:
+        groups = {(group.problem, group.algorithm): group for group in study.groups()}
+        runs = [bare(study, groups[run.problem, run.algorithm], run) for run in runs]
     with tempfile.TemporaryDirectory() as folder:
         with access.writing(Path(folder)) as store:
             store.define(study.definitions)

@@ -58,7 +58,7 @@ SHORT = [
     *("pymoo.pattern_search", "scipy.slsqp:gradient=false", "scipy.dual_annealing"),
     *("pymoo.nelder_mead", "pygmo.compass_search", "pygmo.simulated_annealing", "pymoo.cmaes"),
     *("pymoo.ga", "pymoo.ga:pop_size=5", "pymoo.de", "pymoo.de:pop_size=6"),
-    *("pygmo.pso:pop_size=10", *BLIND, "lattice", "climber"),
+    *("scipy.cobyqa", "pygmo.pso:pop_size=10", *BLIND, "lattice", "climber"),
     *("spotpy.dds", "spotpy.sce_ua", "pycma.lq_cmaes", "optuna.tpe", "pysot.dycors"),
     "scan_and_step",
 ]
@@ -98,7 +98,8 @@ def ship(name: str, folder: Path) -> None:
     suite, budget = BASELINES[name]
     entries = {k: FUNCTIONS.get(k, k) for k in ALGORITHMS[name]}
     problems = ab.suite(suite) if suite else None
-    path_of(name).write_bytes(packed(ab.compare(problems, entries, budget=budget, out=folder)))
+    results = ab.compare(problems, entries, budget=budget, out=folder)
+    path_of(name).write_bytes(packed(results, is_bare=name == "interior-short"))
 
 
 def print_table(title: str, rows: list[list[str]]) -> None:

@@ -2,11 +2,17 @@
 
 import runpy
 from pathlib import Path
+from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
 import aquabench as ab
+from aquabench.cli import main
 from aquabench.study.analysis.baseline import path_of
+from aquabench.study.export import export
+from aquabench.study.plots import plot_endings
+from aquabench.study.report import write_report
 
 FOLDER = Path(__file__).parents[3] / "examples" / "rivals"
 LIBRARIES = {
@@ -43,11 +49,22 @@ def test_a_rival_repeats_under_its_seed_and_leaves_nothing(label, tmp_path, monk
 @pytest.mark.parametrize("label", LIBRARIES)
 def test_a_rival_searches_in_the_problems_sense(label):
     """The pumping cost is maximised, and the total cost is minimised."""
-    for problem, sign in (("pumping-cost", -1), ("total-cost", 1)):
-        ours, blind = (
-            ab.run_once(problem, entry, budget=300) for entry in (rival(label), "random")
-        )
-        assert sign * ours.best_value < sign * blind.best_value
+    entry = rival(label)
+    for name in ("pumping-cost", "total-cost"):
+        values = []
+
+        def watched(problem, seed, values=values):
+            def evaluate(x):
+                values.append(problem.evaluate(x))
+                return values[-1]
+
+            members = ("bounds", "dimension", "n_integers", "remaining", "sign")
+            seen = SimpleNamespace(evaluate=evaluate, **{k: getattr(problem, k) for k in members})
+            entry(seen, seed)
+
+        ab.run_once(name, watched, budget=400)
+        gain = np.median(values[:20]) - np.median(values[-50:])
+        assert ab.get_problem(name).sign * gain > 0
 
 
 @pytest.mark.slow
@@ -65,3 +82,19 @@ def test_the_baseline_is_small_and_whole():
     assert set(LIBRARIES) < set(runs.algorithm)
     assert list(runs.evaluations) == [25 * problems[label].dimension for label in runs.problem]
     assert set(runs.used) == {""}
+
+
+@pytest.mark.slow
+def test_shipped_runs_without_designs_get_no_ending_and_ones_own_do(tmp_path, capsys):
+    words = "compare --suite --dimensions 8 --instances 1 -a pygmo.sade --budget 25d --baseline"
+    assert main([*words.split(), "--workers", "1", "--out", str(tmp_path)]) == 0
+    printed = capsys.readouterr().out
+    assert "The baseline is interior-short." in " ".join(printed.split())
+    assert "infeasible" not in printed
+    results = ab.load_results(tmp_path)
+    assert set(results.endings()["algorithm"]) == {"pygmo.sade"}
+    assert len(plot_endings(results).get_yticklabels()) == 1
+    shipped = results.select(algorithms=["spotpy.dds", "random"])
+    assert shipped.endings().empty
+    assert "Why runs missed" not in write_report(shipped, details=True).read_text("utf-8")
+    assert not (export(shipped) / "endings.csv").exists()

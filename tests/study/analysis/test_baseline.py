@@ -268,16 +268,20 @@ def test_the_flag_picks_the_baseline_that_fits_the_budget(budget, name, tmp_path
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("suite", ["interior", "fronts", "limits"])
-def test_packing_changes_no_measure(suite, compare, tmp_path):
+@pytest.mark.parametrize(
+    ("suite", "bare"),
+    [("interior", False), ("interior", True), ("fronts", False), ("limits", False)],
+)
+def test_packing_changes_no_measure(suite, bare, compare, tmp_path):
     problems = ab.suite(suite, dimensions=8, instances=[1, 2])
     searcher = "pymoo.nsga2" if suite == "fronts" else "scipy.slsqp"
     whole = compare([searcher, "climber"], problems, runs=2, budget=2000)
     file = tmp_path / "packed.sqlite"
-    file.write_bytes(lzma.decompress(runpy.run_path(str(PACKING))["packed"](whole)))
+    file.write_bytes(lzma.decompress(runpy.run_path(str(PACKING))["packed"](whole, bare)))
     thin = ab.load_results(file)
     assert len(thin.improvements()) < 0.8 * len(whole.improvements())
-    for table in ("runs", "summary", "scores", "leaderboard", "pairwise_tests"):
+    assert thin.runs()["x"].isna().all() if bare else thin.runs().equals(whole.runs())
+    for table in ("summary", "scores", "leaderboard", "pairwise_tests"):
         assert getattr(thin, table)().equals(getattr(whole, table)()), table
     assert [t.rows for t in gap_tables(Overview(thin._study))] == [
         t.rows for t in gap_tables(Overview(whole._study))
@@ -442,5 +446,5 @@ def test_a_rival_without_a_name_is_refused_with_its_script(name):
         with pytest.raises(ValueError, match="examples/rivals/") as refusal:
             ab.run_once("network-length", rival)
         script = RIVALS / re.search(r"rivals/(\w+\.py)", str(refusal.value))[1]
-        function = ab.load_baseline(name).algorithms[rival]["function"].rpartition(".")[2]
+        function = ab.load_baseline(name).algorithms[rival]["function"]["name"].rpartition(".")[2]
         assert re.search(rf"\b{function}\b", script.read_text("utf-8"))

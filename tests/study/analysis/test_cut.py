@@ -41,6 +41,8 @@ def test_cut_runs_give_the_figures_of_a_fresh_study(compare, tmp_path, suite, si
     long = compare(entries, problems, budget="90d")
     short = compare(entries, problems, budget="37d", out=tmp_path / "short")
     assert not long.scores().equals(short.scores())
+    if suite != "fronts":  # whose improvements are thinned
+        assert ab.Results(cut(long._study, "37d")).improvements().equals(short.improvements())
     for budget in ("37d", 37 * size):
         for ours, fresh in zip(
             tables(long, searcher, budget=budget), tables(short, searcher), strict=True

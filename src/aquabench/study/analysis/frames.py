@@ -147,7 +147,7 @@ def _summary_row(group: RunGroup, outcomes: Sequence[str], success_gap: float) -
 
 def endings(study: Study) -> pd.DataFrame:
     """Return a row for each run with one objective, with how it ended."""
-    groups = [group for group in study.groups() if group.kind.n_objectives == 1]
+    groups = [group for group in study.groups() if group.has_endings]
     if guessed := list(dict.fromkeys(g.problem for g in groups if not g.answers.proven)):
         names = ", ".join(guessed)
         warn(f"the optimum of {names} is not proven, so the endings go by the best found")

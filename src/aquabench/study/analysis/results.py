@@ -124,7 +124,8 @@ class Results:
         """Tell why each run with one objective missed the optimum, if it did.
 
         A descent from the run's best design tells whether it was unfinished, trapped or adrift.
-        That is a diagnosis, and no proof.
+        That is a diagnosis, and no proof. The runs of "interior-short" ship without their designs,
+        and are left out.
 
         Returns
         -------

@@ -32,6 +32,12 @@ class RunGroup:
     def kind(self) -> Kind:
         return kind_of(self.answers)
 
+    @property
+    def has_endings(self) -> bool:
+        """Whether it has one objective, and the best designs that a descent starts from."""
+        is_bare = any(run.x is None and run.best_value is not None for run in self.runs)
+        return self.kind.n_objectives == 1 and not is_bare
+
     @cached_property
     def successes(self) -> list[bool]:
         return [run.success and not run.beats(self.answers) for run in self.runs]

@@ -86,8 +86,9 @@ def plot_endings(results: Results, ax: Axes | None = None) -> Picture:
     """
     study = study_of(results)
     if (endings := frames.endings(study)).empty:
-        raise ValueError("only runs with one objective have endings, and this study has none")
-    algorithms = _overview(study.by_objectives()[0]).algorithms
+        raise ValueError("only runs with one objective and a design have endings; here are none")
+    in_order = _overview(study.by_objectives()[0]).algorithms
+    algorithms = [label for label in in_order if label in endings["algorithm"].values]
     ax, inches = _prepared(ax)
     handles = charts.draw_endings(ax, endings, algorithms)
     style.name_rows(ax, study, algorithms, style.room_for_rows(inches))

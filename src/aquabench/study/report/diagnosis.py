@@ -147,11 +147,14 @@ class Diagnosis:
 
 
 def of(study: Study) -> Diagnosis | None:
-    """Return the diagnosis of the runs with one objective, or None without their designs."""
+    """Return the diagnosis of the algorithms whose runs have endings, if there are any."""
     part = study.by_objectives()[0]
-    if study.cut_from:
+    groups = part.groups()
+    lacking = {group.algorithm for group in groups if not group.has_endings}
+    kept = [label for label in part.algorithms if label not in lacking]
+    if study.cut_from or all(group.algorithm in lacking for group in groups):
         return None
-    return Diagnosis(part) if part.groups() and part.groups()[0].kind.n_objectives == 1 else None
+    return Diagnosis(part.select(algorithms=kept) if lacking else part)
 
 
 def endings_figure(diagnosis: Diagnosis, width: float = panels.PAGE) -> Figure:

@@ -152,7 +152,10 @@ def ecdf_figure(study: Study, problem: str, width: float = panels.PAGE) -> Figur
 
 
 def design_figure(study: Study, problem: str, width: float = _MAP) -> Figure | None:
-    best = min(study.groups(problem), key=lambda group: min(group.gaps)).best
+    groups = [group for group in study.groups(problem) if group.has_endings]
+    if not groups:
+        return None
+    best = min(groups, key=lambda group: min(group.gaps)).best
     if best.x is None or not study.definitions.problems[problem].has_wells:
         return None
     figure = Figure(figsize=(width, min(width + 0.6, _MAP)), layout="constrained")

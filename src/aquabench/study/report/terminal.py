@@ -45,10 +45,11 @@ def _ranking(overview: Overview) -> str:
     headings, rows = tables.ranking_table(overview, by_family=False)
     if found := diagnosis.of(overview.study):
         shares = found.shares_of_misses()
+        cells = {label: [f"{share:.2f}" for share in own] for label, own in shares.iterrows()}
         place = headings.index("solved") + 1
         headings = (*headings[:place], *shares.columns, *headings[place:])
         for row in rows:
-            row[place:place] = [f"{share:.2f}" for share in shares.loc[row[1]]]
+            row[place:place] = cells.get(row[1], ["-"] * len(shares.columns))
     rows = tables.with_marks(overview.study, rows, 1)
     return aligned([headings, *rows], text_columns=(1,))
 
