@@ -76,6 +76,8 @@ FUNCTIONS = {
     "scan_and_step": scan_and_step,
     **{own.__name__: own for own in (well_mover, basin_hopping, epsilon_shade, flip_and_swap)},
 }
+# How many of the first places the manual shows of the longer baselines.
+LEADERS = 6
 # At 10000d each of these needs more than an hour of one core.
 TOO_SLOW = ("pymoo.bipop_cmaes", "pymoo.moead")
 ALGORITHMS = {
@@ -137,8 +139,11 @@ def unsolved(names: list[str]) -> list[list[str]]:
 
 def print_tables() -> None:
     pairs = {"interior-2": "interior", "fronts-long": "fronts", "limits-2": None, "sites": None}
-    for name, other in {**pairs, "interior-short": None}.items():
-        print_table(f'The baseline "{name}"', ranking(name, other))
+    print_table('The baseline "interior-short"', ranking("interior-short", None))
+    for name, other in pairs.items():
+        headings, *rows = ranking(name, other)
+        controls = [row for row in rows if row[0].endswith("[c]")]
+        print_table(f'The baseline "{name}"', [headings, *rows[:LEADERS], controls[0]])
     print_table("The problems that none of these runs solved", unsolved(list(pairs)))
 
 
