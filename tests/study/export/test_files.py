@@ -138,7 +138,7 @@ def test_every_figure_has_the_width_and_no_type_3_font(width, tmp_path, recwarn)
 
 def test_the_example_suits_ieees_column_and_page():
     files = {"ranking.tex": b"", "figures/ecdf.pdf": b""}
-    column, page = example(files, 3.5), example(files, 7.16)
+    column, page = example(files, 3.5, ""), example(files, 7.16, "")
     assert column.index(r"\caption{The algorithms ranked") < column.index(r"\input")
     assert column.index(r"\includegraphics") < column.index(r"\caption{The share of targets")
     assert "figure*" not in column
