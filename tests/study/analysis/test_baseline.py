@@ -387,7 +387,8 @@ def test_the_convergence_of_a_thinned_run_ends_at_the_last_target():
         text for name, text in ioh_files(results._study, as_gaps=True) if name.endswith(".dat")
     )
     steps = np.loadtxt(text.splitlines()[1:])
-    assert steps[-1, 1] == steps[-2, 1] > 1e-7
+    assert steps[-2, 1] > 1e-7
+    assert 0 < steps[-1, 1] - steps[-2, 1] < 2e-12  # the last row must not repeat a value
     assert steps[-2, 0] <= course[-2, 0]
 
 
