@@ -65,6 +65,7 @@ class Bbob:
     n_objectives = 1
     n_equalities = 0
     n_inequalities = 0
+    n_integers = 0
 
     def __init__(self, number: int, size: int, instance: int) -> None:
         self.function = ioh.get_problem(number, instance=instance, dimension=size)
