@@ -38,7 +38,7 @@ def test_the_report_and_export_of_a_suite(part, tmp_path):
     data = manager.load(monotonic=True, include_meta_data=True).to_pandas()
     ends = data.groupby(["algorithm_name", "function_name", "instance"])["raw_y"].min()
     overview = Overview(part._study)
-    ours = overview.final_gaps(overview.study.groups(overview.families["total-cost"], "pygmo.pso"))
+    ours = overview.final_gaps(overview.groups(overview.families["total-cost"], "pygmo.pso"))
     assert ends["pygmo.pso"]["total-cost"].tolist() == pytest.approx(np.maximum(ours, 0))
 
 
@@ -164,15 +164,15 @@ def test_a_report_of_many_problems_opens_with_the_ranking(compare):
     compare({"partial": "corners"}, list(problems)[:2], runs=1, budget="20d")
     page = write_report(ab.load_results(results.folder)).read_text("utf-8")
     assert "<script" not in page
-    assert re.findall("<h[23][^>]*>([^<]*)", page)[:6] == [
-        *("Ranking", f"Against {html.escape(MARKUP)}"),
+    assert re.findall("<h[23][^>]*>([^<]*)", page)[:7] == [
+        *("Ranking", "Which should I take for my budget?", f"Against {html.escape(MARKUP)}"),
         *("Why runs missed", f"Designs that {html.escape(MARKUP)} ended with"),
         *("Tests and runtimes", "Friedman's test"),
     ]
     assert "has 2 of 12" in page
     images = re.findall('base64,([^"]*)', page)
     assert len(images) == 9
-    for image in images[:1] + images[2:3] + images[4:]:
+    for image in images[:4] + images[5:]:  # the picture of designs names no algorithm
         text = "".join(ElementTree.fromstring(base64.b64decode(image)).itertext())
         assert MARKUP in text
         assert TEX in text
