@@ -81,3 +81,11 @@ def test_an_ordinary_label_stands_as_it_was_typed(compare, no_figures):
     table = (export(compare(dict.fromkeys(labels, "random"), budget=5)) / "ranking.tex").read_text()
     assert labels[0] in table
     assert 1 < table.count(r"\allowbreak") < 10
+
+
+def test_capitals_take_more_of_a_line_than_small_letters(compare, no_figures):
+    labels = ["nl_shade_rsp_mid", "NL_SHADE_RSP_MID", "LSHADE_cnEpSin"]
+    table = (export(compare(dict.fromkeys(labels, "random"), budget=5)) / "ranking.tex").read_text()
+    assert r"nl\_shade\_rsp\_mid" in table
+    assert r"LSHADE\_cnEpSin" in table
+    assert r"NL\_\allowbreak{}SHADE" in table

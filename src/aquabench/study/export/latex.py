@@ -127,13 +127,18 @@ def _wide_table(
 def _name(study: Study, algorithm: str, room: int) -> str:
     """Return an algorithm's label for a narrow column, in which TeX breaks it between words."""
     words = re.split("(?<=[ -])", unicodedata.normalize("NFC", algorithm))
-    name = "".join(escaped(word) if len(word) <= room else _breakable(word, room) for word in words)
+    name = "".join(_breakable(word, room) for word in words)
     return rf"\raggedright {name}{_superscript(study, algorithm)}"
 
 
 def _breakable(word: str, room: int) -> str:
-    """Return a word that is too long for a line, with places to break it after its punctuation."""
-    parts = re.findall(rf"[^.,:_=]{{1,{room - 1}}}[.,:_=]?|.", word)
+    """Return a word with places to break it, if it is too wide for a line."""
+    # In units of an average sign, which `room` counts.
+    width = sum(1.7 if sign in "MW" else 1.2 if sign.isupper() else 1 for sign in word)
+    if width <= room:
+        return escaped(word)
+    fitting = int(room * len(word) / width)
+    parts = re.findall(rf"[^.,:_=]{{1,{fitting - 1}}}[.,:_=]?|.", word)
     return r"\allowbreak{}".join(map(escaped, parts))
 
 
