@@ -101,14 +101,17 @@ def test_a_killed_study_leaves_no_process_behind_a_launcher(behind_a_launcher, t
 
 @posix_only
 @pytest.mark.slow
-def test_ctrl_c_for_all_processes_ends_them_without_a_traceback(behind_a_launcher, tmp_path):
+def test_ctrl_c_for_all_our_processes_ends_them_without_a_traceback(behind_a_launcher, tmp_path):
     call = "try: study(endless)\nexcept KeyboardInterrupt: print('interrupted')"
     with behind_a_launcher(call) as study:
         (mark,) = wait_until(lambda: list(tmp_path.glob("pids *")))
-        for process in psutil.Process(study.pid).children(recursive=True):
+        worker = psutil.Process(int(mark.name.split()[1]))
+        below = psutil.Process(study.pid).children(recursive=True)
+        # The entry's own helper gets ordinary signals, and would print its own traceback.
+        for process in set(below) - set(worker.children(recursive=True)):
             process.send_signal(signal.SIGINT)
         time.sleep(1)
-        assert is_alive(int(mark.name.split()[1]))
+        assert is_alive(worker.pid)
         study.send_signal(signal.SIGINT)
         printed, errors = study.communicate(timeout=60)
     assert printed.endswith("interrupted\n")
