@@ -111,9 +111,10 @@ def test_ctrl_c_for_all_our_processes_ends_them_without_a_traceback(behind_a_lau
         for process in set(below) - set(worker.children(recursive=True)):
             process.send_signal(signal.SIGINT)
         time.sleep(1)
-        assert is_alive(worker.pid)
+        has_survived = is_alive(worker.pid)
         study.send_signal(signal.SIGINT)
         printed, errors = study.communicate(timeout=60)
+    assert has_survived
     assert printed.endswith("interrupted\n")
     assert errors == ""
     assert left_behind(tmp_path) == []
