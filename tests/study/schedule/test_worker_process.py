@@ -182,16 +182,17 @@ def test_a_worker_leaves_a_listener_that_lacks_the_key():
 
 @posix_only
 def test_ctrl_c_ends_a_study_whose_worker_is_slow_to_start(tmp_path):
-    site = "import os, time\nif os.getenv('SLOW'): open('starting', 'w'); time.sleep(200)"
+    # Our processes have -P. Python's own resource tracker, which tqdm can start, has not.
+    site = "import sys, time\nif sys.flags.safe_path: open('starting', 'w'); time.sleep(200)"
     (tmp_path / "sitecustomize.py").write_text(site)
-    code = "import os, signal, aquabench as ab; os.environ['SLOW'] = '1'\n"
+    code = "import signal, aquabench as ab\n"
     code += "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
     code += "ab.compare('network-length', 'random', workers=1)"
     how = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(tmp_path)}}
-    with subprocess.Popen([sys.executable, "-c", code], stderr=subprocess.DEVNULL, **how) as study:
+    with subprocess.Popen([sys.executable, "-c", code], stderr=subprocess.PIPE, **how) as study:
         wait_until((tmp_path / "starting").exists)
         study.send_signal(signal.SIGINT)
-        study.wait(60)
+        study.communicate(timeout=60)
     assert left_behind(tmp_path) == []
 
 
